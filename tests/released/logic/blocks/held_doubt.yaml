@@ -1,0 +1,29 @@
+block: HeldDoubt
+doc: >-
+  Single track: decides whether a train that may have entered uncounted needs the warning. A starting
+  signal at stop holds such a train, unless it can have followed a counted one past that signal.
+use: [types.yaml]
+inputs:
+  Suspected: {type: BOOL, doc: An uncounted train may have entered}
+  Unexplained: {type: BOOL, doc: It may be on the start point now}
+  Demand: {type: BOOL, doc: A count or a detector or Failure calls for the warning}
+  Protected: {type: BOOL, doc: No train can pass the signal or reach it unseen}
+  Proceed: {type: BOOL, doc: The signal is clear}
+  Plan: StationPlan
+outputs:
+  Warn: {type: BOOL, doc: The doubt needs the warning}
+locals:
+  Following: {type: BOOL, doc: The uncounted train may still be on its way to the signal}
+  Quiet: TON
+  RunningOut: TOF
+rungs:
+  - name: Time how long it has had the approach to itself
+    when: [Following, not Unexplained, not Demand, Quiet: {PT: Plan.Longest}]
+  - name: By then it would have shown itself at the later start point
+    when: [Suspected, any: [Unexplained, [Following, not Quiet.Q]]]
+    then: [Following]
+  - name: If the signal clears before that, allow it time to run on to the road
+    when: [Following, Proceed, RunningOut: {PT: Plan.RunOut}]
+  - name: Warn unless the signal holds it
+    when: [Suspected, any: [Unexplained, not Protected, RunningOut.Q]]
+    then: [Warn]

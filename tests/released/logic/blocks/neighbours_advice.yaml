@@ -1,0 +1,41 @@
+block: NeighboursAdvice
+doc: What the neighbours know of trains near us, for staff on site and for a recovery.
+use: [types.yaml]
+inputs:
+  RecentTrain: {type: BOOL, doc: Our own detectors lately saw a train enter and not leave}
+  Entering: {type: BOOL, doc: A train reached our start point on this scan}
+  CountKnown: {type: BOOL, doc: The approaching train counter is known}
+  Independent: {type: BOOL, doc: It owes nothing to our own detectors}
+  InFallback: {type: BOOL, doc: The road is being protected by that count}
+  Trains: {type: DINT, doc: The approaching train counter}
+  EitherOccupied: {type: BOOL, doc: A next neighbour knows of a train in its section}
+  BothClear: {type: BOOL, doc: Both next neighbours know that their sections are empty}
+outputs:
+  TrainInArea: {type: BOOL, doc: A recovery must be refused}
+  View: NeighbourView
+locals:
+  Told: {type: BOOL, doc: The neighbours tell of a train}
+  Old: TON
+rungs:
+  - name: Hear of a train from the count, or from a neighbour's own section
+    when: [any: [[CountKnown, Trains > 0], [not Independent, EitherOccupied]]]
+    then: [Told]
+  - name: Time that news, which after minutes may be no more than a miscount
+    when: [Told, not Entering, Old: {PT: T#3m}]
+  - name: Refuse on a count that is relied on, however old; and otherwise on any fresh sign
+    when:
+      - any:
+          - [any: [Independent, InFallback], Trains > 0]
+          - [not Independent, any: [RecentTrain, [Told, not Old.Q]]]
+    then: [TrainInArea]
+  - name: Show nothing that is not known
+    then: [View := NeighbourView.Unknown]
+  - name: Show that neither side sees a train
+    when: [any: [Independent, BothClear]]
+    then: [View := NeighbourView.NoTrainSeen]
+  - name: Show that a train is near
+    when: [Told]
+    then: [View := NeighbourView.TrainNear]
+always:
+  - name: A train in a count that is relied on always bars a recovery
+    holds: TrainInArea OR Trains <= 0 OR NOT (Independent OR InFallback)

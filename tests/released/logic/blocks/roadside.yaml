@@ -1,0 +1,58 @@
+block: Roadside
+doc: Works the warning and the gates, and the special signal that stops trains.
+inputs:
+  Demand: {type: BOOL, doc: A direction calls for a warning}
+  Watching: {type: BOOL, doc: The inputs can be believed}
+  RoadClear: {type: BOOL, doc: The obstacle detector sees nothing; it sees trains too}
+  TrainOnEnd: {type: BOOL, doc: A train covers a sound end point and so the road}
+  GatesDown: {type: BOOL, doc: The gates are proved down}
+  GateDelay: {type: TIME, doc: From the lights to the start of the gates}
+  GateTravel: {type: TIME, doc: How long the gates take to fall}
+outputs:
+  Warning: {type: BOOL, doc: The road is warned}
+  HoldGatesUp: {type: BOOL, doc: Energise the gate machine}
+  Obstacle: {type: BOOL, doc: Something other than a train stays on the road during a warning}
+  GatesLate: {type: BOOL, doc: The gates should be down and are not}
+  StopTrains: {type: BOOL, doc: Light the special signal}
+  TooLong: {type: BOOL, doc: The warning has run so long that road users may stop believing it}
+locals:
+  WasWarning: {type: BOOL, doc: Warning as the scan began}
+  WereHeldUp: {type: BOOL, doc: HoldGatesUp as the scan began}
+  LightsFirst: TON
+  Lingering: TON
+  Closing: TON
+  Patience: TON
+rungs:
+  - name: Remember how the scan began
+    then: [WasWarning := Warning, WereHeldUp := HoldGatesUp]
+  - name: Warn on demand, and never stop while a train may still be on the road
+    when: [any: [Demand, [Warning, not RoadClear]]]
+    then: [Warning]
+  - name: Give the lights their delay
+    when: [Warning, LightsFirst: {PT: GateDelay}]
+  # While the I/O was lost, its watchdog may have dropped the gates, and holding them would lift them.
+  # They are then left to the gate machine's own delay, as they are by a dead controller.
+  - name: Let the gates fall after that delay, and never lift them during a warning
+    when: [any: [not Warning, [HoldGatesUp, Watching, not LightsFirst.Q]]]
+    then: [HoldGatesUp]
+  - name: Find an obstacle, but not while a train covers the road
+    when: [Watching, Warning, not RoadClear, not TrainOnEnd, Lingering: {PT: T#4s}]
+    then: [Obstacle]
+  - name: Find gates that have not come down
+    when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + T#2s}, not GatesDown]
+    then: [GatesLate]
+  - name: Stop trains for either
+    when: [any: [Obstacle, GatesLate]]
+    then: [StopTrains]
+  - name: Raise the alarm on a long warning
+    when: [Warning, Patience: {PT: T#5m}]
+    then: [TooLong]
+always:
+  - name: Gates never start down before the lights have run their delay
+    holds: >-
+      HoldGatesUp OR NOT WereHeldUp OR NOT Watching
+      OR (Warning AND LightsFirst.Q AND LightsFirst.PT = GateDelay)
+  - name: Gates are never lifted during a warning, nor held up after the delay
+    holds: NOT (Warning AND HoldGatesUp) OR (WereHeldUp AND Watching AND NOT LightsFirst.Q)
+  - name: A warning never ends with something on the road
+    holds: Warning OR NOT WasWarning OR RoadClear

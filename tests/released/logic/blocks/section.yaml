@@ -1,0 +1,137 @@
+block: Section
+doc: >-
+  One direction of a conventional crossing: a start point, an end point, the train counter between
+  them, and their faults. The inputs from Reference on are for a networked crossing.
+use: [types.yaml, detector.yaml, exit_check.yaml, fault_latch.yaml, recent_trains.yaml]
+inputs:
+  Watching: {type: BOOL, doc: The inputs can be believed}
+  StartClear: {type: BOOL, doc: The start point is energised}
+  StartHealthy: {type: BOOL, doc: Its health contact}
+  EndOccupied: {type: BOOL, doc: The end point is energised}
+  EndHealthy: {type: BOOL, doc: Its health contact}
+  Release: {type: TIME, doc: How long a detector stays clear before its train has left}
+  LeastRun: {type: TIME, doc: The least running time from the start point to the end point}
+  StationTime: {type: TIME, doc: How much longer a train may take if it calls at a station there}
+  Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
+  Clear: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
+  Reference: {type: DINT, doc: The number that the last train to pass then takes}
+  Admit: {type: BOOL, doc: Count a train that passed the start point uncounted}
+  Excused: {type: BOOL, doc: The train now at the end point may have entered before its count}
+  Due: {type: DINT, doc: The last train that may have entered according to a witness}
+  DueKnown: {type: BOOL, doc: Due can stand in for the start point}
+  StartCleared: {type: BOOL, doc: An impossible exit would not be the start point's fault}
+  EndCleared: {type: BOOL, doc: It would not be the end point's}
+  StartMissed: {type: BOOL, doc: Witnesses prove that the start point missed a train}
+  StartStuck: {type: BOOL, doc: A witness proves that the start point is stuck}
+  EndMissed: {type: BOOL, doc: Witnesses prove that the end point missed a train}
+  StartReplaceable: {type: BOOL, doc: A witness could stand in for the start point}
+  EndReplaceable: {type: BOOL, doc: A witness could stand in for the end point}
+outputs:
+  Working: {type: BOOL, doc: The count is known and both detectors are sound}
+  Known: {type: BOOL, doc: The section has been watched ever since it was last clear}
+  Entered: {type: DINT, doc: The last train to reach the start point}
+  Left: {type: DINT, doc: The last train to leave the end point}
+  Trains: {type: DINT, doc: The train counter}
+  Epoch: {type: UDINT, doc: Changes whenever Entered or Left may have lost or gained a train}
+  Entering: {type: BOOL, doc: A train reached the start point on this scan}
+  StartCovered: {type: BOOL, doc: Something is on the start point}
+  EndCovered: {type: BOOL, doc: Something is on the end point}
+  StartSound: {type: BOOL, doc: The start point has no latched fault}
+  EndSound: {type: BOOL, doc: The end point has no latched fault}
+  StartFault: FaultCause
+  EndFault: FaultCause
+  Flickering: {type: BOOL, doc: A detector flickers and needs attention}
+  RecentTrain: {type: BOOL, doc: A train lately entered and has not been seen to leave}
+locals:
+  Start: Detector
+  End: Detector
+  Exit: ExitCheck
+  StartLatch: FaultLatch
+  EndLatch: FaultLatch
+  Recent: RecentTrains
+  OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
+rungs:
+  - name: Watch the start point, which a train de-energises
+    when: [Watching, StartHealthy, not StartClear, Start: {Release: Release, Forget: Recovered}]
+    then: [StartCovered]
+  - name: Watch the end point, which a train energises
+    when: [Watching, EndHealthy, EndOccupied, End: {Release: Release, Forget: Recovered}]
+    then: [EndCovered]
+
+  - name: Tell the neighbours when the totals do not follow on from the old ones
+    when:
+      - any:
+          - rise Watching
+          - [Clear, Entered <> Reference OR Left <> Reference]
+          - [Recovered, NOT StartSound OR NOT EndSound]
+    then: [Epoch := Epoch + 1]
+  - name: Start counting from a clear section
+    when: [Clear]
+    then: [Entered := Reference, Left := Reference, set Known]
+  - name: The count is lost as soon as a train could pass unseen
+    when: [not Watching]
+    then: [reset Known]
+  - name: Count a train in when it reaches the start point
+    when: [any: [Start.Arrived, Admit]]
+    then: [Entering, Entered := Entered + 1]
+  - name: Count a train out when it has left the end point
+    when: [End.Left]
+    then: [Left := Left + 1]
+  - name: The train counter is the difference, and is never clamped
+    then: [Trains := Entered - Left]
+
+  - name: Check each exit against the entries
+    when:
+      - Known
+      - any: [StartSound, DueKnown]
+      - Exit:
+          Arrived: End.Arrived
+          Entered: SEL(StartSound, Due, Entered)
+          Untimed: Admit
+          Excused: Excused
+          Left: Left
+          LeastRun: LeastRun
+  - name: A train counted out before it left the start point shows that one detector is wrong
+    when: [not Clear, Working, Start.Left, Trains <= 0]
+    then: [OutOfOrder]
+  - name: Latch the start point's faults; an impossible exit may be a train that it missed
+    when:
+      - Recovered
+      - StartLatch:
+          Unhealthy: [Watching, not StartHealthy]
+          WithoutEntry: [Exit.WithoutEntry, not StartCleared]
+          TooSoon: [Exit.TooSoon, not StartCleared]
+          Missed: [not Clear, StartMissed]
+          Stuck: [any: [OutOfOrder, [not Clear, StartStuck]]]
+          Flicker: [Start.Flickering, StartReplaceable]
+    then: [StartSound]
+  - name: Latch the end point's faults
+    when:
+      - Recovered
+      - EndLatch:
+          Unhealthy: [Watching, not EndHealthy]
+          WithoutEntry: [Exit.WithoutEntry, not EndCleared]
+          TooSoon: [any: [OutOfOrder, [Exit.TooSoon, not EndCleared]]]
+          Missed: [not Clear, EndMissed]
+          Flicker: [End.Flickering, EndReplaceable]
+    then: [EndSound]
+  - name: Show the faults
+    then: [StartFault := StartLatch.Cause, EndFault := EndLatch.Cause]
+  - name: Flicker with no stand-in is bridged, and only reported
+    when: [any: [Start.Flickering, End.Flickering]]
+    then: [Flickering]
+  - name: The counter works while it is known and both detectors are sound
+    when: [Known, StartSound, EndSound]
+    then: [Working]
+
+  - name: Remember trains that speak against a recovery, and for longer if the counter works
+    when:
+      - Entering
+      - Recent:
+          Leaving: End.Left
+          Forget: Clear
+          Patience: SEL(Working, LeastRun * 3 + StationTime, T#3m)
+    then: [RecentTrain]
+always:
+  - name: The counter works only while the section is watched by sound detectors
+    holds: NOT Working OR (Watching AND StartHealthy AND EndHealthy AND StartSound AND EndSound)

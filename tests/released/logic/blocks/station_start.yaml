@@ -1,0 +1,76 @@
+block: StationStart
+doc: >-
+  Constant warning time. While the starting signal is proved to hold a stopping train, its warning
+  waits until the dwell is nearly over. With no station fitted, Warn just follows Demand.
+use: [types.yaml]
+inputs:
+  Demand: {type: BOOL, doc: This direction would warn if there were no station}
+  Plan: StationPlan
+  Entering: {type: BOOL, doc: A train reached the start point on this scan}
+  Stopping: {type: BOOL, doc: That train is classed as stopping}
+  OnlyTrain: {type: BOOL, doc: Sound detectors show just one train and it is short of the road}
+  LaterStartClear: {type: BOOL, doc: The later start point is energised}
+  LaterStartHealthy: {type: BOOL, doc: Its health contact}
+  Departing: {type: BOOL, doc: A train is leaving over the later start point on single track}
+  SignalAtStop: {type: BOOL, doc: The starting signal's proving contact}
+  RoadWarned: {type: BOOL, doc: The lamps are called for and proved lit}
+  Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
+outputs:
+  Warn: {type: BOOL, doc: This direction warns}
+  Held: {type: BOOL, doc: A stopping train is counted and its warning waits}
+  Protected: {type: BOOL, doc: No train can pass the signal or reach it unseen}
+  Proceed: {type: BOOL, doc: Clear the starting signal}
+locals:
+  Covered: {type: BOOL, doc: A train is on the later start point}
+  AtPlatform: {type: BOOL, doc: The held train has reached it}
+  Unannounced: {type: BOOL, doc: A train that was not counted has reached it}
+  Settling: TON
+  Dwell: TON
+  Overstay: TON
+  Waiting: TON
+  Lead: TON
+rungs:
+  - name: Watch the later start point, which a train de-energises
+    when: [Plan.Fitted, LaterStartHealthy, not LaterStartClear]
+    then: [Covered]
+  - name: Rely on the signal once it has shown stop for long enough to be obeyed
+    when: [Plan.Fitted, SignalAtStop, not Proceed, Settling: {PT: Plan.Settle}, LaterStartHealthy]
+    then: [Protected]
+  - name: Hold back the warning for a stopping train, unless it has already begun
+    when: [Entering, Stopping, not Warn]
+    then: [set Held]
+  - name: Note the held train's arrival at the later start point
+    when: [Held, any: [Covered, AtPlatform]]
+    then: [AtPlatform]
+  - name: Start the warning as the dwell ends, or at once in any doubt
+    when:
+      - any:
+          - [AtPlatform, Dwell: {PT: Plan.Delay}]
+          - [Held, not AtPlatform, Overstay: {PT: Plan.Longest}]
+          - not Protected
+          - not OnlyTrain
+    then: [reset Held]
+  - name: A train at the later start point that was not counted still needs the road
+    when: [rise Covered, not Demand, not Departing]
+    then: [set Unannounced]
+  - name: So does one that stands there, even if it was taken for a departing train
+    when: [Covered, not Demand, Waiting: {PT: Plan.Longest}]
+    then: [set Unannounced]
+  - name: That need ends when a train has passed
+    when: [any: [fall Demand, Recovered]]
+    then: [reset Unannounced]
+  - name: Warn for every train that is not held
+    when: [any: [[Demand, not Held], Unannounced]]
+    then: [Warn]
+  - name: Clear the signal once the road has been warned for long enough
+    when: [Plan.Fitted, RoadWarned, Lead: {PT: Plan.Lead}, Warn]
+    then: [Proceed]
+always:
+  - name: A warning is held back only by a signal proved at stop
+    holds: NOT Held OR (SignalAtStop AND Settling.Q AND Settling.PT = Plan.Settle)
+  - name: The starting signal clears only after its warning time
+    holds: NOT Proceed OR (Warn AND RoadWarned AND Lead.Q AND Lead.PT = Plan.Lead)
+  - name: Only a lone train is held, at a station whose later start point is sound
+    holds: >-
+      (Plan.Fitted OR NOT (Covered OR Protected OR Proceed))
+      AND (NOT Held OR (Protected AND OnlyTrain AND LaterStartHealthy))

@@ -1,0 +1,64 @@
+block: Upstream
+doc: The nearer trusted start point of the two neighbours that a train meets before us.
+use: [types.yaml, witness.yaml, running_time.yaml]
+inputs:
+  Near: {type: Neighbour, doc: The crossing before ours}
+  Far: {type: Neighbour, doc: The one before that}
+  NearPlan: UpstreamPlan
+  FarPlan: UpstreamPlan
+  Own: Standing
+outputs:
+  Known: {type: BOOL, doc: A witness is trusted}
+  Planned: {type: BOOL, doc: This side has a witness at all}
+  Number: {type: DINT, doc: The last train to pass it}
+  Due: {type: DINT, doc: The last train that could have reached our start point}
+  Guarding: {type: BOOL, doc: The trusted witness is a guard}
+  Overdue: {type: DINT, doc: The last train whose warning cannot wait any longer}
+  Occupied: {type: BOOL, doc: The nearest neighbour knows of a train in its section}
+  Clear: {type: BOOL, doc: The nearest neighbour knows that its section is empty}
+locals:
+  First: Witness
+  Second: Witness
+  FirstWait: RunningTime
+  SecondWait: RunningTime
+  FirstGuard: RunningTime
+  SecondGuard: RunningTime
+rungs:
+  - name: Hear the near start point, and time its trains
+    when:
+      - NearPlan.Used
+      - First: {Heard: Near, Upstream: TRUE, Nearest: TRUE, Adjoins: NearPlan.Adjoins, Own: Own}
+      - any:
+          - FirstWait: {Number: First.Number, Time: NearPlan.Wait}
+          - FirstGuard: {Number: First.Number, Time: NearPlan.GuardWait}
+  - name: Hear the far start point, and time its trains
+    when:
+      - FarPlan.Used
+      - Second:
+          Heard: Far
+          Upstream: TRUE
+          Nearest: NOT NearPlan.Used
+          Adjoins: FarPlan.Adjoins
+          Own: Own
+      - any:
+          - SecondWait: {Number: Second.Number, Time: FarPlan.Wait}
+          - SecondGuard: {Number: Second.Number, Time: FarPlan.GuardWait}
+  - name: Use the near witness while it is trusted
+    when: [First.Trusted]
+    then: [Number := First.Number, Due := FirstWait.Through, Overdue := FirstGuard.Through]
+  - name: Otherwise use the far one
+    when: [not First.Trusted, Second.Trusted]
+    then: [Number := Second.Number, Due := SecondWait.Through, Overdue := SecondGuard.Through]
+  - name: Do not guard against a train that the far witness never saw
+    when: [Second.Trusted, Overdue - Second.Number > 0]
+    then: [Overdue := Second.Number]
+  - name: Say what this side offers
+    then:
+      - Planned := NearPlan.Used OR FarPlan.Used
+      - Known := First.Trusted OR Second.Trusted
+      - Guarding := SEL(First.Trusted, Second.Trusted AND FarPlan.Guards, NearPlan.Guards)
+      - Occupied := SEL(NearPlan.Used, Second.Occupied, First.Occupied)
+      - Clear := SEL(NearPlan.Used, Second.Clear, First.Clear)
+always:
+  - name: Only a witness that the plan names is heard
+    holds: (NearPlan.Used OR NOT First.Live) AND (FarPlan.Used OR NOT Second.Live)

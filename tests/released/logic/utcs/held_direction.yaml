@@ -1,0 +1,118 @@
+block: HeldDirection
+doc: >-
+  One direction of a crossing under central control. It counts trains as a conventional crossing does,
+  but leaves the timing to a live centre for those that the centre says it holds.
+use: [types.yaml, ../blocks/types.yaml, ../blocks/section.yaml, ../blocks/explanation.yaml]
+inputs:
+  Watching: {type: BOOL, doc: The inputs can be believed}
+  SelfTested: {type: BOOL, doc: The self-test has passed}
+  Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
+  StartClear: {type: BOOL, doc: The start point is energised}
+  StartHealthy: {type: BOOL, doc: Its health contact}
+  EndOccupied: {type: BOOL, doc: The end point is energised}
+  EndHealthy: {type: BOOL, doc: Its health contact}
+  Release: {type: TIME, doc: How long a detector stays clear before its train has left}
+  LeastRun: {type: TIME, doc: The least running time from the start point to the end point}
+  Live: {type: BOOL, doc: The centre's telegram is authentic and fresh}
+  Order: DirectionOrder
+  Suspected: {type: BOOL, doc: On single track a train may have entered uncounted}
+  Admit: {type: BOOL, doc: Count a train that passed the start point uncounted}
+outputs:
+  Warn: {type: BOOL, doc: This direction calls for a warning}
+  Why: Reason
+  Locked: {type: BOOL, doc: The road is held closed for a train that has or may get a path}
+  Request: {type: UDINT, doc: The newest request that it has locked for}
+  Mode: {type: CrossingMode, initial: CrossingMode.Failure}
+  Expected: {type: BOOL, doc: A train is counted}
+  Trains: {type: DINT, doc: The train counter}
+  StartFault: FaultCause
+  EndFault: FaultCause
+  EndSound: {type: BOOL, doc: The end point has no latched fault}
+  Faulty: {type: BOOL, doc: Something needs a maintainer}
+  TrainOnEnd: {type: BOOL, doc: A sound end point is covered}
+  Covered: {type: BOOL, doc: Something is on a detector}
+  TrainInArea: {type: BOOL, doc: Something speaks against a recovery}
+locals:
+  Own: Section
+  Explain: Explanation
+  Owed: {type: DINT, retain: true, doc: Trains that it is locked for and has not seen leave}
+  WasLocked: {type: BOOL, doc: Locked as the scan began}
+  Leaving: {type: BOOL, doc: The working counter saw a train leave on this scan}
+  Unheld: {type: BOOL, doc: It counts more trains than the centre holds}
+  Grace: TON
+rungs:
+  - name: Count trains through the section; only an operator can say that it is clear
+    when:
+      - Watching
+      - Own:
+          StartClear: StartClear
+          StartHealthy: StartHealthy
+          EndOccupied: EndOccupied
+          EndHealthy: EndHealthy
+          Release: Release
+          LeastRun: LeastRun
+          Recovered: Recovered
+          Clear: Recovered
+          Admit: Admit
+      - Own.Trains <> 0
+    then: [Expected]
+  - name: Note a covered detector
+    when: [any: [Own.StartCovered, Own.EndCovered]]
+    then: [Covered]
+
+  - name: Remember how the scan began
+    when: [Owed > 0]
+    then: [WasLocked]
+  - name: A train that leaves takes its lock with it, even with the centre lost
+    when: [fall Own.EndCovered, Own.Working, Owed > 0]
+    then: [Leaving, Owed := Owed - 1]
+  - name: Lock for each new request, until one more train has left
+    when: [Live, Order.Locks > 0, any: [Order.Request <> Request, Owed <= 0]]
+    then: ["Owed := MAX(Owed + 1, Order.Locks)", Request := Order.Request]
+  - name: A live centre ends the lock once its trains have passed, or are proved stopped short
+    when: [Live, Order.Locks <= 0, not Own.EndCovered]
+    then: [Owed := 0]
+  - name: Hold the lock while a train is owed
+    when: [Owed > 0]
+    then: [Locked]
+
+  - name: Find a train that the centre does not hold
+    when: [any: [Own.Trains > Order.Held, [Own.StartCovered, Own.Trains <= 0]]]
+    then: [Unheld]
+  - name: Warn for it once the centre has had three seconds to say so, or at once with the centre lost
+    when:
+      - any:
+          - Locked
+          - [Unheld, Grace: {PT: T#3s}]
+          - [Unheld, Warn]
+          - [not Live, any: [Expected, Covered]]
+          - Own.EndCovered
+          - Suspected
+          - not Own.Working
+    then: [Warn]
+  - name: Tell staff why the crossing warns
+    when:
+      - Warn
+      - Explain:
+          SelfTested: SelfTested
+          Known: Own.Known
+          Failed: not Own.Working
+          Sound: Own.Working
+          Counted: Expected OR Locked
+          Demand: Warn AND NOT Suspected
+  - name: Pass on the state of this direction
+    then:
+      - Mode := SEL(Own.Working, CrossingMode.Failure, SEL(Live, CrossingMode.Local, CrossingMode.Network))
+      - Why := Explain.Why
+      - Trains := Own.Trains
+      - StartFault := Own.StartFault
+      - EndFault := Own.EndFault
+      - EndSound := Own.EndSound
+      - Faulty := NOT Own.StartSound OR NOT Own.EndSound OR Own.Flickering
+      - TrainOnEnd := Own.EndCovered AND Own.EndSound
+      - TrainInArea := Own.RecentTrain
+always:
+  - name: A lock ends only when its train has left, or a live centre withdraws it
+    holds: NOT WasLocked OR Locked OR Leaving OR (Live AND Order.Locks <= 0)
+  - name: A counted train warns, unless a live centre holds it or has had under three seconds to
+    holds: Trains <= 0 OR Warn OR (Live AND (Trains <= Order.Held OR Grace.ET < T#3s))
