@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from fumikiri.railway.line import Crossing, Line
+from fumikiri.railway.special_signals import special_signal_m
 from fumikiri.sim.results import Rule, Unavoidable, Violation
 from fumikiri.sim.scenario import Train
 from fumikiri.sim.utcs.monitor import Sighting, braking_distance_m
 from fumikiri.sim.world.road import GateState, RoadView
-from fumikiri.sim.world.site import SPECIAL_SIGNAL_BEFORE_ROAD_M
 
 REACTION_S = 6.0
 """How long an obstacle may take to be told from a train, and for the brakes to go on."""
@@ -80,7 +80,7 @@ class RoadMonitor:
             train = each.train
             speed_mps = min(train.speed_mps, each.speed_mps + train.accelerate_mps2 * REACTION_S)
             needed_m = speed_mps * REACTION_S + braking_distance_m(self._line, train, speed_mps)
-            if self._to_road_m(each) - SPECIAL_SIGNAL_BEFORE_ROAD_M < needed_m:
+            if special_signal_m(self._line, self._crossing, train.direction) - each.head_m < needed_m:
                 self._too_near.add(train)
 
     def _violated(self, time_s: float, train: Train, detail: str) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from fumikiri.railway.line import Detector, Direction, Line, Tracks
 from fumikiri.railway.planning.plans import CrossingPlan
 from fumikiri.railway.planning.wiring import Contact, Drive, Wire
+from fumikiri.railway.special_signals import special_signal_m
 from fumikiri.sim.scenario import Fault, FaultKind, Train, TrainClass
 from fumikiri.sim.world.agenda import Agenda
 from fumikiri.sim.world.detectors import TrainDetector
@@ -13,8 +14,6 @@ from fumikiri.sim.world.gates import Gates
 from fumikiri.sim.world.road import GateState, RoadView, RoadWatcher
 from fumikiri.sim.world.signals import Signal
 from fumikiri.sim.world.traffic import Traffic
-
-SPECIAL_SIGNAL_BEFORE_ROAD_M = 30.0
 
 _HEALTH_CONTACTS = {
     Contact.START_OCCUPIED: Contact.START_HEALTHY,
@@ -103,7 +102,7 @@ class Site:
         start_at_m = line.detector_at_m(crossing, Detector.start(direction))
         traffic.watch(direction, start_at_m, self._train_approaches, None)
         traffic.watch(direction, crossing.at_m, self._train_arrives, self._train_clears)
-        signal_m = line.along_m(direction, crossing.at_m) - SPECIAL_SIGNAL_BEFORE_ROAD_M
+        signal_m = special_signal_m(line, crossing, direction)
         self._special_signals.append(Signal(traffic.signals[direction], signal_m))
         self._sense_road()
 
