@@ -26,6 +26,7 @@ def plan_for_centre(
     """Explain the plan, and write its files if a folder is given."""
     plan = plan_central(line, fallback=fallback, constant_warning=constant_warning)
     review_plan(plan.crossings, problems)
+    problems.raise_errors()
     try:
         addresses = central_addresses(plan, *first_ports)
     except ValueError as error:

@@ -76,6 +76,7 @@ def command(
         problems.warn(PlanningCode.NO_CROSSINGS, message, Position(path), hint)
     plan = plan_line(loaded, fallback=Fallback(fallback.value), constant_warning=constant_warning)
     review_plan(plan, problems)
+    problems.raise_errors()
     if output:
         try:
             addresses = consecutive_addresses(plan, opcua_port, modbus_port)

@@ -31,6 +31,7 @@ def command(
     from fumikiri.files import paths
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.writing import write_result
+    from fumikiri.railway.planning.review import layout_warnings
     from fumikiri.sim.reports.data import PositionWriter, result_as_json
     from fumikiri.sim.reports.page import format_page
     from fumikiri.sim.reports.summary import format_summary
@@ -41,6 +42,7 @@ def command(
     problems = Diagnostics()
     loaded = load_scenario(paths.resolve(scenario), problems)
     simulation = Simulation(loaded, problems)
+    layout_warnings(simulation.plan, problems)
     show_warnings(problems)
 
     duration_ms, traffic = loaded.duration_ms, simulation.world.traffic

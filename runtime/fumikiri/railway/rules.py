@@ -14,6 +14,7 @@ class Rules:
     gate_delay_ms: int
     gate_travel_ms: int
     margin_ms: int
+    lights_until_gates_up: bool = False
 
     @property
     def required_warning_ms(self) -> int:

@@ -23,6 +23,9 @@ class RulesFile(FileModel):
     gate_delay: ShortTime = Field(description="How long the lights run before the gates start.")
     gate_travel: ShortTime = Field(6000, description="How long the gates take to fall or to rise.")
     margin: ShortTime = Field(5000, description="Time added to the least warning, for delays.")
+    lights_until_gates_up: bool = Field(
+        False, description="Whether the lights stay on until the gates are upright."
+    )
 
 
 def load_rules(path: Path, problems: Diagnostics | None = None) -> Rules:
@@ -38,6 +41,7 @@ def load_rules(path: Path, problems: Diagnostics | None = None) -> Rules:
         gate_delay_ms=given.gate_delay,
         gate_travel_ms=given.gate_travel,
         margin_ms=given.margin,
+        lights_until_gates_up=given.lights_until_gates_up,
     )
     if rules.design_warning_ms < rules.required_warning_ms or not rules.design_warning_ms:
         raise problems.fatal(

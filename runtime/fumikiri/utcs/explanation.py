@@ -43,4 +43,5 @@ def _crossings(plan: CentralPlan) -> Iterator[str]:
         how = "autonomous" if each.crossing.autonomous else "closed and locked by the centre"
         yield from ("", f"{each.name} at {format_metres(each.crossing.at_m)}, {how}")
         for direction, planned in each.directions.items():
-            yield f"  {direction}: {explain_direction(planned)['detectors']}"
+            topics = explain_direction(planned)
+            yield f"  {direction}: {topics['detectors']}, {topics['signal']}"

@@ -84,7 +84,9 @@ def _controlled(line: Line, crossing: Crossing) -> CrossingPlan:
     # The centre settles what a departure leaves in doubt, so there is nothing in one to review.
     directions = {way: replace(plan, departure=None) for way, plan in directions.items()}
     wires = tuple(crossing_wires(line, crossing))
-    return CrossingPlan(crossing, CROSSING_PROGRAM, params, (), wires, directions)
+    return CrossingPlan(
+        crossing, CROSSING_PROGRAM, params, (), wires, directions, obeys_centre=True
+    )
 
 
 def _layout(line: Line, local_layout: str) -> str:

@@ -12,3 +12,7 @@ class PlanningCode(StrEnum):
     DETECTOR_IN_LOOP = "R104"
     NO_CROSSINGS = "R105"
     FILE_KEPT = "R106"
+    LATE_DEPARTURE = "R107"
+    LOOP_AT_THE_ROAD = "R108"
+    NO_GUARD = "R109"
+    SPECIAL_SIGNAL_LATE = "R110"

@@ -30,12 +30,11 @@ class Departure:
 
 def plan_departure(here: Approach) -> Departure:
     """The mask's window, timed from the train's head at whichever end point sees it first."""
-    near_end_m = here.road_m - here.crossing.end_m[here.direction.opposite]
-    loop = here.loop(near_end_m, here.far_start_m)
-    stops = here.stations(near_end_m, here.far_start_m)
+    loop = here.loop(here.near_end_m, here.far_start_m)
+    stops = here.stations(here.near_end_m, here.far_start_m)
     return Departure(
         earliest_ms=max(0, here.running_ms(here.end_m, here.far_start_m) - TIMING_TOLERANCE_MS),
-        latest_ms=2 * here.running_ms(near_end_m, here.far_start_m) + TIMING_TOLERANCE_MS,
+        latest_ms=2 * here.running_ms(here.near_end_m, here.far_start_m) + TIMING_TOLERANCE_MS,
         return_ms=0 if loop else _return_ms(here, here.end_m),
         round_trip_ms=0 if loop else _return_ms(here, here.far_start_m),
         station=loop or next(iter(stops), None),

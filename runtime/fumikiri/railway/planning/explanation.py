@@ -43,6 +43,7 @@ def _topics(plan: DirectionPlan) -> Iterator[tuple[str, str]]:
         f"({_seconds(here.running_ms(here.start_m, here.road_m))} of warning at line speed), "
         f"end at {format_metres(here.at_m(here.end_m))}",
     )
+    yield "signal", f"special signal at {format_metres(here.at_m(here.special_signal_m))}"
     yield "start fails", _stand_in(plan, plan.upstream, "start")
     yield "end fails", _stand_in(plan, plan.downstream, "end")
     if len(plan.downstream.witnesses) == 1:
@@ -85,6 +86,8 @@ def _guard(plan: DirectionPlan) -> str:
         witness = plan.guards[0]
         wait = _seconds(guard_wait_ms(plan.approach, witness))
         return f"warns {wait} after a train passes {witness.crossing.name}'s start point"
+    if plan.fallback is Fallback.NONE:
+        return "none: a conventional crossing"
     if not plan.upstream.witnesses:
         return "none: no witness upstream"
     if plan.approach.crossing.guard is False:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from fumikiri.railway.line import Crossing, Direction, Line, Station
+from fumikiri.railway.special_signals import special_signal_m
 
 # A worn detector may lose a light train for half a second at a time, which the hold must bridge.
 LEAST_RELEASE_MS = 1000
+USUAL_BRAKE_MPS2 = 0.8
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,16 @@ class Approach:
     def end_m(self) -> float:
         """The end point."""
         return self.road_m + self.crossing.end_m[self.direction]
+
+    @property
+    def near_end_m(self) -> float:
+        """The other direction's end point, which a train meets before the road on single track."""
+        return self.road_m - self.crossing.end_m[self.direction.opposite]
+
+    @property
+    def special_signal_m(self) -> float:
+        """The signal that stops trains short of the road."""
+        return special_signal_m(self.line, self.crossing, self.direction)
 
     @property
     def far_start_m(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fumikiri.files import paths
+from fumikiri.files.diagnostics import Diagnostic, Severity
 from fumikiri.railway.line import Crossing, Direction, Fallback, Line
 from fumikiri.railway.planning.departures import Departure
 from fumikiri.railway.planning.layout import Approach
@@ -50,6 +51,7 @@ class CrossingPlan:
     peers: tuple[Peer, ...]
     wires: tuple[Wire, ...]
     directions: Mapping[Direction, DirectionPlan]
+    obeys_centre: bool = False
 
     @property
     def name(self) -> str:
@@ -60,6 +62,10 @@ class CrossingPlan:
     def program_path(self) -> Path:
         """The shipped file that `program` names."""
         return paths.resolve(self.program)
+
+    def warning(self, code: str, message: str, hint: str) -> Diagnostic:
+        """A warning that points to this crossing in the line file."""
+        return Diagnostic(code, message, self.crossing.position, hint, Severity.WARNING)
 
 
 @dataclass(frozen=True)

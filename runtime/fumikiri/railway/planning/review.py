@@ -1,64 +1,97 @@
-"""Warnings about a plan that is safe, but will not work as its author may expect."""
+"""What a plan cannot do: layouts that are refused, and those that will not work as one may expect."""
 
-from fumikiri.files.diagnostics import Diagnostics
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fumikiri.files.diagnostics import Diagnostic, Diagnostics, Severity
 from fumikiri.files.quantities import format_duration
 from fumikiri.railway.line import Fallback
+from fumikiri.railway.planning.closures import closure_findings
 from fumikiri.railway.planning.codes import PlanningCode
-from fumikiri.railway.planning.layout import LEAST_RELEASE_MS
-from fumikiri.railway.planning.plans import CrossingPlan, DirectionPlan, LinePlan
+from fumikiri.railway.planning.explanation import explain_direction
+from fumikiri.railway.planning.layout import LEAST_RELEASE_MS, USUAL_BRAKE_MPS2, Approach
+from fumikiri.railway.planning.plans import CrossingPlan, LinePlan
+from fumikiri.railway.quantities import format_metres
+
+# As in logic/blocks/roadside.yaml: how much longer than their time the gates may take.
+_GATE_GRACE_MS = 2000
 
 
 def review_plan(plan: LinePlan, problems: Diagnostics) -> None:
-    """Note each such place in `problems`."""
+    """Note an error for a layout that can be unsafe with no fault, and a warning for the rest."""
+    problems.extend(_findings(plan))
+
+
+def layout_warnings(plan: LinePlan, problems: Diagnostics) -> None:
+    """Note it all as warnings, for a simulation: that is how to see what a refusal is about."""
+    problems.extend(map(_as_warning, _findings(plan)))
+
+
+def _as_warning(finding: Diagnostic) -> Diagnostic:
+    if finding.severity is Severity.WARNING:
+        return finding
+    message = f"{finding.message}, so `plan` refuses this layout"
+    return replace(finding, message=message, severity=Severity.WARNING)
+
+
+def _findings(plan: LinePlan) -> Iterator[Diagnostic]:
     for crossing in plan.crossings:
-        _review_settings(crossing, problems)
-        for direction in crossing.directions.values():
-            _review_end_point(direction, problems)
-            _review_departure(direction, crossing, problems)
+        yield from _release(crossing)
+        yield from closure_findings(crossing)
+        if not crossing.obeys_centre:
+            yield from _guards(crossing)
+            yield from _special_signals(crossing)
 
 
-def _review_settings(plan: CrossingPlan, problems: Diagnostics) -> None:
-    crossing, directions = plan.crossing, plan.directions.values()
-    if crossing.release_ms < LEAST_RELEASE_MS:
-        problems.warn(
+def _release(plan: CrossingPlan) -> Iterator[Diagnostic]:
+    if (release_ms := plan.crossing.release_ms) < LEAST_RELEASE_MS:
+        yield plan.warning(
             PlanningCode.RELEASE_TOO_SHORT,
-            f"with a release of {format_duration(crossing.release_ms)}, a flickering detector "
+            f"with a release of {format_duration(release_ms)}, a flickering detector "
             f"at '{plan.name}' would count one train twice",
-            crossing.position,
             f"{format_duration(LEAST_RELEASE_MS)} is used instead",
         )
-    linked = all(each.fallback is not Fallback.NONE for each in directions)
-    if crossing.guard and linked and not any(each.guards for each in directions):
-        problems.warn(
+
+
+def _guards(plan: CrossingPlan) -> Iterator[Diagnostic]:
+    unguarded = {way: each for way, each in plan.directions.items() if not each.guards}
+    linked = all(each.fallback is not Fallback.NONE for each in unguarded.values())
+    if plan.crossing.guard and linked and len(unguarded) == len(plan.directions):
+        yield plan.warning(
             PlanningCode.NO_GUARD_WITNESS,
             f"'{plan.name}' asks for a guard, and has no witness upstream in either direction",
-            crossing.position,
             "a start point that sticks clear would go unnoticed until the train arrives",
         )
-
-
-def _review_end_point(plan: DirectionPlan, problems: Diagnostics) -> None:
-    here = plan.approach
-    if station := here.loop(here.end_m, here.end_m):
-        problems.warn(
-            PlanningCode.DETECTOR_IN_LOOP,
-            f"detector {here.direction}.end of '{here.crossing.name}' lies within the loop "
-            f"at '{station.name}', where one train can hide another",
-            here.crossing.position,
-            "keep the loop clear of the road, or two trains there will leave the crossing warning",
+    elif unguarded:
+        reasons = {way: explain_direction(each)["guard"] for way, each in unguarded.items()}
+        why = "; ".join(f"{way} {reason}" for way, reason in reasons.items())
+        yield plan.warning(
+            PlanningCode.NO_GUARD,
+            f"'{plan.name}' has no guard for {' or '.join(unguarded)} trains: "
+            "if the start point sticks clear, a train gets no warning",
+            next(iter(reasons.values())) if len({*reasons.values()}) == 1 else why,
         )
 
 
-def _review_departure(plan: DirectionPlan, crossing: CrossingPlan, problems: Diagnostics) -> None:
-    here = plan.approach
-    station = plan.departure.station if plan.departure else None
-    signalled = crossing.directions[here.direction.opposite].station_start is not None
-    if station and not signalled and not plan.witnesses_past_far_start:
-        problems.warn(
-            PlanningCode.DEPARTURE_NOT_CLEARED,
-            f"an {here.direction} train leaving '{crossing.name}' cannot be told from an opposing "
-            f"one, because of '{station.name}', and will leave the crossing warning",
-            here.crossing.position,
-            f"put the station inside the {here.direction.opposite} approach and use constant "
-            "warning time, or keep it and its loop outside",
+def _special_signals(plan: CrossingPlan) -> Iterator[Diagnostic]:
+    short_m = {way: _overrun_m(each.approach) for way, each in plan.directions.items()}
+    if late := {way: metres for way, metres in short_m.items() if metres > 0}:
+        yield plan.warning(
+            PlanningCode.SPECIAL_SIGNAL_LATE,
+            f"if the gates of '{plan.name}' stick, its special signal lights too late: the first "
+            f"{' or '.join(late)} train at line speed cannot stop in time",
+            f"at {USUAL_BRAKE_MPS2:g} m/s2 it needs {format_metres(round(max(late.values()) + 0.5))}"
+            " more; move the start point out, or lower the speed",
         )
+
+
+def _overrun_m(here: Approach) -> float:
+    """How far past the special signal a train stops, if it brakes when the gates are found late."""
+    rules, speeds = here.line.rules, here.line.speeds(here.direction)
+    left_s = (rules.gate_delay_ms + rules.gate_travel_ms + _GATE_GRACE_MS) / 1000
+    for part in speeds.sections(here.start_m):
+        braking_from_m = part.from_m + left_s * part.speed_mps
+        if braking_from_m <= part.to_m:
+            break
+        left_s -= (part.to_m - part.from_m) / part.speed_mps
+    return braking_from_m + part.speed_mps**2 / (2 * USUAL_BRAKE_MPS2) - here.special_signal_m

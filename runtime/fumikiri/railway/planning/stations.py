@@ -4,11 +4,10 @@ import math
 from dataclasses import dataclass
 
 from fumikiri.railway.line import Station
-from fumikiri.railway.planning.layout import Approach
+from fumikiri.railway.planning.layout import USUAL_BRAKE_MPS2, Approach
 
 # Close to the signal, so that a train's braking hardly changes the time from there to its stop.
 _LATER_START_BEFORE_SIGNAL_M = 50.0
-_USUAL_BRAKE_MPS2 = 0.8
 _WEAKEST_BRAKE_MPS2 = 0.5
 
 
@@ -41,7 +40,7 @@ def plan_station_start(here: Approach) -> StationStart | None:
     before_signal_m = min(_LATER_START_BEFORE_SIGNAL_M, (signal_m - here.start_m) / 2)
     warning_ms = max(rules.least_warning_ms + rules.margin_ms, rules.required_warning_ms)
     lead_ms = max(0, warning_ms - here.running_ms(signal_m, here.road_m))
-    stopping_ms = round(1000 * math.sqrt(2 * before_signal_m / _USUAL_BRAKE_MPS2))
+    stopping_ms = round(1000 * math.sqrt(2 * before_signal_m / USUAL_BRAKE_MPS2))
     speed_mps = here.line.speeds(here.direction).highest_mps
     settle_ms = math.ceil(1000 * speed_mps / (2 * _WEAKEST_BRAKE_MPS2))
     dwell_ms = sum(each.dwell_ms for each in stations)
