@@ -52,7 +52,7 @@ class Bits(Theory):
 
     def _number(self, value: Value, scalar: Elementary) -> Encoded:
         if scalar.family is not Family.REAL:
-            return Encoded(z3.BitVecVal(int(value), scalar.bits))
+            return Encoded(z3.BitVecVal(int(value), scalar.bits), int(value), int(value))
         bits = z3.BitVecVal(int.from_bytes(struct.pack(_float_format(scalar), value)), scalar.bits)
         return Encoded(z3.simplify(z3.fpBVToFP(bits, self._sort(scalar))))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from fumikiri.engine.findings import Invariant
-from fumikiri.engine.slots import Slot
+from fumikiri.engine.slots import Slot, zero_of
 from fumikiri.engine.trace import Stimulus
 from fumikiri.ladder.datatypes import Value
 from fumikiri.ladder.model import Section
@@ -24,7 +24,8 @@ class Assumptions:
         is_parameter = slot.section is Section.PARAM
         if (is_parameter and self.any_params) or (slot.retain and self.any_retained):
             return None
-        return self.params.get(slot.name, slot.initial)
+        # The engine starts a real that is declared as -0.0 at 0.0.
+        return self.params.get(slot.name, slot.initial or zero_of(slot.type))
 
 
 class Result(StrEnum):

@@ -10,7 +10,8 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.datatypes import BOOL, EnumType, Family, Value
+from fumikiri.ladder.datatypes import BOOL, Value
+from fumikiri.prove.sample_run import any_value
 from fumikiri.prove.searches import Deadline
 
 # Enough to wrap a 16-bit counter that counts every other scan.
@@ -46,21 +47,10 @@ def _run(inputs: list[Slot], chance: random.Random, deadline: Deadline) -> Itera
     period_ms = chance.choice((10, 10, 1000, 100_000))
     toggled = [slot for slot in inputs if slot.type is BOOL and chance.random() < 0.5]
     wandering = [slot for slot in inputs if slot not in toggled and chance.random() < 0.2]
-    yield Stimulus(0, [(slot, _any_value(slot, chance)) for slot in inputs])
+    yield Stimulus(0, [(slot, any_value(slot, chance)) for slot in inputs])
     for scan in count(1):
         if scan % _SCANS_BETWEEN_LOOKS_AT_THE_CLOCK == 0 and not deadline.left_ms:
             return
         writes: list[tuple[Slot, Value]] = [(slot, scan % 2 == 1) for slot in toggled]
-        writes += [(slot, _any_value(slot, chance)) for slot in wandering]
+        writes += [(slot, any_value(slot, chance)) for slot in wandering]
         yield Stimulus(scan * period_ms, writes)
-
-
-def _any_value(slot: Slot, chance: random.Random) -> Value:
-    scalar = slot.type
-    if isinstance(scalar, EnumType):
-        return chance.randrange(len(scalar.members))
-    if scalar is BOOL:
-        return chance.random() < 0.5
-    if scalar.family is Family.REAL:
-        return chance.randint(-4000, 4000) / 4
-    return chance.choice((int(slot.initial), chance.randint(0, 20), scalar.minimum, scalar.maximum))

@@ -1,7 +1,7 @@
 """Settles each `always` of a program, with the cheap methods first."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain, islice
 
@@ -15,6 +15,7 @@ from fumikiri.ladder.model import Section, Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions, Result, Verdict
 from fumikiri.prove.long_runs import MAX_SCANS, seeded_runs, until_broken
+from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import (
     BoundedSearch,
     Deadline,
@@ -22,8 +23,7 @@ from fumikiri.prove.searches import (
     is_impossible,
     is_inductive,
 )
-from fumikiri.prove.system import System, Systems
-from fumikiri.prove.theory import Formula
+from fumikiri.prove.system import LoneScan, System, Systems
 
 _INDUCTION_DEPTH = 3
 _SHORT_RUN = 24
@@ -46,7 +46,8 @@ class Prover:
     ) -> None:
         self._program = program
         self._layout = lay_out(program)
-        self._assumptions = assumptions
+        as_declared = {self._layout[name].name: value for name, value in assumptions.params.items()}
+        self._assumptions = replace(assumptions, params=as_declared)
         self._limit_s = limit_s
         self._clock = clock
         self._proved: list[System] = []
@@ -66,11 +67,11 @@ class Prover:
         remaining = []
         for instance, invariants in self._by_instance():
             together = systems.broken_whatever(self._inputs_of(instance), invariants)
-            all_hold = self._is_soon_impossible(together)
+            for_all = self._within_one_scan(together)
             for invariant in invariants:
                 # What holds from any state says nothing of states, so it is not kept as a lemma.
-                if all_hold or self._is_soon_impossible(systems.broken_in_one_scan(invariant)):
-                    yield Verdict(invariant, Result.PROVED, "within any one scan")
+                if found := for_all or self._within_one_scan(systems.broken_in_one_scan(invariant)):
+                    yield Verdict(invariant, *found)
                 else:
                     remaining.append(invariant)
         hard = []
@@ -97,8 +98,12 @@ class Prover:
         parts = tuple(name + mark for name in names for mark in ".[")
         return [s for s in self._layout.slots if s.name in names or s.name.startswith(parts)]
 
-    def _is_soon_impossible(self, formula: Formula) -> bool:
-        return is_impossible(formula, Deadline(self._clock, self._clock() + self._limit_s / 10))
+    def _within_one_scan(self, scan: LoneScan) -> tuple[Result, str] | None:
+        try:
+            holds = is_impossible(scan, Deadline(self._clock, self._clock() + self._limit_s / 10))
+        except PremiseError as error:
+            return Result.UNKNOWN, str(error)
+        return (Result.PROVED, "within any one scan") if holds else None
 
     def _settle(self, attempt: _Attempt) -> Verdict:
         has_new_lemmas = attempt.system.assume(self._proved)
@@ -124,7 +129,10 @@ class Prover:
     ) -> Verdict | None:
         attempt.system.assume(self._proved)
         started_s = self._clock()
-        verdict = method(attempt, Deadline(self._clock, started_s + attempt.left_s * share))
+        try:
+            verdict = method(attempt, Deadline(self._clock, started_s + attempt.left_s * share))
+        except PremiseError as error:
+            return Verdict(attempt.system.invariant, Result.UNKNOWN, str(error))
         attempt.left_s -= self._clock() - started_s
         if verdict and verdict.result is Result.PROVED:
             self._proved.append(attempt.system)

@@ -1,4 +1,8 @@
-"""Three ways to ask z3 about a system: induction, a bounded search, and Spacer."""
+"""Three ways to ask z3 about a system: induction, a bounded search, and Spacer.
+
+Each function that can report a proof checks its premises first, and raises `PremiseError` if a run
+of the engine does not meet them.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from itertools import islice
 import z3
 
 from fumikiri.engine.trace import Stimulus
-from fumikiri.prove.system import Frame, System
+from fumikiri.prove.system import LoneScan, System
 from fumikiri.prove.theory import Formula
 
 _READABLE_ENDS_MS = (1000, 100_000, 10_000_000)
@@ -76,11 +80,14 @@ class BoundedSearch:
         return model
 
 
-def is_impossible(formula: Formula, deadline: Deadline) -> bool:
-    """Whether z3 shows in time that nothing makes the formula true."""
+def is_impossible(scan: LoneScan, deadline: Deadline) -> bool:
+    """Whether z3 shows in time that no state and inputs let the scan break its properties."""
     solver = z3.Solver()
-    solver.add(formula)
-    return bool(_check(solver, deadline.left_ms) == z3.unsat)
+    solver.add(scan.given, scan.broken)
+    if _check(solver, deadline.left_ms) != z3.unsat:
+        return False
+    scan.check_premises()
+    return True
 
 
 def is_inductive(system: System, scans: int, deadline: Deadline) -> bool:
@@ -89,7 +96,10 @@ def is_inductive(system: System, scans: int, deadline: Deadline) -> bool:
     solver = z3.Solver()
     solver.add([z3.And(frame.given, z3.Not(frame.broken)) for frame in earlier])
     solver.add(last.given, last.broken)
-    return bool(_check(solver, deadline.left_ms) == z3.unsat)
+    if _check(solver, deadline.left_ms) != z3.unsat:
+        return False
+    system.check_premises([*earlier, last])
+    return True
 
 
 def has_invariant(system: System, deadline: Deadline) -> bool:
@@ -109,13 +119,18 @@ def has_invariant(system: System, deadline: Deadline) -> bool:
             return False
     except z3.Z3Exception:  # out of time, or a theory that Spacer does not take
         return False
-    return _is_proof(spacer.get_cover_delta(-1, reachable), system, scan, deadline)
+    return _is_proof(spacer.get_cover_delta(-1, reachable), system, deadline)
 
 
-def _is_proof(invariant: Formula, system: System, scan: Frame, deadline: Deadline) -> bool:
+def _is_proof(invariant: Formula, system: System, deadline: Deadline) -> bool:
+    # New unknowns, so that the invariant cannot speak of this scan's inputs.
+    scan = next(system.frames())
     before, after = (z3.substitute_vars(invariant, *s) for s in (scan.state, scan.next_state))
     fails_at_first = z3.And(system.initial(scan.state), z3.Not(before))
     fails_later = z3.And(before, z3.Or(scan.broken, z3.Not(after)))
     solver = z3.Solver()
     solver.add(scan.given, z3.Or(fails_at_first, fails_later))
-    return bool(_check(solver, deadline.left_ms + _TIDYING_MS) == z3.unsat)
+    if _check(solver, deadline.left_ms + _TIDYING_MS) != z3.unsat:
+        return False
+    system.check_premises([scan])
+    return True

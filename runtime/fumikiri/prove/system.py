@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import z3
 
@@ -18,6 +19,8 @@ from fumikiri.prove.bits import Bits
 from fumikiri.prove.circuit import Circuit, in_order
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.integers import Integers, NotLinearError
+from fumikiri.prove.premises import EngineValues, PremiseError
+from fumikiri.prove.sample_run import SampledScan, SampleRun
 from fumikiri.prove.theory import Encoded, Formula, Theory
 
 
@@ -32,6 +35,31 @@ class Frame:
     broken: Formula
 
 
+@dataclass(frozen=True)
+class LoneScan:
+    """One scan from any state. `given` is all that is known of it: each unknown's range.
+
+    The unknowns stand for slots as the scan finds them, or for the cut ones as it leaves them.
+    """
+
+    theory: Theory
+    before: dict[Slot, Formula]
+    after: dict[Slot, Formula]
+    given: Formula
+    broken: Formula
+    invariants: Sequence[Invariant]
+    sample: SampleRun
+
+    def check_premises(self) -> None:
+        """Raise `PremiseError` unless the engine's scans meet `given` and break nothing."""
+        for scan in self.sample.scans:
+            values = EngineValues(self.theory)
+            values.read(self.before.items(), scan.before)
+            values.read(self.after.items(), scan.after)
+            values.require(self.given, "bounds")
+            _require_unbroken(self.invariants, scan)
+
+
 class Encoder:
     """Encodes a circuit's terms in one theory, each once, however many properties need it."""
 
@@ -42,8 +70,7 @@ class Encoder:
         self.clock = circuit.layout["_System.Now"]
         self._slots: dict[steps.Term, Slot] = {leaf: slot for slot, leaf in circuit.start.items()}
         self._encoded: dict[steps.Term, Encoded] = {}
-        self._cut: set[steps.Term] = set()
-        self._cut_bounds: list[Formula] = []
+        self._cut: dict[steps.Term, Slot] = {}
 
     def is_input(self, slot: Slot) -> bool:
         """Whether the world outside chooses this slot anew for each scan."""
@@ -63,11 +90,22 @@ class Encoder:
             roots = [self.circuit.next[slot] for slot in changing if slot in self.circuit.next]
         return slots
 
-    def within_a_scan(self, term: steps.Term) -> Formula:
-        """That a term is true in one scan from any state, knowing only each slot's type."""
-        read = (self._slots[each] for each in in_order([term], self._cut) if each in self._slots)
+    def lone_scan(self, invariants: Sequence[Invariant], sample: SampleRun) -> LoneScan:
+        """A scan that breaks one of them from any state, knowing only each slot's type."""
+        term = steps.any_of(*(self.circuit.broken[each] for each in invariants))
+        broken = self.encode(term).formula
+        read = [self._slots[each] for each in in_order([term], self._cut) if each in self._slots]
         bounds = [bound for slot in read for bound in self.bounds(slot)]
-        return z3.And(*bounds, *self._cut_bounds, self.encode(term).formula)
+        after = {}
+        for cut, slot in self._cut.items():
+            bounds += self._within_range(self._encoded[cut], slot)
+            after[slot] = self._encoded[cut].formula
+        before = self.unknowns(read)
+        return LoneScan(self.theory, before, after, z3.And(bounds), broken, invariants, sample)
+
+    def unknowns(self, slots: Iterable[Slot]) -> dict[Slot, Formula]:
+        """The unknown for each of these slots that is not a constant."""
+        return {s: self.at_start(s).formula for s in slots if self._constant_of(s) is None}
 
     def cut_at(self, slots: Iterable[Slot]) -> None:
         """Forget how the scan works out these slots. What is impossible then was so before."""
@@ -75,8 +113,7 @@ class Encoder:
             term, scalar = self.circuit.next[slot], storage_of(slot.type)
             if isinstance(term, steps.Apply | steps.Convert) and term not in self._cut:
                 free = self.theory.variable(f"cut{slot.offset}", scalar, *self._range_of(slot))
-                self._cut.add(term)
-                self._cut_bounds += self._within_range(free, slot)
+                self._cut[term] = slot
                 self._encoded[term] = free
 
     def encode(self, root: steps.Term) -> Encoded:
@@ -133,8 +170,10 @@ class System:
     The first state variable is the time of the scan before, and the first input is this scan's.
     """
 
-    def __init__(self, encoder: Encoder, invariant: Invariant) -> None:
+    def __init__(self, encoder: Encoder, invariant: Invariant, sample: SampleRun) -> None:
         self.invariant = invariant
+        self._sample = sample
+        self._alike_at_first: Mapping[Slot, Slot] = {}
         self._encoder = encoder
         circuit, theory = encoder.circuit, encoder.theory
         self._cone = {encoder.clock: None} | dict.fromkeys(encoder.cone(circuit.broken[invariant]))
@@ -160,10 +199,40 @@ class System:
         """That a run starts in `state`."""
         theory, first_value = self._encoder.theory, self._encoder.assumptions.first_value
         known = [state[0] == theory.constant(0, TIME).formula]
-        for slot, variable in zip(self.state_slots, state[1:], strict=True):
+        variables = dict(zip(self.state_slots, state[1:], strict=True))
+        for slot, variable in variables.items():
             if (value := first_value(slot)) is not None:
                 known.append(variable == theory.constant(value, storage_of(slot.type)).formula)
+            if (twin := self._alike_at_first.get(slot)) in variables:
+                known.append(variable == variables[twin])
         return z3.And(known)
+
+    def start_alike(self, twins: Mapping[Slot, Slot]) -> None:
+        """Take as given that each slot starts with its twin's value, whatever that is."""
+        self._alike_at_first = twins
+
+    def check_premises(self, frames: Sequence[Frame]) -> None:
+        """Raise `PremiseError` unless the engine's run meets all that a proof takes as given.
+
+        `frames` are the proof's own. The run goes through them, as often as it is long enough to.
+        """
+        assert len(frames) <= len(self._sample.scans)
+        for number, (frame, scan) in enumerate(zip(cycle(frames), self._sample.scans)):
+            values = self._values_in(frame, scan)
+            if number == 0:
+                values.require(self.initial(frame.state), "starting state")
+            values.require(frame.given, "bounds, lemmas and next values")
+            _require_unbroken([self.invariant], scan)
+            values.require(z3.Not(frame.broken), "form of the property")
+
+    def _values_in(self, frame: Frame, scan: SampledScan) -> EngineValues:
+        values = EngineValues(self._encoder.theory)
+        values.put(frame.state[0], scan.last_ms, TIME)
+        values.put(frame.next_state[0], self._encoder.clock.read(scan.before), TIME)
+        values.read(zip(self.input_slots, frame.inputs, strict=True), scan.before)
+        values.read(zip(self.state_slots, frame.state[1:], strict=True), scan.before)
+        values.read(zip(self.state_slots, frame.next_state[1:], strict=True), scan.after)
+        return values
 
     def assume(self, proved: Iterable[System]) -> bool:
         """Take as given those proved properties that speak of this system. True if any is new."""
@@ -220,44 +289,54 @@ class System:
 
 
 class Systems:
-    """Makes each property's system, in integers where it can and in bits where it must."""
+    """Makes each property's system, in integers where it can and in bits where it must.
 
-    def __init__(self, circuit: Circuit, assumptions: Assumptions) -> None:
+    Proofs are checked against `sample`, which by default is a run that the assumptions allow.
+    """
+
+    def __init__(
+        self, circuit: Circuit, assumptions: Assumptions, sample: SampleRun | None = None
+    ) -> None:
+        self._sample = sample or SampleRun(circuit.layout.instances[0].unit, assumptions)
         self._integers = Encoder(circuit, assumptions, Integers())
         self._bits = Encoder(circuit, assumptions, Bits())
 
     def of(self, invariant: Invariant) -> System:
         """The system in which to prove one property."""
         try:
-            return System(self._integers, invariant)
+            return System(self._integers, invariant, self._sample)
         except NotLinearError:
-            return System(self._bits, invariant)
+            return System(self._bits, invariant, self._sample)
 
-    def broken_in_one_scan(self, invariant: Invariant) -> Formula:
+    def broken_in_one_scan(self, invariant: Invariant) -> LoneScan:
         """That some scan breaks a property. Far less work than its system, which has every scan."""
-        broken = self._integers.circuit.broken[invariant]
         try:
-            return self._integers.within_a_scan(broken)
+            return self._integers.lone_scan([invariant], self._sample)
         except NotLinearError:
-            return self._bits.within_a_scan(broken)
+            return self._bits.lone_scan([invariant], self._sample)
 
-    def broken_whatever(self, given: Sequence[Slot], invariants: Sequence[Invariant]) -> Formula:
+    def broken_whatever(self, given: Sequence[Slot], invariants: Sequence[Invariant]) -> LoneScan:
         """That some scan breaks one of them, if those slots can be given anything.
 
         With a block's inputs, this leaves out all the logic that leads up to the block.
         """
         circuit, assumptions = self._integers.circuit, self._integers.assumptions
-        broken = steps.any_of(*(circuit.broken[each] for each in invariants))
 
-        def within(theory: Theory) -> Formula:
+        def within(theory: Theory) -> LoneScan:
             encoder = Encoder(circuit, assumptions, theory)
             encoder.cut_at(slot for slot in given if slot in circuit.next)
-            return encoder.within_a_scan(broken)
+            return encoder.lone_scan(invariants, self._sample)
 
         try:
             return within(Integers())
         except NotLinearError:
             return within(Bits())
+
+
+def _require_unbroken(invariants: Iterable[Invariant], scan: SampledScan) -> None:
+    for invariant in invariants:
+        if invariant in scan.broken:
+            raise PremiseError(f"a run of the engine breaks '{invariant.name}'")
 
 
 def _is_timer_start(slot: Slot) -> bool:

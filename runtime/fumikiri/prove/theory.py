@@ -17,7 +17,10 @@ Formula: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Encoded:
-    """A term in z3. The integer encoding also knows the least and the most that it can be."""
+    """A term in z3, with the least and the most that a whole number can be.
+
+    The integer encoding knows them for every term. In bits, only constants and unknowns have them.
+    """
 
     formula: Formula
     least: int = 0

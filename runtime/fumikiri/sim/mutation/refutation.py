@@ -8,8 +8,9 @@ from fumikiri.ladder.model import Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.long_runs import until_broken
+from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import BoundedSearch, Deadline, is_impossible
-from fumikiri.prove.system import Systems
+from fumikiri.prove.system import LoneScan, Systems
 
 MOST_SCANS = 8
 ANY_START = Assumptions(any_params=True, any_retained=True)
@@ -24,11 +25,18 @@ def refuted_in(unit: Unit, deadline: Deadline) -> Iterator[str]:
     except UnmodelledError:
         return
     systems, own = Systems(circuit, ANY_START), list(circuit.broken)[: len(unit.always)]
-    if is_impossible(systems.broken_whatever([], own), deadline):
+    if _is_proved(systems.broken_whatever([], own), deadline):
         return
     for invariant in own:
-        if is_impossible(systems.broken_in_one_scan(invariant), deadline):
+        if _is_proved(systems.broken_in_one_scan(invariant), deadline):
             continue
         run = BoundedSearch(systems.of(invariant)).run(MOST_SCANS, deadline)
         if run and until_broken(compile_program(unit, Backend.PYTHON), invariant, run):
             yield invariant.name
+
+
+def _is_proved(scan: LoneScan, deadline: Deadline) -> bool:
+    try:
+        return is_impossible(scan, deadline)
+    except PremiseError:  # the search can go on, since the engine confirms whatever it finds
+        return False
