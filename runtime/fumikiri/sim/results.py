@@ -14,6 +14,9 @@ class Rule(StrEnum):
     LATE_GATES = "late_gates"
     OPEN_UNDER_TRAIN = "open_under_train"
     GATES_BEFORE_LIGHTS = "gates_before_lights"
+    OBSTACLE_STRUCK = "obstacle_struck"
+    STRANDED = "stranded"
+    CLOSED_NEEDLESSLY = "closed_needlessly"
     ALWAYS = "always"
     COLLISION = "collision"
     PAST_LIMIT = "past_limit"
@@ -86,7 +89,7 @@ class CrossingResult:
 
 
 class Unavoidable(NamedTuple):
-    """A train met an obstacle that had appeared inside its braking distance."""
+    """A train met an obstacle that had come too late for it to be stopped."""
 
     at_s: float
     crossing: str
@@ -106,7 +109,6 @@ class Alarm(NamedTuple):
 class CentralResult:
     """What only central control finds."""
 
-    unavoidable: list[Unavoidable] = field(default_factory=list)
     alarms: list[Alarm] = field(default_factory=list)
 
 
@@ -123,3 +125,4 @@ class Result:
     trains_running: tuple[str, ...]
     workers: dict[str, list[tuple[float, str]]] = field(default_factory=dict)
     central: CentralResult | None = None
+    unavoidable: list[Unavoidable] = field(default_factory=list)

@@ -1,45 +1,22 @@
-"""A scenario in virtual time: the world, the real controllers, and the monitor that judges them."""
+"""A scenario under way, and the verdict on it."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
-from fumikiri.controller.events import Event, EventKind
 from fumikiri.controller.step import Controller
-from fumikiri.engine.machine import NEVER
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS
-from fumikiri.railway.planning.planner import plan_line
-from fumikiri.railway.planning.plans import LinePlan
-from fumikiri.sim.cabinet import Cabinet
-from fumikiri.sim.link_clock import LinkClock
-from fumikiri.sim.lookout.workers import Workers
-from fumikiri.sim.monitor import Approach, Monitor
-from fumikiri.sim.results import Passage, Result, Rule, Violation
-from fumikiri.sim.risks import residual_risk
-from fumikiri.sim.road_log import RoadLog
-from fumikiri.sim.scan_loop import ScanLoop
-from fumikiri.sim.scenario import LINK_FAULTS, Action, ActionKind, Fault, FaultKind, Scenario
-from fumikiri.sim.setups import set_up
-from fumikiri.sim.staff import Staff
-from fumikiri.sim.utcs.control import CentralControl, central_link_clock
-from fumikiri.sim.utcs.terminals import linked_to_centre
-from fumikiri.sim.world.world import World
-from fumikiri.utcs.planning import CentralPlan, plan_central
-
-_SELF_TEST_MS = 3000
-_SETTLE_MS = 5000
-_SILENCE_A_LINK = (*LINK_FAULTS, FaultKind.POWER_LOST, FaultKind.FROZEN)
+from fumikiri.sim.aftermath import late_violations
+from fumikiri.sim.results import Passage, Result
+from fumikiri.sim.scenario import Scenario
+from fumikiri.sim.scenario_run import ScenarioRun, install
 
 
 def simulate(scenario: Scenario) -> Result:
     """Run a scenario to its end."""
-    simulation = Simulation(scenario)
-    simulation.run_until(scenario.duration_ms)
-    return simulation.result()
+    return Simulation(scenario).finish()
 
 
-class Simulation:
+class Simulation(ScenarioRun):
     """A scenario under way, which its caller runs on, and may look into, a moment at a time.
 
     Before time 0 the controllers power up, pass their self-test and are recovered, as on site. With
@@ -59,125 +36,44 @@ class Simulation:
         every_scan: bool = False,
         on_boot: Callable[[Controller], None] | None = None,
     ) -> None:
-        self.scenario = scenario
-        self.plan, central_plan = _plans(scenario)
-        setups = set_up(scenario, self.plan, Diagnostics() if problems is None else problems)
-        setups = {name: replace(setup, on_boot=on_boot) for name, setup in setups.items()}
-        recover_ms, power_up_ms = _before_time_zero_ms(self.plan)
-        self._violations: list[Violation] = []
-        self.central: CentralControl | None = None
-        if central_plan:
-            setups = linked_to_centre(setups, central_plan)
-            self.central = CentralControl(
-                scenario, central_plan, power_up_ms / 1000, self._violations
-            )
-        self.world = self.central.world if self.central else World(self.plan, power_up_ms / 1000)
-        self._keep_history, self._on_passage = keep_history, on_passage
-        self._passages: list[Passage] = []
-        self._logs = {name: RoadLog(keep_history) for name in setups}
-        link_clock = LinkClock([(0, NEVER)]) if every_scan else _link_clock(scenario, power_up_ms)
-        self._loop = ScanLoop(self.world, setups, link_clock, self._scanned, every_scan=every_scan)
-        self._staff = Staff(self.world.agenda)
-        for name, site in self.world.sites.items():
-            monitor = Monitor(name, scenario.line.rules, self._passed, self._violated)
-            site.watchers += [monitor, self._logs[name]]
-        self._arrange(recover_ms)
-        if self.central:
-            self.central.start(self._loop, link_clock)
-        self._workers = (
-            Workers(scenario, self.world, self._violations.append) if scenario.workers else None
+        super().__init__(
+            scenario,
+            install(scenario, Diagnostics() if problems is None else problems),
+            keep_history=keep_history,
+            on_passage=on_passage,
+            every_scan=every_scan,
+            on_boot=on_boot,
         )
-        self._now_ms = 0
-        self._loop.run_until(0)
+        self._verdict: Result | None = None
 
     def run_until(self, time_ms: int) -> None:
         """Run on to a moment, or to the scenario's end if that is sooner."""
-        self._now_ms = max(self._now_ms, min(time_ms, self.scenario.duration_ms))
-        self._loop.run_until(self._now_ms)
-
-    def controller(self, crossing: str) -> Controller:
-        """A crossing's controller, from which to read variables."""
-        return self._loop.cabinets[crossing].controller
+        self.run_to(min(time_ms, self.scenario.duration_ms))
 
     def result(self) -> Result:
-        """What has been found so far."""
-        now_s, traffic = self._now_ms / 1000, self.world.traffic
-        return Result(
-            duration_s=now_s,
-            crossings={name: log.result(now_s) for name, log in self._logs.items()},
-            passages=list(self._passages),
-            violations=list(self._violations),
-            refusals=[refusal for refusal in self._staff.refusals if refusal.at_s >= 0]
-            + (self.central.refusals if self.central else []),
-            central=self.central.result if self.central else None,
-            trains_finished=traffic.finished,
-            trains_running=tuple(train.id for train in traffic.unfinished),
-            workers=self._workers.states if self._workers else {},
-        )
+        """What has been found so far, and at the end the full verdict. It disturbs nothing.
 
-    def _arrange(self, recover_ms: int) -> None:
-        world, cabinets = self.world, self._loop.cabinets
-        for fault in self.scenario.faults:
-            world.agenda.at(fault.at_ms / 1000, partial(self._change, world.inject, fault))
-            world.agenda.at(fault.until_ms / 1000, partial(self._change, world.clear, fault))
-        recoveries = [Action(ActionKind.RECOVER, name, recover_ms) for name in cabinets]
-        for action in (*recoveries, *self.scenario.actions):
-            self._staff.arrange(action, cabinets[action.crossing])
-        world.traffic.run_timetable(self.scenario.trains)
+        If a train waits at the end, or a road is closed, a copy is run from time 0 to see why.
+        """
+        if self.now_ms < self.scenario.duration_ms:
+            return self.findings()
+        return self._judge(lambda: self.without(()))
 
-    def _change(self, change: Callable[[Fault], None], fault: Fault) -> None:
-        change(fault)
-        if cabinet := self._loop.cabinets.get(fault.subject):
-            cabinet.faults_changed()
+    def finish(self) -> Result:
+        """Run to the end and give the full verdict, at less cost than `result`.
 
-    def _scanned(self, cabinet: Cabinet, events: tuple[Event, ...]) -> None:
-        now_s = self.world.agenda.now_s
-        self._logs[cabinet.name].note_mode(now_s, cabinet.mode)
-        for event in events:
-            if event.kind is EventKind.PROPERTY_BROKEN:
-                broken = Violation(max(0.0, now_s), Rule.ALWAYS, cabinet.name, None, event.subject)
-                self._violations.append(broken)
+        It needs no copy, because it runs on itself. So do not look into it afterwards.
+        """
+        self.run_until(self.scenario.duration_ms)
+        return self._judge(self._as_spare)
 
-    def _passed(self, passage: Passage) -> None:
-        if self._keep_history:
-            self._passages.append(passage)
-        if self._on_passage:
-            self._on_passage(passage)
+    def _judge(self, spare: Callable[[], ScenarioRun]) -> Result:
+        if self._verdict is None:
+            found = self.findings()
+            violations = found.violations + late_violations(self, spare)
+            self._verdict = replace(found, violations=violations)
+        return self._verdict
 
-    def _violated(self, violation: Violation, approach: Approach | None) -> None:
-        plan = self.world.sites[violation.crossing].plan
-        risk = residual_risk(violation, approach, self.scenario.line, plan, self.scenario.faults)
-        self._violations.append(
-            replace(violation, at_s=max(0.0, violation.at_s), residual_risk=risk)
-        )
-
-
-def _plans(scenario: Scenario) -> tuple[LinePlan, CentralPlan | None]:
-    line, fallback, constant_warning = scenario.line, scenario.fallback, scenario.constant_warning
-    if scenario.is_central:
-        central = plan_central(line, fallback=fallback, constant_warning=constant_warning)
-        return central.crossings, central
-    return plan_line(line, fallback=fallback, constant_warning=constant_warning), None
-
-
-def _before_time_zero_ms(plan: LinePlan) -> tuple[int, int]:
-    """When to recover the crossings, and before that to power them up, to be normal at time 0."""
-    rules = plan.line.rules
-    signals_ms = [
-        direction.station_start.settle_ms
-        for crossing in plan.crossings
-        for direction in crossing.directions.values()
-        if direction.station_start
-    ]
-    recover_ms = -(max([rules.gate_travel_ms, *signals_ms]) + _SETTLE_MS)
-    power_up_ms = recover_ms - (rules.gate_delay_ms + rules.gate_travel_ms + _SELF_TEST_MS)
-    return recover_ms, power_up_ms - power_up_ms % DEFAULT_HEARTBEAT_MS
-
-
-def _link_clock(scenario: Scenario, power_up_ms: int) -> LinkClock:
-    if scenario.is_central:
-        return central_link_clock(scenario, power_up_ms)
-    faults = [fault for fault in scenario.faults if fault.kind in _SILENCE_A_LINK]
-    moments_ms = [fault.at_ms for fault in faults]
-    moments_ms += [fault.at_ms + fault.for_ms for fault in faults if fault.for_ms]
-    return LinkClock.around(moment_ms - power_up_ms for moment_ms in moments_ms)
+    def _as_spare(self) -> ScenarioRun:
+        self._on_passage = None
+        return self

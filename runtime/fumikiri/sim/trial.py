@@ -89,4 +89,4 @@ def _run_arm(
         simulation.run_until(scenario.duration_ms * step // _STEPS)
         on_progress(step / _STEPS)
     name = "constant warning time" if scenario.constant_warning else "fixed start points"
-    return Arm(name, {kind: s for kind, s in spreads.items() if s.trains}, simulation.result())
+    return Arm(name, {kind: s for kind, s in spreads.items() if s.trains}, simulation.finish())

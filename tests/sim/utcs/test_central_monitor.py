@@ -111,8 +111,8 @@ def test_meeting_an_obstacle_that_was_there_in_good_time_is_a_violation():
         "actions: [{at: 0, crossing: C, action: force, variable: RoadClear, value: 'TRUE'}]"
     )
     result = simulate(central_scenario(line(ROAD), [train("a")], extra))
-    assert [each.rule for each in result.violations] == [Rule.ENTERED_UNPROTECTED_CROSSING]
-    assert result.central.unavoidable == []
+    assert [each.rule for each in result.violations] == [Rule.OBSTACLE_STRUCK]
+    assert result.unavoidable == []
 
 
 def test_a_point_machine_tells_the_monitor_when_it_starts_under_a_train():

@@ -122,12 +122,12 @@ def test_an_obstacle_shrinks_a_path_and_the_lock_waits_for_the_train_to_acknowle
     run.until(230)
     assert (tracked.furthest_m, run.now("a").head_m) == (1970, pytest.approx(1970))
     assert why_path_ends(tracked) == "an obstacle is on C"
-    assert run.to_the_end().central.unavoidable == []
+    assert run.to_the_end().unavoidable == []
 
 
 def test_an_obstacle_inside_the_braking_distance_is_reported_with_the_speed_at_the_road():
     run = Run(line(ROAD), [train("a")], faults("at: 81 s, for: 1 min, crossing: C, kind: obstacle"))
-    (met,) = run.to_the_end().central.unavoidable
+    (met,) = run.to_the_end().unavoidable
     assert (met.crossing, met.train) == ("C", "a")
     assert 15 < met.speed_mps < 19
     assert all(each.head_m <= each.limit_m + 1e-6 for each in run.seen["a"].values())

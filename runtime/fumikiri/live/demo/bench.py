@@ -15,7 +15,7 @@ from fumikiri.live.demo.link_tap import LinkTap
 from fumikiri.live.demo.rig import Rig
 from fumikiri.railway.line import Detector, Direction
 from fumikiri.sim.monitor import Monitor
-from fumikiri.sim.results import Violation
+from fumikiri.sim.results import Unavoidable, Violation
 from fumikiri.sim.scenario import (
     CONTROLLER_FAULTS,
     DETECTOR_FAULTS,
@@ -69,6 +69,7 @@ class Bench:
         rules = installation.plan.line.rules
         for name, site in self._world.sites.items():
             site.watchers.append(Monitor(name, rules, lambda _: None, self._violated))
+        self._world.watch_obstacles(self._found)
         self.view = self._look()
 
     async def send_train(self, direction: Direction) -> str:
@@ -144,6 +145,10 @@ class Bench:
 
     def _violated(self, violation: Violation, _approach: object) -> None:
         self._violations = [*self._violations[1 - _KEPT_VIOLATIONS :], violation]
+
+    def _found(self, finding: Violation | Unavoidable) -> None:
+        if isinstance(finding, Violation):
+            self._violated(finding, None)
 
     def _look(self) -> BenchView:
         sites, traffic = self._world.sites, self._world.traffic

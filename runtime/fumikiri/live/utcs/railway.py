@@ -31,7 +31,8 @@ class Railway:
     def __init__(self, config: CentreConfig, on_violation: Callable[[Violation], None]) -> None:
         plan, folder = config.plan, config.document.path.parent
         identity = Identity(plan.layout, config.keys, new_boot_id())
-        self.world = CentralWorld(plan, identity, self._found)
+        self.world = CentralWorld(plan, identity, on_violation)
+        self.world.watch_obstacles(self._found)
         self._on_violation = on_violation
         self._networks = config.networks
         self._traffic = identity.port_of(TRAFFIC_CONTROL)

@@ -17,13 +17,13 @@ from fumikiri.ladder.loader import load_program
 from fumikiri.ladder.model import Unit
 from fumikiri.railway.line import Fallback, Line
 from fumikiri.railway.planning.planner import plan_line
-from fumikiri.sim.campaign.cases import Case, with_logic
+from fumikiri.sim.campaign.cases import Case, Group, with_logic
 from fumikiri.sim.campaign.outcomes import Outcome, is_less_safe
 from fumikiri.sim.campaign.spots import plan_of
-from fumikiri.sim.results import Result
+from fumikiri.sim.results import Result, Rule, Violation
 from fumikiri.sim.scenario import CENTRAL_FAULTS, Scenario
 from fumikiri.sim.setups import set_up
-from fumikiri.sim.simulation import Simulation, simulate
+from fumikiri.sim.simulation import Simulation
 
 
 class Probe:
@@ -64,12 +64,13 @@ class Bench:
     def run(self, case: Case) -> Outcome:
         """Run and judge a case. Whatever goes wrong in it, it has crashed and not passed."""
         try:
-            networked, probes = run_networked(case, self.compiled, Probe)
-            conventional = simulate(conventional_scenario(case))
+            simulation, probes = run_networked(case, self.compiled, Probe)
+            networked = simulation.result()
+            conventional = _conventional_findings(case)
             flows = (each.flows for each in probes if each.machine.compiled is self.compiled)
             return Outcome(
-                violations=tuple(networked.violations),
-                conventional_violations=len(conventional.violations),
+                violations=_counted(networked, case),
+                conventional_violations=len(_counted(conventional, case)),
                 less_safe=is_less_safe(networked, conventional),
                 closed_s=_closed_s(networked, case),
                 conventional_closed_s=_closed_s(conventional, case),
@@ -96,7 +97,7 @@ def check_fits(path: Path, case: Case) -> None:
 
 def run_networked(
     case: Case, logic: CompiledProgram, new_probe: Callable[[Controller], AnyProbe]
-) -> tuple[Result, list[AnyProbe]]:
+) -> tuple[Simulation, list[AnyProbe]]:
     """A case with that logic at every crossing, and a probe for each boot of each controller."""
     probes: list[AnyProbe] = []
 
@@ -107,7 +108,7 @@ def run_networked(
     scenario = with_logic(case.scenario, logic)
     simulation = Simulation(scenario, on_boot=attach)
     simulation.run_until(scenario.duration_ms)
-    return simulation.result(), probes
+    return simulation, probes
 
 
 def behaviour_of(probes: Sequence[Probe]) -> str:
@@ -126,6 +127,18 @@ def conventional_scenario(case: Case) -> Scenario:
     known = {name for crossing in planned for name in crossing.params}
     overrides = tuple(each for each in scenario.overrides if known.issuperset(each.params))
     return replace(scenario, overrides=overrides)
+
+
+def _conventional_findings(case: Case) -> Result:
+    simulation = Simulation(conventional_scenario(case))
+    simulation.run_until(case.setting.duration_ms)
+    return simulation.findings()
+
+
+def _counted(result: Result, case: Case) -> tuple[Violation, ...]:
+    """The monitor takes a wrong parameter for the logic under test. Here it is the trouble."""
+    excused = () if case.group is Group.NO_FAULT else (Rule.CLOSED_NEEDLESSLY,)
+    return tuple(each for each in result.violations if each.rule not in excused)
 
 
 def _closed_s(result: Result, case: Case) -> float:

@@ -9,6 +9,8 @@ from fumikiri.sim.results import ResidualRisk, Result, Rule, Violation
 
 # Two runs may differ by the scan in which each heard of a train.
 _SAME_WARNING_S = 0.05
+# A closed road and a standing train are failures, but they put no one in danger.
+_COST_NO_SAFETY = (Rule.CLOSED_NEEDLESSLY, Rule.STRANDED)
 
 
 class Verdict(StrEnum):
@@ -63,10 +65,14 @@ class Outcome:
 
 
 def is_less_safe(networked: Result, conventional: Result) -> bool:
-    """Whether a rule was broken for a train only by the networked logic, or broken by more."""
+    """Whether a rule of safety was broken only by the networked logic, or broken by more."""
 
     def broken(result: Result) -> set[tuple[Rule, str, str | None]]:
-        return {(each.rule, each.crossing, each.train) for each in result.violations}
+        return {
+            (each.rule, each.crossing, each.train)
+            for each in result.violations
+            if each.rule not in _COST_NO_SAFETY
+        }
 
     def warned_s(result: Result) -> dict[tuple[str, str | None], float]:
         return {(each.crossing, each.train): each.warned_s for each in result.passages}

@@ -49,7 +49,7 @@ def rehearse(spot: Spot, pattern: Pattern, moments: Sequence[Moment]) -> Rehears
         _watch_detectors(simulation, busy)
         duration_ms = max(duration_ms, _run_out(simulation, len(trains)) + _AFTERMATH_MS)
         rising_s = spot.line.rules.gate_travel_ms / 1000
-        for name, crossing in simulation.result().crossings.items():
+        for name, crossing in simulation.findings().crossings.items():
             busy[name, None] += [(from_s, to_s + rising_s) for from_s, to_s in crossing.warning]
     in_order = {each.name: moments_ms[each.name] for each in moments if each.name in moments_ms}
     return Rehearsal(trains, duration_ms, in_order, dict(busy))

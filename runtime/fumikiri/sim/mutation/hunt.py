@@ -64,9 +64,10 @@ class Hunt:
 
         case = f"{recording.case.id} ({recording.case.name})"
         try:
-            result, probes = run_networked(recording.case, self._compiled, mutated)
+            simulation, probes = run_networked(recording.case, self._compiled, mutated)
         except _RestlessError:
             return Finding(Fate.CHANGED_CASE, case)
+        result = simulation.findings()
         if broken := _broken_in(result) - _broken_in(recording.result):
             return Finding(Fate.PROPERTY, f"'{min(broken)}' breaks in {case}")
         if is_less_safe(result, recording.result):

@@ -75,7 +75,8 @@ def record(
     recordings = []
     novelty = _Novelty(logic.layout)
     for done, case in enumerate(cases, 1):
-        result, probes = run_networked(case, logic, _Recorder)
+        simulation, probes = run_networked(case, logic, _Recorder)
+        result = simulation.findings()
         recordings += [
             Recording(case, result, behaviour_of(probes), probe.scans(target))
             for probe in probes

@@ -28,6 +28,10 @@ def result_as_json(result: Result) -> dict[str, object]:
         "workers": {name: list(map(list, states)) for name, states in result.workers.items()},
         "violations": [_violation(violation) for violation in result.violations],
         "refusals": [_refusal(refusal) for refusal in result.refusals],
+        "unavoidable": [
+            {"at": _fine(at_s), "crossing": crossing, "train": train, "speed_mps": _fine(speed_mps)}
+            for at_s, crossing, train, speed_mps in result.unavoidable
+        ],
     } | (_central(result.central) if result.central else {})
 
 
@@ -58,10 +62,6 @@ def _crossing(crossing: CrossingResult) -> dict[str, object]:
 
 def _central(central: CentralResult) -> dict[str, object]:
     return {
-        "unavoidable": [
-            {"at": _fine(at_s), "crossing": crossing, "train": train, "speed_mps": _fine(speed_mps)}
-            for at_s, crossing, train, speed_mps in central.unavoidable
-        ],
         "alarms": [
             {"at": at_s, "text": text, "cleared": cleared_s}
             for at_s, text, cleared_s in central.alarms

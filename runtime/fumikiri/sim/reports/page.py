@@ -63,7 +63,12 @@ certification.</footer>
 
 def _verdict(result: Result) -> str:
     style, sign = ("unsafe", "✕") if result.violations else ("safe", "✓")
-    notes = [*wording.residual_risks(result), *wording.refusals(result), wording.traffic(result)]
+    notes = [
+        *wording.residual_risks(result),
+        *wording.refusals(result),
+        *wording.unavoidable(result),
+        wording.traffic(result),
+    ]
     return (
         f'<div class="verdict {style}"><strong>{sign} {escape(wording.verdict(result))}</strong>'
         f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"

@@ -24,7 +24,7 @@ def format_summary(scenario: Scenario, result: Result) -> str:
         )
         if more := len(result.violations) - len(shown):
             parts[-1].append(f"... and {more:,} more, which --json lists")
-    notes = [*wording.refusals(result), wording.traffic(result)]
+    notes = [*wording.refusals(result), *wording.unavoidable(result), wording.traffic(result)]
     parts.append([*notes, wording.verdict(result), *wording.residual_risks(result)])
     return "\n\n".join("\n".join(lines) for lines in parts)
 

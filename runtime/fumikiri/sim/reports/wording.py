@@ -62,14 +62,18 @@ def refusals(result: Result) -> list[str]:
 
 
 def _central(central: CentralResult) -> list[str]:
-    alarms = [
+    return [
         f"Alarm from {clock(at_s)} {f'to {clock(cleared_s)}' if cleared_s else 'on'}: {text}."
         for at_s, text, cleared_s in central.alarms[:_MAX_ALARMS]
     ]
-    return alarms + [
+
+
+def unavoidable(result: Result) -> list[str]:
+    """Each train that met an obstacle through no fault of the crossing."""
+    return [
         f"Unavoidable: at {clock(at_s)}, {train} met an obstacle on {crossing} at "
-        f"{speed_mps * 3.6:.0f} km/h. It had appeared inside the braking distance."
-        for at_s, crossing, train, speed_mps in central.unavoidable
+        f"{speed_mps * 3.6:.0f} km/h. It had come too late for the train to be stopped."
+        for at_s, crossing, train, speed_mps in result.unavoidable
     ]
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.sim.link_clock import LinkClock
 from fumikiri.sim.network import Letter
-from fumikiri.sim.results import Alarm, CentralResult, Refusal, Rule, Unavoidable, Violation
+from fumikiri.sim.results import Alarm, CentralResult, Refusal, Rule, Violation
 from fumikiri.sim.scan_loop import ScanLoop
 from fumikiri.sim.scenario import DEVICE_FAULTS, FaultKind, Reroute, Scenario, TimedRestriction
 from fumikiri.sim.utcs.terminals import PointsCabinet, simulated_identity
@@ -44,7 +44,7 @@ class CentralControl:
     ) -> None:
         self.result = CentralResult()
         self.refusals: list[Refusal] = []
-        self.world = CentralWorld(plan, simulated_identity(plan), self._found, start_s)
+        self.world = CentralWorld(plan, simulated_identity(plan), violations.append, start_s)
         self.centre: Centre | None = Centre(plan, simulated_identity(plan), Memory())
         self._scenario, self._plan, self._violations = scenario, plan, violations
         self._agenda, self._clock_ms = self.world.agenda, self.world.traffic.clock_ms
@@ -184,11 +184,6 @@ class CentralControl:
                 self._raised[text] = len(found)
                 found.append(Alarm(now_s, text))
 
-    def _found(self, finding: Violation | Unavoidable) -> None:
-        if isinstance(finding, Unavoidable):
-            self.result.unavoidable.append(finding)
-        else:
-            self._violations.append(finding)
-
     def _broken(self, detail: str) -> None:
-        self._found(Violation(max(0.0, self._agenda.now_s), Rule.ALWAYS, "", None, detail))
+        now_s = max(0.0, self._agenda.now_s)
+        self._violations.append(Violation(now_s, Rule.ALWAYS, "", None, detail))

@@ -52,6 +52,11 @@ class Runner(MovingTrain):
         """Whether it stands because its timetable says so."""
         return self._leaves_s is not None
 
+    @property
+    def stopping_m(self) -> float:
+        """Where the head would come to rest if the brakes went on now, on these gradients."""
+        return self.unit.brakes.stopping_m(*self.state)
+
     def track_at(self, along_m: float) -> Track:
         """The track that it took, or is on, at a place."""
         return self.tracks[min(len(self.tracks) - 1, self.way.stretch_at(along_m))]

@@ -61,7 +61,7 @@ def run_seed(seed: int) -> Outcome:
         [fault.kind for fault in scenario.faults],
         result.trains_finished - waiting,
         waiting,
-        len(result.central.unavoidable) if result.central else 0,
+        len(result.unavoidable),
         problems + [f"{train} never arrived" for train in result.trains_running],
     )
 

@@ -10,7 +10,7 @@ from fumikiri.sim.scenario import Train
 from fumikiri.sim.utcs.runner import Course, Runner
 from fumikiri.sim.utcs.schedules import schedule_of
 from fumikiri.sim.world.agenda import Agenda
-from fumikiri.sim.world.moving_train import Mark
+from fumikiri.sim.world.moving_train import Mark, MovingTrain
 from fumikiri.sim.world.traffic import Traffic, TrainPosition, trains_running
 from fumikiri.utcs.onboard import OnBoard
 from fumikiri.utcs.planning import CentralPlan
@@ -90,6 +90,16 @@ class CentralTraffic(Traffic):
         due = [each.train for each in self.runners.values() if each.due_s <= self.agenda.now_s]
         return due + [train for train, _ in self._held_back.values()]
 
+    @property
+    def on_line(self) -> list[MovingTrain]:
+        """The trains that have entered the line, and not left it."""
+        return [runner for runner in self.runners.values() if runner.has_entered]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no train is on the line, or announced to the centre."""
+        return not self.runners
+
     def positions(self) -> Iterator[TrainPosition]:
         """Each train of which some part is between the line's ends."""
         for runner in self.runners.values():
@@ -133,7 +143,7 @@ class CentralTraffic(Traffic):
     def _leave(self, runner: Runner) -> None:
         runner.leave()
         del self.runners[runner.unit.peer]
-        self.finished += 1
+        self._count_finished()
         self.on_exit(runner.train)
 
     def _signal_changed(self, direction: Direction, along_m: float) -> None:

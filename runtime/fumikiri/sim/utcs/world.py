@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from fumikiri.sim.results import Unavoidable, Violation
+from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import CENTRAL_FAULTS, Fault, FaultKind, Train
 from fumikiri.sim.utcs.monitor import CentralMonitor, Sighting
 from fumikiri.sim.utcs.point_machine import PointMachine
@@ -42,7 +42,7 @@ class CentralWorld(World):
         self,
         plan: CentralPlan,
         identity: Identity,
-        on_finding: Callable[[Violation | Unavoidable], None],
+        on_violation: Callable[[Violation], None],
         start_s: float = 0.0,
     ) -> None:
         traffic = CentralTraffic(plan, Agenda(start_s), identity)
@@ -52,7 +52,7 @@ class CentralWorld(World):
         self._mended_s = -math.inf
         self.networks: tuple[str, ...] = NETWORKS
         """Those that are up."""
-        self.monitor = CentralMonitor(plan.line, on_finding)
+        self.monitor = CentralMonitor(plan.line, on_violation)
         self.points = {
             each.name: PointMachine(self.agenda, partial(self._moved_under, each.name))
             for each in plan.graph.points
@@ -61,13 +61,9 @@ class CentralWorld(World):
             name: CircuitTerminal(name, circuits, identity)
             for name, circuits in plan.circuits.terminals.items()
         }
-        self._roads = {
-            each.name: RoadMonitor(plan.line, each, self._sightings, on_finding)
-            for each in plan.line.crossings
-            if not each.autonomous
-        }
-        for name, road in self._roads.items():
-            self.sites[name].watchers.append(road)
+        for each in plan.line.crossings:
+            if not each.autonomous:
+                self.sites[each.name].watchers.append(RoadMonitor(each.name, on_violation))
         for direction, way in plan.graph.ways.items():
             for place in way.guarded:
                 if isinstance(place, Junction):
@@ -106,11 +102,8 @@ class CentralWorld(World):
             for frame in self._frames_under(runner, now_ms if link_now_ms is None else link_now_ms):
                 self._heard(runner, is_new=runner.unit.hear_rails(frame, now_ms))
         self.traffic.look()
-        sightings = self._sightings()
-        self.monitor.sees(now_s, sightings)
+        self.monitor.sees(now_s, self._sightings())
         self.monitor.sees_waiting(now_s, self.traffic.unfinished, behind_fault=self._is_barred())
-        for road in self._roads.values():
-            road.sees_trains(now_s, sightings)
 
     def inject(self, fault: Fault) -> None:
         """Start a fault now. One of the centre is only noted: its driver must stop the centre."""
@@ -132,8 +125,6 @@ class CentralWorld(World):
                     self.points[points.name].fail(count)
         elif fault.kind not in CENTRAL_FAULTS:
             at_a_crossing(fault)
-        if fault.kind is FaultKind.OBSTACLE and fault.subject in self._roads:
-            self._roads[fault.subject].obstacle(self.agenda.now_s, count)
 
     @property
     def _has_had_fault(self) -> bool:

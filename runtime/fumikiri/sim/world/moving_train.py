@@ -8,7 +8,7 @@ from fumikiri.railway.line import Line
 from fumikiri.sim.scenario import Train
 from fumikiri.sim.world.agenda import Agenda, Appointment
 from fumikiri.sim.world.dispatcher import TOLERANCE_M
-from fumikiri.sim.world.motion import Run
+from fumikiri.sim.world.motion import Run, braking_m
 
 PasserT = TypeVar("PasserT")
 
@@ -32,6 +32,7 @@ class MovingTrain:
         marks: tuple[list[Mark[Self]], list[Mark[Self]]],
     ) -> None:
         self.train = train
+        self.entry_m = entry_m
         self._agenda = agenda
         self._head_marks: list[Mark[Any]] = marks[0]
         self._tail_marks: list[Mark[Any]] = marks[1]
@@ -41,6 +42,7 @@ class MovingTrain:
         ]
         self._run = Run((), 0.0, entry_m)
         self._leaves_s: float | None = None
+        self._rests_s = math.inf
         self._heads_passed = self._tails_passed = 0
         self._next_review = self._next_mark = Appointment()
 
@@ -49,8 +51,20 @@ class MovingTrain:
         """The head's distance along the direction, and the speed."""
         return self._run.state(self._agenda.now_s)
 
+    @property
+    def stopping_m(self) -> float:
+        """Where the head would come to rest if the brakes went on now."""
+        head_m, speed_mps = self.state
+        return head_m + braking_m(self.train, speed_mps)
+
+    @property
+    def waits_from_s(self) -> float:
+        """When it came, or will come, to stand for some other reason than its timetable."""
+        return self._rests_s if self._leaves_s is None else self._leaves_s
+
     def _follow_run(self, run: Run) -> None:
         self._run = run
+        self._rests_s = run.stop_s if run.legs else min(self._rests_s, run.stop_s)
         self._await_mark()
 
     def _keep_timetable(self, head_m: float, speed_mps: float) -> None:
@@ -60,7 +74,7 @@ class MovingTrain:
                 self._leaves_s = now_s + self._stops[-1][1]
             if now_s < self._leaves_s:
                 return
-            self._leaves_s = None
+            self._rests_s, self._leaves_s = self._leaves_s, None
             self._stops.pop()
 
     def _await_mark(self) -> None:

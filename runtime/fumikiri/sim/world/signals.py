@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from fumikiri.sim.world.motion import NEGLIGIBLE_M
 
+_AT_SIGNAL_M = 0.5
+
 
 class Signals:
     """The places at which a signal shows stop."""
@@ -43,6 +45,10 @@ class Signal:
     def at_stop(self) -> bool:
         """What it shows."""
         return bool(self._held_by)
+
+    def holds(self, crossing: str, head_m: float) -> bool:
+        """Whether a crossing keeps it at stop, right in front of a train's head."""
+        return crossing in self._held_by and abs(self._along_m - head_m) <= _AT_SIGNAL_M
 
     def set(self, crossing: str, *, stop: bool) -> None:
         """Take one crossing's wish."""

@@ -34,6 +34,7 @@ class Site:
         self.inputs = {w.variable: False for w in plan.wires if isinstance(w.device, Contact)}
         self.outputs = {w.variable: False for w in plan.wires if isinstance(w.device, Drive)}
         self.on_input: Callable[[str, bool], None] = lambda variable, level: None
+        self.on_obstacle: Callable[[bool], None] = lambda is_obstructed: None
         self.watchers: list[RoadWatcher] = []
         self.faults: list[Fault] = []
         self.gates = Gates(line.rules, agenda, self._show_road)
@@ -42,7 +43,7 @@ class Site:
         self._terminals = {(w.device, w.direction): (w.variable, w.inverted) for w in plan.wires}
         self._detectors: dict[tuple[Contact, Direction | None], TrainDetector] = {}
         self._starting_signals: dict[Direction, Signal] = {}
-        self._special_signals: list[Signal] = []
+        self._special_signals: dict[Direction, Signal] = {}
         self._approached_s: dict[Train, float] = {}
         self._trains_on_road = 0
         for wire in plan.wires:
@@ -65,6 +66,11 @@ class Site:
         variable, inverted = self._terminals[device, direction]
         return self.outputs[variable] != inverted
 
+    def holds(self, direction: Direction, head_m: float) -> bool:
+        """Whether one of its signals shows stop right in front of a train's head."""
+        signals = self._special_signals[direction], self._starting_signals.get(direction)
+        return any(each and each.holds(self.plan.name, head_m) for each in signals)
+
     def set_faults(self, faults: list[Fault]) -> None:
         """Give it all the faults that it now has."""
         self.faults = faults
@@ -72,6 +78,7 @@ class Site:
             contact = Contact.START_OCCUPIED if which.is_start else Contact.END_OCCUPIED
             kinds = [fault.kind for fault in faults if fault.detector is which]
             self._detectors[contact, which.direction].set_faults(kinds)
+        self.on_obstacle(self.has(FaultKind.OBSTACLE))
         self._sense_road()
         self._obey()
 
@@ -103,7 +110,7 @@ class Site:
         traffic.watch(direction, start_at_m, self._train_approaches, None)
         traffic.watch(direction, crossing.at_m, self._train_arrives, self._train_clears)
         signal_m = special_signal_m(line, crossing, direction)
-        self._special_signals.append(Signal(traffic.signals[direction], signal_m))
+        self._special_signals[direction] = Signal(traffic.signals[direction], signal_m)
         self._sense_road()
 
     def _sense(self, contact: Contact, direction: Direction | None, holds: bool) -> None:
@@ -154,7 +161,7 @@ class Site:
         for direction, signal in self._starting_signals.items():
             signal.set(self.plan.name, stop=not self.shows(Drive.CLEAR_SIGNAL, direction))
         stop = self.shows(Drive.LIGHT_SPECIAL_SIGNAL)
-        for signal in self._special_signals:
+        for signal in self._special_signals.values():
             signal.set(self.plan.name, stop=stop)
 
     def _show_road(self) -> None:

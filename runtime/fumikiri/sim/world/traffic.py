@@ -1,5 +1,6 @@
 """All the trains: who waits to enter, who is on the line, and where."""
 
+import math
 from bisect import insort, insort_left
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +13,7 @@ from fumikiri.sim.scenario import Train
 from fumikiri.sim.world.agenda import Agenda
 from fumikiri.sim.world.dispatcher import Dispatcher
 from fumikiri.sim.world.journey import REACTION_S, Course, Journey
-from fumikiri.sim.world.moving_train import Mark
+from fumikiri.sim.world.moving_train import Mark, MovingTrain
 from fumikiri.sim.world.signals import Signal, Signals
 
 MAX_WAITING = 1000
@@ -31,6 +32,14 @@ class TrainPosition(NamedTuple):
     limit_m: float | None = None  # the end of its path, under central control
 
 
+class Standstill(NamedTuple):
+    """A train that waits. `head_m` is along its direction, or minus infinity until it enters."""
+
+    train: Train
+    head_m: float
+    since_s: float
+
+
 class Traffic:
     """Runs trains along a line, and tells those who watch it where they pass."""
 
@@ -38,6 +47,7 @@ class Traffic:
         self.dispatcher = Dispatcher(line)
         self.signals = {way: Signals(partial(self._signal_changed, way)) for way in Direction}
         self.finished = 0
+        self.on_empty: list[Callable[[], None]] = []
         self._shared_signals: dict[tuple[Direction, float], Signal] = {}
         self._line = line
         self.agenda = agenda
@@ -79,6 +89,28 @@ class Traffic:
         """The trains that are on the line, or waiting to enter it."""
         running = [journey.train for journeys in self._running.values() for journey in journeys]
         return running + [train for each in self._entrances.values() for train in each.waiting]
+
+    @property
+    def on_line(self) -> list[MovingTrain]:
+        """The trains that have entered the line, and not left it."""
+        return [journey for journeys in self._running.values() for journey in journeys]
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no train is on the line, or about to enter it."""
+        is_awaited = any(each.waiting for each in self._entrances.values())
+        return not is_awaited and not any(self._running.values())
+
+    def standstills(self) -> list[Standstill]:
+        """The trains that stand although their timetable would have them run."""
+        movers = {each.train: each for each in self.on_line}
+        everyone = (
+            Standstill(train, mover.state[0], mover.waits_from_s)
+            if (mover := movers.get(train))
+            else Standstill(train, -math.inf, train.enter_ms / 1000)
+            for train in self.unfinished
+        )
+        return [each for each in everyone if each.since_s <= self.agenda.now_s]
 
     def positions(self) -> Iterator[TrainPosition]:
         """Each train of which some part is between the line's ends."""
@@ -131,7 +163,13 @@ class Traffic:
     def _exit(self, journey: Journey) -> None:
         journey.leave()
         self._running[journey.train.direction].remove(journey)
+        self._count_finished()
+
+    def _count_finished(self) -> None:
         self.finished += 1
+        if self.is_empty:
+            for notify in self.on_empty:
+                notify()
 
     def _signal_changed(self, direction: Direction, along_m: float) -> None:
         for journey in self._running[direction]:

@@ -4,7 +4,12 @@ Whoever drives it calls `agenda.advance(time_s)`, carries each site's `inputs` t
 gives the controller's outputs to the site's `drive`.
 """
 
+from collections.abc import Callable
+
+from fumikiri.railway.line import Direction
 from fumikiri.railway.planning.plans import LinePlan
+from fumikiri.sim.obstacle_monitor import ObstacleMonitor
+from fumikiri.sim.results import Unavoidable, Violation
 from fumikiri.sim.scenario import DEVICE_FAULTS, Fault, FaultKind
 from fumikiri.sim.world.agenda import Agenda
 from fumikiri.sim.world.site import Site
@@ -18,10 +23,21 @@ class World:
         self, plan: LinePlan, start_s: float = 0.0, traffic: Traffic | None = None
     ) -> None:
         self.traffic = traffic or Traffic(plan.line, Agenda(start_s))
+        self._line = plan.line
         self.agenda = self.traffic.agenda
         self.sites = {
             each.name: Site(plan.line, each, self.agenda, self.traffic) for each in plan.crossings
         }
+
+    def watch_obstacles(self, on_finding: Callable[[Violation | Unavoidable], None]) -> None:
+        """Have each train that meets an obstacle judged. Ask before any enters."""
+        for site in self.sites.values():
+            monitor = ObstacleMonitor(self._line, site.plan.crossing, self.traffic, on_finding)
+            site.on_obstacle = monitor.obstructed
+
+    def crossing_holding(self, direction: Direction, head_m: float) -> str:
+        """The name of the crossing at whose signal a train waits; empty if there is none."""
+        return next((n for n, site in self.sites.items() if site.holds(direction, head_m)), "")
 
     def inject(self, fault: Fault) -> None:
         """Start a fault now. It lasts until it is cleared, whatever times it carries."""
