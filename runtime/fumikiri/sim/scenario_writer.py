@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fumikiri.files.quantities import format_duration
+from fumikiri.files.quantities import format_duration, parse_speed_mps
 from fumikiri.files.writing import dump_yaml
 from fumikiri.railway.line import Line
 from fumikiri.sim.scenario import (
@@ -44,7 +44,7 @@ def format_scenario(scenario: Scenario, whole: Line, line_file: str, logic_file:
         "actions": [_action(each) for each in scenario.actions],
         "overrides": [_override(each, logic_file) for each in scenario.overrides],
     }
-    return dump_yaml(_given(document))
+    return dump_yaml(without_blanks(document))
 
 
 def _train(train: Train) -> _Entry:
@@ -55,19 +55,21 @@ def _train(train: Train) -> _Entry:
         "id": train.id,
         "direction": train.direction.value,
         "enter": format_duration(train.enter_ms),
-        "speed": f"{_exactly(train.speed_mps)} m/s",
+        "speed": _speed(train.speed_mps),
         "length": _metres(train.length_m),
         "accelerate": unusual(train.accelerate_mps2, DEFAULT_ACCELERATE_MPS2),
         "brake": unusual(train.brake_mps2, DEFAULT_BRAKE_MPS2),
         "class": train.told_class and train.told_class.value,
         "stops": [_stop(each) for each in train.stops],
     }
-    return _given(entry)
+    return without_blanks(entry)
 
 
 def _stop(stop: Stop) -> _Entry:
     track = "loop" if stop.on_loop else None
-    return _given({"at": _metres(stop.at_m), "for": format_duration(stop.dwell_ms), "track": track})
+    return without_blanks(
+        {"at": _metres(stop.at_m), "for": format_duration(stop.dwell_ms), "track": track}
+    )
 
 
 def _fault(fault: Fault) -> _Entry:
@@ -78,7 +80,7 @@ def _fault(fault: Fault) -> _Entry:
         "detector": fault.detector and fault.detector.value,
         "kind": fault.kind.value,
     }
-    return _given(entry)
+    return without_blanks(entry)
 
 
 def _action(action: Action) -> _Entry:
@@ -90,7 +92,7 @@ def _action(action: Action) -> _Entry:
         "variable": action.variable,
         "value": action.value,
     }
-    return _given(entry)
+    return without_blanks(entry)
 
 
 def _override(override: Override, logic_file: str) -> _Entry:
@@ -100,11 +102,17 @@ def _override(override: Override, logic_file: str) -> _Entry:
         "params": dict(override.params),
         "swap": [list(pair) for pair in override.swaps],
     }
-    return _given(entry)
+    return without_blanks(entry)
 
 
-def _given(entry: Mapping[str, object]) -> _Entry:
+def without_blanks(entry: Mapping[str, object]) -> _Entry:
+    """An entry less the keys that a file would leave out."""
     return {key: value for key, value in entry.items() if value not in (None, "", [], {})}
+
+
+def _speed(speed_mps: float) -> str:
+    in_kmh = f"{round(speed_mps * 3.6)} km/h"
+    return in_kmh if parse_speed_mps(in_kmh) == speed_mps else f"{_exactly(speed_mps)} m/s"
 
 
 def _metres(distance_m: float) -> str:

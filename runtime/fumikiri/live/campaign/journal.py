@@ -2,8 +2,11 @@
 
 import json
 import os
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
+from typing import Any, TypeVar
 
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
@@ -14,8 +17,10 @@ FORMAT = "fumikiri campaign journal 1"
 
 _LONGEST_HEADER = 1000
 
+Entry = TypeVar("Entry")
 
-class Journal:
+
+class JournalFile:
     """`key` names the campaign. Raises `InputError` rather than write over any other file."""
 
     def __init__(self, path: Path, key: str) -> None:
@@ -29,7 +34,6 @@ class Journal:
             if first and first.rstrip() != header:
                 self._file.close()
                 raise _not_ours(path)
-            self.outcomes = _outcomes(self._file.read().splitlines())
             # The last line may have been cut off, so the next one starts afresh.
             self._file.write(b"\n" if first else header + b"\n")
         except OSError as error:
@@ -37,11 +41,20 @@ class Journal:
             hint = "name another file with --journal"
             raise InputError.of(FileCode.UNWRITABLE, message, Position(path), hint) from error
 
-    def add(self, case_id: str, outcome: Outcome) -> None:
-        """Keep an outcome. A crash is not kept, so that the case is tried again."""
-        self.outcomes[case_id] = outcome
-        if not outcome.crash:
-            self._file.write(json.dumps([case_id, outcome.as_data()]).encode() + b"\n")
+    def entries(self, read: Callable[[Any], Entry]) -> Iterator[tuple[str | int, Entry]]:
+        """What an earlier run kept. A damaged line only means that its work is done again."""
+        if not self.path.is_file():
+            return
+        with self.path.open("rb") as lines:
+            for line in islice(lines, 1, None):
+                with suppress(KeyError, TypeError, ValueError):
+                    name, data = json.loads(line)
+                    if isinstance(name, str | int):
+                        yield name, read(data)
+
+    def append(self, name: str | int, data: object) -> None:
+        """Keep one entry."""
+        self._file.write(json.dumps([name, data]).encode() + b"\n")
 
     def close(self) -> None:
         """Leave the file for a later run."""
@@ -53,20 +66,24 @@ class Journal:
             self.path.unlink(missing_ok=True)
 
 
+class Journal(JournalFile):
+    """A checklist's journal, which also holds every outcome by its case's id."""
+
+    def __init__(self, path: Path, key: str) -> None:
+        super().__init__(path, key)
+        self.outcomes = {str(name): each for name, each in self.entries(Outcome.from_data)}
+
+    def add(self, case_id: str, outcome: Outcome) -> None:
+        """Keep an outcome. A crash is not kept, so that the case is tried again."""
+        self.outcomes[case_id] = outcome
+        if not outcome.crash:
+            self.append(case_id, outcome.as_data())
+
+
 def usual_path(key: str) -> Path:
     """Where a campaign's journal is kept unless the user names a file."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return cache / "fumikiri-campaigns" / f"{key}.jsonl"
-
-
-def _outcomes(lines: list[bytes]) -> dict[str, Outcome]:
-    """A damaged line only means that its case is run again."""
-    outcomes = {}
-    for line in lines:
-        with suppress(KeyError, TypeError, ValueError):
-            case_id, data = json.loads(line)
-            outcomes[case_id] = Outcome.from_data(data)
-    return outcomes
 
 
 def _not_ours(path: Path) -> InputError:

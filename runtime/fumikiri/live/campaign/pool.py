@@ -5,7 +5,6 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -16,6 +15,7 @@ from concurrent.futures import (
     wait,
 )
 from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
 from typing import Protocol, TypeVar
 
 Item = TypeVar("Item")
@@ -103,14 +103,16 @@ def spread(
 
     Whatever was running when a worker died is tried again, alone. If that dies too, it gets None.
     """
-    waiting = deque(items[at : at + batch_size] for at in range(0, len(items), batch_size))
+    waiting = (items[at : at + batch_size] for at in range(0, len(items), batch_size))
     running: dict[Future[list[Answer]], Sequence[Item]] = {}
     suspects: list[Item] = []
     try:
-        while waiting or running:
-            room = 0 if suspects else min(len(waiting), 2 * pool.width + 1 - len(running))
-            for batch in [waiting.popleft() for _ in range(room)]:
+        while True:
+            room = 0 if suspects else max(0, 2 * pool.width + 1 - len(running))
+            for batch in islice(waiting, room):
                 running[_submit(pool, work, batch)] = batch
+            if not running:
+                return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 batch = running.pop(future)
                 if isinstance(future.exception(), pool.death):

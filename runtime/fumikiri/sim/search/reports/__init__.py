@@ -1,0 +1,1 @@
+"""What a search found, for a terminal, a program and a browser."""

@@ -1,0 +1,81 @@
+"""One run of a search, drawn from the search's seed and the run's number alone."""
+
+import math
+from dataclasses import dataclass, replace
+from random import Random
+
+from fumikiri.railway.line import Crossing, Fallback, Line, Tracks
+from fumikiri.railway.planning.witnesses import NEIGHBOURS_EACH_SIDE
+from fumikiri.sim.campaign.spots import spots_of
+from fumikiri.sim.scenario import Scenario
+from fumikiri.sim.search.faults import FaultDraw
+from fumikiri.sim.search.lines import draw_line
+from fumikiri.sim.search.rehearsal import rehearse
+from fumikiri.sim.search.sketch import LineSketch
+from fumikiri.sim.search.traffic import TrafficDraw
+
+_FALLBACKS = (Fallback.TIMED,) * 4 + (Fallback.PAPER, Fallback.NONE)
+# Time for signals to delay the trains, and then for every road to reopen.
+_AFTERMATH_S = 900
+
+
+@dataclass(frozen=True)
+class Run:
+    """A scenario, and the sketch of its line unless that is the user's."""
+
+    scenario: Scenario
+    sketch: LineSketch | None = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """What is drawn. With no `line`, each run draws its own, on one of `tracks`.
+
+    `crossings` names those of the line that are under test; with none named, all are. With no
+    number of `faults`, half the runs have none and half have one.
+    """
+
+    seed: int = 0
+    faults: int | None = None
+    is_central: bool = False
+    line: Line | None = None
+    crossings: tuple[str, ...] = ()
+    tracks: tuple[Tracks, ...] = tuple(Tracks)
+
+    def draw(self, number: int) -> Run:
+        """The run with that number. Its line and trains do not depend on the number of faults."""
+        chance = Random(f"{self.seed} {number}")
+        sketch = None
+        if self.line:
+            tested = [c for c in self.line.crossings if c.name in self.crossings]
+            road = chance.choice(tested or self.line.crossings)
+            line = next(spots_of(self.line, [road], is_central=self.is_central)).line
+        else:
+            sketch = draw_line(chance, self.tracks)
+            line = sketch.line
+            road = chance.choice(line.crossings)
+        roads = _with_neighbours(line, road)
+        trains = TrafficDraw(chance, line, roads, self.is_central).trains()
+        scenario = Scenario(
+            name=f"Seed {self.seed}, run {number}",
+            line=line,
+            duration_ms=0,
+            trains=trains,
+            fallback=chance.choice(_FALLBACKS),
+            constant_warning=chance.random() < 0.75,
+            is_central=self.is_central,
+        )
+        mixed = chance.randint(0, 1)
+        count = mixed if self.faults is None else self.faults
+        rehearsal = rehearse(line, trains, roads if count else ())
+        faults = FaultDraw(chance, line, roads, trains, rehearsal, self.is_central).faults(count)
+        busy_s = rehearsal.last_exit_s + sum(each.for_ms or 0 for each in faults) / 1000
+        duration_ms = 60_000 * math.ceil((busy_s + _AFTERMATH_S) / 60)
+        return Run(replace(scenario, faults=faults, duration_ms=duration_ms), sketch)
+
+
+def _with_neighbours(line: Line, road: Crossing) -> tuple[Crossing, ...]:
+    """The road comes twice, so that it is chosen more often than any neighbour."""
+    index = line.crossings.index(road)
+    first = max(0, index - NEIGHBOURS_EACH_SIDE)
+    return (road, *line.crossings[first : index + NEIGHBOURS_EACH_SIDE + 1])
