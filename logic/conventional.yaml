@@ -4,11 +4,15 @@ doc: >-
   first fault of a detector until someone recovers it.
 use:
   [blocks/types.yaml, blocks/self_test.yaml, blocks/recovery.yaml, blocks/roadside.yaml,
-   blocks/equipment_watch.yaml, blocks/conventional_direction.yaml]
+   blocks/equipment_watch.yaml, blocks/road_proof.yaml, blocks/conventional_direction.yaml]
 params:
   Release: {type: TIME, initial: T#2s, doc: How long a detector stays clear before its train has left}
   GateDelay: {type: TIME, initial: T#4s, doc: From the lights to the start of the gates}
   GateTravel: {type: TIME, initial: T#6s, doc: How long the gates take to fall or to rise}
+  LeastWarning: {type: TIME, initial: T#20s, doc: How long the lamps must be lit before a train}
+  GatesDownBefore: {type: TIME, initial: T#15s, doc: How long the gates must be down before a train}
+  LightsUntilUp: {type: BOOL, doc: Keep the lights on until the gates are upright}
+  ProveExits: {type: BOOL, doc: Count an exit only if the obstacle detector saw the train come and go}
   OutboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
 inputs:
@@ -29,7 +33,7 @@ outputs:
   LampsOff: {type: BOOL, doc: Energised to keep the lamps and the bell off}
   GatesHeldUp: {type: BOOL, doc: Energised to hold the gates up}
   FaultLampOff: {type: BOOL, doc: Energised to keep the fault lamp off}
-  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or a gate that is not down}
+  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or for failed lamps or gates}
   OutboundArrow: {type: BOOL, doc: Shows road users that an outbound train is coming}
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
   # For operators and SCADA.
@@ -60,6 +64,7 @@ locals:
   Recover: Recovery
   Outbound: ConventionalDirection
   Inbound: ConventionalDirection
+  Exits: RoadProof
   Road: Roadside
   Equipment: EquipmentWatch
 rungs:
@@ -77,6 +82,14 @@ rungs:
           TrainInArea: Outbound.TrainInArea OR Inbound.TrainInArea
           RoadClear: RoadClear
 
+  - name: Check the end points against what crosses the road
+    when:
+      - ProveExits
+      - Exits:
+          RoadClear: RoadClear
+          Shut: [any: [GatesDown, Road.GatesLate]]
+          OutboundOnEnd: Outbound.TrainOnEnd
+          InboundOnEnd: Inbound.TrainOnEnd
   - name: Protect outbound trains
     when:
       - Test.Watching
@@ -87,6 +100,8 @@ rungs:
           StartHealthy: OutboundStartHealthy
           EndOccupied: OutboundEndOccupied
           EndHealthy: OutboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: [Exits.Occupied, not Inbound.TrainOnEnd]
           Release: Release
           LeastRun: OutboundLeastRun
   - name: Protect inbound trains
@@ -99,10 +114,12 @@ rungs:
           StartHealthy: InboundStartHealthy
           EndOccupied: InboundEndOccupied
           EndHealthy: InboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: [Exits.Occupied, not Outbound.TrainOnEnd]
           Release: Release
           LeastRun: InboundLeastRun
 
-  - name: Warn the road, and keep the lamps off only while it is not warned
+  - name: Warn the road
     when:
       - any: [Outbound.Warn, Inbound.Warn]
       - Road:
@@ -112,7 +129,16 @@ rungs:
           GatesDown: GatesDown
           GateDelay: GateDelay
           GateTravel: GateTravel
-    then: [Warning, not LampsOff]
+          GatesUp: GatesUp
+          LightsUntilUp: LightsUntilUp
+          LampsLit: LampsLit
+          Suspect: [any: [Equipment.LampFault, Equipment.GateFault]]
+          LeastWarning: LeastWarning
+          GatesDownBefore: GatesDownBefore
+    then: [Warning]
+  - name: Keep the lamps off
+    when: [not Road.Lights]
+    then: [LampsOff]
   - name: Hold the gates up
     when: [Road.HoldGatesUp]
     then: [GatesHeldUp]
@@ -178,4 +204,4 @@ always:
   - name: The lamps and gates do as both directions and the roadside ask
     holds: >-
       (NOT (Outbound.Warn OR Inbound.Warn) OR Road.Warning)
-      AND LampsOff <> Road.Warning AND GatesHeldUp = Road.HoldGatesUp
+      AND LampsOff <> Road.Lights AND GatesHeldUp = Road.HoldGatesUp

@@ -4,15 +4,19 @@ doc: >-
   which way each train is going, because all four detectors see trains of both directions.
 use:
   [blocks/types.yaml, blocks/self_test.yaml, blocks/recovery.yaml, blocks/roadside.yaml,
-   blocks/equipment_watch.yaml, blocks/networked_direction.yaml, blocks/road_passage.yaml,
+   blocks/equipment_watch.yaml, blocks/road_proof.yaml, blocks/networked_direction.yaml, blocks/road_passage.yaml,
    blocks/departure_mask.yaml]
 params:
   Release: {type: TIME, initial: T#2s, doc: How long a detector stays clear before its train has left}
   GateDelay: {type: TIME, initial: T#4s, doc: From the lights to the start of the gates}
   GateTravel: {type: TIME, initial: T#6s, doc: How long the gates take to fall or to rise}
+  LeastWarning: {type: TIME, initial: T#20s, doc: How long the lamps must be lit before a train}
+  GatesDownBefore: {type: TIME, initial: T#15s, doc: How long the gates must be down before a train}
+  LightsUntilUp: {type: BOOL, doc: Keep the lights on until the gates are upright}
+  ProveExits: {type: BOOL, doc: Count an exit only if the obstacle detector saw the train come and go}
   OutboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
-  PaperFallback: {type: BOOL, doc: "In Fallback, ignore both of a direction's own detectors"}
+  PaperFallback: {type: BOOL, doc: In Fallback the neighbours start and end each warning}
   OutboundWitnesses: WitnessPlan
   InboundWitnesses: WitnessPlan
   OutboundStation: StationPlan
@@ -51,7 +55,7 @@ outputs:
   LampsOff: {type: BOOL, doc: Energised to keep the lamps and the bell off}
   GatesHeldUp: {type: BOOL, doc: Energised to hold the gates up}
   FaultLampOff: {type: BOOL, doc: Energised to keep the fault lamp off}
-  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or a gate that is not down}
+  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or for failed lamps or gates}
   OutboundArrow: {type: BOOL, doc: Shows road users that an outbound train is coming}
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
   OutboundSignalProceed: {type: BOOL, doc: Energised to clear the outbound starting signal}
@@ -98,6 +102,7 @@ locals:
   OutboundLeaving: DepartureMask
   InboundLeaving: DepartureMask
   Surprise: TP
+  Exits: RoadProof
   Road: Roadside
   Equipment: EquipmentWatch
   OutboundOwnsRoad: {type: BOOL, doc: Whatever is on the end points is an outbound train}
@@ -184,6 +189,14 @@ rungs:
           Plan: InboundDeparture
           Release: Release
 
+  - name: Check the end points against what crosses the road
+    when:
+      - ProveExits
+      - Exits:
+          RoadClear: RoadClear
+          Shut: [any: [GatesDown, Road.GatesLate]]
+          OutboundOnEnd: Outbound.TrainOnEnd
+          InboundOnEnd: Inbound.TrainOnEnd
   - name: Protect outbound trains
     when:
       - Test.Watching
@@ -198,6 +211,8 @@ rungs:
           StartHealthy: OutboundStartHealthy
           EndOccupied: [OutboundEndOccupied, not InboundOwnsRoad]
           EndHealthy: OutboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: Exits.Occupied
           TrainStopping: OutboundTrainStopping
           LaterStartClear: OutboundLaterStartClear
           LaterStartHealthy: OutboundLaterStartHealthy
@@ -215,6 +230,7 @@ rungs:
           Unexplained: InboundLeaving.Unexplained
           Admit: InboundLeaving.Admit
           Departing: InboundLeaving.Departing
+          OtherFailed: [Inbound.Failed, not Recover.Accepted]
   - name: Protect inbound trains
     when:
       - Test.Watching
@@ -229,6 +245,8 @@ rungs:
           StartHealthy: InboundStartHealthy
           EndOccupied: [InboundEndOccupied, not OutboundOwnsRoad]
           EndHealthy: InboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: Exits.Occupied
           TrainStopping: InboundTrainStopping
           LaterStartClear: InboundLaterStartClear
           LaterStartHealthy: InboundLaterStartHealthy
@@ -246,6 +264,7 @@ rungs:
           Unexplained: OutboundLeaving.Unexplained
           Admit: OutboundLeaving.Admit
           Departing: OutboundLeaving.Departing
+          OtherFailed: Outbound.Failed
 
   - name: An impossible exit may be an uncounted train that is about to reach the road
     when:
@@ -253,7 +272,7 @@ rungs:
           - [fall Outbound.EndSound, OutboundEndOccupied, OutboundEndHealthy]
           - [fall Inbound.EndSound, InboundEndOccupied, InboundEndHealthy]
       - Surprise: {PT: T#20s}
-  - name: Warn the road, and keep the lamps off only while it is not warned
+  - name: Warn the road
     when:
       - any: [Outbound.Warn, Inbound.Warn, Surprise.Q]
       - Road:
@@ -264,7 +283,16 @@ rungs:
           GatesDown: GatesDown
           GateDelay: GateDelay
           GateTravel: GateTravel
-    then: [Warning, not LampsOff]
+          GatesUp: GatesUp
+          LightsUntilUp: LightsUntilUp
+          LampsLit: LampsLit
+          Suspect: [any: [Equipment.LampFault, Equipment.GateFault]]
+          LeastWarning: LeastWarning
+          GatesDownBefore: GatesDownBefore
+    then: [Warning]
+  - name: Keep the lamps off
+    when: [not Road.Lights]
+    then: [LampsOff]
   - name: Hold the gates up
     when: [Road.HoldGatesUp]
     then: [GatesHeldUp]
@@ -349,6 +377,6 @@ always:
   - name: The lamps and gates do as both directions and the roadside ask
     holds: >-
       (NOT (Outbound.Warn OR Inbound.Warn) OR Road.Warning)
-      AND LampsOff <> Road.Warning AND GatesHeldUp = Road.HoldGatesUp
+      AND LampsOff <> Road.Lights AND GatesHeldUp = Road.HoldGatesUp
   - name: A starting signal is clear only while the lamps are proved lit
     holds: NOT (OutboundSignalProceed OR InboundSignalProceed) OR (LampsLit AND NOT LampsOff)

@@ -7,3 +7,4 @@ gates_down_before: 5 s
 gate_delay: 3 s
 gate_travel: 6 s
 margin: 5 s
+lights_until_gates_up: true  # MUTCD 8C.04

@@ -11,6 +11,8 @@ inputs:
   EndHealthy: {type: BOOL, doc: Its health contact}
   Release: {type: TIME, doc: How long a detector stays clear before its train has left}
   LeastRun: {type: TIME, doc: The least running time from the start point to the end point}
+  NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
+  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
 outputs:
   Warn: {type: BOOL, doc: This direction calls for a warning}
   Why: Reason
@@ -39,6 +41,8 @@ rungs:
           LeastRun: LeastRun
           Recovered: Recovered
           Clear: Recovered
+          NothingCrossed: NothingCrossed
+          StillOnRoad: StillOnRoad
       - Own.Trains <> 0
     then: [Expected]
   - name: Note a covered detector
@@ -65,5 +69,5 @@ rungs:
       - StartFault := Own.StartFault
       - EndFault := Own.EndFault
       - Faulty := NOT Own.StartSound OR NOT Own.EndSound OR Own.Flickering
-      - TrainOnEnd := Own.EndCovered AND Own.EndSound
+      - TrainOnEnd := Own.EndSensed AND Own.EndSound
       - TrainInArea := Own.RecentTrain

@@ -9,6 +9,7 @@ inputs:
   Missed: {type: BOOL, doc: Other detectors counted a train that it did not}
   Stuck: {type: BOOL, doc: It stayed covered after its train had gone}
   Flicker: {type: BOOL, doc: It keeps losing trains}
+  Unproved: {type: BOOL, doc: It was occupied though nothing had crossed the road}
 outputs:
   Sound: {type: BOOL, doc: No fault is latched}
   Cause: {type: FaultCause, retain: true, doc: The first fault since the last recovery}
@@ -38,6 +39,9 @@ rungs:
   - name: Latch flicker
     when: [Cause = FaultCause.None, Flicker]
     then: [Cause := FaultCause.Flicker]
+  - name: Latch an exit that the road did not see
+    when: [Cause = FaultCause.None, Unproved]
+    then: [Cause := FaultCause.NothingCrossed]
   - name: Believe the detector while nothing is latched
     when: [Cause = FaultCause.None]
     then: [Sound]
@@ -45,4 +49,4 @@ always:
   - name: A fault clears only by recovery
     holds: Before = FaultCause.None OR (Cause = Before AND NOT Sound) OR Recovered
   - name: Every fault latches
-    holds: NOT (Sound AND (Unhealthy OR WithoutEntry OR TooSoon OR Missed OR Stuck OR Flicker))
+    holds: NOT (Sound AND (Unhealthy OR WithoutEntry OR TooSoon OR Missed OR Stuck OR Flicker OR Unproved))

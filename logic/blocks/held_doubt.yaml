@@ -10,12 +10,15 @@ inputs:
   Protected: {type: BOOL, doc: No train can pass the signal or reach it unseen}
   Proceed: {type: BOOL, doc: The signal is clear}
   Plan: StationPlan
+  LaterStartCovered: {type: BOOL, doc: A train is on the later start point}
 outputs:
   Warn: {type: BOOL, doc: The doubt needs the warning}
 locals:
   Following: {type: BOOL, doc: The uncounted train may still be on its way to the signal}
   Quiet: TON
   RunningOut: TOF
+  Hidden: {type: BOOL, doc: Another train has covered the later start point ever since the doubt arose}
+  Slipped: {type: BOOL, doc: The uncounted train may have passed both that point and the signal unseen}
 rungs:
   - name: Time how long it has had the approach to itself
     when: [Following, not Unexplained, not Demand, Quiet: {PT: Plan.Longest}]
@@ -24,6 +27,12 @@ rungs:
     then: [Following]
   - name: If the signal clears before that, allow it time to run on to the road
     when: [Following, Proceed, RunningOut: {PT: Plan.RunOut}]
+  - name: A departing train that stands on the later start point would hide it there
+    when: [Suspected, LaterStartCovered, any: [Unexplained, Hidden]]
+    then: [Hidden]
+  - name: If the signal clears meanwhile, it holds nothing that is known
+    when: [Suspected, any: [[Hidden, Proceed], Slipped]]
+    then: [Slipped]
   - name: Warn unless the signal holds it
-    when: [Suspected, any: [Unexplained, not Protected, RunningOut.Q]]
+    when: [Suspected, any: [Unexplained, not Protected, RunningOut.Q, Slipped]]
     then: [Warn]

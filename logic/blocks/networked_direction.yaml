@@ -26,13 +26,16 @@ inputs:
   Down2: {type: Neighbour, doc: The one after that}
   Release: TIME
   LeastRun: TIME
-  Paper: {type: BOOL, doc: In Fallback ignore both of our own detectors}
+  Paper: {type: BOOL, doc: In Fallback the neighbours start and end each warning}
   Witnesses: WitnessPlan
   Station: StationPlan
   Suspected: {type: BOOL, doc: On single track an uncounted train may have entered}
   Unexplained: {type: BOOL, doc: It may be on the start point now}
   Admit: {type: BOOL, doc: It has reached the road and must be counted}
   Departing: {type: BOOL, doc: A train of the other direction is leaving through this approach}
+  OtherFailed: {type: BOOL, doc: On single track the other direction's uncounted trains pass our end point}
+  NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
+  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
 outputs:
   Warn: {type: BOOL, doc: This direction calls for a warning}
   Why: Reason
@@ -119,6 +122,9 @@ rungs:
           EndMissed: [Own.Known, Down.BothAhead]
           StartReplaceable: [Area.Known, MayFallBack, Up.Known]
           EndReplaceable: [Area.Known, MayFallBack, Down.Known]
+          Awaited: Due.Trains
+          NothingCrossed: NothingCrossed
+          StillOnRoad: StillOnRoad
   - name: Tell the witnesses how we stand
     then:
       - Here.Inbound := IsInbound
@@ -159,9 +165,9 @@ rungs:
   - name: Choose the mode
     when: [Own.Known, Modes: {Sound: Sound, CountKnown: Area.Known, MayFallBack: MayFallBack}]
     then: [Failed]
-  - name: Go on using a sound detector of our own, except in the published fallback
+  - name: Go on using a sound detector of our own; in the published fallback, only to add trains
     then:
-      - UseStart := Own.StartSound AND (Sound OR NOT Paper)
+      - UseStart := Own.StartSound
       - UseEnd := Own.EndSound AND (Sound OR NOT Paper)
   - name: Keep the trains that are due at the road
     when:
@@ -195,7 +201,10 @@ rungs:
                 Departing: Departing
                 SignalAtStop: SignalAtStop
                 RoadWarned: RoadWarned
-                Recovered: Recovered
+                Recovered: Clear
+                Gone: Due.Gone
+                Release: Release
+                Miscounting: OtherFailed
           - - Suspected
             - Doubt:
                 Unexplained: Unexplained
@@ -203,6 +212,7 @@ rungs:
                 Protected: Platform.Protected
                 Proceed: Platform.Proceed
                 Plan: Station
+                LaterStartCovered: Platform.Covered
     then: [Warn]
 
   # What others are told.
@@ -218,7 +228,7 @@ rungs:
       - Says.AreaClear := Says.SectionClear AND Area.Known AND Area.Trains = 0
   - name: Tell staff what the neighbours know, and whether it speaks against a recovery
     when:
-      - any: [Own.RecentTrain, [Unexplained, Fresh: {PT: T#3m}, Suspected]]
+      - any: [Own.RecentTrain, [any: [Unexplained, _System.FirstScan], Fresh: {PT: T#3m}, Suspected]]
       - Advice:
           Entering: Own.Entering
           CountKnown: Area.Known
@@ -253,7 +263,7 @@ rungs:
       - EndFault := Own.EndFault
       - EndSound := Own.EndSound
       - Faulty := NOT Sound OR Own.Flickering OR Area.Miscounted OR Station.Fitted AND NOT LaterStartHealthy
-      - TrainOnEnd := Own.EndCovered AND Own.EndSound
+      - TrainOnEnd := Own.EndSensed AND Own.EndSound
       - Covered := Own.StartCovered OR Own.EndCovered
       - AllDeparted := Down.FarStartKnown AND NOT Demand AND Down.PastFarStart = Due.Gone
 always:

@@ -8,8 +8,15 @@ inputs:
   GatesDown: {type: BOOL, doc: The gates are proved down}
   GateDelay: {type: TIME, doc: From the lights to the start of the gates}
   GateTravel: {type: TIME, doc: How long the gates take to fall}
+  GatesUp: {type: BOOL, doc: The gates are proved up}
+  LightsUntilUp: {type: BOOL, doc: The rules keep the lights on until the gates are upright}
+  LampsLit: {type: BOOL, doc: The lamps are proved lit}
+  Suspect: {type: BOOL, doc: A fault of the lamps or the gates is latched}
+  LeastWarning: {type: TIME, doc: How long the lamps must be lit before a train}
+  GatesDownBefore: {type: TIME, doc: How long the gates must be down before a train}
 outputs:
   Warning: {type: BOOL, doc: The road is warned}
+  Lights: {type: BOOL, doc: Light the lamps}
   HoldGatesUp: {type: BOOL, doc: Energise the gate machine}
   Obstacle: {type: BOOL, doc: Something other than a train stays on the road during a warning}
   GatesLate: {type: BOOL, doc: The gates should be down and are not}
@@ -19,7 +26,11 @@ locals:
   WasWarning: {type: BOOL, doc: Warning as the scan began}
   WereHeldUp: {type: BOOL, doc: HoldGatesUp as the scan began}
   LightsFirst: TON
+  NoTrain: {type: BOOL, doc: What is on the road was there before the gates came down}
   Lingering: TON
+  Blocked: {type: BOOL, doc: Something other than a train stays on the road}
+  LitLongEnough: TON
+  DownLongEnough: TON
   Closing: TON
   Patience: TON
 rungs:
@@ -28,6 +39,9 @@ rungs:
   - name: Warn on demand, and never stop while a train may still be on the road
     when: [any: [Demand, [Warning, not RoadClear]]]
     then: [Warning]
+  - name: Light the lamps, and keep them lit while the gates rise if the rules say so
+    when: [any: [Warning, [LightsUntilUp, not GatesUp]]]
+    then: [Lights]
   - name: Give the lights their delay
     when: [Warning, LightsFirst: {PT: GateDelay}]
   # While the I/O was lost, its watchdog may have dropped the gates, and holding them would lift them.
@@ -35,14 +49,26 @@ rungs:
   - name: Let the gates fall after that delay, and never lift them during a warning
     when: [any: [not Warning, [HoldGatesUp, Watching, not LightsFirst.Q]]]
     then: [HoldGatesUp]
-  - name: Find an obstacle, but not while a train covers the road
-    when: [Watching, Warning, not RoadClear, not TrainOnEnd, Lingering: {PT: T#4s}]
+  - name: What was on the road before the gates came down is no train
+    when: [not RoadClear, any: [not GatesDown, NoTrain]]
+    then: [NoTrain]
+  # The start of the warning is too late to stop a fast train, so this does not wait for it.
+  - name: Find something that stays on the road, but take no train for it
+    when: [Watching, not RoadClear, any: [not TrainOnEnd, [Blocked, NoTrain]], Lingering: {PT: T#4s}]
+    then: [Blocked]
+  - name: During a warning that is an obstacle, and no queue of traffic
+    when: [Blocked, Warning]
     then: [Obstacle]
   - name: Find gates that have not come down
     when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + T#2s}, not GatesDown]
     then: [GatesLate]
-  - name: Stop trains for either
-    when: [any: [Obstacle, GatesLate]]
+  - name: Time how long the road has been proved closed
+    when:
+      - any:
+          - [Warning, LampsLit, LitLongEnough: {PT: LeastWarning}]
+          - [Warning, GatesDown, DownLongEnough: {PT: GatesDownBefore}]
+  - name: Stop trains for either, and after a fault until the lamps and gates have done their work
+    when: [any: [Blocked, GatesLate, [Suspect, any: [not LitLongEnough.Q, not DownLongEnough.Q]]]]
     then: [StopTrains]
   - name: Raise the alarm on a long warning
     when: [Warning, Patience: {PT: T#5m}]
@@ -56,3 +82,7 @@ always:
     holds: NOT (Warning AND HoldGatesUp) OR (WereHeldUp AND Watching AND NOT LightsFirst.Q)
   - name: A warning never ends with something on the road
     holds: Warning OR NOT WasWarning OR RoadClear
+  - name: After a fault of the lamps or the gates, no train is let onto a road that is not closed
+    holds: StopTrains OR NOT Suspect OR (Warning AND LampsLit AND GatesDown)
+  - name: The lights run through every warning, and until the gates are up if the rules say so
+    holds: Lights OR NOT Warning AND (GatesUp OR NOT LightsUntilUp)

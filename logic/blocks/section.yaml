@@ -1,7 +1,7 @@
 block: Section
 doc: >-
   One direction of a conventional crossing: a start point, an end point, the train counter between
-  them, and their faults. The inputs from Reference on are for a networked crossing.
+  them, and their faults. The inputs from Reference to Awaited are for a networked crossing.
 use: [types.yaml, detector.yaml, exit_check.yaml, fault_latch.yaml, recent_trains.yaml]
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
@@ -26,6 +26,9 @@ inputs:
   EndMissed: {type: BOOL, doc: Witnesses prove that the end point missed a train}
   StartReplaceable: {type: BOOL, doc: A witness could stand in for the start point}
   EndReplaceable: {type: BOOL, doc: A witness could stand in for the end point}
+  Awaited: {type: DINT, doc: The trains that are due by any count}
+  NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
+  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
 outputs:
   Working: {type: BOOL, doc: The count is known and both detectors are sound}
   Known: {type: BOOL, doc: The section has been watched ever since it was last clear}
@@ -35,7 +38,8 @@ outputs:
   Epoch: {type: UDINT, doc: Changes whenever Entered or Left may have lost or gained a train}
   Entering: {type: BOOL, doc: A train reached the start point on this scan}
   StartCovered: {type: BOOL, doc: Something is on the start point}
-  EndCovered: {type: BOOL, doc: Something is on the end point}
+  EndCovered: {type: BOOL, doc: Something is on the end point or has yet to leave the road}
+  EndSensed: {type: BOOL, doc: The end point itself still senses it}
   StartSound: {type: BOOL, doc: The start point has no latched fault}
   EndSound: {type: BOOL, doc: The end point has no latched fault}
   StartFault: FaultCause
@@ -49,6 +53,10 @@ locals:
   StartLatch: FaultLatch
   EndLatch: FaultLatch
   Recent: RecentTrains
+  Arriving: {type: BOOL, doc: Something reached the end point on this scan}
+  Leaving: {type: BOOL, doc: It left both the end point and the road on this scan}
+  Unproved: {type: BOOL, doc: Nothing has crossed the road that could be what is on the end point}
+  SlowDetector: TON
   OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
 rungs:
   - name: Watch the start point, which a train de-energises
@@ -56,7 +64,16 @@ rungs:
     then: [StartCovered]
   - name: Watch the end point, which a train energises
     when: [Watching, EndHealthy, EndOccupied, End: {Release: Release, Forget: Recovered}]
+    then: [EndSensed]
+  - name: A train that the end point loses has not left while it is still on the road
+    when: [any: [EndSensed, [Watching, EndCovered, StillOnRoad]]]
     then: [EndCovered]
+  - name: A train arrives at the end point
+    when: [rise EndCovered]
+    then: [Arriving]
+  - name: A train leaves it
+    when: [fall EndCovered]
+    then: [Leaving]
 
   - name: Tell the neighbours when the totals do not follow on from the old ones
     when:
@@ -75,7 +92,7 @@ rungs:
     when: [any: [Start.Arrived, Admit]]
     then: [Entering, Entered := Entered + 1]
   - name: Count a train out when it has left the end point
-    when: [End.Left]
+    when: [Leaving]
     then: [Left := Left + 1]
   - name: The train counter is the difference, and is never clamped
     then: [Trains := Entered - Left]
@@ -85,12 +102,15 @@ rungs:
       - Known
       - any: [StartSound, DueKnown]
       - Exit:
-          Arrived: End.Arrived
+          Arrived: Arriving
           Entered: SEL(StartSound, Due, Entered)
           Untimed: Admit
           Excused: Excused
           Left: Left
           LeastRun: LeastRun
+  - name: An exit needs something to have crossed the road
+    when: [Known, NothingCrossed, any: [Arriving, [Unproved, any: [EndCovered, Leaving]]]]
+    then: [Unproved]
   - name: A train counted out before it left the start point shows that one detector is wrong
     when: [not Clear, Working, Start.Left, Trains <= 0]
     then: [OutOfOrder]
@@ -112,8 +132,9 @@ rungs:
           Unhealthy: [Watching, not EndHealthy]
           WithoutEntry: [Exit.WithoutEntry, not EndCleared]
           TooSoon: [any: [OutOfOrder, [Exit.TooSoon, not EndCleared]]]
-          Missed: [not Clear, EndMissed]
+          Missed: [not Clear, EndMissed, any: [EndSensed, [not EndCovered, not Leaving]]]
           Flicker: [End.Flickering, EndReplaceable]
+          Unproved: [Unproved, any: [Leaving, SlowDetector: {PT: T#2s}]]
     then: [EndSound]
   - name: Show the faults
     then: [StartFault := StartLatch.Cause, EndFault := EndLatch.Cause]
@@ -124,14 +145,19 @@ rungs:
     when: [Known, StartSound, EndSound]
     then: [Working]
 
-  - name: Remember trains that speak against a recovery, and for longer if the counter works
+  - name: Remember trains that speak against a recovery, and for longer if the detectors are sound
     when:
       - Entering
       - Recent:
-          Leaving: End.Left
+          Leaving: Leaving
+          Awaited: Awaited
           Forget: Clear
-          Patience: SEL(Working, LeastRun * 3 + StationTime, T#3m)
+          Patience: SEL(StartSound AND EndSound, LeastRun * 3 + StationTime, T#3m)
     then: [RecentTrain]
 always:
   - name: The counter works only while the section is watched by sound detectors
     holds: NOT Working OR (Watching AND StartHealthy AND EndHealthy AND StartSound AND EndSound)
+  - name: No train is counted out while it may still be on the road
+    holds: NOT (Leaving AND Watching AND StillOnRoad)
+  - name: An exit that the road did not see stops the counter
+    holds: NOT (Leaving AND Unproved AND Working)

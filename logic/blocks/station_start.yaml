@@ -2,7 +2,7 @@ block: StationStart
 doc: >-
   Constant warning time. While the starting signal is proved to hold a stopping train, its warning
   waits until the dwell is nearly over. With no station fitted, Warn just follows Demand.
-use: [types.yaml]
+use: [types.yaml, detector.yaml]
 inputs:
   Demand: {type: BOOL, doc: This direction would warn if there were no station}
   Plan: StationPlan
@@ -14,16 +14,22 @@ inputs:
   Departing: {type: BOOL, doc: A train is leaving over the later start point on single track}
   SignalAtStop: {type: BOOL, doc: The starting signal's proving contact}
   RoadWarned: {type: BOOL, doc: The lamps are called for and proved lit}
-  Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
+  Recovered: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
+  Gone: {type: DINT, doc: The last train that is known to be past the road}
+  Release: {type: TIME, doc: How long a detector stays clear before its train has left}
+  Miscounting: {type: BOOL, doc: A train that waits at the signal may have been counted out}
 outputs:
   Warn: {type: BOOL, doc: This direction warns}
   Held: {type: BOOL, doc: A stopping train is counted and its warning waits}
   Protected: {type: BOOL, doc: No train can pass the signal or reach it unseen}
   Proceed: {type: BOOL, doc: Clear the starting signal}
-locals:
   Covered: {type: BOOL, doc: A train is on the later start point}
+locals:
+  Later: Detector
+  Beyond: {type: DINT, doc: Trains that have reached the later start point and not passed the road}
+  GoneBefore: {type: DINT, doc: Gone on the last scan}
   AtPlatform: {type: BOOL, doc: The held train has reached it}
-  Unannounced: {type: BOOL, doc: A train that was not counted has reached it}
+  Unannounced: {type: BOOL, doc: A train that may not have been counted stands on it}
   Settling: TON
   Dwell: TON
   Overstay: TON
@@ -33,6 +39,11 @@ rungs:
   - name: Watch the later start point, which a train de-energises
     when: [Plan.Fitted, LaterStartHealthy, not LaterStartClear]
     then: [Covered]
+  - name: Count each train that reaches it on its way to the road
+    when: [Covered, Later: {Release: Release}, Later.Arrived, not Departing]
+    then: [Beyond := Beyond + 1]
+  - name: Count it out again when a train has passed the road
+    then: ["Beyond := SEL(Recovered, MAX(0, Beyond - (Gone - GoneBefore)), 0)", GoneBefore := Gone]
   - name: Rely on the signal once it has shown stop for long enough to be obeyed
     when: [Plan.Fitted, SignalAtStop, not Proceed, Settling: {PT: Plan.Settle}, LaterStartHealthy]
     then: [Protected]
@@ -49,18 +60,16 @@ rungs:
           - [Held, not AtPlatform, Overstay: {PT: Plan.Longest}]
           - not Protected
           - not OnlyTrain
+          - Beyond > 1
     then: [reset Held]
-  - name: A train at the later start point that was not counted still needs the road
-    when: [rise Covered, not Demand, not Departing]
-    then: [set Unannounced]
-  - name: So does one that stands there, even if it was taken for a departing train
+  - name: A train that stands on the later start point needs the road, even if taken for a departure
     when: [Covered, not Demand, Waiting: {PT: Plan.Longest}]
     then: [set Unannounced]
   - name: That need ends when a train has passed
     when: [any: [fall Demand, Recovered]]
     then: [reset Unannounced]
-  - name: Warn for every train that is not held
-    when: [any: [[Demand, not Held], Unannounced]]
+  - name: Warn for every train that is not held, counted or not, so that none waits for ever
+    when: [any: [[any: [Demand, Beyond > 0], not Held], Unannounced, [Plan.Fitted, Miscounting]]]
     then: [Warn]
   - name: Clear the signal once the road has been warned for long enough
     when: [Plan.Fitted, RoadWarned, Lead: {PT: Plan.Lead}, Warn]
@@ -70,6 +79,8 @@ always:
     holds: NOT Held OR (SignalAtStop AND Settling.Q AND Settling.PT = Plan.Settle)
   - name: The starting signal clears only after its warning time
     holds: NOT Proceed OR (Warn AND RoadWarned AND Lead.Q AND Lead.PT = Plan.Lead)
+  - name: A train that is past the later start point warns, unless it is the one that is held
+    holds: Warn OR Beyond <= 0 OR (Held AND Beyond = 1)
   - name: Only a lone train is held, at a station whose later start point is sound
     holds: >-
       (Plan.Fitted OR NOT (Covered OR Protected OR Proceed))

@@ -1,5 +1,7 @@
 block: Upstream
-doc: The nearer trusted start point of the two neighbours that a train meets before us.
+doc: >-
+  The start points of the two neighbours that a train meets before us. The nearer trusted one numbers
+  the trains, and a train that either of them saw is warned for.
 use: [types.yaml, witness.yaml, running_time.yaml]
 inputs:
   Near: {type: Neighbour, doc: The crossing before ours}
@@ -10,9 +12,9 @@ inputs:
 outputs:
   Known: {type: BOOL, doc: A witness is trusted}
   Planned: {type: BOOL, doc: This side has a witness at all}
-  Number: {type: DINT, doc: The last train to pass it}
+  Number: {type: DINT, doc: The last train to pass the nearer trusted witness}
   Due: {type: DINT, doc: The last train that could have reached our start point}
-  Guarding: {type: BOOL, doc: The trusted witness is a guard}
+  Guarding: {type: BOOL, doc: A trusted witness is a guard}
   Overdue: {type: DINT, doc: The last train whose warning cannot wait any longer}
   Occupied: {type: BOOL, doc: The nearest neighbour knows of a train in its section}
   Clear: {type: BOOL, doc: The nearest neighbour knows that its section is empty}
@@ -23,6 +25,7 @@ locals:
   SecondWait: RunningTime
   FirstGuard: RunningTime
   SecondGuard: RunningTime
+  Disagree: {type: BOOL, doc: The far witness has seen a train that the near one has not}
 rungs:
   - name: Hear the near start point, and time its trains
     when:
@@ -42,16 +45,22 @@ rungs:
           Own: Own
       - any:
           - SecondWait: {Number: Second.Number, Time: FarPlan.Wait}
-          - SecondGuard: {Number: Second.Number, Time: FarPlan.GuardWait}
+          - SecondGuard: {Number: Second.Number, Time: "MAX(FarPlan.Wait, FarPlan.GuardWait)"}
   - name: Use the near witness while it is trusted
     when: [First.Trusted]
     then: [Number := First.Number, Due := FirstWait.Through, Overdue := FirstGuard.Through]
   - name: Otherwise use the far one
     when: [not First.Trusted, Second.Trusted]
     then: [Number := Second.Number, Due := SecondWait.Through, Overdue := SecondGuard.Through]
-  - name: Do not guard against a train that the far witness never saw
-    when: [Second.Trusted, Overdue - Second.Number > 0]
-    then: [Overdue := Second.Number]
+  - name: The near witness may have missed a train that the far one saw
+    when: [First.Trusted, Second.Trusted, Second.Number - First.Number > 0]
+    then: [Disagree]
+  - name: That train is due at the last safe moment
+    when: [Disagree, SecondGuard.Through - Due > 0]
+    then: [Due := SecondGuard.Through]
+  - name: The guard warns for it too
+    when: [Disagree, FarPlan.Guards, SecondGuard.Through - Overdue > 0]
+    then: [Overdue := SecondGuard.Through]
   - name: Say what this side offers
     then:
       - Planned := NearPlan.Used OR FarPlan.Used
@@ -62,3 +71,8 @@ rungs:
 always:
   - name: Only a witness that the plan names is heard
     holds: (NearPlan.Used OR NOT First.Live) AND (FarPlan.Used OR NOT Second.Live)
+  - name: Neither witness overrules one that saw a train
+    holds: >-
+      (NOT First.Trusted OR Overdue - FirstGuard.Through >= 0)
+      AND (NOT (Disagree AND FarPlan.Guards) OR SecondGuard.Through - Overdue <= 0)
+      AND (NOT Disagree OR SecondGuard.Through - Due <= 0)

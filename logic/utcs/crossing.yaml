@@ -6,11 +6,15 @@ doc: >-
 use:
   [types.yaml, held_direction.yaml, single_track_sorting.yaml, ../blocks/types.yaml,
    ../blocks/self_test.yaml, ../blocks/recovery.yaml, ../blocks/roadside.yaml,
-   ../blocks/equipment_watch.yaml]
+   ../blocks/equipment_watch.yaml, ../blocks/road_proof.yaml]
 params:
   Release: {type: TIME, initial: T#2s, doc: How long a detector stays clear before its train has left}
   GateDelay: {type: TIME, initial: T#4s, doc: From the lights to the start of the gates}
   GateTravel: {type: TIME, initial: T#6s, doc: How long the gates take to fall or to rise}
+  LeastWarning: {type: TIME, initial: T#20s, doc: How long the lamps must be lit before a train}
+  GatesDownBefore: {type: TIME, initial: T#15s, doc: How long the gates must be down before a train}
+  LightsUntilUp: {type: BOOL, doc: Keep the lights on until the gates are upright}
+  ProveExits: {type: BOOL, doc: Count an exit only if the obstacle detector saw the train come and go}
   OutboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   SingleTrack: {type: BOOL, doc: All four detectors see trains of both directions}
@@ -35,7 +39,7 @@ outputs:
   LampsOff: {type: BOOL, doc: Energised to keep the lamps and the bell off}
   GatesHeldUp: {type: BOOL, doc: Energised to hold the gates up}
   FaultLampOff: {type: BOOL, doc: Energised to keep the fault lamp off}
-  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or a gate that is not down}
+  SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or for failed lamps or gates}
   OutboundArrow: {type: BOOL, doc: Shows road users that an outbound train is coming}
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
   Telegram: {type: CrossingAnswer, doc: What the centre is told}
@@ -72,6 +76,7 @@ locals:
   Inbound: HeldDirection
   OutboundSorting: SingleTrackSorting
   InboundSorting: SingleTrackSorting
+  Exits: RoadProof
   Road: Roadside
   Equipment: EquipmentWatch
   TrainOnRoad: {type: BOOL, doc: What the obstacle detector sees is a train}
@@ -135,6 +140,14 @@ rungs:
           Plan: InboundDeparture
           Release: Release
 
+  - name: Check the end points against what crosses the road
+    when:
+      - ProveExits
+      - Exits:
+          RoadClear: RoadClear
+          Shut: [any: [GatesDown, Road.GatesLate]]
+          OutboundOnEnd: Outbound.TrainOnEnd
+          InboundOnEnd: Inbound.TrainOnEnd
   - name: Protect outbound trains
     when:
       - Test.Watching
@@ -145,12 +158,15 @@ rungs:
           StartHealthy: OutboundStartHealthy
           EndOccupied: [OutboundEndOccupied, not InboundSorting.OwnsRoad]
           EndHealthy: OutboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: [Exits.Occupied, any: [SingleTrack, not Inbound.TrainOnEnd]]
           Release: Release
           LeastRun: OutboundLeastRun
           Live: Centre.Usable
           Order: Centre.Outbound
           Suspected: InboundSorting.Suspected
           Admit: InboundSorting.Admit
+          Excused: InboundSorting.Doubts
   - name: Protect inbound trains
     when:
       - Test.Watching
@@ -161,12 +177,15 @@ rungs:
           StartHealthy: InboundStartHealthy
           EndOccupied: [InboundEndOccupied, not OutboundSorting.OwnsRoad]
           EndHealthy: InboundEndHealthy
+          NothingCrossed: Exits.NothingCrossed
+          StillOnRoad: [Exits.Occupied, any: [SingleTrack, not Outbound.TrainOnEnd]]
           Release: Release
           LeastRun: InboundLeastRun
           Live: Centre.Usable
           Order: Centre.Inbound
           Suspected: OutboundSorting.Suspected
           Admit: OutboundSorting.Admit
+          Excused: OutboundSorting.Doubts
 
   - name: Take no train for an obstacle, not even one that stands short of the end point
     when:
@@ -175,7 +194,7 @@ rungs:
           - Inbound.TrainOnEnd
           - [Centre.Usable, any: [Centre.Outbound.OnRoad, Centre.Inbound.OnRoad]]
     then: [TrainOnRoad]
-  - name: Warn the road, and keep the lamps off only while it is not warned
+  - name: Warn the road
     when:
       - any: [Outbound.Warn, Inbound.Warn]
       - Road:
@@ -185,7 +204,16 @@ rungs:
           GatesDown: GatesDown
           GateDelay: GateDelay
           GateTravel: GateTravel
-    then: [Warning, not LampsOff]
+          GatesUp: GatesUp
+          LightsUntilUp: LightsUntilUp
+          LampsLit: LampsLit
+          Suspect: [any: [Equipment.LampFault, Equipment.GateFault]]
+          LeastWarning: LeastWarning
+          GatesDownBefore: GatesDownBefore
+    then: [Warning]
+  - name: Keep the lamps off
+    when: [not Road.Lights]
+    then: [LampsOff]
   - name: Hold the gates up
     when: [Road.HoldGatesUp]
     then: [GatesHeldUp]
@@ -231,7 +259,7 @@ rungs:
       - Telegram.Inbound.Request := Inbound.Request
       - Telegram.Closed := Closed
       - Telegram.RoadOccupied := NOT RoadClear AND NOT TrainOnRoad
-      - Telegram.Barred := Road.StopTrains OR (Equipment.LampFault AND NOT LampsLit AND Warning)
+      - Telegram.Barred := Road.Obstacle OR Road.GatesLate OR (Equipment.LampFault AND NOT LampsLit AND Warning)
       - CentreLost := NOT Centre.Usable
 
   - name: Show the outbound direction

@@ -17,6 +17,9 @@ inputs:
   Order: DirectionOrder
   Suspected: {type: BOOL, doc: On single track a train may have entered uncounted}
   Admit: {type: BOOL, doc: Count a train that passed the start point uncounted}
+  Excused: {type: BOOL, doc: The train now at the end point may have entered before its count}
+  NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
+  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
 outputs:
   Warn: {type: BOOL, doc: This direction calls for a warning}
   Why: Reason
@@ -54,6 +57,9 @@ rungs:
           Recovered: Recovered
           Clear: Recovered
           Admit: Admit
+          Excused: Excused
+          NothingCrossed: NothingCrossed
+          StillOnRoad: StillOnRoad
       - Own.Trains <> 0
     then: [Expected]
   - name: Note a covered detector
@@ -109,7 +115,7 @@ rungs:
       - EndFault := Own.EndFault
       - EndSound := Own.EndSound
       - Faulty := NOT Own.StartSound OR NOT Own.EndSound OR Own.Flickering
-      - TrainOnEnd := Own.EndCovered AND Own.EndSound
+      - TrainOnEnd := Own.EndSensed AND Own.EndSound
       - TrainInArea := Own.RecentTrain
 always:
   - name: A lock ends only when its train has left, or a live centre withdraws it

@@ -19,7 +19,12 @@ def parameters(directions: Mapping[Direction, DirectionPlan]) -> dict[str, bool 
         "Release": either.approach.release_ms,
         "GateDelay": rules.gate_delay_ms,
         "GateTravel": rules.gate_travel_ms,
+        "LeastWarning": rules.least_warning_ms,
+        "GatesDownBefore": rules.gates_down_before_ms,
+        "ProveExits": True,
     }
+    if rules.lights_until_gates_up:
+        values["LightsUntilUp"] = True
     if either.fallback is Fallback.PAPER:
         values["PaperFallback"] = True
     for direction, plan in directions.items():
@@ -42,6 +47,8 @@ def _upstream(plan: DirectionPlan) -> _Settings:
             yield f"{name}.Wait", fallback_wait_ms(plan.approach, witness)
         if witness in plan.guards:
             yield f"{name}.Guards", True
+        # In Fallback the far witness backs the near one, even where it is no guard.
+        if witness in plan.guards or witness.rank > 1:
             yield f"{name}.GuardWait", guard_wait_ms(plan.approach, witness)
 
 

@@ -1,5 +1,6 @@
-"""What a plan cannot do: layouts that are refused, and those that will not work as one may expect."""
+"""What a plan cannot do: the layouts that are refused, and those that earn a warning."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -75,13 +76,13 @@ def _guards(plan: CrossingPlan) -> Iterator[Diagnostic]:
 
 def _special_signals(plan: CrossingPlan) -> Iterator[Diagnostic]:
     short_m = {way: _overrun_m(each.approach) for way, each in plan.directions.items()}
-    if late := {way: metres for way, metres in short_m.items() if metres > 0}:
+    if late := {way: math.ceil(metres) for way, metres in short_m.items() if metres > 0}:
         yield plan.warning(
             PlanningCode.SPECIAL_SIGNAL_LATE,
             f"if the gates of '{plan.name}' stick, its special signal lights too late: the first "
             f"{' or '.join(late)} train at line speed cannot stop in time",
-            f"at {USUAL_BRAKE_MPS2:g} m/s2 it needs {format_metres(round(max(late.values()) + 0.5))}"
-            " more; move the start point out, or lower the speed",
+            f"at {USUAL_BRAKE_MPS2:g} m/s2 it needs {format_metres(max(late.values()))} more; "
+            "move the start point out, or lower the speed",
         )
 
 

@@ -1,0 +1,43 @@
+block: RoadProof
+doc: >-
+  Checks the end points against the obstacle detector, which sees trains too. Each thing that crosses
+  the closed road accounts for one exit.
+inputs:
+  Fitted: {type: BOOL, doc: The crossing has an obstacle detector that sees every train}
+  RoadClear: {type: BOOL, doc: It sees nothing}
+  Shut: {type: BOOL, doc: The gates are down or should be; what crosses now is no road traffic}
+  OutboundOnEnd: {type: BOOL, doc: A train covers the sound outbound end point}
+  InboundOnEnd: {type: BOOL, doc: A train covers the sound inbound end point}
+outputs:
+  NothingCrossed: {type: BOOL, doc: No train can be at an end point}
+  Occupied: {type: BOOL, doc: A train that an end point has lost may still be on the road}
+locals:
+  Crossing: {type: BOOL, doc: Something is on the closed road}
+  Crossed: {type: INT, doc: Things that have reached it and have not left an end point}
+rungs:
+  - name: See what is on the closed road
+    when: [Shut, not RoadClear]
+    then: [Crossing]
+  - name: Count each thing that reaches it
+    when: [rise Crossing]
+    then: ["Crossed := MIN(Crossed, 99) + 1"]
+  - name: A train that leaves an end point was one of them
+    when: [any: [fall OutboundOnEnd, fall InboundOnEnd], Crossed > 0]
+    then: [Crossed := Crossed - 1]
+  - name: Two trains that meet on the road look like one
+    when: [Crossing]
+    then: ["Crossed := MAX(Crossed, 1)"]
+  - name: Start afresh each time that the gates rise
+    when: [not Shut]
+    then: [Crossed := 0]
+  - name: With nothing left to account for, no train can be at an end point
+    when: [Fitted, Crossed <= 0]
+    then: [NothingCrossed]
+  - name: Whatever is on the road may be a train that has not left
+    when: [Fitted, not RoadClear]
+    then: [Occupied]
+always:
+  - name: No exit is accounted for while the road is open
+    holds: NOT Fitted OR Shut OR NothingCrossed
+  - name: A crossing with no obstacle detector counts exits without it
+    holds: Fitted OR NOT (NothingCrossed OR Occupied)
