@@ -10,8 +10,8 @@ from fumikiri.ladder.loader import load_program
 from fumikiri.prove.bits import Bits
 from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions
+from fumikiri.prove.encoder import Encoder
 from fumikiri.prove.integers import Integers, NotLinearError
-from fumikiri.prove.system import Encoder
 from tests.support.generated import NUMBERS, random_stimuli, write_program
 
 

@@ -9,8 +9,10 @@ from collections.abc import Iterable
 
 import z3
 
+from fumikiri.engine.findings import Invariant
 from fumikiri.engine.slots import Slot
 from fumikiri.ladder.datatypes import Elementary, Value, storage_of
+from fumikiri.prove.sample_run import SampledScan
 from fumikiri.prove.theory import Formula, Theory
 
 FAULT_IN_THE_PROVER = "no proof counts, because of a fault in the prover"
@@ -43,3 +45,10 @@ class EngineValues:
         """Raise `PremiseError` unless these values alone make the premise true."""
         if not z3.is_true(self._model.eval(premise)):
             raise PremiseError(f"a run of the engine does not meet the model's {called}")
+
+
+def require_unbroken(invariants: Iterable[Invariant], scan: SampledScan) -> None:
+    """Raise `PremiseError` if the engine broke what is about to be called proved."""
+    for invariant in invariants:
+        if invariant in scan.broken:
+            raise PremiseError(f"a run of the engine breaks '{invariant.name}'")

@@ -14,6 +14,7 @@ from fumikiri.engine.trace import Stimulus
 from fumikiri.ladder.model import Section, Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions, Result, Verdict
+from fumikiri.prove.encoder import LoneScan
 from fumikiri.prove.long_runs import MAX_SCANS, seeded_runs, until_broken
 from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import (
@@ -23,7 +24,9 @@ from fumikiri.prove.searches import (
     is_impossible,
     is_inductive,
 )
-from fumikiri.prove.system import LoneScan, System, Systems
+from fumikiri.prove.system import System, Systems
+
+NOT_REPRODUCED = "the engine did not reproduce the solver's run"
 
 _INDUCTION_DEPTH = 3
 _SHORT_RUN = 24
@@ -176,7 +179,7 @@ class Prover:
         first = Stimulus(first.now_ms, params + first.writes)
         if confirmed := until_broken(self._compiled, invariant, chain([first], scans)):
             return Verdict(invariant, Result.REFUTED, f"at scan {len(confirmed)}", tuple(confirmed))
-        return Verdict(invariant, Result.UNKNOWN, "the engine did not reproduce the solver's run")
+        return Verdict(invariant, Result.UNKNOWN, NOT_REPRODUCED)
 
     @cached_property
     def _compiled(self) -> CompiledProgram:

@@ -13,7 +13,8 @@ from itertools import islice
 import z3
 
 from fumikiri.engine.trace import Stimulus
-from fumikiri.prove.system import LoneScan, System
+from fumikiri.prove.encoder import LoneScan
+from fumikiri.prove.system import System
 from fumikiri.prove.theory import Formula
 
 _READABLE_ENDS_MS = (1000, 100_000, 10_000_000)

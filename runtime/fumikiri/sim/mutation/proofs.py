@@ -59,8 +59,19 @@ class Examiner:
         return all(self._comparison(unit, mutant, deep=False).is_equivalent for unit in users)
 
     def _comparison(self, unit: Unit, mutant: Mutant, *, deep: bool = True) -> Comparison:
-        is_deep = deep and len(units_of(unit)) == 1
+        is_deep = deep and len(units_of(unit)) == 1 and not self._is_retained_whole(unit)
         return compare(unit, with_mutant(unit, mutant), self._deadline(), is_deep=is_deep)
+
+    def _is_retained_whole(self, block: Unit) -> bool:
+        """A retained instance restarts in states that no run of the block alone starts in."""
+        return any(
+            inside.name == block.name
+            for program in self._programs
+            for unit in units_of(program)
+            for each in unit.variables
+            if each.retain and isinstance(each.type, Unit)
+            for inside in units_of(each.type)
+        )
 
     def _deadline(self) -> Deadline:
         return Deadline(self._clock, self._clock() + self._limit_s)
@@ -74,8 +85,10 @@ def _has_instance(unit: Unit, block: Unit) -> bool:
 
 def _in_words(comparison: Comparison, block: Unit) -> str:
     names = ", ".join(f"`{name}`" for name in comparison.differing[:3])
+    if comparison.doubt:
+        return comparison.doubt
     if comparison.scans:
-        return f"some inputs to {block.name} change {names} by scan {comparison.scans}"
+        return f"some runs of {block.name} change {names} by scan {comparison.scans}"
     if names:
         return f"from some state of {block.name}, which no run may reach, it changes {names}"
     return "the prover could not tell whether it changes anything"

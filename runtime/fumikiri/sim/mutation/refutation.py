@@ -7,10 +7,11 @@ from fumikiri.engine.layout import lay_out
 from fumikiri.ladder.model import Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions
+from fumikiri.prove.encoder import LoneScan
 from fumikiri.prove.long_runs import until_broken
 from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import BoundedSearch, Deadline, is_impossible
-from fumikiri.prove.system import LoneScan, Systems
+from fumikiri.prove.system import Systems
 
 MOST_SCANS = 8
 ANY_START = Assumptions(any_params=True, any_retained=True)
