@@ -26,10 +26,10 @@ PINS = {
 def write_program(folder, seed, rungs=20, types=NUMBERS, aggregates=True, clock=True):
     """Write a program, and a block that it uses, into `folder`. Returns the program's path."""
     chance = random.Random(seed)
-    block = _Unit(chance, types, aggregates, clock, PINS).document(rungs // 4 + 1)
+    block = RandomUnit(chance, types, aggregates, clock, PINS).document(rungs // 4 + 1)
     (folder / "part.yaml").write_text(yaml.safe_dump({"block": "Part", **block}, sort_keys=False))
     pins = {**PINS, "Part": {"In1": "BOOL", "In2": "BOOL"}}
-    program = _Unit(chance, types, aggregates, clock, pins).document(rungs)
+    program = RandomUnit(chance, types, aggregates, clock, pins).document(rungs)
     path = folder / "generated.yaml"
     document = {"program": "generated", "use": ["part.yaml"], **program}
     path.write_text(yaml.safe_dump(document, sort_keys=False))
@@ -44,11 +44,11 @@ def random_stimuli(layout, seed, scans=60, start_ms=0):
     for _ in range(scans):
         now_ms += chance.choice((0, 1, 10, 10, 10, 25, 70))
         changed = [slot for slot in inputs if chance.random() < 0.3]
-        stimuli.append(Stimulus(now_ms, [(s, _value(chance, s.type)) for s in changed]))
+        stimuli.append(Stimulus(now_ms, [(s, random_value(chance, s.type)) for s in changed]))
     return stimuli
 
 
-def _value(chance, scalar):
+def random_value(chance, scalar):
     if scalar is BOOL:
         return chance.random() < 0.5
     if scalar.family is Family.REAL:
@@ -60,7 +60,7 @@ def _value(chance, scalar):
     return scalar.wrap(chance.choice((0, 1, 2, 3, -1, scalar.minimum, scalar.maximum, anywhere)))
 
 
-class _Unit:
+class RandomUnit:
     def __init__(self, chance, types, aggregates, clock, blocks):
         self.chance, self.types, self.blocks = chance, types, blocks
         self.aggregates, self.clock = aggregates, clock
