@@ -19,7 +19,7 @@ from fumikiri.live.campaign.search import judge_runs, search_key, shrink_finding
 from fumikiri.sim.search.evidence import Evidence, Example
 from fumikiri.sim.search.judging import Judge
 from fumikiri.sim.search.outcomes import Kind, Outcome
-from fumikiri.sim.search.reports import data, summary
+from fumikiri.sim.search.reports import data, page, summary
 from fumikiri.sim.search.runs import Run, Search
 from fumikiri.sim.search.tally import Tally
 
@@ -62,6 +62,8 @@ class SearchJob:
                 self._judge(left, kept, tally, pool)
                 examples = self._shrink(tally, pool)
         evidence = Evidence(self.search, self.logic_file, tally, examples)
+        if report:
+            write_result(report, page.format_page(evidence))
         print(
             json.dumps(data.evidence_as_json(evidence))
             if as_json

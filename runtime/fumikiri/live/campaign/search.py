@@ -20,7 +20,7 @@ from fumikiri.sim.search.runs import Search
 from fumikiri.sim.search.shrinking import Shrunk, shrink
 from fumikiri.sim.search.tally import Sighting
 
-_DIED = crash("a dead process", "its process died, and died again when the run was tried alone")
+_DIED = "its process died, and died again when the run was tried alone"
 
 
 def judge_runs(
@@ -29,7 +29,7 @@ def judge_runs(
     """Each run's outcome, as they finish. Raises `PoolError`."""
     work = partial(_judge_batch, installation(), sources_of(program) if program else (), search)
     for number, outcome in spread(work, numbers, pool, batch_size(len(numbers))):
-        yield number, outcome or _DIED
+        yield number, outcome or crash("a dead process", _DIED, search.faults or 0)
 
 
 def shrink_findings(

@@ -43,6 +43,20 @@ def rehearse(line: Line, trains: Sequence[Train], roads: Sequence[Crossing]) -> 
     return Rehearsal(agenda.now_s, passages)
 
 
+def longest_running_s(line: Line, trains: Sequence[Train]) -> float:
+    """About when the last train would leave, if each had to wait for the line to empty."""
+    time_s = 0.0
+    for train in trains:
+        sections = line.speeds(train.direction).sections(-train.length_m, line.length_m)
+        running_s = sum(
+            (each.to_m - each.from_m) / min(each.speed_mps, train.speed_mps) for each in sections
+        )
+        restart_s = train.speed_mps / train.accelerate_mps2
+        stops_s = sum(each.dwell_ms / 1000 + restart_s for each in train.stops)
+        time_s = max(time_s, train.enter_ms / 1000) + running_s + stops_s
+    return time_s
+
+
 def places_of(line: Line, road: Crossing) -> list[float]:
     """The kilometrages of a road and of its detectors."""
     return [road.at_m, *(line.detector_at_m(road, each) for each in Detector)]

@@ -10,13 +10,13 @@ from fumikiri.sim.campaign.spots import spots_of
 from fumikiri.sim.scenario import Scenario
 from fumikiri.sim.search.faults import FaultDraw
 from fumikiri.sim.search.lines import draw_line
-from fumikiri.sim.search.rehearsal import rehearse
+from fumikiri.sim.search.rehearsal import longest_running_s, rehearse
 from fumikiri.sim.search.sketch import LineSketch
 from fumikiri.sim.search.traffic import TrafficDraw
 
 _FALLBACKS = (Fallback.TIMED,) * 4 + (Fallback.PAPER, Fallback.NONE)
 # Time for signals to delay the trains, and then for every road to reopen.
-_AFTERMATH_S = 900
+_AFTERMATH_S = 420
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,18 @@ class Search:
         )
         mixed = chance.randint(0, 1)
         count = mixed if self.faults is None else self.faults
-        rehearsal = rehearse(line, trains, roads if count else ())
+        if not count and not self.is_central:
+            # Idle time costs nothing here, so a generous guess is cheaper than a rehearsal.
+            return Run(_lasting(scenario, longest_running_s(line, trains)), sketch)
+        rehearsal = rehearse(line, trains, roads)
         faults = FaultDraw(chance, line, roads, trains, rehearsal, self.is_central).faults(count)
-        busy_s = rehearsal.last_exit_s + sum(each.for_ms or 0 for each in faults) / 1000
-        duration_ms = 60_000 * math.ceil((busy_s + _AFTERMATH_S) / 60)
-        return Run(replace(scenario, faults=faults, duration_ms=duration_ms), sketch)
+        delay_s = sum(each.for_ms or 0 for each in faults) / 1000
+        scenario = replace(scenario, faults=faults)
+        return Run(_lasting(scenario, rehearsal.last_exit_s + delay_s), sketch)
+
+
+def _lasting(scenario: Scenario, busy_s: float) -> Scenario:
+    return replace(scenario, duration_ms=60_000 * math.ceil((busy_s + _AFTERMATH_S) / 60))
 
 
 def _with_neighbours(line: Line, road: Crossing) -> tuple[Crossing, ...]:

@@ -37,7 +37,7 @@ class TrafficDraw:
         groups = (self._alone, self._alone, self._close_pair, self._slow_pair, self._meeting)
         trains: list[Train] = []
         enter_ms = FIRST_ENTRY_MS
-        for _ in range(chance.choice((1, 2, 2, 3))):
+        for _ in range(chance.choice((1, 1, 2, 2, 3))):
             trains += chance.choice(groups)(chance.choice(tuple(Direction)), enter_ms)
             enter_ms += 1000 * chance.randint(10, chance.choice((60, 200, 400)))
         in_order = sorted(trains, key=lambda train: train.enter_ms)

@@ -1,16 +1,15 @@
 """The HTML report: one file, with no script and nothing fetched."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from html import escape
-from importlib.resources import files
 
 from fumikiri.engine.compiler import logic_hash
 from fumikiri.sim.campaign.analysis_file import Event, Neighbour, Stage
 from fumikiri.sim.campaign.cases import Group
 from fumikiri.sim.campaign.evidence import Check, Evidence, Run, Tally
 from fumikiri.sim.campaign.outcomes import Verdict
-from fumikiri.sim.campaign.reports import summary
+from fumikiri.sim.campaign.reports import shell, summary
+from fumikiri.sim.campaign.reports.shell import cell, number, section, table
 from fumikiri.sim.campaign.reports.summary import GROUP_TITLES, TALLY_COLUMNS
 from fumikiri.sim.reports.wording import counted
 
@@ -22,63 +21,36 @@ _TONES = ("", "", "risk", "bad", "bad", "bad", "good")
 def format_page(evidence: Evidence, command: str) -> str:
     """The whole report. `command` is how this campaign is called, to show how to save a case."""
     line, program = evidence.checklist.line, evidence.program
-    style = "".join(
-        files(package).joinpath("page.css").read_text(encoding="utf-8")
-        for package in ("fumikiri.sim.reports", "fumikiri.sim.campaign.reports")
-    )
     setting = (
         f"{counted(len(line.crossings), 'crossing')} on {line.tracks} track, {line.rules.name} "
         f"rules, logic {program.name} ({logic_hash(program)})"
     )
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{escape(line.name)} · Fumikiri campaign</title>
-<style>{style}</style>
-</head>
-<body>
-<header>
-<p class="product">Fumikiri fault campaign</p>
-<h1>{escape(line.name)}</h1>
-<p>{escape(setting)}</p>
-</header>
-<main>
-{_verdict(evidence)}
-{_groups(evidence)}
-{_violations(evidence, command)}
-{_risks(evidence)}
-{_fault_tree(evidence)}
-{_checklist(evidence)}
-{_closure(evidence)}
-{_coverage(evidence)}
-</main>
-<footer>Judged from true train positions and what the road saw. Fumikiri has no safety
-certification.</footer>
-</body>
-</html>
-"""
+    sections = (
+        _verdict(evidence),
+        _groups(evidence),
+        _violations(evidence, command),
+        _risks(evidence),
+        _fault_tree(evidence),
+        _checklist(evidence),
+        _closure(evidence),
+        _coverage(evidence),
+    )
+    return shell.page("fault campaign", line.name, setting, sections)
 
 
 def _verdict(evidence: Evidence) -> str:
-    style, sign = ("unsafe", "✕") if evidence.failures else ("safe", "✓")
     notes = [summary.slimming(evidence.checklist), *summary.notes(evidence)]
-    return (
-        f'<div class="verdict {style}"><strong>{sign} {summary.verdict(evidence)}</strong>'
-        f"{''.join(f'<p>{escape(note)}</p>' for note in notes)}</div>"
-    )
+    return shell.verdict(summary.verdict(evidence), notes, has_failed=bool(evidence.failures))
 
 
 def _groups(evidence: Evidence) -> str:
-    rows = (_cell(GROUP_TITLES[group]) + _counts(each) for group, each in evidence.groups.items())
+    rows = (cell(GROUP_TITLES[group]) + _counts(each) for group, each in evidence.groups.items())
     note = (
         "Each case ran on this logic and on conventional logic. <em>Less safe</em>: only this "
         "logic broke a rule for a train, or its short warning was the shorter. <em>Safer</em>: "
         "only the conventional logic broke a rule."
     )
-    return _section("Results", note, _table([""], rows, TALLY_COLUMNS))
+    return section("Results", note, table([""], rows, TALLY_COLUMNS))
 
 
 def _violations(evidence: Evidence, command: str) -> str:
@@ -93,19 +65,19 @@ def _violations(evidence: Evidence, command: str) -> str:
         _cases(title, runs, is_open=runs is evidence.failures) for title, runs in lists.items()
     )
     note = f"To rerun a case, save it as a scenario: <code>{escape(command)} --save ID</code>"
-    return _section("Violations", note if body else "None, besides any residual risks.", body)
+    return section("Violations", note if body else "None, besides any residual risks.", body)
 
 
 def _risks(evidence: Evidence) -> str:
     def row(risk: str, runs: list[Run]) -> str:
         groups = Counter(run.case.group for run in runs)
-        return _cell(risk) + "".join(_number(f"{groups[group]:,}", "risk") for group in Group)
+        return cell(risk) + "".join(number(f"{groups[group]:,}", "risk") for group in Group)
 
     risks = {risk[0].upper() + risk[1:]: runs for risk, runs in evidence.risks.items()}
-    table = _table(["Risk"], (row(*each) for each in risks.items()), [*GROUP_TITLES.values()])
+    table_html = table(["Risk"], (row(*each) for each in risks.items()), [*GROUP_TITLES.values()])
     lists = "".join(_cases(*each) for each in risks.items())
     note = "No logic can see these faults in time. Their cases broke the rules all the same."
-    return _section("Residual risks", note, table + lists)
+    return section("Residual risks", note, table_html + lists)
 
 
 def _fault_tree(evidence: Evidence) -> str:
@@ -127,7 +99,7 @@ def _fault_tree(evidence: Evidence) -> str:
     tree = evidence.checklist.analysis.tree
     top = f'<strong>{escape(tree.fault_tree)}</strong><b class="gate">OR</b>'
     body = f'<div class="tree">{top}<ul>{"".join(map(node, tree.any))}</ul></div>'
-    return _section("Fault tree", "Leaves name rows of the checklist.", body)
+    return section("Fault tree", "Leaves name rows of the checklist.", body)
 
 
 def _badges(tally: Tally) -> str:
@@ -157,10 +129,10 @@ def _checklist(evidence: Evidence) -> str:
     for stage in Stage:
         parts[f"Handling errors in {stage}"] = [c for c in evidence.checks if c.stage is stage]
     tables = (
-        _table([title], map(row, part), TALLY_COLUMNS) for title, part in parts.items() if part
+        table([title], map(row, part), TALLY_COLUMNS) for title, part in parts.items() if part
     )
     note = "Handling errors are grouped by the phases of IEC 62278's life cycle."
-    return _section("Checklist", note, f'<div class="checklist">{"".join(tables)}</div>')
+    return section("Checklist", note, f'<div class="checklist">{"".join(tables)}</div>')
 
 
 def _closure(evidence: Evidence) -> str:
@@ -173,24 +145,24 @@ def _closure(evidence: Evidence) -> str:
             f'<div class="bar {kind}" style="width:{100 * time_s / longest_s:.1f}%"></div>'
             for kind, time_s in zip(("ours", "theirs"), pair_s, strict=True)
         )
-        numbers = "".join(_number(f"{time_s:,.0f} s") for time_s in pair_s)
-        return f'{_cell(check.title)}<td class="bars">{bars}</td>{numbers}'
+        numbers = "".join(number(f"{time_s:,.0f} s") for time_s in pair_s)
+        return f'{cell(check.title)}<td class="bars">{bars}</td>{numbers}'
 
     note = (
         'The mean warning in a case at the crossing under test: <span class="key ours"></span> '
         'this logic, <span class="key theirs"></span> conventional. Rows differ in their traffic, '
         "so compare within a row."
     )
-    table = _table(["Check", ""], map(row, checks, times_s), ["This logic", "Conventional"])
-    return _section("Road closure", note, table)
+    table_html = table(["Check", ""], map(row, checks, times_s), ["This logic", "Conventional"])
+    return section("Road closure", note, table_html)
 
 
 def _coverage(evidence: Evidence) -> str:
     missed = [each for each in evidence.coverage if not each.is_covered]
     rows = [
-        _cell(each.unit.name)
-        + _cell(each.rung.name)
-        + _cell("always powered" if each.powered else "never powered")
+        cell(each.unit.name)
+        + cell(each.rung.name)
+        + cell("always powered" if each.powered else "never powered")
         for each in missed
     ]
     total = len(evidence.coverage)
@@ -198,40 +170,21 @@ def _coverage(evidence: Evidence) -> str:
         f"{total - len(missed)} of {total} rungs were seen with power at their end and, if "
         "anything can cut it, without."
     )
-    return _section("Rung coverage", note, _table(["Block", "Rung", "Seen"], rows) if rows else "")
+    return section("Rung coverage", note, table(["Block", "Rung", "Seen"], rows) if rows else "")
 
 
 def _cases(title: str, runs: list[Run], *, is_open: bool = False) -> str:
     if not runs:
         return ""
     rows = (
-        f"<td><code>{run.case.id}</code></td>{_cell(run.case.name)}{_cell(summary.finding(run))}"
+        f"<td><code>{run.case.id}</code></td>{cell(run.case.name)}{cell(summary.finding(run))}"
         for run in runs[:MAX_CASES_SHOWN]
     )
     heading = f"{title}: {counted(len(runs), 'case')}"
     heading += f", of which the first {MAX_CASES_SHOWN}" * (len(runs) > MAX_CASES_SHOWN)
-    table = _table(["ID", "Case", "What happened"], rows)
-    return f"<details{' open' * is_open}><summary>{escape(heading)}</summary>{table}</details>"
-
-
-def _section(title: str, note_html: str, body_html: str) -> str:
-    return f"<section><h2>{title}</h2><p>{note_html}</p>{body_html}</section>"
-
-
-def _table(columns: Sequence[str], rows_html: Iterable[str], numeric: Sequence[str] = ()) -> str:
-    head = "".join(f"<th>{escape(column)}</th>" for column in columns)
-    head += "".join(f'<th class="number">{column}</th>' for column in numeric)
-    body = "\n".join(f"<tr>{row}</tr>" for row in rows_html)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    table_html = table(["ID", "Case", "What happened"], rows)
+    return f"<details{' open' * is_open}><summary>{escape(heading)}</summary>{table_html}</details>"
 
 
 def _counts(tally: Tally) -> str:
-    return "".join(map(_number, summary.tally_cells(tally), _TONES))
-
-
-def _number(text: str, tone: str = "") -> str:
-    return f'<td class="number {"none" if text == "0" else tone}">{text}</td>'
-
-
-def _cell(text: str) -> str:
-    return f"<td>{escape(text)}</td>"
+    return "".join(map(number, summary.tally_cells(tally), _TONES))
