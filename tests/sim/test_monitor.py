@@ -60,7 +60,7 @@ def test_logic_that_lets_the_gates_fall_in_the_dark_is_caught():
 
 def test_gates_that_do_not_wait_for_the_lights_are_caught():
     found = []
-    monitor = Monitor("C", make_line(LINE).rules, found.append, lambda each, _: found.append(each))
+    monitor = Monitor("C", make_line(LINE).rules, found.append, found.append)
     monitor.sees(10, RoadView(True, GateState.UP))
     monitor.sees(13.9, RoadView(True, GateState.FALLING))
     assert [each.rule for each in found] == ["gates_before_lights"]

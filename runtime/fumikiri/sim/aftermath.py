@@ -25,7 +25,7 @@ _SAME_PLACE_M = 0.01
 
 
 def late_violations(ended: ScenarioRun, spare: Callable[[], ScenarioRun]) -> list[Violation]:
-    """Judge a run at its end. If in doubt, it asks for a `spare` at the same moment to run on."""
+    """Judge a run at its end. If in doubt, it asks for a `spare` of the same run to go on with."""
     if closed := ended.roads_in_grace:
         return _left_closed(spare(), closed)
     waiting = ended.world.traffic.standstills()

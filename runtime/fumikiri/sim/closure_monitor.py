@@ -41,7 +41,7 @@ class ClosureMonitor:
             self._is_closed, self._is_reported = is_closed, False
             self._start_grace()
 
-    def train_arrives(self, time_s: float, train: Train, approached_s: float) -> None:
+    def train_arrives(self, time_s: float, train: Train) -> None:
         """One road's trains do not tell whether the line is empty."""
 
     def train_clears(self, time_s: float, train: Train) -> None:

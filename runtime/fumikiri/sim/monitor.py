@@ -4,7 +4,6 @@ It imports nothing of the logic, the plan or the controller, and it is never tol
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from fumikiri.railway.rules import Rules
 from fumikiri.sim.results import Passage, Rule, Violation
@@ -12,13 +11,6 @@ from fumikiri.sim.scenario import Train
 from fumikiri.sim.world.road import GateState, RoadView
 
 _ROUNDING_S = 1e-6
-
-
-class Approach(NamedTuple):
-    """A train, and when its head passed the crossing's start point."""
-
-    train: Train
-    since_s: float
 
 
 class Monitor:
@@ -29,7 +21,7 @@ class Monitor:
         crossing: str,
         rules: Rules,
         on_passage: Callable[[Passage], None],
-        on_violation: Callable[[Violation, Approach | None], None],
+        on_violation: Callable[[Violation], None],
     ) -> None:
         self._crossing = crossing
         self._rules = rules
@@ -37,7 +29,7 @@ class Monitor:
         self._on_violation = on_violation
         self._view = RoadView(lit=False, gates=GateState.UP)
         self._lit_since_s = self._down_since_s = 0.0
-        self._on_road: dict[Train, tuple[Passage, Approach]] = {}
+        self._on_road: dict[Train, Passage] = {}
         self._opened_under: set[Train] = set()
 
     def sees(self, time_s: float, view: RoadView) -> None:
@@ -55,32 +47,31 @@ class Monitor:
         elif self._is_open:
             self._check_nothing_on_road(time_s, "the lights went out")
 
-    def train_arrives(self, time_s: float, train: Train, approached_s: float) -> None:
+    def train_arrives(self, time_s: float, train: Train) -> None:
         """Judge the warning that a train has had."""
-        rules, approach = self._rules, Approach(train, approached_s)
+        rules = self._rules
         warned_s = self._lit_for_s(time_s)
         passage = Passage(train.id, self._crossing, time_s, warned_s, has_stops=bool(train.stops))
-        self._on_road[train] = passage, approach
+        self._on_road[train] = passage
         self._on_passage(passage)
         if _short(warned_s, rules.least_warning_ms):
             detail = f"{_seconds(warned_s)} of warning; {_needed(rules.least_warning_ms)}"
-            self._report(time_s, Rule.SHORT_WARNING, approach, detail)
+            self._report(time_s, Rule.SHORT_WARNING, train, detail)
         down_s = time_s - self._down_since_s
         if self._view.gates is not GateState.DOWN:
             detail = f"the gates were {self._view.gates} when the train arrived"
-            self._report(time_s, Rule.LATE_GATES, approach, detail)
+            self._report(time_s, Rule.LATE_GATES, train, detail)
         elif _short(down_s, rules.gates_down_before_ms):
             detail = f"the gates were down {_seconds(down_s)} before the train; "
             self._report(
-                time_s, Rule.LATE_GATES, approach, detail + _needed(rules.gates_down_before_ms)
+                time_s, Rule.LATE_GATES, train, detail + _needed(rules.gates_down_before_ms)
             )
         if self._is_open:
             self._check_nothing_on_road(time_s, "the road was open")
 
     def train_clears(self, time_s: float, train: Train) -> None:
         """Complete a train's passage."""
-        passage, _ = self._on_road.pop(train)
-        passage.clear_s = time_s
+        self._on_road.pop(train).clear_s = time_s
         self._opened_under.discard(train)
 
     @property
@@ -101,15 +92,15 @@ class Monitor:
             self._report(time_s, Rule.GATES_BEFORE_LIGHTS, None, detail)
 
     def _check_nothing_on_road(self, time_s: float, what: str) -> None:
-        for train, (_, approach) in self._on_road.items():
+        for train in self._on_road:
             if train not in self._opened_under:
                 self._opened_under.add(train)
                 detail = f"{what} with the train on the crossing"
-                self._report(time_s, Rule.OPEN_UNDER_TRAIN, approach, detail)
+                self._report(time_s, Rule.OPEN_UNDER_TRAIN, train, detail)
 
-    def _report(self, time_s: float, rule: Rule, approach: Approach | None, detail: str) -> None:
-        train = approach.train.id if approach else None
-        self._on_violation(Violation(time_s, rule, self._crossing, train, detail), approach)
+    def _report(self, time_s: float, rule: Rule, train: Train | None, detail: str) -> None:
+        name = train.id if train else None
+        self._on_violation(Violation(time_s, rule, self._crossing, name, detail))
 
 
 def _short(actual_s: float, needed_ms: int) -> bool:

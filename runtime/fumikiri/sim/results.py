@@ -29,14 +29,25 @@ class Rule(StrEnum):
 
 
 class ResidualRisk(StrEnum):
-    """A kind of fault that no crossing logic can see in time."""
+    """A kind of fault that no crossing logic can see in time. `sim.risks` has the test of each.
+
+    Journals and reports store the text, so a text that is reworded must stay readable here.
+    """
 
     SILENT_START = "a silent start point with no witness upstream"
+    SILENT_START_GUARD_OFF = "a silent start point where the guard is off"
+    SILENT_START_GUARDS_OUT = (
+        "a silent start point while each guard was faulty, unheard or had lost its count"
+    )
     FALSE_EXIT = (
         "a passing false occupation of an end point, later than the train could have arrived"
     )
+    FALSE_EXIT_ROAD_IN_USE = (
+        "a passing false occupation of an end point, as something else crossed the road"
+    )
     SILENT_WITNESS = "a Fallback witness that fails silently"
     LAMPS_OR_GATES = "failed lamps or gates"
+    DARK_SPECIAL_SIGNAL = "an obstacle while the controller is dead or cut off from its I/O"
 
 
 @dataclass(slots=True)

@@ -1,82 +1,185 @@
-"""Names the residual risk that accounts for a violation, where one does. It filters nothing."""
+"""The residual risks, each with the test of whether its words are true of a violation.
 
-from collections.abc import Sequence
+To add one, give it a text in `ResidualRisk`, a function here, and a row in `RISKS`. The function
+only names the faults to blame. The labeller then runs the scenario without them, to see.
+"""
 
-from fumikiri.railway.line import Detector, Line
-from fumikiri.railway.planning.plans import CrossingPlan
-from fumikiri.sim.monitor import Approach
-from fumikiri.sim.results import ResidualRisk, Rule, Violation
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from fumikiri.link.channel import DEFAULT_MAX_AGE_MS
+from fumikiri.railway.planning.witnesses import Witness
+from fumikiri.sim.labels.replay import Spot
+from fumikiri.sim.labels.scene import Faults, Scene
+from fumikiri.sim.obstacle_monitor import REACTION_S
+from fumikiri.sim.results import ResidualRisk, Rule
 from fumikiri.sim.scenario import (
     CONTROLLER_FAULTS,
+    DETECTOR_FAULTS,
     LINK_FAULTS,
     SILENT_FAULTS,
     Fault,
     FaultKind,
 )
 
-_SILENCING = (*LINK_FAULTS, *CONTROLLER_FAULTS)
-_EQUIPMENT = {
-    Rule.SHORT_WARNING: (FaultKind.LAMP_FAILED,),
-    Rule.GATES_BEFORE_LIGHTS: (FaultKind.LAMP_FAILED,),
-    Rule.LATE_GATES: (FaultKind.GATE_STUCK,),
-    Rule.OPEN_UNDER_TRAIN: (FaultKind.LAMP_FAILED,),
-}
+Blame = tuple[Faults, ...]
+"""Sets of faults. Taking out any one set must cure the violation. An empty one blames nothing."""
+
+_PROVES_EXITS = "ProveExits"
+_FALLBACK = ("Fallback",)
+_DEGRADED = (*_FALLBACK, "Failure")
 
 
-def residual_risk(
-    violation: Violation,
-    approach: Approach | None,
-    line: Line,
-    plan: CrossingPlan,
-    faults: Sequence[Fault],
-) -> ResidualRisk | None:
-    """The accepted risk whose fault this train met, if any. A broken `always` has none."""
-    if violation.rule is Rule.ALWAYS:
-        return None
-    now_ms = violation.at_s * 1000
-    since_ms = approach.since_s * 1000 if approach else now_ms - line.rules.gate_delay_ms
-    own = [fault for fault in _during(faults, since_ms, now_ms) if fault.subject == plan.name]
-    if any(fault.kind in _EQUIPMENT[violation.rule] for fault in own):
-        return ResidualRisk.LAMPS_OR_GATES
-    if approach is None:
-        return None
-    direction = approach.train.direction
-    start, end = Detector.start(direction), Detector.end(direction)
-    planned = plan.directions[direction]
-    on_the_way = _during(faults, approach.train.enter_ms, now_ms)
-    if any(fault.detector is start and fault.kind is FaultKind.STUCK_CLEAR for fault in own):
-        guards = [witness.crossing.name for witness in planned.guards]
-        # A witness's fault stays latched, and a restart loses its counts. A link just returns.
-        latched = [f for f in _during(faults, 0, now_ms) if f.kind not in LINK_FAULTS]
-        if all(_is_blind(guard, plan.name, start, on_the_way + latched) for guard in guards):
-            return ResidualRisk.SILENT_START
-    running_ms = line.least_running_ms(line.detector_at_m(plan.crossing, start), plan.crossing.at_m)
-    if any(_is_late_false_exit(fault, end, since_ms + running_ms, now_ms) for fault in own):
-        return ResidualRisk.FALSE_EXIT
-    witnesses = {w.crossing.name for w in planned.upstream.witnesses + planned.downstream.witnesses}
-    needs_witnesses = any(
-        fault.subject == plan.name and fault.detector for fault in _during(faults, 0, now_ms)
+class Risk(NamedTuple):
+    """A risk, the rules that it can break, and the faults of a scene that fit its words."""
+
+    name: ResidualRisk
+    rules: tuple[Rule, ...]
+    blame: Callable[[Scene], Blame]
+
+
+def _failed_lamps(scene: Scene) -> Blame:
+    rules = scene.line.rules
+    needed_ms = {
+        Rule.SHORT_WARNING: rules.least_warning_ms,
+        Rule.GATES_BEFORE_LIGHTS: rules.gate_delay_ms,
+    }
+    since_s = scene.at_s - needed_ms.get(scene.rule, 0) / 1000
+    return (scene.faults(scene.crossing, [FaultKind.LAMP_FAILED], since_s),)
+
+
+def _stuck_gates(scene: Scene) -> Blame:
+    rules = scene.line.rules
+    since_s = scene.at_s - (rules.gate_travel_ms + rules.gates_down_before_ms) / 1000
+    return (scene.faults(scene.crossing, [FaultKind.GATE_STUCK], since_s),)
+
+
+def _dark_special_signal(scene: Scene) -> Blame:
+    """The controller was out at some time while the signal could have stopped the train."""
+    passed_s = scene.reached_s(scene.crossing, Spot.SPECIAL_SIGNAL)
+    since_s = passed_s - scene.train.speed_mps / scene.train.brake_mps2 - REACTION_S
+    return (scene.faults(scene.crossing, CONTROLLER_FAULTS, since_s, passed_s),)
+
+
+def _silent_start_alone(scene: Scene) -> Blame:
+    has_witness = scene.obeys_centre or scene.approach.upstream.witnesses
+    return () if has_witness else (scene.hiding_faults(scene.crossing),)
+
+
+def _silent_start_with_guard_off(scene: Scene) -> Blame:
+    is_off = scene.approach.upstream.witnesses and not scene.approach.guards
+    return (scene.hiding_faults(scene.crossing),) if is_off else ()
+
+
+def _silent_start_with_guards_out(scene: Scene) -> Blame:
+    guards = _names(scene.approach.guards)
+    return scene.hiding_faults(scene.crossing), _putting_all_out(scene, guards)
+
+
+def _silent_witness_upstream(scene: Scene) -> Blame:
+    if not _was_in_fallback(scene):
+        return ()
+    witnesses = _names(scene.approach.upstream.witnesses)
+    silent = frozenset(fault for name in witnesses for fault in scene.hiding_faults(name))
+    others = [name for name in witnesses if not scene.hiding_faults(name)]
+    return (silent, _putting_all_out(scene, others)) if others else (silent,)
+
+
+def _silent_witness_downstream(scene: Scene) -> Blame:
+    """Its end point counted out a train that had not passed it."""
+    since_s = _counted_since_s(scene)
+    silent = frozenset(
+        fault
+        for name in _names(scene.approach.downstream.witnesses)
+        for fault in scene.faults(name, SILENT_FAULTS, since_s, detector=scene.end)
     )
-    if needs_witnesses and any(
-        f.subject in witnesses and f.kind in SILENT_FAULTS for f in on_the_way
-    ):
-        return ResidualRisk.SILENT_WITNESS
-    return None
+    return (silent,) if _was_in_fallback(scene) else ()
 
 
-def _during(faults: Sequence[Fault], from_ms: float, to_ms: float) -> list[Fault]:
-    return [fault for fault in faults if fault.at_ms <= to_ms and fault.until_ms >= from_ms]
+def _false_exit_unchecked(scene: Scene) -> Blame:
+    return () if scene.params.get(_PROVES_EXITS) else (_false_exits(scene),)
 
 
-def _is_blind(witness: str, crossing: str, start: Detector, faults: list[Fault]) -> bool:
-    """Whether a witness could not see the train, or could not tell the crossing."""
+def _false_exit_with_road_in_use(scene: Scene) -> Blame:
+    return (frozenset(each for each in _false_exits(scene) if _was_road_in_use(scene, each)),)
+
+
+_UNPROTECTED = (
+    Rule.SHORT_WARNING,
+    Rule.LATE_GATES,
+    Rule.OPEN_UNDER_TRAIN,
+    Rule.ENTERED_UNPROTECTED_CROSSING,
+)
+_DARK = (Rule.SHORT_WARNING, Rule.GATES_BEFORE_LIGHTS, Rule.OPEN_UNDER_TRAIN)
+_OPEN = (Rule.LATE_GATES, Rule.ENTERED_UNPROTECTED_CROSSING)
+
+RISKS = (
+    Risk(ResidualRisk.LAMPS_OR_GATES, _DARK, _failed_lamps),
+    Risk(ResidualRisk.LAMPS_OR_GATES, _OPEN, _stuck_gates),
+    Risk(ResidualRisk.DARK_SPECIAL_SIGNAL, (Rule.OBSTACLE_STRUCK,), _dark_special_signal),
+    Risk(ResidualRisk.SILENT_WITNESS, _UNPROTECTED, _silent_witness_upstream),
+    Risk(ResidualRisk.SILENT_WITNESS, _UNPROTECTED, _silent_witness_downstream),
+    Risk(ResidualRisk.SILENT_START, _UNPROTECTED, _silent_start_alone),
+    Risk(ResidualRisk.SILENT_START_GUARD_OFF, _UNPROTECTED, _silent_start_with_guard_off),
+    Risk(ResidualRisk.SILENT_START_GUARDS_OUT, _UNPROTECTED, _silent_start_with_guards_out),
+    Risk(ResidualRisk.FALSE_EXIT, _UNPROTECTED, _false_exit_unchecked),
+    Risk(ResidualRisk.FALSE_EXIT_ROAD_IN_USE, _UNPROTECTED, _false_exit_with_road_in_use),
+)
+"""A violation gets the name of the first that passes both tests."""
+
+
+def _names(witnesses: Iterable[Witness]) -> list[str]:
+    return [each.crossing.name for each in witnesses]
+
+
+def _putting_all_out(scene: Scene, witnesses: list[str]) -> Faults:
+    """The faults that kept these witnesses upstream from telling of the train, if all were kept."""
+    faults = [_putting_out(scene, name) for name in witnesses]
+    return frozenset(fault for each in faults for fault in each) if all(faults) else frozenset()
+
+
+def _putting_out(scene: Scene, witness: str) -> Faults:
+    since_s = scene.reached_s(witness, scene.start) - DEFAULT_MAX_AGE_MS / 1000
+    faulty = scene.faults(witness, [FaultKind.FAILED], since_s, detector=scene.start)
+    unheard = scene.faults(witness, (*LINK_FAULTS, *CONTROLLER_FAULTS), since_s)
+    unheard |= scene.faults(scene.crossing, LINK_FAULTS, since_s)
+    found = scene.hiding_faults(witness) | faulty | unheard
+    # A fault that has ended counts only while the witness has not been recovered from it.
+    if scene.was_in(witness, _DEGRADED, since_s):
+        return found | scene.faults(witness, (*DETECTOR_FAULTS, *CONTROLLER_FAULTS), 0)
+    return found
+
+
+def _counted_since_s(scene: Scene) -> float:
+    """Since when the area that Fallback counts had always held a train."""
+    upstream = _names(scene.approach.upstream.witnesses)
+    return min(scene.busy_since_s(name) for name in (scene.crossing, *upstream))
+
+
+def _was_in_fallback(scene: Scene) -> bool:
+    return scene.was_in(scene.crossing, _FALLBACK, _counted_since_s(scene))
+
+
+def _false_exits(scene: Scene) -> Faults:
+    """False occupations of the end point that came and went after a train could have arrived."""
+    here = scene.approach.approach
+    since_s = scene.busy_since_s(scene.crossing) + here.running_ms(here.start_m, here.road_m) / 1000
+    found = scene.faults(scene.crossing, [FaultKind.STUCK_OCCUPIED], since_s, detector=scene.end)
+    return frozenset(
+        each
+        for each in found
+        if since_s <= each.at_ms / 1000 and each.until_ms / 1000 <= scene.at_s
+    )
+
+
+def _was_road_in_use(scene: Scene, false_exit: Fault) -> bool:
+    """Whether an obstacle had been on the closed road, or another train was crossing it."""
+    from_s, to_s = false_exit.at_ms / 1000, false_exit.until_ms / 1000 + scene.release_s
+    if scene.faults(scene.crossing, [FaultKind.OBSTACLE], scene.busy_since_s(scene.crossing), to_s):
+        return True
     return any(
-        (fault.subject == witness and (fault.detector is start or fault.kind in _SILENCING))
-        or (fault.subject == crossing and fault.kind in LINK_FAULTS)
-        for fault in faults
+        each.train != scene.train
+        and each.head_s <= to_s
+        and from_s <= scene.counted_out_s(each.train)
+        for each in scene.passings(scene.crossing, Spot.ROAD)
     )
-
-
-def _is_late_false_exit(fault: Fault, end: Detector, possible_ms: float, now_ms: float) -> bool:
-    passed = possible_ms <= fault.at_ms and fault.until_ms <= now_ms
-    return passed and fault.detector is end and fault.kind is FaultKind.STUCK_OCCUPIED

@@ -45,7 +45,7 @@ class RoadLog:
         self._warning.note(time_s, view.lit)
         self._gates_down.note(time_s, view.gates is GateState.DOWN)
 
-    def train_arrives(self, time_s: float, train: Train, approached_s: float) -> None:
+    def train_arrives(self, time_s: float, train: Train) -> None:
         """Count a train, and the warning that it had."""
         so_far, warned_s = self._so_far, _length_s(self._warning.running(time_s))
         so_far.trains += 1

@@ -18,9 +18,8 @@ from fumikiri.sim.cabinet import Cabinet
 from fumikiri.sim.closure_monitor import ClosureMonitor
 from fumikiri.sim.link_clock import LinkClock
 from fumikiri.sim.lookout.workers import Workers
-from fumikiri.sim.monitor import Approach, Monitor
+from fumikiri.sim.monitor import Monitor
 from fumikiri.sim.results import Passage, Result, Rule, Unavoidable, Violation
-from fumikiri.sim.risks import residual_risk
 from fumikiri.sim.road_log import RoadLog
 from fumikiri.sim.scan_loop import ScanLoop
 from fumikiri.sim.scenario import LINK_FAULTS, Action, ActionKind, Fault, FaultKind, Scenario
@@ -105,11 +104,13 @@ class ScenarioRun:
         self.now_ms = max(self.now_ms, time_ms)
         self._loop.run_until(self.now_ms)
 
-    def without(self, faults: Collection[Fault]) -> "ScenarioRun":
+    def without(
+        self, faults: Collection[Fault], on_passage: Callable[[Passage], None] | None = None
+    ) -> "ScenarioRun":
         """The same railway at time 0, with some faults taken out. It keeps no history."""
         kept = tuple(each for each in self.scenario.faults if each not in faults)
         scenario = replace(self.scenario, faults=kept, workers=())
-        return ScenarioRun(scenario, self.installed, keep_history=False)
+        return ScenarioRun(scenario, self.installed, keep_history=False, on_passage=on_passage)
 
     @property
     def roads_in_grace(self) -> list[str]:
@@ -140,7 +141,7 @@ class ScenarioRun:
     def _watch_roads(self) -> None:
         rules, sound_until_s = self.scenario.line.rules, _first_trouble_ms(self.scenario) / 1000
         for name, site in self.world.sites.items():
-            monitor = Monitor(name, rules, self._passed, self._violated)
+            monitor = Monitor(name, rules, self._passed, self._found)
             closure = ClosureMonitor(name, self.world.traffic, sound_until_s, self._found)
             self._closures[name] = closure
             site.watchers += [monitor, closure, self._logs[name]]
@@ -181,13 +182,6 @@ class ScenarioRun:
             self._passages.append(passage)
         if self._on_passage:
             self._on_passage(passage)
-
-    def _violated(self, violation: Violation, approach: Approach | None) -> None:
-        plan = self.world.sites[violation.crossing].plan
-        risk = residual_risk(violation, approach, self.scenario.line, plan, self.scenario.faults)
-        self.violations.append(
-            replace(violation, at_s=max(0.0, violation.at_s), residual_risk=risk)
-        )
 
 
 def _plans(scenario: Scenario) -> tuple[LinePlan, CentralPlan | None]:

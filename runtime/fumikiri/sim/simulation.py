@@ -6,7 +6,8 @@ from dataclasses import replace
 from fumikiri.controller.step import Controller
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.sim.aftermath import late_violations
-from fumikiri.sim.results import Passage, Result
+from fumikiri.sim.labels.labeller import Labeller
+from fumikiri.sim.results import Passage, Result, Violation
 from fumikiri.sim.scenario import Scenario
 from fumikiri.sim.scenario_run import ScenarioRun, install
 
@@ -44,6 +45,7 @@ class Simulation(ScenarioRun):
             every_scan=every_scan,
             on_boot=on_boot,
         )
+        self._labeller: Labeller | None = None
         self._verdict: Result | None = None
 
     def run_until(self, time_ms: int) -> None:
@@ -56,7 +58,7 @@ class Simulation(ScenarioRun):
         If a train waits at the end, or a road is closed, a copy is run from time 0 to see why.
         """
         if self.now_ms < self.scenario.duration_ms:
-            return self.findings()
+            return self._labelled(self.findings(), [])
         return self._judge(lambda: self.without(()))
 
     def finish(self) -> Result:
@@ -70,9 +72,14 @@ class Simulation(ScenarioRun):
     def _judge(self, spare: Callable[[], ScenarioRun]) -> Result:
         if self._verdict is None:
             found = self.findings()
-            violations = found.violations + late_violations(self, spare)
-            self._verdict = replace(found, violations=violations)
+            self._verdict = self._labelled(found, late_violations(self, spare))
         return self._verdict
+
+    def _labelled(self, found: Result, late: list[Violation]) -> Result:
+        if violations := found.violations + late:
+            self._labeller = self._labeller or Labeller(self)
+            violations = self._labeller.labelled(violations)
+        return replace(found, violations=violations)
 
     def _as_spare(self) -> ScenarioRun:
         self._on_passage = None

@@ -68,7 +68,7 @@ class Bench:
         self._train_numbers = {Direction.OUTBOUND: count(101, 2), Direction.INBOUND: count(102, 2)}
         rules = installation.plan.line.rules
         for name, site in self._world.sites.items():
-            site.watchers.append(Monitor(name, rules, lambda _: None, self._violated))
+            site.watchers.append(Monitor(name, rules, lambda _: None, self._found))
         self._world.watch_obstacles(self._found)
         self.view = self._look()
 
@@ -143,12 +143,9 @@ class Bench:
     def _either_has(self, one: str, other: str, kind: FaultKind) -> bool:
         return self.rigs[one].site.has(kind) or self.rigs[other].site.has(kind)
 
-    def _violated(self, violation: Violation, _approach: object) -> None:
-        self._violations = [*self._violations[1 - _KEPT_VIOLATIONS :], violation]
-
     def _found(self, finding: Violation | Unavoidable) -> None:
         if isinstance(finding, Violation):
-            self._violated(finding, None)
+            self._violations = [*self._violations[1 - _KEPT_VIOLATIONS :], finding]
 
     def _look(self) -> BenchView:
         sites, traffic = self._world.sites, self._world.traffic

@@ -39,7 +39,7 @@ class Railway:
         self._sockets: dict[str, asyncio.DatagramTransport] = {}
         self._started_s = time.monotonic()
         for name, site in self.world.sites.items():
-            monitor = Monitor(name, plan.line.rules, lambda _: None, lambda v, _: on_violation(v))
+            monitor = Monitor(name, plan.line.rules, lambda _: None, on_violation)
             site.watchers.append(monitor)
         equipment: dict[str, Site | PointMachine] = {**self.world.sites, **self.world.points}
         self._modules = []

@@ -19,7 +19,7 @@ class RoadMonitor:
         """The lamps or the gates have changed."""
         self._gates = view.gates
 
-    def train_arrives(self, time_s: float, train: Train, approached_s: float) -> None:
+    def train_arrives(self, time_s: float, train: Train) -> None:
         """Judge what the train met."""
         if self._gates is not GateState.DOWN:
             rule, detail = Rule.ENTERED_UNPROTECTED_CROSSING, f"the gates were {self._gates}"

@@ -29,8 +29,8 @@ class RoadWatcher(Protocol):
     def sees(self, time_s: float, view: RoadView) -> None:
         """The lamps or the gates have changed."""
 
-    def train_arrives(self, time_s: float, train: Train, approached_s: float) -> None:
-        """A train's head has reached the road. It passed the start point at `approached_s`."""
+    def train_arrives(self, time_s: float, train: Train) -> None:
+        """A train's head has reached the road."""
 
     def train_clears(self, time_s: float, train: Train) -> None:
         """A train's tail has left the road."""

@@ -44,7 +44,6 @@ class Site:
         self._detectors: dict[tuple[Contact, Direction | None], TrainDetector] = {}
         self._starting_signals: dict[Direction, Signal] = {}
         self._special_signals: dict[Direction, Signal] = {}
-        self._approached_s: dict[Train, float] = {}
         self._trains_on_road = 0
         for wire in plan.wires:
             self._install(wire)
@@ -106,8 +105,6 @@ class Site:
 
     def _install_road(self, direction: Direction) -> None:
         line, crossing, traffic = self._line, self.plan.crossing, self._traffic
-        start_at_m = line.detector_at_m(crossing, Detector.start(direction))
-        traffic.watch(direction, start_at_m, self._train_approaches, None)
         traffic.watch(direction, crossing.at_m, self._train_arrives, self._train_clears)
         signal_m = special_signal_m(line, crossing, direction)
         self._special_signals[direction] = Signal(traffic.signals[direction], signal_m)
@@ -135,15 +132,11 @@ class Site:
         stopping = start is not None and train.class_at(start.station.at_m) is TrainClass.STOPPING
         self._sense(Contact.TRAIN_STOPPING, train.direction, covers_start and stopping)
 
-    def _train_approaches(self, train: Train) -> None:
-        self._approached_s[train] = self._agenda.now_s
-
     def _train_arrives(self, train: Train) -> None:
         self._trains_on_road += 1
         self._sense_road()
-        approached_s = self._approached_s.pop(train)
         for watcher in self.watchers:
-            watcher.train_arrives(self._agenda.now_s, train, approached_s)
+            watcher.train_arrives(self._agenda.now_s, train)
 
     def _train_clears(self, train: Train) -> None:
         self._trains_on_road -= 1
