@@ -48,7 +48,8 @@ class _Loop:
     point_failures: int = 0  # while there is one, no train is let in or out
 
     def fits(self, authority: "Authority") -> bool:
-        return authority.mover.train.length_m <= self.length_m
+        # A tail that stands on the points has not cleared them.
+        return authority.mover.train.length_m < self.length_m - TOLERANCE_M
 
 
 @dataclass(eq=False)
