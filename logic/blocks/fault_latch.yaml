@@ -5,11 +5,10 @@ inputs:
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
   Unhealthy: {type: BOOL, doc: Its health contact has dropped}
   WithoutEntry: {type: BOOL, doc: It may be to blame for an exit that had no entry}
-  TooSoon: {type: BOOL, doc: It may be to blame for an exit sooner than a train can run}
+  TooSoon: {type: BOOL, doc: It may be to blame for an exit sooner than a train can be there}
   Missed: {type: BOOL, doc: Other detectors counted a train that it did not}
   Stuck: {type: BOOL, doc: It stayed covered after its train had gone}
   Flicker: {type: BOOL, doc: It keeps losing trains}
-  Unproved: {type: BOOL, doc: It was occupied though nothing had crossed the road}
 outputs:
   Sound: {type: BOOL, doc: No fault is latched}
   Cause: {type: FaultCause, retain: true, doc: The first fault since the last recovery}
@@ -39,9 +38,6 @@ rungs:
   - name: Latch flicker
     when: [Cause = FaultCause.None, Flicker]
     then: [Cause := FaultCause.Flicker]
-  - name: Latch an exit that the road did not see
-    when: [Cause = FaultCause.None, Unproved]
-    then: [Cause := FaultCause.NothingCrossed]
   - name: Believe the detector while nothing is latched
     when: [Cause = FaultCause.None]
     then: [Sound]
@@ -49,4 +45,4 @@ always:
   - name: A fault clears only by recovery
     holds: Before = FaultCause.None OR (Cause = Before AND NOT Sound) OR Recovered
   - name: Every fault latches
-    holds: NOT (Sound AND (Unhealthy OR WithoutEntry OR TooSoon OR Missed OR Stuck OR Flicker OR Unproved))
+    holds: NOT (Sound AND (Unhealthy OR WithoutEntry OR TooSoon OR Missed OR Stuck OR Flicker))

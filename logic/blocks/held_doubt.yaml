@@ -28,7 +28,7 @@ rungs:
   - name: If the signal clears before that, allow it time to run on to the road
     when: [Following, Proceed, RunningOut: {PT: Plan.RunOut}]
   - name: A departing train that stands on the later start point would hide it there
-    when: [Suspected, LaterStartCovered, any: [Unexplained, Hidden]]
+    when: [Suspected, LaterStartCovered, any: [[rise Unexplained, not Demand], Hidden]]
     then: [Hidden]
   - name: If the signal clears meanwhile, it holds nothing that is known
     when: [Suspected, any: [[Hidden, Proceed], Slipped]]

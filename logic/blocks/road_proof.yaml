@@ -33,8 +33,8 @@ rungs:
   - name: With nothing left to account for, no train can be at an end point
     when: [Fitted, Crossed <= 0]
     then: [NothingCrossed]
-  - name: Whatever is on the road may be a train that has not left
-    when: [Fitted, not RoadClear]
+  - name: What is on the road may be the train at an end point, unless it came after that one
+    when: [Fitted, not RoadClear, Crossed <= 1]
     then: [Occupied]
 always:
   - name: No exit is accounted for while the road is open

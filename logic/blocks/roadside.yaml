@@ -11,7 +11,8 @@ inputs:
   GatesUp: {type: BOOL, doc: The gates are proved up}
   LightsUntilUp: {type: BOOL, doc: The rules keep the lights on until the gates are upright}
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
-  Suspect: {type: BOOL, doc: A fault of the lamps or the gates is latched}
+  LampFault: {type: BOOL, doc: A fault of the lamps is latched}
+  GateFault: {type: BOOL, doc: A fault of the gates is latched}
   LeastWarning: {type: TIME, doc: How long the lamps must be lit before a train}
   GatesDownBefore: {type: TIME, doc: How long the gates must be down before a train}
 outputs:
@@ -62,13 +63,14 @@ rungs:
   - name: Find gates that have not come down
     when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + T#2s}, not GatesDown]
     then: [GatesLate]
-  - name: Time how long the road has been proved closed
+  - name: Time how long the lamps have been proved lit, and the gates down
     when:
       - any:
-          - [Warning, LampsLit, LitLongEnough: {PT: LeastWarning}]
-          - [Warning, GatesDown, DownLongEnough: {PT: GatesDownBefore}]
-  - name: Stop trains for either, and after a fault until the lamps and gates have done their work
-    when: [any: [Blocked, GatesLate, [Suspect, any: [not LitLongEnough.Q, not DownLongEnough.Q]]]]
+          - [LampsLit, LitLongEnough: {PT: LeastWarning}]
+          - [GatesDown, DownLongEnough: {PT: GatesDownBefore}]
+  # A latched fault does not wait for a recovery, which the train that it stopped would bar.
+  - name: Stop trains for either, and after a fault until that part is seen to have done its work
+    when: [any: [Blocked, GatesLate, [LampFault, not LitLongEnough.Q], [GateFault, not DownLongEnough.Q]]]
     then: [StopTrains]
   - name: Raise the alarm on a long warning
     when: [Warning, Patience: {PT: T#5m}]
@@ -82,7 +84,7 @@ always:
     holds: NOT (Warning AND HoldGatesUp) OR (WereHeldUp AND Watching AND NOT LightsFirst.Q)
   - name: A warning never ends with something on the road
     holds: Warning OR NOT WasWarning OR RoadClear
-  - name: After a fault of the lamps or the gates, no train is let onto a road that is not closed
-    holds: StopTrains OR NOT Suspect OR (Warning AND LampsLit AND GatesDown)
+  - name: After a fault of the lamps or the gates, trains are stopped unless those are proved to work
+    holds: StopTrains OR (LampsLit OR NOT LampFault) AND (GatesDown OR NOT GateFault)
   - name: The lights run through every warning, and until the gates are up if the rules say so
     holds: Lights OR NOT Warning AND (GatesUp OR NOT LightsUntilUp)

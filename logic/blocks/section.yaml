@@ -56,7 +56,7 @@ locals:
   Arriving: {type: BOOL, doc: Something reached the end point on this scan}
   Leaving: {type: BOOL, doc: It left both the end point and the road on this scan}
   Unproved: {type: BOOL, doc: Nothing has crossed the road that could be what is on the end point}
-  SlowDetector: TON
+  RoadDetectorLag: TON
   OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
 rungs:
   - name: Watch the start point, which a train de-energises
@@ -131,10 +131,13 @@ rungs:
       - EndLatch:
           Unhealthy: [Watching, not EndHealthy]
           WithoutEntry: [Exit.WithoutEntry, not EndCleared]
-          TooSoon: [any: [OutOfOrder, [Exit.TooSoon, not EndCleared]]]
+          TooSoon:
+            - any:
+                - OutOfOrder
+                - [Exit.TooSoon, not EndCleared]
+                - [Unproved, any: [Leaving, RoadDetectorLag: {PT: T#2s}]]
           Missed: [not Clear, EndMissed, any: [EndSensed, [not EndCovered, not Leaving]]]
           Flicker: [End.Flickering, EndReplaceable]
-          Unproved: [Unproved, any: [Leaving, SlowDetector: {PT: T#2s}]]
     then: [EndSound]
   - name: Show the faults
     then: [StartFault := StartLatch.Cause, EndFault := EndLatch.Cause]

@@ -5,9 +5,7 @@
 enums:
   # From best to worst. The 2016 paper calls Fallback "Degraded Mode".
   CrossingMode: [Network, Local, Fallback, Failure]
-  FaultCause:
-    [None, Unhealthy, ExitWithoutEntry, ExitTooSoon, MissedTrain, StuckOccupied, Flicker,
-     NothingCrossed]
+  FaultCause: [None, Unhealthy, ExitWithoutEntry, ExitTooSoon, MissedTrain, StuckOccupied, Flicker]
   # Where there are several reasons to warn, the last in this list is shown.
   Reason:
     [None, RoadOccupied, PossibleTrain, DetectorCovered, NeighboursCount, Guard, Train, Failure,

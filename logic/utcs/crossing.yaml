@@ -207,7 +207,8 @@ rungs:
           GatesUp: GatesUp
           LightsUntilUp: LightsUntilUp
           LampsLit: LampsLit
-          Suspect: [any: [Equipment.LampFault, Equipment.GateFault]]
+          LampFault: Equipment.LampFault
+          GateFault: Equipment.GateFault
           LeastWarning: LeastWarning
           GatesDownBefore: GatesDownBefore
     then: [Warning]
