@@ -2,10 +2,21 @@ import json
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
+from fumikiri.cli.campaign import command
+from fumikiri.live.campaign.journal import JournalFile
+from fumikiri.live.campaign.search import search_key
+from fumikiri.railway.line_loader import load_line
+from fumikiri.sim.scenario_loader import load_scenario
+from fumikiri.sim.search.outcomes import Outcome
+from fumikiri.sim.search.runs import Search
+from fumikiri.sim.simulation import simulate
 from tests.support.campaigns import SUBURBAN, logic_deaf_to_inbound_trains, write_campaign
 from tests.support.sim import line_text
 from tests.support.tools import COMMAND, free_port, fumikiri, wait_until
@@ -23,6 +34,17 @@ def report(small):
     done = fumikiri(*small, "--json", "--workers", 1)
     assert done.returncode == 0, done.stdout
     return json.loads(done.stdout)
+
+
+@pytest.fixture(scope="module")
+def searched(tmp_path_factory):
+    """A random search of faulty logic, and its report."""
+    folder = tmp_path_factory.mktemp("search")
+    options = "campaign", "--random", 3, "--logic", logic_deaf_to_inbound_trains(folder), "--json"
+    options += "-o", folder / "found", "--report", folder / "report.html"
+    done = fumikiri(*options, "--workers", 1)
+    assert done.returncode == 1, done.stdout
+    return options, json.loads(done.stdout)
 
 
 @contextmanager
@@ -74,7 +96,9 @@ def test_an_interrupted_campaign_resumes_to_the_same_report(small, report, tmp_p
     assert not journal.exists()
 
 
-def test_a_cluster_gives_the_same_report_though_a_worker_is_killed_midway(small, report, tmp_path):
+def test_a_cluster_gives_the_same_reports_though_a_worker_is_killed_midway(
+    small, report, searched, tmp_path
+):
     from distributed import Client
 
     port, journal = free_port(), tmp_path / "journal"
@@ -97,6 +121,9 @@ def test_a_cluster_gives_the_same_report_though_a_worker_is_killed_midway(small,
         doomed.kill()
         assert json.loads(run.communicate()[0]) == report
 
+        options, found = searched
+        assert json.loads(fumikiri(*options, "--scheduler", address).stdout) == found
+
 
 @pytest.mark.parametrize(
     ("options", "words"),
@@ -112,10 +139,70 @@ def test_a_bad_call_is_refused_with_its_cause(small, options, words):
     assert words in done.stderr
 
 
-def test_a_line_with_no_crossing_is_refused(tmp_path):
+@pytest.mark.parametrize("options", [(), ("--random", 1)])
+def test_a_line_with_no_crossing_is_refused(tmp_path, options):
     (tmp_path / "line.yaml").write_text(line_text())
-    done = fumikiri("campaign", tmp_path / "line.yaml")
+    done = fumikiri("campaign", tmp_path / "line.yaml", *options)
     assert (done.returncode, "K007" in done.stderr) == (2, True)
+
+
+def test_a_search_writes_a_finding_that_sim_reruns_to_the_same_violation(searched):
+    options, found = searched
+    finding = found["findings"][0]
+    rerun = simulate(load_scenario(Path(finding["scenario"]))).violations
+    assert finding["detail"] in [f"{v.rule} at {v.crossing}: {v.detail}" for v in rerun]
+    assert finding["scenario"] in options[-1].read_text()
+
+
+def test_a_search_resumes_from_its_journal_and_runs_only_what_is_left(tmp_path):
+    line, journal = load_line(SUBURBAN), tmp_path / "journal"
+    with closing(JournalFile(journal, search_key(Search(0, 0, line=line), 3, None))) as kept:
+        for number in (1, 3, 3, 99):
+            kept.append(number, Outcome(rules=("kept",)).as_data())
+    options = "--random", 3, "--faults", 0, "--json", "--workers", 1, "--journal", journal
+    done = fumikiri("campaign", SUBURBAN, *options, "-o", tmp_path)
+    found = json.loads(done.stdout)
+    assert "2 runs are done already" in done.stderr
+    assert (found["runs"], found["violations"]["kept"]) == ({"0": 3}, {"0": 2})
+    assert not journal.exists()
+
+
+def test_a_layout_that_plan_refuses_is_shown_as_a_warning_and_tested_all_the_same(small, tmp_path):
+    layout = "crossings: [{name: A, at: 2 km}]\nstations: [{name: S, at: 2 km, loop: 300 m}]"
+    (line := tmp_path / "line.yaml").write_text(line_text(layout, tracks="single"))
+    listed = fumikiri("campaign", line, *small[2:], "--list")
+    saved = fumikiri("campaign", line, "--random", 9, "--save", 9, "-o", tmp_path / "saved")
+    assert [("warning R108" in each.stderr, each.returncode) for each in (listed, saved)] == [
+        (True, 0)
+    ] * 2
+    scenario = load_scenario(Path(saved.stdout.strip()))
+    assert tuple(scenario.trains) == Search(line=load_line(line)).draw(9).scenario.trains
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        ("", "name a LINE"),
+        ("line.yaml --faults 1", "--faults needs --random"),
+        ("--random 1000001", "1000000"),
+        ("--random 5 --sample 2", "--sample is for the derived cases"),
+        ("--random 5 --cases mine.yaml", "--cases is for"),
+        ("--random 5 --no-slim", "--no-slim is for"),
+        ("--random 5 --list", "--list is for"),
+        ("--random 5 --against old.json", "--against is for"),
+        ("--random 5 --crossing A", "--crossing needs a LINE"),
+        ("--random 5 --save 1 --json", "--json means nothing with --save"),
+        ("--random 5 --save 6", "there is no run '6'"),
+        ("--random 5 --workers 2 --scheduler 127.0.0.1:1", "--workers means nothing"),
+        ("--random 5 --logic builtin:logic/blocks/detector.yaml", "needs 'LampsOff'"),
+    ],
+)
+def test_a_search_refuses_what_it_would_not_obey(call, words):
+    app = typer.Typer()
+    app.command()(command)
+    done = CliRunner().invoke(app, call.split())
+    assert done.exit_code != 0
+    assert words in f"{done.output} {done.exception}"
 
 
 def test_mutate_gives_every_mutant_a_fate_and_a_reason(small):

@@ -14,8 +14,8 @@ from fumikiri.sim.search.tally import EXAMPLES_OF_EACH_KIND, MOST_FAILING_SHRUNK
 _FAULT_TITLES = ("No fault", "One fault", "Two faults")
 _KIND_TITLES = {
     Category.CRASH: "Crashed with {}",
-    Category.VIOLATION: "{}, with no residual risk",
-    Category.UNREPORTED: "{}, missed by the monitor",
+    Category.VIOLATION: "Violation with no residual risk: {}",
+    Category.UNREPORTED: "Missed by the monitor: {}",
     Category.LESS_SAFE: "Less safe than conventional",
     Category.CLOSED_NEEDLESSLY: "Closed needlessly",
     Category.LESS_SAFE_PAIR: "Less safe than conventional, with two faults",
