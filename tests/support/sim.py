@@ -12,6 +12,7 @@ from fumikiri.ladder.loader import load_program
 from fumikiri.railway.line_loader import parse_line
 from fumikiri.sim.scenario import Override
 from fumikiri.sim.scenario_loader import load_scenario, parse_scenario
+from fumikiri.sim.setups import shipped_program
 from fumikiri.sim.simulation import Simulation, simulate
 from tests.support.tools import CASES
 
@@ -66,3 +67,9 @@ def _plain_crossing():
 def with_plain_logic(scenario, **params):
     """The scenario with the simplest outbound-only logic in place of the shipped one."""
     return replace(scenario, overrides=(Override(logic=_plain_crossing(), params=params),))
+
+
+def with_holding_logic(scenario, **params):
+    """C's road is always closed, and its special signal stops trains for the time `Hold`."""
+    program = shipped_program(Path(__file__).with_name("holding_crossing.yaml"))
+    return replace(scenario, overrides=(Override("C", program, params),))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fumikiri.railway.line_loader import load_line
-from fumikiri.sim.campaign.cases import Trouble
+from fumikiri.sim.campaign.cases import Group, Trouble
 from fumikiri.sim.campaign.checklist import make_checklist
 from fumikiri.sim.campaign.evidence import Evidence
 from fumikiri.sim.campaign.outcomes import Outcome, is_less_safe
@@ -14,7 +14,7 @@ from fumikiri.sim.campaign.reports.data import evidence_as_json, load_behaviours
 from fumikiri.sim.campaign.reports.page import format_page
 from fumikiri.sim.campaign.reports.summary import format_summary
 from fumikiri.sim.results import Passage, ResidualRisk, Result, Rule, Violation
-from fumikiri.sim.scenario import Fault, FaultKind
+from fumikiri.sim.scenario import Fault, FaultKind, Override
 from tests.support.campaigns import SUBURBAN, shipped_bench, small_analysis
 from tests.support.sim import complaints
 
@@ -51,6 +51,9 @@ def result(warned_s, *violations):
         (result(10, SHORT), result(10, SHORT), False),
         (result(25), result(0, SHORT), False),
         (result(25), result(300), False),
+        (result(25, replace(SHORT, rule=Rule.OBSTACLE_STRUCK)), result(25), True),
+        (result(25, replace(SHORT, rule=Rule.STRANDED)), result(25), False),
+        (result(25, replace(SHORT, rule=Rule.CLOSED_NEEDLESSLY)), result(25), False),
     ],
 )
 def test_less_safe_means_a_rule_broken_only_here_or_by_more(networked, conventional, expected):
@@ -115,3 +118,12 @@ def test_a_report_of_format_1_is_read_and_other_json_is_refused(tmp_path):
     assert len(load_behaviours(Path(__file__).parent / "samples" / "report-1.json")) == 2
     (tmp_path / "other.json").write_text("[1]")
     assert complaints(load_behaviours, tmp_path / "other.json")[0][0] == "K006"
+
+
+def test_a_road_that_a_wrong_parameter_keeps_closed_is_no_finding_against_the_logic():
+    case = first("mistimed")
+    wrong = Override(case.setting.crossing, params={"Release": "1 h"})
+    case = replace(case, trouble=Trouble(overrides=(wrong,)))
+    as_if_sound = shipped_bench().run(replace(case, group=Group.NO_FAULT))
+    assert {each.rule for each in as_if_sound.violations} == {Rule.CLOSED_NEEDLESSLY}
+    assert shipped_bench().run(case).verdict == "passed"

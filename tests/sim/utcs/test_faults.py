@@ -135,7 +135,7 @@ def test_an_obstacle_inside_the_braking_distance_is_reported_with_the_speed_at_t
 
 def test_a_road_opens_again_once_its_train_is_proved_stopped_short():
     close = "crossings: [{name: C, at: 2000 m}, {name: D, at: 2100 m}]"
-    blocked = faults("at: 0, for: 5 min, crossing: C, kind: obstacle")
+    blocked = faults("at: 64 s, for: 5 min, crossing: C, kind: obstacle")
     run = Run(line(close), [train("a")], blocked).until(200)
     assert (run.read("C", "OutboundLocked"), run.read("D", "Warning")) == (True, False)
     assert len(run.to_the_end().crossings["D"].warning) == 2
