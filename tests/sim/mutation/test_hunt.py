@@ -11,7 +11,7 @@ from tests.support.campaigns import FMEA, SUBURBAN, small_analysis
 CHOSEN = {
     "deaf": ("Detector", "coil `Covered` is left out"),
     "lamp": ("double_track", "coil `not FaultLampOff` becomes `FaultLampOff`"),
-    "lamps": ("double_track", "coil `not LampsOff` becomes `LampsOff`"),
+    "lamps": ("double_track", "coil `LampsOff` becomes `not LampsOff`"),
     "flicker": ("Detector", "coil `set Unsteady` is left out"),
 }
 
