@@ -202,6 +202,7 @@ rungs:
                 SignalAtStop: SignalAtStop
                 RoadWarned: RoadWarned
                 Recovered: Clear
+                CountsExits: TRUE
                 Gone: Due.Gone
                 Release: Release
                 Miscounting: OtherFailed

@@ -29,6 +29,7 @@ locals:
   LightsFirst: TON
   NoTrain: {type: BOOL, doc: What is on the road was there before the gates came down}
   Lingering: TON
+  Standing: TON
   Blocked: {type: BOOL, doc: Something other than a train stays on the road}
   LitLongEnough: TON
   DownLongEnough: TON
@@ -55,11 +56,16 @@ rungs:
     then: [NoTrain]
   # The start of the warning is too late to stop a fast train, so this does not wait for it.
   - name: Find something that stays on the road, but take no train for it
-    when: [Watching, not RoadClear, any: [not TrainOnEnd, [Blocked, NoTrain]], Lingering: {PT: T#4s}]
-    then: [Blocked]
+    when: [Watching, not RoadClear, not TrainOnEnd, Lingering: {PT: T#4s}]
   - name: During a warning that is an obstacle, and no queue of traffic
-    when: [Blocked, Warning]
+    when: [Lingering.Q, Warning]
     then: [Obstacle]
+  # Two trains that stand on two roads would otherwise hold each other for ever.
+  - name: If a train then stands on the road for long, it was that train
+    when: [Blocked, TrainOnEnd, not NoTrain, Standing: {PT: T#2m}]
+  - name: Otherwise the road is blocked until it is seen clear, even while a train passes
+    when: [any: [Lingering.Q, [Blocked, not RoadClear, not Standing.Q]]]
+    then: [Blocked]
   - name: Find gates that have not come down
     when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + T#2s}, not GatesDown]
     then: [GatesLate]

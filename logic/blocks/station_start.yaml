@@ -15,6 +15,7 @@ inputs:
   SignalAtStop: {type: BOOL, doc: The starting signal's proving contact}
   RoadWarned: {type: BOOL, doc: The lamps are called for and proved lit}
   Recovered: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
+  CountsExits: {type: BOOL, doc: Gone is wired; otherwise the end of Demand stands for every exit}
   Gone: {type: DINT, doc: The last train that is known to be past the road}
   Release: {type: TIME, doc: How long a detector stays clear before its train has left}
   Miscounting: {type: BOOL, doc: A train that waits at the signal may have been counted out}
@@ -43,7 +44,10 @@ rungs:
     when: [Covered, Later: {Release: Release}, Later.Arrived, not Departing]
     then: [Beyond := Beyond + 1]
   - name: Count it out again when a train has passed the road
-    then: ["Beyond := SEL(Recovered, MAX(0, Beyond - (Gone - GoneBefore)), 0)", GoneBefore := Gone]
+    then: ["Beyond := MAX(0, Beyond - (Gone - GoneBefore))", GoneBefore := Gone]
+  - name: None is left in a clear section
+    when: [any: [Recovered, [fall Demand, not CountsExits]]]
+    then: [Beyond := 0]
   - name: Rely on the signal once it has shown stop for long enough to be obeyed
     when: [Plan.Fitted, SignalAtStop, not Proceed, Settling: {PT: Plan.Settle}, LaterStartHealthy]
     then: [Protected]

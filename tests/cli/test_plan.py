@@ -8,6 +8,7 @@ from tests.support.sim import line_text
 from tests.support.tools import fumikiri
 
 LINE = "builtin:config/lines/suburban.yaml"
+LOOP = "stations: [{name: S, at: 2500 m, loop: 300 m}]"
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +55,7 @@ def test_planning_again_keeps_the_keys_and_a_copy_of_an_edited_file(site, tmp_pa
     ("line", "options", "says"),
     [
         (line_with((2000, "start: 300 m")), (), "make it at least 625 m"),
+        (line_with(2400, extra=LOOP, tracks="single"), (), "error R108: the loop at 'S'"),
         (line_with(9000), (), "line.yaml:7:"),
         (line_with(2000, 2300), ("--opcua-port", 65535), "at most 65534"),
         (line_with(2000, 2300), ("--modbus-port", 4841), "at least 2 apart"),

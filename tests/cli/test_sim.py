@@ -92,3 +92,10 @@ def test_a_file_that_cannot_be_written_is_refused(tmp_path):
     done = fumikiri("sim", CASES / "table2" / "normal.yaml", "--positions", tmp_path)
     assert done.returncode == 2
     assert "error F012" in done.stderr
+
+
+def test_a_layout_that_plan_refuses_is_still_run_and_its_warnings_are_shown():
+    done = fumikiri("sim", CASES / "hazards" / "loop-at-road" / "scenario.yaml")
+    assert "warning R108" in done.stderr
+    assert "warning R109" in done.stderr
+    assert "2 trains ran the whole line" in done.stdout

@@ -35,6 +35,14 @@ SLIPS = [
     ("A fault clears only", "blocks/fault_latch", "when: [Recovered]", "when: [not Unhealthy]"),
     ("The starting signal", "blocks/station_start", "{PT: Plan.Lead}", "{PT: Plan.Lead / 2}"),
     ("A warning is held back", "blocks/station_start", "          - not Protected\n", ""),
+    ("After a fault of the lamps", "blocks/roadside", "[LampFault, not LitLongEnough.Q], ", ""),
+    ("The lights run through", "blocks/roadside", "[LightsUntilUp, not GatesUp]", "[FALSE]"),
+    ("No train is counted out", "blocks/section", "[Watching, EndCovered, StillOnRoad]", "[FALSE]"),
+    ("An exit that the road", "blocks/section", "any: [Leaving, RoadDet", "any: [FALSE, RoadDet"),
+    ("No exit is accounted", "blocks/road_proof", "when: [not Shut]", "when: [FALSE]"),
+    ("A crossing with no obstacle", "blocks/road_proof", "[Fitted, Crossed <=", "[Crossed <="),
+    ("Neither witness", "blocks/upstream", "[Disagree, FarPlan.Guards,", "[FALSE, FarPlan.Guards,"),
+    ("A train that is past the", "blocks/station_start", "[Demand, Beyond > 0]", "[Demand, FALSE]"),
     ("A recovery takes two", "blocks/recovery", "[Confirm, not Armed]", "[Request, not Armed]"),
 ]
 IN_A_BLOCK_THAT_IT_USES = {"Failure warns": "blocks/conventional_direction"}

@@ -14,7 +14,9 @@ from tests.support.crossings import (
     THREE,
     fault,
     is_open_at_the_end,
+    line_with,
     modes,
+    passages,
     recover,
     story,
     tag,
@@ -118,17 +120,77 @@ def test_a_controller_that_thaws_leaves_the_gates_down(crossing):
 
 
 @pytest.mark.parametrize(
-    ("cause", "alarm", "stops_trains"),
-    [
-        ("obstacle", "Obstacle", True),
-        ("gate_stuck", "GateFault", True),
-        ("lamp_failed", "LampFault", False),
-    ],
+    ("cause", "alarm"),
+    [("obstacle", "Obstacle"), ("gate_stuck", "GateFault"), ("lamp_failed", "LampFault")],
 )
-def test_trouble_at_the_road_is_shown_and_may_stop_trains(crossing, cause, alarm, stops_trains):
+def test_trouble_at_the_road_is_shown_and_stops_trains(crossing, cause, alarm):
     simulation = crossing(train(60), fault(121, "C", cause))
     assert tag(simulation, "C", alarm, at_s=135)
-    assert tag(simulation, "C", "SpecialSignal") == stops_trains
+    assert tag(simulation, "C", "SpecialSignal")
+
+
+@pytest.mark.parametrize(("cause", "alarm"), [("gate_stuck", "Gate"), ("lamp_failed", "Lamp")])
+def test_a_train_that_a_fault_stopped_goes_on_after_a_full_warning(crossing, cause, alarm):
+    simulation = crossing(train(60), train(400), fault(121, "C", cause, for_s=120))
+    assert tag(simulation, "C", "SpecialSignal", at_s=399)
+    assert tag(simulation, "C", f"{alarm}Fault")
+    result = simulation.finish()
+    assert [each for each in result.violations if each.train] == []
+    assert result.trains_finished == 2
+
+
+@pytest.mark.parametrize(("for_s", "stops_trains"), [(3, False), (30, True)])
+def test_traffic_that_stays_on_the_open_road_stops_trains_and_raises_no_alarm(
+    crossing, for_s, stops_trains
+):
+    simulation = crossing(fault(10, "C", "obstacle", for_s=for_s))
+    assert tag(simulation, "C", "SpecialSignal", at_s=14.5) == stops_trains
+    assert not tag(simulation, "C", "Obstacle")
+    assert not tag(simulation, "C", "SpecialSignal", at_s=41)
+
+
+def test_a_train_too_near_to_stop_does_not_put_the_special_signal_out_for_the_next(crossing):
+    slow = train(10, direction="inbound", kmh=40)
+    simulation = crossing(slow, train(60, length_m=400), fault(145, "C", "obstacle"))
+    assert tag(simulation, "C", "SpecialSignal", at_s=160)
+    assert [each.train for each in passages(simulation.finish(), "C")] == ["outbound-60"]
+
+
+@pytest.mark.parametrize("control", ["local", "utcs"])
+@pytest.mark.parametrize("tracks", ["double", "single"])
+@pytest.mark.parametrize(("rules", "longer_s"), [("us", 6), ("japan", 0)])
+def test_under_us_rules_the_lights_stay_on_until_the_gates_are_up(control, tracks, rules, longer_s):
+    line = line_with(2300, extra=f"rules: {rules}", tracks=tracks)
+    road = run(line, story(300, train(60), control=control)).crossings["A"]
+    assert road.warning[0][1] - road.gates_down[0][1] == pytest.approx(longer_s, abs=0.05)
+
+
+@pytest.mark.parametrize("length_m", [12, 80, 400])
+@pytest.mark.parametrize(("gap_m", "end_m"), [(30, 20), (45, 20), (30, 50), (60, 80)])
+def test_close_roads_never_hold_each_others_trains(gap_m, end_m, length_m):
+    line = line_with((2500, f"end: {end_m} m"), (2500 + gap_m, f"end: {end_m} m"))
+    pauses = train(10, length_m=length_m, stops=[(2510, 60)])
+    opposing = train(40, direction="inbound", length_m=length_m, stops=[(2490 + gap_m, 5)])
+    result = run(line, story(900, pauses, opposing))
+    assert result.violations == []
+    assert result.trains_finished == 2
+
+
+@pytest.mark.parametrize("kind", ["power_lost", "io_lost"])
+def test_a_restart_keeps_a_slow_train_against_a_recovery_until_it_has_left(kind):
+    events = train(0, kmh=20), fault(300, "C", kind, for_s=2), recover(405, "C"), recover(450, "C")
+    result = run(ALONE, story(1000, *events))
+    assert [(each.at_s, each.reason) for each in result.refusals] == [(405, "TrainInArea")]
+    assert result.violations == []
+    assert is_open_at_the_end(result)
+
+
+def test_a_restart_keeps_a_train_that_only_the_guard_had_counted():
+    missed = fault(1, "B", "stuck_clear", "outbound.start")
+    held = train(10, stops=[(2250, 120)])
+    events = held, missed, fault(130, "B", "power_lost", for_s=2), recover(160, "B")
+    result = run(line_with(2000, 2300), story(600, *events))
+    assert [each.reason for each in result.refusals] == ["TrainInArea"]
 
 
 def test_a_conventional_crossing_warns_from_a_fault_on():

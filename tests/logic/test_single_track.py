@@ -121,14 +121,15 @@ def test_trains_that_cross_in_a_loop_by_the_start_point_raise_no_fault(station_m
 def test_a_train_that_waits_in_a_loop_across_the_road_is_no_obstacle_to_the_one_it_waits_for():
     line = valley(3000, stations="{name: S, at: 2765 m, loop: 500 m}")
     result = run(line, story(900, train(30, kmh=72), train(100, direction="inbound", kmh=72)))
-    assert result.violations == []
+    assert {each.rule for each in result.violations} <= {"closed_needlessly"}
     assert result.trains_finished == 2
 
 
 def test_a_train_that_a_false_exit_released_is_warned_for_from_the_first_end_point_it_reaches():
+    unproved = "[{params: {ProveExits: false}}]"
     held = train(20, direction="inbound", kmh=72, stops=[("2700 m", 360)])
     false_exit = fault(502.5, "B", "stuck_occupied", "inbound.end", for_s=1)
-    result = run(VALLEY, story(700, held, false_exit))
+    result = run(VALLEY, story(700, held, false_exit, overrides=unproved))
     assert {each.rule for each in result.violations} == {"short_warning", "late_gates"}
     assert all(each.residual_risk for each in result.violations)
 

@@ -17,7 +17,7 @@ gate_delay: 5 s
     ("rules", "required_ms"),
     [
         (Rules("japan", 30_000, 20_000, 15_000, 4000, 6000, 5000), 25_000),
-        (Rules("us", 25_000, 20_000, 5000, 3000, 6000, 5000), 20_000),
+        (Rules("us", 25_000, 20_000, 5000, 3000, 6000, 5000, True), 20_000),
     ],
 )
 def test_the_shipped_rules_have_their_documented_times(rules, required_ms):

@@ -71,7 +71,7 @@ def conveyor(folder, **settings):
         "logic.yaml": "logic/examples/conveyor.yaml",
     }.items():
         (folder / name).write_bytes(shipped(source).read_bytes())
-    (path,) = _move_to_spare_ports([folder / "conveyor.yaml"])
+    (path,) = move_to_spare_ports([folder / "conveyor.yaml"])
     with editing(path) as content:
         content.update({"logic": "logic.yaml"} | settings)
     return path
@@ -82,7 +82,7 @@ def planned_line(folder, line=CASES / "table2" / "line.yaml", params=None):
     done = fumikiri("plan", line, "-o", folder)
     assert done.returncode == 0, done.stderr
     paths = [io.with_name(io.name.replace("_io.", ".")) for io in sorted(folder.glob("*_io.yaml"))]
-    for path in _move_to_spare_ports(paths):
+    for path in move_to_spare_ports(paths):
         with editing(path) as content:
             content["params"] |= params or {}
     return paths
@@ -121,7 +121,7 @@ def has_ended(process_id):
     return True
 
 
-def _move_to_spare_ports(paths):
+def move_to_spare_ports(paths):
     endpoints = {}
     for path in paths:
         with editing(path) as content, editing(path.parent / content["io"]) as io_map:
@@ -272,8 +272,11 @@ class Rig:
         """An outbound train passes the start point."""
         self._pass_over("OutboundStartClear", False)
 
-    def leave(self):
-        """It passes the end point."""
+    def leave(self, *, seen_on_the_road=True):
+        """It crosses the closed road, and passes the end point."""
+        if seen_on_the_road:
+            self.wait_for_value("GatesDown", "TRUE")
+            self._pass_over("RoadClear", False)
         self._pass_over("OutboundEndOccupied", True)
 
     def _pass_over(self, detector, occupied):

@@ -61,7 +61,7 @@ def command(
             show_progress(time_s * 1000 / duration_ms)
         simulation.run_until(duration_ms)
 
-    result = simulation.result()
+    result = simulation.finish()
     print(json.dumps(result_as_json(result)) if as_json else format_summary(loaded, result))
     if report:
         write_result(report, format_page(loaded, result, traces))

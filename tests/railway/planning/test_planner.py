@@ -1,11 +1,9 @@
 import pytest
 
-from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.railway.line import Direction, Fallback
 from fumikiri.railway.planning.explanation import explain_direction
 from fumikiri.railway.planning.names import controller_names
 from fumikiri.railway.planning.planner import plan_line
-from fumikiri.railway.planning.review import review_plan
 from tests.support.crossings import FIVE, STATION, THREE, VALLEY, line_with
 from tests.support.sim import make_line
 
@@ -51,6 +49,9 @@ def test_the_program_follows_from_the_track_and_the_fallback(line, fallback, pro
         (line_with(2000, (2100, "start: 900 m")), "B", "start fails", "(witness too close)"),
         (line_with(2000, 2005), "A", "end fails", "(witness too close)"),
         (line_with(1000, 4000, extra=LOOP), "A", "end fails", "can join, leave or reverse"),
+        (THREE, "C", "signal", "special signal at 2270 m"),
+        (line_with(2000, 2045), "B", "signal", "special signal at 2022 m"),
+        (line_with((2000, "end: 50 m"), 2040), "B", "signal", "special signal at 1995 m"),
         (THREE, "C", "end sticks", "it takes two witnesses"),
         (line_with(1000, 2300), "B", "guard", "`guard: true` turns it on"),
         (STATION, "Shrine", "station", "the signal clears 13 s into the warning"),
@@ -74,23 +75,6 @@ def test_the_layout_digest_changes_with_any_detector():
     lines = (line_with(2000, 2300), line_with(2000, 2300), line_with(2000, (2300, "end: 21 m")))
     one, same, other = (plan_line(make_line(line)).layout for line in lines)
     assert one == same != other
-
-
-@pytest.mark.parametrize(
-    ("line", "codes"),
-    [
-        (FIVE, set()),
-        (VALLEY, set()),
-        (line_with((2000, "release: 0.2 s")), {"R101"}),
-        (line_with((2000, "guard: true")), {"R102"}),
-        (line_with(2000, extra=LOOP, tracks="single"), {"R103"}),
-        (line_with(2400, extra=LOOP), {"R104"}),
-    ],
-)
-def test_a_plan_that_may_surprise_its_author_gets_a_warning(line, codes):
-    problems = Diagnostics()
-    review_plan(plan_line(make_line(line), constant_warning=False), problems)
-    assert {each.code for each in problems} == codes
 
 
 def test_controller_names_are_safe_and_distinct_as_file_names():

@@ -1,0 +1,167 @@
+"""The cases in tests/cases/hazards/, which release 1df05f2 got wrong or could not judge."""
+
+from dataclasses import replace
+
+import pytest
+
+from fumikiri.sim.results import ResidualRisk, Rule
+from fumikiri.sim.scenario import Override
+from fumikiri.sim.scenario_loader import load_scenario
+from fumikiri.sim.simulation import Simulation, simulate
+from tests.support.crossings import (
+    ALONE,
+    FIVE,
+    THREE,
+    fault,
+    is_open_at_the_end,
+    line_with,
+    modes,
+    story,
+    tag,
+    train,
+)
+from tests.support.sim import run, start
+from tests.support.tools import CASES, ROOT
+
+
+def case(name):
+    return load_scenario(CASES / "hazards" / name / "scenario.yaml")
+
+
+def unsafe(result, crossing=None):
+    return [
+        each
+        for each in result.violations
+        if each.rule is not Rule.CLOSED_NEEDLESSLY and crossing in (None, each.crossing)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "crossing"),
+    [
+        ("no-fault-short", "A"),
+        ("obstacle-ignored", "A"),
+        ("end-dropout", "C"),
+        ("false-exit-next-train", "A"),
+        ("guard-vetoed", "C"),
+        ("pair-two-witnesses", "C"),
+        ("recover-in-front", "A"),
+        ("stranded-fault", None),
+    ],
+)
+def test_a_case_is_safe_that_the_released_logic_fails(name, crossing):
+    scenario = case(name)
+    released = ROOT / "tests" / "released" / "logic" / f"{scenario.line.tracks}_track.yaml"
+    assert unsafe(simulate(replace(scenario, overrides=(Override(logic=released),))), crossing)
+    assert unsafe(simulate(scenario), crossing) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["end-dropout", "special-signal-deadlock", "utcs-closed-no-fault", "gate-pump"]
+)
+def test_every_train_leaves_and_every_road_reopens(name):
+    result = simulate(case(name))
+    assert (result.violations, result.trains_running) == ([], ())
+    assert is_open_at_the_end(result)
+
+
+@pytest.mark.parametrize(
+    ("name", "passing"), [("lamps-dead", []), ("gates-stuck", ["T-1"]), ("obstacle-ignored", [])]
+)
+def test_the_special_signal_stops_every_train_that_can_stop(name, passing):
+    assert [each.train for each in simulate(case(name)).passages] == passing
+
+
+@pytest.mark.parametrize(
+    ("name", "crossing", "risk"),
+    [
+        ("obstacle-power", "A", ResidualRisk.DARK_SPECIAL_SIGNAL),
+        ("start-miss-two", "A", ResidualRisk.SILENT_START),
+        ("start-stuck-occupied", "A", ResidualRisk.SILENT_START),
+        ("guard-off-label", "C", ResidualRisk.SILENT_START_GUARD_OFF),
+        ("pair-less-safe", "C", ResidualRisk.SILENT_WITNESS),
+        ("stale-label", "C", None),
+    ],
+)
+def test_what_no_logic_can_see_has_its_true_name(name, crossing, risk):
+    assert {each.residual_risk for each in unsafe(simulate(case(name)), crossing)} == {risk}
+
+
+@pytest.mark.parametrize("name", ["start-miss-two", "start-stuck-occupied"])
+def test_a_witness_upstream_makes_a_hidden_train_safe(name):
+    alone = case(name)
+    [road] = alone.line.crossings
+    line = replace(alone.line, crossings=(replace(road, name="W", at_m=road.at_m - 300), road))
+    assert simulate(replace(alone, line=line)).violations == []
+
+
+@pytest.mark.parametrize(
+    "name", ["loop-at-road", "single-station-default", "single-unplanned-stop"]
+)
+def test_a_road_that_a_doubt_keeps_closed_is_reported(name):
+    assert [each.rule for each in simulate(case(name)).violations] == [Rule.CLOSED_NEEDLESSLY]
+
+
+def test_a_false_exit_latches_the_end_point_alone():
+    simulation = Simulation(case("false-exit-next-train"))
+    assert tag(simulation, "A", "OutboundEndFault", at_s=206) == "ExitTooSoon"
+    assert tag(simulation, "A", "OutboundStartFault") == "None"
+
+
+def test_a_recovery_in_front_of_a_train_is_refused_after_a_restart():
+    assert [each.reason for each in simulate(case("recover-in-front")).refusals] == ["TrainInArea"]
+
+
+def test_after_a_common_power_dip_no_crossing_can_vouch_for_another():
+    result = simulate(case("power-dip"))
+    assert [modes(result, name)[-1] for name in "BCD"] == ["Failure"] * 3
+    assert result.violations == []
+
+
+@pytest.mark.parametrize("fallback", ["timed", "none"])
+@pytest.mark.parametrize("tracks", ["double", "single"])
+@pytest.mark.parametrize(("length_m", "end_m"), [(12, 20), (12, 80), (20, 50), (400, 5)])
+def test_a_train_that_stops_between_the_road_and_the_end_point_is_still_counted_out(
+    length_m, end_m, tracks, fallback
+):
+    line = line_with((2300, f"end: {end_m} m"), tracks=tracks)
+    short_of_it = train(10, length_m=length_m, stops=[(2300 + end_m - 1, 45)])
+    result = run(line, story(600, short_of_it, train(40, length_m=length_m), fallback=fallback))
+    assert unsafe(result) == []
+    assert set(modes(result, "A")) == {"Local"}
+    assert is_open_at_the_end(result)
+
+
+def test_a_train_on_the_other_track_does_not_prove_a_later_false_exit():
+    held, opposing = train(10, stops=[(2000, 300)]), train(60, direction="inbound")
+    false_exit = fault(200, "C", "stuck_occupied", "outbound.end", for_s=1)
+    simulation = start(ALONE, story(600, held, opposing, false_exit))
+    assert tag(simulation, "C", "OutboundEndFault", at_s=210) == "ExitTooSoon"
+    assert simulation.finish().violations == []
+
+
+def test_trains_are_counted_out_past_one_that_stands_across_the_other_track():
+    standing = train(10, direction="inbound", stops=[(2260, 400)])
+    result = run(THREE, story(900, standing, train(120), train(200)))
+    assert result.violations == []
+    assert is_open_at_the_end(result)
+
+
+def test_an_obstacle_that_comes_under_a_train_is_no_fault_of_the_end_point():
+    result = run(FIVE, story(400, train(60), fault(153, "C", "obstacle", for_s=90)))
+    assert modes(result, "C") == ["Network"]
+    assert is_open_at_the_end(result)
+
+
+def test_the_published_fallback_believes_its_own_start_point_over_a_silent_witness():
+    faults = fault(1, "C", "failed", "outbound.end"), fault(9, "B", "stuck_clear", "outbound.start")
+    assert unsafe(run(THREE, story(400, train(60), *faults, fallback="paper")), "C") == []
+
+
+def test_a_railcar_that_the_start_point_missed_behind_another_train_gets_its_signal():
+    line = line_with(3000, extra="stations: [{name: S, at: 2900 m}]")
+    first, railcar = train(10, stops=[(2990, 100)]), train(60, length_m=20, stops=[("S", 200)])
+    missed = fault(140, "A", "stuck_clear", "outbound.start", for_s=40)
+    result = run(line, story(900, first, railcar, missed))
+    assert result.violations == []
+    assert result.trains_finished == 2
