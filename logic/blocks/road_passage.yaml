@@ -20,6 +20,7 @@ outputs:
 locals:
   Near: Detector
   Exit: Detector
+  Between: {type: INT, doc: Trains that have begun to cross and have not left the exit}
   JustBegun: TOF
 rungs:
   - name: Watch both end points
@@ -27,17 +28,23 @@ rungs:
       - any:
           - [NearOccupied, Near: {Release: Release}]
           - [ExitOccupied, ExitSound, Exit: {Release: Release}]
-  - name: The passage ends as the train leaves the last sound end point
-    when: [any: [[ExitSound, Exit.Left], [not ExitSound, not Near.Covered], fall Expected]]
-    then: [reset Passing]
-  - name: It begins at the near end point, or at the exit if no other train can be there
+  - name: A passage ends as its train leaves the exit
+    when: [ExitSound, Exit.Left, Between > 0]
+    then: [Between := Between - 1]
+  - name: All end with the last train, or at the near end point if the exit is faulty
+    when: [any: [[not ExitSound, not Near.Covered], fall Expected]]
+    then: [Between := 0]
+  # A close follower reaches the near end point before its leader has left the exit.
+  - name: One begins at the near end point, or at the exit if no other train can be there
     when:
-      - not Passing
       - not OtherPassing
       - any:
-          - [Near.Arrived, any: [Expected, [Possible, not OtherExpected]]]
-          - [Exit.Arrived, Expected, not OtherExpected]
-    then: [Begins, set Passing]
+          - [Near.Arrived, any: [Expected, [Possible, not OtherExpected, Between = 0]]]
+          - [Exit.Arrived, Expected, not OtherExpected, Between = 0]
+    then: [Begins, "Between := MIN(Between, 99) + 1"]
+  - name: Tell of any that are under way
+    when: [Between > 0]
+    then: [Passing]
   - name: What reaches the road just after that is the train, even if it stops short of its exit
     when:
       - any: [[Begins, JustBegun: {PT: T#10s}, rise RoadOccupied], OnRoad]

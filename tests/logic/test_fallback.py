@@ -171,7 +171,7 @@ def test_the_guard_never_lengthens_the_warning_for_a_train_at_line_speed():
 def test_a_silent_start_point_is_a_named_risk_only_where_there_is_no_guard(places, guarded):
     text = story(300, train(60), fault(10, "B", "stuck_clear", "outbound.start"))
     risks = {each.residual_risk.name for each in run(line_with(*places), text).violations}
-    assert risks == (set() if guarded else {"SILENT_START"})
+    assert risks == (set() if guarded else {"SILENT_START_GUARD_OFF"})
 
 
 def test_a_crossing_with_no_neighbour_is_local():

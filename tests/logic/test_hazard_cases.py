@@ -47,6 +47,7 @@ def unsafe(result, crossing=None):
         ("pair-two-witnesses", "C"),
         ("recover-in-front", "A"),
         ("stranded-fault", None),
+        ("special-signal-deadlock", None),
     ],
 )
 def test_a_case_is_safe_that_the_released_logic_fails(name, crossing):
@@ -165,3 +166,23 @@ def test_a_railcar_that_the_start_point_missed_behind_another_train_gets_its_sig
     result = run(line, story(900, first, railcar, missed))
     assert result.violations == []
     assert result.trains_finished == 2
+
+
+def test_an_end_point_that_splits_a_train_under_an_opposing_one_is_a_named_risk():
+    slow = [train(at_s, kmh=40, length_m=200) for at_s in (10, 55)]
+    across = train(112, direction="inbound", length_m=200)
+    dropout = fault(223, "C", "stuck_clear", "outbound.end", for_s=3)
+    result = run(ALONE, story(900, *slow, across, dropout))
+    assert {each.residual_risk for each in result.violations} == {ResidualRisk.DOUBLE_EXIT}
+
+
+@pytest.mark.parametrize(
+    ("stands_s", "risks"), [(60, set()), (200, {ResidualRisk.HIDDEN_OBSTACLE})]
+)
+def test_an_obstacle_under_a_train_stops_others_unless_that_train_stands_there(stands_s, risks):
+    too_near, opposing = (
+        train(10, stops=[(2280, 30), (2350, stands_s)]),
+        train(100, direction="inbound"),
+    )
+    result = run(ALONE, story(900, too_near, opposing, fault(130, "C", "obstacle")))
+    assert {each.residual_risk for each in result.violations} == risks

@@ -24,6 +24,13 @@ def runs(line, add_trouble):
         yield drawn.run(), f"seed {seed}\n{drawn.line}\n{drawn.text}"
 
 
+def unsafe(simulation):
+    """A loop can leave a road closed before any fault has come, and `plan` says so."""
+    has_loop = any(each.loop_m for each in simulation.scenario.line.stations)
+    violations = simulation.result().violations
+    return [each for each in violations if not (has_loop and each.rule == "closed_needlessly")]
+
+
 @pytest.mark.parametrize("line", LINES)
 @pytest.mark.parametrize(
     "add_trouble",
@@ -37,7 +44,7 @@ def runs(line, add_trouble):
 )
 def test_faults_that_announce_themselves_give_no_violation(line, add_trouble):
     for simulation, files in runs(line, add_trouble):
-        assert simulation.result().violations == [], files
+        assert unsafe(simulation) == [], files
 
 
 @pytest.mark.parametrize("line", LINES)
@@ -47,7 +54,7 @@ def test_faults_that_announce_themselves_give_no_violation(line, add_trouble):
 )
 def test_silent_faults_give_no_violation_but_the_named_risks(line, add_trouble, record_property):
     for simulation, files in runs(line, add_trouble):
-        for violation in simulation.result().violations:
+        for violation in unsafe(simulation):
             assert violation.residual_risk, f"{violation}\n{files}"
             record_property("residual risk", violation.residual_risk.value)
 

@@ -177,3 +177,14 @@ def test_a_start_point_just_short_of_a_loop_tells_the_two_trains_that_cross_ther
     result = run(line, story(700, train(30, kmh=72), train(31, direction="inbound", kmh=72)))
     assert result.violations == []
     assert result.trains_finished == 2
+
+
+def test_a_close_follower_does_not_count_out_the_opposing_train_that_waits_in_the_loop():
+    line = valley((3000, "end: 50 m"), stations="{name: S, at: 3460 m, loop: 700 m}")
+    leader, follower = train(10, kmh=72, length_m=60, stops=[(3080, 60)]), train(40, kmh=72)
+    opposing = train(60, direction="inbound", kmh=72, length_m=200)
+    simulation = start(line, story(1200, leader, follower, opposing))
+    assert tag(simulation, "A", "OutboundPassage.Between", at_s=232) == 2
+    result = simulation.finish()
+    assert {each.rule for each in result.violations} <= {"closed_needlessly"}
+    assert modes(result, "A") == ["Local"]

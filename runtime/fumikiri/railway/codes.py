@@ -18,3 +18,4 @@ class RailwayCode(StrEnum):
     RULES_DISAGREE = "R010"
     BAD_LIST = "R011"
     START_IN_LOOP = "R012"
+    SIGNAL_BEFORE_START = "R013"

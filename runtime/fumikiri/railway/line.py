@@ -103,6 +103,7 @@ class Crossing:
     guard: bool | None  # None leaves the choice to planning
     position: Position = field(compare=False, repr=False)
     autonomous: bool = False  # under central control, it still works from its own detectors
+    special_signal_m: Mapping[Direction, float] = field(default_factory=dict)  # those given
 
     @property
     def parting_s(self) -> float:

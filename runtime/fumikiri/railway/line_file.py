@@ -22,7 +22,7 @@ DetectorDistance = Annotated[Metres, within(1, 20_000, "1 m to 20 km")]
 
 
 class ByDirection(FileModel):
-    """A detector's distance from the road, where the two directions differ."""
+    """A distance from the road, where the two directions differ."""
 
     outbound: DetectorDistance | None = Field(None, description="For outbound trains.")
     inbound: DetectorDistance | None = Field(None, description="For inbound trains.")
@@ -38,6 +38,9 @@ class CrossingEntry(FileModel):
     )
     end: DetectorDistance | ByDirection | None = Field(
         None, description="The end point's distance after the road: 20 m if left out."
+    )
+    special_signal: DetectorDistance | ByDirection | None = Field(
+        None, description="The special signal's distance before the road: about 30 m if left out."
     )
     release: ShortTime = Field(
         2000, description="How long the end point must stay clear before a train counts as gone."

@@ -33,7 +33,14 @@ def place_crossing(line: Line, entry: Entry[CrossingEntry], problems: Diagnostic
         given.guard,
         entry.at(),
         given.autonomous,
+        {way: metres for way in Direction if (metres := _given_m(given.special_signal, way))},
     )
+    for way, signal_m in crossing.special_signal_m.items():
+        if signal_m >= start_m[way]:
+            message = f"a train that stops at the {way} special signal would never be counted in"
+            hint = f"put it less than {format_metres(start_m[way])} before the road"
+            where = entry.at("special_signal", way)
+            problems.error(RailwayCode.SIGNAL_BEFORE_START, message, where, hint)
     low_m, high_m = sorted((line.from_m, line.to_m))
     for detector in Detector if low_m <= given.at <= high_m else ():
         at_m = line.detector_at_m(crossing, detector)

@@ -2,8 +2,11 @@
 
 A train that waits with its head between a road and that road's end point looks like an obstacle
 there, and lights that road's special signal. Two roads could so hold each other's trains for ever,
-and no logic can tell such a train from a lorry. So no special signal stands on such a spot.
+and no logic can tell such a train from a lorry. So no special signal is placed on such a spot.
 """
+
+from collections.abc import Collection
+from dataclasses import replace
 
 from fumikiri.railway.line import Crossing, Direction, Line
 
@@ -13,18 +16,40 @@ _PAST_END_POINT_M = 2.0
 
 
 def special_signal_m(line: Line, crossing: Crossing, direction: Direction) -> float:
-    """The signal's place along a direction: the nearest to the usual one where a train may wait."""
+    """Its place along a direction: as given, or the nearest to the usual where a train may wait."""
     road_m = line.along_m(direction, crossing.at_m)
+    if given_m := crossing.special_signal_m.get(direction):
+        return road_m - given_m
     no_waiting_m = [
         (other_m - _CLEAR_OF_ROAD_M, other_m + other.end_m[direction] + _PAST_END_POINT_M)
         for other in line.crossings
         if (other_m := line.along_m(direction, other.at_m)) < road_m
     ]
-    usual_m = road_m - USUAL_DISTANCE_M
-    places_m = (usual_m, *(edge_m for span_m in no_waiting_m for edge_m in span_m))
-    return next(
+    usual_m = road_m - min(USUAL_DISTANCE_M, crossing.start_m[direction] / 2)
+    free_m = (
         place_m
-        for place_m in sorted(places_m, key=lambda place_m: abs(place_m - usual_m))
-        if place_m <= road_m - _CLEAR_OF_ROAD_M
+        for place_m in (usual_m, *(edge_m for span_m in no_waiting_m for edge_m in span_m))
+        if _CLEAR_OF_ROAD_M <= road_m - place_m < crossing.start_m[direction]
         and not any(from_m < place_m < to_m for from_m, to_m in no_waiting_m)
     )
+    return min(free_m, key=lambda place_m: abs(place_m - usual_m), default=usual_m)
+
+
+def road_fouled_at(line: Line, direction: Direction, head_m: float) -> Crossing | None:
+    """The crossing, if any, that takes a train waiting there for an obstacle."""
+    for each in line.crossings:
+        if 0 < head_m - line.along_m(direction, each.at_m) <= each.end_m[direction]:
+            return each
+    return None
+
+
+def with_usual_signals(line: Line, names: Collection[str]) -> Line:
+    """The line with those crossings' special signals at the usual distance, unless it gives one."""
+    usual_m = dict.fromkeys(Direction, USUAL_DISTANCE_M)
+    crossings = (
+        replace(each, special_signal_m={**usual_m, **each.special_signal_m})
+        if each.name in names
+        else each
+        for each in line.crossings
+    )
+    return replace(line, crossings=tuple(crossings))

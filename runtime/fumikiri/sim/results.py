@@ -45,9 +45,11 @@ class ResidualRisk(StrEnum):
     FALSE_EXIT_ROAD_IN_USE = (
         "a passing false occupation of an end point, as something else crossed the road"
     )
+    DOUBLE_EXIT = "an end point that counts one train twice, as another crosses the road"
     SILENT_WITNESS = "a Fallback witness that fails silently"
     LAMPS_OR_GATES = "failed lamps or gates"
     DARK_SPECIAL_SIGNAL = "an obstacle while the controller is dead or cut off from its I/O"
+    HIDDEN_OBSTACLE = "an obstacle under a train that stands on the road for minutes"
 
 
 @dataclass(slots=True)

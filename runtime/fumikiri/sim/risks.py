@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from fumikiri.link.channel import DEFAULT_MAX_AGE_MS
+from fumikiri.railway.planning.tags import PROVE_EXITS
 from fumikiri.railway.planning.witnesses import Witness
 from fumikiri.sim.labels.replay import Spot
 from fumikiri.sim.labels.scene import Faults, Scene
@@ -25,7 +26,7 @@ from fumikiri.sim.scenario import (
 Blame = tuple[Faults, ...]
 """Sets of faults. Taking out any one set must cure the violation. An empty one blames nothing."""
 
-_PROVES_EXITS = "ProveExits"
+_STANDING_S = 120.0
 _FALLBACK = ("Fallback",)
 _DEGRADED = (*_FALLBACK, "Failure")
 
@@ -97,11 +98,29 @@ def _silent_witness_downstream(scene: Scene) -> Blame:
 
 
 def _false_exit_unchecked(scene: Scene) -> Blame:
-    return () if scene.params.get(_PROVES_EXITS) else (_false_exits(scene),)
+    return () if scene.params.get(PROVE_EXITS) else (_false_exits(scene),)
 
 
 def _false_exit_with_road_in_use(scene: Scene) -> Blame:
     return (frozenset(each for each in _false_exits(scene) if _was_road_in_use(scene, each)),)
+
+
+def _double_exit(scene: Scene) -> Blame:
+    """The end point lost an earlier train and found it again, as an opposing one passed."""
+    since_s = scene.busy_since_s(scene.crossing)
+    found = scene.faults(scene.crossing, [FaultKind.STUCK_CLEAR], since_s, detector=scene.end)
+    return (frozenset(each for each in found if _split_a_train(scene, each)),)
+
+
+def _hidden_obstacle(scene: Scene) -> Blame:
+    """The logic takes what stays that long under a train for the train."""
+    hiding = [
+        each
+        for each in scene.passings(scene.crossing, Spot.ROAD)
+        if min(each.tail_s, scene.at_s) - each.head_s >= _STANDING_S
+    ]
+    obstacles = scene.faults(scene.crossing, [FaultKind.OBSTACLE], scene.at_s)
+    return (frozenset(f for f in obstacles if any(f.at_ms / 1000 <= e.tail_s for e in hiding)),)
 
 
 _UNPROTECTED = (
@@ -117,6 +136,7 @@ RISKS = (
     Risk(ResidualRisk.LAMPS_OR_GATES, _DARK, _failed_lamps),
     Risk(ResidualRisk.LAMPS_OR_GATES, _OPEN, _stuck_gates),
     Risk(ResidualRisk.DARK_SPECIAL_SIGNAL, (Rule.OBSTACLE_STRUCK,), _dark_special_signal),
+    Risk(ResidualRisk.HIDDEN_OBSTACLE, (Rule.OBSTACLE_STRUCK,), _hidden_obstacle),
     Risk(ResidualRisk.SILENT_WITNESS, _UNPROTECTED, _silent_witness_upstream),
     Risk(ResidualRisk.SILENT_WITNESS, _UNPROTECTED, _silent_witness_downstream),
     Risk(ResidualRisk.SILENT_START, _UNPROTECTED, _silent_start_alone),
@@ -124,6 +144,7 @@ RISKS = (
     Risk(ResidualRisk.SILENT_START_GUARDS_OUT, _UNPROTECTED, _silent_start_with_guards_out),
     Risk(ResidualRisk.FALSE_EXIT, _UNPROTECTED, _false_exit_unchecked),
     Risk(ResidualRisk.FALSE_EXIT_ROAD_IN_USE, _UNPROTECTED, _false_exit_with_road_in_use),
+    Risk(ResidualRisk.DOUBLE_EXIT, _UNPROTECTED, _double_exit),
 )
 """A violation gets the name of the first that passes both tests."""
 
@@ -179,6 +200,20 @@ def _was_road_in_use(scene: Scene, false_exit: Fault) -> bool:
         return True
     return any(
         each.train != scene.train
+        and each.head_s <= to_s
+        and from_s <= scene.counted_out_s(each.train)
+        for each in scene.passings(scene.crossing, Spot.ROAD)
+    )
+
+
+def _split_a_train(scene: Scene, dropout: Fault) -> bool:
+    from_s, to_s = dropout.at_ms / 1000, dropout.until_ms / 1000
+    is_split = any(
+        each.head_s <= from_s and to_s <= each.tail_s
+        for each in scene.passings(scene.crossing, scene.end)
+    )
+    return is_split and any(
+        each.train.direction is not scene.train.direction
         and each.head_s <= to_s
         and from_s <= scene.counted_out_s(each.train)
         for each in scene.passings(scene.crossing, Spot.ROAD)

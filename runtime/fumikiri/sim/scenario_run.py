@@ -14,6 +14,8 @@ from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.railway.planning.plans import LinePlan
+from fumikiri.railway.planning.tags import PROVE_EXITS
+from fumikiri.railway.special_signals import with_usual_signals
 from fumikiri.sim.cabinet import Cabinet
 from fumikiri.sim.closure_monitor import ClosureMonitor
 from fumikiri.sim.link_clock import LinkClock
@@ -47,6 +49,11 @@ def install(scenario: Scenario, problems: Diagnostics) -> Installed:
     """Plan a scenario's line and compile its logic. Raises `InputError`."""
     plan, central_plan = _plans(scenario)
     setups = set_up(scenario, plan, problems)
+    # Logic without this parameter is from before `plan` placed special signals, and so is its site.
+    older = [n for n, each in setups.items() if not each.logic.compiled.layout.find(PROVE_EXITS)]
+    if older:
+        line = with_usual_signals(scenario.line, older)
+        plan, central_plan = _plans(replace(scenario, line=line))
     linked = linked_to_centre(setups, central_plan) if central_plan else setups
     return Installed(plan, central_plan, linked)
 

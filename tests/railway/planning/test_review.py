@@ -5,7 +5,7 @@ from fumikiri.railway.planning.planner import plan_line
 from fumikiri.railway.planning.review import layout_warnings, review_plan
 from fumikiri.utcs.planning import plan_central
 from tests.support.crossings import FIVE, fault, line_with, story, train
-from tests.support.sim import make_line, run
+from tests.support.sim import complaints, make_line, run
 
 LOOP = "stations: [{name: S, at: 2500 m, loop: 300 m}]\n"
 PLATFORM = "stations: [{name: S, at: 2800 m}]\n"
@@ -31,6 +31,8 @@ def messages(line, code):
         (line_with(2400, extra=LOOP), {"R104"}),
         (line_with(2000, tracks="single"), {"R107"}),
         (line_with(2000, speed="120 km/h"), {"R110"}),
+        (line_with(2000, 2045), set()),
+        (line_with(2000, (2045, "special_signal: {outbound: 30 m}")), {"R111"}),
     ],
 )
 def test_a_plan_that_may_surprise_its_author_gets_a_warning(line, codes):
@@ -54,13 +56,29 @@ def test_the_refusal_says_how_far_to_move_the_road_and_that_cures_it():
     assert messages(line_with(2400 - 71, extra=LOOP, tracks="single"), "R108") == []
 
 
+@pytest.mark.parametrize(("keys", "codes"), [("", ["R112"]), ("end: 9 m", [])])
+def test_points_between_a_road_and_its_end_point_are_refused_on_double_track(keys, codes):
+    found = findings(line_with((2340, keys), extra=LOOP))
+    assert [each.code for each in found if each.severity is Severity.ERROR] == codes
+
+
+def test_a_special_signal_stands_where_the_line_file_says_but_not_before_the_start_point():
+    line = line_with((2500, "special_signal: 400 m"))
+    assert run(line, story(300, train(10), fault(1, "A", "gate_stuck"))).passages
+    assert messages(line, "R110")
+    [(code, *_)] = complaints(make_line, line_with((2500, "special_signal: {inbound: 750 m}")))
+    assert code == "R013"
+
+
 def test_a_simulation_is_only_warned_of_a_refusal():
     found = findings(line_with(2400, extra=LOOP, tracks="single"), layout_warnings)
     assert {each.severity for each in found} == {Severity.WARNING}
     assert "R108" in {each.code for each in found}
 
 
-@pytest.mark.parametrize(("keys", "codes"), [("", {"R104"}), ("autonomous: true", {"R108", "R109"})])
+@pytest.mark.parametrize(
+    ("keys", "codes"), [("", {"R104"}), ("autonomous: true", {"R108", "R109"})]
+)
 def test_a_centre_keeps_trains_from_an_open_road_so_needs_no_refusal(keys, codes):
     line = make_line(line_with((2400, keys), extra=LOOP, tracks="single"))
     problems = Diagnostics()

@@ -16,3 +16,5 @@ class PlanningCode(StrEnum):
     LOOP_AT_THE_ROAD = "R108"
     NO_GUARD = "R109"
     SPECIAL_SIGNAL_LATE = "R110"
+    SIGNAL_ON_A_ROAD = "R111"
+    POINTS_BEHIND_THE_ROAD = "R112"

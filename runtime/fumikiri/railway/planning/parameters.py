@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fumikiri.railway.line import Direction, Fallback
 from fumikiri.railway.planning.departures import TIMING_TOLERANCE_MS
 from fumikiri.railway.planning.plans import DirectionPlan
-from fumikiri.railway.planning.tags import of_direction
+from fumikiri.railway.planning.tags import PROVE_EXITS, of_direction
 from fumikiri.railway.planning.witnesses import fallback_wait_ms, guard_wait_ms
 
 _Settings = Iterator[tuple[str, bool | int]]
@@ -21,7 +21,7 @@ def parameters(directions: Mapping[Direction, DirectionPlan]) -> dict[str, bool 
         "GateTravel": rules.gate_travel_ms,
         "LeastWarning": rules.least_warning_ms,
         "GatesDownBefore": rules.gates_down_before_ms,
-        "ProveExits": True,
+        PROVE_EXITS: True,
     }
     if rules.lights_until_gates_up:
         values["LightsUntilUp"] = True

@@ -1,6 +1,5 @@
 """What a plan cannot do: the layouts that are refused, and those that earn a warning."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,16 +9,13 @@ from fumikiri.railway.line import Fallback
 from fumikiri.railway.planning.closures import closure_findings
 from fumikiri.railway.planning.codes import PlanningCode
 from fumikiri.railway.planning.explanation import explain_direction
-from fumikiri.railway.planning.layout import LEAST_RELEASE_MS, USUAL_BRAKE_MPS2, Approach
+from fumikiri.railway.planning.layout import LEAST_RELEASE_MS
 from fumikiri.railway.planning.plans import CrossingPlan, LinePlan
-from fumikiri.railway.quantities import format_metres
-
-# As in logic/blocks/roadside.yaml: how much longer than their time the gates may take.
-_GATE_GRACE_MS = 2000
+from fumikiri.railway.planning.stopping import special_signal_findings
 
 
 def review_plan(plan: LinePlan, problems: Diagnostics) -> None:
-    """Note an error for a layout that can be unsafe with no fault, and a warning for the rest."""
+    """Note an error where sound equipment is unsafe or strands trains, and warn of the rest."""
     problems.extend(_findings(plan))
 
 
@@ -41,7 +37,7 @@ def _findings(plan: LinePlan) -> Iterator[Diagnostic]:
         yield from closure_findings(crossing)
         if not crossing.obeys_centre:
             yield from _guards(crossing)
-            yield from _special_signals(crossing)
+            yield from special_signal_findings(crossing)
 
 
 def _release(plan: CrossingPlan) -> Iterator[Diagnostic]:
@@ -72,27 +68,3 @@ def _guards(plan: CrossingPlan) -> Iterator[Diagnostic]:
             "if the start point sticks clear, a train gets no warning",
             next(iter(reasons.values())) if len({*reasons.values()}) == 1 else why,
         )
-
-
-def _special_signals(plan: CrossingPlan) -> Iterator[Diagnostic]:
-    short_m = {way: _overrun_m(each.approach) for way, each in plan.directions.items()}
-    if late := {way: math.ceil(metres) for way, metres in short_m.items() if metres > 0}:
-        yield plan.warning(
-            PlanningCode.SPECIAL_SIGNAL_LATE,
-            f"if the gates of '{plan.name}' stick, its special signal lights too late: the first "
-            f"{' or '.join(late)} train at line speed cannot stop in time",
-            f"at {USUAL_BRAKE_MPS2:g} m/s2 it needs {format_metres(max(late.values()))} more; "
-            "move the start point out, or lower the speed",
-        )
-
-
-def _overrun_m(here: Approach) -> float:
-    """How far past the special signal a train stops, if it brakes when the gates are found late."""
-    rules, speeds = here.line.rules, here.line.speeds(here.direction)
-    left_s = (rules.gate_delay_ms + rules.gate_travel_ms + _GATE_GRACE_MS) / 1000
-    for part in speeds.sections(here.start_m):
-        braking_from_m = part.from_m + left_s * part.speed_mps
-        if braking_from_m <= part.to_m:
-            break
-        left_s -= (part.to_m - part.from_m) / part.speed_mps
-    return braking_from_m + part.speed_mps**2 / (2 * USUAL_BRAKE_MPS2) - here.special_signal_m

@@ -11,6 +11,7 @@ RECOVER_REQUEST = "RecoverRequest"
 RECOVER_CONFIRM = "RecoverConfirm"
 RECOVER_ARMED = "RecoverArmed"
 RECOVER_REFUSAL = "RecoverRefusal"
+PROVE_EXITS = "ProveExits"
 TELEGRAM = "Telegram"
 
 

@@ -48,8 +48,8 @@ def _as_a_train_sees(spot: Spot) -> Hashable:
         (
             along(each.at_m),
             *(
-                places[side]
-                for places in (each.start_m, each.end_m)
+                places.get(side)
+                for places in (each.start_m, each.end_m, each.special_signal_m)
                 for side in (way, way.opposite)
             ),
             each.release_ms,
