@@ -186,3 +186,43 @@ def test_an_obstacle_under_a_train_stops_others_unless_that_train_stands_there(s
     )
     result = run(ALONE, story(900, too_near, opposing, fault(130, "C", "obstacle")))
     assert {each.residual_risk for each in result.violations} == risks
+
+
+def _on_the_loop(keys):
+    section, text = keys
+    return section, text.replace(" s}]", " s, track: loop}]")
+
+
+@pytest.mark.parametrize(
+    ("road_m", "trains"),
+    [
+        pytest.param(
+            2714,
+            [
+                _on_the_loop(train(10, stops=[("S", 120)], length_m=12)),
+                _on_the_loop(train(30, direction="inbound", stops=[("S", 10)])),
+            ],
+            id="at the loop's points",
+        ),
+        pytest.param(
+            2186,
+            [
+                _on_the_loop(train(10, direction="inbound", stops=[("S", 300)], length_m=200)),
+                _on_the_loop(train(120, length_m=60, stops=[("S", 30)])),
+                train(170, length_m=200),
+            ],
+            id="in a queue for the loop",
+        ),
+        pytest.param(
+            2640,
+            [
+                train(10, length_m=280, stops=[(2651, 300)]),
+                _on_the_loop(train(80, stops=[("S", 30)])),
+            ],
+            id="for the line beyond the loop",
+        ),
+    ],
+)
+def test_no_train_waits_on_a_road_for_one_that_the_road_would_then_hold(road_m, trains):
+    line = line_with(road_m, extra="stations: [{name: S, at: 2500 m, loop: 400 m}]")
+    assert run(line, story(1500, *trains)).trains_finished == len(trains)

@@ -33,6 +33,7 @@ def messages(line, code):
         (line_with(2000, speed="120 km/h"), {"R110"}),
         (line_with(2000, 2045), set()),
         (line_with(2000, (2045, "special_signal: {outbound: 30 m}")), {"R111"}),
+        (line_with((2000, "end: {inbound: 50 m}")), {"R112"}),
     ],
 )
 def test_a_plan_that_may_surprise_its_author_gets_a_warning(line, codes):
@@ -54,12 +55,6 @@ def test_the_refusal_says_how_far_to_move_the_road_and_that_cures_it():
     [refusal] = messages(line_with(2400, extra=LOOP, tracks="single"), "R108")
     assert "the road 71 m" in refusal
     assert messages(line_with(2400 - 71, extra=LOOP, tracks="single"), "R108") == []
-
-
-@pytest.mark.parametrize(("keys", "codes"), [("", ["R112"]), ("end: 9 m", [])])
-def test_points_between_a_road_and_its_end_point_are_refused_on_double_track(keys, codes):
-    found = findings(line_with((2340, keys), extra=LOOP))
-    assert [each.code for each in found if each.severity is Severity.ERROR] == codes
 
 
 def test_a_special_signal_stands_where_the_line_file_says_but_not_before_the_start_point():

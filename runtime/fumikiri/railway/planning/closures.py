@@ -11,6 +11,7 @@ from dataclasses import replace
 from fumikiri.files.diagnostics import Diagnostic, Severity
 from fumikiri.files.quantities import format_duration
 from fumikiri.railway.line import Direction, Station, Tracks
+from fumikiri.railway.placing import DEFAULT_END_M
 from fumikiri.railway.planning.codes import PlanningCode
 from fumikiri.railway.planning.departures import Departure
 from fumikiri.railway.planning.layout import Approach
@@ -29,7 +30,8 @@ def closure_findings(plan: CrossingPlan) -> Iterator[Diagnostic]:
         return
     for direction in plan.directions.values():
         yield from _end_point_in_loop(plan, direction.approach)
-        if direction.departure and not direction.witnesses_past_far_start:
+        yield from _end_point_far(plan, direction.approach)
+        if direction.departure:
             yield from _departure_in_doubt(plan, direction, direction.departure)
 
 
@@ -56,12 +58,27 @@ def _end_point_in_loop(plan: CrossingPlan, here: Approach) -> Iterator[Diagnosti
         )
 
 
+def _end_point_far(plan: CrossingPlan, here: Approach) -> Iterator[Diagnostic]:
+    distance_m = here.crossing.end_m[here.direction]
+    if here.line.tracks is Tracks.DOUBLE and distance_m > DEFAULT_END_M:
+        yield plan.warning(
+            PlanningCode.END_POINT_FAR,
+            f"'{plan.name}' can stay closed with sound equipment: an {here.direction} train "
+            f"shorter than {format_metres(distance_m)} can cross the road hidden by another",
+            "its exit then looks false; keep `end` shorter than every train",
+        )
+
+
 def _departure_in_doubt(
     plan: CrossingPlan, leaving: DirectionPlan, departure: Departure
 ) -> Iterator[Diagnostic]:
     here = leaving.approach
-    is_signalled = plan.directions[here.direction.opposite].station_start is not None
-    if departure.station and not is_signalled:
+    if start := plan.directions[here.direction.opposite].station_start:
+        later_start = f"the later start point at {format_metres(start.later_start_at_m)}"
+        yield _late_departure(plan, here, f"that waits on {later_start}")
+    elif leaving.witnesses_past_far_start:
+        return
+    elif departure.station:
         yield plan.warning(
             PlanningCode.DEPARTURE_NOT_CLEARED,
             f"an {here.direction} train leaving '{plan.name}' cannot be told from an opposing "
@@ -69,14 +86,17 @@ def _departure_in_doubt(
             f"put the station inside the {here.direction.opposite} approach and use constant "
             "warning time, or keep it and its loop outside",
         )
-    elif not is_signalled:
-        yield plan.warning(
-            PlanningCode.LATE_DEPARTURE,
-            f"'{plan.name}' can stay closed with sound equipment: an {here.direction} train "
-            f"{_what_delays(here, departure)} cannot be told from an opposing one",
-            "it takes a recovery or the next train to reopen it; a crossing beyond that start "
-            "point would settle it",
-        )
+    else:
+        yield _late_departure(plan, here, _what_delays(here, departure))
+
+
+def _late_departure(plan: CrossingPlan, here: Approach, delay: str) -> Diagnostic:
+    return plan.warning(
+        PlanningCode.LATE_DEPARTURE,
+        f"'{plan.name}' can stay closed with sound equipment: an {here.direction} train "
+        f"{delay} cannot be told from an opposing one",
+        "the road then waits for a recovery, or for another train",
+    )
 
 
 def _what_delays(here: Approach, departure: Departure) -> str:

@@ -17,4 +17,4 @@ class PlanningCode(StrEnum):
     NO_GUARD = "R109"
     SPECIAL_SIGNAL_LATE = "R110"
     SIGNAL_ON_A_ROAD = "R111"
-    POINTS_BEHIND_THE_ROAD = "R112"
+    END_POINT_FAR = "R112"

@@ -15,7 +15,7 @@ from fumikiri.railway.planning.stopping import special_signal_findings
 
 
 def review_plan(plan: LinePlan, problems: Diagnostics) -> None:
-    """Note an error where sound equipment is unsafe or strands trains, and warn of the rest."""
+    """Note an error for a layout that can be unsafe with no fault, and a warning for the rest."""
     problems.extend(_findings(plan))
 
 

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
-from fumikiri.files.diagnostics import Diagnostic, Severity
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.railway.line import Tracks
 from fumikiri.railway.planning.codes import PlanningCode
 from fumikiri.railway.planning.layout import USUAL_BRAKE_MPS2, Approach
@@ -22,7 +21,6 @@ def special_signal_findings(plan: CrossingPlan) -> Iterator[Diagnostic]:
     for here in (each.approach for each in plan.directions.values()):
         if here.line.tracks is Tracks.DOUBLE:
             yield from _signal_on_a_road(plan, here)
-            yield from _points_behind_the_road(plan, here)
 
 
 def _too_late(plan: CrossingPlan) -> Iterator[Diagnostic]:
@@ -57,18 +55,3 @@ def _signal_on_a_road(plan: CrossingPlan, here: Approach) -> Iterator[Diagnostic
             f"obstacle on '{other.name}', so the two roads can hold each other's trains for ever",
             f"put that signal before '{other.name}', or beyond its end point",
         )
-
-
-def _points_behind_the_road(plan: CrossingPlan, here: Approach) -> Iterator[Diagnostic]:
-    """Both directions share a loop's side track, so a train may have to wait at its points."""
-    for station in (each for each in here.line.stations if each.loop_m):
-        points_m = here.along_m(station.at_m) - (station.loop_m or 0) / 2
-        if here.road_m < points_m <= here.end_m:
-            finding = plan.warning(
-                PlanningCode.POINTS_BEHIND_THE_ROAD,
-                f"an {here.direction} train that waits for the loop at '{station.name}' looks "
-                f"like an obstacle on '{plan.name}', which holds the train in the loop for ever",
-                f"put the {here.direction} end point under "
-                f"{format_metres(points_m - here.road_m)} from the road, or move the loop",
-            )
-            yield replace(finding, severity=Severity.ERROR)

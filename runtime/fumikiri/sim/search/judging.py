@@ -21,6 +21,7 @@ _WARNS_OF_CLOSURE = (
     PlanningCode.DEPARTURE_NOT_CLEARED,
     PlanningCode.DETECTOR_IN_LOOP,
     PlanningCode.LATE_DEPARTURE,
+    PlanningCode.END_POINT_FAR,
 )
 _MOST_DOUBLINGS = 2
 

@@ -6,9 +6,14 @@ beyond. A loop has a berth for one train of each direction, if the train fits in
 direction at a time may *crowd* the line by booking beyond that. Trains of the other then always
 have a berth to clear the plain line into, so the crowding direction can always go on, and there is
 no deadlock.
+
+On double track a crossing takes a train that waits on its road, short of the end point, for an
+obstacle, and stops the trains that it may be waiting for. So a train is let onto a road only when
+it may run on past that end point.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -18,6 +23,8 @@ from fumikiri.sim.scenario import Train
 
 FOLLOWING_MARGIN_M = 50.0
 TOLERANCE_M = 1e-3
+
+_CLEAR_OF_ROAD_M = 1.0
 
 
 class Moving(Protocol):
@@ -82,6 +89,15 @@ class Dispatcher:
             direction: self._route(direction, single or [_Track(direction) for _ in range(count)])
             for direction in Direction
         }
+        self._keep_clear_m = {way: [] if single else _road_spans_m(line, way) for way in Direction}
+
+    def waiting_place_m(self, direction: Direction, limit_m: float) -> float:
+        """The furthest place, up to a limit, at which a train may be made to wait."""
+        spans_m = self._keep_clear_m[direction]
+        if before := bisect_left(spans_m, (limit_m,)):
+            from_m, to_m = spans_m[before - 1]
+            return from_m if limit_m < to_m else limit_m
+        return limit_m
 
     def boundaries_m(self, direction: Direction) -> list[float]:
         """Where a train's tail gives up a stretch, but for the last."""
@@ -136,8 +152,21 @@ class Authority:
         track.holders.append(self)
         self._held.append((stretch, track))
         self._claimed += 1
-        self.end_m = stretch.end_m
+        self.end_m = self._dispatcher.waiting_place_m(self.direction, stretch.end_m)
         return True
+
+    def give_way(self, head_m: float) -> None:
+        """Give back the line beyond a loop, with the trains queued behind, for the other track."""
+        if self._single or len(self._held) < 2:
+            return
+        (stretch, track), (beyond, line) = self._held[-2:]
+        if stretch.loop and head_m <= stretch.end_m:
+            for each in track.holders[track.holders.index(self) :]:
+                if each._held[-1][0] is beyond:
+                    each._held.pop()
+                    line.holders.remove(each)
+                    each._claimed -= 1
+                    each.end_m = self._dispatcher.waiting_place_m(self.direction, stretch.end_m)
 
     def release(self) -> None:
         """Give up the rearmost stretch."""
@@ -206,4 +235,19 @@ class Authority:
 
 def _behind_m(leader: Authority, stretch: _Stretch) -> float:
     """Where a follower must be able to stop. A leader yet to enter bars the whole stretch."""
-    return max(stretch.start_m, leader.mover.tail_m) - FOLLOWING_MARGIN_M
+    limit_m = max(stretch.start_m, leader.mover.tail_m) - FOLLOWING_MARGIN_M
+    return leader._dispatcher.waiting_place_m(leader.direction, limit_m)
+
+
+def _road_spans_m(line: Line, direction: Direction) -> list[tuple[float, ...]]:
+    """From each road to its end point, in order. Those that overlap are joined."""
+    spans_m: list[tuple[float, ...]] = []
+    for crossing in line.crossings_met(direction):
+        road_m = line.along_m(direction, crossing.at_m)
+        from_m = road_m - _CLEAR_OF_ROAD_M
+        to_m = road_m + crossing.end_m[direction] + _CLEAR_OF_ROAD_M
+        if spans_m and from_m <= spans_m[-1][1]:
+            from_m, earlier_to_m = spans_m.pop()
+            to_m = max(to_m, earlier_to_m)
+        spans_m.append((from_m, to_m))
+    return spans_m

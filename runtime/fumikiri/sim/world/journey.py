@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fumikiri.railway.line import Line
+from fumikiri.railway.line import Line, Tracks
 from fumikiri.railway.speeds import SpeedSection
 from fumikiri.sim.scenario import Train
 from fumikiri.sim.world.agenda import Agenda
@@ -16,6 +16,8 @@ REACTION_S = 1.0
 """How often a driver looks again while waiting, or while close behind another train."""
 
 _CRAWL_MPS = 1.0
+# A train that a signal holds in a loop must not bar the one that the signal is waiting for.
+_GIVES_WAY_AFTER_S = 60.0
 _BEYOND_ANY_BRAKING_M = 2e6
 
 
@@ -40,6 +42,7 @@ class Journey(MovingTrain):
         super().__init__(train, course.line, course.agenda, course.entry_m, marks)
         self.authority = Authority(course.dispatcher, self)
         self._course = course
+        self._is_double = course.line.tracks is Tracks.DOUBLE
         self._speeds = course.line.speeds(train.direction)
         self._horizon_m = course.line.length_m + _BEYOND_ANY_BRAKING_M
         self._planned_for: tuple[float, float] | None = None
@@ -80,9 +83,12 @@ class Journey(MovingTrain):
         now_s = self._agenda.now_s
         stopping_m = head_m + braking_m(self.train, speed_mps)
         self._keep_timetable(head_m, speed_mps)
-        refused = self._extend_authority(speed_mps, stopping_m)
-        waits_at_platform = refused and speed_mps == 0
         signal_m = self._course.signals.next_stop_m(head_m)
+        is_held = self._is_double and speed_mps == 0 and signal_m <= head_m + TOLERANCE_M
+        if gives_way := is_held and now_s >= self.waits_from_s + _GIVES_WAY_AFTER_S:
+            self.authority.give_way(head_m)
+        refused = not gives_way and self._extend_authority(speed_mps, stopping_m)
+        waits_at_platform = refused and speed_mps == 0 and self._may_wait_at(head_m)
         behind_m, cap_mps, look_s = self._follow(head_m)
         end_m = head_m if waits_at_platform else self.authority.end_m
         target_m = min(self._timetabled_m, end_m, signal_m, behind_m)
@@ -100,8 +106,13 @@ class Journey(MovingTrain):
             due_s.append(self._run.stop_s)
         elif target_m == end_m:
             due_s.append(self._run.braking_s)
+        if self._is_double and target_m == signal_m and not gives_way:
+            due_s.append(max(now_s + REACTION_S, self.waits_from_s + _GIVES_WAY_AFTER_S))
         self._next_review.cancel()
         self._next_review = self._agenda.at(min(due_s), self.review)
+
+    def _may_wait_at(self, head_m: float) -> bool:
+        return self._course.dispatcher.waiting_place_m(self.train.direction, head_m) == head_m
 
     def _extend_authority(self, speed_mps: float, stopping_m: float) -> bool:
         """Ask for more track at the last moment that needs no braking. True if it is refused."""
