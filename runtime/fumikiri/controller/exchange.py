@@ -1,7 +1,7 @@
 """The link as a program meets it: an output structure goes out, and input structures come in."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fumikiri.controller.events import EventKind, EventLog
@@ -71,6 +71,7 @@ class _Port:
         self.outlet = outlet
         self._inlet = inlet
         self._delivered: tuple[int, bytes] | None = None
+        self._values: Sequence[Value | None] = [None] * len(inlet.fields.slots)
         self._understood = False
         self._outlet_bytes = bytearray()
         self._payload = b""
@@ -108,8 +109,11 @@ class _Port:
             self._log.add(EventKind.PEER_RESTARTED, self.channel.peer)
         self._boot_id = boot_id
         set_input(self._inlet.boot_id, boot_id)
-        for slot, value in zip(self._inlet.fields.slots, values, strict=True):
-            set_input(slot, value)
+        # Most telegrams change one field. A real is always given, since -0.0 equals 0.0.
+        for slot, value, before in zip(self._inlet.fields.slots, values, self._values, strict=True):
+            if value != before or isinstance(value, float):
+                set_input(slot, value)
+        self._values = values
 
     def _report_drop(self, cause: Cause, now_ms: int) -> None:
         if cause is Cause.LAYOUT:

@@ -101,7 +101,7 @@ class Journey(MovingTrain):
         if refused:
             due_s.append(now_s + REACTION_S)
         elif self._leaves_s is not None:
-            due_s.append(self._leaves_s)
+            due_s = [self._leaves_s]  # until then, the train ahead makes no difference
         elif self._stops and target_m == self._timetabled_m:
             due_s.append(self._run.stop_s)
         elif target_m == end_m:
