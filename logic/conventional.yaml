@@ -125,7 +125,7 @@ rungs:
       - Road:
           Watching: Test.Watching
           RoadClear: RoadClear
-          TrainOnEnd: Outbound.TrainOnEnd OR Inbound.TrainOnEnd
+          TrainOnEnd: Exits.TrainOnRoad
           GatesDown: GatesDown
           GateDelay: GateDelay
           GateTravel: GateTravel

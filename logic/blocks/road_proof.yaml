@@ -11,7 +11,10 @@ inputs:
 outputs:
   NothingCrossed: {type: BOOL, doc: No train can be at an end point}
   Occupied: {type: BOOL, doc: A train that an end point has lost may still be on the road}
+  TrainOnRoad: {type: BOOL, doc: What is on the road may be a train that covers an end point}
 locals:
+  OutboundAcross: {type: BOOL, doc: The road has not been clear since a train reached that end point}
+  InboundAcross: {type: BOOL, doc: The same for the inbound end point}
   Crossing: {type: BOOL, doc: Something is on the closed road}
   Crossed: {type: INT, doc: Things that have reached it and have not left an end point}
 rungs:
@@ -36,6 +39,15 @@ rungs:
   - name: What is on the road may be the train at an end point, unless it came after that one
     when: [Fitted, not RoadClear, Crossed <= 1]
     then: [Occupied]
+  - name: Follow an outbound train on its end point until its tail leaves the road
+    when: [any: [rise OutboundOnEnd, OutboundAcross], OutboundOnEnd, not RoadClear]
+    then: [OutboundAcross]
+  - name: Follow an inbound train on its end point until its tail leaves the road
+    when: [any: [rise InboundOnEnd, InboundAcross], InboundOnEnd, not RoadClear]
+    then: [InboundAcross]
+  - name: A train that waits on an end point, clear of the road, hides no obstacle
+    when: [any: [OutboundAcross, InboundAcross]]
+    then: [TrainOnRoad]
 always:
   - name: No exit is accounted for while the road is open
     holds: NOT Fitted OR Shut OR NothingCrossed

@@ -190,8 +190,8 @@ rungs:
   - name: Take no train for an obstacle, not even one that stands short of the end point
     when:
       - any:
-          - Outbound.TrainOnEnd
-          - Inbound.TrainOnEnd
+          - Exits.TrainOnRoad
+          - [SingleTrack, any: [Outbound.TrainOnEnd, Inbound.TrainOnEnd]]
           - [Centre.Usable, any: [Centre.Outbound.OnRoad, Centre.Inbound.OnRoad]]
     then: [TrainOnRoad]
   - name: Warn the road

@@ -54,7 +54,7 @@ def test_planning_again_keeps_the_keys_and_a_copy_of_an_edited_file(site, tmp_pa
 @pytest.mark.parametrize(
     ("line", "options", "says"),
     [
-        (line_with((2000, "start: 300 m")), (), "make it at least 625 m"),
+        (line_with((2000, "start: 300 m")), (), "make it at least 628 m"),
         (line_with(2400, extra=LOOP, tracks="single"), (), "error R108: the loop at 'S'"),
         (line_with(9000), (), "line.yaml:7:"),
         (line_with(2000, 2300), ("--opcua-port", 65535), "at most 65534"),

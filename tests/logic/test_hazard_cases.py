@@ -188,6 +188,19 @@ def test_an_obstacle_under_a_train_stops_others_unless_that_train_stands_there(s
     assert {each.residual_risk for each in result.violations} == risks
 
 
+@pytest.mark.parametrize("control", ["local", "utcs"])
+def test_a_train_that_waits_on_an_end_point_clear_of_the_road_hides_no_obstacle(control):
+    waiting, opposing = train(10, stops=[(2390, 300)]), train(200, direction="inbound")
+    result = run(ALONE, story(900, waiting, opposing, fault(170, "C", "obstacle"), control=control))
+    assert ([each.train for each in result.passages], result.violations) == (["outbound-10"], [])
+
+
+def test_a_train_at_a_platform_close_to_the_road_is_not_started_into_an_obstacle():
+    line = line_with(2300, extra="stations: [{name: S, at: 2275 m}]")
+    result = run(line, story(900, train(10, stops=[("S", 180)]), fault(150, "A", "obstacle")))
+    assert result.passages == []
+
+
 def _on_the_loop(keys):
     section, text = keys
     return section, text.replace(" s}]", " s, track: loop}]")

@@ -60,7 +60,7 @@ def test_a_start_point_too_close_is_refused_with_the_distance_that_would_do():
     [(code, line, column, said)] = complaints(make_line, text)
     assert (code, line, column) == ("R005", 7, 32)
     assert "24 s of warning" in said
-    assert "at least 625 m" in said
+    assert "at least 628 m" in said
     assert make_line(text.replace("600 m", "625 m")).crossings[0].start_m[OUT] == 625
 
 

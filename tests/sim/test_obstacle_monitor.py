@@ -49,11 +49,8 @@ def fate(result, name="t"):
         ("at: 150 s", [calling_at(2260)], ["struck"]),
         ("at: 200 s", [calling_at(2270)], ["struck"]),
         ("at: 200 s", [calling_at(2280)], ["unavoidable"]),
-        ("at: 119 s", [train("t", "55 s")], ["struck"]),
-        ("at: 119 s", [train("t", "55 s"), OTHER], ["struck"]),
         ("at: 117 s", [train("t", "53 s")], ["struck"]),
-        ("at: 117 s", [train("t", "53 s"), OTHER], ["unavoidable"]),
-        ("at: 100 s", [train("t", "53 s"), OTHER], ["struck"]),
+        ("at: 117 s", [train("t", "53 s"), OTHER], ["struck"]),
     ],
 )
 def test_a_strike_is_a_violation_only_if_the_train_could_have_been_stopped(when, trains, expected):

@@ -49,8 +49,6 @@ def risks(scenario, crossing="C", rule=None):
         ("guard-off-label", "C", ResidualRisk.SILENT_START_GUARD_OFF),
         ("false-exit-next-train", "A", ResidualRisk.FALSE_EXIT),
         ("pair-less-safe", "C", ResidualRisk.SILENT_WITNESS),
-        ("lamps-dead", "A", ResidualRisk.LAMPS_OR_GATES),
-        ("gates-stuck", "A", ResidualRisk.LAMPS_OR_GATES),
         ("obstacle-power", "A", ResidualRisk.DARK_SPECIAL_SIGNAL),
         ("stale-label", "C", None),
         ("guard-vetoed", "C", None),
@@ -130,6 +128,33 @@ def test_a_dead_controller_is_no_excuse_for_logic_that_would_not_have_lit_the_si
     dead = scenario(ALONE, FAST, fault("obstacle"), fault("power_lost", "at: 140 s"))
     assert risks(dead) == {ResidualRisk.DARK_SPECIAL_SIGNAL}
     assert risks(with_plain_logic(dead)) == {None}
+
+
+@pytest.mark.parametrize(("case", "excused"), [("lamps-dead", set()), ("gates-stuck", {"T-1"})])
+def test_failed_lamps_or_gates_excuse_no_train_that_could_have_been_stopped(case, excused):
+    found = simulate(with_released_logic(hazard(case))).violations
+    assert len({each.train for each in found if each.train}) == 3
+    assert {each.train for each in found if each.train and each.residual_risk} == excused
+
+
+@pytest.mark.parametrize(
+    "faults",
+    [
+        [fault("lamp_failed", "at: 285 s, for: 1 s")],
+        [fault("lamp_failed"), fault("power_lost")],
+        [fault("gate_stuck"), fault("power_lost")],
+    ],
+)
+def test_they_excuse_one_that_no_controller_could_have_stopped(faults):
+    stop = train("t", "60 s", speed="36 km/h")
+    assert risks(scenario(ALONE, stop, *faults)) == {ResidualRisk.LAMPS_OR_GATES}
+
+
+@pytest.mark.parametrize(("at", "risk"), [("117 s", ResidualRisk.HIDDEN_OBSTACLE), ("100 s", None)])
+def test_a_passing_train_excuses_only_an_obstacle_that_it_hid_until_too_late(at, risk):
+    trains = f"{train('t', '53 s')}, {train('other', '10 s', 'inbound')}"
+    struck = simulate(with_plain_logic(scenario(ALONE, trains, fault("obstacle", f"at: {at}"))))
+    assert [each.residual_risk for each in struck.violations if each.train == "t"] == [risk]
 
 
 def test_a_broken_always_has_no_label():

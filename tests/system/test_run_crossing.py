@@ -122,9 +122,8 @@ def test_a_detector_fault_is_alarmed_acknowledged_and_recovered_from(rig, scada)
 
 def test_an_online_change_never_releases_a_running_warning(rig):
     with editing(rig.path.parent / "logic" / "double_track.yaml") as program:
-        (rung,) = (rung for rung in program["rungs"] if "not LampsOff" in rung.get("then", ()))
-        rung["then"].remove("not LampsOff")
-        program["rungs"].append({"name": "Never light the lamps", "then": ["LampsOff"]})
+        (rung,) = (rung for rung in program["rungs"] if rung.get("then") == ["LampsOff"])
+        del rung["when"]
 
     def change_to_logic_that_never_warns():
         assert "out of its safe state" in rig.ask(Reload(apply=True)).text

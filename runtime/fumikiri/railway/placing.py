@@ -64,8 +64,11 @@ def _start_m(
     rules, speeds = line.rules, line.speeds(direction)
     road_m = line.along_m(direction, entry.value.at)
     design_m, least_m = (
-        float(math.ceil(round(speeds.distance_before_m(road_m, warning_ms / 1000), 6)))
-        for warning_ms in (rules.design_warning_ms, rules.required_warning_ms)
+        float(math.ceil(round(speeds.distance_before_m(road_m, run_ms / 1000), 6)))
+        for run_ms in (
+            max(rules.design_warning_ms, rules.least_approach_ms),
+            rules.least_approach_ms,
+        )
     )
     start_m = _given_m(entry.value.start, direction)
     if start_m is None:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+SCAN_ALLOWANCE_MS = 100
+"""From a change at a detector to the outputs that it calls for."""
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -21,3 +24,8 @@ class Rules:
         """The shortest warning that meets every rule, the one on gates included."""
         for_gates_ms = self.gate_delay_ms + self.gate_travel_ms + self.gates_down_before_ms
         return max(self.least_warning_ms, for_gates_ms)
+
+    @property
+    def least_approach_ms(self) -> int:
+        """The shortest run from a start point to its road: that warning, and time to react."""
+        return self.required_warning_ms + SCAN_ALLOWANCE_MS

@@ -3,12 +3,13 @@
 A train that waits with its head between a road and that road's end point looks like an obstacle
 there, and lights that road's special signal. Two roads could so hold each other's trains for ever,
 and no logic can tell such a train from a lorry. So no special signal is placed on such a spot.
+A signal cannot hold a train that has passed it, so it stands at a platform that is nearer the road.
 """
 
 from collections.abc import Collection
 from dataclasses import replace
 
-from fumikiri.railway.line import Crossing, Direction, Line
+from fumikiri.railway.line import Crossing, Direction, Line, Tracks
 
 USUAL_DISTANCE_M = 30.0
 _CLEAR_OF_ROAD_M = 5.0
@@ -26,13 +27,21 @@ def special_signal_m(line: Line, crossing: Crossing, direction: Direction) -> fl
         if (other_m := line.along_m(direction, other.at_m)) < road_m
     ]
     usual_m = road_m - min(USUAL_DISTANCE_M, crossing.start_m[direction] / 2)
+
+    def may_wait(place_m: float) -> bool:
+        return not any(from_m < place_m < to_m for from_m, to_m in no_waiting_m)
+
     free_m = (
         place_m
         for place_m in (usual_m, *(edge_m for span_m in no_waiting_m for edge_m in span_m))
-        if _CLEAR_OF_ROAD_M <= road_m - place_m < crossing.start_m[direction]
-        and not any(from_m < place_m < to_m for from_m, to_m in no_waiting_m)
+        if _CLEAR_OF_ROAD_M <= road_m - place_m < crossing.start_m[direction] and may_wait(place_m)
     )
-    return min(free_m, key=lambda place_m: abs(place_m - usual_m), default=usual_m)
+    signal_m = min(free_m, key=lambda place_m: abs(place_m - usual_m), default=usual_m)
+    # On single track, a train that waits on the near end point would hide the obstacle.
+    is_single = line.tracks is Tracks.SINGLE
+    last_m = road_m - (crossing.end_m[direction.opposite] if is_single else 0)
+    platforms_m = (line.along_m(direction, each.at_m) for each in line.stations)
+    return max([signal_m, *(each for each in platforms_m if each < last_m and may_wait(each))])
 
 
 def road_fouled_at(line: Line, direction: Direction, head_m: float) -> Crossing | None:

@@ -49,7 +49,7 @@ class ResidualRisk(StrEnum):
     SILENT_WITNESS = "a Fallback witness that fails silently"
     LAMPS_OR_GATES = "failed lamps or gates"
     DARK_SPECIAL_SIGNAL = "an obstacle while the controller is dead or cut off from its I/O"
-    HIDDEN_OBSTACLE = "an obstacle under a train that stands on the road for minutes"
+    HIDDEN_OBSTACLE = "an obstacle that another train hides"
 
 
 @dataclass(slots=True)

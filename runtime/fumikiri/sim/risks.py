@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fumikiri.link.channel import DEFAULT_MAX_AGE_MS
 from fumikiri.railway.planning.tags import PROVE_EXITS
 from fumikiri.railway.planning.witnesses import Witness
+from fumikiri.sim.labels.finding import dark_lamps_found_s, obstacle_found_s, stuck_gates_found_s
 from fumikiri.sim.labels.replay import Spot
 from fumikiri.sim.labels.scene import Faults, Scene
 from fumikiri.sim.obstacle_monitor import REACTION_S
@@ -46,13 +47,23 @@ def _failed_lamps(scene: Scene) -> Blame:
         Rule.GATES_BEFORE_LIGHTS: rules.gate_delay_ms,
     }
     since_s = scene.at_s - needed_ms.get(scene.rule, 0) / 1000
-    return (scene.faults(scene.crossing, [FaultKind.LAMP_FAILED], since_s),)
+    failed = scene.faults(scene.crossing, [FaultKind.LAMP_FAILED], since_s)
+    if scene.rule is Rule.GATES_BEFORE_LIGHTS:  # it befalls no train
+        return (failed,)
+    return _if_too_late(scene, failed, dark_lamps_found_s)
 
 
 def _stuck_gates(scene: Scene) -> Blame:
     rules = scene.line.rules
     since_s = scene.at_s - (rules.gate_travel_ms + rules.gates_down_before_ms) / 1000
-    return (scene.faults(scene.crossing, [FaultKind.GATE_STUCK], since_s),)
+    stuck = scene.faults(scene.crossing, [FaultKind.GATE_STUCK], since_s)
+    return _if_too_late(scene, stuck, stuck_gates_found_s)
+
+
+def _if_too_late(scene: Scene, faults: Faults, found_s: Callable[[Scene, Fault], float]) -> Blame:
+    """No risk excuses a train that a working special signal could have stopped for the fault."""
+    could_stop = all(scene.could_stop(found_s(scene, each)) for each in faults)
+    return () if could_stop and not all(_dark_special_signal(scene)) else (faults,)
 
 
 def _dark_special_signal(scene: Scene) -> Blame:
@@ -113,14 +124,20 @@ def _double_exit(scene: Scene) -> Blame:
 
 
 def _hidden_obstacle(scene: Scene) -> Blame:
-    """The logic takes what stays that long under a train for the train."""
-    hiding = [
+    """It was hidden until too late, or lay so long under a train that it was taken for that."""
+    standing = [
         each
         for each in scene.passings(scene.crossing, Spot.ROAD)
         if min(each.tail_s, scene.at_s) - each.head_s >= _STANDING_S
     ]
     obstacles = scene.faults(scene.crossing, [FaultKind.OBSTACLE], scene.at_s)
-    return (frozenset(f for f in obstacles if any(f.at_ms / 1000 <= e.tail_s for e in hiding)),)
+    hidden = (
+        each
+        for each in obstacles
+        if any(each.at_ms / 1000 <= one.tail_s for one in standing)
+        or not scene.could_stop(obstacle_found_s(scene, each))
+    )
+    return (frozenset(hidden),)
 
 
 _UNPROTECTED = (

@@ -34,6 +34,7 @@ def messages(line, code):
         (line_with(2000, 2045), set()),
         (line_with(2000, (2045, "special_signal: {outbound: 30 m}")), {"R111"}),
         (line_with((2000, "end: {inbound: 50 m}")), {"R112"}),
+        (line_with(2790, extra=PLATFORM), {"R112"}),
     ],
 )
 def test_a_plan_that_may_surprise_its_author_gets_a_warning(line, codes):
@@ -49,6 +50,26 @@ def test_a_plan_that_may_surprise_its_author_gets_a_warning(line, codes):
 def test_a_loop_that_reaches_an_end_point_on_single_track_is_refused(road_m, is_refused):
     found = findings(line_with(road_m, extra=LOOP, tracks="single"))
     assert [e.code for e in found if e.severity is Severity.ERROR] == ["R108"] * is_refused
+
+
+@pytest.mark.parametrize(
+    ("keys", "codes"),
+    [
+        ("release: 6 s", set()),
+        ("release: 6.1 s", {"R113"}),
+        ("start: 628 m", set()),
+        ("start: {inbound: 625 m}", {"R114"}),
+    ],
+)
+def test_a_setting_that_can_leave_a_train_short_of_warning_is_refused(keys, codes):
+    found = findings(line_with((2000, keys)))
+    assert {each.code for each in found if each.severity is Severity.ERROR} == codes
+
+
+def test_the_least_start_that_is_accepted_gives_a_full_warning_whenever_a_train_comes():
+    trains = [train(10 + 200.001 * number) for number in range(10)]
+    result = run(line_with((2000, "start: 628 m")), story(2200, *trains))
+    assert (len(result.passages), result.violations) == (10, [])
 
 
 def test_the_refusal_says_how_far_to_move_the_road_and_that_cures_it():

@@ -78,6 +78,8 @@ def test_a_stopping_train_leaves_the_road_open_while_it_dwells():
 
 def test_a_train_let_go_just_short_of_a_road_is_kept_from_reaching_it_too_soon():
     faults = "faults: [{at: 0, for: 3 min, crossing: C, kind: gate_stuck}]"
+    # The special signal would hold the train too, and hide what the centre does.
+    faults += "\noverrides: [{params: {GatesDownBefore: 0 s}}]"
     run = Run(line(ROAD), [train("a", more="accelerate: 1.2 m/s2")], faults).until(179)
     assert run.now("a").head_m == pytest.approx(1970)
     result = run.to_the_end()

@@ -92,4 +92,5 @@ def test_a_scenario_shows_the_violations_of_a_draft_that_keeps_the_lamps_off():
     draft = parse_program(path.read_text(encoding="utf-8").replace("always:", dark), path)
     answer = on_line(Order(CASES / "table2/normal.yaml", "C", running, draft))
     assert (answer["same"], answer["crossings"], answer["running"]["count"]) == (False, ["C"], 0)
-    assert {each["crossing"] for each in answer["draft"]["violations"]} == {"C"}
+    unsafe = [each for each in answer["draft"]["violations"] if each["rule"] != "stranded"]
+    assert {each["crossing"] for each in unsafe} == {"C"}

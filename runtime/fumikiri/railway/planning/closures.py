@@ -6,9 +6,8 @@ the layout is refused.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
-from fumikiri.files.diagnostics import Diagnostic, Severity
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.files.quantities import format_duration
 from fumikiri.railway.line import Direction, Station, Tracks
 from fumikiri.railway.placing import DEFAULT_END_M
@@ -38,14 +37,13 @@ def closure_findings(plan: CrossingPlan) -> Iterator[Diagnostic]:
 def _refusal(plan: CrossingPlan, here: Approach, station: Station) -> Diagnostic:
     centre_m, reach_m = here.along_m(station.at_m), (station.loop_m or 0) / 2
     overlap_m = min(here.end_m - (centre_m - reach_m), centre_m + reach_m - here.near_end_m)
-    finding = plan.warning(
+    return plan.refusal(
         PlanningCode.LOOP_AT_THE_ROAD,
         f"the loop at '{station.name}' reaches the end points of '{plan.name}', where one train "
         "can count out another and leave a third unwarned, with no fault",
         f"keep the loop clear of both end points, by moving it or the road "
         f"{format_metres(math.floor(overlap_m) + 1)}; or use `--control utcs`",
     )
-    return replace(finding, severity=Severity.ERROR)
 
 
 def _end_point_in_loop(plan: CrossingPlan, here: Approach) -> Iterator[Diagnostic]:
@@ -60,7 +58,16 @@ def _end_point_in_loop(plan: CrossingPlan, here: Approach) -> Iterator[Diagnosti
 
 def _end_point_far(plan: CrossingPlan, here: Approach) -> Iterator[Diagnostic]:
     distance_m = here.crossing.end_m[here.direction]
-    if here.line.tracks is Tracks.DOUBLE and distance_m > DEFAULT_END_M:
+    if here.line.tracks is Tracks.SINGLE:
+        return
+    for station in here.stations(here.road_m, here.end_m):
+        yield plan.warning(
+            PlanningCode.END_POINT_FAR,
+            f"'{plan.name}' can stay closed with sound equipment: an {here.direction} train at "
+            f"'{station.name}' stands on the road short of its end point, and hides other trains",
+            "keep the place where trains stop off the road, or beyond the end point",
+        )
+    if distance_m > DEFAULT_END_M:
         yield plan.warning(
             PlanningCode.END_POINT_FAR,
             f"'{plan.name}' can stay closed with sound equipment: an {here.direction} train "

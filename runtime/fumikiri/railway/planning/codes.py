@@ -18,3 +18,5 @@ class PlanningCode(StrEnum):
     SPECIAL_SIGNAL_LATE = "R110"
     SIGNAL_ON_A_ROAD = "R111"
     END_POINT_FAR = "R112"
+    RELEASE_TOO_LONG = "R113"
+    NO_TIME_TO_REACT = "R114"

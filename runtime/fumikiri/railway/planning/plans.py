@@ -67,6 +67,10 @@ class CrossingPlan:
         """A warning that points to this crossing in the line file."""
         return Diagnostic(code, message, self.crossing.position, hint, Severity.WARNING)
 
+    def refusal(self, code: str, message: str, hint: str) -> Diagnostic:
+        """An error that points there."""
+        return Diagnostic(code, message, self.crossing.position, hint, Severity.ERROR)
+
 
 @dataclass(frozen=True)
 class LinePlan:

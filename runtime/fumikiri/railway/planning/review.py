@@ -1,5 +1,6 @@
 """What a plan cannot do: the layouts that are refused, and those that earn a warning."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,6 +13,10 @@ from fumikiri.railway.planning.explanation import explain_direction
 from fumikiri.railway.planning.layout import LEAST_RELEASE_MS
 from fumikiri.railway.planning.plans import CrossingPlan, LinePlan
 from fumikiri.railway.planning.stopping import special_signal_findings
+from fumikiri.railway.quantities import format_metres
+
+# A train may reach a detector little more than this after the one ahead has left it.
+_LONGEST_RELEASE_MS = 6000
 
 
 def review_plan(plan: LinePlan, problems: Diagnostics) -> None:
@@ -36,6 +41,8 @@ def _findings(plan: LinePlan) -> Iterator[Diagnostic]:
         yield from _release(crossing)
         yield from closure_findings(crossing)
         if not crossing.obeys_centre:
+            yield from _long_release(crossing)
+            yield from _tight_starts(crossing)
             yield from _guards(crossing)
             yield from special_signal_findings(crossing)
 
@@ -48,6 +55,29 @@ def _release(plan: CrossingPlan) -> Iterator[Diagnostic]:
             f"at '{plan.name}' would count one train twice",
             f"{format_duration(LEAST_RELEASE_MS)} is used instead",
         )
+
+
+def _long_release(plan: CrossingPlan) -> Iterator[Diagnostic]:
+    if (release_ms := plan.crossing.release_ms) > _LONGEST_RELEASE_MS:
+        yield plan.refusal(
+            PlanningCode.RELEASE_TOO_LONG,
+            f"with a release of {format_duration(release_ms)}, '{plan.name}' can count two close "
+            "trains as one, and leave the second unwarned, with no fault",
+            f"make `release` {format_duration(_LONGEST_RELEASE_MS)} or less",
+        )
+
+
+def _tight_starts(plan: CrossingPlan) -> Iterator[Diagnostic]:
+    for here in (each.approach for each in plan.directions.values()):
+        least_s = here.line.rules.least_approach_ms / 1000
+        least_m = round(here.line.speeds(here.direction).distance_before_m(here.road_m, least_s), 6)
+        if plan.crossing.start_m[here.direction] < least_m:
+            yield plan.refusal(
+                PlanningCode.NO_TIME_TO_REACT,
+                f"the {here.direction} start point of '{plan.name}' leaves the controller no time "
+                "to react: a train at line speed gets too short a warning, with no fault",
+                f"make `start` at least {format_metres(math.ceil(least_m))}",
+            )
 
 
 def _guards(plan: CrossingPlan) -> Iterator[Diagnostic]:

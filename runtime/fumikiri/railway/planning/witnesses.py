@@ -8,11 +8,11 @@ from fumikiri.link.channel import DEFAULT_MAX_AGE_MS as LINK_AGE_MS
 from fumikiri.railway.line import Crossing
 from fumikiri.railway.planning.layout import Approach
 from fumikiri.railway.quantities import format_metres
+from fumikiri.railway.rules import SCAN_ALLOWANCE_MS
 
 NEIGHBOURS_EACH_SIDE = 2
 GUARD_REACH_M = 1000
 # Polls and scans at both ends of the link, which its age does not include.
-_SCAN_ALLOWANCE_MS = 100
 # A flickering detector may see a train this much late, or lose it this much early.
 _FLICKER_MS = 500
 
@@ -50,7 +50,7 @@ class Side:
 
 def upstream_side(here: Approach, neighbours: Sequence[Approach]) -> Side:
     """The start points that see a train before this crossing's does, nearest first."""
-    needed_ms = here.line.rules.required_warning_ms + LINK_AGE_MS + _SCAN_ALLOWANCE_MS
+    needed_ms = here.line.rules.required_warning_ms + LINK_AGE_MS + SCAN_ALLOWANCE_MS
     needed_m = here.line.speeds(here.direction).distance_before_m(here.road_m, needed_ms / 1000)
     side = _Side("before")
     limit_m = min(here.start_m, here.road_m - needed_m)
@@ -77,7 +77,7 @@ def downstream_side(here: Approach, neighbours: Sequence[Approach]) -> Side:
         if side.blocked_by_loop(here, other, other):
             break
         later_ms = here.running_ms(before.end_m, other.end_m) + other.release_ms - before.release_ms
-        if other.end_m < before.end_m or later_ms < _FLICKER_MS + _SCAN_ALLOWANCE_MS:
+        if other.end_m < before.end_m or later_ms < _FLICKER_MS + SCAN_ALLOWANCE_MS:
             side.too_close(
                 f"{other.crossing.name}'s end point could count a train out "
                 f"before {before.crossing.name}'s does"
@@ -99,7 +99,7 @@ def fallback_wait_ms(here: Approach, witness: Witness) -> int:
 def guard_wait_ms(here: Approach, witness: Witness) -> int:
     """How long after hearing of a train the warning must start, to meet the rules at line speed."""
     spare_ms = here.running_ms(witness.along_m, here.road_m) - here.line.rules.required_warning_ms
-    return max(0, spare_ms - LINK_AGE_MS - _SCAN_ALLOWANCE_MS)
+    return max(0, spare_ms - LINK_AGE_MS - SCAN_ALLOWANCE_MS)
 
 
 def guards_by_default(here: Approach, witness: Witness) -> bool:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from fumikiri.railway.line import Detector, Direction
 from fumikiri.railway.planning.plans import DirectionPlan
-from fumikiri.sim.labels.replay import Passing, Replay, Spot
+from fumikiri.sim.labels.replay import Closing, Passing, Replay, Spot
 from fumikiri.sim.results import Violation
-from fumikiri.sim.scenario import SILENT_FAULTS, Fault, FaultKind, Train
+from fumikiri.sim.scenario import SILENT_FAULTS, ActionKind, Fault, FaultKind, Train
 
 Faults = frozenset[Fault]
 
@@ -71,6 +71,22 @@ class Scene:
         """The trains of either direction that had reached a place, in order."""
         record = self._replay.passings[crossing, place]
         return [each for each in record if each.head_s <= self.at_s + _SAME_INSTANT_S]
+
+    def closings(self) -> list[Closing]:
+        """Each time that the gates were let fall, since a recovery last cleared the latches."""
+        recoveries_s = (
+            each.at_ms / 1000
+            for each in self._replay.scenario.actions
+            if each.kind is ActionKind.RECOVER and each.crossing == self.crossing
+        )
+        since_s = max((each for each in recoveries_s if each < self.at_s), default=-math.inf)
+        closings = self._replay.closings[self.crossing]
+        return [each for each in closings if since_s <= each.from_s <= self.at_s]
+
+    def could_stop(self, time_s: float) -> bool:
+        """Whether the train could still stop at the special signal at a moment."""
+        is_before = time_s < self.reached_s(self.crossing, Spot.ROAD)
+        return is_before and self.train not in self._replay.too_near(self.crossing, time_s)
 
     def reached_s(self, crossing: str, place: Detector | Spot) -> float:
         """When the train reached a place; or the time of the violation, if it had not."""

@@ -72,7 +72,7 @@ def unavoidable(result: Result) -> list[str]:
     """Each train that met an obstacle through no fault of the crossing."""
     return [
         f"Unavoidable: at {clock(at_s)}, {train} met an obstacle on {crossing} at "
-        f"{speed_mps * 3.6:.0f} km/h. It had come too late for the train to be stopped."
+        f"{speed_mps * 3.6:.0f} km/h. It was past the special signal, or too near it to stop."
         for at_s, crossing, train, speed_mps in result.unavoidable
     ]
 

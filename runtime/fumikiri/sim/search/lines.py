@@ -66,7 +66,7 @@ def _road(chance: Random, name: str, at_m: int, approach_m: int) -> RoadSketch:
         at_m,
         start_m=chance.choice((None, (start_m(), start_m()))),
         end_m=chance.choice((None, (end_m(),) * 2, (end_m(), end_m()))),
-        release_ms=chance.choice((None, None, 500, 1000, 3000, 4000)),
+        release_ms=chance.choice((None, None, 500, 1000, 3000, 6000)),
         guard=chance.choice((None, None, None, True, False)),
     )
 

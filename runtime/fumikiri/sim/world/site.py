@@ -35,6 +35,7 @@ class Site:
         self.outputs = {w.variable: False for w in plan.wires if isinstance(w.device, Drive)}
         self.on_input: Callable[[str, bool], None] = lambda variable, level: None
         self.on_obstacle: Callable[[bool], None] = lambda is_obstructed: None
+        self.on_drive: Callable[[], None] = lambda: None
         self.watchers: list[RoadWatcher] = []
         self.faults: list[Fault] = []
         self.gates = Gates(line.rules, agenda, self._show_road)
@@ -54,6 +55,7 @@ class Site:
     def drive(self, levels: Mapping[str, bool]) -> None:
         """Set some outputs, all in one instant."""
         self.outputs.update(levels)
+        self.on_drive()
         self._obey()
 
     def has(self, kind: FaultKind) -> bool:
