@@ -211,7 +211,8 @@ rungs:
           StartHealthy: OutboundStartHealthy
           EndOccupied: [OutboundEndOccupied, not InboundOwnsRoad]
           EndHealthy: OutboundEndHealthy
-          NothingCrossed: Exits.NothingCrossed
+          # An end point that stays occupied behind an opposing train is no exit of ours.
+          NothingCrossed: [any: [Exits.NothingCrossed, [fall InboundPassage.Passing, ProveExits]]]
           StillOnRoad: Exits.Occupied
           TrainStopping: OutboundTrainStopping
           LaterStartClear: OutboundLaterStartClear
@@ -245,7 +246,7 @@ rungs:
           StartHealthy: InboundStartHealthy
           EndOccupied: [InboundEndOccupied, not OutboundOwnsRoad]
           EndHealthy: InboundEndHealthy
-          NothingCrossed: Exits.NothingCrossed
+          NothingCrossed: [any: [Exits.NothingCrossed, [fall OutboundPassage.Passing, ProveExits]]]
           StillOnRoad: Exits.Occupied
           TrainStopping: InboundTrainStopping
           LaterStartClear: InboundLaterStartClear

@@ -13,12 +13,14 @@ inputs:
   LaterStartCovered: {type: BOOL, doc: A train is on the later start point}
 outputs:
   Warn: {type: BOOL, doc: The doubt needs the warning}
+  Slipped: {type: BOOL, doc: The uncounted train may have passed the later start point unseen}
 locals:
   Following: {type: BOOL, doc: The uncounted train may still be on its way to the signal}
   Quiet: TON
   RunningOut: TOF
   Hidden: {type: BOOL, doc: Another train has covered the later start point ever since the doubt arose}
-  Slipped: {type: BOOL, doc: The uncounted train may have passed both that point and the signal unseen}
+  Reached: {type: BOOL, doc: The counted train may already have reached the later start point}
+  Behind: {type: BOOL, doc: The doubt arose after that}
 rungs:
   - name: Time how long it has had the approach to itself
     when: [Following, not Unexplained, not Demand, Quiet: {PT: Plan.Longest}]
@@ -30,8 +32,14 @@ rungs:
   - name: A departing train that stands on the later start point would hide it there
     when: [Suspected, LaterStartCovered, any: [[rise Unexplained, not Demand], Hidden]]
     then: [Hidden]
-  - name: If the signal clears meanwhile, it holds nothing that is known
-    when: [Suspected, any: [[Hidden, Proceed], Slipped]]
+  - name: Note that a counted train may have reached the later start point
+    when: [Demand, any: [LaterStartCovered, Reached]]
+    then: [Reached]
+  - name: The next train there would be taken for that one, and wait at the signal for ever
+    when: [Reached, any: [rise Unexplained, Behind]]
+    then: [Behind]
+  - name: If either can have happened, the signal holds nothing that is known
+    when: [any: [[Hidden, Proceed], [rise LaterStartCovered, Behind], Slipped], Suspected]
     then: [Slipped]
   - name: Warn unless the signal holds it
     when: [Suspected, any: [Unexplained, not Protected, RunningOut.Q, Slipped]]

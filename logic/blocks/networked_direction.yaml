@@ -205,7 +205,7 @@ rungs:
                 CountsExits: TRUE
                 Gone: Due.Gone
                 Release: Release
-                Miscounting: OtherFailed
+                Miscounting: OtherFailed OR Doubt.Slipped
           - - Suspected
             - Doubt:
                 Unexplained: Unexplained

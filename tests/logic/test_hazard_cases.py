@@ -201,6 +201,29 @@ def test_a_train_at_a_platform_close_to_the_road_is_not_started_into_an_obstacle
     assert result.passages == []
 
 
+def test_a_follower_that_is_taken_for_a_departure_still_gets_its_signal():
+    short_loop = "stations: [{name: S, at: 1930 m, loop: 60 m}]"
+    waiting = train(88, length_m=20)
+    leader = train(150, direction="inbound")
+    follower = train(165, direction="inbound", length_m=40, stops=[("S", 30)])
+    line = line_with(1450, extra=short_loop, tracks="single", length="2900 m")
+    result = run(line, story(900, waiting, leader, follower))
+    assert (result.trains_finished, unsafe(result)) == (3, [])
+
+
+def test_an_end_point_that_sticks_under_an_opposing_train_counts_out_no_waiting_one():
+    loop = "stations: [{name: S, at: 734 m, loop: 400 m}]\nrules: us"
+    line = line_with(1033, extra=loop, tracks="single", length="2066 m", speed="40 km/h")
+    trains = (
+        train(10, direction="inbound", kmh=40, length_m=400, stops=[("S", 30)]),
+        train(22, kmh=20, length_m=12),
+        train(93, direction="inbound", kmh=20, length_m=20),
+    )
+    stuck = fault(91, "A", "stuck_occupied", "outbound.end", for_s=120)
+    result = run(line, story(900, *trains, stuck))
+    assert (result.trains_finished, result.violations) == (3, [])
+
+
 def _on_the_loop(keys):
     section, text = keys
     return section, text.replace(" s}]", " s, track: loop}]")

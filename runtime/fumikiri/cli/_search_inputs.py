@@ -19,6 +19,7 @@ from fumikiri.sim.campaign.spots import plan_of
 from fumikiri.sim.scenario import Scenario
 from fumikiri.sim.search.runs import Search
 from fumikiri.sim.setups import set_up
+from fumikiri.utcs.planning import ORDER
 
 _ONLY_ON_SINGLE_TRACK = of_direction(Direction.OUTBOUND, "Departure")
 
@@ -39,6 +40,9 @@ def load_search(
     if logic_file is None:
         return search, None
     program = load_program(resolve(logic_file))
+    if is_central and not _declares(program, ORDER):
+        message = f"this program has no input '{ORDER}', so no centre can control it"
+        raise InputError.of(CampaignCode.NOT_CENTRAL, message, Position(resolve(logic_file)))
     if line_file is None and not is_central:
         search = replace(search, tracks=(_track_of(program),))
     _check_fits(resolve(logic_file), search.draw(1).scenario)
@@ -59,8 +63,11 @@ def _on_line(search: Search, path: Path, crossings: Sequence[str]) -> Search:
 
 def _track_of(program: Unit) -> Tracks:
     """A program serves one kind of track. Only one for single track is told about departures."""
-    names = {each.name.casefold() for each in program.variables}
-    return Tracks.SINGLE if _ONLY_ON_SINGLE_TRACK.casefold() in names else Tracks.DOUBLE
+    return Tracks.SINGLE if _declares(program, _ONLY_ON_SINGLE_TRACK) else Tracks.DOUBLE
+
+
+def _declares(program: Unit, name: str) -> bool:
+    return any(each.name.casefold() == name.casefold() for each in program.variables)
 
 
 def _check_fits(path: Path, scenario: Scenario) -> None:

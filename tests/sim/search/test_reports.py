@@ -77,7 +77,7 @@ def test_every_kind_of_finding_in_a_run_has_its_own_file_name():
 def test_the_summary_says_what_was_refused_left_closed_and_shrunk():
     text = format_summary(evidence_of(ONE_OF_EACH))
     assert "1 line, or 14.3% (R108: 1)" in text
-    assert "Plan warns of the layout in 1 of them" in text
+    assert "Plan warns of that road in 1 of them" in text
     assert "Shrunk: 3 of 3 failed runs" in text
     assert text.endswith("3 runs failed.")
     assert format_summary(evidence_of([Outcome(refusals=("R108",))])).endswith("No run failed.")

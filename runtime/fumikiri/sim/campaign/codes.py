@@ -13,3 +13,4 @@ class CampaignCode(StrEnum):
     NOT_IN_TREE = "K005"
     NOT_OURS = "K006"
     NO_CASES = "K007"
+    NOT_CENTRAL = "K008"

@@ -7,7 +7,8 @@ from fumikiri.engine.compiler import compile_program
 from fumikiri.files.diagnostics import Diagnostics, Severity
 from fumikiri.ladder.model import Unit
 from fumikiri.railway.line import Fallback
-from fumikiri.railway.planning.codes import PlanningCode
+from fumikiri.railway.planning.closures import closure_findings
+from fumikiri.railway.planning.plans import LinePlan
 from fumikiri.railway.planning.review import review_plan
 from fumikiri.sim.campaign.cases import with_logic
 from fumikiri.sim.campaign.outcomes import is_less_safe
@@ -17,12 +18,6 @@ from fumikiri.sim.search.outcomes import Category, Finding, Kind, Outcome, crash
 from fumikiri.sim.search.runs import Run, Search
 from fumikiri.sim.simulation import Simulation
 
-_WARNS_OF_CLOSURE = (
-    PlanningCode.DEPARTURE_NOT_CLEARED,
-    PlanningCode.DETECTOR_IN_LOOP,
-    PlanningCode.LATE_DEPARTURE,
-    PlanningCode.END_POINT_FAR,
-)
 _MOST_DOUBLINGS = 2
 
 
@@ -61,7 +56,7 @@ class Judge:
             return run, crash(type(error).__name__, str(error), faults)
         return replace(run, scenario=scenario), Outcome(
             faults,
-            is_warned=any(each.code in _WARNS_OF_CLOSURE for each in review),
+            is_warned=_is_warned(simulation.plan, result),
             rules=tuple(sorted({each.rule.value for each in result.violations})),
             findings=tuple(sorted(findings.values(), key=lambda each: each.kind.rank)),
         )
@@ -91,6 +86,12 @@ class Judge:
             (v for v in result.violations if is_less_safe(replace(result, violations=[v]), theirs)),
             None,
         )
+
+
+def _is_warned(plan: LinePlan, result: Result) -> bool:
+    """Whether `plan` names a road that stayed closed, as one that can."""
+    closed = {each.crossing for each in result.violations if each.rule is Rule.CLOSED_NEEDLESSLY}
+    return any(any(closure_findings(each)) for each in plan.crossings if each.name in closed)
 
 
 def _needs_longer(scenario: Scenario, result: Result) -> bool:

@@ -17,7 +17,7 @@ from fumikiri.sim.search.sketch import (
 
 _SPEEDS_KMH = (40, 50, 60, 72, 80, 90, 100, 110, 130, 160)
 _GAPS_M = ((30, 60), (60, 300), (60, 300), (300, 900), (300, 900), (900, 3000))
-_LOOPS_M = (150, 200, 300, 400, 500, 700)
+_LOOPS_M = (60, 150, 200, 300, 400, 700)
 # No shipped rules ask for more, so a start point this far out is never too close.
 _DESIGN_WARNING_S = 30
 _BETWEEN_LOOPS_M = 100

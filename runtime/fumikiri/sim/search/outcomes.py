@@ -60,8 +60,8 @@ class Finding(NamedTuple):
 class Outcome:
     """`refusals` are the codes of `plan`'s errors, for a drawn line that was therefore not run.
 
-    `rules` has each rule that was broken. `is_warned` says that `plan` warns that a road of this
-    line can stay closed.
+    `rules` has each rule that was broken. `is_warned` says that `plan` warns of a road that stayed
+    closed.
     """
 
     faults: int = 0

@@ -14,6 +14,7 @@ from fumikiri.utcs.routes import brake_objection, loop_objection
 
 FIRST_ENTRY_MS = 10_000
 
+_MOST_TRAINS = 6
 _LENGTHS_M = (12, 20, 20, 40, 60, 80, 120, 200, 280, 400)
 _ACCELERATIONS_MPS2 = (0.2, 0.4, 0.7, 0.7, 1.0, 1.3)
 # Planning assumes that no train brakes more weakly than the first of these.
@@ -40,7 +41,7 @@ class TrafficDraw:
         for _ in range(chance.choice((1, 1, 2, 2, 3))):
             trains += chance.choice(groups)(chance.choice(tuple(Direction)), enter_ms)
             enter_ms += 1000 * chance.randint(10, chance.choice((60, 200, 400)))
-        in_order = sorted(trains, key=lambda train: train.enter_ms)
+        in_order = sorted(trains, key=lambda train: train.enter_ms)[:_MOST_TRAINS]
         return tuple(replace(each, id=f"T{number}") for number, each in enumerate(in_order, 1))
 
     def _alone(self, way: Direction, enter_ms: int) -> list[Train]:
@@ -56,7 +57,7 @@ class TrafficDraw:
         return [replace(each, speed_mps=speed_mps) for each in self._close_pair(way, enter_ms)]
 
     def _meeting(self, way: Direction, enter_ms: int) -> list[Train]:
-        """Opposing trains that are due together at a loop, or else at a road."""
+        """Opposing trains that are due together at a loop, or else at a road. One may be followed."""
         chance, line = self.chance, self.line
         loops = [each for each in line.stations if each.loop_m]
         at_m = chance.choice(loops).at_m if loops else chance.choice(self.roads).at_m
@@ -65,10 +66,13 @@ class TrafficDraw:
             line.along_m(each.direction, at_m) / each.speed_mps + chance.uniform(0, 40)
             for each in pair
         ]
-        return [
+        trains = [
             replace(each, enter_ms=enter_ms + 1000 * round(max(due_s) - own_s))
             for each, own_s in zip(pair, due_s, strict=True)
         ]
+        if chance.random() < 0.4:
+            trains.append(self._train(way, trains[0].enter_ms + 1000 * chance.randint(10, 45)))
+        return trains
 
     def _train(self, way: Direction, enter_ms: int) -> Train:
         chance = self.chance

@@ -106,7 +106,7 @@ def notes(evidence: Evidence) -> list[str]:
     if closed := tally.kinds.get(Kind(Category.CLOSED_NEEDLESSLY)):
         lines.append(
             f"A road stayed closed needlessly in {counted(closed.total(), 'run')}. Plan warns of "
-            f"the layout in {tally.closed_and_warned:,} of them."
+            f"that road in {tally.closed_and_warned:,} of them."
         )
     if evidence.examples:
         failing = sum(tally.fails(each.finding.kind) for each in evidence.examples)
