@@ -195,6 +195,12 @@ def test_a_train_that_waits_on_an_end_point_clear_of_the_road_hides_no_obstacle(
     assert ([each.train for each in result.passages], result.violations) == (["outbound-10"], [])
 
 
+def test_a_train_that_ran_over_an_obstacle_hides_it_while_it_waits_on_the_end_point():
+    too_near, opposing = train(10, stops=[(2280, 30), (2390, 200)]), train(100, direction="inbound")
+    result = run(ALONE, story(900, too_near, opposing, fault(130, "C", "obstacle")))
+    assert {each.residual_risk for each in result.violations} == {ResidualRisk.HIDDEN_OBSTACLE}
+
+
 def test_a_train_at_a_platform_close_to_the_road_is_not_started_into_an_obstacle():
     line = line_with(2300, extra="stations: [{name: S, at: 2275 m}]")
     result = run(line, story(900, train(10, stops=[("S", 180)]), fault(150, "A", "obstacle")))

@@ -157,6 +157,14 @@ def test_a_passing_train_excuses_only_an_obstacle_that_it_hid_until_too_late(at,
     assert [each.residual_risk for each in struck.violations if each.train == "t"] == [risk]
 
 
+def test_a_guard_that_doubts_a_slow_departure_has_lost_its_count():
+    roads = "crossings: [{name: B, at: 1400 m}, {name: C, at: 1460 m}]"
+    line = line_text(roads, tracks="single", length="2800 m", speed="130 km/h")
+    leaving, coming = train("l", "10 s", "inbound", speed="60 km/h"), train("t", "220 s")
+    silent = scenario(line, f"{leaving}, {coming}", SILENT_START)
+    assert risks(silent) == {ResidualRisk.SILENT_START_GUARDS_OUT}
+
+
 def test_a_broken_always_has_no_label():
     broken = with_plain_logic(scenario(ALONE, FAST, DEAD_LAMPS), LampTime="33 s")
     assert risks(broken, rule=Rule.ALWAYS) == {None}

@@ -189,6 +189,7 @@ def test_a_layout_that_plan_refuses_is_shown_as_a_warning_and_tested_all_the_sam
         ("--random 5 --cases mine.yaml", "--cases is for"),
         ("--random 5 --no-slim", "--no-slim is for"),
         ("--random 5 --list", "--list is for"),
+        ("--random 5 --control utcs --logic builtin:logic/double_track.yaml", "no centre can"),
         ("--random 5 --against old.json", "--against is for"),
         ("--random 5 --crossing A", "--crossing needs a LINE"),
         ("--random 5 --save 1 --json", "--json means nothing with --save"),

@@ -28,6 +28,7 @@ Blame = tuple[Faults, ...]
 """Sets of faults. Taking out any one set must cure the violation. An empty one blames nothing."""
 
 _STANDING_S = 120.0
+_NETWORK = ("Network",)
 _FALLBACK = ("Fallback",)
 _DEGRADED = (*_FALLBACK, "Failure")
 
@@ -85,7 +86,9 @@ def _silent_start_with_guard_off(scene: Scene) -> Blame:
 
 def _silent_start_with_guards_out(scene: Scene) -> Blame:
     guards = _names(scene.approach.guards)
-    return scene.hiding_faults(scene.crossing), _putting_all_out(scene, guards)
+    sure = [name for name in guards if not _doubts_a_departure(scene, name)]
+    hiding = scene.hiding_faults(scene.crossing)
+    return (hiding,) if guards and not sure else (hiding, _putting_all_out(scene, sure))
 
 
 def _silent_witness_upstream(scene: Scene) -> Blame:
@@ -128,7 +131,7 @@ def _hidden_obstacle(scene: Scene) -> Blame:
     standing = [
         each
         for each in scene.passings(scene.crossing, Spot.ROAD)
-        if min(each.tail_s, scene.at_s) - each.head_s >= _STANDING_S
+        if min(scene.counted_out_s(each.train), scene.at_s) - each.head_s >= _STANDING_S
     ]
     obstacles = scene.faults(scene.crossing, [FaultKind.OBSTACLE], scene.at_s)
     hidden = (
@@ -186,6 +189,15 @@ def _putting_out(scene: Scene, witness: str) -> Faults:
     if scene.was_in(witness, _DEGRADED, since_s):
         return found | scene.faults(witness, (*DETECTOR_FAULTS, *CONTROLLER_FAULTS), 0)
     return found
+
+
+def _doubts_a_departure(scene: Scene, witness: str) -> bool:
+    """On single track, a witness that a departure reached late loses its count with no fault."""
+    came_s = scene.reached_s(witness, scene.start)
+    return not scene.was_in(scene.crossing, _NETWORK, came_s) and any(
+        each.train.direction is not scene.train.direction and each.head_s < came_s
+        for each in scene.passings(witness, scene.start)
+    )
 
 
 def _counted_since_s(scene: Scene) -> float:

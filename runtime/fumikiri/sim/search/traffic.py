@@ -57,7 +57,7 @@ class TrafficDraw:
         return [replace(each, speed_mps=speed_mps) for each in self._close_pair(way, enter_ms)]
 
     def _meeting(self, way: Direction, enter_ms: int) -> list[Train]:
-        """Opposing trains that are due together at a loop, or else at a road. One may be followed."""
+        """Opposing trains due together at a loop, or else at a road. One may have a follower."""
         chance, line = self.chance, self.line
         loops = [each for each in line.stations if each.loop_m]
         at_m = chance.choice(loops).at_m if loops else chance.choice(self.roads).at_m
