@@ -21,6 +21,7 @@ locals:
   Near: Detector
   Exit: Detector
   Between: {type: INT, doc: Trains that have begun to cross and have not left the exit}
+  BegunAtExit: {type: BOOL, doc: The near end point has not yet seen the train that is crossing}
   JustBegun: TOF
 rungs:
   - name: Watch both end points
@@ -39,9 +40,12 @@ rungs:
     when:
       - not OtherPassing
       - any:
-          - [Near.Arrived, any: [Expected, [Possible, not OtherExpected, Between = 0]]]
+          - [Near.Arrived, not BegunAtExit, any: [Expected, [Possible, not OtherExpected, Between = 0]]]
           - [Exit.Arrived, Expected, not OtherExpected, Between = 0]
     then: [Begins, "Between := MIN(Between, 99) + 1"]
+  - name: If one began at the exit, that may have been false, so the next at the near end is no other
+    when: [any: [Begins, BegunAtExit], not Near.Arrived, Between > 0]
+    then: [BegunAtExit]
   - name: Tell of any that are under way
     when: [Between > 0]
     then: [Passing]

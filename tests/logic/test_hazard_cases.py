@@ -230,6 +230,15 @@ def test_an_end_point_that_sticks_under_an_opposing_train_counts_out_no_waiting_
     assert (result.trains_finished, result.violations) == (3, [])
 
 
+def test_a_false_exit_just_ahead_of_a_train_does_not_make_two_departures_of_it():
+    line = line_with(1100, tracks="single", length="2200 m", speed="100 km/h")
+    leaving = train(10, kmh=100, length_m=200, stops=[(433, 120)], more="accelerate: 1 m/s2")
+    opposing = train(20, direction="inbound", kmh=100, length_m=120)
+    false_exit = fault(200, "A", "stuck_occupied", "outbound.end", for_s=13)
+    result = run(line, story(600, leaving, opposing, false_exit))
+    assert (result.trains_finished, result.violations) == (2, [])
+
+
 def _on_the_loop(keys):
     section, text = keys
     return section, text.replace(" s}]", " s, track: loop}]")

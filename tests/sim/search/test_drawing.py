@@ -109,7 +109,7 @@ def test_two_trains_are_often_in_one_approach_together(sound):
 
 def test_faults_are_of_every_kind_and_length(faulty):
     faults = [fault for each in faulty for fault in each.faults]
-    central = [f for each in drawn(Search(faults=2, is_central=True), 25) for f in each.faults]
+    central = [f for each in drawn(Search(faults=2, is_central=True), 50) for f in each.faults]
     lengths_ms = [each.for_ms for each in faults if each.for_ms]
     only_central = {*CENTRAL_FAULTS, FaultKind.RADIO_LOST}
     assert not {each.kind for each in faults} & only_central
