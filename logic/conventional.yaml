@@ -90,6 +90,8 @@ rungs:
           Shut: [any: [GatesDown, Road.GatesLate]]
           OutboundOnEnd: Outbound.TrainOnEnd
           InboundOnEnd: Inbound.TrainOnEnd
+          OutboundSensed: OutboundEndOccupied
+          InboundSensed: InboundEndOccupied
   - name: Protect outbound trains
     when:
       - Test.Watching

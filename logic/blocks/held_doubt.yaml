@@ -11,6 +11,7 @@ inputs:
   Proceed: {type: BOOL, doc: The signal is clear}
   Plan: StationPlan
   LaterStartCovered: {type: BOOL, doc: A train is on the later start point}
+  Departing: {type: BOOL, doc: The next train there will be taken for a departure}
 outputs:
   Warn: {type: BOOL, doc: The doubt needs the warning}
   Slipped: {type: BOOL, doc: The uncounted train may have passed the later start point unseen}
@@ -38,8 +39,10 @@ rungs:
   - name: The next train there would be taken for that one, and wait at the signal for ever
     when: [Reached, any: [rise Unexplained, Behind]]
     then: [Behind]
-  - name: If either can have happened, the signal holds nothing that is known
-    when: [any: [[Hidden, Proceed], [rise LaterStartCovered, Behind], Slipped], Suspected]
+  - name: If it can have got by unseen, or been taken for another, the signal holds nothing known
+    when:
+      - any: [[Hidden, Proceed], [rise LaterStartCovered, any: [Behind, [Following, Departing]]], Slipped]
+      - Suspected
     then: [Slipped]
   - name: Warn unless the signal holds it
     when: [Suspected, any: [Unexplained, not Protected, RunningOut.Q, Slipped]]

@@ -214,6 +214,7 @@ rungs:
                 Proceed: Platform.Proceed
                 Plan: Station
                 LaterStartCovered: Platform.Covered
+                Departing: Departing
     then: [Warn]
 
   # What others are told.

@@ -8,6 +8,8 @@ inputs:
   Shut: {type: BOOL, doc: The gates are down or should be; what crosses now is no road traffic}
   OutboundOnEnd: {type: BOOL, doc: A train covers the sound outbound end point}
   InboundOnEnd: {type: BOOL, doc: A train covers the sound inbound end point}
+  OutboundSensed: {type: BOOL, doc: The outbound end point reads occupied; it may have a latched fault}
+  InboundSensed: {type: BOOL, doc: The inbound end point does}
 outputs:
   NothingCrossed: {type: BOOL, doc: No train can be at an end point}
   Occupied: {type: BOOL, doc: A train that an end point has lost may still be on the road}
@@ -15,6 +17,8 @@ outputs:
 locals:
   OutboundAcross: {type: BOOL, doc: The road has not been clear since a train reached that end point}
   InboundAcross: {type: BOOL, doc: The same for the inbound end point}
+  OutboundStands: TON
+  InboundStands: TON
   Crossing: {type: BOOL, doc: Something is on the closed road}
   Crossed: {type: INT, doc: Things that have reached it and have not left an end point}
 rungs:
@@ -40,13 +44,23 @@ rungs:
     when: [Fitted, not RoadClear, Crossed <= 1]
     then: [Occupied]
   - name: Follow an outbound train on its end point until its tail leaves the road
-    when: [any: [rise OutboundOnEnd, OutboundAcross], OutboundOnEnd, not RoadClear]
+    when:
+      - any: [rise (OutboundOnEnd OR OutboundSensed), OutboundAcross]
+      - any: [OutboundOnEnd, OutboundSensed]
+      - not RoadClear
     then: [OutboundAcross]
   - name: Follow an inbound train on its end point until its tail leaves the road
-    when: [any: [rise InboundOnEnd, InboundAcross], InboundOnEnd, not RoadClear]
+    when:
+      - any: [rise (InboundOnEnd OR InboundSensed), InboundAcross]
+      - any: [InboundOnEnd, InboundSensed]
+      - not RoadClear
     then: [InboundAcross]
-  - name: A train that waits on an end point, clear of the road, hides no obstacle
-    when: [any: [OutboundAcross, InboundAcross]]
+  # A train that stands across the road would otherwise hold the other track for as long.
+  - name: Take it for that train at once, or after a steady two minutes if the end point is faulty
+    when:
+      - any:
+          - [OutboundAcross, any: [OutboundOnEnd, OutboundStands: {PT: T#2m}]]
+          - [InboundAcross, any: [InboundOnEnd, InboundStands: {PT: T#2m}]]
     then: [TrainOnRoad]
 always:
   - name: No exit is accounted for while the road is open

@@ -148,6 +148,8 @@ rungs:
           Shut: [any: [GatesDown, Road.GatesLate]]
           OutboundOnEnd: Outbound.TrainOnEnd
           InboundOnEnd: Inbound.TrainOnEnd
+          OutboundSensed: [OutboundEndOccupied, not SingleTrack]
+          InboundSensed: [InboundEndOccupied, not SingleTrack]
   - name: Protect outbound trains
     when:
       - Test.Watching

@@ -239,6 +239,27 @@ def test_a_false_exit_just_ahead_of_a_train_does_not_make_two_departures_of_it()
     assert (result.trains_finished, result.violations) == (2, [])
 
 
+def test_a_train_that_is_taken_for_two_departures_still_gets_its_signal():
+    road = (1600, "end: {outbound: 5 m, inbound: 50 m}")
+    short_loop = "stations: [{name: S, at: 1643 m, loop: 60 m}]"
+    line = line_with(road, extra=short_loop, tracks="single", length="7300 m", speed="160 km/h")
+    trains = (
+        train(10, direction="inbound", kmh=110),
+        train(20, direction="inbound", kmh=160, length_m=40, stops=[(5194, 300)]),
+        train(140, kmh=110, length_m=20),
+        train(340, kmh=160),
+    )
+    result = run(line, story(1200, *trains))
+    assert (result.trains_finished, unsafe(result)) == (4, [])
+
+
+def test_a_train_that_stands_over_a_faulty_end_point_holds_the_other_track_only_for_a_while():
+    standing, opposing = train(60, stops=[(2350, 600)]), train(180, direction="inbound")
+    latched = fault(20, "C", "stuck_occupied", "outbound.end", for_s=5)
+    result = run(ALONE, story(600, standing, opposing, latched))
+    assert [each.train for each in result.passages] == ["outbound-60", "inbound-180"]
+
+
 def _on_the_loop(keys):
     section, text = keys
     return section, text.replace(" s}]", " s, track: loop}]")
