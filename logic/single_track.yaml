@@ -102,6 +102,7 @@ locals:
   OutboundLeaving: DepartureMask
   InboundLeaving: DepartureMask
   Surprise: TP
+  Uncounted: {type: BOOL, doc: The train that the neighbours count may be at the road}
   Exits: RoadProof
   Road: Roadside
   Equipment: EquipmentWatch
@@ -273,9 +274,16 @@ rungs:
           - [fall Outbound.EndSound, OutboundEndOccupied, OutboundEndHealthy]
           - [fall Inbound.EndSound, InboundEndOccupied, InboundEndHealthy]
       - Surprise: {PT: T#20s}
+  - name: If the neighbours count such a train, it may have stopped there, so wait until it has gone
+    when:
+      - any: [Surprise.Q, Uncounted]
+      - any:
+          - [not Outbound.EndSound, Inbound.ApproachingKnown, Inbound.Approaching > 0]
+          - [not Inbound.EndSound, Outbound.ApproachingKnown, Outbound.Approaching > 0]
+    then: [Uncounted]
   - name: Warn the road
     when:
-      - any: [Outbound.Warn, Inbound.Warn, Surprise.Q]
+      - any: [Outbound.Warn, Inbound.Warn, Surprise.Q, Uncounted]
       - Road:
           Watching: Test.Watching
           RoadClear: RoadClear

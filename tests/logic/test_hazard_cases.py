@@ -260,6 +260,15 @@ def test_a_train_that_stands_over_a_faulty_end_point_holds_the_other_track_only_
     assert [each.train for each in result.passages] == ["outbound-60", "inbound-180"]
 
 
+def test_a_missed_train_that_waits_on_the_near_end_point_keeps_its_warning():
+    station = "stations: [{name: S, at: 5479 m}]"
+    options = {"tracks": "single", "length": "6100 m", "speed": "160 km/h"}
+    line = line_with((4060, "end: 30 m"), 4250, extra=station, **options)
+    missed = train(10, direction="inbound", kmh=40, length_m=20, stops=[("S", 30), (4086, 30)])
+    result = run(line, story(600, missed, fault(104, "A", "stuck_clear", "inbound.start")))
+    assert (result.trains_finished, result.violations) == (1, [])
+
+
 def _on_the_loop(keys):
     section, text = keys
     return section, text.replace(" s}]", " s, track: loop}]")

@@ -165,6 +165,13 @@ def test_a_guard_that_doubts_a_slow_departure_has_lost_its_count():
     assert risks(silent) == {ResidualRisk.SILENT_START_GUARDS_OUT}
 
 
+def test_a_dead_controller_accounts_for_a_train_that_would_have_queued_at_the_signal():
+    trains = f"{FAST}, {train('u', '90 s')}"
+    dead = scenario(ALONE, trains, fault("obstacle"), fault("power_lost", "at: 100 s"))
+    found = [(each.train, each.residual_risk) for each in simulate(dead).violations]
+    assert found == [(name, ResidualRisk.DARK_SPECIAL_SIGNAL) for name in "tu"]
+
+
 def test_a_broken_always_has_no_label():
     broken = with_plain_logic(scenario(ALONE, FAST, DEAD_LAMPS), LampTime="33 s")
     assert risks(broken, rule=Rule.ALWAYS) == {None}

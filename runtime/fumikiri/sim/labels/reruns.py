@@ -85,10 +85,12 @@ class _Rerun:
         )
 
     def _is_held(self, violation: Violation) -> bool:
-        """Whether the train got as far as the crossing's own signal, and was stopped there."""
+        """Whether the train was stopped at the crossing's own signal, or in the queue there."""
         world = self._run.world
+        waiting = world.traffic.standstills()
+        ways = {each.train.direction for each in waiting if each.train.id == violation.train}
         return any(
-            train.id == violation.train
+            train.direction in ways
             and world.sites[violation.crossing].holds(train.direction, head_m)
-            for train, head_m, _ in world.traffic.standstills()
+            for train, head_m, _ in waiting
         )

@@ -19,6 +19,7 @@ from fumikiri.sim.search.runs import Run, Search
 from fumikiri.sim.simulation import Simulation
 
 _MOST_DOUBLINGS = 2
+_RUN_ON_MS = 120_000
 
 
 class Judge:
@@ -80,7 +81,8 @@ class Judge:
         if not result.violations or (conventional == scenario and not self._logic):
             return None
         simulation = Simulation(conventional)
-        simulation.run_until(conventional.duration_ms)
+        # A conventional warning starts later, so the run's end must not spare it a violation.
+        simulation.run_to(conventional.duration_ms + _RUN_ON_MS)
         theirs = simulation.findings()
         return next(
             (v for v in result.violations if is_less_safe(replace(result, violations=[v]), theirs)),
