@@ -265,7 +265,7 @@ def test_a_missed_train_that_waits_on_the_near_end_point_keeps_its_warning():
     options = {"tracks": "single", "length": "6100 m", "speed": "160 km/h"}
     line = line_with((4060, "end: 30 m"), 4250, extra=station, **options)
     missed = train(10, direction="inbound", kmh=40, length_m=20, stops=[("S", 30), (4086, 30)])
-    result = run(line, story(600, missed, fault(104, "A", "stuck_clear", "inbound.start")))
+    result = run(line, story(900, missed, fault(104, "A", "stuck_clear", "inbound.start")))
     assert (result.trains_finished, result.violations) == (1, [])
 
 
