@@ -4,6 +4,9 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 .PHONY: demo test lint format benchmarks fuzz clean
 
+# The tests start many processes. Without cached bytecode, each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 demo: $(VENV)/.runtime
 	$(BIN)/fumikiri demo
 
