@@ -142,7 +142,7 @@ class Processor(UaProcessor):
         caller = self._far_end()
         await self._gatekeeper.check_channel(caller)
         token = params.UserIdentityToken
-        session.caller = await self._gatekeeper.log_in(caller, token, session.nonce)
+        session.admit(await self._gatekeeper.log_in(caller, token, session.nonce))
 
     def _far_end(self) -> Caller:
         caller = Caller(host=self.name[0])

@@ -45,13 +45,25 @@ class Session(InternalSession):
         self.auth_token = ua.NodeId(ua.ByteString(secrets.token_bytes(32)))
         self.caller = Caller(host="")
         self._services = services
+        self._admitted: Caller | None = None
+
+    def admit(self, caller: Caller) -> None:
+        """Take the gatekeeper's word, which is good for one activation."""
+        self._admitted = caller
 
     def activate_session(
         self, params: ua.ActivateSessionParameters, peer_certificate: bytes | None
     ) -> ua.ActivateSessionResult:
-        """Open the session. Its connection has had the gatekeeper's word by now."""
+        """Open the session, but only for a caller whom the gatekeeper has just admitted.
+
+        The check hangs on a private method of asyncua. If a release of it stops calling that,
+        nobody gets in, rather than everybody.
+        """
         if self.state == SessionState.Closed:
             raise ServiceError(StatusCodes.BadSessionIdInvalid)
+        if self._admitted is None:
+            raise ServiceError(StatusCodes.BadUserAccessDenied)
+        self.caller, self._admitted = self._admitted, None
         self.state = SessionState.Activated
         self.nonce = create_nonce(32)
         return ua.ActivateSessionResult(ServerNonce=ua.ByteString(self.nonce))
