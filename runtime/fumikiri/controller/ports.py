@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Image, Slot
 from fumikiri.files.diagnostics import did_you_mean
+from fumikiri.files.digest_text import spell
 from fumikiri.ladder.datatypes import BOOL, UDINT, EnumType, Value
 from fumikiri.ladder.model import Section
 from fumikiri.link.telegram import MAX_PAYLOAD_BYTES, fingerprint
@@ -26,7 +27,7 @@ class Fields:
         leaves = _leaves(layout, structure, section)
         names = sorted(leaves.keys() - firmware)
         self.slots = tuple(leaves[name] for name in names)
-        self._shape = fingerprint(repr([(name, _type_key(leaves[name])) for name in names]))
+        self._shape = fingerprint(spell([(name, _type_key(leaves[name])) for name in names]))
         self._packing = struct.Struct(">" + "".join(slot.format for slot in self.slots))
         first = min(leaves.values(), key=lambda slot: slot.offset)
         last = max(leaves.values(), key=lambda slot: slot.offset)

@@ -7,6 +7,7 @@ types. So each record here lists its fields in that order.
 import struct
 from typing import NamedTuple
 
+from fumikiri.files.digest_text import spell
 from fumikiri.link.telegram import fingerprint
 
 _FORMATS = {"BOOL": "?", "DINT": "i", "UDINT": "I"}
@@ -14,7 +15,7 @@ _FORMATS = {"BOOL": "?", "DINT": "i", "UDINT": "I"}
 
 class _Codec:
     def __init__(self, fields: dict[str, str]) -> None:
-        self._shape = fingerprint(repr([(f".{name}", kind) for name, kind in fields.items()]))
+        self._shape = fingerprint(spell([(f".{name}", kind) for name, kind in fields.items()]))
         self._packing = struct.Struct(">8s" + "".join(_FORMATS[kind] for kind in fields.values()))
 
     def pack(self, *values: int) -> bytes:

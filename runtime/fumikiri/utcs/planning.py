@@ -1,9 +1,9 @@
 """Planning a line for central control: its graph, its circuits and each terminal's controller."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from fumikiri.files.digest_text import Verbatim, labelled, short_digest
 from fumikiri.railway.line import Crossing, Direction, Fallback, Line, Tracks
 from fumikiri.railway.planning.departures import plan_departure
 from fumikiri.railway.planning.layout import Approach
@@ -23,6 +23,11 @@ ORDER = "Centre"
 """The input structure in which a terminal's program reads the centre's telegram."""
 POINTS_INPUTS = ("NormalDetected", "ReverseDetected", "TrackClear")
 POINTS_OUTPUTS = ("DriveNormal", "DriveReverse")
+
+_DIRECTIONS_IN_LAYOUT = {
+    Direction.OUTBOUND: Verbatim("<Direction.OUTBOUND: 'outbound'>"),
+    Direction.INBOUND: Verbatim("<Direction.INBOUND: 'inbound'>"),
+}
 
 
 @dataclass(frozen=True)
@@ -90,9 +95,21 @@ def _controlled(line: Line, crossing: Crossing) -> CrossingPlan:
 
 
 def _layout(line: Line, local_layout: str) -> str:
+    def each_way(distances_m: Mapping[Direction, float]) -> dict[Verbatim, float]:
+        return {_DIRECTIONS_IN_LAYOUT[way]: metres for way, metres in distances_m.items()}
+
     crossings = [
-        (each.name, each.at_m, dict(each.start_m), dict(each.end_m), each.autonomous)
+        (each.name, each.at_m, each_way(each.start_m), each_way(each.end_m), each.autonomous)
         for each in line.crossings
     ]
-    facts = (local_layout, crossings, line.track_circuits, line.radio, line.gradients)
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+    circuits = tuple(
+        labelled("CircuitSection", from_m=each.from_m, to_m=each.to_m, length_m=each.length_m)
+        for each in line.track_circuits
+    )
+    spans = (labelled("Span", from_m=each.from_m, to_m=each.to_m) for each in line.radio or ())
+    radio = None if line.radio is None else tuple(spans)
+    gradients = tuple(
+        labelled("Gradient", from_m=each.from_m, to_m=each.to_m, rise=each.rise)
+        for each in line.gradients
+    )
+    return short_digest((local_layout, crossings, circuits, radio, gradients))

@@ -1,8 +1,13 @@
 import shutil
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
+from fumikiri.files import paths
 from fumikiri.live.campaign.journal import Journal
+from fumikiri.live.campaign.runner import journal_key
+from fumikiri.railway.line_loader import load_line
+from fumikiri.sim.campaign.analysis import load_analysis
 from fumikiri.sim.campaign.outcomes import Outcome
 from tests.support.sim import complaints
 
@@ -37,3 +42,12 @@ def test_another_campaigns_journal_or_any_other_file_is_left_alone(tmp_path):
         (tmp_path / "file").write_bytes(content)
         assert complaints(Journal, tmp_path / "file", "other key")[0][0] == "K006"
         assert (tmp_path / "file").read_bytes() == content
+
+
+def test_a_journals_key_follows_the_values_of_a_campaign_and_not_the_names_of_classes(monkeypatch):
+    line = load_line(paths.resolve("builtin:config/lines/branch.yaml"))
+    analysis = load_analysis(paths.resolve("builtin:config/campaign/standard.yaml"))
+    key = journal_key(line, analysis)
+    for kind in (type(line), type(analysis)):
+        monkeypatch.setattr(kind, "__repr__", lambda _: "Renamed()")
+    assert key == journal_key(line, analysis) != journal_key(replace(line, to_m=1.0), analysis)

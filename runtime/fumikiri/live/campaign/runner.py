@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from importlib.metadata import version
 
+from fumikiri.files.digest_text import short_digest, values_of
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import bundle_of, load_bundle
 from fumikiri.ladder.model import Unit
@@ -35,7 +36,7 @@ def campaign_key(checklist: Checklist, program: Unit) -> str:
 
 def journal_key(*parts: object) -> str:
     """A digest of those parts and of this installation."""
-    return hashlib.sha256(repr((installation(), *parts)).encode()).hexdigest()[:20]
+    return short_digest(values_of((installation(), *parts)))
 
 
 def sources_of(program: Unit) -> Sources:

@@ -1,8 +1,8 @@
 """Planning a line."""
 
-import hashlib
 from collections.abc import Mapping
 
+from fumikiri.files.digest_text import labelled, short_digest
 from fumikiri.railway.line import Detector, Direction, Fallback, Line, Tracks
 from fumikiri.railway.planning.departures import plan_departure
 from fumikiri.railway.planning.layout import Approach
@@ -130,5 +130,9 @@ def _layout(line: Line) -> str:
         for each in line.crossings
     ]
     stations = [(each.at_m, each.loop_m) for each in line.stations]
-    track = (line.from_m, line.to_m, line.tracks.value, line.speed_mps, line.speed_sections)
-    return hashlib.sha256(repr((track, crossings, stations)).encode()).hexdigest()[:16]
+    speeds = tuple(
+        labelled("SpeedSection", from_m=each.from_m, to_m=each.to_m, speed_mps=each.speed_mps)
+        for each in line.speed_sections
+    )
+    track = (line.from_m, line.to_m, line.tracks.value, line.speed_mps, speeds)
+    return short_digest((track, crossings, stations))
