@@ -1,5 +1,6 @@
 """Small PLCopen files written by hand, and running what an import makes of them."""
 
+import re
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -28,6 +29,22 @@ def element(kind, number, text, *sources, **more):
     tag = "variable" if kind in ("contact", "coil") else "expression"
     inside = f"{wires(sources)}<{tag}>{escape(text)}</{tag}>"
     return f'<{kind} localId="{number}"{attributes(more)}>{inside}</{kind}>\n'
+
+
+def contact(*parts, **more):
+    return element("contact", *parts, **more)
+
+
+def coil(*parts, **more):
+    return element("coil", *parts, **more)
+
+
+def read(number, text, **more):
+    return element("inVariable", number, text, **more)
+
+
+def write(*parts, **more):
+    return element("outVariable", *parts, **more)
 
 
 def block(number, kind, outputs, instance="", **inputs):
@@ -68,6 +85,17 @@ def project(*pous, types="", rest=""):
         '<project xmlns="http://www.plcopen.org/xml/tc6_0200">'
         f"<types><dataTypes>{types}</dataTypes><pous>\n{''.join(pous)}</pous></types>{rest}</project>"
     )
+
+
+def with_initial(text, name, value):
+    start, marker, rest = text.partition(f'<variable name="{name}">')
+    return (
+        start + marker + rest.replace("</type>", f"</type><initialValue>{value}</initialValue>", 1)
+    )
+
+
+def from_codesys(text):
+    return re.sub("(<project [^>]*>)", r'\1<fileHeader productName="CODESYS"/>', text)
 
 
 def imported(text):

@@ -5,33 +5,18 @@ import pytest
 from tests.support.plcopen import (
     RAIL,
     block,
+    coil,
+    contact,
     element,
     imported,
     machine_of,
     pou,
     project,
+    read,
     variables,
+    with_initial,
 )
 from tests.support.scans import run_scans
-
-
-def contact(*parts, **more):
-    return element("contact", *parts, **more)
-
-
-def coil(*parts, **more):
-    return element("coil", *parts, **more)
-
-
-def read(number, text):
-    return element("inVariable", number, text)
-
-
-def with_initial(text, name, value):
-    start, marker, rest = text.partition(f'<variable name="{name}">')
-    return (
-        start + marker + rest.replace("</type>", f"</type><initialValue>{value}</initialValue>", 1)
-    )
 
 
 @pytest.mark.parametrize("blank", ["", "???"])

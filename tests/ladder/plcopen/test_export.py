@@ -12,7 +12,7 @@ from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.ladder.loader import load_program
 from fumikiri.ladder.plcopen.writing.exporter import Stamp, export_program
 from tests.support.generated import random_stimuli, write_program
-from tests.support.plcopen import machine_of
+from tests.support.plcopen import imported, machine_of
 from tests.support.tools import CASES, ROOT, fumikiri, skip_outside_ci
 
 SHIPPED = [*sorted((ROOT / "logic").glob("*.yaml")), ROOT / "tests/ladder/drawing/showcase.yaml"]
@@ -37,7 +37,9 @@ def exported(program):
 def assert_round_trip_keeps_behaviour(program, folder, scans):
     (folder / "back").mkdir()
     original = Machine(compile_program(program, Backend.PYTHON))
-    copy = machine_of(exported(program), folder / "back", program.name)
+    document = exported(program)
+    assert imported(document)[1] == ""
+    copy = machine_of(document, folder / "back", program.name)
     slots = [slot for slot in original.layout.slots if not slot.hidden]
     for slot in slots:
         twin = copy.layout[slot.name]

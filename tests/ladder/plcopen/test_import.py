@@ -7,28 +7,19 @@ from fumikiri.files.diagnostics import InputError
 from tests.support.plcopen import (
     RAIL,
     block,
+    coil,
+    contact,
     element,
     imported,
     machine_of,
     pou,
     project,
+    read,
     variables,
     wires,
 )
 from tests.support.scans import run_scans
 from tests.support.tools import fumikiri
-
-
-def contact(*parts, **more):
-    return element("contact", *parts, **more)
-
-
-def coil(*parts, **more):
-    return element("coil", *parts, **more)
-
-
-def read(number, text, **more):
-    return element("inVariable", number, text, **more)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -4,7 +4,8 @@ A diagram may wire one output to many places, and a rung cannot. What is shared 
 out again, or *settled*: worked out once, in a rung of its own, and read back from a variable.
 """
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
+from itertools import takewhile
 from typing import TypeVar
 
 from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
@@ -18,6 +19,7 @@ from fumikiri.ladder.plcopen.reading.circuits import (
     Series,
     grouped,
     in_parallel,
+    names_in,
     size_of,
 )
 from fumikiri.ladder.plcopen.reading.diagram import (
@@ -30,18 +32,17 @@ from fumikiri.ladder.plcopen.reading.diagram import (
     Source,
 )
 from fumikiri.ladder.plcopen.reading.pins import (
+    MAX_CHAIN,
     Wires,
     data_inputs,
     enable_input,
     is_power,
     operands,
 )
+from fumikiri.ladder.plcopen.reading.project import Origin
 from fumikiri.ladder.plcopen.reading.refusals import TooLargeError, UntranslatableError
 from fumikiri.ladder.plcopen.reading.scope import Scope, converted
 from fumikiri.ladder.plcopen.reading.sheet import Sheet
-
-MAX_CHAIN = 100
-"""How many elements may lie one behind another."""
 
 _MAX_TERMS = 2000
 _HOLD_EXACTLY = ("CTU", "CTD", "CTUD", "SR", "RS")
@@ -58,12 +59,17 @@ _Found = TypeVar("_Found")
 class Attempt:
     """`settled` are the elements to work out once. `second_coils` must become assignments."""
 
-    def __init__(self, scope: Scope, settled: Set[Node], second_coils: Set[Node]) -> None:
-        self.sheet, self._wires = Sheet(scope), Wires(scope)
+    def __init__(
+        self, scope: Scope, nodes: Iterable[Node], settled: Set[Node], second_coils: Set[Node]
+    ) -> None:
+        self.sheet, self._wires = Sheet(scope), Wires(scope, nodes)
+        self._is_matiec = scope.project.origin is Origin.MATIEC
         self._scope, self._settled, self._second_coils = scope, settled, second_coils
         self._powers: dict[Source, Series] = {}
         self._junctions: dict[tuple[Source, ...], Series] = {}
         self._results: dict[Node, str] = {}
+        self._holders: dict[Node, str] = {}
+        self._held: set[Node] = set()
         self._calls: dict[Node, Series] = {}
         self._done: set[Node] = set()
         self._following: list[Node] = []
@@ -77,12 +83,11 @@ class Attempt:
                 self.sheet.rungs.append(Rung(self._call(node)))
         elif node.inputs[MAIN].sources:
             self._follow(node, lambda: self._write(node))
-        elif node.kind is not Kind.WRITE_AND_READ:
-            self.sheet.warn(PlcOpenCode.LEFT_OUT, f"{node} is not wired, and is left out", node)
         self._done.add(node)
 
     def _write(self, node: Node) -> None:
         given = node.inputs[MAIN]
+        self.sheet.translated.add(node)
         if self._takes_a_value(node):
             source = given.sources[0]
             guard = self._enabled(source.node) if source.node.kind is Kind.BLOCK else ()
@@ -93,8 +98,8 @@ class Attempt:
 
     def _takes_a_value(self, node: Node) -> bool:
         source, *others = node.inputs[MAIN].sources
-        acts_as_coil = node.kind is Kind.COIL or node.modifiers.storage or node.bit is not None
-        if acts_as_coil or others or is_power(source):
+        acts_as_coil = node.kind is Kind.COIL or node.modifiers.storage or node.modifiers.edge
+        if acts_as_coil or node.bit is not None or others or is_power(source):
             return False
         return self._scope.type_of(node.text) != "BOOL" or self._wires.is_result(source)
 
@@ -140,6 +145,8 @@ class Attempt:
         return self._powers[source]
 
     def _plain_power(self, node: Node) -> Series:
+        if node.kind is not Kind.COIL:
+            self.sheet.translated.add(node)
         if node.kind is Kind.RAIL:
             return ()
         if node.kind in (Kind.READ, Kind.WRITE_AND_READ):
@@ -160,13 +167,14 @@ class Attempt:
         if source.is_eno:
             power = self._enabled(node)
         elif not node.instance:
-            guard = self._enabled(node)
+            guard = () if node in self._following else self._enabled(node)
             power = (*guard, Contact(self._result(node, guard)))
         elif self._runs_in_line(source):
             power = self._call(node)
         else:
-            guard = self._enabled(node) if self._wires.signature(node).is_function else ()
-            power = (*guard, Contact(self._output(source)))
+            is_guarded = self._wires.is_result(source) and node not in self._following
+            guard = self._enabled(node) if is_guarded else ()
+            power = (*guard, Contact(self._output(source, guard)))
         return self.sheet.modified(power, node.outputs.get(source.pin, PLAIN), node)
 
     def _runs_in_line(self, source: Source) -> bool:
@@ -194,6 +202,7 @@ class Attempt:
 
     def _wired_call(self, node: Node) -> Series:
         signature, enabled = self._wires.signature(node), self._holding_condition(node)
+        self.sheet.translated.add(node)
         power: Series | None = None
         pins: dict[str, str | Series] = {}
         for written, given in data_inputs(node).items():
@@ -218,7 +227,7 @@ class Attempt:
         if power is None and signature.power_in and signature.power_in not in pins:
             # Left out, the pin would be fed from the rail.
             own = f"{node.instance}.{signature.power_in}"
-            pins[signature.power_in] = "FALSE" if signature.is_standard else own
+            pins[signature.power_in] = "FALSE" if signature.standard else own
         return (*(power or ()), Call(node.instance, pins))
 
     def _holding_condition(self, node: Node) -> str | None:
@@ -227,10 +236,10 @@ class Attempt:
         enabled = () if signature.is_function else self._enabled(node)
         if not enabled:
             return None
-        if signature.name in _HOLD_NEARLY:
-            message = f"{node} {_HOLD_NEARLY[signature.name]}, though it holds its inputs"
+        if signature.standard in _HOLD_NEARLY:
+            message = f"{node} {_HOLD_NEARLY[signature.standard]}, though it holds its inputs"
             self.sheet.warn(PlcOpenCode.DIFFERS, message, node)
-        elif signature.name not in _HOLD_EXACTLY:
+        elif signature.standard not in _HOLD_EXACTLY:
             raise UntranslatableError(node, "is switched by EN, but a block runs on every scan")
         return self.sheet.expression(enabled, node)
 
@@ -251,37 +260,70 @@ class Attempt:
     def _value(self, source: Source, guard: Series) -> str:
         node = source.node
         if node.kind is Kind.BLOCK:
-            value = self._output(source) if node.instance else self._result(node, guard)
+            value = self._output(source, guard) if node.instance else self._result(node, guard)
         else:
             self._bring_up_to_date(node)
+            self.sheet.translated.add(node)
             value = node.text
         return _negated(value, node.outputs.get(source.pin, node.read_modifiers))
 
-    def _output(self, source: Source) -> str:
+    def _output(self, source: Source, guard: Series) -> str:
         node, signature = source.node, self._wires.signature(source.node)
         if (pin := signature.pin(source.pin)) is None:
             raise UntranslatableError(node, f"has no output '{source.pin}'")
         self.act(node)
-        return f"{node.instance}.{pin}"
+        value = f"{node.instance}.{pin}"
+        if signature.is_function and node not in self._following:
+            enabled = self._enabled(node)
+            if guard[: len(enabled)] != enabled:
+                holder = self.sheet.declare("Result", signature.outputs.get(pin, "?"), node)
+                return self._hold(holder, value, enabled, node)
+        return value
 
     def _result(self, node: Node, guard: Series) -> str:
-        """A function's value. If it is read while EN may be off, a variable holds the last one."""
+        """A function's value. It goes through a variable if it is read while EN may be off."""
+        if node in self._following:
+            return self._holder(node)  # A wire that leads back carries the last scan's result.
+        enabled = self._enabled(node)
         if node not in self._results:
-            enabled = self._enabled(node)
-            expression = self._follow(node, lambda: self._function(node, enabled))
-            if node in self._settled or guard[: len(enabled)] != enabled:
-                name = self.sheet.declare("Result", self._wires.result_type(node) or "DINT", node)
-                self.sheet.add(enabled, f"{name} := {expression}")
-                expression = name
-            self._results[node] = expression
+            self._results[node] = self._follow(node, lambda: self._function(node, enabled))
+        is_unguarded = guard[: len(enabled)] != enabled
+        if node not in self._held and (
+            node in self._settled or node in self._holders or is_unguarded
+        ):
+            self._held.add(node)
+            self._results[node] = self._hold(self._holder(node), self._results[node], enabled, node)
         return self._results[node]
 
+    def _holder(self, node: Node) -> str:
+        if node not in self._holders:
+            self._holders[node] = self.sheet.declare("Result", self._wires.holding_type(node), node)
+        return self._holders[node]
+
+    def _hold(self, holder: str, value: str, enabled: Series, node: Node) -> str:
+        """While EN is off, matiec's functions give 0. Elsewhere the last result stays."""
+        if enabled and self._is_matiec:
+            is_on = self.sheet.expression(enabled, node)
+            if holder.casefold() in names_in(is_on):
+                is_on = self.sheet.kept(enabled, node)
+            kind = self._scope.type_of(holder) or "?"
+            zero = self._scope.zero_of(kind) or self.sheet.declare("Blank", kind, node)
+            self.sheet.add((Contact(is_on, "not"),), f"{holder} := {zero}")
+            enabled = (Contact(is_on),)
+        self.sheet.add(enabled, f"{holder} := {value}")
+        return holder
+
     def _function(self, node: Node, enabled: Series) -> str:
+        self.sheet.translated.add(node)
         given = operands(node)
         values = [self._operand(each, enabled, node) for each in given]
         if wanted := functions.converts_from(node.text):
             values = [self._as(wanted, v, each) for v, each in zip(values, given, strict=True)]
         expression = functions.function_expression(node.text, values)
+        target = functions.fixed_type(node.text) or ""
+        wide = wanted in ("REAL", "LREAL") and self._is_matiec and functions.wraps_through(target)
+        if wide:
+            expression = f"{wide}_TO_{target}({wanted}_TO_{wide}({', '.join(values)}))"
         if not expression:
             raise UntranslatableError(node, "has no equivalent")
         if len(expression) > MAX_EXPRESSION_LENGTH:
@@ -295,13 +337,21 @@ class Attempt:
     def _follow(self, node: Node, work: Callable[[], _Found], *, again: bool = False) -> _Found:
         """Work on an element's inputs. Only `again` may the last element be taken up once more."""
         if node in self._following[: -1 if again else None]:
-            raise UntranslatableError(node, "is wired to its own output", PlcOpenCode.BAD_WIRING)
+            self._allow_loop(node)
         if len(self._following) >= MAX_CHAIN:
             raise UntranslatableError(node, f"is one of more than {MAX_CHAIN} elements in a row")
         self._following.append(node)
         found = work()
         self._following.pop()
         return found
+
+    def _allow_loop(self, node: Node) -> None:
+        """A loop needs a block in it, whose output remembers the last scan."""
+        since = takewhile(lambda each: each is not node, reversed(self._following))
+        if node.kind is Kind.BLOCK or not any(each.kind is Kind.BLOCK for each in since):
+            raise UntranslatableError(node, "is wired to its own output", PlcOpenCode.BAD_WIRING)
+        message = f"{node} is in a loop of wires, and passes on what the last scan left"
+        self.sheet.warn(PlcOpenCode.DIFFERS, message, node)
 
 
 def _contact(operand: str, modifiers: Modifiers) -> Contact:

@@ -7,18 +7,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from fumikiri.files.diagnostics import Position
+from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.xml import Element, local_name
 from fumikiri.ladder.limits import MAX_ARRAY_LENGTH, MAX_TYPE_DEPTH
 from fumikiri.ladder.model import STANDARD_BLOCKS
 from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen import marks
+from fumikiri.ladder.plcopen.codes import PlcOpenCode
+from fumikiri.ladder.plcopen.reading.stand_ins import STAND_INS
 
 Initial: TypeAlias = "str | list[Initial] | dict[str, Initial]"
 
 _LIBRARY = re.compile(r"(?i)^(?:Standard|Tc2_Standard)\.")
 _WHOLE_NAME = re.compile(r"^\w+$")
 _BOUND = re.compile(r"(?<=\.\.)\w+(?=[,\]])|(?<=[\[ ])\w+(?=\.\.)")
+_SPACED_MARK = re.compile(r"(?<=\w) ?# ?(?:([+-]) ?)?")
+_SPACED_TIME = re.compile(
+    r"(?i)\b(?:T|TIME)#[+-]?(?: ?[0-9][0-9_.]* ?(?:ms|us|ns|[dhms])_?)+(?!\w)"
+)
 _ZERO = re.compile(r"(?i)(?:\w+#)?(?:0+(?:\.0+)?(?:ms|s)?|false)|")
 
 
@@ -37,6 +43,11 @@ class Declaration:
     doc: str = ""
     options: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def is_input(self) -> bool:
+        """Whether its list or its address says that it comes from outside."""
+        return self.group == "inputVars" or self.address.startswith("%I")
+
 
 def is_true(element: Element, attribute: str) -> bool:
     """An XML boolean, which is false if it is left out."""
@@ -53,14 +64,23 @@ def text_of(element: Element | None) -> str:
 def plain_type(name: str) -> str:
     """A type's name without its standard library's prefix, and a standard block's in capitals."""
     bare = _LIBRARY.sub("", name.strip())
-    return bare.upper() if bare.upper() in STANDARD_BLOCKS else bare
+    return bare.upper() if bare.upper() in (*STANDARD_BLOCKS, *STAND_INS) else bare
+
+
+def closed_up(text: str) -> str:
+    """Text without the spaces that other editors allow inside a literal, as in `T# 1s 500ms`."""
+    text = _SPACED_MARK.sub(r"#\1", " ".join(text.split()))
+    return _SPACED_TIME.sub(lambda found: found[0].replace(" ", ""), text)
 
 
 class DeclarationReader:
-    """`aliases` are the named types that only stand for another, by folded name."""
+    """`types` are the project's named types, by folded name. `used` are those met so far."""
 
-    def __init__(self, root: Element, path: Path, aliases: Mapping[str, Element]) -> None:
-        self._path, self._aliases = path, aliases
+    def __init__(
+        self, root: Element, path: Path, types: Mapping[str, Element], problems: Diagnostics
+    ) -> None:
+        self._path, self._types, self._problems = path, types, problems
+        self.used: set[Element] = set()
         self._constants = {
             owner: _constants_in(owner.iterfind("*")) for owner in root.iter("{*}interface")
         }
@@ -81,9 +101,7 @@ class DeclarationReader:
             options = variable.find(f".//{{{marks.NAMESPACE}}}options")
             own_type = variable.find("{*}type/*")
             initial = variable.find("{*}initialValue/*")
-            if initial is None and (alias := self._alias(own_type)) is not None:
-                initial = alias.find("{*}initialValue/*")
-            given = _initial(initial)
+            given = _initial(self._default(own_type, variable) if initial is None else initial)
             yield Declaration(
                 name=variable.get("name", "").strip(),
                 group=local_name(group),
@@ -102,8 +120,11 @@ class DeclarationReader:
         if element is None or depth > 2 * MAX_TYPE_DEPTH:
             return "?"
         kind, base = local_name(element), element.find("{*}baseType/*")
-        if (alias := self._alias(element)) is not None:
-            return self.type(alias.find("{*}baseType/*"), depth + 1)
+        if (named := self._named(element)) is not None:
+            self.used.add(named)
+            meaning = named.find("{*}baseType/*")
+            if meaning is None or local_name(meaning) not in ("enum", "struct"):
+                return self.type(meaning, depth + 1)
         if kind == "derived":
             return plain_type(element.get("name", "?"))
         if kind == "array":
@@ -111,12 +132,35 @@ class DeclarationReader:
                 f"{d.get('lower')}..{d.get('upper')}" for d in element.iterfind("{*}dimension")
             )
             return f"ARRAY[{', '.join(bounds)}] OF {self.type(base, depth + 1)}"
-        return self.type(base, depth + 1) if kind.startswith("subrange") else kind.upper()
+        if kind.startswith("subrange"):
+            plain = self.type(base, depth + 1)
+            message = f"this subrange becomes a plain {plain}, with no bounds"
+            self._problems.warn(PlcOpenCode.DIFFERS, message, self.at(element))
+            return plain
+        return kind.upper()
 
-    def _alias(self, element: Element | None) -> Element | None:
-        if element is None or local_name(element) != "derived":
-            return None
-        return self._aliases.get(fold(element.get("name", "")))
+    def _default(self, element: Element | None, variable: Element) -> Element | None:
+        """The initial value that a variable has from its type."""
+        is_item = False
+        for _ in range(2 * MAX_TYPE_DEPTH):
+            if element is None:
+                break
+            named = self._named(element)
+            if named is not None and (initial := named.find("{*}initialValue/*")) is not None:
+                if not is_item:
+                    return initial
+                if not is_default(_initial(initial)):
+                    owner, item = variable.get("name"), named.get("name")
+                    message = f"the items of '{owner}' lose the initial value of '{item}'"
+                    self._problems.warn(PlcOpenCode.DIFFERS, message, self.at(variable))
+                break
+            is_item = is_item or local_name(element) == "array"
+            element = (element if named is None else named).find("{*}baseType/*")
+        return None
+
+    def _named(self, element: Element) -> Element | None:
+        is_named = local_name(element) == "derived"
+        return self._types.get(fold(element.get("name", ""))) if is_named else None
 
 
 def is_default(initial: Initial) -> bool:
@@ -127,7 +171,7 @@ def is_default(initial: Initial) -> bool:
 def _constants_in(groups: Iterable[Element]) -> dict[str, str]:
     """Other editors let a constant stand for an initial value or an array's bound."""
     return {
-        fold(variable.get("name", "")): value.get("value", "")
+        fold(variable.get("name", "")): closed_up(value.get("value", ""))
         for group in groups
         if is_true(group, "constant")
         for variable in group.iterfind("{*}variable")
@@ -143,7 +187,7 @@ def _initial(element: Element | None, room: int = MAX_ARRAY_LENGTH + 1) -> Initi
     if local_name(element) == "structValue":
         return {each.get("member", ""): _initial(each.find("*"), room) for each in values}
     if local_name(element) != "arrayValue":
-        return str(element.get("value", "")).strip()
+        return closed_up(element.get("value", ""))
     items: list[Initial] = []
     for each in values:
         written = each.get("repetitionValue", "1")

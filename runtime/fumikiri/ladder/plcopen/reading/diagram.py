@@ -10,16 +10,19 @@ from typing import NamedTuple
 
 from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.xml import Element, local_name
+from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.codes import PlcOpenCode
 from fumikiri.ladder.plcopen.reading.declarations import is_true, plain_type, text_of
 
 MAIN = ""
 """The name of the one input of anything but a block."""
 
-_IGNORED = ("rightPowerRail", "label")
 _DRAWING_HINTS = ("{*}ParallelBranch", "{*}fbdattributes")
 _UNFILLED = ("", "???")
 """What CODESYS and TwinCAT put on a pin that is not used."""
+
+_EDGES = {"none": "", "rising": "rise", "falling": "fall"}
+_STORAGES = {"none": "", "set": "set", "reset": "reset"}
 
 
 class Kind(StrEnum):
@@ -38,6 +41,7 @@ class Kind(StrEnum):
 
 
 WRITERS = (Kind.COIL, Kind.WRITE, Kind.WRITE_AND_READ)
+READERS = (Kind.CONTACT, Kind.READ, Kind.WRITE_AND_READ)
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -83,6 +87,7 @@ class Node:
     y: float = 0.0
     order: int = 0
     instance: str = ""
+    doc: str = ""
     bit: int | None = None
     """Which bit of its variable it writes, if only one."""
     modifiers: Modifiers = PLAIN
@@ -95,8 +100,26 @@ class Node:
         """Every wire that reaches it."""
         return (source for each in self.inputs.values() for source in each.sources)
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is only an editor's placeholder for a pin that is not used."""
+        return self.kind is Kind.READ and self.text in _UNFILLED
+
     def __str__(self) -> str:
         return f"{self.kind} '{(self.instance or self.text)[:60]}' (localId {self.id})"
+
+
+class Remark(NamedTuple):
+    """Something to say about an element, in words that follow its name."""
+
+    node: Node
+    words: str
+    hint: str = ""
+
+
+def root_of(reference: str) -> str:
+    """The variable that `Log[2].At` is a part of, folded."""
+    return re.split(r"[.\[]", fold(reference))[0].strip()
 
 
 def read_nodes(body: Element, pou: str, where: Position, problems: Diagnostics) -> list[Node]:
@@ -112,6 +135,7 @@ class _Reader:
         self._connectors: dict[str, Node] = {}
         self._pins_by_height: dict[tuple[Node, float], str] = {}
         self._refused: set[str] = set()
+        self._passed: set[Node] = set()
         self._unwired: list[tuple[Node, list[Source], Element]] = []
 
     def read(self, body: Element) -> list[Node]:
@@ -120,9 +144,14 @@ class _Reader:
         for node, sources, point in self._unwired:
             for connection in point.iterfind("{*}connection"):
                 self._connect(node, sources, connection)
-        for _, sources, _ in self._unwired:
-            sources[:] = dict.fromkeys(self._through_connectors(sources))
-        return [n for n in self._nodes if n.kind not in (Kind.CONNECTOR, Kind.CONTINUATION)]
+        links = (Kind.CONNECTOR, Kind.CONTINUATION)
+        for node, sources, _ in self._unwired:
+            if node.kind not in links:
+                sources[:] = dict.fromkeys(self._through_connectors(sources))
+        for node in self._nodes:
+            if node.kind in links and node not in self._passed:
+                self._left_out(f"{node} leads nowhere", node.position)
+        return [node for node in self._nodes if node.kind not in links]
 
     def _add(self, element: Element) -> None:
         name, local_id = local_name(element), element.get("localId", "")
@@ -130,19 +159,13 @@ class _Reader:
         role = element.findtext(".//{*}ElementType", "") if name == "vendorElement" else ""
         kind = Kind.COMMENT if role == "networktitle" else _KINDS.get(name)
         if kind is None:
-            if name not in _IGNORED and next(element.iter(*_DRAWING_HINTS), None) is None:
-                self._refused.add(local_id)
-                label = element.get("label") or role
-                what = f"{name} '{label}'" if label else name
-                message = f"{self._pou}: {what} (localId {local_id}) has no equivalent"
-                hint = "every rung runs on every scan; give the rungs that it skips a contact"
-                hint = hint if name in ("jump", "return") else ""
-                self._problems.error(PlcOpenCode.NO_EQUIVALENT, message, where, hint)
+            self._add_other(element, role, where)
             return
         place = element.find("{*}position")
         x, y = (0.0 if place is None else _number(place.get(axis)) for axis in "xy")
         order = int(_number(element.get("executionOrderId")))
         node = Node(kind, local_id, _text(element, kind), where, x, y, order)
+        node.doc = text_of(element.find("{*}documentation"))
         if self._by_id.setdefault(local_id, node) is not node:
             self._bad_wiring(node, "has the localId of another element")
         if role and node.text and self._nodes and self._nodes[-1].kind is Kind.COMMENT:
@@ -152,12 +175,41 @@ class _Reader:
         if kind is Kind.BLOCK:
             self._add_pins(node, element)
             return
-        if kind is Kind.CONNECTOR:
-            self._connectors[node.text.casefold()] = node
+        named = node.text.casefold()
+        if kind is Kind.CONNECTOR and self._connectors.setdefault(named, node) is not node:
+            self._bad_wiring(node, "has the name of another connector")
         both_ways = kind is Kind.WRITE_AND_READ
-        node.modifiers = _modifiers(element, "In" if both_ways else "")
-        node.read_modifiers = _modifiers(element, "Out" if both_ways else "")
+        node.modifiers = self._modifiers(node, element, "In" * both_ways, stores=kind in WRITERS)
+        node.read_modifiers = self._modifiers(node, element, "Out") if both_ways else node.modifiers
         self._add_input(node, MAIN, element, PLAIN)
+
+    def _add_other(self, element: Element, role: str, where: Position) -> None:
+        """Account for what will be no node."""
+        name, local_id = local_name(element), element.get("localId", "")
+        label = element.get("label") or role
+        what = f"{name} '{label[:60]}' (localId {local_id})".replace(" ''", "")
+        is_hint = name == "vendorElement" and next(element.iter(*_DRAWING_HINTS), None) is not None
+        if name == "label":
+            self._left_out(f"{what} does nothing", where)
+        elif name not in ("rightPowerRail", "documentation") and not is_hint:
+            self._refused.add(local_id)
+            hint = "every rung runs on every scan; give the rungs that it skips a contact"
+            self._refuse(f"{what} has no equivalent", where, hint * (name in ("jump", "return")))
+
+    def _modifiers(
+        self, node: Node, element: Element, suffix: str = "", *, stores: bool = False
+    ) -> Modifiers:
+        """Only what `stores` in a variable can set or reset."""
+        found = []
+        for key, known in (("edge", _EDGES), ("storage", _STORAGES if stores else {"none": ""})):
+            written = element.get(key + suffix, "").strip().lower() or "none"
+            found.append(known.get(written, ""))
+            if written not in known:
+                self._refuse(
+                    f'{node} has {key}="{written[:60]}", which has no equivalent there',
+                    node.position,
+                )
+        return Modifiers(is_true(element, f"negated{suffix}"), *found)
 
     def _add_pins(self, node: Node, element: Element) -> None:
         node.instance = element.get("instanceName", "").strip()
@@ -166,14 +218,14 @@ class _Reader:
                 name = pin.get("formalParameter", "").strip() or f"IN{number}"
                 if name in node.inputs:
                     self._bad_wiring(node, f"has two inputs called '{name}'")
-                self._add_input(node, name, pin, _modifiers(pin))
+                self._add_input(node, name, pin, self._modifiers(node, pin))
         for pin in element.iterfind("{*}outputVariables/{*}variable"):
             name = pin.get("formalParameter", "")
-            node.outputs[name] = _modifiers(pin)
-            if (place := pin.find("{*}connectionPointOut/{*}relPosition")) is not None:
-                self._pins_by_height[node, node.y + _number(place.get("y"))] = name
             # CODESYS writes the variable on an output into the pin itself.
             target = pin.findtext("{*}connectionPointOut/{*}expression", "").strip()
+            node.outputs[name] = self._modifiers(node, pin, stores=target not in _UNFILLED)
+            if (place := pin.find("{*}connectionPointOut/{*}relPosition")) is not None:
+                self._pins_by_height[node, node.y + _number(place.get("y"))] = name
             if target not in _UNFILLED:
                 write = Node(Kind.WRITE, node.id, target, node.position, node.x, node.y, node.order)
                 write.inputs[MAIN] = Input([Source(node, name)])
@@ -195,14 +247,16 @@ class _Reader:
             if local_id not in self._refused:
                 self._bad_wiring(node, f"is wired to localId {local_id}, which has no output")
             return
-        if origin.kind is Kind.READ and origin.text in _UNFILLED:
+        if origin.is_blank:
             return
         named = connection.get("formalParameter", "").casefold()
         if not named and (route := connection.findall("{*}position")):
             # Beremiz may leave the pin out, and then only the wire's far end tells it.
             named = self._pins_by_height.get((origin, _number(route[-1].get("y"))), "").casefold()
         pins = [pin for pin in origin.outputs if pin.casefold() == named] or list(origin.outputs)
-        if named and len(pins) > 1:
+        if origin.kind is Kind.BLOCK and named == "eno":
+            pins = ["ENO"] if len(pins) != 1 or pins[0].casefold() != named else pins
+        if named.strip() and (len(pins) > 1 or (pins == ["ENO"] and named != "eno")):
             self._bad_wiring(node, f"is wired to '{named}', which {origin} does not have")
         sources.append(Source(origin, pins[0] if pins else MAIN))
 
@@ -210,13 +264,21 @@ class _Reader:
         pending, seen = sources[::-1], set()
         while pending:
             source = pending.pop()
+            self._passed.add(source.node)
             if source.node.kind not in (Kind.CONTINUATION, Kind.CONNECTOR):
                 yield source
             elif (connector := self._connectors.get(source.node.text.casefold())) is None:
                 self._bad_wiring(source.node, "has no connector of that name")
             elif connector not in seen:
                 seen.add(connector)
+                self._passed.add(connector)
                 pending += connector.inputs[MAIN].sources[::-1]
+
+    def _refuse(self, words: str, where: Position, hint: str = "") -> None:
+        self._problems.error(PlcOpenCode.NO_EQUIVALENT, f"{self._pou}: {words}", where, hint)
+
+    def _left_out(self, words: str, where: Position) -> None:
+        self._problems.warn(PlcOpenCode.LEFT_OUT, f"{self._pou}: {words}, and is left out", where)
 
     def _bad_wiring(self, node: Node, what: str) -> None:
         self._problems.error(PlcOpenCode.BAD_WIRING, f"{self._pou}: {node} {what}", node.position)
@@ -229,15 +291,6 @@ def _text(element: Element, kind: Kind) -> str:
         return text_of(element.find("{*}content")) or text_of(element.find("{*}alternativeText"))
     written = element.findtext("{*}variable") or element.findtext("{*}expression")
     return str(written or element.get("name", "")).strip()
-
-
-def _modifiers(element: Element, suffix: str = "") -> Modifiers:
-    edge, storage = (element.get(key + suffix, "none").lower() for key in ("edge", "storage"))
-    return Modifiers(
-        is_true(element, f"negated{suffix}"),
-        {"rising": "rise", "falling": "fall"}.get(edge, ""),
-        storage if storage in ("set", "reset") else "",
-    )
 
 
 def _number(written: str | None) -> float:

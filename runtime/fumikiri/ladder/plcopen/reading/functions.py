@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from fumikiri.ladder.datatypes import ELEMENTARY_TYPES
+from fumikiri.ladder.datatypes import ELEMENTARY_TYPES, Family
 from fumikiri.ladder.plcopen.reading.circuits import grouped
 
 _INFIX = {
@@ -20,6 +20,12 @@ _PIN_ORDER = {
     for place, pin in enumerate(["G", "K", "MN", "IN", *(f"IN{n}" for n in range(100)), "N", "MX"])
 }
 _CONVERSION = re.compile(r"(?:([A-Z]+)_)?TO_([A-Z]+)")
+
+
+def is_standard(name: str) -> bool:
+    """Whether ladder files can say what a function of this name gives."""
+    known = (*_INFIX, *_COMPARISONS, *_CALLED, "MUX", "MOVE", "NOT")
+    return name.upper() in known or fixed_type(name) is not None
 
 
 def function_expression(name: str, operands: list[str]) -> str | None:
@@ -54,11 +60,24 @@ def converts_from(name: str) -> str | None:
     return found[1] if found else None
 
 
+def wraps_through(target: str) -> str | None:
+    """The wide type that matiec rounds a real to, before it cuts that down to `target`."""
+    whole = ELEMENTARY_TYPES.get(target.upper())
+    if whole and whole.family in (Family.SIGNED, Family.UNSIGNED, Family.BITS) and whole.bits < 64:
+        return "LINT" if whole.is_signed else "ULINT"
+    return None
+
+
 def typed_operands(name: str) -> slice:
     """Which operands have the result's type."""
     if name.upper() in ("SHL", "SHR"):
         return slice(1)
     return slice(1 if name.upper() in ("SEL", "MUX") else 0, None)
+
+
+def scales(name: str) -> bool:
+    """Whether it multiplies or divides, so that the operand beside a TIME is a number."""
+    return _INFIX.get(name.upper()) in ("*", "/")
 
 
 def is_symmetric(name: str) -> bool:

@@ -13,11 +13,12 @@ from fumikiri.ladder.model import Section
 from fumikiri.ladder.names import fold, objection_to
 from fumikiri.ladder.plcopen.codes import PlcOpenCode
 from fumikiri.ladder.plcopen.reading import wiring
+from fumikiri.ladder.plcopen.reading.census import report_unread
 from fumikiri.ladder.plcopen.reading.declarations import Declaration
 from fumikiri.ladder.plcopen.reading.diagram import read_nodes
 from fumikiri.ladder.plcopen.reading.interface import Interface, spelled
 from fumikiri.ladder.plcopen.reading.project import Pou, Project, read_project
-from fumikiri.ladder.plcopen.reading.scope import Scope, item_type
+from fumikiri.ladder.plcopen.reading.scope import Scope, item_type, stand_in_for
 from fumikiri.ladder.plcopen.reading.translation import translate
 
 INCOMPLETE = ".incomplete"
@@ -38,6 +39,10 @@ class _Draft:
     def file(self) -> str:
         return f"{self.pou.name}.yaml"
 
+    @property
+    def variables(self) -> list[Declaration]:
+        return [each for section in self.interface.sections.values() for each in section]
+
 
 def import_project(text: str, path: Path, problems: Diagnostics) -> dict[str, str]:
     """Each file's text by its name. Errors in `problems` say what is missing from them."""
@@ -45,7 +50,8 @@ def import_project(text: str, path: Path, problems: Diagnostics) -> dict[str, st
         project = read_project(text, path, problems)
         drafts = [d for pou in project.pous.values() if (d := _draft(pou, project, problems))]
         _warn_of_shared_globals(drafts, problems)
-    files = _types_file(project, drafts)
+        _warn_of_unused_globals(project, drafts, problems)
+    files = _types_file(project, drafts, problems) | _stand_in_files(project, drafts)
     whole = files | {draft.file: draft.text for draft in drafts if draft.is_whole}
     for draft in drafts:
         if draft.is_whole and _passes_check(draft, whole, path.parent, problems):
@@ -66,6 +72,7 @@ def _draft(pou: Pou, project: Project, problems: Diagnostics) -> _Draft | None:
         problems.error(PlcOpenCode.OTHER_LANGUAGE, message, pou.position, "redraw it as ladder")
         return None
     errors_before, scope = problems.error_count, Scope(pou, project)
+    report_unread(pou.element, pou.name, pou.position, problems)
     nodes = read_nodes(pou.body, pou.name, pou.position, problems)
     rungs, comments = translate(nodes, pou.name, scope, problems)
     interface = Interface(pou, scope, nodes, problems)
@@ -88,24 +95,30 @@ def _files_used(variables: list[Declaration], project: Project) -> Iterator[str]
     if project.enums or project.structs:
         yield _TYPES_FILE
     for variable in variables:
-        if block := project.pous.get(fold(variable.type)):
+        if block := project.pous.get(fold(variable.type)) or stand_in_for(variable.type, project):
             yield f"{block.name}.yaml"
 
 
-def _types_file(project: Project, drafts: list[_Draft]) -> dict[str, str]:
+def _stand_in_files(project: Project, drafts: list[_Draft]) -> dict[str, str]:
+    blocks = (stand_in_for(each.type, project) for draft in drafts for each in draft.variables)
+    return {f"{b.name}.yaml": _yaml(b.document()) for b in dict.fromkeys(blocks) if b}
+
+
+def _types_file(project: Project, drafts: list[_Draft], problems: Diagnostics) -> dict[str, str]:
     """Every enum, and the structures in use: an unused one may hold what has no equivalent."""
     if not (project.enums or project.structs):
         return {}
     by_name = {fold(name): name for name in project.structs}
-    pending = [
-        v for draft in drafts for section in draft.interface.sections.values() for v in section
-    ]
+    pending = [variable for draft in drafts for variable in draft.variables]
     structs: dict[str, Value] = {}
     for variable in pending:
         name = by_name.get(fold(item_type(variable.type)))
         if name and name not in structs:
             structs[name] = Spread({each.name: spelled(each) for each in project.structs[name]})
             pending += project.structs[name]
+    for name in project.structs.keys() - structs.keys():
+        message = f"no imported variable has the type '{name}', so it is left out"
+        problems.warn(PlcOpenCode.LEFT_OUT, message, project.struct_positions[name])
     document: dict[str, Value] = {"enums": Spread(project.enums), "structs": Spread(structs)}
     return {
         _TYPES_FILE: _yaml({k: v for k, v in document.items() if v != Spread({})} or {"enums": {}})
@@ -153,7 +166,7 @@ def _controller_files(draft: _Draft, project: Project) -> dict[str, str]:
 def _warn_of_shared_globals(drafts: list[_Draft], problems: Diagnostics) -> None:
     first_user: dict[str, str] = {}
     for draft in (each for each in drafts if each.pou.kind == "program"):
-        for variable in (v for section in draft.interface.sections.values() for v in section):
+        for variable in draft.variables:
             if variable.group == "globalVars" and not variable.constant:
                 other = first_user.setdefault(fold(variable.name), draft.pou.name)
                 if other != draft.pou.name:
@@ -162,6 +175,16 @@ def _warn_of_shared_globals(drafts: list[_Draft], problems: Diagnostics) -> None
                     )
                     hint = "each program becomes a controller; join them, or link the two"
                     problems.warn(PlcOpenCode.DIFFERS, message, variable.position, hint)
+
+
+def _warn_of_unused_globals(project: Project, drafts: list[_Draft], problems: Diagnostics) -> None:
+    # One from a list may have been given the list's name as a prefix.
+    kept = {(v.position, fold(v.name)) for draft in drafts for v in draft.variables}
+    for list_name, members in project.global_lists.items():
+        for name, each in members.items():
+            if kept.isdisjoint((each.position, n) for n in (name, f"{list_name}_{name}")):
+                message = f"no imported POU uses the global '{each.name}', so it is left out"
+                problems.warn(PlcOpenCode.LEFT_OUT, message, each.position)
 
 
 def _yaml(document: Mapping[str, Value]) -> str:

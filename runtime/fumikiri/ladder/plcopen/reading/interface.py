@@ -1,6 +1,5 @@
 """Which section of a ladder file each of a POU's variables belongs in."""
 
-import re
 from collections.abc import Iterable
 
 from fumikiri.files.diagnostics import Diagnostics
@@ -11,13 +10,12 @@ from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.codes import PlcOpenCode
 from fumikiri.ladder.plcopen.reading.circuits import names_in
 from fumikiri.ladder.plcopen.reading.declarations import Declaration, is_default
-from fumikiri.ladder.plcopen.reading.diagram import WRITERS, Kind, Node
-from fumikiri.ladder.plcopen.reading.project import Pou
+from fumikiri.ladder.plcopen.reading.diagram import READERS, WRITERS, Kind, Node, root_of
+from fumikiri.ladder.plcopen.reading.project import Origin, Pou
 from fumikiri.ladder.plcopen.reading.scope import Scope, item_type, signature_of
 
 _BY_GROUP = {"inputVars": Section.INPUT, "outputVars": Section.OUTPUT}
 _BY_ADDRESS = {"%I": Section.INPUT, "%Q": Section.OUTPUT}
-_ZEROS = {"BOOL": "FALSE", "TIME": "T#0s"}
 _PRIVATE = ("helper", "tempVars")
 _SHARED = ("globalVars", "externalVars")
 
@@ -27,13 +25,14 @@ class Interface:
 
     def __init__(self, pou: Pou, scope: Scope, nodes: list[Node], problems: Diagnostics) -> None:
         self._pou, self._scope, self._problems = pou, scope, problems
-        writers = [(re.split(r"[.\[]", fold(n.text))[0], n) for n in nodes if n.kind in WRITERS]
+        writers = [(root_of(n.text), n) for n in nodes if n.kind in WRITERS]
         self._written = {name for name, _ in writers}
         self._raised = {name for name, node in writers if node.modifiers.storage != "reset"}
         self._read = _names_read(nodes)
-        self._guesses = pou.kind == "program" and not scope.project.is_own_export
+        self._guesses = pou.kind == "program" and scope.project.origin is not Origin.FUMIKIRI
         self._types = {fold(name) for name in (*scope.project.enums, *scope.project.structs)}
         self.sections: dict[Section, list[Declaration]] = {section: [] for section in Section}
+        self._refuse_repeats()
         for declaration in scope.declarations.values():
             if self._can_keep(declaration):
                 self.sections[self._section(declaration)].append(declaration)
@@ -47,11 +46,18 @@ class Interface:
     def fresh_starts(self) -> list[Value]:
         """Assignments that keep a function's variables, and temporaries, from remembering."""
         return [
-            f"{each.name} := {each.initial or _ZEROS.get(each.type, '0')}"
+            f"{each.name} := {each.initial or self._scope.zero_of(each.type)}"
             for each in (*self.sections[Section.OUTPUT], *self.sections[Section.LOCAL])
             if self._is_temporary(each) and each.type in ELEMENTARY_TYPES
             if fold(each.name) in self._written
         ]
+
+    def _refuse_repeats(self) -> None:
+        first: dict[str, Declaration] = {}
+        for each in self._pou.declarations:
+            if first.setdefault(fold(each.name), each) is not each:
+                message = f"{self._pou.name}: '{each.name}' is declared twice"
+                self._problems.error(PlcOpenCode.NOT_PLCOPEN, message, each.position, "keep one")
 
     def _is_temporary(self, variable: Declaration) -> bool:
         is_own = variable.group in ("localVars", "outputVars") and not variable.constant
@@ -118,7 +124,7 @@ def spelled(variable: Declaration, flags: Iterable[str] = ()) -> Value:
 def _names_read(nodes: list[Node]) -> set[str]:
     names: set[str] = set()
     for node in nodes:
-        if node.kind in (Kind.CONTACT, Kind.READ, Kind.WRITE_AND_READ):
+        if node.kind in READERS:
             names |= names_in(node.text)
         elif node.kind is not Kind.COMMENT:
             names |= names_in(node.instance or node.text.partition("[")[2])

@@ -19,7 +19,7 @@ class Network:
 
 def networks_of(nodes: list[Node]) -> tuple[list[Network], list[str]]:
     """The networks, and the comments that stand after them all. One with no steps does nothing."""
-    rank = _reading_order(nodes)
+    rank = reading_order(nodes)
     is_drawn = any(node.x or node.y for node in nodes)
 
     def turn(node: Node) -> tuple[int, int]:
@@ -40,11 +40,18 @@ def networks_of(nodes: list[Node]) -> tuple[list[Network], list[str]]:
     return sorted(networks, key=lambda each: turn((each.steps or each.nodes)[0])), waiting
 
 
+def starts_of(network: Network) -> list[Node]:
+    """Its steps as they are taken up. A block that feeds something waits until that needs it."""
+    feeding = {s.node for node in network.nodes for s in node.sources if not s.is_eno}
+    first = [node for node in network.steps if node.kind is not Kind.BLOCK or node not in feeding]
+    return list(dict.fromkeys((*first, *network.steps)))
+
+
 def _acts(node: Node) -> bool:
     return node.kind in WRITERS or bool(node.instance)
 
 
-def _reading_order(nodes: list[Node]) -> dict[Node, int]:
+def reading_order(nodes: list[Node]) -> dict[Node, int]:
     """By rows from the top, and from the left in each. Where places tie, as the file lists them."""
     placed: list[tuple[float, float, int]] = []
     for number, node in sorted(enumerate(nodes), key=lambda numbered: numbered[1].y):

@@ -9,11 +9,14 @@ from fumikiri.ladder.expressions.widening import widens
 from fumikiri.ladder.model import STANDARD_BLOCKS, Section
 from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.reading.circuits import ungrouped
-from fumikiri.ladder.plcopen.reading.declarations import Declaration
+from fumikiri.ladder.plcopen.reading.declarations import Declaration, closed_up
+from fumikiri.ladder.plcopen.reading.expression_types import ExpressionTypes
 from fumikiri.ladder.plcopen.reading.project import Pou, Project
+from fumikiri.ladder.plcopen.reading.stand_ins import STAND_INS, StandIn
 
 _PIN_SPELLINGS = {"RESET": "R", "LOAD": "LD", "SET1": "S1", "SET": "S", "RESET1": "R1"}
 _ADDRESS_TYPES = {"": "BOOL", "X": "BOOL", "B": "BYTE", "W": "WORD", "D": "DWORD", "L": "ULINT"}
+_ZEROS = {"BOOL": "FALSE", "TIME": "T#0s"}
 _COMMENT = re.compile(r"\(\*.{0,1000}?\*\)|//.*")
 _ADDRESS = re.compile(r"(?i)(?<!\.)%[IQM]([XBWDL]?)[0-9]+(?:\.[0-9]+)*")
 _REFERENCE = re.compile(r"(?<![\w.#\]])([^\W\d]\w*)(?:\.([^\W\d]\w*))?(?![\w#(])")
@@ -30,6 +33,8 @@ class Signature:
     outputs: dict[str, str]
     power_in: str | None
     is_function: bool = False
+    standard: str = ""
+    """The block of IEC 61131-3 that it is, or stands in for."""
 
     @property
     def power_out(self) -> str | None:
@@ -38,25 +43,23 @@ class Signature:
 
     def pin(self, written: str) -> str | None:
         """The pin that another editor calls `written`."""
-        spelling = _PIN_SPELLINGS.get(written.upper(), written) if self.is_standard else written
+        spelling = _PIN_SPELLINGS.get(written.upper(), written) if self.standard else written
         found = next((p for p in (*self.inputs, *self.outputs) if fold(p) == fold(spelling)), None)
         is_result = self.is_function and re.fullmatch(r"(?i)(out\d*)?", written.strip())
         return found or (self.name if is_result else None)
 
-    @property
-    def is_standard(self) -> bool:
-        """Whether it is one of IEC 61131-3's own."""
-        return self.name in STANDARD_BLOCKS
+
+def stand_in_for(type_name: str, project: Project) -> StandIn | None:
+    """The block that the import must write for a type, unless the project has its own."""
+    return None if fold(type_name) in project.pous else STAND_INS.get(type_name)
 
 
 def signature_of(type_name: str, project: Project) -> Signature | None:
     """The pins of a standard block, or of one of the project's."""
-    if unit := STANDARD_BLOCKS.get(type_name):
-        inputs, outputs = (
-            {pin.name: pin.type.name for pin in unit.section(section)}
-            for section in (Section.INPUT, Section.OUTPUT)
-        )
-        return Signature(type_name, inputs, outputs, next(iter(inputs)))
+    is_ours = type_name in STANDARD_BLOCKS
+    if block := StandIn(type_name, type_name) if is_ours else stand_in_for(type_name, project):
+        inputs, outputs = block.pins(Section.INPUT), block.pins(Section.OUTPUT)
+        return Signature(type_name, inputs, outputs, next(iter(inputs)), standard=block.standard)
     pou = project.pous.get(fold(type_name))
     if pou is None or pou.kind == "program":
         return None
@@ -80,6 +83,7 @@ class Scope:
         self._enum_of = {fold(m): enum for enum, members in project.enums.items() for m in members}
         self._types = {fold(name) for name in project.enums}
         self._structs = {fold(name): members for name, members in project.structs.items()}
+        self.expressions = ExpressionTypes(project.enums, self._reference_type)
         self._last_numbers: dict[str, int] = {}
         self._presets: dict[str, dict[str, str]] = {}
 
@@ -116,7 +120,7 @@ class Scope:
 
     def respell(self, text: str, where: Position) -> str:
         """Another editor's expression, in the words that a ladder file has for it."""
-        text = " ".join(_COMMENT.sub(" ", text).split()).replace(" .", ".").replace(". ", ".")
+        text = closed_up(_COMMENT.sub(" ", text)).replace(" .", ".").replace(". ", ".")
         text = _ADDRESS.sub(lambda found: self._located(found, where), text)
         text = _REFERENCE.sub(self._qualified, text)
         return ungrouped(
@@ -124,12 +128,18 @@ class Scope:
         )
 
     def type_of(self, text: str) -> str | None:
-        """The type of a variable, a part of one, or a typed literal."""
-        prefix = text.partition("#")[0].upper() if re.fullmatch(r"\w+#[\w.#+-]+", text) else ""
-        if prefix or text.upper() in ("TRUE", "FALSE"):
-            return {"": "BOOL", "T": "TIME"}.get(
-                prefix, prefix if prefix in ELEMENTARY_TYPES else None
-            )
+        """The type of a variable, a part of one, or an expression."""
+        return self._reference_type(text) or self.expressions.name_of(text)
+
+    def zero_of(self, type_name: str) -> str | None:
+        """What a scalar holds before anything is written to it."""
+        if type_name in ELEMENTARY_TYPES:
+            return _ZEROS.get(type_name, "0")
+        enums = (each for each in self.project.enums.items() if fold(each[0]) == fold(type_name))
+        return next((f"{name}.{members[0]}" for name, members in enums if members), None)
+
+    def _reference_type(self, text: str) -> str | None:
+        text = _without_inner_indexes(text)
         if not _STEPS.fullmatch(text):
             return None
         root, *members = re.sub(r"\[[^\]]*\]", "", text).split(".")
@@ -176,10 +186,21 @@ class Scope:
                 self.declarations[fold(root)] = shared
             elif not member and fold(root) in self._enum_of and fold(root) not in self._types:
                 return f"{self._enum_of[fold(root)]}.{root}"
-        elif member and (owner := self.declarations[fold(root)].type) in STANDARD_BLOCKS:
-            signature = signature_of(owner, self.project)
-            member = (signature and signature.pin(member)) or member
+        elif member:
+            signature = signature_of(self.declarations[fold(root)].type, self.project)
+            member = (signature and signature.standard and signature.pin(member)) or member
         return f"{root}.{member}" if member else root
+
+
+def _without_inner_indexes(text: str) -> str:
+    """`Log[Order[1]].At` as `Log[].At`."""
+    kept, depth = [], 0
+    for character in text:
+        depth -= character == "]"
+        if depth == 0:
+            kept.append(character)
+        depth += character == "["
+    return "".join(kept)
 
 
 def converted(text: str, its_type: str | None, wanted: str | None) -> str:

@@ -8,11 +8,15 @@ from fumikiri.ladder.plcopen.reading.scope import Scope
 
 
 class Sheet:
-    """A sheet may be thrown away, so it keeps its own `notes` and lists its `helpers`."""
+    """A sheet may be thrown away, so it keeps its own `notes` and lists its `helpers`.
+
+    `translated` are the elements that its rungs stand for. Each other one has to be reported.
+    """
 
     def __init__(self, scope: Scope) -> None:
         self.rungs: list[Rung] = []
         self.helpers: list[str] = []
+        self.translated: set[Node] = set()
         self.notes = Diagnostics()
         self._scope = scope
 

@@ -4,16 +4,20 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
 
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.ladder.editing.yaml_text.values import Spread, Value
 from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
 from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.codes import PlcOpenCode
+from fumikiri.ladder.plcopen.reading import functions, matiec
 from fumikiri.ladder.plcopen.reading.attempt import Attempt
 from fumikiri.ladder.plcopen.reading.circuits import Rung, calls_in, names_in, size_of, written
-from fumikiri.ladder.plcopen.reading.diagram import WRITERS, Kind, Node
-from fumikiri.ladder.plcopen.reading.networks import Network, networks_of
+from fumikiri.ladder.plcopen.reading.diagram import MAIN, READERS, WRITERS, Kind, Node, root_of
+from fumikiri.ladder.plcopen.reading.networks import Network, networks_of, starts_of
+from fumikiri.ladder.plcopen.reading.order import order_differences
+from fumikiri.ladder.plcopen.reading.project import Origin
 from fumikiri.ladder.plcopen.reading.refusals import TooLargeError, UntranslatableError
 from fumikiri.ladder.plcopen.reading.scope import Scope, signature_of
 from fumikiri.ladder.plcopen.reading.sheet import Sheet
@@ -24,6 +28,7 @@ MAX_NETWORK = 2000
 _REPEATS_THAT_READ_WELL = 3
 _LONGEST_NAME = 160
 _ONE_BIT = re.compile(r"(?i)([^%].*)\.(?:%X)?([0-9]|[12][0-9]|3[01])")
+_VARIABLE = re.compile(r"(?<![\w.#])[^\W\d]\w*(?![\w#(])")
 _VERBS = {"set": "Set", "reset": "Reset", "not": "Drive"}
 
 
@@ -33,24 +38,97 @@ def translate(
     """The rungs, and the comments that belong to none. Respells each node's text in place."""
     for node in nodes:
         _respell(node, scope)
+    rungs = _copy_written_inputs(nodes, pou, scope, problems)
+    if scope.project.origin is Origin.MATIEC:
+        matiec.use_stand_ins(nodes, scope)
     networks, comments = networks_of(nodes)
     coils = [step for each in networks for step in each.steps if _follows_power(step, scope)]
     second_coils = set(coils) - set({fold(c.text.replace(" ", "")): c for c in coils}.values())
-    rungs: list[Value] = []
+    # Every element ends in one of these two, or is named as left out.
+    translated: set[Node] = set()
+    refused: set[Node] = set()
+    whole: list[Network] = []
     for network in networks:
-        try:
-            sheet = _best_sheet(network, scope, second_coils)
-        except UntranslatableError as error:
-            hint = "all that is wired to it is left out"
-            problems.error(error.code, f"{pou}: {error}", error.node.position, hint)
-            continue
-        problems.extend(replace(note, message=f"{pou}: {note.message}") for note in sheet.notes)
-        for node in _loose_ends(network):
-            message = f"{pou}: {node} leads to no coil or block, and is left out"
-            problems.warn(PlcOpenCode.LEFT_OUT, message, node.position)
-        rungs += _named(sheet.rungs, network.comments)
-        comments += [] if sheet.rungs else network.comments
+        sheet = _sheet_or_errors(network, pou, scope, second_coils, problems)
+        if sheet is None:
+            refused.update(network.nodes, (s.node for n in network.nodes for s in n.sources))
+        else:
+            whole.append(network)
+            translated |= sheet.translated
+            problems.extend(replace(n, message=f"{pou}: {n.message}") for n in sheet.notes)
+        remarks = [f"{n.instance or n.text}: {n.doc}" for n in network.nodes if n.doc]
+        named = list(_named(sheet.rungs, network.comments, remarks)) if sheet else []
+        rungs += named
+        comments += [] if named else network.comments
+    for node in nodes:
+        if node not in translated and node not in refused and (cause := _why_left_out(node)):
+            problems.warn(PlcOpenCode.LEFT_OUT, f"{pou}: {node} {cause}", node.position)
+    if scope.project.origin is Origin.MATIEC:
+        kept = [node for node in nodes if node in translated]
+        for node, words, hint in (
+            *matiec.differences(kept, scope),
+            *order_differences(nodes, whole),
+        ):
+            problems.warn(PlcOpenCode.DIFFERS, f"{pou}: {node} {words}", node.position, hint)
     return rungs, comments
+
+
+def _sheet_or_errors(
+    network: Network, pou: str, scope: Scope, second_coils: Set[Node], problems: Diagnostics
+) -> Sheet | None:
+    # A block that is not known may do anything, even if nothing reads its result.
+    errors = [
+        UntranslatableError(
+            node,
+            f"is a {node.text}, which is not in this file"
+            if node.instance
+            else "has no equivalent",
+        )
+        for node in network.nodes
+        if node.kind is Kind.BLOCK and not signature_of(node.text, scope.project)
+        if node.instance
+        or fold(node.text) in scope.project.pous
+        or not functions.is_standard(node.text)
+    ]
+    if not errors:
+        try:
+            return _best_sheet(network, scope, second_coils)
+        except UntranslatableError as error:
+            errors = [error]
+    for each in errors:
+        hint = "all that is wired to it is left out"
+        problems.error(each.code, f"{pou}: {each}", each.node.position, hint)
+    return None
+
+
+def _why_left_out(node: Node) -> str | None:
+    if node.kind in (Kind.RAIL, Kind.COMMENT) or node.is_blank:
+        return None
+    if node.kind in WRITERS and not node.inputs[MAIN].sources:
+        return "is not wired, and is left out"
+    if node.kind is Kind.BLOCK:
+        return "gives a result that leads to no coil or block, and is left out"
+    return "leads to no coil or block, and is left out"
+
+
+def _copy_written_inputs(
+    nodes: list[Node], pou: str, scope: Scope, problems: Diagnostics
+) -> list[Value]:
+    """Other runtimes let logic overwrite an input. Here a first rung copies it for the rest."""
+    copies: dict[str, str] = {}
+    actions: list[Value] = []
+    for node in (each for each in nodes if each.kind in WRITERS):
+        root = root_of(node.text)
+        if root not in copies and (given := scope.declarations.get(root)) and given.is_input:
+            copies[root] = scope.declare(f"{given.name}_Copy", given.type, node.position)
+            actions.append(f"{copies[root]} := {given.name}")
+            message = f"{pou}: {node} writes to an input, so the rungs use {copies[root]} instead"
+            hint = "each scan starts it as the input, which itself does not change"
+            problems.warn(PlcOpenCode.DIFFERS, message, node.position, hint)
+    for node in nodes:
+        if copies and node.kind in (*READERS, *WRITERS):
+            node.text = _VARIABLE.sub(lambda name: copies.get(fold(name[0]), name[0]), node.text)
+    return [Spread({"name": "Copy the inputs that are written", "then": actions})] * bool(actions)
 
 
 def _respell(node: Node, scope: Scope) -> None:
@@ -67,9 +145,13 @@ def _respell(node: Node, scope: Scope) -> None:
 
 def _follows_power(node: Node, scope: Scope) -> bool:
     """Whether it would be written as a plain coil, of which a variable may have only one."""
-    is_assigned = node.kind is not Kind.COIL and any(
-        source.node.kind is Kind.BLOCK and not source.node.instance and not source.is_eno
-        for source in node.sources
+    is_assigned = (
+        node.kind is not Kind.COIL
+        and not node.modifiers.edge
+        and any(
+            source.node.kind is Kind.BLOCK and not source.node.instance and not source.is_eno
+            for source in node.sources
+        )
     )
     is_bool = node.kind in WRITERS and scope.type_of(node.text) == "BOOL"
     return is_bool and not node.modifiers.storage and not is_assigned
@@ -80,10 +162,10 @@ def _best_sheet(network: Network, scope: Scope, second_coils: Set[Node]) -> Shee
     if len(network.nodes) > MAX_NETWORK:
         raise UntranslatableError(network.nodes[0], f"is among over {MAX_NETWORK:,} wired together")
     shared = _shared(network)
-    risky = _changed_by_the_network(network) & shared
+    risky = shared if _has_loop(network) else _changed_by_the_network(network) & shared
     calls = {node for node in network.nodes if node.instance}
     for settled in ({n for n in risky if n.kind is Kind.BLOCK and not n.instance}, risky | calls):
-        attempt = Attempt(scope, settled, second_coils)
+        attempt = Attempt(scope, network.nodes, settled, second_coils)
         try:
             sheet = _run(attempt, network)
         except TooLargeError:
@@ -93,18 +175,21 @@ def _best_sheet(network: Network, scope: Scope, second_coils: Set[Node]) -> Shee
             if is_exact and _is_tidy(sheet.rungs, network):
                 return sheet
         scope.forget(attempt.sheet.helpers)
-    return _run(Attempt(scope, shared | calls, second_coils), network)
+    return _run(Attempt(scope, network.nodes, shared | calls, second_coils), network)
 
 
 def _run(attempt: Attempt, network: Network) -> Sheet:
-    feeding = {s.node for node in network.nodes for s in node.sources if not s.is_eno}
-    # A block that feeds something runs when that needs it. Whatever is left runs afterwards.
-    for node in network.steps:
-        if node.kind is not Kind.BLOCK or node not in feeding:
-            attempt.act(node)
-    for node in network.steps:
+    for node in starts_of(network):
         attempt.act(node)
     return attempt.sheet
+
+
+def _has_loop(network: Network) -> bool:
+    try:
+        TopologicalSorter({n: [s.node for s in n.sources] for n in network.nodes}).prepare()
+    except CycleError:
+        return True
+    return False
 
 
 def _is_tidy(rungs: list[Rung], network: Network) -> bool:
@@ -131,8 +216,7 @@ def _changed_by_the_network(network: Network) -> set[Node]:
     for node in network.nodes:
         for source in node.sources:
             consumers.setdefault(source.node, []).append(node)
-    readers = (Kind.CONTACT, Kind.READ, Kind.WRITE_AND_READ)
-    found = [n for n in consumers if n.kind in readers and names_in(n.text) & changed]
+    found = [n for n in consumers if n.kind in READERS and names_in(n.text) & changed]
     seen = set(found)
     for node in found:
         unseen = [each for each in dict.fromkeys(consumers.get(node, ())) if each not in seen]
@@ -141,16 +225,12 @@ def _changed_by_the_network(network: Network) -> set[Node]:
     return seen
 
 
-def _loose_ends(network: Network) -> Iterator[Node]:
-    used = {source.node for node in network.nodes for source in node.sources} | set(network.steps)
-    return (node for node in network.nodes if node not in used)
-
-
-def _named(rungs: list[Rung], comments: list[str]) -> Iterator[Value]:
+def _named(rungs: list[Rung], comments: list[str], remarks: list[str]) -> Iterator[Value]:
     """A lone comment before a network names its last rung. Other comments become its `doc`."""
     title, doc = "", "\n".join(comments)
     if len(comments) == 1 and len(comments[0].partition("\n")[0]) <= _LONGEST_NAME:
         title, _, doc = (part.strip() for part in comments[0].partition("\n"))
+    doc = "\n".join(filter(None, (doc, *remarks)))
     for rung in rungs:
         is_last = rung is rungs[-1]
         keys: dict[str, Value] = {
