@@ -47,7 +47,7 @@ async def test_a_period_includes_both_ends_and_an_idle_reader_is_ended(config, m
     (reader,) = readers_of(config)
 
     monkeypatch.setattr(past, "READER_LINGER_S", 0.01)
-    tidying = asyncio.create_task(recorded.end_idle_readers())
+    tidying = asyncio.create_task(recorded.look_after_reader(lambda: None))
     await eventually(lambda: not reader.is_running())
     tidying.cancel()
     await asyncio.wait([tidying])

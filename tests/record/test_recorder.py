@@ -93,7 +93,7 @@ def test_the_file_stays_within_its_size_and_keeps_the_newest(path):
 
 def test_a_full_disk_raises_the_alarm_and_loses_nothing_once_there_is_room(path):
     with recorded(path) as (controller, recorder):
-        with no_file_may_grow_past(200_000):
+        with no_file_may_grow_past(35_000):
             run(controller, 0, 20_000)
             assert "cannot be written" in wait_until(lambda: recorder._failure and recorder.trouble)
             run(controller, 20_000, 21_000)
@@ -137,7 +137,7 @@ def test_a_file_that_cannot_be_added_to_is_kept_aside_and_recording_goes_on(path
     if harm in ("newer", "foreign"):
         tamper(path, f"PRAGMA {'user_version' if harm == 'newer' else 'application_id'} = 2")
     else:
-        path.write_bytes(b"notes\n" * 200 if harm == "garbage" else path.read_bytes()[:9000])
+        path.write_bytes(b"notes\n" * 200 if harm == "garbage" else path.read_bytes()[:2200])
     evidence = path.read_bytes()
     with recorded(path) as (controller, _):
         run(controller, 0, 1000)

@@ -1,6 +1,6 @@
 """`fumikiri run`: one controller, until it is told to stop."""
 
-import sys
+import os
 from typing import Annotated
 
 import typer
@@ -17,9 +17,9 @@ def command(
     ] = False,
 ) -> None:
     """Run one controller until SIGINT or SIGTERM, which leave its outputs safe."""
-    from fumikiri.live.stop_signals import StopSignals, stop_at_end_of_input
+    from fumikiri.live.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
 
-    StopSignals(sys.exit)  # Nothing is driven yet. The supervisor takes over before anything is.
+    StopSignals(exit_at_once)  # Nothing is driven until the supervisor has taken over.
     if tethered:
         stop_at_end_of_input()
 
@@ -37,5 +37,5 @@ def command(
 
     with logging_to_stderr(project.config.name, as_json=log_json):
         in_order = run_controller(project)
-    if not in_order:
-        raise typer.Exit(FINDING)
+    # All is safe and saved. Python's own exit would wait for a thread that is stuck in a lookup.
+    os._exit(0 if in_order else FINDING)

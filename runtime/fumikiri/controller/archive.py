@@ -8,7 +8,7 @@ import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from fumikiri.controller.process_image import IO_HEALTHY
 from fumikiri.controller.relays import relays_of
@@ -66,6 +66,7 @@ def archive_logic(compiled: CompiledProgram, params: Mapping[str, Value]) -> byt
     return zlib.compress(json.dumps(content).encode())
 
 
+@lru_cache(maxsize=2)  # Readers that work side by side share one copy.
 def open_archive(archive: bytes) -> ArchivedLogic:
     """Unpack what `archive_logic` made."""
     content = json.loads(zlib.decompress(archive))

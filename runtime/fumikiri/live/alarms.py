@@ -1,11 +1,12 @@
 """The alarms that are active: the runtime's own, and those that the controller file defines."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from fumikiri.controller.alarms import Severity
 from fumikiri.live.keeper import Down, Running
 from fumikiri.live.overview import ActiveAlarm
 from fumikiri.live.scan.pacing import Timing
+from fumikiri.opcua.contract import Alarm
 
 OVERRUN_WINDOW_MS = 10_000
 OVERRUN_PERCENT = 10
@@ -19,9 +20,15 @@ class AlarmList:
         self._window_start = Timing()
         self._missed_percent = 0
 
-    def active(self, state: Running | Down, disk: Mapping[str, str | None]) -> list[ActiveAlarm]:
-        """Most urgent first. `disk` gives the trouble, if any, of each thing that is stored."""
-        alarms = [_alarm(key, text, Severity.HIGH) for key, text in disk.items() if text]
+    def active(
+        self,
+        state: Running | Down,
+        troubles: Mapping[str, str | None],
+        others: Iterable[Alarm] = (),
+    ) -> list[ActiveAlarm]:
+        """Most urgent first. `troubles` says what is wrong with the disk and the services."""
+        alarms = [_alarm(key, text, Severity.HIGH) for key, text in troubles.items() if text]
+        alarms += (ActiveAlarm(key=a.key, message=a.message, severity=a.severity) for a in others)
         if isinstance(state, Down):
             self._window_start = Timing()
             if not state.is_first_start:

@@ -5,13 +5,12 @@ from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import structlog
-
 from fumikiri.controller.difference import compare
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.live.keeper import Keeper, Running
+from fumikiri.live.parts import Working
 from fumikiri.live.project import Project, load_project
 from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.versions import Version, make_build
@@ -23,10 +22,7 @@ MAX_WAITING_CHANGES = 4
 _ONLINE_KEYS = ("logic", "params", "alarms", "reload", "io", "link")
 """The rest of a controller file needs a restart. The last two are compared by what they mean."""
 _FLOW_REVIEW_S = 0.1
-_FLOW_RETRY_S = 2.0
 _NOWHERE = Position(Path())
-
-_log = structlog.get_logger()
 
 
 class Changes:
@@ -70,16 +66,13 @@ class Changes:
 
         return await self._in_turn(work)
 
-    async def follow_flow_demand(self) -> None:
+    async def follow_flow_demand(self, working: Working) -> None:
         """Keep the scan on a build with power flow exactly while it is wanted."""
         while True:
+            async with self._turn:
+                await self._review_flow()
+            working()
             await asyncio.sleep(_FLOW_REVIEW_S)
-            try:
-                async with self._turn:
-                    await self._review_flow()
-            except RefusedError as refusal:
-                _log.warning("power flow not switched", cause=str(refusal))
-                await asyncio.sleep(_FLOW_RETRY_S)
 
     async def _in_turn(self, work: Callable[[], Awaitable[Reload]]) -> Reload:
         """A change that has begun is finished, even if whoever asked for it hangs up."""

@@ -1,6 +1,6 @@
 """Keeping a scan running: one process at a time, restarted when it dies or freezes.
 
-The keeper has a thread of its own, so that no amount of OPC UA work delays the watchdog, the
+The keeper has the main thread to itself, so that no amount of OPC UA work delays the watchdog, the
 recording or the retained values.
 """
 
@@ -18,7 +18,6 @@ from fumikiri.controller.retain import encode_retained
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live.scan import messages
 from fumikiri.live.scan_process import ScanProcess
-from fumikiri.live.stop_signals import defer_in_children
 from fumikiri.live.versions import Version
 from fumikiri.modbus.driver import IoDriver
 
@@ -28,6 +27,7 @@ RESTART_PAUSES_S = (0.1, 0.5, 1.0, 2.0, 4.0)
 
 _SETTLED_AFTER_S = 5.0
 _SAFE_WRITE_S = 1.0
+_PAUSE_STEP_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,14 @@ class Keeper:
 
     def run(self) -> None:
         """Keep a scan running until `stop` is set. Raises `InputError` if none ever starts."""
-        defer_in_children()
         early_failures = 0
         while True:
             started_s = time.monotonic()
             self._run_one_scan()
             settled = time.monotonic() - started_s > _SETTLED_AFTER_S
             early_failures = 0 if settled else min(early_failures + 1, len(RESTART_PAUSES_S) - 1)
-            if self._stop.wait(RESTART_PAUSES_S[early_failures]):
+            self._pause(RESTART_PAUSES_S[early_failures])
+            if self._stop.is_set():
                 return
             self.restarts += 1
 
@@ -125,8 +125,18 @@ class Keeper:
         link = version.project.config.link
         await self.ask(messages.ChangeLogic(version.number, version.build, link, anyway, user))
 
+    def _pause(self, seconds: float) -> None:
+        """Not the event's own `wait`: the signal handler would need the lock that it holds."""
+        end_s = time.monotonic() + seconds
+        while time.monotonic() < end_s and not self._stop.is_set():
+            time.sleep(_PAUSE_STEP_S)
+
     def _run_one_scan(self) -> None:
-        scan = self._scan = ScanProcess(self._boot())
+        try:
+            scan = self._scan = ScanProcess(self._boot())
+        except OSError as error:
+            self._go_down(f"cannot start: {(error.strerror or str(error)).lower()}")
+            return
         last_words: messages.Stopped | messages.CannotStart | None = None
         try:
             for message in scan.messages(self._stop):
@@ -191,7 +201,8 @@ class Keeper:
         if project.is_shadow:
             return
         driver = IoDriver(project.io_map, scan_ms=project.config.scan_ms)
-        # If the modules have a new owner already, their outputs are no longer ours to write.
-        with suppress(InputError), driver:
+        # If the modules have a new owner already, their outputs are no longer ours to write. If no
+        # socket or thread can be had, their watchdogs must do it.
+        with suppress(InputError, OSError, RuntimeError), driver:
             driver.wait_until_polled(_SAFE_WRITE_S)
             self._listener.heard(messages.Stopped(driver.stop(), None))

@@ -1,4 +1,8 @@
-"""The process that reads the recording: a `Question` comes in on each line, an answer goes out.
+"""The process that reads the recording: numbered questions come in, and answers go out.
+
+Each is a line of JSON. A number with no question withdraws it. The questions take turns, a minute
+of the recording at a time, and the one that has had the least goes first. So a short one never
+waits for a long one.
 
 It adds to the controller's memory while it lives, so it loads neither LLVM nor pydantic.
 """
@@ -6,12 +10,17 @@ It adds to the controller's memory while it lives, so it loads neither LLVM nor 
 import json
 import os
 import sys
-from collections.abc import Sequence
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from fumikiri.engine.backend import Backend
 from fumikiri.files.diagnostics import InputError
+from fumikiri.live.memory import share_one_heap
 from fumikiri.record.batch import LoggedEvent
 from fumikiri.record.events import read_events
 from fumikiri.record.history import History, Sample
@@ -37,30 +46,100 @@ class Answer(NamedTuple):
     refusal: str | None = None
 
 
-def read_answer(line: bytes) -> Answer:
-    """Undo `json.dumps` of an answer. Raises `ValueError`."""
-    samples, events, refusal = json.loads(line)
-    return Answer(list(map(Sample._make, samples)), list(map(LoggedEvent._make, events)), refusal)
+class _WithdrawnError(Exception):
+    """Nobody waits for this answer any longer."""
 
 
-def answer(recording: Path, question: Question) -> Answer:
-    """Look one thing up."""
+class _Turns:
+    """Lets one question's thread run at a time."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._spent_s: dict[int, float] = {}
+        self._running: int | None = None
+        self._since_s = 0.0
+
+    def enter(self, number: int) -> None:
+        with self._changed:
+            self._spent_s[number] = 0.0
+
+    def withdraw(self, number: int) -> None:
+        with self._changed:
+            self._spent_s.pop(number, None)
+            self._changed.notify_all()
+
+    def take(self, number: int, _progress: float = 0.0) -> None:
+        """End this question's turn if it has one, and wait for its next."""
+        with self._changed:
+            self.give_up(number)
+            self._changed.wait_for(lambda: number not in self._spent_s or self._is_next(number))
+            if number not in self._spent_s:
+                raise _WithdrawnError
+            self._running, self._since_s = number, time.monotonic()
+
+    def give_up(self, number: int) -> None:
+        with self._changed:
+            if self._running == number:
+                self._running = None
+                if number in self._spent_s:
+                    self._spent_s[number] += time.monotonic() - self._since_s
+                self._changed.notify_all()
+
+    def _is_next(self, number: int) -> bool:
+        return self._running is None and number == min(self._spent_s, key=self._spent_s.__getitem__)
+
+
+def read_answer(line: bytes) -> tuple[int, Answer]:
+    """An answer, with its question's number. Raises `ValueError`."""
+    number, (samples, events, refusal) = json.loads(line)
+    found = list(map(Sample._make, samples)), list(map(LoggedEvent._make, events))
+    return number, Answer(*found, refusal)
+
+
+def answer(recording: Path, question: Question, progress: Callable[[float], None]) -> Answer:
+    """Look one thing up. `progress` is called between segments."""
     bounds, order = (question.start_ms, question.end_ms, question.limit), question.newest_first
     try:
         if question.variable is None:
             return Answer(events=read_events(recording, *bounds, newest_first=order))
-        history = History(recording, Backend.PYTHON)
+        history = History(recording, Backend.PYTHON, progress)
         return Answer(samples=history.values(question.variable, *bounds, newest_first=order))
     except InputError as error:
         return Answer(refusal=error.diagnostics[0].message)
 
 
+def _answer_in_turns(turns: _Turns, recording: Path, number: int, question: Question) -> None:
+    with suppress(_WithdrawnError):
+        try:
+            turns.take(number)
+            found = answer(recording, question, partial(turns.take, number))
+            print(json.dumps([number, found]), flush=True)
+        finally:
+            turns.withdraw(number)
+            turns.give_up(number)
+
+
 def main() -> None:
     """Answer questions about the recording that the argument names, until there are no more."""
     os.nice(_LOWER_PRIORITY)
+    share_one_heap()
+    threading.excepthook = _end_with_the_thread
+    turns, recording = _Turns(), Path(sys.argv[1])
     for line in sys.stdin.buffer:
-        found = answer(Path(sys.argv[1]), Question._make(json.loads(line)))
-        print(json.dumps(found), flush=True)
+        number, question = json.loads(line)
+        if question is None:
+            turns.withdraw(number)
+        else:
+            turns.enter(number)
+            arguments = turns, recording, number, Question._make(question)
+            threading.Thread(target=_answer_in_turns, args=arguments, daemon=True).start()
+    os._exit(0)  # Python's own exit could wait for a thread that is printing.
+
+
+def _end_with_the_thread(failure: threading.ExceptHookArgs) -> None:
+    """The supervisor then raises an alarm, and starts another reader."""
+    threading.__excepthook__(failure)
+    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,16 @@
 """Prometheus metrics, served only if the controller file has `metrics:`."""
 
+import asyncio
 import errno
+import io
+import socket
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from http.client import HTTPException, parse_headers
 from itertools import accumulate
+from wsgiref.handlers import SimpleHandler
+from wsgiref.types import WSGIApplication
 
-from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
+from prometheus_client import CollectorRegistry, ProcessCollector, make_wsgi_app
 from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
@@ -17,11 +22,15 @@ from prometheus_client.registry import Collector
 
 from fumikiri.controller.address import Address
 from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.live.callers import answering
 from fumikiri.live.codes import LiveCode
 from fumikiri.live.overview import Overview
+from fumikiri.live.parts import Working
 from fumikiri.live.scan.pacing import LATENESS_BOUNDS_US, Timing
 
 _US_PER_S = 1e6
+_MAX_REQUEST_BYTES = 16 * 1024
+_REVIEW_S = 2.0
 
 
 class OverviewCollector(Collector):
@@ -57,27 +66,63 @@ class OverviewCollector(Collector):
         yield dropped
 
 
-@contextmanager
-def serving_metrics(
-    address: Address, position: Position, latest: Callable[[], Overview]
-) -> Iterator[None]:
-    """Answer scrapes from a thread, which calls `latest`. Raises `InputError`."""
-    registry = CollectorRegistry()
-    registry.register(OverviewCollector(latest))
-    ProcessCollector(registry=registry)
+def listen_for_scrapes(address: Address, position: Position) -> socket.socket:
+    """The listening socket. Raises `InputError`."""
     try:
-        server, _ = start_http_server(address.port, address.host, registry)
+        family, *_ = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0]
+        return socket.create_server(address, family=family)
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
+        cause = (error.strerror or str(error)).partition(" (")[0].lower()
         in_use = error.errno == errno.EADDRINUSE
         hint = "each controller needs its own port" if in_use else "use an address of this machine"
         message = f"the metrics cannot be served on {address}: {cause}"
         raise InputError.of(LiveCode.METRICS_PORT, message, position, hint) from error
-    with server:
-        try:
-            yield
-        finally:
-            server.shutdown()
+
+
+async def serve_metrics(
+    address: Address, position: Position, latest: Callable[[], Overview], working: Working
+) -> None:
+    """Answer scrapes until cancelled, or until the metrics cannot be gathered.
+
+    The library's own server gives each caller a thread for as long as it cares to stay.
+    """
+    registry = CollectorRegistry()
+    registry.register(OverviewCollector(latest))
+    ProcessCollector(registry=registry)
+    application = make_wsgi_app(registry)
+
+    async def answer(request: bytes) -> bytes:
+        return _respond(application, request)
+
+    listener = await asyncio.to_thread(listen_for_scrapes, address, position)
+    async with answering(
+        "metrics callers", listener, answer, ending=b"\r\n\r\n", most_bytes=_MAX_REQUEST_BYTES
+    ):
+        while True:
+            list(registry.collect())  # So that a failure is an alarm, whether or not anyone asks.
+            working()
+            await asyncio.sleep(_REVIEW_S)
+
+
+def _respond(application: WSGIApplication, request: bytes) -> bytes:
+    first_line, _, rest = request.partition(b"\r\n")
+    try:
+        method, target, _ = first_line.decode("latin-1").split()
+        headers = parse_headers(io.BytesIO(rest))
+    except (ValueError, HTTPException):
+        return b"HTTP/1.0 400 Bad Request\r\n\r\n"
+    path, _, query = target.partition("?")
+    environment = {
+        "REQUEST_METHOD": method,
+        "PATH_INFO": path,
+        "QUERY_STRING": query,
+        "SERVER_PROTOCOL": "HTTP/1.0",
+        "HTTP_ACCEPT": headers.get("accept", ""),
+        "HTTP_ACCEPT_ENCODING": headers.get("accept-encoding", ""),
+    }
+    response = io.BytesIO()
+    SimpleHandler(io.BytesIO(), response, io.StringIO(), environment).run(application)
+    return response.getvalue()
 
 
 def _lateness(timing: Timing) -> Metric:

@@ -5,17 +5,20 @@ import signal
 import socket
 import subprocess
 import threading
+import time
 from collections.abc import Iterator
 
 from fumikiri.live import scan
 from fumikiri.live.children import child_command, describe_exit
 from fumikiri.live.pipe import Pipe, PipeClosedError
 from fumikiri.live.scan.messages import Boot, FromScan, Snapshot, ToScan
+from fumikiri.live.stop_signals import signals_deferred
 
 FROZEN_AFTER_MS = 1000
 """How long past its period a running scan may stay silent."""
 START_LIMIT_MS = 30_000
-STOP_LIMIT_MS = 8000
+STOP_LIMIT_S = 2.5
+"""How long a scan that is told to stop has to write safe outputs, before it is killed."""
 
 _POLL_MS = 50
 
@@ -26,7 +29,7 @@ class ScanProcess:
     def __init__(self, boot: Boot) -> None:
         ours, theirs = socket.socketpair()
         self._pipe: Pipe[FromScan, ToScan] = Pipe(ours)
-        with theirs:
+        with theirs, signals_deferred():
             self._process = subprocess.Popen(
                 [*child_command(scan.__name__), str(theirs.fileno())],
                 pass_fds=[theirs.fileno()],
@@ -49,10 +52,11 @@ class ScanProcess:
 
     def messages(self, stop: threading.Event) -> Iterator[FromScan]:
         """Everything that it says, until it ends or stays silent for too long."""
-        limit_ms, silent_ms, stopping = START_LIMIT_MS, 0, False
-        while silent_ms < limit_ms:
-            if stop.is_set() and not stopping:
-                limit_ms, silent_ms, stopping = STOP_LIMIT_MS, 0, True
+        limit_ms, silent_ms = START_LIMIT_MS, 0
+        stop_by_s: float | None = None
+        while silent_ms < limit_ms if stop_by_s is None else time.monotonic() < stop_by_s:
+            if stop.is_set() and stop_by_s is None:
+                stop_by_s = time.monotonic() + STOP_LIMIT_S
                 self._process.terminate()
                 self._process.send_signal(signal.SIGCONT)
             # Silence is counted in polls, not by the clock: the supervisor's own pauses, as when
@@ -68,7 +72,7 @@ class ScanProcess:
             # A message may arrive between the poll and the read.
             silent_ms = 0 if readable or writable or received else silent_ms + _POLL_MS
             for message in received:
-                if isinstance(message, Snapshot) and not stopping:
+                if isinstance(message, Snapshot):
                     limit_ms = self._running_limit_ms
                 yield message
         self._froze = True
@@ -79,7 +83,7 @@ class ScanProcess:
             self._closed = True
             self._pipe.close()
         try:
-            status = self._process.wait(0 if self._froze else STOP_LIMIT_MS / 1000)
+            status = self._process.wait(0 if self._froze else STOP_LIMIT_S)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()

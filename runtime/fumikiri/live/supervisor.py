@@ -1,32 +1,29 @@
-"""The supervisor: starts the scan first, then everything that the scan must never wait for."""
+"""The supervisor: keeps the scan running, and beside it all that the scan must never wait for.
+
+The main thread keeps the scan. Every service runs on one event loop in another thread, where it may
+fail, or even hang, without touching the outputs or holding up a stop.
+"""
 
 import asyncio
 import threading
-from collections.abc import Callable
-from contextlib import AsyncExitStack
-from importlib import import_module
+from concurrent.futures import wait
 
 import structlog
 
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live import systemd
-from fumikiri.live.changes import Changes
-from fumikiri.live.console.server import ConsoleServer
 from fumikiri.live.keeper import Keeper
-from fumikiri.live.memory import give_back_large_blocks
-from fumikiri.live.operations import Operations
-from fumikiri.live.overview import Overview
-from fumikiri.live.past import Past
+from fumikiri.live.memory import give_back_large_blocks, share_one_heap
 from fumikiri.live.project import Project
+from fumikiri.live.services import Services
+from fumikiri.live.state_folder import owning_state_folder
 from fumikiri.live.stop_signals import StopSignals
-from fumikiri.live.storage import Storage, open_storage, owning_state_folder
-from fumikiri.live.survey import Survey
+from fumikiri.live.storage import Storage, open_storage
 from fumikiri.live.versions import Version, make_build
 from fumikiri.live.witness import Witness
 from fumikiri.opcua.listening import check_port
 
-ROUND_S = 0.5
-"""How often systemd's watchdog is fed, and the metrics are brought up to date."""
+SERVICES_STOP_S = 1.2
 
 _log = structlog.get_logger()
 
@@ -35,11 +32,17 @@ def run_controller(project: Project) -> bool:
     """Run until a signal, and say whether all ended in order. Raises `InputError`."""
     config = project.config
     give_back_large_blocks()
+    share_one_heap()
     state_at = config.document.at("state" if config.settings.state else "controller")
     try:
-        with owning_state_folder(config.state_dir, state_at):
-            check_port(config.settings.opcua, config.document.at("opcua", "listen"))
-            asyncio.run(_supervise(project))
+        with owning_state_folder(config.state_dir, state_at) as folder:
+            _check_ports(project)
+            _log.info("controller starting", file=str(config.path), shadow=project.is_shadow)
+            version = Version(project, asyncio.run(make_build(project)))
+            stop = threading.Event()
+            StopSignals(stop.set)
+            with open_storage(config, folder) as storage:
+                _supervise(version, storage, stop)
     except InputError:
         raise
     except Exception:
@@ -49,94 +52,29 @@ def run_controller(project: Project) -> bool:
     return True
 
 
-async def _supervise(project: Project) -> None:
-    config = project.config
-    _log.info("controller starting", file=str(config.path), shadow=project.is_shadow)
-    version = Version(project, await make_build(project))
-    with open_storage(config) as storage:
-        await Supervisor(version, storage).run()
+def _check_ports(project: Project) -> None:
+    """A port that is taken at the start is a mistake in the file, so nothing is driven."""
+    settings, at = project.config.settings, project.config.document.at
+    check_port(settings.opcua, at("opcua", "listen"))
+    if settings.metrics:
+        from fumikiri.live.metrics import listen_for_scrapes
+
+        listen_for_scrapes(settings.metrics.listen, at("metrics", "listen")).close()
 
 
-class Supervisor:
-    """The parts of one running controller. If any fails, all stop, the scan first."""
-
-    def __init__(self, version: Version, storage: Storage) -> None:
-        self._config = version.project.config
-        self._storage = storage
-        self._stop = threading.Event()
-        self._witness = Witness(storage.retention, storage.recorder, self._stop)
-        self._keeper = Keeper(version, storage.retained, self._witness, self._stop)
-        self._changes = Changes(self._keeper)
-        self._survey = Survey(self._keeper, storage)
-        self._past = Past(self._config.recording_path, self._config.settings.recorder.enabled)
-        self._operations = Operations(self._keeper, self._changes, self._past, storage.recorder)
-        self._overview = self._survey.overview()
-        self._listening = asyncio.Event()
-
-    async def run(self) -> None:
-        """Return once the scan has stopped and the outputs are safe."""
-        # Not the loop's handler: the scan must hear of a stop even while the loop is busy.
-        StopSignals(self._stop.set)
-        async with AsyncExitStack() as services:
-            self._serve_metrics(services, lambda: self._overview)
-            console = ConsoleServer(self._keeper, self._operations, self._survey)
-            await services.enter_async_context(console.serving(self._config.state_dir))
-            await self._run_parts()
-
-    async def _run_parts(self) -> None:
-        keeping = asyncio.create_task(asyncio.to_thread(self._keeper.run))
-        chores = (
-            self._serve_opcua(),
-            self._make_rounds(),
-            self._changes.follow_flow_demand(),
-            self._past.end_idle_readers(),
-        )
-        tasks = [asyncio.create_task(chore) for chore in chores]
-        try:
-            finished, _ = await asyncio.wait([keeping, *tasks], return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            self._stop.set()  # Even if the event loop itself has failed.
-            systemd.notify("STOPPING=1")
-        await asyncio.wait([keeping])
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
-        for task in (keeping, *finished):
-            task.result()
-
-    def _serve_metrics(self, services: AsyncExitStack, latest: Callable[[], Overview]) -> None:
-        if settings := self._config.settings.metrics:
-            from fumikiri.live.metrics import serving_metrics
-
-            position = self._config.document.at("metrics", "listen")
-            services.enter_context(serving_metrics(settings.listen, position, latest))
-
-    async def _serve_opcua(self) -> None:
-        # asyncua takes seconds of processor time to start, and the outputs come first.
-        await self._witness.new_state.wait()
-        await asyncio.to_thread(import_module, "fumikiri.live.showcase")
-        from fumikiri.live.showcase import Showcase
-
-        showcase = Showcase(self._keeper, self._witness, self._survey)
-        await showcase.serve(self._operations, self._listening)
-
-    async def _make_rounds(self) -> None:
-        troubles: dict[str, str | None] = {}
-        while True:
-            overview = self._overview = self._survey.overview()
-            state = f"The scan {overview.down}" if overview.down else "Running"
-            ready = "READY=1\n" if self._listening.is_set() else ""
-            systemd.notify(f"{ready}WATCHDOG=1\nSTATUS={state}; alarms: {len(overview.alarms)}")
-            troubles = _log_changes(troubles, self._storage.troubles())
-            await asyncio.sleep(ROUND_S)
-
-
-def _log_changes(
-    before: dict[str, str | None], now: dict[str, str | None]
-) -> dict[str, str | None]:
-    for key, trouble in now.items():
-        if trouble and not before.get(key):
-            _log.error("storage trouble", subject=key, detail=trouble)
-        elif before.get(key) and not trouble:
-            _log.info("storage in order", subject=key)
-    return now
+def _supervise(version: Version, storage: Storage, stop: threading.Event) -> None:
+    """Return once the scan has stopped and the outputs are safe."""
+    loop = asyncio.new_event_loop()
+    witness = Witness(storage.retention, storage.recorder, stop, loop)
+    keeper = Keeper(version, storage.retained, witness, stop)
+    scan_ended = asyncio.Event()
+    services = Services(keeper, witness, storage).run(until=scan_ended)
+    serving = asyncio.run_coroutine_threadsafe(services, loop)
+    threading.Thread(target=loop.run_forever, name="services", daemon=True).start()
+    try:
+        keeper.run()
+    finally:
+        systemd.notify("STOPPING=1")
+        loop.call_soon_threadsafe(scan_ended.set)
+        if wait([serving], SERVICES_STOP_S).not_done:
+            _log.warning("services left unfinished")

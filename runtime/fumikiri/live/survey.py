@@ -1,7 +1,7 @@
 """Gathering an `Overview` from the supervisor's parts."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 
 from fumikiri.controller.refusal import RefusedError
@@ -12,16 +12,18 @@ from fumikiri.live.alarms import AlarmList
 from fumikiri.live.keeper import Down, Keeper, Running
 from fumikiri.live.overview import ActiveForce, LinkState, ModuleState, Overview
 from fumikiri.live.project import Project
-from fumikiri.live.storage import Storage
 from fumikiri.live.versions import backend_of
+from fumikiri.opcua.contract import Alarm
 
 
 class Survey:
     """Looks at a controller without disturbing it. Use it from the event loop."""
 
-    def __init__(self, keeper: Keeper, storage: Storage) -> None:
+    def __init__(self, keeper: Keeper, troubles: Callable[[], Mapping[str, str | None]]) -> None:
+        self.server_alarms: Callable[[], Sequence[Alarm]] = tuple
+        """Gives the alarms that the OPC UA server raises by itself, once there is one."""
         self._keeper = keeper
-        self._storage = storage
+        self._troubles = troubles
         self._alarms = AlarmList()
         self._started_at = datetime.now(UTC)
 
@@ -46,7 +48,7 @@ class Survey:
             down=state.cause if isinstance(state, Down) else None,
             modules=_modules(project, state),
             links=_links(project, state),
-            alarms=self._alarms.active(state, self._storage.troubles()),
+            alarms=self._alarms.active(state, self._troubles(), self.server_alarms()),
         )
         if isinstance(state, Running):
             _add_scan(overview, state, slots)

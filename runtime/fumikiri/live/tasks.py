@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable
 
 from fumikiri.live.stop_signals import StopSignals
+from fumikiri.opcua.cancelling import end_tasks
 
 
 def stop_event() -> asyncio.Event:
@@ -16,9 +17,9 @@ def stop_event() -> asyncio.Event:
 async def until_one_ends(*parts: Awaitable[object]) -> None:
     """Cancel the rest as soon as one part ends, and raise what it raised."""
     tasks = [asyncio.ensure_future(part) for part in parts]
-    finished, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    for task in tasks:
-        task.cancel()
-    await asyncio.wait(tasks)
+    try:
+        finished, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        await end_tasks(tasks)
     for task in finished:
         task.result()

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.backend import Backend, default_backend
 from fumikiri.live import compiling
-from fumikiri.live.children import child_command, describe_exit
+from fumikiri.live.children import describe_exit, start_child
 from fumikiri.live.project import Project
 
 COMPILE_LIMIT_S = 300
@@ -47,9 +47,7 @@ async def make_build(project: Project, *, watch_flow: bool = False) -> bytes:
         config.guard,
         safe_outputs,
     )
-    compiler = await asyncio.create_subprocess_exec(
-        *child_command(compiling.__name__), stdin=PIPE, stdout=PIPE, stderr=PIPE
-    )
+    compiler = await start_child("the compiler", compiling.__name__, stderr=PIPE)
     try:
         async with asyncio.timeout(COMPILE_LIMIT_S):
             build, complaints = await compiler.communicate(pickle.dumps(order))

@@ -28,8 +28,8 @@ _log = structlog.get_logger()
 class Wakeup:
     """Lets another thread wake a task. However often it does, one call waits in the loop."""
 
-    def __init__(self) -> None:
-        self._loop = asyncio.get_running_loop()
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self._loop = loop
         self._event = asyncio.Event()
         self._pending = False
 
@@ -50,11 +50,15 @@ class Witness:
     """The keeper's listener. `telegrams` holds the newest unsent one for each peer."""
 
     def __init__(
-        self, retention: Retention, recorder: Recorder | None, stop: threading.Event
+        self,
+        retention: Retention,
+        recorder: Recorder | None,
+        stop: threading.Event,
+        loop: asyncio.AbstractEventLoop,
     ) -> None:
         self.telegrams: dict[str, bytes] = {}
-        self.new_telegram = Wakeup()
-        self.new_state = Wakeup()
+        self.new_telegram = Wakeup(loop)
+        self.new_state = Wakeup(loop)
         self._stop = stop
         self._retention = retention
         self._recorder = recorder

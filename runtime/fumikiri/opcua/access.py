@@ -70,6 +70,10 @@ class Gatekeeper:
         """Let that controller's certificate, once trusted, read without a login."""
         self._neighbour_uris.add(application_uri(name))
 
+    def is_neighbour(self, uri: str | None) -> bool:
+        """Whether an application's URI is that of a controller which this one talks to."""
+        return uri in self._neighbour_uris
+
     async def check_channel(self, caller: Caller) -> None:
         """Refuse a plain channel where encryption is required, and a certificate not trusted."""
         certificate = caller.certificate
@@ -89,7 +93,7 @@ class Gatekeeper:
             return replace(caller, user=user)
         is_empty = isinstance(token, ua.ExtensionObject) and token.TypeId.is_null()
         is_anonymous = is_empty or isinstance(token, ua.AnonymousIdentityToken)
-        is_neighbour = caller.certificate and caller.certificate.uri in self._neighbour_uris
+        is_neighbour = caller.certificate and self.is_neighbour(caller.certificate.uri)
         if is_anonymous and (self._settings.anonymous == "read" or is_neighbour):
             return replace(caller, user=None)
         raise ServiceError(StatusCodes.BadIdentityTokenRejected)
@@ -98,10 +102,7 @@ class Gatekeeper:
         """Each caller as the files now have it, or None for one who must leave. Reads the disk."""
         callers = list(callers)
         users = self._readable_users() if any(caller.user for caller in callers) else {}
-        try:
-            trusted = self._certificates.accepted() if any(c.certificate for c in callers) else ()
-        except InputError:
-            trusted = set(self._certificates.trusted())
+        trusted = self._certificates.accepted() if any(c.certificate for c in callers) else ()
 
         def reviewed(caller: Caller) -> Caller | None:
             certificate = caller.certificate
@@ -120,7 +121,7 @@ class Gatekeeper:
         try:
             if token.EncryptionAlgorithm:
                 decrypt = _DECRYPTERS[token.EncryptionAlgorithm]
-                packed = decrypt(self._certificates.identity().key, secret)
+                packed = decrypt(self._certificates.working_identity().key, secret)
                 body = packed[_LENGTH.size :][: _LENGTH.unpack_from(packed)[0]]
                 # The nonce ties the token to this session, so that a recorded one is useless.
                 if not body.endswith(nonce):

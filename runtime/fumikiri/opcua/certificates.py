@@ -30,29 +30,40 @@ class CertificateStore:
         self._hosts = tuple(hosts)
         self._trusted = self.folder / "trusted"
         self._rejected = self.folder / "rejected"
+        self._last_good: Identity | None = None
+        self._unwritten: bytes | None = None
 
     def identity(self) -> Identity:
         """The own certificate and key, made on first use."""
         if not self.own_path.exists():
-            self.renew()
+            # Kept until the disk takes it, so that a full disk does not cost a new key each time.
+            self._unwritten = self._unwritten or self._new_pem()
+            write_result(self.own_path, self._unwritten, private=True)
+            self._unwritten = None
         try:
-            return _parse_identity(_read(self.own_path))
+            self._last_good = _parse_identity(_read(self.own_path))
+            return self._last_good
         except (OSError, ValueError) as error:
             message = f"cannot use the key and certificate: {_cause(error)}"
             hint = "`fumikiri certs renew` makes new ones, which others must then trust"
             position = Position(self.own_path)
             raise InputError.of(OpcUaCode.BAD_CERTIFICATE, message, position, hint) from error
 
+    def working_identity(self) -> Identity:
+        """As `identity`; but while the file is of no use, the last good one or one in memory.
+
+        A damaged file must not take down plain sessions and links, which need no certificate.
+        """
+        try:
+            return self.identity()
+        except InputError:
+            if self._last_good is None:
+                self._last_good = _parse_identity(self._unwritten or self._new_pem())
+            return self._last_good
+
     def renew(self, hosts: Iterable[str] = (), days: int = LIFETIME_DAYS) -> None:
         """Replace the own certificate and key. One file holds both, so they always match."""
-        try:
-            pem = self_signed_pem(self.name, [*self._hosts, *hosts], days)
-        except UnicodeError as error:
-            message = "cannot make a certificate: a host name is not valid"
-            raise InputError.of(
-                OpcUaCode.BAD_CERTIFICATE, message, Position(self.own_path)
-            ) from error
-        write_result(self.own_path, pem, private=True)
+        write_result(self.own_path, self._new_pem(hosts, days), private=True)
 
     def trusted(self) -> list[Certificate]:
         """The certificates that may connect."""
@@ -64,7 +75,7 @@ class CertificateStore:
 
     def accepted(self) -> set[Certificate]:
         """The trusted certificates and the own one, which the commands on this machine use."""
-        return {*self.trusted(), self.identity().certificate}
+        return {*self.trusted(), self.working_identity().certificate}
 
     def admits(self, certificate: Certificate) -> bool:
         """Whether a certificate is trusted. One that is not is kept for approval."""
@@ -100,6 +111,15 @@ class CertificateStore:
         horizon = datetime.now(UTC) + EXPIRY_NOTICE
         soon = (c for c in self.accepted() if c.expires_at <= horizon)
         return sorted(soon, key=lambda certificate: certificate.expires_at)
+
+    def _new_pem(self, hosts: Iterable[str] = (), days: int = LIFETIME_DAYS) -> bytes:
+        try:
+            return self_signed_pem(self.name, [*self._hosts, *hosts], days)
+        except UnicodeError as error:
+            message = "cannot make a certificate: a host name is not valid"
+            raise InputError.of(
+                OpcUaCode.BAD_CERTIFICATE, message, Position(self.own_path)
+            ) from error
 
     def _keep_rejected(self, certificate: Certificate) -> None:
         path = self._rejected / _file_name(certificate)

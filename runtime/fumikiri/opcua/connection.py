@@ -1,13 +1,17 @@
 """One TCP connection: who is on it, which services it may ask for, and its bounds."""
 
 import asyncio
-from dataclasses import replace
+import time
+from collections.abc import Coroutine
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
 
 import structlog
 from asyncua import ua
 from asyncua.common.connection import TransportLimits
 from asyncua.common.utils import Buffer, ServiceError
-from asyncua.server.binary_server_asyncio import BinaryServer, OPCUAProtocol
+from asyncua.crypto.security_policies import SecurityPolicyFactory
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import SessionState
 from asyncua.server.uaprocessor import UaProcessor
@@ -16,18 +20,19 @@ from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import nodeid_from_binary, struct_from_binary
 from asyncua.ua.uaerrors import UaError
 
+from fumikiri.controller.places import Places
 from fumikiri.files.diagnostics import printable
+from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller, Gatekeeper
 from fumikiri.opcua.session import Session
+from fumikiri.opcua.turns import Account, Turns
 from fumikiri.opcua.variants import standard_id
 from fumikiri.opcua.x509 import Certificate
 
 MAX_UNSENT_BYTES = 16 * 1024 * 1024
 MAX_WAITING_REQUESTS = 16
-# Twenty clients that subscribe to every tag at once are seconds of work, and telegrams share the
-# loop. So the whole server takes large requests one at a time, with a rest after each.
+# A request takes many times its size once it is decoded, so the server takes large ones one by one.
 LARGE_REQUEST_BYTES = 8192
-_REST_S = 0.01
 
 _log = structlog.get_logger()
 
@@ -39,11 +44,40 @@ def _requests(*services: str) -> frozenset[ua.NodeId]:
 
 _CREATE = _requests("CreateSession")
 _ACTIVATE = _requests("ActivateSession")
-_WAIT_FOR_THE_CONTROLLER = _requests("Write", "Call", "HistoryRead")
+_PUBLISH = _requests("Publish")
+_COMMANDS = _requests("Write", "Call")
+_HISTORY = _requests("HistoryRead")
 _FORBIDDEN = _requests(
     *("AddNodes", "DeleteNodes", "AddReferences", "DeleteReferences"),
     *("RegisterServer", "RegisterServer2"),
 )
+
+
+class Standing(IntEnum):
+    """How much a connection matters, when the server is full or busy."""
+
+    SILENT = 0
+    IDLE = 1
+    """It has spoken, but is anonymous and takes no notifications."""
+    WATCHING = 2
+    USER = 3
+    NEIGHBOUR = 4
+
+
+_HEAD_START_S = {Standing.WATCHING: 0.1, Standing.USER: 0.5, Standing.NEIGHBOUR: 2.0}
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What all connections of one server share."""
+
+    core: InternalServer
+    limits: TransportLimits
+    gatekeeper: Gatekeeper
+    arrivals: "Places[Processor]"
+    sessions: "Places[Processor]"
+    steps: Turns
+    large_requests: Turns
 
 
 class Processor(UaProcessor):
@@ -53,12 +87,23 @@ class Processor(UaProcessor):
     hashing a password would hold up every telegram.
     """
 
-    def __init__(self, listener: "Listener", transport: asyncio.BaseTransport) -> None:
-        super().__init__(listener.iserver, transport, listener.limits)
-        self._gatekeeper = listener.gatekeeper
-        self._waiting: set[asyncio.Task[None]] = set()
+    def __init__(
+        self,
+        shared: Shared,
+        transport: asyncio.WriteTransport,
+        policies: list[SecurityPolicyFactory],
+    ) -> None:
+        super().__init__(shared.core, transport, shared.limits)
+        self.set_policies(policies)
+        self.host: str = self.name[0]
+        self.standing = Standing.SILENT
+        self.heard_at_s = time.monotonic()
+        self._shared, self._gatekeeper = shared, shared.gatekeeper
+        self._account = Account()
+        self._application = ua.ApplicationDescription()
+        self._aside: dict[asyncio.Task[None], int] = {}
+        self._commands: set[asyncio.Task[None]] = set()
         self._commands_in_order = asyncio.Lock()
-        self._large_requests = listener.large_requests
 
     @property
     def open_session(self) -> Session | None:
@@ -72,46 +117,90 @@ class Processor(UaProcessor):
 
     async def process(self, header: ua.Header, body: Buffer) -> bool:
         """Take one chunk. After one that cannot be read, nothing on the channel can be trusted."""
+        self.heard_at_s = time.monotonic()
+        self._promote(Standing.IDLE)
         try:
-            return bool(await super().process(header, body))
+            return await self._shared.steps.run(self._account, self._process_if_open(header, body))
         except Exception as error:
             cause = printable(repr(error)[:200])
-            _log.warning("OPC UA connection dropped", client=self.name[0], cause=cause)
+            _log.warning("OPC UA connection dropped", client=self.host, cause=cause)
             return False
 
     async def process_message(self, seqhdr: ua.SequenceHeader, body: Buffer) -> bool:
-        """Answer one request. A slow or large one waits aside, so that others keep flowing."""
-        if nodeid_from_binary(body.copy()) in _WAIT_FOR_THE_CONTROLLER:
-            queue, rest_s = self._commands_in_order, 0.0
-        elif len(body) > LARGE_REQUEST_BYTES:
-            queue, rest_s = self._large_requests, _REST_S
-        else:
-            await asyncio.sleep(0)  # Or a client that sends many at once would keep the loop.
+        """Answer one request. A slow or large one waits aside, so that the next keep flowing."""
+        service = nodeid_from_binary(body.copy())
+        if service in _PUBLISH and self.open_session:
+            self._promote(Standing.WATCHING)
+        if service not in _COMMANDS | _HISTORY and len(body) <= LARGE_REQUEST_BYTES:
             return bool(await super().process_message(seqhdr, body))
-        if len(self._waiting) >= MAX_WAITING_REQUESTS:
-            await asyncio.wait(self._waiting, return_when=asyncio.FIRST_COMPLETED)
-        task = asyncio.create_task(self._process_in_turn(seqhdr, body, queue, rest_s))
-        self._waiting.add(task)
-        task.add_done_callback(self._waiting.discard)
+        while self._aside and not self._has_room_aside(len(body)):
+            await asyncio.wait(self._aside, return_when=asyncio.FIRST_COMPLETED)
+        if service in _COMMANDS:
+            self._commands.add(self._set_aside(self._command(seqhdr, body), len(body)))
+        elif service in _HISTORY:
+            self._set_aside(self._answer(seqhdr, body), len(body))
+        else:
+            self._set_aside(self._answer_large(seqhdr, body), len(body))
         return True
 
+    def open_secure_channel(self, algohdr: object, seqhdr: object, body: Buffer) -> None:
+        """Open or renew. asyncua loses a new token if it is renewed before its first use."""
+        channel = self._connection
+        if channel.next_security_token.TokenId:
+            channel.revolve_tokens()
+            channel._allow_prev_token = True
+        super().open_secure_channel(algohdr, seqhdr, body)
+
+    def send_response(self, *response: Any, **options: Any) -> None:
+        """Send, and drop a client that lets its notifications pile up unread."""
+        if not self._transport.is_closing():
+            super().send_response(*response, **options)
+            if self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
+                self.hang_up()
+
     async def close(self) -> None:
-        """End the session; asyncua would leave the socket open after a session's timeout."""
-        self._transport.close()
+        """End the session and its work. Only a command that has begun is finished."""
+        self.hang_up()
+        for task in self._aside.keys() - self._commands:
+            task.cancel()
         await super().close()
 
-    async def _process_in_turn(
-        self, seqhdr: ua.SequenceHeader, body: Buffer, queue: asyncio.Lock, rest_s: float
-    ) -> None:
-        async with queue:
-            if self._transport.is_closing():
-                return
-            try:
-                if not await super().process_message(seqhdr, body):
-                    self._transport.close()
-            except UaError:
+    def _promote(self, standing: Standing) -> None:
+        self.standing = max(self.standing, standing)
+        self._account.head_start_s = _HEAD_START_S.get(self.standing, 0.0)
+
+    async def _process_if_open(self, header: ua.Header, body: Buffer) -> bool:
+        return not self._transport.is_closing() and bool(await super().process(header, body))
+
+    def _has_room_aside(self, size: int) -> bool:
+        has_room = sum(self._aside.values()) + size <= self._shared.limits.max_message_size
+        return has_room and len(self._aside) < MAX_WAITING_REQUESTS
+
+    def _set_aside(self, work: Coroutine[Any, Any, None], size: int) -> asyncio.Task[None]:
+        task = asyncio.create_task(self._shared.steps.run(self._account, work))
+        self._aside[task] = size
+        task.add_done_callback(self._aside.pop)
+        task.add_done_callback(self._commands.discard)
+        task.add_done_callback(lambda _: work.close())  # It may be cancelled before it begins.
+        return task
+
+    async def _command(self, seqhdr: ua.SequenceHeader, body: Buffer) -> None:
+        async with self._commands_in_order:
+            await self._answer(seqhdr, body)
+
+    async def _answer_large(self, seqhdr: ua.SequenceHeader, body: Buffer) -> None:
+        await self._shared.large_requests.take(self._account.rank())
+        try:
+            await self._answer(seqhdr, body)
+        finally:
+            self._shared.large_requests.pass_on()
+
+    async def _answer(self, seqhdr: ua.SequenceHeader, body: Buffer) -> None:
+        try:
+            if self._transport.is_closing() or not await super().process_message(seqhdr, body):
                 self.hang_up()
-            await asyncio.sleep(rest_s)
+        except UaError:
+            self.hang_up()
 
     async def _process_message(
         self, typeid: ua.NodeId, requesthdr: ua.RequestHeader, seqhdr: object, body: Buffer
@@ -120,20 +209,23 @@ class Processor(UaProcessor):
             if typeid in _FORBIDDEN:
                 raise ServiceError(StatusCodes.BadUserAccessDenied)
             if typeid in _CREATE:
-                await self._check_creation()
+                await self._check_creation(
+                    struct_from_binary(ua.CreateSessionParameters, body.copy())
+                )
             elif typeid in _ACTIVATE:
                 await self._log_in(struct_from_binary(ua.ActivateSessionParameters, body.copy()))
             return bool(await super()._process_message(typeid, requesthdr, seqhdr, body))
         except UaError:
             raise
         except Exception:
-            _log.exception("OPC UA request failed", client=self.name[0])
+            _log.exception("OPC UA request failed", client=self.host)
             raise
 
-    async def _check_creation(self) -> None:
+    async def _check_creation(self, params: ua.CreateSessionParameters) -> None:
         if self.session is not None and self.session.state != SessionState.Closed:
             raise ServiceError(StatusCodes.BadTooManySessions)
         await self._gatekeeper.check_channel(self._far_end())
+        self._application = params.ClientDescription
 
     async def _log_in(self, params: ua.ActivateSessionParameters) -> None:
         session = self.session
@@ -142,67 +234,29 @@ class Processor(UaProcessor):
         caller = self._far_end()
         await self._gatekeeper.check_channel(caller)
         token = params.UserIdentityToken
-        session.admit(await self._gatekeeper.log_in(caller, token, session.nonce))
+        caller = await self._gatekeeper.log_in(caller, token, session.nonce)
+        self._take_a_place(caller)
+        session.admit(caller)
+
+    def _take_a_place(self, caller: Caller) -> None:
+        """A neighbour's word for who it is will do here: a place is no right."""
+        uri = caller.certificate.uri if caller.certificate else self._application.ApplicationUri
+        if self._gatekeeper.is_neighbour(uri):
+            self._promote(Standing.NEIGHBOUR)
+        elif caller.user:
+            self._promote(Standing.USER)
+        # The HMI does not say who it is, and nor does a neighbour that runs the first release.
+        is_ours = self._application.ProductUri == names.NAMESPACE
+        reach = max(self.standing, Standing.WATCHING) if is_ours else self.standing
+        if self._transport.is_closing() or not self._shared.sessions.seat(
+            self, displaces_up_to=reach
+        ):
+            raise ServiceError(StatusCodes.BadTooManySessions)
+        self._shared.arrivals.leave(self)
 
     def _far_end(self) -> Caller:
-        caller = Caller(host=self.name[0])
+        caller = Caller(host=self.host)
         policy = self._connection.security_policy
         if policy.Mode != ua.MessageSecurityMode.SignAndEncrypt or not self._connection.is_open():
             return caller
         return replace(caller, certificate=Certificate.parse(policy.peer_certificate or b""))
-
-
-class Connection(OPCUAProtocol):
-    """Bounds what one client can make the server hold, in either direction."""
-
-    def __init__(self, listener: "Listener") -> None:
-        super().__init__(
-            listener.iserver,
-            listener._policies,
-            listener.clients,
-            listener.closing_tasks,
-            listener.limits,
-        )
-        self._listener = listener
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        """Start serving, unless there are too many connections."""
-        super().connection_made(transport)
-        if self.transport is not None:
-            self.transport.set_write_buffer_limits(high=MAX_UNSENT_BYTES)
-            self.processor = Processor(self._listener, transport)
-            self.processor.set_policies(self.policies)
-
-    def data_received(self, data: bytes) -> None:
-        """Take bytes, and drop a client whose unfinished chunk is larger than any may be."""
-        super().data_received(data)
-        if self.transport is not None and len(self._buffer) > self.limits.max_recv_buffer:
-            self.transport.abort()
-
-    def pause_writing(self) -> None:
-        """Drop a client that asks and does not read the answers."""
-        if self.transport is not None:
-            self.transport.abort()
-
-
-class Listener(BinaryServer):
-    """The listening socket and its connections."""
-
-    def __init__(
-        self,
-        core: InternalServer,
-        address: tuple[str, int],
-        limits: TransportLimits,
-        gatekeeper: Gatekeeper,
-    ) -> None:
-        super().__init__(core, *address, limits)
-        self.gatekeeper = gatekeeper
-        self.large_requests = asyncio.Lock()
-
-    def sessions(self) -> dict[Session, Processor]:
-        """Each activated session, with the connection that carries it."""
-        processors = (c.processor for c in self.clients if isinstance(c.processor, Processor))
-        return {p.open_session: p for p in processors if p.open_session}
-
-    def _make_protocol(self) -> Connection:
-        return Connection(self)

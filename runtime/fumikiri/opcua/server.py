@@ -63,7 +63,7 @@ class OpcUaServer:
         self._conditions = Conditions(self._nodes, self._broadcast, controller.record)
         self._value_paths: set[str] = set()
         self._given_alarms: list[Alarm] = []
-        self._own_alarms: list[Alarm] = []
+        self.own_alarms: list[Alarm] = []
         self._chores: list[asyncio.Task[None]] = []
 
     @classmethod
@@ -72,7 +72,7 @@ class OpcUaServer:
     ) -> Self:
         """A server with its certificate and fixed nodes, not yet listening; raises `InputError`."""
         server = cls(name, settings, state_dir, controller)
-        identity = await asyncio.to_thread(server.certificates.identity)
+        identity = await asyncio.to_thread(server.certificates.working_identity)
         await server._stack.load()
         await server._stack.use_identity(identity)
         await server._add_fixed_nodes()
@@ -151,7 +151,8 @@ class OpcUaServer:
     async def publish_alarms(self, active: Iterable[Alarm]) -> None:
         """Give every alarm that is active now; those left out have cleared."""
         self._given_alarms = list(active)
-        await self._conditions.update(self._given_alarms + self._own_alarms)
+        by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
+        await self._conditions.update(list(by_key.values()))
 
     async def publish_flow(self, flow: bytes) -> None:
         """Show the power flow of the latest scan."""
@@ -230,10 +231,10 @@ class OpcUaServer:
         try:
             await self._stack.use_identity(await asyncio.to_thread(self.certificates.identity))
             expiring = await asyncio.to_thread(self.certificates.expiring)
-            self._own_alarms = [_expiry_alarm(certificate) for certificate in expiring[:1]]
+            self.own_alarms = [_expiry_alarm(certificate) for certificate in expiring[:1]]
         except InputError as error:
             message = error.diagnostics[0].message
-            self._own_alarms = [Alarm(CERTIFICATE_ALARM, message, Severity.HIGH)]
+            self.own_alarms = [Alarm(CERTIFICATE_ALARM, message, Severity.HIGH)]
         await self.publish_alarms(self._given_alarms)
 
 

@@ -16,13 +16,12 @@ from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.ladder.collector import collector_paused
 from fumikiri.opcua import names, session, subscriptions
 from fumikiri.opcua.access import Gatekeeper
-from fumikiri.opcua.connection import Listener
+from fumikiri.opcua.listener import Listener
 from fumikiri.opcua.session import Services, Session
 from fumikiri.opcua.transport import silence_asyncua
 from fumikiri.opcua.variants import standard_id, variant
 from fumikiri.opcua.x509 import Identity
 
-MAX_CONNECTIONS = 100
 MAX_MESSAGE_BYTES = 2 * 1024 * 1024
 _CHUNK_BYTES = 65535
 _MAX_UNACKNOWLEDGED_MESSAGES = 20
@@ -48,7 +47,6 @@ class Core(InternalServer):
     def __init__(self) -> None:
         super().__init__()
         self.allow_remote_admin = False
-        self.max_connections = MAX_CONNECTIONS
         self.max_subscriptions = subscriptions.MAX_SUBSCRIPTIONS
         self.max_unacked_messages_per_subscription = _MAX_UNACKNOWLEDGED_MESSAGES
 
@@ -111,8 +109,6 @@ class Stack(Server):
 
     async def stop(self) -> None:
         """Drop every connection, and stop listening."""
-        for transport in list(self.core.asyncio_transports):
-            transport.abort()
         await self.listener.stop()
         # asyncua would wait for its clock's next tick.
         if self.core.time_task is not None:

@@ -18,8 +18,9 @@ from asyncua.ua.uaerrors import UaError, UaStatusCodeError
 from fumikiri.controller.address import LOOPBACK, Address, parse_address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.opcua import names
+from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
-from fumikiri.opcua.x509 import Certificate
+from fumikiri.opcua.x509 import Certificate, application_uri
 
 REQUEST_TIMEOUT_S = 30.0
 CONNECT_TIMEOUT_S = 10.0
@@ -40,6 +41,7 @@ _LOGIN_REFUSALS = {
 _OTHER_REFUSALS = {
     StatusCodes.BadCertificateUntrusted: "it does not trust this side's certificate yet; "
     "approve it there with `fumikiri certs trust`",
+    StatusCodes.BadTooManySessions: "it has too many clients already",
     StatusCodes.BadCertificateTimeInvalid: "by its clock, this side's certificate is out of date",
 }
 
@@ -97,13 +99,19 @@ async def open_session(
     login: Login | None,
     certificates: CertificateStore | None,
     encrypted_only: bool,
+    neighbour: str | None = None,
 ) -> AsyncIterator[Client]:
-    """A session on the plain endpoint if there is one and that will do, else an encrypted one."""
+    """A session on the plain endpoint if there is one and that will do, else an encrypted one.
+
+    A controller gives its name as `neighbour`, for which a full server still makes room.
+    """
     silence_asyncua()
     # asyncua's watchdog gives up on a merely busy server; `watch` judges by silence instead.
     client = Client(f"opc.tcp://{address}", REQUEST_TIMEOUT_S, watchdog_intervall=10)
     client.name = client.description = "Fumikiri"
     client.product_uri = names.NAMESPACE
+    if neighbour:
+        client.application_uri = application_uri(neighbour)
     client.session_timeout = _SESSION_TIMEOUT_MS
     if login:
         client.set_user(login.user)
@@ -187,7 +195,7 @@ async def _choose_security(
         )
     if not theirs.is_in_date:
         raise UaError("its certificate is out of date; renew it there, or check both clocks")
-    own = await asyncio.to_thread(certificates.identity)
+    own = await asyncio.to_thread(certificates.working_identity)
     client.application_uri = own.certificate.uri
     key = uacrypto.CertProperties(own.key_pem, "pem")
     await client.set_security(policy, own.certificate.der, key, server_certificate=theirs.der)
@@ -196,12 +204,17 @@ async def _choose_security(
 async def _close(client: Client) -> None:
     """Say goodbye, but never wait long for a server that may be frozen."""
     # In its own task, because asyncua swallows a cancellation that arrives while it closes.
+    line = client.uaclient.protocol
     goodbye = asyncio.create_task(client.disconnect())
     try:
         await asyncio.wait([goodbye], timeout=_GOODBYE_S)
     finally:
         client.disconnect_socket()
+        # That leaves open a socket with unsent bytes, and one that asyncua has given up on.
+        if line and line.transport:
+            line.transport.abort()
     await asyncio.wait([goodbye], timeout=_GOODBYE_S)
+    await end_tasks([goodbye])
 
 
 def _pace(interval_ms: int) -> ua.CreateSubscriptionParameters:

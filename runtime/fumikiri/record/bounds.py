@@ -12,11 +12,18 @@ _ROUNDS_AT_ONCE = 200
 _EVENTS_A_ROUND = 100
 
 
-def drop_by_age(database: sqlite3.Connection, oldest_wall_ms: int) -> None:
-    """Drop the segments that ended before a time of day."""
-    for _ in range(_ROUNDS_AT_ONCE):
-        if not _drop_oldest_segment(database, oldest_wall_ms - SEGMENT_MS):
-            return
+def drop_by_age(database: sqlite3.Connection, max_age_ms: int) -> None:
+    """Drop the segments after which that much more has been recorded.
+
+    The time of day has no say: one start with the clock a month ahead would empty the file.
+    """
+    segments = database.execute("SELECT count(*) FROM segments").fetchone()[0]
+    if segments * SEGMENT_MS <= max_age_ms:
+        return
+    spans = "SELECT max(clock_ms) - min(clock_ms) AS span FROM segments GROUP BY run"
+    recorded_ms = database.execute(f"SELECT sum(span) FROM ({spans})").fetchone()[0]
+    for _ in range(min(_ROUNDS_AT_ONCE, (recorded_ms - max_age_ms) // SEGMENT_MS)):
+        _drop_oldest_segment(database)
 
 
 def drop_by_size(database: sqlite3.Connection, max_bytes: int) -> None:
@@ -31,15 +38,13 @@ def drop_by_size(database: sqlite3.Connection, max_bytes: int) -> None:
                 return
 
 
-def _drop_oldest_segment(database: sqlite3.Connection, begun_before_ms: int | None = None) -> bool:
-    """Drop the oldest segment with its events, unless it is the only one or too young."""
-    query = "SELECT id, logic, wall_ms FROM segments ORDER BY id LIMIT 2"
+def _drop_oldest_segment(database: sqlite3.Connection) -> bool:
+    """Drop the oldest segment with its events, unless it is the only one."""
+    query = "SELECT id, logic FROM segments ORDER BY id LIMIT 2"
     oldest = database.execute(query).fetchall()
     if len(oldest) < 2:
         return False
-    segment, digest, wall_ms = oldest[0]
-    if begun_before_ms is not None and wall_ms >= begun_before_ms:
-        return False
+    segment, digest = oldest[0]
     database.execute("DELETE FROM scans WHERE segment = ?", (segment,))
     database.execute("DELETE FROM segments WHERE id = ?", (segment,))
     database.execute("DELETE FROM events WHERE wall_ms < (SELECT min(wall_ms) FROM segments)")

@@ -4,7 +4,7 @@ Inputs and outputs are read from the recording. Anything else is worked out agai
 logic, so a variable has a history to the scan even though nobody thought to log it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -30,9 +30,15 @@ class Sample(NamedTuple):
 class History:
     """Answers questions about one recording. It blocks, and any thread may ask."""
 
-    def __init__(self, path: Path, backend: Backend | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        backend: Backend | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
         self._path = path
         self._backend = backend
+        self._progress = progress
 
     def values(
         self,
@@ -48,7 +54,7 @@ class History:
         The value that the variable already had when the period began counts as its first change.
         """
         period = Period(start_wall_ms, end_wall_ms)
-        with Recording(self._path) as recording:
+        with Recording(self._path, self._progress) as recording:
             samples = self._samples(recording, name, period, newest_first)
             return list(islice(_first_of_each_value(samples, newest_first), limit))
 

@@ -15,7 +15,7 @@ MAX_WAITING = 2400
 
 _SLOW_S = 2.0
 _RETRY_S = 0.5
-_CLOSE_S = 5.0
+_CLOSE_S = 2.0
 
 
 class Recorder:

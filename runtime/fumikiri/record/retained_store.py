@@ -22,7 +22,7 @@ class RetainedStore:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._on_disk: bytes | None = None
+        self._on_disk: tuple[bytes, object] | None = None
 
     def load(self) -> Loaded:
         """Read the values. A damaged file is kept aside, and gives none."""
@@ -36,16 +36,24 @@ class RetainedStore:
             return self._give_up(error.strerror or str(error))
         except DamagedError as error:
             return self._give_up(str(error))
-        self._on_disk = data
+        self._on_disk = data, self._stamp()
         return Loaded(data)
 
     def save(self, data: bytes) -> bool:
-        """Write the values, unless unchanged. Raises `OSError`, leaving the old file whole."""
-        if data == self._on_disk:
+        """Write the values, unless the file has them. Raises `OSError`, leaving it whole."""
+        if (data, self._stamp()) == self._on_disk:
             return False
         write_atomically(self._path, data)
-        self._on_disk = data
+        self._on_disk = data, self._stamp()
         return True
+
+    def _stamp(self) -> object:
+        """Changes if anyone else deletes, replaces or rewrites the file."""
+        try:
+            found = self._path.stat()
+        except OSError:
+            return None
+        return found.st_ino, found.st_size, found.st_mtime_ns
 
     def _remove_drafts(self) -> None:
         """A kill in the middle of a save leaves its draft behind."""

@@ -1,26 +1,37 @@
-"""Writes batches into a recording. Each call is one transaction, so a kill leaves no half."""
+"""Writes batches into a recording. Each call is one transaction, so a kill leaves no half.
+
+A crossing is idle nearly all day, and flash memory wears with each write. So pages are small, and
+scans in which nothing changed are added to one row without waiting for the disk. A kill loses none
+of them, and a power cut only the last few seconds. Anything that did change is flushed at once.
+"""
 
 import hashlib
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from fumikiri.controller.settings import RecorderSettings
 from fumikiri.record import bounds, schema
 from fumikiri.record.batch import Batch, Checkpoint, Entry, LoggedEvent
 from fumikiri.record.set_aside import set_aside
 
+QUIET_FLUSH_MS = 5000
+
 _MAX_TEXT = 2000
 _LOCK_WAIT_S = 1
-_SET_UP = (
-    "PRAGMA journal_mode = WAL",
-    # What led up to a power cut is the very thing that somebody will ask for.
-    "PRAGMA synchronous = FULL",
-    "PRAGMA wal_autocheckpoint = 80",
-    "PRAGMA journal_size_limit = 400000",
-)
+_PAGE_BYTES = 512
+_LOG_BYTES = 320_000
+
+
+class _QuietRow(NamedTuple):
+    """The newest row of scans, while nothing has changed in them."""
+
+    number: int
+    delays_ms: list[int]
 
 
 class RecordingWriter:
@@ -30,8 +41,10 @@ class RecordingWriter:
         self._path = path
         self._settings = settings
         self._connection: sqlite3.Connection | None = None
+        self._opened: os.stat_result | None = None
         self._segment = 0
         self._expected: tuple[int, int] | None = None
+        self._quiet: _QuietRow | None = None
         self._replaced_because = ""
 
     def append(self, batch: Batch) -> None:
@@ -46,17 +59,21 @@ class RecordingWriter:
         """Fold the write-ahead log into the file, so that the file alone is the recording."""
         if self._connection:
             self._connection.close()
-        self._connection = self._expected = None
+        self._connection = self._expected = self._quiet = None
 
     def _write(self, batch: Batch | None, events: list[LoggedEvent]) -> None:
         try:
-            with self._connect() as database:
-                segment, expected = self._segment, self._expected
+            database = self._connect()
+            segment, expected, quiet = self._segment, self._expected, self._quiet
+            if not (_is_quiet(batch) and quiet and sum(quiet.delays_ms) < QUIET_FLUSH_MS):
+                quiet = None
+            database.execute(f"PRAGMA synchronous = {'NORMAL' if quiet else 'FULL'}")
+            with database:
                 if batch and batch.checkpoint:
                     segment = self._begin_segment(database, batch, batch.checkpoint)
-                    bounds.drop_by_age(database, batch.checkpoint.wall_ms - self._settings.max_age)
+                    bounds.drop_by_age(database, self._settings.max_age)
                 if batch and (batch.checkpoint or expected == (batch.run, batch.first_scan)):
-                    _insert_scans(database, segment, batch.delays_ms, batch.entries)
+                    quiet = _store_scans(database, segment, batch, quiet)
                     expected = batch.run, batch.first_scan + len(batch.delays_ms)
                 _insert_events(database, events)
                 bounds.drop_by_size(database, self._settings.max_size)
@@ -64,31 +81,33 @@ class RecordingWriter:
             if _is_damage(error):
                 self._start_again(str(error))
             raise
-        self._segment, self._expected = segment, expected
+        self._segment, self._expected, self._quiet = segment, expected, quiet
         if batch and batch.checkpoint:
             self._replaced_because = ""
 
     def _connect(self) -> sqlite3.Connection:
-        if self._connection and self._path.exists():
+        if self._connection and self._is_still_there():
             return self._connection
+        if self._connection:
+            self._replaced_because = "the earlier file was deleted or replaced"
         self.close()
         self._path.parent.mkdir(parents=True, exist_ok=True)
         if why := _unusable(self._path):
             self._start_again(why)
         database = sqlite3.connect(self._path, timeout=_LOCK_WAIT_S)
         try:
-            is_new = not schema.pragma(database, "user_version")
-            if is_new:
-                database.execute("PRAGMA auto_vacuum = FULL")
-            for statement in _SET_UP:
-                database.execute(statement)
-            if is_new:
-                database.executescript(schema.TABLES)
-        except sqlite3.Error:
+            _set_up(database)
+            self._opened = self._path.stat()
+        except (sqlite3.Error, OSError):
             database.close()
             raise
         self._connection = database
         return database
+
+    def _is_still_there(self) -> bool:
+        if self._opened is None or not self._path.exists():
+            return False
+        return os.path.samestat(self._opened, self._path.stat())
 
     def _start_again(self, why: str) -> None:
         self.close()
@@ -124,6 +143,33 @@ class RecordingWriter:
         return inserted.lastrowid or 0
 
 
+def _set_up(database: sqlite3.Connection) -> None:
+    is_new = not schema.pragma(database, "user_version")
+    if is_new:
+        database.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+        database.execute("PRAGMA auto_vacuum = FULL")
+    elif schema.pragma(database, "page_size") != _PAGE_BYTES:
+        _shrink_pages(database)
+    database.execute("PRAGMA journal_mode = WAL")
+    pages = _LOG_BYTES // schema.pragma(database, "page_size")
+    database.execute(f"PRAGMA wal_autocheckpoint = {pages}")
+    database.execute("PRAGMA journal_size_limit = 400000")
+    if is_new:
+        database.executescript(schema.TABLES)
+
+
+def _shrink_pages(database: sqlite3.Connection) -> None:
+    """Rewrite an earlier release's file in one transaction. Without room for that, it stays."""
+    with suppress(sqlite3.OperationalError):
+        database.execute("PRAGMA journal_mode = DELETE")
+        database.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+        database.execute("VACUUM")
+
+
+def _is_quiet(batch: Batch | None) -> bool:
+    return batch is not None and not (batch.checkpoint or batch.entries or batch.events)
+
+
 def _is_damage(error: sqlite3.DatabaseError) -> bool:
     primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     return primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
@@ -144,11 +190,25 @@ def _unusable(path: Path) -> str | None:
     return "the file is not a recording in this release's format"
 
 
+def _store_scans(
+    database: sqlite3.Connection, segment: int, batch: Batch, quiet: _QuietRow | None
+) -> _QuietRow | None:
+    """Add a batch to the quiet row if there is one, and give the row that the next may join."""
+    if quiet:
+        delays_ms = quiet.delays_ms + batch.delays_ms
+        packed = schema.pack_scans(delays_ms, [])
+        database.execute("UPDATE scans SET packed = ? WHERE id = ?", (packed, quiet.number))
+        return _QuietRow(quiet.number, delays_ms)
+    number = _insert_scans(database, segment, batch.delays_ms, batch.entries)
+    return _QuietRow(number, batch.delays_ms) if _is_quiet(batch) else None
+
+
 def _insert_scans(
     database: sqlite3.Connection, segment: int, delays_ms: list[int], entries: list[Entry]
-) -> None:
+) -> int:
     packed = schema.pack_scans(delays_ms, entries)
-    database.execute("INSERT INTO scans VALUES (NULL, ?, ?)", (segment, packed))
+    inserted = database.execute("INSERT INTO scans VALUES (NULL, ?, ?)", (segment, packed))
+    return inserted.lastrowid or 0
 
 
 def _insert_events(database: sqlite3.Connection, events: Iterable[LoggedEvent]) -> None:

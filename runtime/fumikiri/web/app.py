@@ -11,12 +11,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocket
 
 from fumikiri.controller.address import Address
+from fumikiri.controller.places import Places
 from fumikiri.web.api import ApiError, Json, endpoint
 from fumikiri.web.logins import SESSION_PATH, login_part
 from fumikiri.web.security import Guard, Hosts, refuse
 from fumikiri.web.serving import static_files
 from fumikiri.web.site import Part, Site
-from fumikiri.web.sockets import PageSocket
+from fumikiri.web.sockets import MAX_PAGES, PageSocket
 
 
 def create_app(site: Site, parts: Sequence[Part], hosts: Hosts | None = None) -> ASGIApp:
@@ -25,6 +26,7 @@ def create_app(site: Site, parts: Sequence[Part], hosts: Hosts | None = None) ->
     topics = {name: topic for part in parts for name, topic in part.topics.items()}
     scripts = [part.script for part in parts if part.script]
     files = static_files()
+    pages: Places[PageSocket] = Places("pages", MAX_PAGES)
 
     def may_view(connection: HTTPConnection) -> bool:
         is_local = connection.client is not None and Address(*connection.client).is_loopback
@@ -47,7 +49,7 @@ def create_app(site: Site, parts: Sequence[Part], hosts: Hosts | None = None) ->
         return {"scripts": scripts, "topics": list(topics), "line": site.line}
 
     async def live(socket: WebSocket) -> None:
-        await PageSocket(socket, topics, lambda: may_view(socket)).run()
+        await PageSocket(socket, topics, lambda: may_view(socket)).run(pages)
 
     app = Starlette(
         routes=[

@@ -18,10 +18,12 @@ from starlette.types import ASGIApp, Scope
 from fumikiri.controller.address import Address
 from fumikiri.files.paths import shipped
 from fumikiri.opcua.transport import reachable
+from fumikiri.web.connections import bounded_http
 
 MAX_MESSAGE_BYTES = 256 * 1024
-MAX_CONNECTIONS = 500
+MAX_CONNECTIONS = 800
 _GOODBYE_S = 2
+_STOP_LIMIT_S = 4
 _START_POLL_S = 0.01
 
 
@@ -75,7 +77,8 @@ def serving(
         server_header=False,
         proxy_headers=False,
         loop=loop,
-        http="h11",  # It bounds a request's headers, which httptools does not.
+        # On h11, which bounds a request's headers as httptools does not. The rest are WebSockets.
+        http=bounded_http(max_connections // 4),
         ws="websockets-sansio",
         ws_max_size=MAX_MESSAGE_BYTES,
         ws_per_message_deflate=False,
@@ -101,4 +104,4 @@ def serving(
             yield f"{'https' if tls else 'http'}://{address}/"
         finally:
             server.should_exit = True
-            thread.join()
+            thread.join(_STOP_LIMIT_S)

@@ -12,11 +12,13 @@ from contextlib import aclosing, suppress
 from pydantic import BaseModel, ValidationError
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
+from fumikiri.controller.places import Places
 from fumikiri.web.api import EXPECTED_ERRORS, ApiError, Json, as_api_error, json_text
 from fumikiri.web.security import POLICY_VIOLATION
 from fumikiri.web.site import Topic, site_of
 
 HEARTBEAT_S = 0.4
+MAX_PAGES = 500
 MAX_SUBSCRIPTIONS = 32
 MAX_MESSAGES_PER_S = 200
 
@@ -37,14 +39,30 @@ class PageSocket:
     def __init__(
         self, socket: WebSocket, topics: Mapping[str, Topic], may_view: Callable[[], bool]
     ) -> None:
+        self.host = socket.client.host if socket.client else ""
+        self.heard_at_s = time.monotonic()
+        self._dropped = asyncio.Event()
         self._socket, self._topics, self._may_view = socket, topics, may_view
         self._subscriptions: dict[int, asyncio.Task[None]] = {}
 
-    async def run(self) -> None:
-        """Serve the page until it leaves."""
-        await self._socket.accept()
+    @property
+    def standing(self) -> int:
+        """A user's page counts for most, and one that watches nothing for least."""
+        return 2 if site_of(self._socket).session(self._socket) else int(bool(self._subscriptions))
+
+    def hang_up(self) -> None:
+        """Make way for another page."""
+        self._dropped.set()
+
+    async def run(self, pages: Places["PageSocket"]) -> None:
+        """Serve the page until it leaves, or loses its place."""
+        if not pages.seat(self, displaces_up_to=max(1, self.standing)):
+            await self._socket.close(POLICY_VIOLATION)
+            return
         try:
+            await self._socket.accept()
             async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._keep_place())
                 tasks.create_task(self._beat())
                 await self._listen(tasks)
         except* _BreachError:
@@ -52,12 +70,19 @@ class PageSocket:
                 await self._socket.close(POLICY_VIOLATION)
         except* WebSocketDisconnect:
             pass
+        finally:
+            pages.leave(self)
+
+    async def _keep_place(self) -> None:
+        await self._dropped.wait()
+        raise _BreachError
 
     async def _listen(self, tasks: asyncio.TaskGroup) -> None:
         second, count = 0, 0
         while True:
             request = await self._receive()
-            now = int(time.monotonic())
+            self.heard_at_s = time.monotonic()
+            now = int(self.heard_at_s)
             second, count = now, count + 1 if now == second else 1
             if earlier := self._subscriptions.pop(request.id, None):
                 earlier.cancel()

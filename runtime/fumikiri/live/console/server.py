@@ -1,34 +1,32 @@
 """The supervisor's end of the local console."""
 
 import asyncio
+import os
 import socket
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import assert_never
 
-import structlog
-
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.values import find_slot, parse_value
+from fumikiri.live.callers import answering
 from fumikiri.live.console import protocol
 from fumikiri.live.console.protocol import Answer
 from fumikiri.live.keeper import Keeper
 from fumikiri.live.operations import Operations
+from fumikiri.live.parts import Working
 from fumikiri.live.survey import Survey
 from fumikiri.railway.line import Direction
 from fumikiri.railway.planning import tags
 
 MAX_MAIN_VARIABLES = 32
 
-_CLIENT_LIMIT_S = 10
+_REVIEW_S = 0.5
 _OF_A_CROSSING = (
     tags.MODE,
     tags.WARNING_REASON,
     *(tags.of_direction(way, name) for way in Direction for name in ("Trains", "Neighbours")),
 )
-
-_log = structlog.get_logger()
 
 
 class ConsoleServer:
@@ -39,36 +37,34 @@ class ConsoleServer:
         self._operations = operations
         self._survey = survey
 
-    @asynccontextmanager
-    async def serving(self, state_dir: Path) -> AsyncIterator[None]:
-        """Listen in the state folder. If the disk will not have it, the controller runs without."""
-        try:
-            listener = _bind(state_dir)
-        except OSError as error:
-            _log.error("no local console", cause=error.strerror, folder=str(state_dir))
-            yield
-            return
-        server = await asyncio.start_unix_server(
-            self._converse, sock=listener, limit=protocol.MAX_REQUEST_BYTES
-        )
-        try:
-            yield
-        finally:
-            server.close()
-            with suppress(OSError):
-                (state_dir / protocol.SOCKET_FILE).unlink()
+    async def serve(self, state_dir: Path, working: Working) -> None:
+        """Listen in the state folder until cancelled. Raises `OSError` if the socket is lost."""
+        path = state_dir / protocol.SOCKET_FILE
+        listener = _bind(state_dir)
+        async with answering(
+            "console callers",
+            listener,
+            self._answer,
+            ending=b"\n",
+            most_bytes=protocol.MAX_REQUEST_BYTES,
+        ):
+            bound = path.stat()
+            try:
+                while os.path.samestat(bound, path.stat()):
+                    working()
+                    await asyncio.sleep(_REVIEW_S)
+                raise OSError("its socket was replaced")
+            except asyncio.CancelledError:
+                with suppress(OSError):
+                    path.unlink()
+                raise
 
-    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        with closing(writer), suppress(OSError, asyncio.CancelledError):
-            answer = await self._answer(reader)
-            writer.write(answer.model_dump_json().encode() + b"\n")
-            await asyncio.wait_for(writer.drain(), _CLIENT_LIMIT_S)
-
-    async def _answer(self, reader: asyncio.StreamReader) -> Answer:
+    async def _answer(self, line: bytes) -> bytes:
         try:
-            return await self._carry_out(await _read_request(reader))
+            answer = await self._carry_out(_parse_request(line))
         except RefusedError as refusal:
-            return Answer(refused=True, text=str(refusal), overview=self._survey.overview())
+            answer = Answer(refused=True, text=str(refusal), overview=self._survey.overview())
+        return answer.model_dump_json().encode() + b"\n"
 
     async def _carry_out(self, request: protocol.Request) -> Answer:
         operations, user = self._operations, request.user
@@ -111,9 +107,8 @@ class ConsoleServer:
         return [*names, *(point.name for point in project.io_map.outputs)][:MAX_MAIN_VARIABLES]
 
 
-async def _read_request(reader: asyncio.StreamReader) -> protocol.Request:
+def _parse_request(line: bytes) -> protocol.Request:
     try:
-        line = await asyncio.wait_for(reader.readline(), _CLIENT_LIMIT_S)
         return protocol.Request.model_validate_json(line)
     except ValueError:  # Too long, or not a request.
         message = "the request was not understood; is the controller of another release?"

@@ -11,8 +11,9 @@ from fumikiri.controller.address import Address
 from fumikiri.controller.settings import RecorderSettings
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live import systemd
+from fumikiri.live.parts import Parts
 from fumikiri.live.past import Past
-from fumikiri.live.storage import owning_state_folder
+from fumikiri.live.state_folder import owning_state_folder
 from fumikiri.live.tasks import stop_event, until_one_ends
 from fumikiri.live.utcs.codes import CentreCode
 from fumikiri.live.utcs.config import CentreConfig
@@ -67,6 +68,7 @@ class CentreProcess:
     ) -> None:
         self._config, self._operation = config, operation
         self._server, self._recorder = server, recorder
+        self._parts = Parts(recorder)
         self._sockets: dict[str, asyncio.DatagramTransport] = {}
 
     async def prepare(self, desk: Desk) -> None:
@@ -80,7 +82,10 @@ class CentreProcess:
 
     async def run(self, stop: asyncio.Event, past: Past) -> None:
         """Return once `stop` is set. Raises `InputError` if a network's port cannot be had."""
-        parts = [self._keep_cycling(), past.end_idle_readers()]
+        parts = [
+            self._keep_cycling(),
+            self._parts.keep("History", "History", past.look_after_reader),
+        ]
         parts += [self._listen(*each) for each in self._config.networks.items()]
         for name, addresses in self._config.terminals.items():
             # A terminal with one address is on both networks, or neither, as far as can be told.
