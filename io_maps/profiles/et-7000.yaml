@@ -9,6 +9,7 @@ channels:
 watchdog:
   register: 557
   step: 1 s
+  stored: true    # each write goes to EEPROM
   shortest: 5 s   # the module takes anything shorter as "off"
 unconfirmed:
   - This profile has not been tried on hardware.

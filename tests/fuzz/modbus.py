@@ -3,6 +3,7 @@
 An input is four bytes that choose the request and how the reply trickles in, and then the reply.
 """
 
+import errno
 import struct
 from types import SimpleNamespace
 
@@ -34,7 +35,7 @@ class Script:
         if not self.asked:
             raise BlockingIOError
         if not (piece := self.reply[len(self.given) :][: min(size, self.piece)]):
-            raise TimeoutError
+            raise TimeoutError(errno.ETIMEDOUT, "no more will come")
         self.given += piece
         return piece
 
@@ -96,7 +97,14 @@ def check(data):
     framing, script = Framing.RTU if is_rtu else Framing.TCP, Script(reply, piece)
     connection = Connection(framing)
     connection._socket = script
-    module = SimpleNamespace(unit=UNIT, framing=framing, timeout_ms=600_000)
+    module = SimpleNamespace(
+        unit=UNIT,
+        framing=framing,
+        timeout_ms=600_000,
+        pause_ms=0,
+        writes=None,
+        pairs_replies=not is_rtu,
+    )
     content = pdu_in(is_rtu, reply)[2:]
     right = framed(is_rtu, right_pdu(function, count, content))
     try:

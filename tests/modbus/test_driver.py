@@ -85,7 +85,7 @@ def test_outputs_are_safe_until_the_scan_first_publishes(plant, io):
 
 
 def test_a_change_is_sent_without_waiting_for_a_poll_or_a_refresh(tmp_path, monkeypatch):
-    monkeypatch.setattr("fumikiri.modbus.session._REFRESH_S", 600)
+    monkeypatch.setattr("fumikiri.modbus.timing._REFRESH_MS", 600_000)
     slow = make_map(tmp_path, PLANT.replace("watchdog: none", "watchdog: none, poll: 60 s"))
     with serve_in_thread(slow) as io, scanning(slow) as scan:
         run_outputs(scan, io)

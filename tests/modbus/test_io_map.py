@@ -263,3 +263,84 @@ def test_checking_a_map_does_not_import_pymodbus():
         "sys.exit('pymodbus' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def gateway(relays, meter, top="# One gateway"):
+    return (
+        f"{top}\nmodules:\n  relays: {{host: g, unit: 1, watchdog: 1 s, {relays}}}\n"
+        f"  meter: {{host: g, unit: 2, {meter}}}\n"
+        "inputs: {A: {module: meter, input_register: 0}, B: {module: meter, input_register: 60}}\n"
+        "outputs: {X: {module: relays, coil: 0}}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "severity", "line"),
+    [
+        (gateway("", "timeout: 750 ms"), "M023", "warning", 4),
+        (gateway("", "timeout: 2 s", "drop_within: 5 s"), "M023", "error", 4),
+        (gateway("timeout: 2 s", ""), "M023", "warning", 3),
+        (gateway("", "timeout: 1 s, pause: 1 s"), "M023", "error", 4),
+        (gateway("pause: 800 ms", ""), "M023", "error", 3),
+        (gateway("", "poll: 5 s", "drop_within: 5 s"), "M024", "warning", 4),
+        (gateway("", "timeout: 50 ms, pause: 600 ms"), "M024", "warning", 4),
+        (one_module("host: a, watchdog: none, pause: 2 s"), "M025", "warning", 1),
+    ],
+)
+def test_times_that_starve_a_watchdog_or_age_inputs_are_reported(
+    tmp_path, text, code, severity, line
+):
+    problem, *_ = problems_of(load_io_map, write_map(tmp_path, text))
+    assert (problem.code, problem.severity, problem.position.line) == (code, severity, line)
+
+
+@pytest.mark.parametrize("meter", ["", "timeout: 700 ms", "pause: 300 ms, most_registers: 50"])
+def test_times_that_leave_room_pass(tmp_path, meter):
+    assert not problems_of(load_io_map, write_map(tmp_path, gateway("", meter, "drop_within: 5 s")))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (one_module("host: a, retries: -1"), "`retries` is from 0 to 100"),
+        (one_module("host: a, most_registers: 126"), "from 1 to 125"),
+        (one_module("host: a, model: waveshare-relay, writes: multiple"), "function 5"),
+        (one_module("host: a, watchdog: none, invalid: [7]"), "applies to no input"),
+        (one_module("host: a, model: bk9000, watchdog: {read_back: false}"), "need reading"),
+        (with_input("module: rack, input_register: 0, invalid: [65536]"), "can never hold"),
+        (with_input("module: rack, input_register: 0, invalid: [1.5]"), "1.5"),
+        (with_input("module: rack, coil: 0, invalid: [1]"), "does not apply to a bit"),
+        (with_outputs("module: rack, holding_register: 0, invalid: [1]"), "to an output"),
+        (
+            one_module("host: a, most_registers: 1", output="holding_register: 0, format: int32"),
+            "takes 2 registers",
+        ),
+    ],
+)
+def test_a_setting_that_cannot_be_obeyed_is_refused(only_problem, text, words):
+    problem = only_problem(text)
+    assert (problem.severity, words in str(problem)) == ("error", True)
+
+
+def test_a_profile_can_hold_a_devices_habits(tmp_path):
+    (tmp_path / "a.yaml").write_text("profile: A\npause: 50 ms\nretries: 2\nwrites: multiple")
+    module = make_map(tmp_path, one_module("host: a, model: a.yaml, retries: 0")).modules["m"]
+    assert (module.pause_ms, module.retries, module.writes) == (50, 0, "multiple")
+
+
+@pytest.mark.parametrize(
+    ("load", "head", "entry", "limit"),
+    [
+        (load_io_map, "\nmodules:", "m{}: {{host: a}}", 64),
+        (load_io_map, "modules: {}\ninputs:", "v{}: x", 4096),
+        (load_io_map, "modules: {}\noutputs:", "v{}: x", 4096),
+        (load_io_map, "modules: {}\nunwired:", "- v{}", 4096),
+        (load_profile, "profile: A\nchannels:", "c{}: {{coil: 0}}", 64),
+    ],
+)
+def test_too_many_of_anything_is_refused_with_the_limit(tmp_path, load, head, entry, limit):
+    lines = "".join(f"\n  {entry.format(n)}" for n in range(limit + 1))
+    (problem,) = problems_of(load, write_map(tmp_path, "# Too much\n" + head + lines))
+    assert problem.message.startswith(f"there are {limit + 1:,} ")
+    assert problem.message.endswith(f"the limit is {limit:,}")
+    assert problem.position.line == 4

@@ -5,13 +5,14 @@ from contextlib import nullcontext
 
 import pytest
 
+from fumikiri.modbus.client import Client
 from fumikiri.modbus.connection import Connection
 from fumikiri.modbus.driver import IoDriver
 from fumikiri.modbus.faults import RefusedError
 from fumikiri.modbus.simulated import serve_in_thread
 from fumikiri.modbus.simulated_device import SimulatedDevice
 from fumikiri.modbus.tables import Table
-from fumikiri.modbus.transfer import OutputWriter
+from fumikiri.modbus.writer import OutputWriter
 from tests.support.modbus import MockModule, make_map, scanning, tcp_reply
 from tests.support.tools import wait_until
 
@@ -58,9 +59,9 @@ def test_a_dead_controllers_output_drops_and_the_next_controller_raises_it_again
     changes = []
     with serve_in_thread(io_map, lambda _, value: changes.append(value)) as io:
         with Connection(module.framing) as connection:
-            doomed = OutputWriter(connection, module, io_map.outputs)
-            doomed.arm_watchdog()
-            doomed.write({"Lamp": True}, refresh=True)
+            doomed = OutputWriter(Client(connection, module), io_map.outputs)
+            doomed.watchdog.ensure_running()
+            doomed.write({"Lamp": True})
         skip_ahead(io, time_s)
         assert changes == [True, False]
         with scanning(io_map) as scan:
@@ -74,19 +75,26 @@ def test_a_dead_controllers_output_drops_and_the_next_controller_raises_it_again
     [
         (
             "model: wago-750-352",
-            [(0x1005, 0xAAAA), (0x1005, 0x5555), (0x1000, 10), (0x1001, 0xC030)],
+            [
+                (512, 0),
+                (0x1005, 0xAAAA),
+                (0x1005, 0x5555),
+                (0x1000, 10),
+                (0x1001, 0xC030),
+                (0x1003, 1),
+            ],
         ),
-        ("model: bk9000", [(0x1121, 0xBECF), (0x1121, 0xAFFE), (0x1120, 1000)]),
+        ("model: bk9000", [(0x1121, 0xBECF), (0x1121, 0xAFFE), (0x1122, 0)]),
         ("model: et-7000", [(557, 5)]),
         ("model: adam-6050, watchdog: 1 s", []),
     ],
 )
-def test_the_watchdog_is_set_up_before_any_output_is_written(tmp_path, settings, expected):
+def test_the_watchdog_is_set_up_before_the_scans_outputs_are_written(tmp_path, settings, expected):
     io_map = lamp_on(tmp_path, settings)
     with serve_in_thread(io_map) as io, scanning(io_map):
         pass
     writes = list(io.devices["m"].writes)
-    assert writes[: len(expected)] == [(Table.HOLDING_REGISTER, *write) for write in expected]
+    assert [write[1:] for write in writes[: len(expected)]] == expected
     assert writes[len(expected)][0] is Table.COIL
 
 
@@ -127,13 +135,13 @@ def test_a_watchdog_that_runs_out_under_a_live_scan_is_reported_and_reset(tmp_pa
 
 
 def test_a_module_that_restarts_has_its_watchdog_set_again(tmp_path):
-    io_map = lamp_on(tmp_path, "model: et-7000")
+    io_map = lamp_on(tmp_path, GENERIC, "coil: 0")
     with serve_in_thread(io_map) as io, scanning(io_map):
         io.call(io.disconnect())
         io.devices["m"].reboot()
-        assert io.devices["m"].read(Table.HOLDING_REGISTER, 557) == 0
+        assert io.devices["m"].read(Table.HOLDING_REGISTER, 100) == 0
         io.call(io.reconnect())
-        wait_until(lambda: io.devices["m"].read(Table.HOLDING_REGISTER, 557) == 5)
+        wait_until(lambda: io.devices["m"].read(Table.HOLDING_REGISTER, 100) == 100)
 
 
 def test_no_output_is_energised_on_a_module_whose_watchdog_cannot_be_set(tmp_path):
@@ -162,9 +170,10 @@ def test_a_timed_relay_is_cut_short_only_if_it_is_closed(tmp_path):
     io_map = lamp_on(tmp_path, "model: waveshare-relay, watchdog: 60 s", "channel: CH2")
     module = io_map.modules["m"]
     with serve_in_thread(io_map) as io, Connection(module.framing) as connection:
-        writer = OutputWriter(connection, module, io_map.outputs)
+        writer = OutputWriter(Client(connection, module), io_map.outputs)
         for value in (False, True, False, False):
-            writer.write({"Lamp": value}, refresh=True)
+            writer.refresh()
+            writer.write({"Lamp": value})
         wait_until(lambda: not io.output("Lamp"))
     writes = [(address, value) for _, address, value in io.devices["m"].writes]
     assert writes == [(1, 0), (0x201, 600), (0x201, 1), (1, 0), (1, 0)]
@@ -176,16 +185,39 @@ def device_of(tmp_path, settings):
 
 
 @pytest.mark.parametrize(
-    ("settings", "coil", "still_on"),
-    [("model: adam-6050, watchdog: 1 s", 16, 1), ("model: bk9000", 0, 0)],
+    ("settings", "coil", "mode", "still_on"),
+    [
+        ("model: adam-6050, watchdog: 1 s", 16, 0, 1),
+        ("model: bk9000", 0, 0, 0),
+        ("model: bk9000", 0, 1, 1),
+    ],
 )
 def test_a_client_that_only_reads_feeds_some_simulated_watchdogs(
-    tmp_path, settings, coil, still_on
+    tmp_path, settings, coil, mode, still_on
 ):
     device = device_of(tmp_path, settings)
+    device.load(Table.HOLDING_REGISTER, 0x1122, (mode,))
     device.serve_write(Table.COIL, coil, (1,), now_s=0)
     assert device.serve_read(Table.COIL, coil, 1, now_s=0.99) == (1,)
     assert device.serve_read(Table.COIL, coil, 1, now_s=1.0) == (still_on,)
+
+
+def test_a_simulated_wago_starts_only_when_its_trigger_changes_and_stops_with_outputs_on(tmp_path):
+    device = device_of(tmp_path, "model: wago-750-352")
+
+    def state_after(*writes):
+        for address, value in writes:
+            device.serve_write(Table.HOLDING_REGISTER, address, (value,), now_s=0)
+        return device.read(Table.HOLDING_REGISTER, 0x1006)
+
+    assert state_after((0x1000, 10), (0x1001, 0xC030)) == 0
+    assert state_after((0x1003, 1)) == 1
+    device.serve_write(Table.COIL, 512, (1,), now_s=0)
+    assert state_after((0x1005, 0xAAAA), (0x1005, 0x5555), (0x1003, 1)) == 0
+    device.tick(60)
+    assert device.read(Table.COIL, 512) == 1
+    device.reboot()
+    assert device.read(Table.HOLDING_REGISTER, 0x1000) == 10
 
 
 @pytest.mark.parametrize(("seconds", "still_on"), [(4, 1), (5, 0)])

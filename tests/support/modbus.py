@@ -82,6 +82,27 @@ def scanning(io_map, **options):
             thread.join()
 
 
+def map_of(folder, port, settings, inputs=None, outputs=None, host="127.0.0.1"):
+    """A map of one module, `m`. Points are given as a name and the rest of their entry."""
+    inputs = {"Start": "discrete: 9"} if inputs is None else inputs
+    outputs = {"Lamp": "coil: 0"} if outputs is None else outputs
+    text = f"modules: {{m: {{host: {host}, port: {port}, {settings}}}}}"
+    for section, points in (("inputs", inputs), ("outputs", outputs)):
+        entries = (f"{name}: {{module: m, {entry}}}" for name, entry in points.items())
+        text += f"\n{section}: {{{', '.join(entries)}}}"
+    return make_map(folder, text)
+
+
+@contextmanager
+def driving(folder, answer, settings, inputs=None, outputs=None):
+    """Scan one module that answers with `answer(request)`."""
+    with (
+        MockModule(answer) as mock,
+        scanning(map_of(folder, mock.port, settings, inputs, outputs)) as scan,
+    ):
+        yield scan
+
+
 RESET = object()
 
 

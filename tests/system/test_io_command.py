@@ -99,9 +99,10 @@ def test_a_pulse_that_is_interrupted_leaves_its_output_safe(bench, io):
     assert not io.output("Motor")
 
 
-def test_pulse_is_refused_while_a_controller_owns_the_module(bench, io):
+def test_writing_by_hand_is_refused_while_a_controller_owns_the_module(bench, io):
     with scanning(bench):
         done = fumikiri("io", "pulse", bench.path, "Motor", "--yes")
+        assert fumikiri("io", "probe", bench.path, "--write").returncode == 2
     assert done.returncode == 2
     assert "is owned by" in done.stderr
     assert not any(value for _, _, value in io.devices["cabinet"].writes)

@@ -30,14 +30,27 @@ MapFile = Annotated[str, typer.Argument(metavar="MAP", help="An I/O map.")]
 
 
 @command.command()
-def probe(map_file: MapFile) -> None:
-    """Read each module once, and explain any failure. Writes nothing."""
+def probe(
+    map_file: MapFile,
+    write: Annotated[
+        bool,
+        typer.Option(
+            "--write", help="Also set up each watchdog, and give each output its safe value."
+        ),
+    ] = False,
+) -> None:
+    """Read each module as a controller would, and say what it needs. Writes only with --write."""
+    from fumikiri.modbus.ownership import require_free
     from fumikiri.modbus.probe import probe_modules
 
-    findings = probe_modules(_load(map_file))
+    io_map = _load(map_file)
+    if write:
+        for module in io_map.modules.values():
+            require_free(module)
+    findings = probe_modules(io_map, write=write)
     for finding in findings:
         print("\n".join(map(printable, finding.lines())))
-    if any(finding.problem for finding in findings):
+    if any(finding.problems for finding in findings):
         raise typer.Exit(FINDING)
 
 

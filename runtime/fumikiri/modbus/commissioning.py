@@ -67,4 +67,6 @@ def _differences(before: Inputs, now: Inputs) -> Iterator[str]:
 
 def _shown(inputs: Inputs, name: str) -> str:
     value = show_value(inputs.values[name])
+    if name in inputs.invalid:
+        return f"{value} (safe value; {inputs.invalid[name]})"
     return f"{value} (safe value)" if name in inputs.bad else value

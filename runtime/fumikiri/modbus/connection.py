@@ -4,6 +4,7 @@ pymodbus encodes the requests, but its clients are not used: they accept short r
 echoes, stay connected to a silent server, and hide why a connection failed.
 """
 
+import math
 import socket
 import struct
 import time
@@ -13,8 +14,9 @@ from typing import Self
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
 from fumikiri.modbus import faults
-from fumikiri.modbus.faults import BadReplyError
+from fumikiri.modbus.faults import BadReplyError, SilentError
 from fumikiri.modbus.framing import EXCEPTION_FLAG, LONGEST_FRAME, RtuFrames, TcpFrames
+from fumikiri.modbus.lookup import Lookup
 from fumikiri.modbus.points import Framing, Module
 from fumikiri.modbus.tables import Table, Words
 
@@ -27,6 +29,8 @@ _READS: dict[Table, type[ModbusPDU]] = {
 # Every write is answered with its own function, address, and value or count.
 _ECHO_SIZE = 5
 _EXCEPTION_SIZE = 2
+_GLANCE_S = 0.05
+"""How often a wait looks whether it should give up."""
 _ABORT_ON_CLOSE = struct.pack("ii", 1, 0)
 _FLUSH_ON_CLOSE = struct.pack("ii", 0, 0)
 
@@ -34,13 +38,19 @@ _FLUSH_ON_CLOSE = struct.pack("ii", 0, 0)
 class Connection:
     """The way to the modules at one host and port. It opens on demand, and closes on any doubt.
 
-    Each request either succeeds within the module's timeout or raises a `ModuleError`.
+    After the module's pause, each request either succeeds within its timeout, which covers looking
+    up the host and connecting too, or raises a `ModuleError`.
     """
 
     def __init__(self, framing: Framing) -> None:
+        self.give_up_at_s = math.inf
+        """No request is sent or waited for after this. Another thread may bring it forward."""
         self._frames = TcpFrames() if framing is Framing.TCP else RtuFrames()
         self._socket: socket.socket | None = None
         self._units_heard: set[int] = set()
+        self._quiet_since_s = -math.inf
+        self._lookup: Lookup | None = None
+        self._addresses: list[str] = []
 
     def __enter__(self) -> Self:
         return self
@@ -65,9 +75,12 @@ class Connection:
             return tuple(bits >> index & 1 for index in range(count))
         return struct.unpack(f">{count}H", data)
 
-    def write(self, module: Module, table: Table, address: int, words: Words) -> None:
-        """Write consecutive coils or holding registers."""
-        request = _encoded(_write_request(table, address, words))
+    def write(
+        self, module: Module, table: Table, address: int, words: Words, *, as_multiple: bool = False
+    ) -> None:
+        """Write coils or registers. `as_multiple` uses function 15 or 16 even for one."""
+        single = len(words) == 1 and not as_multiple
+        request = _encoded(_write_request(table, address, words, single=single))
         self._command(module, request, f"write {table.span(address, len(words))}")
 
     def close_relay_for(self, module: Module, address: int, steps: int) -> None:
@@ -98,15 +111,18 @@ class Connection:
             )
 
     def _ask(self, module: Module, request: bytes, action: str) -> bytes:
+        self._pause(module)
         try:
             reply = self._exchange(module, request)
-        except BadReplyError:
+        except (BadReplyError, SilentError):
             self._abort()
             raise
         except OSError as error:
             self._abort()
             heard = module.unit in self._units_heard
             raise faults.failure_to_answer(module, error, ever_answered=heard) from error
+        finally:
+            self._quiet_since_s = time.monotonic()
         self._units_heard.add(module.unit)
         if reply[0] == request[0] | EXCEPTION_FLAG and len(reply) == _EXCEPTION_SIZE:
             raise faults.refusal(module, action, reply[1])
@@ -118,26 +134,47 @@ class Connection:
             )
         return reply
 
+    def _pause(self, module: Module) -> None:
+        end_s = self._quiet_since_s + module.pause_ms / 1000
+        while (left_s := self._left_until(end_s)) > 0:
+            time.sleep(min(left_s, _GLANCE_S))
+
     def _exchange(self, module: Module, request: bytes) -> bytes:
-        timeout_s = module.timeout_ms / 1000
-        link = self._socket or self._connect(module, timeout_s)
-        if not self._frames.pairs_replies:
+        deadline_s = time.monotonic() + module.timeout_ms / 1000
+        link = self._socket or self._connect(module, deadline_s)
+        if not module.pairs_replies:
             _check_quiet(link)
-        deadline_s = time.monotonic() + timeout_s
-        link.settimeout(timeout_s)
+        link.settimeout(self._glance(deadline_s))
         link.sendall(self._frames.wrap(module.unit, request))
-        received = _receive(link)
-        while (reply := self._frames.unwrap(module.unit, received)) is None:
+        received = b""
+        while (reply := self._frames.unwrap(module, received)) is None:
             # One deadline for the whole reply, however slowly it trickles in.
-            if (left_s := deadline_s - time.monotonic()) <= 0:
-                raise TimeoutError
-            link.settimeout(left_s)
-            received += _receive(link)
+            received += self._next_piece(link, deadline_s)
         return reply
 
-    def _connect(self, module: Module, timeout_s: float) -> socket.socket:
+    def _next_piece(self, link: socket.socket, deadline_s: float) -> bytes:
+        while True:
+            link.settimeout(self._glance(deadline_s))
+            try:
+                return _receive(link)
+            except TimeoutError as error:
+                if error.errno is not None:  # The kernel's verdict, not the end of a glance.
+                    raise
+
+    def _glance(self, deadline_s: float) -> float:
+        if (left_s := self._left_until(deadline_s)) <= 0:
+            raise TimeoutError
+        return min(left_s, _GLANCE_S)
+
+    def _left_until(self, deadline_s: float) -> float:
+        now_s = time.monotonic()
+        if now_s >= self.give_up_at_s:
+            raise SilentError("it did not answer in the time that a stop allows")
+        return min(deadline_s, self.give_up_at_s) - now_s
+
+    def _connect(self, module: Module, deadline_s: float) -> socket.socket:
         try:
-            self._socket = socket.create_connection((module.host, module.port), timeout_s)
+            self._socket = self._reach(self._look_up(module, deadline_s), module.port, deadline_s)
         except OSError as error:
             raise faults.failure_to_connect(module, error) from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -145,6 +182,32 @@ class Connection:
         # could energise an output long afterwards, when a cut cable is mended.
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _ABORT_ON_CLOSE)
         return self._socket
+
+    def _look_up(self, module: Module, deadline_s: float) -> list[str]:
+        """The host's addresses. While the name server is slow or down, the last that it gave."""
+        lookup = self._lookup = self._lookup or Lookup(module.host)
+        try:
+            while not self._addresses and lookup.addresses(self._glance(deadline_s)) is None:
+                pass
+            if found := lookup.addresses(0):
+                self._addresses, self._lookup = found, None
+        except TimeoutError:
+            raise faults.slow_lookup(module) from None
+        except OSError:
+            self._lookup = None
+            if not self._addresses:
+                raise
+        return self._addresses
+
+    def _reach(self, addresses: list[str], port: int, deadline_s: float) -> socket.socket:
+        failure: OSError = TimeoutError()
+        for tried, address in enumerate(addresses):
+            if (share_s := self._left_until(deadline_s) / (len(addresses) - tried)) > 0:
+                try:
+                    return socket.create_connection((address, port), share_s)
+                except OSError as error:
+                    failure = error
+        raise failure
 
 
 def _receive(link: socket.socket) -> bytes:
@@ -166,8 +229,7 @@ def _encoded(request: ModbusPDU) -> bytes:
     return bytes([request.function_code]) + request.x_encode()
 
 
-def _write_request(table: Table, address: int, words: Words) -> ModbusPDU:
-    single = len(words) == 1
+def _write_request(table: Table, address: int, words: Words, *, single: bool) -> ModbusPDU:
     if table.holds_bits:
         bits = [bool(word) for word in words]
         if single:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from fumikiri.ladder.datatypes import Value
@@ -11,13 +11,13 @@ from fumikiri.modbus.ownership import own
 from fumikiri.modbus.points import IoMap
 from fumikiri.modbus.poller import Poller
 from fumikiri.modbus.publication import Publication
+from fumikiri.modbus.reader import Reading
 from fumikiri.modbus.session import Session
+from fumikiri.modbus.timing import STOP_MS
 
-# A stop may have to wait out a request in flight, a new connection and the safe write.
-_TIMEOUTS_TO_STOP = 3
-_STOP_MARGIN_S = 1.0
+_STOP_MARGIN_S = 0.1
 
-_Sighting = Mapping[str, Value] | str
+_Sighting = Reading | str
 """A module's input values, or why there are none."""
 
 
@@ -26,11 +26,13 @@ class Inputs:
     """The inputs for one scan."""
 
     values: Mapping[str, Value]
-    """Every mapped input, at its safe value where the module is lost."""
+    """Every mapped input, at its safe value where that is in `bad`."""
     bad: frozenset[str]
-    """The inputs whose module is lost."""
+    """The inputs that are invalid, or whose module is lost."""
     lost: Mapping[str, str]
     """For each lost module, a message that names the likely cause."""
+    invalid: Mapping[str, str] = field(default_factory=dict)
+    """For each input that its module gives no measurement for, what it gives instead."""
 
     @property
     def healthy(self) -> bool:
@@ -94,17 +96,15 @@ class IoDriver:
                 poller.outputs_changed()
 
     def stop(self) -> dict[str, str]:
-        """Write safe values and let the modules go. Return those that did not confirm, and why."""
+        """Write safe values, within 1.5 s. Return the modules that did not confirm, and why."""
         if not self._running:
             return {}
         self._running = False
         self._scan.withdraw()
         for poller in self._pollers:
             poller.ask_to_stop()
-        asked_at_s = time.monotonic()
+        deadline_s = time.monotonic() + STOP_MS / 1000 + _STOP_MARGIN_S
         for poller in self._pollers:
-            timeouts_s = sum(session.module.timeout_ms for session in poller.sessions) / 1000
-            deadline_s = asked_at_s + _TIMEOUTS_TO_STOP * timeouts_s + _STOP_MARGIN_S
             poller.thread.join(deadline_s - time.monotonic())
         self._locks.close()
         return {
@@ -120,20 +120,22 @@ class IoDriver:
         if unseen_loss or not report.healthy:
             return report.cause
         # Judged here too, in case the module's thread is stuck, dead, or was frozen with this one.
-        return session.doubt_about(report) or report.values
+        return session.doubt_about(report) or report.reading
 
     def _gather(self) -> Inputs:
         values: dict[str, Value] = {}
+        invalid: dict[str, str] = {}
         lost = {}
         for session, sighting in zip(self._sessions, self._sightings, strict=True):
             if isinstance(sighting, str):
                 lost[session.module.name] = _message(session, sighting)
             else:
-                values.update(sighting)
+                values.update(sighting.values)
+                invalid |= {name: _message(session, why) for name, why in sighting.invalid.items()}
         safe = {point.name: point.safe for point in self._map.inputs if point.module in lost}
         for status in self._map.statuses:
             values[status.name] = (status.module not in lost) != status.invert
-        return Inputs(values | safe, frozenset(safe), lost)
+        return Inputs(values | safe, frozenset(safe | invalid), lost, invalid)
 
 
 def _message(session: Session, cause: str) -> str:

@@ -27,7 +27,7 @@ def decode(point: Point, words: Words) -> Value:
     if point.format is Format.BOOL:
         level = words[0] if point.bit is None else words[0] >> point.bit & 1
         return bool(level) != point.invert
-    packed = struct.pack(f">{len(words)}H", *_in_order(point, words))
+    packed = struct.pack(f">{len(words)}H", *in_order(point, words))
     value: Value = _STRUCTS[point.format].unpack(packed)[0]
     return value
 
@@ -42,7 +42,7 @@ def encode(point: Point, value: Value) -> Words:
     else:
         whole = _nearest_integer(point, point.safe if math.isnan(value) else value)
         packed = whole.to_bytes(2 * width, "big", signed=whole < 0)
-    return _in_order(point, struct.unpack(f">{width}H", packed))
+    return in_order(point, struct.unpack(f">{width}H", packed))
 
 
 def integer_limits(point: Point) -> tuple[int, int]:
@@ -75,7 +75,8 @@ def plain_number(text: str) -> str:
     return f"16#{tidy(text)[2:]}" if tidy(text).startswith("0x") else text
 
 
-def _in_order(point: Point, words: Words) -> Words:
+def in_order(point: Point, words: Words) -> Words:
+    """Turn the point's registers to highest first, or back."""
     return words[::-1] if point.word_order is WordOrder.LOW_FIRST else words
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import socket
+from typing import Self
 
 from fumikiri.modbus.points import Framing, Module
 
@@ -9,7 +10,10 @@ ILLEGAL_FUNCTION = 1
 ILLEGAL_ADDRESS = 2
 ILLEGAL_VALUE = 3
 DEVICE_FAILURE = 4
-_GATEWAY_CODES = (10, 11)
+_ACKNOWLEDGE = 5
+_BUSY = 6
+_NO_PATH = 10
+_NO_ANSWER_BEHIND_GATEWAY = 11
 
 _REFUSALS = {
     ILLEGAL_FUNCTION: "it does not have that function: is the point in another table?",
@@ -19,7 +23,8 @@ _REFUSALS = {
     ),
     ILLEGAL_VALUE: "it does not accept that value, or that many addresses at once",
     DEVICE_FAILURE: "it reports a failure: has its watchdog run out, or is the unit id wrong?",
-    6: "it is busy: is another client or the vendor's tool using it?",
+    _ACKNOWLEDGE: "it is still at work on an earlier request: does it need a `pause`?",
+    _BUSY: "it is busy: is another client using it, or does it need a `pause`?",
 }
 
 
@@ -31,7 +36,11 @@ class UnreachableError(ModuleError):
     """There is no connection to the module."""
 
 
-class SilentError(UnreachableError):
+class NoAnswerError(UnreachableError):
+    """The request or its reply was lost, here or behind a gateway."""
+
+
+class SilentError(NoAnswerError):
     """The whole timeout passed with no answer."""
 
 
@@ -46,16 +55,44 @@ class RefusedError(ModuleError):
         super().__init__(message)
         self.code = code
 
+    @property
+    def is_lack(self) -> bool:
+        """Whether the module has no such function or address, whatever its state."""
+        return self.code in (ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE)
+
+    def prefixed(self, context: str) -> Self:
+        """The same refusal, with more said of what it was for."""
+        return type(self)(f"{context}{self}", self.code)
+
+
+class BusyError(RefusedError):
+    """The module asks to be asked again."""
+
+
+class WatchdogError(ModuleError):
+    """The module's watchdog cannot be relied on, or may have dropped the outputs."""
+
 
 def refusal(module: Module, action: str, code: int) -> ModuleError:
     """Explain an exception reply to a request that tried to do `action`."""
-    if code in _GATEWAY_CODES:
-        return UnreachableError(
+    if code in (_NO_PATH, _NO_ANSWER_BEHIND_GATEWAY):
+        return NoAnswerError(
             f"nothing answers as unit {module.unit} there (exception {code}): check the unit id, "
             "and the serial wiring if this is a gateway"
         )
     cause = _REFUSALS.get(code, "see its manual for that code")
-    return RefusedError(f"it refused to {action} (exception {code}); {cause}", code)
+    if code == ILLEGAL_FUNCTION and module.writes is not None and action.startswith("write"):
+        cause = f"it does not have that function: is `writes: {module.writes}` right?"
+    kind = BusyError if code in (_ACKNOWLEDGE, _BUSY) else RefusedError
+    return kind(f"it refused to {action} (exception {code}); {cause}", code)
+
+
+def slow_lookup(module: Module) -> ModuleError:
+    """Explain a name server that has not answered."""
+    return SilentError(
+        f"looking up the host name '{module.host}' takes more than {module.timeout_ms} ms: "
+        "check the name server, or give the module's IP address"
+    )
 
 
 def failure_to_connect(module: Module, error: OSError) -> ModuleError:

@@ -10,6 +10,7 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
 from fumikiri.modbus.faults import BadReplyError
+from fumikiri.modbus.points import Module
 
 EXCEPTION_FLAG = 0x80
 LONGEST_FRAME = 260
@@ -24,8 +25,6 @@ _RTU_WRITE_REPLY = 8
 class TcpFrames:
     """Modbus TCP, where a transaction id pairs each reply with its request."""
 
-    pairs_replies = True
-
     def __init__(self) -> None:
         self._framer = FramerSocket(DecodePDU(is_server=False))
         self._transaction = 0
@@ -35,7 +34,7 @@ class TcpFrames:
         self._transaction = self._framer.next_transaction_id(self._transaction)
         return self._framer.encode(request, unit, self._transaction)
 
-    def unwrap(self, unit: int, received: bytes) -> bytes | None:
+    def unwrap(self, module: Module, received: bytes) -> bytes | None:
         """The reply in `received`, or None if more of it is to come."""
         if len(received) < _MBAP.size:
             return None
@@ -45,20 +44,18 @@ class TcpFrames:
             raise BadReplyError(
                 "the reply is not Modbus TCP: is the port right, or does it need `framing: rtu`?"
             )
-        if transaction != self._transaction:
+        if transaction != self._transaction and module.pairs_replies:
             raise BadReplyError(
                 f"the reply has transaction id {transaction}, not {self._transaction}: it answers "
-                "an earlier request, or a gateway is not copying ids"
+                "an earlier request, or a gateway is not copying ids (`transaction_ids: ignore`)"
             )
-        if unit not in _ANY_UNIT:
-            _check_sender(unit, sender)
+        if module.unit not in _ANY_UNIT:
+            _check_sender(module.unit, sender)
         return received[_MBAP.size :] if _is_complete(received, size) else None
 
 
 class RtuFrames:
     """Serial frames sent as they are over TCP, each ending in a CRC."""
-
-    pairs_replies = False
 
     def __init__(self) -> None:
         self._framer = FramerRTU(DecodePDU(is_server=False))
@@ -67,7 +64,7 @@ class RtuFrames:
         """Frame the next request."""
         return self._framer.encode(request, unit, 0)
 
-    def unwrap(self, unit: int, received: bytes) -> bytes | None:
+    def unwrap(self, module: Module, received: bytes) -> bytes | None:
         """The reply in `received`, or None if more of it is to come."""
         if len(received) < _SHORTEST_RTU_REPLY:
             return None
@@ -85,7 +82,7 @@ class RtuFrames:
                 "the reply's CRC is wrong: is the serial line noisy, "
                 "or does it need `framing: tcp`?"
             )
-        _check_sender(unit, sender)
+        _check_sender(module.unit, sender)
         return received[1:-2] if _is_complete(received, size) else None
 
 

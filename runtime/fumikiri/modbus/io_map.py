@@ -7,10 +7,12 @@ from fumikiri.files.models import Document, load_document
 from fumikiri.ladder.names import fold
 from fumikiri.modbus.check_drop import check_outputs_drop
 from fumikiri.modbus.check_overlaps import check_overlaps
+from fumikiri.modbus.check_timing import check_timing
 from fumikiri.modbus.codes import ModbusCode
 from fumikiri.modbus.map_file import IoMapFile, PointEntry
 from fumikiri.modbus.map_modules import read_modules
 from fumikiri.modbus.map_points import PointReader
+from fumikiri.modbus.markers import parse_marker
 from fumikiri.modbus.points import IoMap, Module, Point, StatusInput
 
 
@@ -34,6 +36,8 @@ def load_io_map(path: Path, problems: Diagnostics | None = None) -> IoMap:
     _check_names([*inputs, *outputs], problems)
     check_overlaps(io_map, problems)
     check_outputs_drop(io_map, problems)
+    check_timing(io_map, problems)
+    _check_module_markers(document, io_map, problems)
     if problems.error_count > errors_before:
         raise InputError(problems)
     _warn_of_unused_modules(io_map, problems)
@@ -74,6 +78,25 @@ def _check_names(wired: list[Point | StatusInput], problems: Diagnostics) -> Non
         if first is not each:
             message = f"'{each.name}' is already mapped on line {first.position.line}"
             problems.error(ModbusCode.NAMED_TWICE, message, each.position, "keep one")
+
+
+def _check_module_markers(
+    document: Document[IoMapFile], io_map: IoMap, problems: Diagnostics
+) -> None:
+    for name in io_map.modules:
+        for index, text in enumerate(document.value.modules[name].invalid):
+            if not any(_has_marker(point, text) for point in io_map.inputs_on(name)):
+                message = f"the marker '{text}' applies to no input of module '{name}'"
+                hint = "a marker is a number that one of its numeric inputs can hold"
+                position = document.at("modules", name, "invalid", index)
+                problems.error(ModbusCode.BAD_OPTION, message, position, hint)
+
+
+def _has_marker(point: Point, text: str) -> bool:
+    try:
+        return parse_marker(point, text) in point.invalid
+    except ValueError:
+        return False
 
 
 def _warn_of_unused_modules(io_map: IoMap, problems: Diagnostics) -> None:

@@ -7,8 +7,10 @@ from fumikiri.files.diagnostics import Diagnostics, InputError, did_you_mean
 from fumikiri.files.models import Document
 from fumikiri.modbus.codes import ModbusCode
 from fumikiri.modbus.map_file import IoMapFile
-from fumikiri.modbus.points import Module
+from fumikiri.modbus.outdated import bring_up_to_date
+from fumikiri.modbus.points import Module, TransactionIds, Writes
 from fumikiri.modbus.profiles import Profile, load_profile, profiles_for
+from fumikiri.modbus.watchdog import Kind
 from fumikiri.modbus.watchdog_file import settle_watchdog
 
 
@@ -17,7 +19,7 @@ def read_modules(document: Document[IoMapFile], problems: Diagnostics) -> dict[s
     modules: dict[str, Module] = {}
     for name in document.value.modules:
         try:
-            module = _read_module(document, name)
+            module = _read_module(document, name, problems)
         except InputError as error:
             problems.extend(error.diagnostics)
         else:
@@ -27,18 +29,27 @@ def read_modules(document: Document[IoMapFile], problems: Diagnostics) -> dict[s
     return modules
 
 
-def _read_module(document: Document[IoMapFile], name: str) -> Module:
+def _read_module(document: Document[IoMapFile], name: str, problems: Diagnostics) -> Module:
     entry = document.value.modules[name]
     if entry.model is None:
         profile = Profile.model_validate({"profile": "Any Modbus device"})
     else:
-        profile = load_profile(_find_profile(document, name, entry.model))
+        path, named_at = (
+            _find_profile(document, name, entry.model),
+            document.at("modules", name, "model"),
+        )
+        profile = bring_up_to_date(load_profile(path), path, named_at, problems)
     try:
         watchdog = settle_watchdog(profile.watchdog, entry.watchdog)
     except ValueError as error:
         message, _, hint = str(error).partition("; ")
         position = document.at("modules", name, "watchdog")
         raise InputError.of(ModbusCode.BAD_WATCHDOG, message, position, hint) from error
+    writes = entry.writes or profile.writes
+    if writes is Writes.MULTIPLE and watchdog.kind is Kind.TIMED_COILS:
+        message = "timed relays are written with function 5, which `writes: multiple` rules out"
+        position = document.at("modules", name, "writes")
+        raise InputError.of(ModbusCode.BAD_OPTION, message, position, "use `writes: single`")
     return Module(
         name=name,
         host=entry.host,
@@ -52,6 +63,11 @@ def _read_module(document: Document[IoMapFile], name: str) -> Module:
         channels=profile.all_channels(),
         unconfirmed=profile.unconfirmed,
         position=document.key_at("modules", name),
+        retries=profile.retries if entry.retries is None else entry.retries,
+        writes=writes,
+        most_registers=entry.most_registers or profile.most_registers,
+        pause_ms=(profile.pause if entry.pause is None else entry.pause) or 0,
+        transaction_ids=entry.transaction_ids or profile.transaction_ids or TransactionIds.CHECK,
     )
 
 

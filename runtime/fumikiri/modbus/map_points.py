@@ -1,5 +1,6 @@
 """Turning one entry under a map's `inputs` or `outputs` into a point."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
@@ -7,7 +8,8 @@ from fumikiri.files.models import Document
 from fumikiri.modbus.codes import ModbusCode
 from fumikiri.modbus.encoding import parse_for
 from fumikiri.modbus.map_file import IoMapFile, PointEntry
-from fumikiri.modbus.points import Channel, Module, Point, StatusInput
+from fumikiri.modbus.markers import parse_marker
+from fumikiri.modbus.points import Channel, Module, Point, StatusInput, Writes
 from fumikiri.modbus.tables import (
     LAST_ADDRESS,
     Format,
@@ -48,7 +50,8 @@ class PointReader:
         if self.section == "outputs":
             self._check_writable(point, keys[0])
         self._warn_if_one_based(problems)
-        return self._with_safe_value(point)
+        self._check_width(point, problems)
+        return self._with_markers(self._with_safe_value(point))
 
     @property
     def _position(self) -> Position:
@@ -58,7 +61,7 @@ class PointReader:
         if self.section == "outputs":
             message = "a module's status cannot be written"
             raise self._error(ModbusCode.NOT_WRITABLE, message, "status", "move it to `inputs`")
-        self._refuse_keys((*_REGISTER_KEYS, "safe"), "a status")
+        self._refuse_keys((*_REGISTER_KEYS, "safe", "invalid"), "a status")
         return StatusInput(self.name, self.module.name, self.entry.invert, self._position)
 
     def _point(self) -> Point:
@@ -129,6 +132,33 @@ class PointReader:
             return replace(point, safe=parse_for(point, self.entry.safe))
         except ValueError as error:
             raise self._error(ModbusCode.BAD_OPTION, str(error), "safe") from error
+
+    def _with_markers(self, point: Point) -> Point:
+        if self.section == "outputs" or point.table.holds_bits:
+            self._refuse_keys(("invalid",), "an output" if self.section == "outputs" else "a bit")
+            return point
+        markers = set()
+        for text in self.entry.invalid or ():
+            try:
+                markers.add(parse_marker(point, text))
+            except ValueError as error:
+                raise self._error(ModbusCode.BAD_OPTION, str(error), "invalid") from error
+        if self.entry.invalid is None and point.format is not Format.BOOL:
+            for text in self.document.value.modules[self.module.name].invalid:
+                with suppress(ValueError):  # It may be meant for the inputs of another format.
+                    markers.add(parse_marker(point, text))
+        return replace(point, invalid=frozenset(markers))
+
+    def _check_width(self, point: Point, problems: Diagnostics) -> None:
+        width, most = point.format.width, self.module.most_registers
+        takes = f"'{self.name}' takes {width} registers"
+        if most is not None and width > most:
+            message = f"{takes}, but its module has `most_registers: {most}`"
+            raise self._error(ModbusCode.BAD_OPTION, message, "format", "a value is never split")
+        if width > 1 and self.section == "outputs" and self.module.writes is Writes.SINGLE:
+            message = f"{takes}, which `writes: single` writes one by one"
+            hint = "the module holds half of the new value for a moment"
+            problems.warn(ModbusCode.BAD_OPTION, message, self._position, hint)
 
     def _check_writable(self, point: Point, key: str) -> None:
         if not point.table.writable:

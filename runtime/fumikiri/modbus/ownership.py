@@ -7,12 +7,14 @@ import os
 import socket
 import struct
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from fumikiri.files.diagnostics import InputError
 from fumikiri.modbus.codes import ModbusCode
+from fumikiri.modbus.lookup import Lookup
 from fumikiri.modbus.points import Module
 
 # Linux has socket names that belong to no folder. Unlike a file in /tmp, they are also seen from
@@ -21,14 +23,15 @@ _HAS_ABSTRACT_SOCKETS = sys.platform == "linux"
 _LOCK_FOLDER = Path("/tmp")  # Not $TMPDIR, which differs between users.
 _PEER_CREDENTIALS = struct.Struct("3i")
 _SOMEONE = "another process"
+_LOOKUP_S = 1.0
 
 
 @contextmanager
 def own(modules: Iterable[Module]) -> Iterator[None]:
     """Hold all of the modules, or none and raise InputError."""
     with ExitStack() as locks:
-        for module in modules:
-            for name in _lock_names(module):
+        for module, names in _lock_names(modules):
+            for name in names:
                 if not _take(name, locks):
                     raise _owned(module, _holder(name) or _SOMEONE)
         yield
@@ -36,7 +39,8 @@ def own(modules: Iterable[Module]) -> Iterator[None]:
 
 def owner_of(module: Module) -> str | None:
     """Who holds the module, such as `process 1234`, or None if nobody does."""
-    return next(filter(None, map(_holder, _lock_names(module))), None)
+    ((_, names),) = _lock_names([module])
+    return next(filter(None, map(_holder, names)), None)
 
 
 def require_free(module: Module) -> None:
@@ -51,13 +55,16 @@ def _owned(module: Module, owner: str) -> InputError:
     return InputError.of(ModbusCode.OWNED, message, module.position, hint)
 
 
-def _lock_names(module: Module) -> list[str]:
+def _lock_names(modules: Iterable[Module]) -> Iterator[tuple[Module, list[str]]]:
     """One name for each address of the host, so that `localhost` and `127.0.0.1` collide."""
-    hosts = {module.host.casefold()}
-    with suppress(OSError):
-        hosts.update(str(found[4][0]) for found in socket.getaddrinfo(module.host, module.port))
-    keys = (f"{host} {module.port} {module.unit}".encode() for host in sorted(hosts))
-    return [f"fumikiri-module-{hashlib.sha256(key).hexdigest()[:32]}" for key in keys]
+    lookups = [(module, Lookup(module.host)) for module in modules]
+    deadline_s = time.monotonic() + _LOOKUP_S
+    for module, lookup in lookups:
+        hosts = {module.host.casefold()}
+        with suppress(OSError):
+            hosts.update(lookup.addresses(deadline_s - time.monotonic()) or ())
+        keys = (f"{host} {module.port} {module.unit}".encode() for host in sorted(hosts))
+        yield module, [f"fumikiri-module-{hashlib.sha256(key).hexdigest()[:32]}" for key in keys]
 
 
 def _take(name: str, locks: ExitStack) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fumikiri.files.diagnostics import Position
 from fumikiri.ladder.datatypes import Value
-from fumikiri.modbus.tables import Format, Table, WordOrder
+from fumikiri.modbus.tables import Format, Table, WordOrder, Words
 from fumikiri.modbus.watchdog import Watchdog
 
 
@@ -16,6 +16,25 @@ class Framing(StrEnum):
 
     TCP = "tcp"
     RTU = "rtu"
+
+
+class Writes(StrEnum):
+    """Which functions write to a module: 5 and 6, or 15 and 16."""
+
+    SINGLE = "single"
+    MULTIPLE = "multiple"
+
+    @property
+    def other(self) -> "Writes":
+        """The way to try when a module lacks this one."""
+        return Writes.MULTIPLE if self is Writes.SINGLE else Writes.SINGLE
+
+
+class TransactionIds(StrEnum):
+    """Whether a reply must carry the id of its request."""
+
+    CHECK = "check"
+    IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
@@ -44,6 +63,18 @@ class Module:
     channels: tuple[Channel, ...]
     unconfirmed: tuple[str, ...]
     position: Position
+    retries: int | None = None
+    """None asks again for as long as its inputs are young enough."""
+    writes: Writes | None = None
+    """None finds out."""
+    most_registers: int | None = None
+    pause_ms: int = 0
+    transaction_ids: TransactionIds = TransactionIds.CHECK
+
+    @property
+    def pairs_replies(self) -> bool:
+        """Whether a reply shows which request it answers."""
+        return self.framing is Framing.TCP and self.transaction_ids is TransactionIds.CHECK
 
     @property
     def endpoint(self) -> tuple[str, int]:
@@ -75,6 +106,8 @@ class Point:
     channel: str | None
     doc: str
     position: Position
+    invalid: frozenset[Words] = frozenset()
+    """What an input's registers hold when the device has no measurement."""
 
     @property
     def addresses(self) -> range:

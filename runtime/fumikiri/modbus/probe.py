@@ -1,37 +1,41 @@
-"""Asking each module of a map, once and without writing, whether it is as the map says."""
+"""Asking each module of a map whether it is as the map says, and a controller could drive it."""
 
-import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 from fumikiri.ladder.datatypes import Value
+from fumikiri.modbus.client import Client
 from fumikiri.modbus.connection import Connection
 from fumikiri.modbus.encoding import show_value
 from fumikiri.modbus.faults import ModuleError
 from fumikiri.modbus.ownership import owner_of
-from fumikiri.modbus.points import Framing, IoMap, Module, Point
-from fumikiri.modbus.transfer import InputReader
+from fumikiri.modbus.points import IoMap, Module, Point
+from fumikiri.modbus.probe_outputs import look_at_watchdog, write_safe_values
+from fumikiri.modbus.probe_reads import HasteError, ReadTrials
+from fumikiri.modbus.timing import Timing
+from fumikiri.modbus.watchdog import show_time
 
-_USUAL_UNITS = (1, 0, 255)
 
-
-@dataclass(frozen=True)
+@dataclass
 class Finding:
     """What one module said."""
 
     module: Module
     points: tuple[Point, ...]
     owner: str | None
-    values: Mapping[str, Value]
+    writing_untried: bool
+    values: Mapping[str, Value] = field(default_factory=dict)
     took_ms: float = 0.0
-    problem: str | None = None
+    request_ms: float = 0.0
+    """How long it takes to answer one request."""
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def lines(self) -> list[str]:
         """The finding as it is printed."""
         module = self.module
-        verdict = "FAILED" if self.problem else f"ok, read in {self.took_ms:.1f} ms"
-        details = [self.problem] if self.problem else []
+        details = [*self.problems, *self.notes]
         details.append(f"watchdog, as the map has it: {module.watchdog.describe()}")
         if self.owner:
             details.append(f"owned by {self.owner}")
@@ -41,47 +45,82 @@ class Finding:
             if point.name in self.values
         ]
         details += [f"not confirmed: {doubt}" for doubt in module.unconfirmed]
-        heading = f"{module.name} ({module.model or 'no profile'}) at {module.location}: {verdict}"
-        return [heading, *(f"  {detail}" for detail in details)]
+        heading = f"{module.name} ({module.model or 'no profile'}) at {module.location}"
+        return [f"{heading}: {self._verdict()}", *(f"  {detail}" for detail in details)]
+
+    def _verdict(self) -> str:
+        if self.problems:
+            return "FAILED"
+        if self.writing_untried:
+            return f"ok to read, in {self.took_ms:.1f} ms; writing is not tried without --write"
+        return f"ok, read in {self.took_ms:.1f} ms"
 
 
-def probe_modules(io_map: IoMap) -> list[Finding]:
-    """Read every mapped point, outputs included, from all hosts at once."""
-    onlooker = io_map.reading_outputs_back()
-    with ThreadPoolExecutor() as pool:
-        groups = pool.map(
-            lambda group: [_probe(onlooker, module) for module in group], io_map.by_endpoint()
-        )
-        return [finding for group in groups for finding in group]
+def probe_modules(io_map: IoMap, *, write: bool = False) -> list[Finding]:
+    """Read every mapped point, outputs included, from all hosts at once.
+
+    With `write`, first set up each watchdog and give each output its safe value.
+    """
+    groups = io_map.by_endpoint()
+    with ThreadPoolExecutor(max(1, len(groups))) as pool:
+        found = pool.map(lambda group: _probe_endpoint(io_map, group, write=write), groups)
+        return [finding for findings in found for finding in findings]
 
 
-def _probe(io_map: IoMap, module: Module) -> Finding:
-    points = io_map.inputs_on(module.name)
-    finding = Finding(module, points, owner_of(module), values={})
-    started_s = time.monotonic()
-    try:
-        values = _read(module, points)
-    except ModuleError as error:
-        advice = _settings_that_work(io_map, module, points)
-        return replace(finding, problem=f"{error}{advice}")
-    return replace(finding, values=values, took_ms=(time.monotonic() - started_s) * 1000)
+def _probe_endpoint(io_map: IoMap, modules: Sequence[Module], *, write: bool) -> list[Finding]:
+    units = [module.unit for module in modules]
+    with Connection(modules[0].framing) as connection:
+        findings = [_probe(io_map, module, connection, units, write=write) for module in modules]
+    _judge_speed(io_map, findings)
+    return findings
 
 
-def _read(module: Module, points: tuple[Point, ...]) -> Mapping[str, Value]:
-    with Connection(module.framing) as connection:
-        return InputReader(connection, module, points).read()
-
-
-def _settings_that_work(io_map: IoMap, module: Module, points: tuple[Point, ...]) -> str:
-    """Try the two slips that are made most often, on the same host and port."""
-    taken = {other.unit for other in io_map.modules.values() if other.endpoint == module.endpoint}
-    units = [unit for unit in _USUAL_UNITS if unit not in taken]
-    trials = {f"unit: {unit}": replace(module, unit=unit) for unit in units}
-    trials |= {f"framing: {f}": replace(module, framing=f) for f in Framing if f != module.framing}
-    for setting, trial in trials.items():
+def _probe(
+    io_map: IoMap, module: Module, connection: Connection, units: Sequence[int], *, write: bool
+) -> Finding:
+    outputs = io_map.outputs_on(module.name)
+    points = io_map.inputs_on(module.name) + outputs
+    finding = Finding(module, points, owner_of(module), bool(outputs) and not write)
+    client, trials = Client(connection, module), ReadTrials(connection, module, points)
+    if outputs and write:  # First, because a watchdog that has run out may refuse all reads.
         try:
-            _read(trial, points)
-        except ModuleError:
-            continue
-        return f". A module there does answer with `{setting}`"
-    return ""
+            finding.notes += write_safe_values(client, outputs)
+        except ModuleError as error:
+            finding.problems.append(str(error))
+    try:
+        readout = trials.read()
+    except ModuleError as error:
+        setting = None if isinstance(error, HasteError) else trials.setting_that_works(units)
+        advice = f". A module there does answer with `{setting}`" if setting else ""
+        finding.problems.append(f"{error}{advice}")
+        return finding
+    finding.took_ms, finding.request_ms = readout.took_ms, readout.request_ms
+    values, invalid = readout.reading
+    finding.values = {name: value for name, value in values.items() if name not in invalid}
+    finding.problems += [f"{name} is invalid: {cause}" for name, cause in invalid.items()]
+    finding.notes += readout.notes
+    try:
+        finding.notes += look_at_watchdog(client) if outputs else []
+    except ModuleError as error:
+        finding.problems.append(str(error))
+    return finding
+
+
+def _judge_speed(io_map: IoMap, findings: Sequence[Finding]) -> None:
+    """Each request may be in time, and yet all of them together too slow."""
+    modules = [finding.module for finding in findings]
+    allowed = Timing(io_map, modules)
+    found = Timing(io_map, modules, {each.module.name: round(each.request_ms) for each in findings})
+    for finding in findings:
+        module = finding.module
+        if found.reading_ms > allowed.greatest_age_ms(0):
+            finding.problems.append(
+                f"a controller would need {show_time(found.reading_ms)} for each reading at this "
+                "host and port, and would count the inputs as out of date: allow a longer `timeout`"
+            )
+        time_ms, unfed_ms = module.watchdog.time_ms, round(found.unfed_ms(module))
+        if io_map.outputs_on(module.name) and time_ms is not None and unfed_ms >= time_ms:
+            finding.problems.append(
+                f"answers are so slow that its writes could be {show_time(unfed_ms)} apart, "
+                "which would starve its watchdog: lengthen `watchdog`"
+            )

@@ -9,6 +9,8 @@ from fumikiri.modbus.tables import LAST_ADDRESS, Table, Words
 from fumikiri.modbus.watchdog import AfterExpiry, Feed, Kind, Step
 
 COIL_ON = 0xFF00
+_RUN_OUT = 2
+"""What a WAGO shows in place of 'running' once its watchdog has run out."""
 _WRITES_KEPT = 1000
 
 _Place = tuple[Table, int]
@@ -38,6 +40,7 @@ class SimulatedDevice:
         self._relay_opens_at_s: dict[int, float] = {}
         self._fed_at_s: float | None = None
         self._started = False
+        self._restore(self._watchdog.all_settings)
         self._power_up()
 
     def read(self, table: Table, address: int) -> int:
@@ -55,7 +58,7 @@ class SimulatedDevice:
         self._memory.update({(table, at): word for at, word in enumerate(words, address)})
 
     def reboot(self) -> None:
-        """Lose the outputs and the watchdog's settings, as in a power cut."""
+        """Lose the outputs and whatever is not stored, as in a power cut."""
         self._power_up()
         self._on_change()
 
@@ -69,6 +72,7 @@ class SimulatedDevice:
         if time_ms and self._fed_at_s is not None and now_s >= self._fed_at_s + time_ms / 1000:
             self.watchdog_expired = True
             self._fed_at_s = None
+            self._show_state()
             self._clear_outputs()
             self._on_change()
 
@@ -81,17 +85,24 @@ class SimulatedDevice:
     def serve_write(self, table: Table, address: int, words: Words, now_s: float) -> None:
         """Carry out a write, or raise RefusedError."""
         self._admit(table, address, len(words), now_s, writing=True)
+        triggered = False
         for at, word in enumerate(words, address):
+            self._refuse_if_locked(table, at)
             self.writes.append((table, at, word))
+            if (table, at) == (Table.HOLDING_REGISTER, self._watchdog.trigger):
+                triggered = word not in (0, self.read(table, at))
             if not (table is Table.COIL and at in self._relay_opens_at_s):
                 self._memory[table, at] = word
         if self._just_wrote(self._watchdog.reset):
             self.watchdog_expired = False
-            self._started = not self._watchdog.start
+            self._started = not self._watchdog.needs_starting
             self._fed_at_s = None
-        if self._just_wrote(self._watchdog.start):
+        if self._watchdog.trigger is None:
+            triggered = self._just_wrote(self._watchdog.start)
+        if triggered and self._watchdog_time_ms():
             self._started = True
             self._fed_at_s = now_s
+        self._show_state()
         self._on_change()
 
     def serve_single_coil(self, address: int, value: int, now_s: float) -> None:
@@ -113,15 +124,30 @@ class SimulatedDevice:
         self.tick(now_s)
         self.requests += 1
         places = {(table, at) for at in range(address, address + count)}
-        if address + count - 1 > LAST_ADDRESS or (self.module.channels and places - self._places):
-            raise RefusedError("no such address", ILLEGAL_ADDRESS)
         after = self._watchdog.after_expiry
         if self.watchdog_expired and after is not AfterExpiry.CARRIES_ON:
             if (writing or after is AfterExpiry.REFUSES_ALL) and not places <= self._controls:
                 raise RefusedError("the watchdog has run out", DEVICE_FAILURE)
-        elif self._started and (writing or self._watchdog.fed_by is Feed.ANY_REQUEST):
+        elif self._started and (writing or self._reads_feed_it()):
             self.watchdog_expired = False
             self._fed_at_s = now_s
+            self._show_state()
+        if address + count - 1 > LAST_ADDRESS or (self.module.channels and places - self._places):
+            raise RefusedError("no such address", ILLEGAL_ADDRESS)
+
+    def _reads_feed_it(self) -> bool:
+        """A profile's `fed_by: writes` holds only once its settings have been made."""
+        return self._watchdog.fed_by is Feed.ANY_REQUEST or any(
+            self.read(each.table, each.address) != each.value for each in self._watchdog.settings
+        )
+
+    def _refuse_if_locked(self, table: Table, address: int) -> None:
+        """A watchdog with a trigger takes no new settings until it is stopped."""
+        is_setting = any(
+            (s.table, s.address) == (table, address) for s in self._watchdog.all_settings
+        )
+        if is_setting and self._started and self._watchdog.trigger is not None:
+            raise RefusedError("the watchdog is running", ILLEGAL_VALUE)
 
     def _just_wrote(self, steps: tuple[Step, ...]) -> bool:
         return 0 < len(steps) <= len(self.writes) and all(
@@ -142,10 +168,24 @@ class SimulatedDevice:
         self._relay_opens_at_s.clear()
         self.watchdog_expired = False
         self._fed_at_s = None
-        self._started = not watchdog.start
-        if watchdog.kind is Kind.REGISTER:
-            steps = watchdog.power_up_ms // watchdog.step_ms
-            self.load(Table.HOLDING_REGISTER, watchdog.address, (steps,))
+        self._started = not watchdog.needs_starting
+        if not watchdog.stored:
+            self._restore(watchdog.all_settings)
+        if watchdog.trigger is not None:
+            self.load(Table.HOLDING_REGISTER, watchdog.trigger, (0,))
+        self._show_state()
+
+    def _restore(self, settings: Iterable[Step]) -> None:
+        for setting in settings:
+            self.load(setting.table, setting.address, (setting.factory,))
+
+    def _show_state(self) -> None:
+        if running := self._watchdog.running:
+            stopped = int(not running.value)
+            state = running.value if self._started else stopped
+            if self.watchdog_expired:
+                state = stopped if running.table.holds_bits or running.value != 1 else _RUN_OUT
+            self.load(running.table, running.address, (state,))
 
     def _clear_outputs(self) -> None:
         for place in list(self._memory):

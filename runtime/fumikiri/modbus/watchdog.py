@@ -35,12 +35,14 @@ class AfterExpiry(StrEnum):
 
 @dataclass(frozen=True)
 class Step:
-    """One write in a sequence that resets or starts a watchdog."""
+    """A value to write to one of a watchdog's addresses, or to find there."""
 
     table: Table
     address: int
     value: int
     optional: bool = False
+    factory: int = 0
+    """What a simulated module holds there at first."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,12 @@ class Watchdog:
     start: tuple[Step, ...] = ()
     fed_by: Feed = Feed.ANY_REQUEST
     after_expiry: AfterExpiry = AfterExpiry.CARRIES_ON
+    settings: tuple[Step, ...] = ()
+    trigger: int | None = None
+    """The register that starts it by changing to a value other than 0."""
+    running: Step | None = None
+    stored: bool = False
+    read_back: bool = True
 
     @property
     def steps(self) -> int:
@@ -66,17 +74,46 @@ class Watchdog:
         return (self.time_ms or 0) // self.step_ms
 
     @property
-    def arming(self) -> tuple[Step, ...]:
-        """The writes that leave it running, whether it was off, running or run out."""
-        if self.kind is Kind.REGISTER:
-            set_time = Step(Table.HOLDING_REGISTER, self.address, self.steps)
-            return (*self.reset, set_time, *self.start)
-        return (*self.reset, *self.start)
+    def time_setting(self) -> Step | None:
+        """The write that sets its time, if the controller sets it."""
+        if self.kind is not Kind.REGISTER:
+            return None
+        factory = self.power_up_ms // self.step_ms
+        return Step(Table.HOLDING_REGISTER, self.address, self.steps, factory=factory)
+
+    @property
+    def all_settings(self) -> tuple[Step, ...]:
+        """What the module must hold before the watchdog starts."""
+        return (self.time_setting, *self.settings) if self.time_setting else self.settings
+
+    @property
+    def needs_starting(self) -> bool:
+        """Whether it stays off until it is told to start."""
+        return bool(self.start) or self.trigger is not None
+
+    @property
+    def stops_on_reset(self) -> bool:
+        """Whether a reset may leave it off until some later write."""
+        time_may_start_it = self.kind is Kind.REGISTER and not self.stored
+        return bool(self.reset) and (self.needs_starting or time_may_start_it)
+
+    @property
+    def can_be_checked(self) -> bool:
+        """Whether there is a register to read that tells of it."""
+        return self.running is not None or (self.kind is Kind.REGISTER and self.read_back)
 
     @property
     def own_addresses(self) -> frozenset[tuple[Table, int]]:
-        """The addresses that control it."""
-        return frozenset((step.table, step.address) for step in self.arming)
+        """The addresses that control it, or tell of it."""
+        steps = (*self.reset, *self.all_settings, *self.start, self.running)
+        trigger = () if self.trigger is None else ((Table.HOLDING_REGISTER, self.trigger),)
+        return frozenset((step.table, step.address) for step in steps if step).union(trigger)
+
+    def accepts(self, setting: Step, held: int) -> bool:
+        """Whether `held` shows that a setting is in force. A time not stored may count down."""
+        if setting == self.time_setting and not self.stored:
+            return 0 < held <= setting.value and held * self.step_ms >= self.shortest_ms
+        return held == setting.value
 
     def describe(self) -> str:
         """Say in a few words what happens to the outputs."""

@@ -1,18 +1,20 @@
 """A watchdog as a profile or a map describes it."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from fumikiri.files.models import FileModel
 from fumikiri.files.units import Milliseconds
-from fumikiri.modbus.fields import Address, Addressed, Word
+from fumikiri.modbus.fields import Address, Addressed, Word, at_most
 from fumikiri.modbus.watchdog import AfterExpiry, Feed, Kind, Step, Watchdog, show_time
 
 USUAL_TIME_MS = 1000
 # The driver feeds a watchdog four times in each period, and needs room to be late.
 LEAST_TIME_MS = 100
 _MOST_STEPS = 0x7FFF
+_MOST_WRITES = 64
 
 
 class StepEntry(Addressed):
@@ -33,6 +35,30 @@ class StepEntry(Addressed):
         return Step(*self.only_place(), self.value, self.optional)
 
 
+class SettingEntry(StepEntry):
+    """A value that the module keeps, which is written only if it differs."""
+
+    factory: Word = Field(0, description="What a simulated module holds there at first.")
+
+    def as_step(self) -> Step:
+        """The write that it describes."""
+        return replace(super().as_step(), factory=self.factory)
+
+
+class RunningEntry(Addressed):
+    """Where a module shows that its watchdog runs."""
+
+    value: Word = Field(description="What it reads while the watchdog runs.")
+
+    @model_validator(mode="after")
+    def _has_one_address(self) -> Self:
+        self.only_place()
+        return self
+
+
+_Steps = Annotated[tuple[StepEntry, ...], at_most(_MOST_WRITES, "writes")]
+
+
 class WatchdogEntry(FileModel):
     """How a module drops its outputs when its controller falls silent."""
 
@@ -47,8 +73,17 @@ class WatchdogEntry(FileModel):
     step: Milliseconds | None = Field(None, gt=0, description="The unit of the written time.")
     shortest: Milliseconds = Field(0, ge=0, description="A shorter time turns the watchdog off.")
     power_up: Milliseconds = Field(0, ge=0, description="The time that the module starts with.")
-    reset: tuple[StepEntry, ...] = Field((), description="Writes that clear it once run out.")
-    start: tuple[StepEntry, ...] = Field((), description="Writes that start it, after the time.")
+    reset: _Steps = Field((), description="Writes that clear it once run out.")
+    start: _Steps = Field((), description="Writes that start it, after the time.")
+    settings: Annotated[tuple[SettingEntry, ...], at_most(_MOST_WRITES, "settings")] = Field(
+        (), description="Other values that it must hold, each written only if it differs."
+    )
+    trigger: Address | None = Field(
+        None, description="The holding register that starts it by changing to a value other than 0."
+    )
+    running: RunningEntry | None = Field(None, description="Where it shows that it runs.")
+    stored: bool = Field(False, description="It keeps its time, so write that only if it differs.")
+    read_back: bool = Field(True, description="False if its settings cannot be read.")
     fed_by: Feed = Field(Feed.ANY_REQUEST, description="Which requests restart the time.")
     after_expiry: AfterExpiry = Field(
         AfterExpiry.CARRIES_ON, description="What the module does until it is reset."
@@ -88,6 +123,10 @@ def settle_watchdog(profile: WatchdogEntry | None, given: WatchdogEntry | None) 
         time_ms = max(USUAL_TIME_MS, entry.shortest, entry.step) if time_ms is None else time_ms
     if time_ms is not None:
         _check_time(time_ms, entry)
+    if not entry.read_back and (entry.stored or entry.settings or entry.running or entry.trigger):
+        raise ValueError(
+            "`stored`, `settings`, `trigger` and `running` need reading; remove `read_back: false`"
+        )
     return Watchdog(
         kind=kind,
         time_ms=time_ms,
@@ -99,6 +138,11 @@ def settle_watchdog(profile: WatchdogEntry | None, given: WatchdogEntry | None) 
         start=tuple(step.as_step() for step in entry.start),
         fed_by=entry.fed_by,
         after_expiry=entry.after_expiry,
+        settings=tuple(setting.as_step() for setting in entry.settings),
+        trigger=entry.trigger,
+        running=Step(*entry.running.only_place(), entry.running.value) if entry.running else None,
+        stored=entry.stored,
+        read_back=entry.read_back,
     )
 
 
