@@ -2,7 +2,7 @@ import pytest
 
 from fumikiri.controller.step import Status
 from fumikiri.link.channel import LinkStatus
-from fumikiri.live.alarms import AlarmList
+from fumikiri.live.alarms import MOST_INPUT_ALARMS, AlarmList
 from fumikiri.live.keeper import Down, Running
 from fumikiri.live.project import load_project
 from fumikiri.live.scan.messages import Snapshot
@@ -16,9 +16,12 @@ from tests.support.controllers import conveyor
 def scanning(tmp_path):
     version = Version(load_project(conveyor(tmp_path)), b"")
 
-    def state(scans=0, missed=0, links=(), broken=(), alarms=()):
+    def state(scans=0, missed=0, links=(), broken=(), alarms=(), invalid=()):
         status = Status(scans, "", True, False, broken, (), links, alarms, False)
-        timing, inputs = Timing(scans, missed_scans=missed), Inputs({}, frozenset(), {})
+        timing, inputs = (
+            Timing(scans, missed_scans=missed),
+            Inputs({}, frozenset(), {}, dict(invalid)),
+        )
         return Running(version, Snapshot(1, 0, 0, b"", None, b"", inputs, status, timing, False), 1)
 
     return state
@@ -47,3 +50,10 @@ def test_missing_a_tenth_of_the_scans_for_ten_seconds_is_an_alarm_until_it_stops
     assert keys(alarms, scanning(scans=990, missed=10)) == []
     assert keys(alarms, scanning(scans=1800, missed=200)) == ["Overruns"]
     assert keys(alarms, scanning(scans=2800, missed=200)) == []
+
+
+def test_each_invalid_input_is_named_and_a_flood_of_them_shares_one_alarm(scanning):
+    invalid = {f"Amps{n}": "NaN" for n in range(MOST_INPUT_ALARMS + 2)}
+    *own, shared = AlarmList().active(scanning(invalid=invalid), {})
+    assert (own[0].key, len(own)) == ("Input.Amps0", MOST_INPUT_ALARMS)
+    assert shared.message == "Also invalid: Amps32, Amps33"

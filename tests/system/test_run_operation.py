@@ -48,6 +48,7 @@ def shared(tmp_path_factory, systemd):
         io_map["modules"]["panel"] = {"host": "127.0.0.1", "port": spare_port(), **patient}
         io_map["inputs"]["Start"]["module"] = "panel"
         io_map["inputs"]["Weight"] = {"module": "rack", "input_register": 0, "format": "int16"}
+        io_map["inputs"]["Weight"] |= {"invalid": [32767], "safe": 999}
     replace_text(folder / "logic.yaml", "inputs:\n", "inputs:\n  Weight: REAL\n")
     with Rig(path) as rig:
         rig.add_users("engineer")
@@ -160,6 +161,26 @@ async def test_a_dead_module_gives_bad_inputs_and_an_alarm_while_the_other_goes_
                 qualities = [sample.good for sample in await plc.history("Start", EVERYTHING)]
                 await asyncio.sleep(0.1)
     assert rig.wait_for_log("module back")["subject"] == "panel"
+
+
+@pytest.mark.anyio
+async def test_an_invalid_input_is_safe_bad_alarmed_recorded_and_replayed(rig):
+    async with rig.client() as plc:
+        rig.io.set_input("Weight", 32767)
+        try:
+            await until(plc, "Weight", lambda reading: not reading.good)
+            assert "Weight is invalid" in rig.wait_for_alarm("Input.Weight")
+            assert rig.value("Weight") == "999.0"
+            assert (await plc.read("Stop")).good
+        finally:
+            rig.io.set_input("Weight", 0)
+        async with asyncio.timeout(PATIENCE_S):
+            qualities = []
+            while qualities[-2:] != [False, True]:
+                qualities = [sample.good for sample in await plc.history("Weight", EVERYTHING)]
+                await asyncio.sleep(0.1)
+    assert "Input.Weight" not in rig.alarms()
+    assert fumikiri("replay", rig.path).returncode == 0
 
 
 def test_a_force_reaches_the_pin_is_shown_and_names_who_set_it(rig):

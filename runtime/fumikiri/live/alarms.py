@@ -10,6 +10,8 @@ from fumikiri.opcua.contract import Alarm
 
 OVERRUN_WINDOW_MS = 10_000
 OVERRUN_PERCENT = 10
+MOST_INPUT_ALARMS = 32
+"""Further invalid inputs share one alarm, so that a dead meter cannot flood the list."""
 
 
 class AlarmList:
@@ -53,6 +55,7 @@ def _of_scan(state: Running) -> Iterator[ActiveAlarm]:
     status = state.snapshot.status
     for module, cause in state.snapshot.inputs.lost.items():
         yield _alarm(f"Module.{module}", f"Lost {cause}", Severity.HIGH)
+    yield from _of_invalid_inputs(state.snapshot.inputs.invalid)
     for link in status.links:
         if not link.usable:
             text = f"No usable telegram from {link.peer}"
@@ -68,6 +71,15 @@ def _of_scan(state: Running) -> Iterator[ActiveAlarm]:
     for defined in state.version.project.config.alarms:
         if defined.name in status.alarms:
             yield _alarm(defined.name, defined.text, defined.severity)
+
+
+def _of_invalid_inputs(invalid: Mapping[str, str]) -> Iterator[ActiveAlarm]:
+    names = list(invalid)
+    for name in names[:MOST_INPUT_ALARMS]:
+        text = f"{name} is invalid, and reads its safe value: {invalid[name]}"
+        yield _alarm(f"Input.{name}", text, Severity.HIGH)
+    if further := names[MOST_INPUT_ALARMS:]:
+        yield _alarm("InvalidInputs", f"Also invalid: {', '.join(further)}", Severity.HIGH)
 
 
 def _alarm(key: str, message: str, severity: Severity) -> ActiveAlarm:
