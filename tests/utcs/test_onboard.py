@@ -3,30 +3,30 @@ import random
 
 import pytest
 
-from fumikiri.link.telegram import Telegram, fingerprint, seal
 from fumikiri.railway.line import Direction
 from fumikiri.railway.speeds import SpeedSection
+from fumikiri.utcs.frames import Frame, FrameCodec
 from fumikiri.utcs.messages import Command, PathEnd, TimedRoad
 from fumikiri.utcs.onboard import OnBoard
 from fumikiri.utcs.planning import plan_central
-from fumikiri.utcs.ports import CENTRE, Identity, derived_key
+from fumikiri.utcs.ports import Identity, derived_key
 from fumikiri.utcs.schedule import Schedule
 from tests.support.sim import make_line
 from tests.support.utcs import line
 
 PLAN = plan_central(make_line(line("gradients: [{from: 2000 m, to: 2600 m, gradient: -25 ‰}]")))
 IDENTITY = Identity(PLAN.layout, lambda peer: derived_key(b"fleet", peer), 1)
+RUN = 7
 
 
 def unit(direction=Direction.OUTBOUND):
-    schedule = Schedule("a", direction, 0, 25.0, 100, 0.7, 0.8)
+    schedule = Schedule("a", direction, 0, 25.0, 100, 0.7, 0.8, run=RUN)
     return OnBoard(schedule, PLAN.graph.ways[direction], IDENTITY)
 
 
 def frame(count, limit_m, *more, boot_id=1, to="train:a"):
     payload = Command((boot_id << 32) + count, limit_m, PathEnd.TRAIN_AHEAD, *more).pack()
-    addresses = map(fingerprint, (CENTRE, to, PLAN.layout))
-    return seal(Telegram(*addresses, boot_id, count, 0, 0, 0, payload), IDENTITY.keys(to))
+    return FrameCodec(to, IDENTITY).seal(Frame(RUN, boot_id, boot_id, payload))
 
 
 def test_the_pattern_is_one_curve_down_to_each_restriction_and_to_the_limit():

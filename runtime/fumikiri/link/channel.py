@@ -96,6 +96,17 @@ class Channel:
             self.dropped[cause] += 1
         return cause
 
+    def is_fresh(self, data: bytes, now_ms: int) -> bool:
+        """Tell whether a telegram is genuine and young enough, in whatever order it has come."""
+        telegram = unseal(data, self._key)
+        return isinstance(telegram, Telegram) and telegram.answers(
+            self._boot_id, now_ms, self._max_age_ms
+        )
+
+    def skip_to(self, sequence: int) -> None:
+        """Number every later telegram above `sequence`."""
+        self._sequence = max(self._sequence, sequence)
+
     def next_due_ms(self, now_ms: int) -> int:
         """Give the time of the next heartbeat, or of the peer going stale if that is sooner."""
         if self.latest and self.usable(now_ms):
@@ -147,7 +158,7 @@ class Channel:
     def _check_age(self, telegram: Telegram, now_ms: int) -> Cause | None:
         if telegram.echo_boot_id != self._boot_id:
             return Cause.UNANSWERED
-        if not 0 <= now_ms - telegram.echo_clock_ms <= self._max_age_ms:
+        if not telegram.answers(self._boot_id, now_ms, self._max_age_ms):
             return Cause.LATE
         # Boot ids are random and have no order. But an earlier boot was dead by the time we last
         # heard the present one, so it cannot have echoed any later moment.

@@ -58,6 +58,10 @@ class Telegram(NamedTuple):
     echo_clock_ms: int
     payload: bytes
 
+    def answers(self, boot_id: int, now_ms: int, max_age_ms: int) -> bool:
+        """Whether its echo proves that it was made lately, for this boot of its receiver."""
+        return self.echo_boot_id == boot_id and 0 <= now_ms - self.echo_clock_ms <= max_age_ms
+
 
 def fingerprint(text: str) -> bytes:
     """Give the eight bytes that stand for a name or a layout in a telegram."""

@@ -1,17 +1,19 @@
 """The centre as a pure step. `Centre.step` lists the phases of a cycle."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.link.telegram import Telegram, fingerprint, seal
 from fumikiri.utcs.commands import write_command
+from fumikiri.utcs.epochs import FIRST_EPOCH, epoch_after, epoch_of, first_sequence
+from fumikiri.utcs.frames import Frame, FrameCodec
 from fumikiri.utcs.lineside import Control, CrossingControl, PointsControl
 from fumikiri.utcs.memory import Grant, Memory, encode_memory
 from fumikiri.utcs.messages import Report
 from fumikiri.utcs.planning import CentralPlan
-from fumikiri.utcs.ports import CENTRE, MAX_AGE_MS, Identity, train_peer
+from fumikiri.utcs.ports import MAX_AGE_MS, Identity, Port, train_peer
 from fumikiri.utcs.rails import CircuitWatch
 from fumikiri.utcs.routes import loop_objection, objections
 from fumikiri.utcs.schedule import Restriction, Schedule
@@ -23,6 +25,8 @@ MAX_TRAINS = 5000
 MAX_RESTRICTIONS = 100
 CYCLE_MS = 1000
 """The longest cycle that keeps the links fresh."""
+
+_ROUNDING_M = 1.0
 
 
 class Phase(StrEnum):
@@ -49,10 +53,18 @@ class Centre:
 
     With None, nothing is known. Every train that may be on the line must then be admitted before
     the first step, every temporary restriction imposed again, and each train must report by radio.
+
+    `epoch` is the least that this start may take. Once `unremembered` names a train, the memory is
+    proved out of date: replace this centre with one that has none.
     """
 
     def __init__(
-        self, plan: CentralPlan, identity: Identity, memory: Memory | None, cycle_ms: int = CYCLE_MS
+        self,
+        plan: CentralPlan,
+        identity: Identity,
+        memory: Memory | None,
+        cycle_ms: int = CYCLE_MS,
+        epoch: int = FIRST_EPOCH,
     ) -> None:
         self.plan = plan
         self.phase = Phase.ROLL_CALL
@@ -62,12 +74,14 @@ class Centre:
         self.terminals: dict[str, Control | CircuitWatch] = {}
         self._identity = identity
         self._by_peer: dict[str, Tracked] = {}
-        self._now_ms = 0
+        self.unremembered: str | None = None
+        self._now_ms = self._cycles = 0
         self._phase_since_ms: int | None = None
         self._changed = False
         self._watches = self._connect()
         self.tracker = Tracker(plan.circuits, self._watches)
         self.search = PathSearch(plan.graph, self.tracker, self.controls, cycle_ms)
+        self._enter_epoch(max(epoch, epoch_after(memory.epoch if memory else 0)))
         self._grants: dict[str, Grant] | None = None
         self._roll_reports: dict[str, Report] = {}
         if memory:
@@ -78,14 +92,19 @@ class Centre:
 
     def admit(self, schedule: Schedule) -> None:
         """Take a train, unless it is known. They come in order of entry. Raises `RefusedError`."""
-        if schedule.train in self.trains:
+        if known := self.trains.get(schedule.train):
+            self._follow_run(known, schedule)
             return
         if len(self.trains) >= MAX_TRAINS:
             raise RefusedError(f"the centre already has {MAX_TRAINS:,} trains")
         if objection := next(objections(self.plan.line, schedule), ""):
             raise RefusedError(objection)
         peer, way = train_peer(schedule.train), self.plan.graph.ways[schedule.direction]
-        train = Tracked(schedule, way, self._identity.port_to(peer), self._identity.boot_id << 32)
+        # A train gets at most one telegram and one command in a cycle. Counting on from the cycles
+        # puts these above all that it had before, should it have been retired by mistake.
+        port, serial = self._identity.port_to(peer), (self._identity.boot_id << 32) + self._cycles
+        port.channel.skip_to(first_sequence(self._epoch) + self._cycles)
+        train = Tracked(schedule, way, port, serial)
         self.trains[train.id] = self._by_peer[peer] = train
         self.search.claims.expect(train)
         self._changed = True
@@ -143,15 +162,18 @@ class Centre:
         if train := self._by_peer.get(peer):
             payload = train.port.receive(network, data, now_ms)
             if payload is not None and (latest := train.port.channel.latest):
+                self._outrank_earlier_starts(train.port)
                 self._take_report(train, Report.unpack(payload), latest.echo_clock_ms, now_ms)
         elif terminal := self.terminals.get(peer):
             link_now_ms = now_ms if link_now_ms is None else link_now_ms
             if (payload := terminal.port.receive(network, data, link_now_ms)) is not None:
                 terminal.take(payload)
+                self._outrank_earlier_starts(terminal.port)
 
     def step(self, now_ms: int, link_now_ms: int | None = None) -> Cycle:
         """Run one cycle. A simulator may give the terminals' links a clock of their own."""
         self._now_ms, link_now_ms = now_ms, now_ms if link_now_ms is None else link_now_ms
+        self._cycles += 1
         for terminal in self.terminals.values():
             if not terminal.port.channel.usable(link_now_ms):
                 terminal.forget()
@@ -182,7 +204,7 @@ class Centre:
         if self.phase is Phase.ROLL_CALL:
             return None
         trains = self.trains.values()
-        return encode_memory(self.plan.layout, trains, self.restrictions, self._now_ms)
+        return encode_memory(self.plan.layout, self._epoch, trains, self.restrictions, self._now_ms)
 
     @property
     def awaited(self) -> list[str]:
@@ -208,9 +230,41 @@ class Centre:
         self.terminals |= watches
         return watches
 
+    def _enter_epoch(self, epoch: int) -> None:
+        self._epoch = epoch
+        for watch in self._watches.values():
+            watch.port.channel.skip_to(first_sequence(epoch))
+        for train in self.trains.values():
+            train.port.channel.skip_to(first_sequence(epoch))
+            train.frame = b""
+
+    def _outrank_earlier_starts(self, port: Port) -> None:
+        latest = port.channel.latest
+        if latest and (epoch := epoch_after(epoch_of(latest))) > self._epoch:
+            self._enter_epoch(epoch)
+            self._changed = True
+
+    def _follow_run(self, train: Tracked, listed: Schedule) -> None:
+        train.is_superseded = not listed.is_same_journey(train.schedule)
+        if train.is_superseded:
+            raise RefusedError("an earlier run under that id still holds its track")
+        if listed.run and listed.run != train.schedule.run:
+            train.schedule, train.frame = replace(train.schedule, run=listed.run), b""
+            self._changed = True
+
+    def _holds_forgotten_path(self, train: Tracked, report: Report) -> bool:
+        """Every path is stored before it is sent, so a sound memory covers any that is held."""
+        if self._grants is None or train.report or not report.serial:
+            return False
+        grant = self._grants.get(train.id)
+        known_m = max(train.furthest_m, grant.furthest_m) if grant else train.furthest_m
+        return report.head_m < train.way.exit_m and report.limit_m > known_m + _ROUNDING_M
+
     def _take_report(
         self, train: Tracked, report: Report | None, made_after_ms: int, now_ms: int
     ) -> None:
+        if report and self._holds_forgotten_path(train, report):
+            self.unremembered = train.id
         if self.phase is not Phase.ROLL_CALL:
             take_report(train, report, made_after_ms, now_ms)
         elif report and made_after_ms >= (self._phase_since_ms or 0) + MAX_AGE_MS:
@@ -241,7 +295,7 @@ class Centre:
     def _telegrams(self, now_ms: int, link_now_ms: int) -> list[tuple[str, bytes]]:
         telegrams = []
         for peer, train in self._by_peer.items():
-            if train.has_radio and (data := train.port.channel.send(train.payload, now_ms)):
+            if train.has_radio and (data := train.port.channel.send(train.radio_payload, now_ms)):
                 telegrams.append((peer, data))
             if self._watches and train.reads_rails and train.payload:
                 frame = train.frame or self._frame(train, peer)
@@ -254,10 +308,8 @@ class Centre:
         return telegrams
 
     def _frame(self, train: Tracked, peer: str) -> bytes:
-        sender, receiver, layout = map(fingerprint, (CENTRE, peer, self.plan.layout))
-        boot_id, serial = self._identity.boot_id, train.command.serial
-        telegram = Telegram(sender, receiver, layout, boot_id, serial, 0, 0, 0, train.payload)
-        train.frame = seal(telegram, self._identity.keys(peer))
+        frame = Frame(train.schedule.run, self._identity.boot_id, self._epoch, train.payload)
+        train.frame = FrameCodec(peer, self._identity).seal(frame)
         return train.frame
 
 

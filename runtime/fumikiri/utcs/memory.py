@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from fumikiri.utcs.schedule import Restriction, Schedule, schedule_from_data, schedule_to_data
 from fumikiri.utcs.trains import Tracked
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE_VERSIONS = (1, FORMAT_VERSION)  # The first had no epoch, and no numbers of runs.
 
 
 class Grant(NamedTuple):
@@ -27,10 +28,15 @@ class Memory:
 
     trains: tuple[tuple[Schedule, Grant], ...] = ()
     restrictions: Mapping[str, Restriction] = field(default_factory=dict)
+    epoch: int = 0
 
 
 def encode_memory(
-    layout: str, trains: Iterable[Tracked], restrictions: Mapping[str, Restriction], now_ms: int
+    layout: str,
+    epoch: int,
+    trains: Iterable[Tracked],
+    restrictions: Mapping[str, Restriction],
+    now_ms: int,
 ) -> bytes:
     """Times are kept relative to now, since the next centre's clock may start anywhere."""
     entries = [
@@ -41,7 +47,12 @@ def encode_memory(
         }
         for train in trains
     ]
-    content = {"layout": layout, "trains": entries, "restrictions": dict(restrictions)}
+    content = {
+        "layout": layout,
+        "epoch": epoch,
+        "trains": entries,
+        "restrictions": dict(restrictions),
+    }
     body = json.dumps({"version": FORMAT_VERSION} | content).encode()
     return body + f"\n{zlib.crc32(body):08x}\n".encode()
 
@@ -53,11 +64,12 @@ def decode_memory(data: bytes, layout: str, now_ms: int) -> Memory | None:
         return None
     try:
         stored = json.loads(body)
-        if (stored["version"], stored["layout"]) != (FORMAT_VERSION, layout):
+        if stored["version"] not in _READABLE_VERSIONS or stored["layout"] != layout:
             return None
         return Memory(
             tuple(_train(entry, now_ms) for entry in stored["trains"]),
             {name: Restriction(*values) for name, values in stored["restrictions"].items()},
+            int(stored.get("epoch", 0)),
         )
     except (ValueError, KeyError, TypeError):
         return None

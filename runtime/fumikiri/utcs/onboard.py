@@ -2,11 +2,11 @@
 
 import math
 
-from fumikiri.link.telegram import Telegram, fingerprint, unseal
 from fumikiri.railway.speeds import SpeedSection
+from fumikiri.utcs.frames import NO_RUN, Frame, FrameCodec
 from fumikiri.utcs.messages import Command, PathEnd, Report, boot_of
 from fumikiri.utcs.pattern import Brakes, Pattern
-from fumikiri.utcs.ports import CENTRE, Identity, train_peer
+from fumikiri.utcs.ports import Identity, train_peer
 from fumikiri.utcs.schedule import Schedule
 from fumikiri.utcs.track import POINTS_STANDOFF_M, Way
 
@@ -24,13 +24,13 @@ class OnBoard:
         self.command = Command(0, way.entry_m - POINTS_STANDOFF_M, PathEnd.SILENT)
         self.limit_m = self.command.limit_m
         """As far as the train may run: the command's limit, unless that came too late to obey."""
+        self.unnumbered_frames = 0
+        """How many frames were refused because they name no run."""
         self._length_m, self._top_mps = schedule.length_m, schedule.speed_mps
         self._port = identity.port_of(self.peer)
-        self._key = identity.keys(self.peer)
-        self._addresses = tuple(map(fingerprint, (CENTRE, self.peer, identity.layout)))
+        self._run, self._frames = schedule.run, FrameCodec(self.peer, identity)
         self._payload = self._frame = b""
         self._commanded_ms = 0
-        self._ended_boots: set[int] = set()
 
     def report(self, head_m: float, speed_mps: float, now_ms: int) -> bytes | None:
         """A telegram for the centre, if one is due. Send it on every network."""
@@ -44,15 +44,18 @@ class OnBoard:
         """Take bytes from a radio. True if they bring a new command: then call `supervise`."""
         return self._take(self._port.receive(network, data, now_ms), now_ms)
 
-    def hear_rails(self, frame: bytes, now_ms: int) -> bool:
+    def hear_rails(self, data: bytes, now_ms: int) -> bool:
         """Take a frame from the rails, which may be meant for another train. As `hear_radio`."""
-        if frame == self._frame:
+        if data == self._frame or (frame := self._frames.unseal(data)) is None:
             return False
-        telegram = unseal(frame, self._key)
-        if not isinstance(telegram, Telegram) or telegram[:3] != self._addresses:
+        if frame.run == NO_RUN:
+            self.unnumbered_frames += 1
             return False
-        self._frame = frame
-        return self._take(telegram.payload, now_ms)
+        if frame.run != self._run or not self._is_from_present_centre(frame, now_ms):
+            return False
+        self._port.centres.follow(frame.boot_id, frame.epoch)
+        self._frame = data
+        return self._take(frame.payload, now_ms)
 
     def supervise(
         self, head_m: float, speed_mps: float, now_ms: int, stop_m: float = math.inf
@@ -77,17 +80,20 @@ class OnBoard:
                 restrictions.append(SpeedSection(-math.inf, road_m - self._length_m, steady_mps))
         return self.brakes.pattern(head_m, max(stop_m, stopping_m), restrictions)
 
+    def _is_from_present_centre(self, frame: Frame, now_ms: int) -> bool:
+        """Radio proves which centre is alive. Only without it does the train go by epochs."""
+        centres = self._port.centres
+        return frame.boot_id == centres.boot_id or (
+            not self._port.channel.usable(now_ms) and centres.is_later(frame.boot_id, frame.epoch)
+        )
+
     def _take(self, payload: bytes | None, now_ms: int) -> bool:
         """Radio and rails may overtake each other, so only a later serial counts."""
         command = Command.unpack(payload) if payload and payload != self._payload else None
         if payload is None or command is None:
             return False
-        boot, last_boot = boot_of(command.serial), boot_of(self.command.serial)
-        if boot in self._ended_boots or (
-            boot == last_boot and command.serial <= self.command.serial
-        ):
+        is_same_centre = boot_of(command.serial) == boot_of(self.command.serial)
+        if is_same_centre and command.serial <= self.command.serial:
             return False
-        if boot != last_boot:
-            self._ended_boots.add(last_boot)
         self.command, self._payload, self._commanded_ms = command, payload, now_ms
         return True

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from fumikiri.link.channel import Channel
 from fumikiri.link.telegram import Cause
+from fumikiri.utcs.epochs import Succession, epoch_of, first_sequence
 
 CENTRE = "UTCS"
 NETWORKS = ("A", "B")
@@ -36,28 +37,26 @@ class Identity:
 
     def port_to(self, peer: str) -> "Port":
         """The centre's end of a conversation."""
-        return self._port(CENTRE, peer, self.keys(peer))
+        return Port(self._channel(CENTRE, peer, self.keys(peer)))
 
-    def port_of(self, name: str) -> "Port":
+    def port_of(self, name: str) -> "PeerPort":
         """A terminal's end of its conversation with the centre."""
-        return self._port(name, CENTRE, self.keys(name))
+        return PeerPort(self._channel(name, CENTRE, self.keys(name)))
 
-    def _port(self, name: str, peer: str, key: bytes) -> "Port":
-        return Port(
-            Channel(
-                name,
-                peer,
-                key=key,
-                layout=self.layout,
-                boot_id=self.boot_id,
-                heartbeat_ms=HEARTBEAT_MS,
-                max_age_ms=MAX_AGE_MS,
-            )
+    def _channel(self, name: str, peer: str, key: bytes) -> Channel:
+        return Channel(
+            name,
+            peer,
+            key=key,
+            layout=self.layout,
+            boot_id=self.boot_id,
+            heartbeat_ms=HEARTBEAT_MS,
+            max_age_ms=MAX_AGE_MS,
         )
 
 
 class Port:
-    """A channel, and when each network last brought it something genuine."""
+    """A channel, and when each network last brought it something genuine and fresh."""
 
     __slots__ = ("_accepted", "_accepted_ms", "_heard_ms", "channel")
 
@@ -69,15 +68,39 @@ class Port:
 
     def receive(self, network: str, data: bytes, now_ms: int) -> bytes | None:
         """The payload, if these bytes are a genuine, fresh telegram that has not come before."""
-        cause = Cause.REPEATED if data == self._accepted else self.channel.receive(data, now_ms)
-        if cause is None and (latest := self.channel.latest):
+        channel = self.channel
+        if data == self._accepted:
+            is_timely = channel.usable(now_ms)
+        elif cause := channel.receive(data, now_ms):
+            is_copy = cause in (Cause.REPEATED, Cause.OUT_OF_ORDER)
+            is_timely = is_copy and channel.is_fresh(data, now_ms)
+        else:
             self._heard_ms = self._heard_ms or dict.fromkeys(NETWORKS, now_ms)
             self._accepted, self._accepted_ms, self._heard_ms[network] = data, now_ms, now_ms
-            return latest.payload
-        if self._heard_ms and cause in (Cause.REPEATED, Cause.OUT_OF_ORDER):
+            return channel.latest.payload if channel.latest else None
+        # A network counts as alive only if it would do alone.
+        if is_timely and self._heard_ms:
             self._heard_ms[network] = now_ms
         return None
 
     def lost_networks(self) -> list[str]:
-        """The networks that have fallen silent while another still works."""
+        """The networks that have fallen silent or late while another still works."""
         return [name for name, ms in self._heard_ms.items() if self._accepted_ms - ms > MAX_AGE_MS]
+
+
+class PeerPort(Port):
+    """The end that talks to the centre. It follows the centre's starts, and tells of the last."""
+
+    __slots__ = ("centres",)
+
+    def __init__(self, channel: Channel) -> None:
+        super().__init__(channel)
+        self.centres = Succession()
+
+    def receive(self, network: str, data: bytes, now_ms: int) -> bytes | None:
+        """As `Port.receive`. A fresh telegram proves its start alive, whatever its epoch."""
+        payload = super().receive(network, data, now_ms)
+        if payload is not None and (latest := self.channel.latest):
+            self.centres.follow(latest.boot_id, epoch_of(latest))
+            self.channel.skip_to(first_sequence(self.centres.earlier_epoch))
+        return payload

@@ -18,6 +18,9 @@ class Schedule:
     """One train. It passes its end of the line at `enter_ms`, on the centre's clock.
 
     `calls` are in running order. `loops` names the stations at which it takes the passing track.
+
+    `run` tells this journey from every other under the same id, and is 0 if it has no number. The
+    on-board unit is given it too. A journey that is given a new number names its `former_run`.
     """
 
     train: str
@@ -30,6 +33,12 @@ class Schedule:
     equipment: Equipment = Equipment.BOTH
     calls: tuple[Call, ...] = ()
     loops: frozenset[str] = frozenset()
+    run: int = 0
+    former_run: int = 0
+
+    def is_same_journey(self, earlier: "Schedule") -> bool:
+        """Whether it goes on with an earlier schedule of its train, as far as the numbers tell."""
+        return not (self.run and earlier.run) or earlier.run in (self.run, self.former_run)
 
 
 class Restriction(NamedTuple):

@@ -19,6 +19,8 @@ _JOINT_M = 1e-3
 def take_report(train: Tracked, report: Report | None, made_after_ms: int, now_ms: int) -> None:
     """Believe a genuine report, unless no train could have made it. Then the train is silent."""
     train.implausible = _impossibility(train, report, now_ms) if report else "it is not a report"
+    if report and report.head_m + report.error_m >= train.head_m:
+        train.is_recognised = True
     if report is None or train.implausible:
         return
     train.report, train.reported_ms = report, made_after_ms

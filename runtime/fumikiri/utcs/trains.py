@@ -53,6 +53,11 @@ class Tracked:
         self.implausible = ""
         self.by_radio = self.in_contact = False
         self.clear_blocks = 0
+        self.unlisted_since_ms: int | None = None
+        self.is_superseded = False
+        """Whether traffic control has given its id to another run."""
+        self.is_recognised = False
+        """Whether its radio has spoken from as far along as the train is known to be."""
 
         self.wished_loops = set(schedule.loops)
         self.claims: list[Claim] = []
@@ -70,6 +75,12 @@ class Tracked:
     def claimed_to_m(self) -> float:
         """Where the tracks that it holds end."""
         return self.way.stretches[self.claimed - 1].end_m if self.claimed else self.way.entry_m
+
+    @property
+    def radio_payload(self) -> bytes:
+        """Its command, unless the radio that answers to its id may be on another run."""
+        is_in_doubt = self.is_superseded or (self.has_entered and not self.is_recognised)
+        return b"" if is_in_doubt else self.payload
 
     def claim_at(self, along_m: float) -> Claim | None:
         """Its hold on the track at a place."""

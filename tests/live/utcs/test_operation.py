@@ -1,7 +1,10 @@
 """The live centre on a clock of the test's own, with real files and real telegrams."""
 
 import asyncio
+import json
 import shutil
+import threading
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +12,7 @@ import pytest
 
 from fumikiri.files.diagnostics import InputError
 from fumikiri.link.keys import new_boot_id
+from fumikiri.live.utcs import scribe
 from fumikiri.live.utcs.config import load_centre
 from fumikiri.live.utcs.datagrams import Refusal, datagram
 from fumikiri.live.utcs.operation import CYCLE_MS, Operation
@@ -21,8 +25,8 @@ from fumikiri.utcs.ports import NETWORKS, Identity
 from fumikiri.utcs.schedule import Call, Restriction, Schedule
 
 SAMPLES = Path(__file__).with_name("samples")
-TRAIN = Schedule("1D", Direction.OUTBOUND, 0, 15.0, 80.0, 0.7, 0.8)
-HOME = ("127.0.0.1", 1)
+TRAIN = Schedule("1D", Direction.OUTBOUND, 0, 15.0, 80.0, 0.7, 0.8, run=1)
+HOME, ELSEWHERE = ("127.0.0.1", 1), ("127.0.0.1", 2)
 
 
 class Stage:
@@ -30,41 +34,61 @@ class Stage:
 
     def __init__(self, centre_file):
         self.config, self.now_ms = load_centre(centre_file), 0
-        identity = Identity(self.config.plan.layout, self.config.keys, new_boot_id())
-        self.traffic = identity.port_of(TRAFFIC_CONTROL)
-        self.unit = OnBoard(TRAIN, self.config.plan.graph.ways[TRAIN.direction], identity)
-        self.listed, self.has_radio, self.networks = [TRAIN], True, NETWORKS
+        self.traffic = self._identity().port_of(TRAFFIC_CONTROL)
+        self.has_radio, self.networks, self.sent = True, NETWORKS, []
+        self.start_train(TRAIN)
         self.restart()
+
+    def start_train(self, schedule, address=HOME):
+        way = self.config.plan.graph.ways[schedule.direction]
+        self.unit, self.listed = OnBoard(schedule, way, self._identity()), [schedule]
+        self.head_m, self.address = 0.0, address
+
+    def _identity(self):
+        return Identity(self.config.plan.layout, self.config.keys, new_boot_id())
+
+    @property
+    def centre(self):
+        return self.operation.centre
 
     def restart(self):
         self.operation = Operation(self.config, lambda: self.now_ms)
-        self.centre = self.operation.centre
 
-    def run(self, seconds):
+    def run(self, seconds, meanwhile=lambda: None):
+        """Gives every address to which the train's telegrams went."""
+        served = set()
+
         async def cycles():
             for _ in range(seconds * 1000 // CYCLE_MS):
                 self.now_ms += CYCLE_MS
                 self._report()
+                meanwhile()
                 for peer, data in await self.operation.cycle():
                     if peer == TRAFFIC_CONTROL:
                         self.traffic.receive("A", data, self.now_ms)
-                    elif peer == self.unit.peer and self.unit.hear_radio("A", data, self.now_ms):
-                        self.unit.supervise(0.0, 0.0, self.now_ms)
+                    elif peer == self.unit.peer:
+                        served.update(recipients := self.operation.recipients(peer, "A"))
+                        if self.address in recipients and self.has_radio:
+                            self.unit.hear_radio("A", data, self.now_ms)
+                            self.unit.supervise(self.head_m, 0.0, self.now_ms)
 
         asyncio.run(cycles())
+        return served
 
     def alarms(self):
         return {each.key for each in self.operation.alarms() if "points" not in each.key}
 
     def _report(self):
-        sent = {self.unit.peer: self.has_radio and self.unit.report(0.0, 0.0, self.now_ms)}
+        sent = {self.unit.peer: self.has_radio and self.unit.report(self.head_m, 0.0, self.now_ms)}
         if self.listed is not None:
             listing = pack_trains(self.listed, self.now_ms)
             sent[TRAFFIC_CONTROL] = self.traffic.channel.send(listing, self.now_ms)
         for peer, telegram in sent.items():
             for network in self.networks if telegram else ():
                 self.last_datagram = datagram(peer, telegram)
-                self.operation.hear_datagram(network, self.last_datagram, HOME)
+                self.operation.hear_datagram(network, self.last_datagram, self.address)
+            if telegram:
+                self.sent.append((self.now_ms, datagram(peer, telegram)))
 
 
 @pytest.fixture
@@ -185,3 +209,124 @@ def test_the_first_format_of_stored_state_can_be_read(tmp_path):
     ((schedule, grant),) = store.load_memory("sample", 0).trains
     assert (schedule.train, grant.furthest_m) == ("1D", 2935.0)
     assert store.load_restrictions() == {"Bridge": Restriction(100.0, 200.0, 7.0)}
+
+
+def test_a_train_that_misses_one_list_keeps_its_place_in_the_roll_call(stage):
+    stage.has_radio = False
+    stage.run(5)
+    stage.listed = []
+    stage.run(1)
+    assert stage.centre.awaited == ["1D"]
+    stage.run(3)
+    assert stage.centre.trains == {}
+
+
+@pytest.mark.parametrize("silence_s", [0, 4, 70])
+@pytest.mark.parametrize("is_same_centre", [True, False])
+def test_a_recording_takes_over_no_address_and_keeps_no_train_out(
+    granted, silence_s, is_same_centre
+):
+    recording = [data for _, data in granted.sent if data.startswith(b"train:")]
+    granted.start_train(TRAIN)
+    if not is_same_centre:
+        granted.restart()
+    granted.run(8)
+    granted.has_radio = False
+    granted.run(silence_s)
+
+    def replay():
+        granted.operation.hear_datagram("A", recording.pop(0), ELSEWHERE)
+
+    granted.run(silence_s and 1, replay)
+    assert granted.operation.directory.address_of("train:1D", "A") != ELSEWHERE
+    granted.centre.restrict("Bridge", Restriction(100.0, 200.0, 7.0))
+    granted.has_radio = True
+    granted.run(2, replay)
+    assert granted.unit.command.restrictions
+    assert granted.run(1, replay) == {HOME}
+
+
+def test_a_train_that_moves_is_followed_and_a_copy_that_outruns_it_takes_nothing_away(granted):
+    granted.address = ELSEWHERE
+    granted.run(3)
+    assert granted.run(1) == {ELSEWHERE}
+
+    def original():
+        granted.operation.hear_datagram("A", granted.sent[-2][1], ELSEWHERE)
+
+    granted.address = HOME
+    granted.run(5, original)
+    assert granted.run(1, original) == {HOME, ELSEWHERE}
+
+
+def test_a_network_that_is_late_counts_as_lost_until_it_catches_up(granted):
+    granted.networks = ("A",)
+    granted.sent.clear()
+
+    def deliver_late():
+        while granted.sent[0][0] <= granted.now_ms - 30_000:
+            granted.operation.hear_datagram("B", granted.sent.pop(0)[1], HOME)
+
+    granted.run(1)
+    granted.run(40, deliver_late)
+    assert granted.alarms() == {"Network.B"}
+    granted.networks = NETWORKS
+    granted.run(1)
+    assert granted.alarms() == set()
+
+
+def test_a_new_run_gets_no_path_that_an_earlier_one_holds_unless_it_goes_on_from_it(granted):
+    granted.start_train(replace(TRAIN, run=2))
+    granted.run(10)
+    assert (granted.unit.limit_m < 0, granted.alarms()) == (True, {"Traffic.1D"})
+    granted.listed = [replace(TRAIN, run=2, former_run=1)]
+    granted.run(2)
+    assert (granted.unit.limit_m > 0, granted.alarms()) == (True, set())
+
+
+def test_a_remembered_path_is_not_sent_to_a_train_that_is_behind_its_start(granted):
+    for granted.head_m in range(0, 40, 2):
+        granted.run(2)
+    CentreStore(granted.config.state_dir).save_memory(granted.centre.memory())
+    granted.restart()
+    granted.start_train(TRAIN)
+    granted.listed = None
+    granted.run(10)
+    assert granted.centre.trains["1D"].head_m > 30
+    assert granted.unit.limit_m < 0
+
+
+def test_a_centre_whose_memory_lacks_a_path_calls_the_roll_and_goes_on(stage):
+    memory = stage.config.state_dir / MEMORY_FILE
+    stage.listed = []
+    stage.run(8)
+    of_an_empty_line = memory.read_bytes()
+    stage.listed = [TRAIN]
+    stage.run(5)
+    stage.head_m = 500.0
+    memory.write_bytes(of_an_empty_line)
+    stage.restart()
+    stage.run(3)
+    assert "Memory" in stage.alarms()
+    stage.run(8)
+    assert stage.centre.trains["1D"].by_radio
+    assert (stage.unit.command.limit_m > 500, stage.alarms()) == (True, set())
+
+
+def test_a_disk_that_hangs_raises_an_alarm_and_holds_up_no_cycle(stage, monkeypatch):
+    mended = threading.Event()
+    monkeypatch.setattr(scribe, "DEADLINE_S", 0.01)
+    monkeypatch.setattr(CentreStore, "save_memory", lambda *_: mended.wait(30))
+    stage.run(10)
+    mended.set()
+    assert stage.unit.limit_m < 0
+    assert "Disk.Memory" in stage.alarms()
+
+
+def test_a_list_with_no_runs_as_the_first_release_sent_it_is_served(stage):
+    stage.start_train(replace(TRAIN, run=0))
+    entries = json.loads(zlib.decompress(pack_trains(stage.listed, 0)[1:]))
+    released = [{k: v for k, v in each.items() if not k.endswith("run")} for each in entries]
+    assert unpack_trains(b"\x01" + zlib.compress(json.dumps(released).encode()), 0) == stage.listed
+    stage.run(10)
+    assert stage.unit.limit_m > 0

@@ -15,6 +15,7 @@ from fumikiri.opcua.methods import Call, Method
 from fumikiri.opcua.users import Role
 from fumikiri.railway.quantities import format_metres
 from fumikiri.record.recorder import Recorder
+from fumikiri.utcs.centre import Centre
 from fumikiri.utcs.schedule import Restriction
 
 MAX_NAME_LENGTH = 40
@@ -26,8 +27,12 @@ class Desk:
     """A dispatcher's commands, each recorded in its user's name."""
 
     def __init__(self, operation: Operation, recorder: Recorder, past: Past) -> None:
-        self._operation, self._centre = operation, operation.centre
+        self._operation = operation
         self._recorder, self._past = recorder, past
+
+    @property
+    def _centre(self) -> Centre:
+        return self._operation.centre
 
     def methods(self) -> dict[str, Method]:
         """The centre's own methods, by name."""

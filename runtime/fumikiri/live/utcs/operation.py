@@ -1,25 +1,34 @@
 """The pure centre in real time: it hears traffic control, and stores what it grants."""
 
-import asyncio
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+import structlog
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.link.keys import new_boot_id
 from fumikiri.live.utcs.config import CentreConfig
-from fumikiri.live.utcs.datagrams import Directory, Refusal, Sender, opened
+from fumikiri.live.utcs.datagrams import Refusal, Sender, opened
+from fumikiri.live.utcs.directory import Directory
+from fumikiri.live.utcs.scribe import Scribe
 from fumikiri.live.utcs.store import CentreStore
 from fumikiri.live.utcs.traffic import TRAFFIC_CONTROL, direct_traffic, unpack_trains
 from fumikiri.opcua.contract import Alarm, Severity
 from fumikiri.utcs.centre import Centre, Phase
+from fumikiri.utcs.epochs import epoch_at
+from fumikiri.utcs.memory import Memory
 from fumikiri.utcs.overview import keyed_alarms
 from fumikiri.utcs.ports import Identity
+from fumikiri.utcs.schedule import Restriction, Schedule
 
 CYCLE_MS = 250
 
 _SLOWEST_CYCLE_MS = 2 * CYCLE_MS  # What the centre allows for when it times a crossing.
 _FORGERY_SHOWN_MS = 10_000
 _SEVERITIES = {"Network": Severity.MEDIUM, "Forged": Severity.MEDIUM}
+
+_log = structlog.get_logger()
 
 
 def monotonic_ms() -> int:
@@ -30,28 +39,36 @@ def monotonic_ms() -> int:
 class Operation:
     """Use it from one event loop. Making it raises `InputError` or `OSError`."""
 
-    def __init__(self, config: CentreConfig, clock_ms: Callable[[], int] = monotonic_ms) -> None:
-        self._clock_ms = clock_ms
+    def __init__(
+        self,
+        config: CentreConfig,
+        clock_ms: Callable[[], int] = monotonic_ms,
+        wall_s: Callable[[], float] = time.time,
+    ) -> None:
+        self.cycles = 0
+        self._config, self._clock_ms, self._wall_s = config, clock_ms, wall_s
         self._store = CentreStore(config.state_dir)
-        identity = Identity(config.plan.layout, config.keys, new_boot_id())
-        memory = self._store.load_memory(identity.layout, clock_ms())
-        self.centre = Centre(config.plan, identity, memory, _SLOWEST_CYCLE_MS)
+        self._memory_scribe, self._restrictions_scribe = Scribe(), Scribe()
+        self._controllers = config.terminals.keys()
+        self._disk_trouble = self._memory_trouble = ""
+        self._has_warned_of_runs = False
+        memory = self._store.load_memory(config.plan.layout, clock_ms())
         try:
-            for name, restriction in self._store.load_restrictions().items():
-                self.centre.restrict(name, restriction)
+            self._start(memory, self._store.load_restrictions())
         except RefusedError as refusal:
             raise self._store.unusable(str(refusal)) from refusal
-        self.has_memory = memory is not None
-        self.directory = Directory(config.keys)
-        self.cycles = 0
-        self._controllers = config.terminals.keys()
+
+    def _start(self, memory: Memory | None, restrictions: Mapping[str, Restriction]) -> None:
+        plan = self._config.plan
+        identity = Identity(plan.layout, self._config.keys, new_boot_id())
+        self.centre = Centre(plan, identity, memory, _SLOWEST_CYCLE_MS, epoch_at(self._wall_s()))
+        for name, restriction in restrictions.items():
+            self.centre.restrict(name, restriction)
+        self.has_memory = self._knows_trains = memory is not None
+        self.directory = Directory(identity)
         self._traffic = identity.port_to(TRAFFIC_CONTROL)
-        self._knows_trains = self.has_memory
         self._traffic_troubles: dict[str, str] = {}
-        self._is_list_senseless = False
-        self._must_save = False
-        self._disk_trouble = ""
-        self._writing = asyncio.Lock()
+        self._is_list_senseless = self._must_save = False
 
     def hear_terminal(self, peer: str, networks: tuple[str, ...], data: bytes) -> None:
         """Take what a controller offers over OPC UA."""
@@ -71,11 +88,18 @@ class Operation:
             schedules = unpack_trains(payload, now_ms)
             self._is_list_senseless = schedules is None
             if schedules is not None:
-                self._traffic_troubles = direct_traffic(self.centre, schedules)
+                self._traffic_troubles = direct_traffic(self.centre, schedules, now_ms)
                 self._knows_trains = True
+                self._warn_of_unnumbered(schedules)
+
+    def recipients(self, peer: str, network: str) -> set[Sender]:
+        """Where to send a telegram that `cycle` gave. Ask once for each."""
+        return self.directory.take_recipients(peer, network, self._clock_ms())
 
     async def cycle(self) -> list[tuple[str, bytes]]:
         """Run one cycle, and give the telegrams to send. What is not stored is not granted."""
+        if train := self.centre.unremembered:
+            await self._start_without_memory(train)
         now_ms = self._clock_ms()
         self.cycles += 1
         self.directory.forget_silent(now_ms)
@@ -92,8 +116,8 @@ class Operation:
 
     async def save_restrictions(self) -> None:
         """Raises `OSError`."""
-        async with self._writing:
-            await asyncio.to_thread(self._store.save_restrictions, dict(self.centre.restrictions))
+        restrictions = dict(self.centre.restrictions)
+        await self._restrictions_scribe.write(partial(self._store.save_restrictions, restrictions))
 
     def alarms(self) -> list[Alarm]:
         """All that needs someone's attention now."""
@@ -103,10 +127,28 @@ class Operation:
             for key, text in texts.items()
         ]
 
+    def _warn_of_unnumbered(self, schedules: Sequence[Schedule]) -> None:
+        unnumbered = (s.train for s in schedules if s.equipment.reads_rails and not s.run)
+        if self._has_warned_of_runs or not self._config.plan.circuits.terminals:
+            return
+        if train := next(unnumbered, None):
+            self._has_warned_of_runs = True
+            effect = "an upgraded on-board unit takes no frame from the rails without one"
+            _log.warning("traffic control gives a train no run", train=train, effect=effect)
+
+    async def _start_without_memory(self, train: str) -> None:
+        self._memory_trouble = f"The memory was out of date: {train} holds a path that it lacks"
+        _log.error("memory out of date, so calling the roll", train=train)
+        self._start(None, self.centre.restrictions)
+        try:
+            await self._memory_scribe.write(self._store.discard_memory)
+        except OSError as error:
+            _log.error("memory cannot be set aside", cause=str(error))
+
     async def _save_memory(self) -> bool:
         try:
             if data := self.centre.memory():
-                await asyncio.to_thread(self._store.save_memory, data)
+                await self._memory_scribe.write(partial(self._store.save_memory, data))
         except OSError as error:
             self._disk_trouble = (error.strerror or str(error)).lower()
             return False
@@ -117,6 +159,8 @@ class Operation:
         now_ms, is_running = self._clock_ms(), self.centre.phase is Phase.RUNNING
         if self._disk_trouble:
             yield "Disk.Memory", f"Nothing is granted, as it cannot be stored: {self._disk_trouble}"
+        if self._memory_trouble and not is_running:
+            yield "Memory", self._memory_trouble
         if self._is_list_senseless:
             yield "TrafficControl", "Traffic control's list of trains cannot be read"
         elif not self._knows_trains:

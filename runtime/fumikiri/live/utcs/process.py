@@ -32,6 +32,7 @@ EVENTS_FILE = "recording.db"
 
 _CYCLES_PER_SHOWING = 2
 _REBIND_S = 1.0
+_BIND_S = 5.0
 
 _log = structlog.get_logger()
 
@@ -69,7 +70,7 @@ class CentreProcess:
         self._config, self._operation = config, operation
         self._server, self._recorder = server, recorder
         self._parts = Parts(recorder)
-        self._sockets: dict[str, asyncio.DatagramTransport] = {}
+        self._sockets: dict[str, Receiver] = {}
 
     async def prepare(self, desk: Desk) -> None:
         """Give the server every node that a client may ask for at once."""
@@ -109,8 +110,8 @@ class CentreProcess:
             await self._server.send_telegram(peer, telegram)
             return
         for network, socket in self._sockets.items():
-            if address := self._operation.directory.address_of(peer, network):
-                socket.sendto(datagram(peer, telegram), address)
+            for address in self._operation.recipients(peer, network):
+                socket.send(datagram(peer, telegram), address)
 
     async def _show(self) -> None:
         operation, trouble = self._operation, self._recorder.trouble
@@ -130,23 +131,34 @@ class CentreProcess:
         )
 
     async def _listen(self, network: str, address: Address) -> None:
-        """A network whose interface is down must not keep the centre from starting on the other."""
+        """One network's failure must not cost the other. Only a bad address at the start does."""
+        is_starting, trouble = True, ""
         while True:
-            if socket := await self._bind(network, address):
-                self._sockets[network] = socket
-                _log.info("network listening", network=network, address=str(address))
-                with closing(socket):
-                    await asyncio.Event().wait()
+            try:
+                await self._serve_network(network, address)
+                trouble = ""
+            except OSError as error:
+                cause = (error.strerror or str(error) or "its name does not resolve").lower()
+                message = f"cannot listen on {address} for network {network}: {cause}"
+                is_down = error.errno == errno.EADDRNOTAVAIL or isinstance(error, TimeoutError)
+                if is_starting and not is_down:
+                    where = self._config.document.at("networks", network)
+                    raise InputError.of(CentreCode.BAD_NETWORK, message, where) from error
+                if message != trouble:
+                    _log.warning("network down", detail=(trouble := message))
+            is_starting = False
             await asyncio.sleep(_REBIND_S)
 
-    async def _bind(self, network: str, address: Address) -> asyncio.DatagramTransport | None:
+    async def _serve_network(self, network: str, address: Address) -> None:
+        """Return if the socket fails. Raises `OSError` if there is none to be had."""
         receiver = partial(Receiver, partial(self._operation.hear_datagram, network))
+        loop = asyncio.get_running_loop()
+        async with asyncio.timeout(_BIND_S):
+            socket, protocol = await loop.create_datagram_endpoint(receiver, address)
+        self._sockets[network] = protocol
+        _log.info("network listening", network=network, address=str(address))
         try:
-            return (await asyncio.get_running_loop().create_datagram_endpoint(receiver, address))[0]
-        except OSError as error:
-            if error.errno == errno.EADDRNOTAVAIL:
-                return None
-            cause = (error.strerror or str(error)).lower()
-            message = f"cannot listen on {address} for network {network}: {cause}"
-            where = self._config.document.at("networks", network)
-            raise InputError.of(CentreCode.BAD_NETWORK, message, where) from error
+            await protocol.closed.wait()
+        finally:
+            del self._sockets[network]
+            socket.abort()

@@ -43,6 +43,7 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
     """Run for the scenario's duration, or until a signal. Gives the number of violations."""
     stop, violations = stop_event(), []
     running: set[str] = set()
+    unnumbered: set[str] = set()
 
     def note(text: str) -> None:
         say(printable(f"{world.agenda.now_s:7.1f} s  {text}"))
@@ -57,6 +58,16 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
         for train in sorted(running ^ before):
             note(f"{train} has {'entered' if train in running else 'left'} the line.")
 
+    def note_refused_frames() -> None:
+        for peer, runner in world.traffic.runners.items():
+            if runner.unit.unnumbered_frames and peer not in unnumbered:
+                unnumbered.add(peer)
+                note(f"{runner.train.id} refuses frames that name no run: upgrade the centre.")
+
+    def after_round() -> None:
+        note_trains()
+        note_refused_frames()
+
     railway = Railway(config, violated)
     world = railway.world
     world.traffic.run_timetable(scenario.trains)
@@ -67,6 +78,6 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
         await railway.open(held)
         note("The railway is running.")
         ending = asyncio.sleep(scenario.duration_ms / 1000)
-        await until_one_ends(stop.wait(), ending, railway.run(note_trains))
+        await until_one_ends(stop.wait(), ending, railway.run(after_round))
     note(f"Trains through: {world.traffic.finished}. Violations: {len(violations)}.")
     return len(violations)

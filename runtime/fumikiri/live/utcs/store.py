@@ -46,6 +46,10 @@ class CentreStore:
         """Raises `OSError`."""
         write_atomically(self._memory_path, data)
 
+    def discard_memory(self) -> None:
+        """Keep aside a memory that has proved wrong. Raises `OSError`."""
+        set_aside(self._memory_path)
+
     def load_restrictions(self) -> dict[str, Restriction]:
         """Raises `InputError` if they are unknown, since no train may then be given a speed."""
         try:

@@ -13,7 +13,9 @@ from pydantic import TypeAdapter
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.utcs.centre import Centre, Phase
+from fumikiri.utcs.ports import MAX_AGE_MS
 from fumikiri.utcs.schedule import Schedule, schedule_to_data
+from fumikiri.utcs.trains import Tracked
 
 TRAFFIC_CONTROL = "traffic:control"
 """Its name on the link, which no controller or train can have."""
@@ -44,20 +46,21 @@ def unpack_trains(payload: bytes, now_ms: int) -> list[Schedule] | None:
     return [replace(each, enter_ms=each.enter_ms + now_ms) for each in schedules]
 
 
-def direct_traffic(centre: Centre, schedules: Sequence[Schedule]) -> dict[str, str]:
+def direct_traffic(centre: Centre, schedules: Sequence[Schedule], now_ms: int) -> dict[str, str]:
     """Admit the trains that are listed and retire the rest. Gives each exception, by train."""
     troubles = {}
-    listed = {each.train for each in schedules}
-    for train in [each for each in centre.trains.values() if each.id not in listed]:
-        # Traffic control that has restarted with an empty list must not free a train's track.
-        if centre.phase is Phase.ROLL_CALL:
-            is_gone = train.id in centre.awaited
-        elif train.way.entry_m < train.furthest_m <= train.way.exit_m:
-            is_gone = False
+    listed = {each.train: each for each in schedules}
+    for train in list(centre.trains.values()):
+        if train.id in listed and listed[train.id].is_same_journey(train.schedule):
+            train.unlisted_since_ms = None
+            continue
+        if train.unlisted_since_ms is None:
+            train.unlisted_since_ms = now_ms
+        # Neither one faulty list, nor traffic control that has restarted with an empty one, may
+        # free a train's track.
+        if centre.phase is not Phase.ROLL_CALL and _is_held_on_line(train):
             troubles[train.id] = f"{train.id} is no longer listed, but cannot have left the line"
-        else:
-            is_gone = train.furthest_m <= train.way.entry_m or not train.in_contact
-        if is_gone:
+        elif now_ms - train.unlisted_since_ms > MAX_AGE_MS and _is_gone(centre, train):
             centre.retire(train.id)
     for schedule in schedules:
         try:
@@ -67,11 +70,22 @@ def direct_traffic(centre: Centre, schedules: Sequence[Schedule]) -> dict[str, s
     return troubles
 
 
+def _is_held_on_line(train: Tracked) -> bool:
+    return train.way.entry_m < train.furthest_m <= train.way.exit_m
+
+
+def _is_gone(centre: Centre, train: Tracked) -> bool:
+    if centre.phase is Phase.ROLL_CALL:
+        return train.id in centre.awaited
+    return train.furthest_m <= train.way.entry_m or not train.in_contact
+
+
 def _makes_sense(schedule: Schedule) -> bool:
     sizes = schedule.speed_mps, schedule.length_m, schedule.accelerate_mps2, schedule.brake_mps2
     return (
         0 < len(schedule.train) <= _MAX_ID_LENGTH
         and schedule.train.isprintable()
+        and all(0 <= run < 2**63 for run in (schedule.run, schedule.former_run))
         and abs(schedule.enter_ms) < 2**40
         and all(0.01 <= size <= 10_000 for size in sizes)
         and all(math.isfinite(at_m) and 0 <= dwell_ms < 2**40 for at_m, dwell_ms in schedule.calls)

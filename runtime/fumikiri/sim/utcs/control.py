@@ -132,7 +132,8 @@ class CentralControl:
         if not kinds and not self.centre:
             self._boots += 1
             memory = decode_memory(self._saved, self._plan.layout, now_ms) if self._saved else None
-            self.centre = Centre(self._plan, simulated_identity(self._plan, self._boots), memory)
+            identity = simulated_identity(self._plan, self._boots)
+            self.centre = Centre(self._plan, identity, memory, epoch=self._boots)
 
     def _direct_traffic(self, centre: Centre) -> None:
         centre.expect(self.world.schedules)

@@ -21,6 +21,8 @@ MAX_ANNOUNCED = 20
 
 _EARLIEST_S = -4.0  # the crossings have been recovered by then
 _SPARE_NOTICE_S = 10.0
+_LARGEST_BOOT_ID = 2**32 - 1
+_RUN_BITS = 20
 _ALONG = attrgetter("along_m")
 
 
@@ -38,7 +40,7 @@ class CentralTraffic(Traffic):
         }
         for course in self.courses.values():
             course.tail_marks.append(Mark(course.way.exit_m, self._leave))
-        self._identity = identity
+        self._identity, self._unit_boot_id = identity, identity.boot_id
         self._start_ms = round(agenda.now_s * 1000)
         self._notice_s = plan.line.rules.required_warning_ms / 1000 + _SPARE_NOTICE_S
         self._held_back: dict[Direction, tuple[Train, Iterator[Train]]] = {}
@@ -134,8 +136,12 @@ class CentralTraffic(Traffic):
 
     def _announce(self, train: Train) -> None:
         course = self.courses[train.direction]
-        schedule = schedule_of(train, self._line, self._start_ms)
-        runner = Runner(train, schedule, OnBoard(schedule, course.way, self._identity), course)
+        # Each train's unit starts afresh, even if an earlier train had the same id.
+        boot_id = self._unit_boot_id = self._unit_boot_id % _LARGEST_BOOT_ID + 1
+        run = self._identity.boot_id << _RUN_BITS | boot_id % 2**_RUN_BITS
+        schedule = replace(schedule_of(train, self._line, self._start_ms), run=run)
+        unit = OnBoard(schedule, course.way, replace(self._identity, boot_id=boot_id))
+        runner = Runner(train, schedule, unit, course)
         self.runners[runner.unit.peer] = runner
         self.agenda.at(runner.due_s, runner.review)
         self.on_announce()
