@@ -105,3 +105,53 @@ def test_a_bad_log_is_refused_with_its_line_and_cause(saved, text, line, words):
     ((_, found_line, _, message),) = complaints(load_fixes, saved(text))
     assert found_line == line
     assert words in message
+
+
+@pytest.mark.parametrize(
+    ("mode", "quality"),
+    [
+        ("A,U", "none"),
+        ("U", "none"),
+        ("A,S", "measured"),
+        ("A,C", "measured"),
+        ("A,V", "measured"),
+        ("S,S", "none"),
+    ],
+)
+def test_a_fix_that_its_receiver_calls_unsafe_is_no_fix(saved, mode, quality):
+    (fix,) = load_fixes(saved(rmc(NOON_S, 48.1, 11.5, mode=mode) + gga("120000.00")))
+    assert fix.quality == quality
+
+
+ROLLED_S = NOON_S - 1024 * 7 * 86_400
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rmc(NOON_S, 48, 11) + rmc(ROLLED_S + 1, 48, 11) + gga("120002"),
+        rmc(ROLLED_S, 48, 11) + rmc(NOON_S + 1, 48, 11) + rmc(NOON_S + 2, 48, 11),
+        f"time,lat,lon\n{NOON_S},48,11\n{ROLLED_S + 1},48,11\n{ROLLED_S + 2},48,11",
+    ],
+    ids=["back", "forward", "table"],
+)
+def test_a_log_runs_on_through_a_week_rollover(saved, text):
+    fixes = load_fixes(saved(text), problems := Diagnostics())
+    assert [fix.time_ms - fixes[0].time_ms for fix in fixes] == [0, 1000, 2000]
+    assert ["rollover" in each.message for each in problems] == [True]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '<gpx>\n<trk><trkpt lat="1" lon="1"/></trk>\n'
+        '<trk><trkpt lat="48" lon="11"><time>12:00</time></trkpt></trk></gpx>',
+        "time,lat,lon\n,1,1\n12:00,48,11",
+    ],
+    ids=["gpx", "table"],
+)
+def test_points_with_no_time_are_left_out_with_a_warning(saved, text):
+    (fix,) = load_fixes(saved(text), problems := Diagnostics())
+    (warning,) = problems
+    assert (fix.latitude, warning.position.line) == (48, 2)
+    assert "1 of the 2 points" in warning.message

@@ -9,6 +9,7 @@ from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.gnss.fix import Fix
 from fumikiri.files.gnss.gpx import read_gpx
 from fumikiri.files.gnss.nmea import read_nmea
+from fumikiri.files.gnss.rollover import rolled_over_ms
 from fumikiri.files.gnss.rows import read_rows
 from fumikiri.files.tables import MAX_BYTES, WORKBOOK_SUFFIXES
 from fumikiri.files.text import decode, read_bytes, with_plain_line_ends
@@ -20,11 +21,24 @@ _HEAD_BYTES = 8192
 def load_fixes(path: Path, problems: Diagnostics | None = None) -> list[Fix]:
     """Read CSV, xlsx, NMEA or GPX, told apart by content. Raises `InputError`."""
     problems = Diagnostics() if problems is None else problems
-    fixes = list(_read(path, problems))
+    fixes = list(_past_rollovers(_read(path, problems), path, problems))
     if not fixes and not problems.error_count:
         problems.error(FileCode.EMPTY, "there is no fix in this file", Position(path))
     problems.raise_errors()
     return fixes
+
+
+def _past_rollovers(fixes: Iterator[Fix], path: Path, problems: Diagnostics) -> Iterator[Fix]:
+    """Each fix in the same 1,024 weeks as the one before, since only the differences matter."""
+    last_ms, has_warned = None, False
+    for fix in fixes:
+        shift_ms = 0 if last_ms is None else rolled_over_ms(fix.time_ms, last_ms)
+        if shift_ms and not has_warned:
+            message = "the date jumps by 1,024 weeks, as at a GPS week rollover"
+            problems.warn(FileCode.BAD_ROW, message, Position(path, fix.line), "it is read past")
+            has_warned = True
+        last_ms = fix.time_ms + shift_ms
+        yield fix._replace(time_ms=last_ms) if shift_ms else fix
 
 
 def _read(path: Path, problems: Diagnostics) -> Iterator[Fix]:

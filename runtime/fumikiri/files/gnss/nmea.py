@@ -19,9 +19,12 @@ _ERROR_PER_HDOP_M = 10.0
 _WITH_POSITION = ("RMC", "GGA", "GLL")
 _WORST_FIRST = (Quality.NONE, Quality.EXTRAPOLATED, Quality.MEASURED)
 _QUALITIES = {
-    **dict.fromkeys((0, 7, 8, "V", "N", "M", "S"), Quality.NONE),  # also manual and simulated
+    **dict.fromkeys((0, 7, 8, "V", "N", "M", "S", "U"), Quality.NONE),  # manual, simulated, unsafe
     **dict.fromkeys((6, "E"), Quality.EXTRAPOLATED),
 }
+# The navigational status of NMEA 4.10 has letters of its own. Its S is "safe", and its V says only
+# that the receiver does not judge.
+_NOT_FAULTS_IN_STATUS = ("S", "V")
 
 
 class NmeaDecoder:
@@ -97,6 +100,8 @@ def _fix_of(message: Any, time_ms: int, line: int) -> Fix:
     if latitude is None or longitude is None:
         return Fix(time_ms, 0.0, 0.0, Quality.NONE, stamp=stamp, line=line)
     marks = [getattr(message, name, None) for name in ("quality", "status", "posMode")]
+    if (status := getattr(message, "navStatus", None)) not in _NOT_FAULTS_IN_STATUS:
+        marks.append(status)
     qualities = [_QUALITIES.get(mark or 0) for mark in marks if mark not in (None, "")]
     quality = min((each or Quality.MEASURED for each in (None, *qualities)), key=_WORST_FIRST.index)
     speed_mps, error_m = number("spd", _KNOT_MPS), number("HDOP", _ERROR_PER_HDOP_M)

@@ -11,6 +11,7 @@ from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.gnss.degrees import parse_degrees
 from fumikiri.files.gnss.fix import Fix, Quality
 from fumikiri.files.gnss.stamps import StampReader
+from fumikiri.files.gnss.untimed import report_untimed
 from fumikiri.files.tables import Row, Table, read_table
 
 _PLACES = (
@@ -61,7 +62,11 @@ def read_rows(path: Path, problems: Diagnostics) -> Iterator[Fix]:
             problems.error(FileCode.BAD_VALUE, message, table.at(row, column), hint)
             return None
 
+    untimed = []
     for row in table.rows:
+        if row.cells[time].lower() in _BLANKS:
+            untimed.append(table.at(row, time))
+            continue
         time_ms, stamp = cell(row, time, stamps.read_ms) or 0, row.cells[time]
         if any(row.cells[column].lower() in _BLANKS for column in (latitude, longitude)):
             yield Fix(time_ms, 0.0, 0.0, Quality.NONE, stamp=stamp, line=row.line)
@@ -69,6 +74,7 @@ def read_rows(path: Path, problems: Diagnostics) -> Iterator[Fix]:
         north, east = (cell(row, column, parse_degrees) or 0.0 for column in (latitude, longitude))
         quality = _quality_of([row.cells[column] for column in marks])
         yield Fix(time_ms, north, east, quality, stamp=stamp, line=row.line)
+    report_untimed(untimed, len(table.rows), "time", problems)
 
 
 def _read_with_places(path: Path) -> tuple[Table, int, int]:
