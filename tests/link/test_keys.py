@@ -4,7 +4,9 @@ import stat
 
 import pytest
 
+from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.link.keys import BadKeyError, read_key, write_key
+from fumikiri.railway.planning.site import ensure_key
 
 
 def test_a_new_key_is_random_and_only_its_owner_can_read_it(tmp_path):
@@ -44,3 +46,12 @@ def test_a_weak_key_is_refused_without_being_shown(tmp_path):
 def test_a_key_that_is_no_file_is_refused(tmp_path, name):
     with pytest.raises(BadKeyError):
         read_key(tmp_path / name)
+
+
+def test_planning_keeps_a_key_that_it_must_replace_and_says_so(tmp_path):
+    write_key(path := tmp_path / "B.C.key")
+    in_service = path.read_bytes()
+    path.chmod(0o644)
+    ensure_key(path, problems := Diagnostics())
+    assert [each.code for each in problems] == ["R106"]
+    assert (tmp_path / "B.C.key.1.old").read_bytes() == in_service != path.read_bytes()

@@ -120,6 +120,16 @@ def test_certificates_are_exported_approved_and_removed_by_command(tmp_path):
     assert certificates_of(c).trusted() == [of_d]
 
 
+def test_an_export_replaces_only_an_earlier_one(tmp_path):
+    controller = controller_file(tmp_path)
+    for _ in range(2):
+        run(certs, "export", controller, "-o", tmp_path / "C.pem")
+    for path in (controller, certificates_of(controller).own_path):
+        before = path.read_bytes()
+        result = CliRunner().invoke(certs.command, ["export", str(controller), "-o", str(path)])
+        assert (result.exit_code, path.read_bytes()) == (2, before)
+
+
 def test_the_own_certificate_lasts_until_renewed_and_its_key_is_private(tmp_path):
     controller = controller_file(tmp_path, "踏切")
     store = certificates_of(controller)

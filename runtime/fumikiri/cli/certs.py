@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fumikiri.cli._exits import refuse
+
 if TYPE_CHECKING:
     from fumikiri.opcua.certificates import CertificateStore
     from fumikiri.opcua.x509 import Certificate
@@ -67,6 +69,8 @@ def export(
     from fumikiri.live.servers import certificates_of
 
     own = certificates_of(controller).identity().certificate
+    if output.is_file() and not _is_replaceable(output):
+        refuse(f"{output} holds something other than a certificate; choose another name")
     is_pem = output.suffix.lower() in (".pem", ".crt")
     write_result(output, ssl.DER_cert_to_PEM_cert(own.der) if is_pem else own.der)
     _show("own", own)
@@ -100,6 +104,20 @@ def _meant(store: "CertificateStore", given: str) -> "Certificate":
     if path.suffix.lower() in (".yaml", ".yml"):
         return certificates_of(path).identity().certificate
     return read_certificate(path)
+
+
+def _is_replaceable(path: Path) -> bool:
+    """An earlier export is. A file with a key in it, such as `own.pem`, never is."""
+    from fumikiri.files.text import MEGABYTE, read_bytes
+    from fumikiri.opcua.x509 import Certificate
+
+    if not (content := read_bytes(path, MEGABYTE)):
+        return True
+    try:
+        Certificate.parse(content)
+    except ValueError:
+        return False
+    return b"PRIVATE KEY" not in content
 
 
 def _show(state: str, certificate: "Certificate") -> None:

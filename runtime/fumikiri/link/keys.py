@@ -6,9 +6,10 @@ import secrets
 import stat
 from pathlib import Path
 
+from fumikiri.files.writing import write_atomically
+
 KEY_BYTES = 32
 
-_OWNER_ONLY = 0o600
 _MAX_FILE_BYTES = 1024
 _KEY_TEXT = re.compile(rb"[0-9A-Fa-f]{%d}" % (2 * KEY_BYTES))
 _UTF8_MARK = b"\xef\xbb\xbf"
@@ -29,12 +30,7 @@ def new_boot_id() -> int:
 
 def write_key(path: Path) -> None:
     """Write a new random key that only its owner can read, replacing any that is there."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # A fresh file, because one that others could once read may still be open to them.
-    path.unlink(missing_ok=True)
-    descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY)
-    with os.fdopen(descriptor, "w", encoding="ascii") as file:
-        file.write(secrets.token_hex(KEY_BYTES) + "\n")
+    write_atomically(path, secrets.token_hex(KEY_BYTES) + "\n", private=True)
 
 
 def read_key(path: Path) -> bytes:

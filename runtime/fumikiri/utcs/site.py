@@ -71,7 +71,7 @@ def write_central_site(
     for each in plan.crossings.crossings:
         pairs += [(plan.controllers[each.name], plan.controllers[peer.name]) for peer in each.peers]
     for key_file in (FLEET_KEY, *(documents.key_file(*pair) for pair in pairs)):
-        ensure_key(folder / key_file)
+        ensure_key(folder / key_file, problems)
     write_result(folder / SCHEDULE, documents.detector_schedule(plan.crossings))
     return written
 

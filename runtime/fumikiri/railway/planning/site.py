@@ -77,7 +77,7 @@ def write_site(
         write_planned(written[each.name], dump_yaml(controller), problems)
         write_planned(folder / f"{name}{IO_MAP_SUFFIX}.yaml", dump_yaml(io_map), problems)
         for peer in each.peers:
-            ensure_key(folder / documents.key_file(name, names[peer.name]))
+            ensure_key(folder / documents.key_file(name, names[peer.name]), problems)
     write_result(folder / SCHEDULE, documents.detector_schedule(plan))
     return written
 
@@ -95,24 +95,33 @@ def write_planned(path: Path, body: str, problems: Diagnostics) -> None:
     except OSError as error:
         raise _unwritable(path, error) from error
     if old is not None and old != _stamped(old.partition(b"\n")[2]):
-        copies = (path.with_name(f"{path.name}.{number}.old") for number in count(1))
-        copy = next(each for each in copies if not each.exists())
+        copy = _name_for_old(path)
         write_result(copy, old)
         message = "this file was not as `plan` left it, and has been replaced"
         problems.warn(PlanningCode.FILE_KEPT, message, Position(path), f"it is kept as {copy.name}")
     write_result(path, _stamped(body.encode()))
 
 
-def ensure_key(path: Path) -> None:
+def ensure_key(path: Path, problems: Diagnostics) -> None:
     """A good key stays, so that crossings in service can take a new plan one at a time."""
     try:
         read_key(path)
-    except BadKeyError:
+    except BadKeyError as fault:
         try:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if path.is_file() or path.is_symlink():
+                kept = path.rename(_name_for_old(path))
+                message = f"{fault}, so it has been replaced"
+                hint = f"it is kept as {kept.name}; give both ends the new one, or put that back"
+                problems.warn(PlanningCode.FILE_KEPT, message, Position(path), hint)
             write_key(path)
         except OSError as error:
             raise _unwritable(path, error) from error
+
+
+def _name_for_old(path: Path) -> Path:
+    names = (path.with_name(f"{path.name}.{number}.old") for number in count(1))
+    return next(each for each in names if not each.exists())
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
