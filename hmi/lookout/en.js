@@ -102,6 +102,8 @@ export default {
   "fault.link": "The server cannot be reached. What follows is out of date.",
   "fault.feed": "The occupancy feed is silent, so every gang has a failure.",
   "fault.record": "The record cannot be written: {detail}",
+  "fault.memory": "Trains and gangs cannot be stored for a restart: {detail}",
+  "fault.forgotten": "A lost train or gang may have been forgotten, so every gang has a failure. Account for them all, then dismiss the train “unknown”. Cause: {detail}",
   "fault.devices": "The list of devices cannot be read: {detail}",
   "status.ok": "OK",
   "status.silent": "Silent",

@@ -102,6 +102,8 @@ export default {
   "fault.link": "サーバーと通信できません。以下は古い情報です。",
   "fault.feed": "在線情報が届かないため、全作業班が故障警報中です。",
   "fault.record": "記録できません：{detail}",
+  "fault.memory": "再起動に備えた列車と作業班の保存ができません：{detail}",
+  "fault.forgotten": "不明の列車や作業班の記憶が失われたおそれがあるため、全作業班が故障警報中です。すべて確認してから列車「unknown」を消去してください。原因：{detail}",
   "fault.devices": "機器一覧を読めません：{detail}",
   "status.ok": "正常",
   "status.silent": "応答なし",

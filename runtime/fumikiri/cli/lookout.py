@@ -56,26 +56,16 @@ def add(
     kind: Annotated[Literal["phone", "supervisor", "train", "feed"], typer.Argument()],
     name: _Name,
     output: Annotated[
-        Path | None, typer.Option("-o", metavar="FILE.yaml", help="Where to write the key.")
+        Path | None, typer.Option("-o", metavar="FILE.yaml", help="A new file for the key.")
     ] = None,
 ) -> None:
     """Make a device's key: a link for a phone or a supervisor, a file for a train or a feed."""
-    from fumikiri.files.writing import write_result
-    from fumikiri.live.lookout.credentials import credentials_for, format_credentials, link_for
-    from fumikiri.live.lookout.devices import DeviceKind, DeviceList
+    from fumikiri.live.lookout.devices import DeviceKind
+    from fumikiri.live.lookout.enrolment import enrol
 
     config = _load(file)
-    keys = DeviceList(config.state_dir)
     with _refusing():
-        keys.add(DeviceKind(kind), name)
-    if kind in ("phone", "supervisor"):
-        text = link_for(config.url, name, keys.devices[name]) + "\n"
-    else:
-        text = format_credentials(credentials_for(config, name, keys.devices[name]))
-    if output:
-        write_result(output, text, private=True)
-    else:
-        print(text, end="")
+        enrol(config, DeviceKind(kind), name, output)
 
 
 @command.command()

@@ -10,7 +10,10 @@ from fumikiri.lookout.motion import Sighting
 from fumikiri.lookout.spans import Span
 from fumikiri.lookout.states import Cause, State
 from fumikiri.lookout.territory import Territory, Zone
-from fumikiri.lookout.threats import Body, Occupancy, Threat, TrackedTrain
+from fumikiri.lookout.threats import Body, Occupancy, Threat, TrackedTrain, TrainFacts
+
+UNKNOWN_TRAIN = "unknown"
+"""Stands for any train that may have been forgotten. A real number has no small letters."""
 
 _CELL_M = 2000.0
 _SHOWN_BEYOND_CAUTION_M = 2000.0
@@ -42,6 +45,8 @@ class Centre:
 
     def __init__(self, territory: Territory, roster: Mapping[str, Body]) -> None:
         self.territory = territory
+        self.doubt = ""
+        """Why a train may have been forgotten. Until that is dismissed, it may be anywhere."""
         self._roster = roster
         self._trains: dict[str, TrackedTrain] = {}
         self._feed_ms: int | None = None
@@ -49,6 +54,16 @@ class Centre:
         for zone in territory.zones:
             for cell in _cells(zone.span.widened(_CELL_M)):
                 self._zones[cell].append(zone)
+
+    def facts(self) -> dict[str, TrainFacts]:
+        """What the next centre needs of each train."""
+        return {number: train.facts() for number, train in list(self._trains.items())}
+
+    def restore(self, trains: Mapping[str, TrainFacts], doubt: str = "") -> None:
+        """Take over the last centre's trains. The feed still counts as silent until it speaks."""
+        self.doubt = doubt
+        for number, facts in trains.items():
+            self._tracked(number).restore(facts)
 
     def sight(self, train: str, fix: Sighting) -> None:
         """Take a train's usable fix."""
@@ -65,6 +80,9 @@ class Centre:
 
     def dismiss(self, train: str, now_ms: int) -> bool:
         """Forget a train on a person's word, if neither its device nor the feed speaks of it."""
+        if train == UNKNOWN_TRAIN and self.doubt:
+            self.doubt = ""
+            return True
         threat = self._trains[train].threat(now_ms) if train in self._trains else None
         if vanished := bool(threat and threat.cause is Cause.TRAIN_SILENT and not threat.occupancy):
             del self._trains[train]
@@ -78,6 +96,9 @@ class Centre:
                 threats.append(threat)
             else:
                 del self._trains[number]
+        if self.doubt:
+            anywhere, cause = self.territory.cover, Cause.TRAIN_SILENT
+            threats.append(Threat(UNKNOWN_TRAIN, None, anywhere, 0, cause, None, None, Body(0, 0)))
         feed_is_silent = self._feed_ms is None or now_ms - self._feed_ms >= STALE_MS
         return Outlook(self.territory, now_ms, threats, self._zones, feed_is_silent)
 

@@ -22,6 +22,10 @@ class Sighting(NamedTuple):
         """Where the antenna was."""
         return Span(self.along_m - self.error_m, self.along_m + self.error_m)
 
+    def shifted(self, by_ms: int) -> Sighting:
+        """The same on another clock."""
+        return self._replace(time_ms=self.time_ms + by_ms)
+
 
 class Motion(NamedTuple):
     """What is certain of a train at its last fix. `heading` is 1 outbound, -1 inbound, else 0."""

@@ -72,6 +72,26 @@ class Threat(NamedTuple):
     body: Body
 
 
+class TrainFacts(NamedTuple):
+    """All that has been heard of a train, from which its threat follows."""
+
+    fixes: tuple[Sighting, ...]
+    disputed: Sighting | None
+    occupancy: Occupancy | None
+    last_occupied: Span | None
+    listed_ms: int | None
+    feed_ms: int | None
+
+    def shifted(self, by_ms: int) -> TrainFacts:
+        """The same on another clock."""
+        return self._replace(
+            fixes=tuple(fix.shifted(by_ms) for fix in self.fixes),
+            disputed=self.disputed and self.disputed.shifted(by_ms),
+            listed_ms=None if self.listed_ms is None else self.listed_ms + by_ms,
+            feed_ms=None if self.feed_ms is None else self.feed_ms + by_ms,
+        )
+
+
 class TrackedTrain:
     """All that is known of one train number."""
 
@@ -87,6 +107,19 @@ class TrackedTrain:
         self._last_occupied: Span | None = None
         self._listed_ms: int | None = None
         self._feed_ms: int | None = None
+
+    def facts(self) -> TrainFacts:
+        """What `restore` needs."""
+        places = self._disputed, self._occupancy, self._last_occupied
+        return TrainFacts(tuple(self._fixes), *places, self._listed_ms, self._feed_ms)
+
+    def restore(self, facts: TrainFacts) -> None:
+        """Go on from what another server had heard."""
+        self._fixes, self._disputed = list(facts.fixes), facts.disputed
+        self._occupancy, self._last_occupied = facts.occupancy, facts.last_occupied
+        self._listed_ms, self._feed_ms = facts.listed_ms, facts.feed_ms
+        if self._fixes:
+            self._reckon_motion()
 
     def sight(self, fix: Sighting) -> None:
         """Take a fix. One that cannot be believed never replaces the last that could."""
@@ -104,8 +137,7 @@ class TrackedTrain:
         if motion and self._fixes:
             fix = _doubted(fix, motion)
         self._fixes.append(fix)
-        self._motion = Motion.of(self._fixes, self._territory.top_mps)
-        self._shadow = self._shadow_ahead(self._motion)
+        self._reckon_motion()
 
     def occupy(self, time_ms: int, occupancy: Occupancy | None) -> None:
         """Take what a message of the feed says, which is None if it leaves this train out."""
@@ -126,6 +158,10 @@ class TrackedTrain:
         if motion and self._is_hidden(now_ms, motion):
             return self._from_fix(now_ms, motion)
         return self._silent(now_ms)
+
+    def _reckon_motion(self) -> None:
+        self._motion = Motion.of(self._fixes, self._territory.top_mps)
+        self._shadow = self._shadow_ahead(self._motion)
 
     def _from_fix(self, now_ms: int, motion: Motion) -> Threat:
         extent = reach = self._extent(now_ms, motion)

@@ -34,7 +34,9 @@ def test_a_newer_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):
     assert complaints(DeviceList, tmp_path)[0][0] == "G008"
     run_sql(tmp_path, (SAMPLES / "record-1.sql").read_text() + "PRAGMA user_version = 2;")
     before = (tmp_path / "record.sqlite").read_bytes()
-    assert complaints(Recorder, tmp_path, DAY_MS)[0][0] == "G008"
+    with closing(Recorder(tmp_path, DAY_MS)) as recorder:
+        assert recorder.fault.startswith("G008")
+    assert complaints(lambda: list(read_entries(tmp_path)))[0][0] == "G008"
     assert (tmp_path / "record.sqlite").read_bytes() == before
 
 

@@ -11,10 +11,12 @@ from pydantic import Field, field_validator
 
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
 from fumikiri.files.models import FileModel, load_document
-from fumikiri.files.writing import write_result
+from fumikiri.files.writing import create_secret
 from fumikiri.live.lookout.devices import Device, DeviceKind
 from fumikiri.lookout.codes import LookoutCode
 from fumikiri.lookout.config import LookoutConfig
+
+CERTIFICATE_NAME = "server.pem"
 
 _CERTIFICATE_DAYS = 800
 """iOS refuses a server's certificate that is valid for more than 825 days."""
@@ -77,12 +79,16 @@ def credentials_for(config: LookoutConfig, name: str, device: Device) -> Credent
 
 def certificate_of(config: LookoutConfig) -> Path:
     """The given certificate, or the server's own, which is made once. Raises `InputError`."""
-    path = config.certificate or config.state_dir / "server.pem"
+    path = config.certificate or config.state_dir / CERTIFICATE_NAME
     if not path.exists():
         from fumikiri.opcua.x509 import self_signed_pem
 
         hosts = (*config.hosts, config.listen.host)
-        write_result(path, self_signed_pem(config.name, hosts, _CERTIFICATE_DAYS), private=True)
+        try:
+            create_secret(path, self_signed_pem(config.name, hosts, _CERTIFICATE_DAYS))
+        except InputError:
+            if not path.exists():  # Or another command was first, and may have pinned its own.
+                raise
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(path, config.key, password="")
     except OSError:

@@ -3,7 +3,7 @@
 import fcntl
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -17,6 +17,8 @@ from fumikiri.files.writing import write_result
 from fumikiri.link.keys import KEY_BYTES
 from fumikiri.lookout.codes import LookoutCode
 
+FILE_NAME = "devices.json"
+LOCK_NAME = "devices.lock"
 MAX_DEVICES = 10_000
 
 _NAME = re.compile(r"\w[\w .-]{0,63}(?<! )")
@@ -48,7 +50,7 @@ class DeviceList:
     """The file of keys in a state folder. Commands change it while the server runs."""
 
     def __init__(self, state_dir: Path) -> None:
-        self._path = state_dir / "devices.json"
+        self._path = state_dir / FILE_NAME
         self._read_at: tuple[int, int] | None = None
         self.devices: dict[str, Device] = {}
         self.refresh()
@@ -73,6 +75,12 @@ class DeviceList:
 
     def add(self, kind: DeviceKind, *names: str) -> None:
         """Give each name a new key. Raises `ValueError`, and then adds none."""
+        with self.adding(kind, *names):
+            pass
+
+    @contextmanager
+    def adding(self, kind: DeviceKind, *names: str) -> Iterator[Mapping[str, Device]]:
+        """As `add`, but the block sees the keys first, and none is added if it raises."""
         with self._changing() as devices:
             for name in names:
                 if not _NAME.fullmatch(name):
@@ -82,6 +90,7 @@ class DeviceList:
                 devices[name] = Device(kind=kind, key=secrets.token_hex(KEY_BYTES))
             if len(devices) > MAX_DEVICES:
                 raise ValueError(f"a server has at most {MAX_DEVICES:,} devices")
+            yield devices
 
     def revoke(self, name: str) -> None:
         """Refuse a device's key from now on. Raises `ValueError`."""
@@ -95,7 +104,7 @@ class DeviceList:
     @contextmanager
     def _changing(self) -> Iterator[dict[str, Device]]:
         self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with self._path.with_suffix(".lock").open("w") as lock:
+        with self._path.with_name(LOCK_NAME).open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             self.refresh()
             devices = dict(self.devices)

@@ -41,8 +41,8 @@ def overview(
             "device": name,
             "given": worker.state if in_touch else None,
             "shown": beat.shown if beat and in_touch else None,
-            "armed": bool(beat and beat.armed),
-            "battery": beat.battery if beat else None,
+            "armed": worker.is_armed,
+            "battery": worker.battery,
             "place": views.place_of(worker),
         }
 

@@ -47,6 +47,8 @@ class Worker:
     def __init__(self, track: Network) -> None:
         self.peer: Peer | None = None
         self.beat: Beat | None = None
+        self.is_armed = False
+        self.battery: float | None = None
         self.fix: Sighting | None = None
         self.flaw: Flaw | None = Flaw.NO_FIX
         self.state = ""
@@ -60,6 +62,7 @@ class Worker:
     def take(self, beat: Beat, now_ms: int) -> None:
         """Take a phone's message."""
         self.beat, self._beat_ms = beat, now_ms
+        self.is_armed, self.battery = beat.armed, beat.battery
         if (fix := beat.fix) is None:
             self.flaw = Flaw.NO_FIX
             return

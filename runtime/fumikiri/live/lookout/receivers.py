@@ -16,6 +16,7 @@ import structlog
 from fumikiri.controller.address import Address
 from fumikiri.files.gnss.fix import Fix
 from fumikiri.files.gnss.nmea import MAX_SENTENCE, NmeaDecoder
+from fumikiri.files.gnss.rollover import rolled_over_ms
 from fumikiri.files.gnss.stamps import DAY_MS, UNDATED_UNTIL_MS
 
 Readings = Iterator[Fix | ValueError]
@@ -76,7 +77,7 @@ def listen_to(port: Port, stop: threading.Event) -> Readings:
                 for reading in _decoded(_lines(descriptor, stop)):
                     trouble = ""
                     yield reading
-        except (OSError, termios.error) as error:
+        except Exception as error:  # Whatever a receiver does, the train must go on reporting.
             if str(error) != trouble:
                 log.warning("the receiver cannot be read", cause=(trouble := str(error)))
             stop.wait(_RETRY_S)
@@ -116,8 +117,12 @@ def _decoded(lines: Iterator[str | None]) -> Readings:
         except ValueError as error:
             yield error
             continue
-        if fix and fix.time_ms < UNDATED_UNTIL_MS:
-            days = round((time.time() * 1000 - fix.time_ms) / DAY_MS)
-            fix = fix._replace(time_ms=fix.time_ms + days * DAY_MS)
         if fix:
-            yield fix
+            yield fix._replace(time_ms=_dated_ms(fix.time_ms, time.time_ns() // 1_000_000))
+
+
+def _dated_ms(time_ms: int, now_ms: int) -> int:
+    """The device's clock supplies a date that the receiver leaves out, or has rolled over."""
+    if time_ms < UNDATED_UNTIL_MS:
+        return time_ms + round((now_ms - time_ms) / DAY_MS) * DAY_MS
+    return time_ms + rolled_over_ms(time_ms, now_ms)

@@ -9,6 +9,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+import structlog
+
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.lookout.codes import LookoutCode
 
@@ -18,6 +20,7 @@ FILE_NAME = "record.sqlite"
 MAX_WAITING = 200_000
 
 _FLUSH_S = 0.25
+_CLOSE_S = 1.5
 _TABLES = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
@@ -35,6 +38,8 @@ CREATE INDEX entries_by_time ON entries (wall_ms);
 COMMIT;
 """
 _COLUMNS = "wall_ms, device, event, state, at_m, detail"
+
+log = structlog.get_logger(__name__)
 
 
 class Event(StrEnum):
@@ -61,7 +66,10 @@ class Entry(NamedTuple):
 
 
 class Recorder:
-    """Writes from a thread, so that a slow or full disk never delays an alarm."""
+    """Writes from a thread, so that a slow or full disk never delays an alarm.
+
+    A file that cannot be used is left as it is, and entries wait until it is mended or moved.
+    """
 
     def __init__(self, state_dir: Path, keep_ms: int) -> None:
         self.fault = ""
@@ -69,8 +77,9 @@ class Recorder:
         self._waiting: queue.Queue[Entry] = queue.Queue(MAX_WAITING)
         self._dropped = 0
         self._stopping = threading.Event()
-        state_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._database = _open(state_dir / FILE_NAME, writable=True)
+        self._path = state_dir / FILE_NAME
+        self._database: sqlite3.Connection | None = None
+        self._flush([])
         self._writer = threading.Thread(target=self._write, name="record", daemon=True)
         self._writer.start()
 
@@ -82,10 +91,9 @@ class Recorder:
             self._dropped += 1
 
     def close(self) -> None:
-        """Write what is waiting."""
+        """Write what is waiting, if the disk allows that soon."""
         self._stopping.set()
-        self._writer.join()
-        self._database.close()
+        self._writer.join(_CLOSE_S)
 
     def _write(self) -> None:
         batch: list[Entry] = []
@@ -94,17 +102,38 @@ class Recorder:
             stopping = self._stopping.wait(_FLUSH_S)
             while len(batch) < MAX_WAITING and not self._waiting.empty():
                 batch.append(self._waiting.get())
-            try:
-                self._store(batch)
-                batch.clear()
-                self.fault = f"{self._dropped:,} entries were lost" if self._dropped else ""
-            except sqlite3.Error as error:
-                self.fault = str(error)
+            self._flush(batch)
+        self._disconnect()
 
-    def _store(self, batch: list[Entry]) -> None:
+    def _flush(self, batch: list[Entry]) -> None:
+        try:
+            self._store(self._connected(), batch)
+        except (InputError, OSError, sqlite3.Error) as error:
+            self._disconnect()
+            fault = _in_one_line(error)
+            if fault != self.fault:
+                log.error("the record cannot be written", cause=fault)
+            self.fault = fault
+        else:
+            batch.clear()
+            self.fault = f"{self._dropped:,} entries were lost" if self._dropped else ""
+
+    def _connected(self) -> sqlite3.Connection:
+        if self._database is None or not self._path.exists():
+            self._disconnect()
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._database = _open(self._path, writable=True)
+        return self._database
+
+    def _disconnect(self) -> None:
+        if self._database:
+            self._database.close()
+        self._database = None
+
+    def _store(self, database: sqlite3.Connection, batch: list[Entry]) -> None:
         if not batch:
             return
-        with self._database as database:
+        with database:
             database.executemany(f"INSERT INTO entries ({_COLUMNS}) VALUES (?,?,?,?,?,?)", batch)
             # Only a few go at a time, so a clock that leaps ahead cannot empty the record at once.
             old = "SELECT id FROM entries WHERE wall_ms < ? ORDER BY wall_ms LIMIT ?"
@@ -119,6 +148,13 @@ def read_entries(state_dir: Path, device: str | None = None, since_ms: int = 0) 
     with closing(_open(path, writable=False)) as database, _explained(path):
         query = f"SELECT {_COLUMNS} FROM entries WHERE {where} ORDER BY id"
         yield from map(Entry._make, database.execute(query, (since_ms, device)))
+
+
+def _in_one_line(error: Exception) -> str:
+    if not isinstance(error, InputError):
+        return str(error)
+    problem = error.diagnostics[0]
+    return f"{problem.code}: {problem.message}; {problem.hint}"
 
 
 def _open(path: Path, *, writable: bool) -> sqlite3.Connection:

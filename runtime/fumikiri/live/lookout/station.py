@@ -24,6 +24,7 @@ from fumikiri.live.lookout.protocol import (
     Report,
 )
 from fumikiri.live.lookout.record import Event, Recorder
+from fumikiri.live.lookout.remembering import Remembering
 from fumikiri.live.lookout.views import Json, Views, as_text, welcome
 from fumikiri.lookout.centre import Centre, Judgment, Outlook
 from fumikiri.lookout.config import LookoutConfig
@@ -62,8 +63,13 @@ class Station:
         self._intake = Intake(config, self._centre, self._gate, self._clock)
         self._workers: dict[str, Worker] = {}
         self._supervisors: set[Peer] = set()
+        self._memory = Remembering(
+            config, self._clock, self._centre, self._workers, self._supervision
+        )
+        self._memory.restore(self._devices)
+        self._failing: dict[str, str] = {}
         self._started_ms = self._ticked_ms = self._supervised_ms = self._clock.now_ms()
-        self._supervision.note(_SERVER, Event.STARTED)
+        self._supervision.note(_SERVER, Event.STARTED, detail=self._centre.doubt)
 
     @property
     def is_judging(self) -> bool:
@@ -77,7 +83,8 @@ class Station:
             await asyncio.sleep(_TICK_S)
 
     def close(self) -> None:
-        """Finish the record."""
+        """Finish the memory and the record, as far as the disk allows within a few seconds."""
+        self._memory.close()
         self._supervision.note(_SERVER, Event.STOPPED)
         self._recorder.close()
 
@@ -141,9 +148,12 @@ class Station:
             for worker in self._workers.values():
                 if worker.peer and worker.beat:
                     self._tell(worker.peer, worker, outlook.judge(worker.fix), views, now_ms)
+        with self._failing_alone("memory"):
+            self._memory.keep_up(outlook, now_ms)
         if now_ms - self._supervised_ms >= _HEARTBEAT_MS:
             self._supervised_ms = now_ms
-            self._supervise(outlook, views)
+            with self._failing_alone("supervision"):
+                self._supervise(outlook, views)
 
     def _take_beat(self, name: str, worker: Worker, beat: Beat) -> None:
         before = worker.beat
@@ -175,7 +185,12 @@ class Station:
                     MessageRefusedError(Refusal.REVOKED, "this device's key has been revoked")
                 )
         if self._supervisors:
-            faults = {"record": self._recorder.fault, "devices": self._devices_fault}
+            faults = {
+                "record": self._recorder.fault,
+                "devices": self._devices_fault,
+                "memory": self._failing.get("memory") or self._memory.fault,
+                "forgotten": self._centre.doubt,
+            }
             health = self._supervision.health
             shown = overview(devices, health, self._workers, views, self._ticked_ms)
             text = as_text({**shown, "feed_silent": outlook.feed_is_silent, "faults": faults})
@@ -193,6 +208,18 @@ class Station:
 
     def _at_m(self, worker: Worker) -> float | None:
         return round(self.config.territory.at_m(worker.fix.along_m)) if worker.fix else None
+
+    @contextmanager
+    def _failing_alone(self, part: str) -> Iterator[None]:
+        """No fault in a side part may keep workers from being judged."""
+        try:
+            yield
+        except Exception as error:
+            if part not in self._failing:
+                log.exception("a part has failed, and is tried again", part=part)
+            self._failing[part] = repr(error)
+        else:
+            self._failing.pop(part, None)
 
     @contextmanager
     def _noting_refusal(self, device: str) -> Iterator[None]:

@@ -2,6 +2,9 @@
 
 import http.client
 import json
+import socket
+import threading
+from contextlib import suppress
 from urllib.parse import quote, urlsplit
 
 import structlog
@@ -12,6 +15,9 @@ from fumikiri.live.lookout.protocol import DEVICE_HEADER, SIGNATURE_HEADER, Sign
 TAKEN = "ok"
 
 _TIMEOUT_S = 3.0
+_DEADLINE_S = 4.0
+"""For a whole call, since an answer that trickles in never lets one read time out."""
+
 _MAX_ANSWER_BYTES = 65536
 
 log = structlog.get_logger(__name__)
@@ -39,8 +45,7 @@ class Uplink:
             "Content-Type": "application/json",
         }
         try:
-            self._connection.request("POST", path, body, headers)
-            answer = json.loads(self._connection.getresponse().read(_MAX_ANSWER_BYTES))
+            answer = json.loads(self._post(path, body, headers))
             status, detail = str(answer["code"]), str(answer.get("detail", ""))
         except (OSError, http.client.HTTPException, ValueError, LookupError, TypeError) as error:
             self._connection.close()
@@ -54,3 +59,22 @@ class Uplink:
     def close(self) -> None:
         """End the connection."""
         self._connection.close()
+
+    def _post(self, path: str, body: bytes, headers: dict[str, str]) -> bytes:
+        connection = self._connection
+        if connection.sock is None:
+            connection.connect()
+        deadline = threading.Timer(_DEADLINE_S, _cut, [connection.sock])
+        deadline.daemon = True
+        deadline.start()
+        try:
+            connection.request("POST", path, body, headers)
+            return connection.getresponse().read(_MAX_ANSWER_BYTES)
+        finally:
+            deadline.cancel()
+
+
+def _cut(connection: socket.socket) -> None:
+    """Wake whoever waits on a socket. TLS's own `shutdown` is not safe from another thread."""
+    with suppress(OSError):
+        socket.socket.shutdown(connection, socket.SHUT_RDWR)

@@ -16,11 +16,14 @@ from fumikiri.controller.address import Address
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.live.lookout.protocol import OCCUPANCY_PATH, Feed, Listing
 from fumikiri.live.lookout.uplink import Uplink
+from fumikiri.live.tasks import until_one_ends
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
 
 _OVERVIEW = "Overview"
 _EVERY_S = 1.0
+_ANSWER_S = 3.0
+_STOP_POLL_S = 0.1
 
 log = structlog.get_logger(__name__)
 
@@ -56,6 +59,15 @@ class Overview(BaseModel):
 
 async def feed_from_utcs(address: Address, uplink: Uplink, stop: threading.Event) -> None:
     """Pass the centre's trains on until told to stop, connecting again whenever it is lost."""
+    await until_one_ends(_stopped(stop), _keep_feeding(address, uplink, stop))
+
+
+async def _stopped(stop: threading.Event) -> None:
+    while not stop.is_set():  # noqa: ASYNC110  A signal handler sets it, outside the loop.
+        await asyncio.sleep(_STOP_POLL_S)
+
+
+async def _keep_feeding(address: Address, uplink: Uplink, stop: threading.Event) -> None:
     said = ""
 
     def say(status: str) -> None:
@@ -70,7 +82,11 @@ async def feed_from_utcs(address: Address, uplink: Uplink, stop: threading.Event
             say(str(error))
         except ValidationError:
             say(f"{address} is not a UTCS centre of this version")
-        await asyncio.to_thread(stop.wait, _EVERY_S)
+        except TimeoutError:
+            say(f"{address} does not answer")
+        except Exception as error:  # Whatever the centre does, the feed must go on trying.
+            say(repr(error))
+        await asyncio.sleep(_EVERY_S)
 
 
 async def _follow(
@@ -81,10 +97,11 @@ async def _follow(
         while not stop.is_set():
             # Stamped before it is asked for, so that a slow answer counts as an old one.
             asked_ms = time.time_ns() // 1_000_000
-            overview = Overview.model_validate_json(str((await centre.read(_OVERVIEW)).value))
+            answer = await asyncio.wait_for(centre.read(_OVERVIEW), _ANSWER_S)
+            overview = Overview.model_validate_json(str(answer.value))
             listings, before = overview.listings_since(before), overview
             say(overview.phase)
             if listings is not None:
                 feed = Feed(sent_ms=asked_ms, trains=listings)
                 await asyncio.to_thread(uplink.send, OCCUPANCY_PATH, feed)
-            await asyncio.to_thread(stop.wait, _EVERY_S)
+            await asyncio.sleep(_EVERY_S)

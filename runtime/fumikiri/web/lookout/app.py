@@ -20,6 +20,7 @@ from fumikiri.live.lookout.peers import Peer
 from fumikiri.live.lookout.protocol import MessageRefusedError, Refusal
 from fumikiri.live.lookout.station import Station
 from fumikiri.live.lookout.views import as_text
+from fumikiri.lookout.limits import STALE_MS
 from fumikiri.web.api import json_response
 from fumikiri.web.security import POLICY_VIOLATION, Guard, Hosts
 from fumikiri.web.serving import static_files
@@ -27,6 +28,8 @@ from fumikiri.web.serving import static_files
 MAX_BODY_BYTES = 1024 * 1024
 
 _HELLO_S = 10.0
+_BODY_S = STALE_MS / 1000  # After that, what it says would be refused as too old.
+_SEND_S = 10.0
 _LEAST_GAP_S = 0.05
 """A page's messages are read no faster than this, so that one cannot take the others' time."""
 
@@ -59,8 +62,8 @@ def create_app(station: Station, hosts: Hosts) -> ASGIApp:
                 await _converse(station, connection)
             except MessageRefusedError as error:
                 refusal = {"type": "refused", "code": error.refusal, "detail": str(error)}
-                await connection.send_text(as_text(refusal))
-                await connection.close(POLICY_VIOLATION)
+                await _send(connection, as_text(refusal))
+                await asyncio.wait_for(connection.close(POLICY_VIOLATION), _SEND_S)
 
     routes = [
         _signed_route(protocol.FIXES_PATH, station, station.take_report),
@@ -94,7 +97,14 @@ def _signed_route(
         device = unquote(request.headers.get(protocol.DEVICE_HEADER, ""))
         signature = request.headers.get(protocol.SIGNATURE_HEADER, "")
         try:
-            return _answer(station, take(device, signature, await request.body()))
+            async with asyncio.timeout(_BODY_S):
+                body = await request.body()
+            return _answer(station, take(device, signature, body))
+        except TimeoutError:
+            late = {"code": "too_slow", "detail": f"the body took more than {_BODY_S:g} s"}
+            response = json_response(late, 408)
+            response.headers["connection"] = "close"
+            return response
         except MessageRefusedError as error:
             refusal = {"code": error.refusal, "detail": str(error)}
             return json_response(refusal, _STATUS.get(error.refusal, 400))
@@ -113,12 +123,12 @@ def _page_route(path: str, name: str) -> Route:
 
 async def _converse(station: Station, connection: WebSocket) -> None:
     challenge = secrets.token_hex(16)
-    await connection.send_text(as_text({"type": "challenge", "challenge": challenge}))
+    await _send(connection, as_text({"type": "challenge", "challenge": challenge}))
     async with asyncio.timeout(_HELLO_S):
         peer, welcome = station.connect(await _receive(connection), challenge)
     halves: list[asyncio.Task[None]] = []
     try:
-        await connection.send_text(as_text(welcome))
+        await _send(connection, as_text(welcome))
         halves += map(
             asyncio.create_task, (_listen(station, peer, connection), _speak(peer, connection))
         )
@@ -139,7 +149,12 @@ async def _listen(station: Station, peer: Peer, connection: WebSocket) -> None:
 
 async def _speak(peer: Peer, connection: WebSocket) -> None:
     while True:
-        await connection.send_text(await peer.next_message())
+        await _send(connection, await peer.next_message())
+
+
+async def _send(connection: WebSocket, text: str) -> None:
+    async with asyncio.timeout(_SEND_S):
+        await connection.send_text(text)
 
 
 async def _receive(connection: WebSocket) -> str:
