@@ -62,7 +62,7 @@ async def run_centre(config: CentreConfig) -> None:
 
 
 class CentreProcess:
-    """If any part fails, all stop. A silent centre is safe: each train keeps to its last path."""
+    """If the cycle fails, all stops. That is safe: each train keeps to its last path."""
 
     def __init__(
         self, config: CentreConfig, operation: Operation, server: OpcUaServer, recorder: Recorder
@@ -117,8 +117,9 @@ class CentreProcess:
         operation, trouble = self._operation, self._recorder.trouble
         await self._server.publish_values(centre_tags(operation, self._config.settings.centre))
         await self._server.publish_status(system_tags(operation))
-        disk = [Alarm("Disk.Recorder", trouble)] if trouble else []
-        await self._server.publish_alarms([*operation.alarms(), *disk])
+        troubles = self._parts.troubles | ({"Disk.Recorder": trouble} if trouble else {})
+        down = [Alarm(key, text) for key, text in troubles.items()]
+        await self._server.publish_alarms([*operation.alarms(), *down])
 
     async def _follow(self, name: str, networks: tuple[str, ...], address: Address) -> None:
         await follow_peer(
