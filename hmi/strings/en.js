@@ -345,6 +345,8 @@ export default {
   "event.guard_ended": "Guard ended",
   "event.scan_started": "Scan started",
   "event.scan_down": "Scan down",
+  "event.service_down": "Service down",
+  "event.service_back": "Service back",
   "event.login": "Login",
   "event.login_refused": "Login refused",
 };

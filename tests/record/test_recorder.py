@@ -1,5 +1,6 @@
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from fumikiri.record import recorder as recorder_module
 from fumikiri.record.events import read_events
 from fumikiri.record.journal import Journal
 from fumikiri.record.recorder import Recorder
+from fumikiri.record.schema import pragma
 from fumikiri.record.writer import RecordingWriter
 from tests.support.recordings import MORNING_MS, Run, replayed, tamper
 from tests.support.steps import logic_of, run
@@ -137,7 +139,8 @@ def test_a_file_that_cannot_be_added_to_is_kept_aside_and_recording_goes_on(path
     if harm in ("newer", "foreign"):
         tamper(path, f"PRAGMA {'user_version' if harm == 'newer' else 'application_id'} = 2")
     else:
-        path.write_bytes(b"notes\n" * 200 if harm == "garbage" else path.read_bytes()[:2200])
+        half = path.read_bytes()[: path.stat().st_size // 2]
+        path.write_bytes(b"notes\n" * 200 if harm == "garbage" else half)
     evidence = path.read_bytes()
     with recorded(path) as (controller, _):
         run(controller, 0, 1000)
@@ -153,3 +156,42 @@ def test_a_recording_can_be_read_while_it_is_written(path):
         wait_until(lambda: not recorder._waiting)
         assert replayed(path).scans == 101
         assert {event.kind for event in read_events(path)} == {"started", "module_lost"}
+
+
+@pytest.mark.parametrize("days", [31, 3650, -20_000])
+def test_a_start_with_the_wrong_date_costs_nothing_that_was_recorded(path, days):
+    for wall_ms in (MORNING_MS, MORNING_MS + days * 86_400_000, MORNING_MS + 3_600_000):
+        with Run(path, wall_ms=wall_ms, scan_ms=500, max_age="10 min") as run_:
+            run_.scan_for(150)
+    assert replayed(path).scans == 900
+    assert [event.kind for event in read_events(path)].count("started") == 3
+
+
+def test_quiet_scans_share_a_row_and_only_a_change_waits_for_the_disk(path):
+    controller, flushed = Controller(logic_of()), []
+
+    def store(batch):
+        writer.append(batch)
+        flushed.append(pragma(writer._connection, "synchronous") == 2)
+        return True
+
+    with closing(RecordingWriter(path, RecorderSettings())) as writer:
+        Journal(controller, "C", lambda: MORNING_MS + controller.scans * 10, store)
+        run(controller, 0, 20_010)
+        assert 4 <= sum(flushed) <= 6
+        controller.set_input("Start", True)
+        run(controller, 20_010, 20_260)
+        assert flushed[-1]
+    outcome = replayed(path)
+    assert (outcome.scans, outcome.mismatches) == (2026, [])
+
+
+def test_a_recording_of_the_first_release_gets_small_pages_and_stays_whole(path):
+    (sample,) = (ROOT / "tests/record/samples").glob("*.db")
+    shutil.copy(sample, path)
+    before, events = replayed(path), read_events(path)
+    with closing(RecordingWriter(path, RecorderSettings())) as writer:
+        writer.log(events[-1])
+        assert pragma(writer._connection, "page_size") == 512
+    assert (replayed(path).scans, replayed(path).mismatches) == (before.scans, [])
+    assert read_events(path) == [*events, events[-1]]

@@ -111,7 +111,8 @@ def planting(folder, code):
     """An environment in which each of a controller's processes runs `code` first."""
     (folder / "planted").mkdir()
     (folder / "planted" / "sitecustomize.py").write_text(code)
-    return os.environ | {"PYTHONPATH": str(folder / "planted")}
+    paths = filter(None, [str(folder / "planted"), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 def has_ended(process_id):

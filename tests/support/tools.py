@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -60,3 +61,10 @@ def shared_data(relative):
     if not path.exists():
         pytest.skip(f"the public data file {relative} is not beside the checkout")
     return path
+
+
+@contextmanager
+def idle_connections(address, count):
+    """Sockets that connect and say nothing."""
+    with ExitStack() as held:
+        yield [held.enter_context(socket.create_connection(address, 30)) for _ in range(count)]

@@ -13,11 +13,12 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.ladder.loader import load_bundle
+from fumikiri.live.callers import MAX_CALLERS
 from fumikiri.live.console.protocol import Release, Reload, RollBack, SetForce
 from fumikiri.modbus.tables import Table
 from fumikiri.opcua.contract import Span
 from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, replace_text, spare_port
-from tests.support.tools import fumikiri
+from tests.support.tools import fumikiri, idle_connections
 
 HOUR_MS = 3_600_000
 EVERYTHING = Span(None, None, 1000)
@@ -113,6 +114,8 @@ def test_status_shows_the_logic_the_modules_and_the_outputs(rig):
     assert "panel at 127.0.0.1" in text
     as_json = json.loads(fumikiri("status", rig.path, "cooling", "--json").stdout)
     assert as_json["values"]["Cooling.Q"] == "TRUE"
+    assert as_json["on_disk"]["application_hash"] == as_json["application_hash"]
+    assert "DIFFER" not in text
 
 
 def test_prometheus_reads_the_scans_the_modules_and_the_alarms(rig):
@@ -125,7 +128,9 @@ def test_prometheus_reads_the_scans_the_modules_and_the_alarms(rig):
             return {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
 
     rig.ask(SetForce(name="Fan", value="on", duration_ms=HOUR_MS))
-    now = rig.wait_until(lambda: (got := scrape())["fumikiri_forces",] and got)
+    with idle_connections(rig.project.config.settings.metrics.listen, 2 * MAX_CALLERS):
+        now = rig.wait_until(lambda: (got := scrape())["fumikiri_forces",] and got)
+    assert rig.wait_for_log("too many connections")["subject"] == "metrics callers"
     assert now["fumikiri_alarm_severity", "Forces"] > 0
     assert now["fumikiri_module_up", "rack"] == now["fumikiri_scan_up",] == 1
     assert now["fumikiri_scan_lateness_seconds_count",] == now["fumikiri_scans_total",] > 0
@@ -237,6 +242,8 @@ def test_reload_shows_the_difference_keeps_the_state_and_can_be_rolled_back(rig)
     after = rig.status("Starts")
     assert (after.logic_hash, after.values) == (before.logic_hash, before.values)
     assert (after.scan_pid, rig.changes) == (before.scan_pid, [])
+    assert "rolled back already" in rig.ask(RollBack(anyway=True)).text
+    assert "the files on disk DIFFER: a restart would run" in fumikiri("status", rig.path).stdout
 
 
 def test_an_input_whose_type_is_changed_online_still_reads_its_pin(rig):
@@ -272,6 +279,8 @@ def test_what_is_applied_is_what_was_shown(rig):
     assert "~ parameter RunOn" in shown.text
     replace_text(rig.path, "RunOn: 1 s", "RunOn: 1 h")
     assert "have changed since" in rig.ask(Reload(apply=True, expected_hash=shown.logic_hash)).text
+    assert rig.ask(Reload(apply=False)).application_hash != shown.application_hash
+    assert rig.ask(Reload(apply=True, expected_hash=shown.application_hash)).refused
 
 
 @pytest.mark.anyio

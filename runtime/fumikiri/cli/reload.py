@@ -42,7 +42,8 @@ def command(
         refuse("nothing was changed; add --yes to apply this without being asked")
     if not (yes or typer.confirm(f"Apply this to {name}?")):
         raise typer.Exit(FINDING)
-    apply = Reload(apply=True, expected_hash=preview.logic_hash, anyway=anyway)
+    shown = preview.application_hash or preview.logic_hash  # The first release gives no other.
+    apply = Reload(apply=True, expected_hash=shown, anyway=anyway)
     show(f"{name} now runs {ask(controller, apply, refused=FINDING).logic_hash}.")
 
 

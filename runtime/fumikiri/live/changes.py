@@ -2,19 +2,18 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
-from dataclasses import replace
-from pathlib import Path
 
 from fumikiri.controller.difference import compare
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.settings import ControllerFile
-from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.files.diagnostics import InputError
+from fumikiri.live.application import wiring_of
 from fumikiri.live.keeper import Keeper, Running
 from fumikiri.live.parts import Working
+from fumikiri.live.previews import Previews
 from fumikiri.live.project import Project, load_project
 from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.versions import Version, make_build
-from fumikiri.modbus.points import IoMap
 from fumikiri.opcua.contract import Reload
 
 MAX_WAITING_CHANGES = 4
@@ -22,7 +21,7 @@ MAX_WAITING_CHANGES = 4
 _ONLINE_KEYS = ("logic", "params", "alarms", "reload", "io", "link")
 """The rest of a controller file needs a restart. The last two are compared by what they mean."""
 _FLOW_REVIEW_S = 0.1
-_NOWHERE = Position(Path())
+_NO_CHANGE_YET = "there has been no online change since the controller started"
 
 
 class Changes:
@@ -31,17 +30,20 @@ class Changes:
     def __init__(self, keeper: Keeper) -> None:
         self.flow_wanted = False
         self._keeper = keeper
-        self._previous: Version | None = None
-        self._previewed: Version | None = None
+        self._way_back: Version | str = _NO_CHANGE_YET
+        """What a rollback would run, or why there is none."""
+        self._previews = Previews()
+        self._last_compiled: Version | None = None
         self._flow_build: tuple[int, bytes] | None = None
         self._turn = asyncio.Lock()
         self._under_way: set[asyncio.Task[Reload]] = set()
 
-    async def preview(self) -> Reload:
+    async def preview(self, user: str) -> Reload:
         """Check and compile the files on disk, and say how they differ from what runs."""
 
         async def work() -> Reload:
-            candidate = await self._candidate(None)
+            candidate = await self._compiled(await self._on_disk())
+            self._previews.note(user, candidate.project)
             return await _report(self._keeper.live.project, candidate.project)
 
         return await self._in_turn(work)
@@ -50,8 +52,19 @@ class Changes:
         """Run the files on disk. Raises `RefusedError`, and then nothing has changed."""
 
         async def work() -> Reload:
-            report = await self._swap(await self._candidate(expected_hash), user, anyway=anyway)
-            self._previewed = None
+            outgoing, project = self._keeper.live, await self._on_disk()
+            only_logic_differs = _settings(outgoing.project) == _settings(project)
+            if expected_hash and not self._previews.is_as_shown(
+                user, expected_hash, project, only_logic_differs=only_logic_differs
+            ):
+                raise RefusedError(
+                    "the files on disk have changed since their difference was shown"
+                )
+            report = await self._swap(await self._compiled(project), user, anyway=anyway)
+            # Reloading the same files twice must not use up the way back.
+            if self._keeper.live is not outgoing:
+                self._way_back = outgoing
+            self._last_compiled = None
             return report
 
         return await self._in_turn(work)
@@ -60,9 +73,11 @@ class Changes:
         """Run what ran before the last change, whatever has become of its files."""
 
         async def work() -> Reload:
-            if self._previous is None:
-                raise RefusedError("there has been no online change since the controller started")
-            return await self._swap(self._previous, user, anyway=anyway)
+            if isinstance(self._way_back, str):
+                raise RefusedError(self._way_back)
+            report = await self._swap(self._way_back, user, anyway=anyway)
+            self._way_back = "the last online change has been rolled back already"
+            return report
 
         return await self._in_turn(work)
 
@@ -88,7 +103,7 @@ class Changes:
         task.add_done_callback(self._under_way.discard)
         return await asyncio.shield(task)
 
-    async def _candidate(self, expected_hash: str | None) -> Version:
+    async def _on_disk(self) -> Project:
         running = self._keeper.live.project
         try:
             project = await asyncio.to_thread(load_project, running.config.path)
@@ -96,26 +111,19 @@ class Changes:
             raise RefusedError(str(error)) from None
         if fixed := list(needs_restart(running, project)):
             raise RefusedError(f"a change to {' or '.join(fixed)} needs a restart")
-        if expected_hash and not self._is_as_shown(project, expected_hash):
-            raise RefusedError("the files on disk have changed since their difference was shown")
-        if self._previewed is None or _recipe(self._previewed.project) != _recipe(project):
-            self._previewed = Version(project, await make_build(project))
-        return self._previewed
+        return project
 
-    def _is_as_shown(self, project: Project, expected_hash: str) -> bool:
-        """The hash covers only the logic, so the parameters are compared with the last preview."""
-        shown = self._previewed.project if self._previewed else project
-        if shown.logic_hash == expected_hash:
-            return _recipe(shown) == _recipe(project)
-        return project.logic_hash == expected_hash
+    async def _compiled(self, project: Project) -> Version:
+        if self._last_compiled is None or _recipe(self._last_compiled.project) != _recipe(project):
+            self._last_compiled = Version(project, await make_build(project))
+        return self._last_compiled
 
     async def _swap(self, version: Version, user: str, *, anyway: bool) -> Reload:
-        outgoing = self._keeper.live
-        report = await _report(outgoing.project, version.project)
-        # Reloading the same files twice must not use up the way back.
-        if _recipe(outgoing.project) != _recipe(version.project):
+        outgoing = self._keeper.live.project
+        report = await _report(outgoing, version.project)
+        if _recipe(outgoing) != _recipe(version.project):
             await self._keeper.change_to(version, user, anyway=anyway)
-            self._previous = outgoing
+            self._previews.clear()
         return report
 
     async def _review_flow(self) -> None:
@@ -137,19 +145,10 @@ def needs_restart(running: Project, wanted: Project) -> Iterator[str]:
     for key in ControllerFile.model_fields:
         if key not in _ONLINE_KEYS and getattr(before, key) != getattr(after, key):
             yield f"'{key}'"
-    if _wiring(running.io_map) != _wiring(wanted.io_map):
+    if wiring_of(running.io_map) != wiring_of(wanted.io_map):
         yield "the I/O map"
     if _endpoints(before) != _endpoints(after):
         yield "the link's peers"
-
-
-def _wiring(io_map: IoMap) -> object:
-    """What the driver acts on, without where and in what order the file says it."""
-    return (
-        {name: replace(module, position=_NOWHERE) for name, module in io_map.modules.items()},
-        {replace(point, position=_NOWHERE, doc="") for point in io_map.inputs + io_map.outputs},
-        {replace(status, position=_NOWHERE) for status in io_map.statuses},
-    )
 
 
 def _endpoints(settings: ControllerFile) -> object:
@@ -159,8 +158,13 @@ def _endpoints(settings: ControllerFile) -> object:
 
 def _recipe(project: Project) -> object:
     """Everything that an online change would replace."""
+    return project.config.program.sources, _settings(project)
+
+
+def _settings(project: Project) -> object:
+    """What it would replace beside the logic."""
     config = project.config
-    return config.program.sources, config.params, config.settings.alarms, config.guard, config.link
+    return config.params, config.settings.alarms, config.guard, config.link
 
 
 async def _report(running: Project, wanted: Project) -> Reload:
@@ -173,4 +177,4 @@ async def _report(running: Project, wanted: Project) -> Reload:
         lines.append(f"~ guarded outputs: {', '.join(new.guard) or 'none'}")
     if old.link != new.link:
         lines.append("~ link")
-    return Reload("\n".join(lines), wanted.logic_hash)
+    return Reload("\n".join(lines), wanted.logic_hash, wanted.application_hash)

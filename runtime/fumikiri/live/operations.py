@@ -47,7 +47,7 @@ class Operations:
     ) -> Reload:
         """Show how the files on disk differ, or run them."""
         if not apply:
-            return await self._changes.preview()
+            return await self._changes.preview(user)
         return await self._changes.apply(expected_hash, user, anyway=anyway)
 
     async def rollback(self, user: str, anyway: bool = False) -> Reload:

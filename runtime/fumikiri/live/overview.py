@@ -43,6 +43,14 @@ class LinkState(BaseModel):
     dropped: int
 
 
+class OnDisk(BaseModel):
+    """What a restart would run. If the files cannot be loaded, `problem` says why."""
+
+    differs: bool
+    application_hash: str | None = None
+    problem: str | None = None
+
+
 class Overview(BaseModel):
     """One controller. While its scan is down, `down` says why, and `values` is empty."""
 
@@ -55,6 +63,7 @@ class Overview(BaseModel):
     shadow: bool
     program: str
     logic_hash: str
+    application_hash: str = ""
     engine: str
     scan_ms: int
     restarts: int
@@ -69,3 +78,5 @@ class Overview(BaseModel):
     forces: list[ActiveForce] = []
     alarms: list[ActiveAlarm]
     values: dict[str, str] = {}
+    on_disk: OnDisk | None = None
+    """Filled in by `status` alone."""

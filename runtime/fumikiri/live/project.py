@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from fumikiri.controller.config import ControllerConfig, load_controller
@@ -10,6 +11,7 @@ from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.models import load_document
 from fumikiri.ladder.model import Section
+from fumikiri.live.application import application_hash
 from fumikiri.live.codes import LiveCode
 from fumikiri.modbus.binding import bind_io_map
 from fumikiri.modbus.io_map import load_io_map
@@ -23,10 +25,15 @@ class Project:
     config: ControllerConfig
     io_map: IoMap
 
-    @property
+    @cached_property
     def logic_hash(self) -> str:
         """What tells its logic from any other."""
         return logic_hash(self.config.program)
+
+    @cached_property
+    def application_hash(self) -> str:
+        """What tells it from any project that would behave otherwise."""
+        return application_hash(self.config, self.io_map)
 
     @property
     def is_shadow(self) -> bool:

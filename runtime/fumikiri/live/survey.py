@@ -42,6 +42,7 @@ class Survey:
             shadow=project.is_shadow,
             program=config.program.name,
             logic_hash=project.logic_hash,
+            application_hash=project.application_hash,
             engine=backend_of(project),
             scan_ms=config.scan_ms,
             restarts=self._keeper.restarts,

@@ -11,6 +11,8 @@ def system_tags(overview: Overview) -> Iterator[Status]:
     timing = overview.timing
     yield Status("Running", overview.down is None, "Whether the scan is running")
     yield Status("Program", overview.program, "The name of the running program")
+    doc = "The hash of the running logic with its parameters, alarms, I/O map and link"
+    yield Status("ApplicationHash", overview.application_hash, doc)
     yield Status("Engine", overview.engine, "What runs the logic: native or python")
     yield Status("Shadow", overview.shadow, "Whether it only watches, and drives nothing")
     yield Status("Realtime", overview.realtime, "Whether the scan has real-time priority")

@@ -74,10 +74,11 @@ class Logic:
 
 @dataclass(frozen=True)
 class Reload:
-    """What an online change did or would do, and the hash of the logic that it concerns."""
+    """What an online change did or would do, and the hashes of what it concerns."""
 
     report: str
     logic_hash: str
+    application_hash: str = ""
 
 
 @dataclass(frozen=True)

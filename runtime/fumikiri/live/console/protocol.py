@@ -80,6 +80,7 @@ class Answer(BaseModel):
     refused: bool = False
     text: str = ""
     logic_hash: str = ""
+    application_hash: str = ""
     overview: Overview
 
 

@@ -90,7 +90,12 @@ class ConsoleServer:
                 assert_never(command)
         overview = self._survey.overview(names)
         if change:
-            return Answer(text=change.report, logic_hash=change.logic_hash, overview=overview)
+            return Answer(
+                text=change.report,
+                logic_hash=change.logic_hash,
+                application_hash=change.application_hash,
+                overview=overview,
+            )
         return Answer(text=text, overview=overview)
 
     async def _force(self, command: protocol.SetForce, user: str) -> None:

@@ -51,6 +51,12 @@ def _section(label: str, lines: Iterable[str]) -> Iterator[str]:
 
 def _logic(overview: Overview) -> Iterator[str]:
     yield f"{overview.program} ({overview.logic_hash}), {overview.engine} engine"
+    if overview.application_hash:
+        yield f"application {overview.application_hash}"
+    if (files := overview.on_disk) and files.problem:
+        yield f"the files on disk DIFFER, and a restart would fail: {files.problem}"
+    elif files and files.differs:
+        yield f"the files on disk DIFFER: a restart would run {files.application_hash}"
     if overview.guarding:
         yield "the logic before the last change still holds an output safe"
 

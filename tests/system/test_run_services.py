@@ -1,0 +1,140 @@
+"""Each service fails alone, raises an alarm and comes back. The motor never stops for it."""
+
+import asyncio
+import shutil
+import signal
+from contextlib import aclosing, contextmanager
+
+import pytest
+
+from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.retain import decode_retained
+from fumikiri.opcua.certificates import CertificateStore
+from fumikiri.opcua.contract import Span
+from tests.support.controllers import Rig, conveyor, planting, spare_port
+from tests.support.opcua import next_change
+
+FAIL_WHILE_FLAGGED = """
+import asyncio, os, subprocess, sys, time
+
+def plant(owner, name, flag, error):
+    real = getattr(owner, name)
+    def planted(*arguments, **options):
+        if os.path.exists(os.path.join({folder!r}, flag)):
+            if error is None:
+                os.unlink(os.path.join({folder!r}, flag))
+                time.sleep(1000)
+            raise error
+        return real(*arguments, **options)
+    setattr(owner, name, planted)
+
+if "run" in sys.orig_argv:
+    from fumikiri.live import metrics
+    from fumikiri.opcua.server import OpcUaServer
+    plant(subprocess.Popen, "__init__", "processes", BlockingIOError(11, "No process"))
+    plant(OpcUaServer, "publish", "tags", ZeroDivisionError("planted"))
+    plant(OpcUaServer, "listen", "listen", asyncio.CancelledError())
+    plant(metrics, "_lateness", "metrics", ZeroDivisionError("planted"))
+    plant(metrics, "_gauges", "hang", None)
+"""
+EVERYTHING = Span(None, None, 10)
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    """It starts with no use for its certificate, its console's socket or its port."""
+    folder = tmp_path_factory.mktemp("services")
+    path = conveyor(folder, engine="python", metrics={"listen": f"127.0.0.1:{spare_port()}"})
+    with Rig(path) as rig:
+        (rig.state_dir / "console.sock").mkdir(parents=True)
+        (rig.state_dir / "pki").mkdir()
+        (rig.state_dir / "pki" / "own.pem").touch()
+        (folder / "listen").touch()
+        rig.io.set_input("Start", True)
+        rig.start(env=planting(folder, FAIL_WHILE_FLAGGED.format(folder=str(folder))))
+        rig.wait_for_pins(Motor=True)
+        yield rig
+
+
+@pytest.fixture
+def rig(shared):
+    shared.changes.clear()
+    yield shared
+    assert ("Motor", False) not in shared.changes
+
+
+@pytest.fixture
+def mended(rig):
+    if (rig.state_dir / "console.sock").is_dir():
+        (rig.state_dir / "console.sock").rmdir()
+    rig.path.with_name("listen").unlink(missing_ok=True)
+    rig.wait_until_serving()
+    return rig
+
+
+@contextmanager
+def failing(rig, flag, alarm):
+    rig.path.with_name(flag).touch()
+    yield
+    rig.path.with_name(flag).unlink()
+    rig.wait_until(lambda: alarm not in rig.alarms(), f"{alarm} to clear")
+
+
+def test_the_logic_runs_without_a_console_a_port_or_a_certificate_and_each_comes_back(rig):
+    def down():
+        return {line["subject"] for line in rig.logged("service down")}
+
+    rig.wait_until(lambda: down() == {"Service.Console", "Service.OpcUa"})
+    (rig.state_dir / "console.sock").rmdir()
+    rig.wait_until_scanning()
+    with failing(rig, "listen", "Service.OpcUa"):
+        assert "OPC UA is down" in rig.wait_for_alarm("Service.OpcUa")
+    assert "cannot use the key and certificate" in rig.wait_for_alarm("Certificate")
+    CertificateStore(rig.state_dir, rig.name).renew()
+    rig.wait_until(lambda: not rig.alarms(), "every alarm to clear")
+
+
+def test_power_flow_and_history_wait_until_a_process_can_be_started(mended):
+    async def watch_and_ask():
+        async with mended.client() as plc, aclosing(plc.subscribe(["_System.PowerFlow"])) as flow:
+            with failing(mended, "processes", "Service.History"):
+                await anext(flow)
+                with pytest.raises(RefusedError):
+                    await plc.history("Motor", EVERYTHING)
+                assert "no process" in mended.wait_for_alarm("Service.History")
+                assert "no process" in mended.wait_for_alarm("Service.PowerFlow")
+            while not (await next_change(flow))["_System.PowerFlow"].value:
+                pass
+            return await plc.history("Motor", EVERYTHING)
+
+    assert asyncio.run(watch_and_ask())[-1].value is True
+
+
+def test_tags_that_cannot_be_kept_up_turn_bad(mended):
+    async def is_good():
+        async with mended.client() as plc:
+            return (await plc.read("Motor")).good
+
+    with failing(mended, "tags", "Service.Tags"), failing(mended, "metrics", "Service.Metrics"):
+        assert "planted" in mended.wait_for_alarm("Service.Tags")
+        assert not asyncio.run(is_good())
+        assert "planted" in mended.wait_for_alarm("Service.Metrics")
+    assert asyncio.run(is_good())
+
+
+def test_a_deleted_state_folder_is_made_again_with_the_retained_values(mended):
+    retained = mended.project.config.retained_path
+    shutil.rmtree(mended.state_dir.rename(mended.state_dir.with_name("gone")))
+    mended.wait_until(retained.exists, "the retained values")
+    assert {slot.name: value for slot, value in decode_retained(retained.read_bytes())}["Starts"]
+    mended.wait_until_scanning()
+    assert "was deleted" in mended.wait_for_alarm("Disk.State")
+
+
+def test_a_stop_does_not_wait_for_services_that_hang(shared):
+    flag = shared.path.with_name("hang")
+    flag.touch()
+    shared.wait_until(lambda: not flag.exists(), "the event loop to hang")
+    assert shared.stop(signal.SIGTERM) == 0
+    assert shared.io.output("Motor") is False
+    assert shared.logged("services left unfinished")
