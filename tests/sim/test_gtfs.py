@@ -21,6 +21,8 @@ crossings: [{name: X, at: 5500 m}]
 """
 WEEK = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
 TIMES = "trip_id,arrival_time,departure_time,stop_id,stop_sequence"
+EVERY = "trip_id,start_time,end_time,headway_secs\n"
+DATES = "service_id,date,exception_type\n"
 TABLES = {
     "stops.txt": "stop_id,stop_name,parent_station\na,Ash,\na1,Platform 1,a\nb,BIRCH,\nc,Cedar,\n",
     "routes.txt": "route_id,route_type\nrail,2\nbus,3\n",
@@ -66,7 +68,7 @@ def ids(scenario):
 
 
 def test_a_day_s_rail_trips_become_trains_that_call_where_they_should(load):
-    down, up = load().trains
+    _, down, up = load().trains
     assert (down.direction, [s.at_m for s in down.stops]) == (
         Direction.OUTBOUND,
         [2000, 4000, 7000],
@@ -92,18 +94,19 @@ def test_a_train_leaves_each_station_at_its_published_time(load):
 def test_exceptions_add_and_remove_a_day(load):
     dates = "service_id,date,exception_type\nweek,20240302,1\nweek,20240301,2\n"
     assert ids(load("date: 20240302", calendar_dates=dates, calendar=None)) == ["down", "up"]
-    assert "no service on Friday 2024-03-01" in refusal(load, calendar_dates=dates)
+    assert ids(load(calendar_dates=dates)) == ["up@2024-02-29"]
+    assert "no service on Friday 2024-03-01" in refusal(load, calendar_dates=dates, calendar=None)
 
 
 def test_a_pattern_with_an_interval_gives_a_train_for_each_run(load):
     every = "trip_id,start_time,end_time,headway_secs\ndown,09:00:00,10:00:00,1800\n"
-    first, second, _ = load(frequencies=every).trains
+    _, first, second, _ = load(frequencies=every).trains
     assert (first.id, second.id, second.enter_ms - first.enter_ms) == (
         "down-1",
         "down-2",
         1_800_000,
     )
-    assert first.enter_ms - next(iter(load().trains)).enter_ms == 110 * 60_000
+    assert first.enter_ms - list(load().trains)[1].enter_ms == 110 * 60_000
 
 
 def test_a_trip_that_turns_back_is_two_trains_and_an_unserved_call_is_no_stop(load):
@@ -126,14 +129,21 @@ def test_routes_and_stop_names_can_be_chosen(load):
     assert ids(load("date: 2024-03-01, routes: [bus], stops: {birch: 白樺}", stops=stops)) == [
         "coach"
     ]
-    assert ids(load(problems=problems, stops=stops, encoding="cp932")) == ["down", "up"]
+    assert ids(load(problems=problems, stops=stops, encoding="cp932"))[1:] == ["down", "up"]
     assert ["'Birch'" in each.message for each in problems] == [True]
 
 
 @pytest.mark.parametrize(
     ("keys", "changed", "named"),
     [
-        ("date: 2024-03-02", {}, "s.yaml:4:44: error S031: the feed has no service on Saturday"),
+        ("date: 2024-03-03", {}, "s.yaml:4:44: error S031: the feed has no service on Sunday"),
+        ("date: 2024-03-01", {"frequencies": f"{EVERY}down,,9:00,60"}, "start_time is ''"),
+        ("date: 2024-03-01", {"frequencies": f"{EVERY}down,8:00,9:00,0"}, "not 1 or more"),
+        (
+            "date: 2024-03-01",
+            {"calendar_dates": f"{DATES}week,20240301,3"},
+            "exception_type is '3'",
+        ),
         ("date: 2031-01-01", {}, "from 2024-01-01 to 2024-12-31"),
         ("date: 2024-02-30", {}, "'2024-02-30' is not a date"),
         ("date: 2024-03-01, routes: [rial]", {}, "no route 'rial'"),
@@ -145,6 +155,80 @@ def test_routes_and_stop_names_can_be_chosen(load):
 )
 def test_what_is_wrong_with_a_feed_is_named(load, keys, changed, named):
     assert named in refusal(load, keys, **changed)
+
+
+def warnings_of(load, *arguments, **changed):
+    problems = Diagnostics()
+    load(*arguments, problems=problems, **changed)
+    return "\n".join(map(str, problems))
+
+
+def test_yesterday_s_trips_past_midnight_and_tomorrow_s_run_too(load):
+    last_night, _, tonight = load().trains
+    assert (last_night.id, tonight.enter_ms - last_night.enter_ms) == ("up@2024-02-29", 86_400_000)
+    assert ids(load("date: 2024-03-04")) == ["down", "up"]
+    assert ids(load("date: 2024-03-02")) == ["up@2024-03-01"]
+    assert "warning S031: the feed has no service on Saturday" in warnings_of(
+        load, "date: 2024-03-02"
+    )
+    assert ids(load("date: 2024-02-29, start: '20:00'")) == ["up", "down@2024-03-01"]
+
+
+@pytest.mark.parametrize(
+    ("shape", "places", "minutes"),
+    [
+        (("0", "1", "5", "10"), ("", "", "", ""), (4, 20)),
+        (("", "", "", ""), ("35.0", "35.1", "35.3", "35.4"), (10, 30)),
+        (("", "", "", ""), ("", "", "", ""), (40 / 3, 80 / 3)),
+    ],
+    ids=["along the shape", "over the map", "evenly"],
+)
+def test_times_that_are_left_out_are_interpolated(load, shape, places, minutes):
+    names, clocks = ("West", "Ash", "Birch", "East"), ("7:00:00", "", "", "7:40:00")
+    stops = "stop_id,stop_name,stop_lat,stop_lon\n"
+    stops += "".join(f"{name},{name},{at},139\n" for name, at in zip(names, places, strict=True))
+    times = f"{TIMES},shape_dist_traveled\n"
+    times += "".join(f"down,{clocks[n]},{clocks[n]},{names[n]},{n},{shape[n]}\n" for n in range(4))
+    simulation = Simulation(load("date: 2024-03-01, start: '07:00'", stops=stops, stop_times=times))
+    for minute in minutes:
+        for offset_ms, is_standing in ((-500, True), (500, False)):
+            simulation.run_until(round(minute * 60_000) + offset_ms)
+            [train] = simulation.world.traffic.positions()
+            assert (train.speed_mps == 0) == is_standing
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "words"),
+    [
+        ("stop_times", "x,,,a,1\nx,,,b,2", "no times to go by on this line is left out: 'x'"),
+        ("stop_times", "x,9:00,9:00,a,1", "only one of the line's stations is left out: 'x'"),
+        ("stop_times", "down,7:30,7:30,z,12", "a stop that stops.txt lacks is left out: 'down'"),
+        (
+            "stop_times",
+            "y,9:00,9:00,a,1",
+            "stop_times.txt:9:1: warning S033: a trip that trips.txt lacks",
+        ),
+        ("stop_times", "x,23:55,23:55,a,1\nx,0:05,0:05,c,2", "read as the next day's: 'x'"),
+        ("stop_times", "x,9:00,9:00,a,1\nx,8:00,8:00,c,2", "before the one before it"),
+        (
+            "stop_times",
+            "x,23:59,23:59,a,1\nx,24:09,24:09,c,2",
+            "`start` is left out: 'x@2024-02-29'",
+        ),
+        ("stop_times", "", "no stop times is left out: 'x'"),
+        ("trips", "tram,week,y", "a route that routes.txt lacks is left out: 'y'"),
+        ("trips", "rail,feast,y", "a service that no calendar has is left out: 'y'"),
+        ("frequencies", f"{EVERY}down,9:00,8:00,60", "has no runs: 'down'"),
+    ],
+)
+def test_a_trip_that_does_not_run_as_published_is_named(load, table, rows, words):
+    tables = {"trips": TABLES["trips.txt"] + "rail,week,x\n"}
+    tables[table] = tables.get(table, TABLES.get(f"{table}.txt", "")) + rows
+    assert words in warnings_of(load, **tables)
+
+
+def test_an_old_copy_deeper_in_the_zip_file_is_not_read(load):
+    assert ids(load(**{"old/stop_times": TIMES})) == ids(load())
 
 
 KAIGAN = """

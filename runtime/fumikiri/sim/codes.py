@@ -19,3 +19,4 @@ class SimCode(StrEnum):
     BAD_FEED = "S030"
     NO_SERVICE = "S031"
     STATION_NOT_IN_FEED = "S032"
+    TRIP_NOT_AS_PUBLISHED = "S033"

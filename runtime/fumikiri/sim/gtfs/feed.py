@@ -1,19 +1,19 @@
 """A GTFS feed's tables, from its zip file or from a folder."""
 
-import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from fumikiri.files.archives import open_archive, unpack
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.quantities import tidy
 from fumikiri.files.tables import MAX_BYTES, Row, Table, parse_table
 from fumikiri.files.text import MEGABYTE, decode, read_bytes
 from fumikiri.sim.codes import SimCode
+
+DAY_MS = 86_400_000
 
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -45,11 +45,14 @@ class Record:
         except ValueError:
             raise self.refusal(column, "a time such as 07:30:00") from None
 
+    def at(self, column: str) -> Position:
+        """Where a cell is."""
+        return self.table.at(self.row, self.columns[column] or 0)
+
     def refusal(self, column: str, wanted: str) -> InputError:
         """The error for a cell that is not what it should be."""
-        where = self.table.at(self.row, self.columns[column] or 0)
         message = f"{column} is '{self[column]}', which is not {wanted}"
-        return InputError.of(SimCode.BAD_FEED, message, where)
+        return InputError.of(SimCode.BAD_FEED, message, self.at(column))
 
 
 class Feed:
@@ -57,9 +60,12 @@ class Feed:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._archive = None if path.is_dir() else _open_archive(path)
+        self._archive = None if path.is_dir() else open_archive(read_bytes(path, MAX_BYTES))
+        if self._archive is None and not path.is_dir():
+            message = "a GTFS feed is a zip file or a folder, and this is neither"
+            raise InputError.of(SimCode.BAD_FEED, message, Position(path))
         names = self._archive.namelist() if self._archive else [e.name for e in path.iterdir()]
-        self._members = {PurePosixPath(name).name.lower(): name for name in sorted(names)[::-1]}
+        self._members = _tables_among(names, path)
 
     def has(self, table: str) -> bool:
         """Whether it holds a table such as `stops.txt`."""
@@ -84,12 +90,7 @@ class Feed:
             message = f"the table is larger than the limit of {MAX_BYTES // MEGABYTE} MB"
             hint = "cut the feed down to the routes that you need"
             raise InputError.of(FileCode.TOO_LARGE, message, Position(path), hint)
-        try:
-            with self._archive.open(member) as packed:
-                return packed.read(member.file_size)
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-            message = f"cannot unpack the table: {error}"
-            raise InputError.of(FileCode.UNREADABLE, message, Position(path)) from error
+        return unpack(self._archive, member, self.path)
 
 
 def parse_clock_ms(written: str) -> int:
@@ -100,9 +101,15 @@ def parse_clock_ms(written: str) -> int:
     return ((hours * 60 + minutes) * 60 + seconds) * 1000
 
 
-def _open_archive(path: Path) -> zipfile.ZipFile:
-    try:
-        return zipfile.ZipFile(io.BytesIO(read_bytes(path, MAX_BYTES)))
-    except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
-        message = "a GTFS feed is a zip file or a folder, and this is neither"
-        raise InputError.of(SimCode.BAD_FEED, message, Position(path)) from error
+def _tables_among(names: Sequence[str], path: Path) -> dict[str, str]:
+    """The files of the outermost folder that holds a feed, by their names in lower case."""
+    members = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in sorted(names)}
+    homes = [each.parent for each in members.values() if each.name == "stop_times.txt"]
+    homes = sorted(
+        homes or [each.parent for each in members.values() if each.suffix == ".txt"][:1],
+        key=lambda home: len(home.parts),
+    )
+    if len(homes) > 1 and len(homes[0].parts) == len(homes[1].parts):
+        message = f"this holds two feeds, in '{homes[0]}' and '{homes[1]}'"
+        raise InputError.of(SimCode.BAD_FEED, message, Position(path), "unpack it, and name one")
+    return {each.name: name for name, each in members.items() if each.parent in homes[:1]}

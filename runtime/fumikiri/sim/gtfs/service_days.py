@@ -2,16 +2,15 @@
 
 import calendar
 import re
+from collections import defaultdict
 from typing import NamedTuple, Self
 
-from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.quantities import tidy
-from fumikiri.sim.codes import SimCode
 from fumikiri.sim.gtfs.feed import Feed, Record
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DATE = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
-_ADDED = 1
+_ADDED, _REMOVED = 1, 2
 
 
 class Day(NamedTuple):
@@ -35,32 +34,54 @@ class Day(NamedTuple):
         """The day of the week, as calendar.txt names its column."""
         return _WEEKDAYS[calendar.weekday(*self)]
 
+    def plus(self, days: int) -> "Day":
+        """The date so many days later, or earlier."""
+        year, month, day = self.year, self.month, self.day + days
+        while day < 1:
+            year, month = (year, month - 1) if month > 1 else (year - 1, 12)
+            day += calendar.monthrange(year, month)[1]
+        while day > (length := calendar.monthrange(year, month)[1]):
+            year, month, day = (year + month // 12, month % 12 + 1, day - length)
+        return Day(year, month, day)
+
     def __str__(self) -> str:
         return f"{self.year:04}-{self.month:02}-{self.day:02}"
 
 
-def services_on(feed: Feed, day: Day, where: Position) -> set[str]:
-    """The ids of the services that run. Raises `InputError`, at `where` if there are none."""
-    running: set[str] = set()
-    covered: list[Day] = []
-    if feed.has("calendar.txt") or not feed.has("calendar_dates.txt"):
-        columns = ("service_id", *_WEEKDAYS, "start_date", "end_date")
-        for record in feed.records("calendar.txt", columns):
-            first, last = _day(record, "start_date"), _day(record, "end_date")
-            covered += (first, last)
-            if first <= day <= last and record.number(day.weekday):
-                running.add(record["service_id"])
-    if feed.has("calendar_dates.txt"):
-        for record in feed.records("calendar_dates.txt", ("service_id", "date", "exception_type")):
-            covered.append(_day(record, "date"))
-            if covered[-1] == day:
-                is_added = record.number("exception_type") == _ADDED
-                (running.add if is_added else running.discard)(record["service_id"])
-    if not running:
-        message = f"the feed has no service on {day.weekday.capitalize()} {day}"
-        hint = f"its calendar runs from {min(covered)} to {max(covered)}" if covered else ""
-        raise InputError.of(SimCode.NO_SERVICE, message, where, hint)
-    return running
+class Calendar:
+    """A feed's weekly services and their exceptions. `services` are the ids of them all."""
+
+    def __init__(self, feed: Feed) -> None:
+        """Raises `InputError`."""
+        self._weeks: list[tuple[Day, Day, Record]] = []
+        self._exceptions: dict[Day, list[Record]] = defaultdict(list)
+        if feed.has("calendar.txt") or not feed.has("calendar_dates.txt"):
+            columns = ("service_id", *_WEEKDAYS, "start_date", "end_date")
+            for each in feed.records("calendar.txt", columns):
+                self._weeks.append((_day(each, "start_date"), _day(each, "end_date"), each))
+        if feed.has("calendar_dates.txt"):
+            for each in feed.records(
+                "calendar_dates.txt", ("service_id", "date", "exception_type")
+            ):
+                self._exceptions[_day(each, "date")].append(each)
+        self.services = {each["service_id"] for _, _, each in self._weeks}
+        self.services |= {each["service_id"] for day in self._exceptions.values() for each in day}
+
+    @property
+    def span(self) -> str:
+        """A hint that says which dates it covers."""
+        days = [*(day for week in self._weeks for day in week[:2]), *self._exceptions]
+        return f"its calendar runs from {min(days)} to {max(days)}" if days else ""
+
+    def services_on(self, day: Day) -> set[str]:
+        """The ids of the services that run. Raises `InputError`."""
+        weeks = (each for first, last, each in self._weeks if first <= day <= last)
+        running = {each["service_id"] for each in weeks if each.number(day.weekday)}
+        for each in self._exceptions.get(day, ()):
+            if (kind := each.number("exception_type")) not in (_ADDED, _REMOVED):
+                raise each.refusal("exception_type", "1 to add the day, or 2 to remove it")
+            (running.add if kind == _ADDED else running.discard)(each["service_id"])
+        return running
 
 
 def _day(record: Record, column: str) -> Day:
