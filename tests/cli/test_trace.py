@@ -30,8 +30,12 @@ def test_a_table_as_a_spreadsheet_saves_it_reads_like_a_clean_one(tmp_path):
 
 
 def test_a_column_of_remarks_is_passed_over(tmp_path):
-    done = trace(tmp_path, "t_ms,Start,Remarks\n0,1,Press start\n")
+    done = trace(tmp_path, "t_ms,Start,Remarks,remarks\n0,1,Press start,Once\n")
     assert done.stdout == "t_ms,Motor,Fan,Starts\n0,1,1,1\n"
+
+
+def test_two_columns_for_one_input_are_refused(tmp_path):
+    assert "in.csv:1:12: error F005" in trace(tmp_path, "t_ms,Start,START\n0,1,0\n").stderr
 
 
 def test_every_problem_in_the_table_is_reported_with_its_position(tmp_path):

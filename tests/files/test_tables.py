@@ -91,7 +91,9 @@ def test_rows_past_the_callers_limit_are_not_read(tmp_path):
     [
         ("\nname,km\nB,2", ":2:1: error F010: no column 'at'"),
         ("name,at\nB,2,5 km", ":2:5: error F011: this row has 3 cells"),
-        ('name,at\nB,1\n"C,2', ":3:1: error F011"),
+        ('name,at\nB,1\n"C,2', ":3:1: error F011: a quote in this row is never closed"),
+        ('name,at\n"B"x,1', ":2:1: error F011: text follows a cell's closing quote"),
+        pytest.param("name,at\nB," + "1" * 140_000, ":2:1: .* limit of 131,072", id="long cell"),
         pytest.param("name,at\n" + "," * 1_000_001, ":2:1: error F002", id="long line"),
         ("name,at,AT\n", ":1:9: error F005"),
     ],

@@ -26,5 +26,5 @@ def test_a_declared_encoding_counts_unless_the_file_was_saved_again(
 def test_a_large_file_is_read_whole_or_refused_at_its_fault(tmp_path):
     start = "<a>" + "<b/>" * 500_000
     assert len(parse_xml(f"{start}</a>", tmp_path)) == 500_000
-    with pytest.raises(InputError, match=r":2:\d+: error F004.*depth"):
+    with pytest.raises(InputError, match=r":2:\d+: error F002: .* limit of 256 levels"):
         parse_xml(f"{start}\n{'<c>' * 300}{'</c>' * 300}</a>", tmp_path)

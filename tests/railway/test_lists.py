@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from fumikiri.files.diagnostics import InputError
 from fumikiri.railway.line import Direction, Stretch
 from tests.support.sim import complaints, line_text, make_line
 from tests.support.tools import shared_data
@@ -92,3 +93,10 @@ def test_a_real_line_loads_from_its_files_as_published():
     assert (line.crossings[0].at_m, line.crossings[-1].at_m) == (153_586, 393_399)
     [in_the_100_section] = [each for each in line.crossings if each.at_m == 231_209]
     assert in_the_100_section.start_m[Direction.OUTBOUND] == 834
+
+
+def test_two_columns_may_share_a_name_unless_it_is_used(load):
+    table = "name,at,remarks,Remarks\nC,2300 m,old,new\n"
+    assert [each.name for each in load("crossings: l.csv", "l.csv", table).crossings] == ["C"]
+    with pytest.raises(InputError, match="F005: there are two columns called 'Start'"):
+        load("crossings: l.csv", "l.csv", table.replace("remarks,Remarks", "start,Start"))

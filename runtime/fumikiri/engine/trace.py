@@ -110,6 +110,7 @@ class _StimulusReader:
     def _slot_for(self, column: int, name: str, layout: Layout) -> Slot | None:
         slot = layout.find(name)
         if slot is not None and is_settable(slot):
+            self._table.column(name)  # It refuses a second column for the same input.
             return slot
         if slot is None and name.casefold() in _REMARK_COLUMNS:
             return None

@@ -26,20 +26,12 @@ from pydantic_core import PydanticCustomError
 from fumikiri.files import paths
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
+from fumikiri.files.model_hints import SHAPES, explain_bad_value, is_only_a_consequence
 from fumikiri.files.text import nearby_file_hint
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence, read_yaml
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
-
-_SHAPES = {
-    **dict.fromkeys(("list_type", "tuple_type"), "a list"),
-    **dict.fromkeys(("dict_type", "model_type", "model_attributes_type"), "keys and values"),
-    **dict.fromkeys(("int_parsing", "int_type"), "a whole number"),
-    **dict.fromkeys(("float_parsing", "float_type", "finite_number"), "a number"),
-    **dict.fromkeys(("bool_parsing", "bool_type"), "true or false"),
-    "string_type": "a single value",
-}
 
 
 class FileModel(BaseModel):
@@ -205,7 +197,8 @@ def _pair_of(mapping: Mapping, key: str) -> tuple[Scalar, Node] | None:
 
 def _most_telling(details: list[ErrorDetails], root: Node) -> Iterator[ErrorDetails]:
     """Leave out the complaints of a union's other branches, and of a key that is only misspelt."""
-    telling = [detail for detail in details if detail["type"] not in _SHAPES]
+    details = [detail for detail in details if not is_only_a_consequence(detail)]
+    telling = [detail for detail in details if detail["type"] not in SHAPES]
     explained = {
         id(_locate(root, detail["loc"][:length])[1])
         for detail in telling
@@ -219,7 +212,7 @@ def _most_telling(details: list[ErrorDetails], root: Node) -> Iterator[ErrorDeta
     for detail in details:
         location = detail["loc"]
         node = _locate(root, location)[1]
-        if detail["type"] in _SHAPES or (detail["type"] == "missing" and isinstance(node, Scalar)):
+        if detail["type"] in SHAPES or (detail["type"] == "missing" and isinstance(node, Scalar)):
             if id(node) not in explained or detail["type"] == "missing":
                 explained.add(id(node))
                 yield detail
@@ -241,20 +234,6 @@ def _report(detail: ErrorDetails, root: Node, problems: Diagnostics) -> None:
     elif kind == "key_twice":
         problems.error(FileCode.DUPLICATE_KEY, detail["msg"], node.position, "keep one")
     else:
-        message, hint = _explain(detail)
-        problems.error(FileCode.BAD_VALUE, message, node.position, hint)
-
-
-def _explain(detail: ErrorDetails) -> tuple[str, str]:
-    """A message and a hint for a bad value. A validator's error gives its hint after a `; `."""
-    kind, given = detail["type"], detail["input"]
-    if kind in _SHAPES:
-        found = f", not '{given}'" if isinstance(given, str) else ""
-        return f"expected {_SHAPES[kind]} here{found}", ""
-    if kind in ("literal_error", "enum"):
-        expected = str(detail["ctx"]["expected"])
-        hint = did_you_mean(str(given), expected.split("'")[1::2])
-        return f"'{given}' is not one of {expected}", hint
-    text = detail["msg"].removeprefix("Value error, ").replace("Input should", "this must")
-    message, _, hint = text.partition("; ")
-    return message[:1].lower() + message[1:] if kind != "value_error" else message, hint
+        message, hint = explain_bad_value(detail)
+        where = key.position if kind in ("too_long", "too_short") else node.position
+        problems.error(FileCode.BAD_VALUE, message, where, hint)

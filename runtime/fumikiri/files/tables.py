@@ -19,6 +19,7 @@ from fumikiri.files.text import MEGABYTE, read_text
 MAX_BYTES = 64 * MEGABYTE
 MAX_TITLE_ROWS = 30
 MAX_LINE_LENGTH = 1_000_000
+MAX_CELL_LENGTH = csv.field_size_limit()
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 _DELIMITERS = ",;\t|"
@@ -50,9 +51,15 @@ class Table:
         return self.delimiter == ";"
 
     def column(self, name: str) -> int | None:
-        """The index of the column called `name`, in any letter case."""
-        names = [_fold(cell) for cell in self.header.cells]
-        return names.index(_fold(name)) if _fold(name) in names else None
+        """The index of the column called `name`, in any letter case.
+
+        Raises `InputError` if there are two. Columns that nobody asks for may share a name.
+        """
+        found = [i for i, cell in enumerate(self.header.cells) if _fold(cell) == _fold(name)]
+        if len(found) > 1:
+            message = f"there are two columns called '{self.header.cells[found[1]]}'"
+            raise InputError.of(FileCode.DUPLICATE_KEY, message, self.at(self.header, found[1]))
+        return found[0] if found else None
 
     def at(self, row: Row, column: int) -> Position:
         """Where a cell is."""
@@ -142,7 +149,8 @@ def _table(
     header = next(rows)
     width = max(index for index, cell in enumerate(header.cells) if cell) + 1
     table = Table(path, Row(header.cells[:width], header.line, header.source), [], delimiter)
-    _refuse_repeated_columns(table)
+    for name in required:
+        table.column(name)
     for row in rows:
         if any(row.cells[width:]):
             message = f"this row has {len(row.cells)} cells, but the header has {width}"
@@ -200,15 +208,15 @@ def _rows(path: Path, lines: Iterator[str], delimiter: str, first: int) -> Itera
             line += len(taken)
             taken.clear()
     except csv.Error as error:
-        position = Position(path, line, source_line=taken[0])
-        message = f"cannot read this row: {error}"
-        raise InputError.of(FileCode.BAD_ROW, message, position, "check its quotes") from error
+        raise _bad_row(str(error), Position(path, line, source_line=taken[0])) from error
 
 
-def _refuse_repeated_columns(table: Table) -> None:
-    seen: set[str] = set()
-    for index, name in enumerate(table.header.cells):
-        if name and _fold(name) in seen:
-            message = f"there are two columns called '{name}'"
-            raise InputError.of(FileCode.DUPLICATE_KEY, message, table.at(table.header, index))
-        seen.add(_fold(name))
+def _bad_row(words: str, where: Position) -> InputError:
+    """The error for what the csv module said."""
+    if "field limit" in words:
+        message = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters"
+        return InputError.of(FileCode.TOO_LARGE, message, where, "see that its quote is closed")
+    if "end of data" in words:
+        return InputError.of(FileCode.BAD_ROW, "a quote in this row is never closed", where)
+    hint = 'inside quotes, write a quote twice: ""'
+    return InputError.of(FileCode.BAD_ROW, "text follows a cell's closing quote", where, hint)

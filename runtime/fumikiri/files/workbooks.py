@@ -12,6 +12,7 @@ from typing import Any
 
 import openpyxl
 
+from fumikiri.files.archives import open_archive, unpack
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.text import MEGABYTE, read_bytes
@@ -20,6 +21,7 @@ MAX_UNPACKED_BYTES = 32 * MEGABYTE
 MAX_ROWS = 100_000
 MAX_COLUMNS = 256
 
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _ROW = re.compile(rb"<(?:\w{1,8}:)?row[ >]")
 _NO_RESULT = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -29,11 +31,20 @@ _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
 
 def read_sheets(path: Path) -> list[Iterator[str]]:
     """The lines of each sheet that is not hidden: one for each row, read only when asked for."""
-    content = io.BytesIO(read_bytes(path, MAX_UNPACKED_BYTES))
+    content = read_bytes(path, MAX_UNPACKED_BYTES)
+    if (archive := open_archive(content)) is None:
+        is_old = content.startswith(_COMPOUND_FILE)
+        cause = (
+            "has a password, or is in the old .xls form"
+            if is_old
+            else "is no .xlsx file, or is cut short"
+        )
+        raise _unreadable(cause, path)
+    with archive:
+        _inspect(archive, path)
     with _reading(path):
-        with zipfile.ZipFile(content) as archive:
-            _inspect(archive, path)
-        sheets = openpyxl.load_workbook(content, read_only=True, data_only=True).worksheets
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = book.worksheets
         return [_lines(sheet, path) for sheet in sheets if sheet.sheet_state == "visible"]
 
 
@@ -42,23 +53,25 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
-        raise
     except Exception as error:  # openpyxl raises whatever its parsers happen to raise
-        hint = "save it again as .xlsx without a password, or as CSV"
-        raise InputError.of(
-            FileCode.UNREADABLE, f"cannot read the workbook: {error}", Position(path), hint
-        ) from error
+        raise _unreadable("is damaged, or is no spreadsheet", path) from error
+
+
+def _unreadable(cause: str, path: Path) -> InputError:
+    hint = "save it again as .xlsx without a password, or as CSV"
+    return InputError.of(
+        FileCode.UNREADABLE, f"cannot read the workbook: it {cause}", Position(path), hint
+    )
 
 
 def _inspect(archive: zipfile.ZipFile, path: Path) -> None:
     """Refuse what would be slow to parse, or would pass for an empty cell."""
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise _too_large(path)
-    for name in archive.namelist():
-        part = archive.read(name)
-        if b"<!ENTITY" in part and name.endswith((".xml", ".rels")):
-            raise ValueError("XML entities are not allowed")
+    for member in archive.infolist():
+        part = unpack(archive, member, path)
+        if b"<!ENTITY" in part and member.filename.endswith((".xml", ".rels")):
+            raise _unreadable("defines XML entities, which are not allowed", path)
         if len(_ROW.findall(part)) > MAX_ROWS:
             raise _too_large(path)
         if b"</f>" in part and (found := _NO_RESULT.search(part)):

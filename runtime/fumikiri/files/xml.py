@@ -10,15 +10,17 @@ from lxml import etree
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.text import MEGABYTE, decode, encoding_of, read_bytes, with_plain_line_ends
+from fumikiri.files.xml_hints import explain_xml_error
 
 MAX_BYTES = 64 * MEGABYTE
 MAX_MARKS = 6_000_000
-"""How many tags and attributes a file may have. The parser itself refuses nesting past 256."""
+"""How many tags and attributes a file may have."""
 
 Element: TypeAlias = etree._Element
 
 _MARKS_WORTH_A_TRIAL = 500_000
 _DOCTYPE = re.compile(r"<!(?:DOCTYPE|ENTITY)")
+_LATE_DECLARATION = re.compile(r"\A(\s+)(<\?xml[^<>]*>)")
 _DECLARED = re.compile(rb"""\s*<\?xml[^<>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -42,14 +44,16 @@ def parse_xml(text: str, path: Path) -> Element:
         raise InputError.of(FileCode.SYNTAX, message, where, "remove it")
     marks = text.count("<") + text.count("=")
     _refuse_too_many(marks, path)
-    content = text.lstrip().encode(errors="replace")
+    # Nothing may stand before the declaration. Moving it up keeps every other line's number.
+    content = _LATE_DECLARATION.sub(r"\2\1", text).encode(errors="replace")
     try:
         if marks > _MARKS_WORTH_A_TRIAL:
             _parse(content, _NoTree())
         return _parse(content, None)
     except etree.XMLSyntaxError as error:
         where = Position(path, error.lineno or 1, error.offset or 1)
-        raise InputError.of(FileCode.SYNTAX, f"this is not XML: {error.msg}", where) from None
+        code, message, hint = explain_xml_error(error.msg)
+        raise InputError.of(code, message, where, hint) from None
 
 
 def local_name(element: Element) -> str:

@@ -13,6 +13,21 @@ _SLIPS = (
     (re.compile(r"(?<=[\[ ,])!"), TAG_HINT),
     (re.compile(r":[{\[]"), "put a space after the colon"),
 )
+_MAX_KEY_LENGTH = 1024
+_CAUSES = {
+    "expected ',' or '\\]'": "a comma or a closing ] is missing",
+    "expected ',' or '}'": "a comma or a closing } is missing",
+    "expected ':'": "a key has no colon after it",
+    "mapping values": "a colon stands where no key can",
+    "expected key|expected '-'|block end|sequence entries": "this does not fit what is above it",
+    "node content": "a value is missing",
+    "cannot start any token": "a value cannot start with this character, unless it is in quotes",
+    "escape|hexdecimal|hexadecimal": "a backslash between double quotes must be written twice",
+    "end of stream|document (indicator|separator)": "a quote is never closed",
+    "tab character": "a tab is used to indent",
+    "alphabetic or numeric": "a value that starts with * or & needs quotes",
+    "document start": "more follows after the end of the document",
+}
 _INDEXED_NAME = re.compile(r"\b(\w+) ?\[")
 _QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
 
@@ -25,7 +40,11 @@ def explain_syntax_error(error: Exception, text: str) -> tuple[int, int, str, st
     lines = text.splitlines()
     source = lines[line] if line < len(lines) else ""
     context = error.context or ""
-    message = f"not valid YAML: {error.problem}"
+    if _has_long_key(source):
+        return line, 0, f"a key is longer than the limit of {_MAX_KEY_LENGTH:,} characters", ""
+    problem = error.problem or ""
+    causes = (cause for words, cause in _CAUSES.items() if re.search(words, problem))
+    message = f"not valid YAML: {next(causes, 'it is malformed here')}"
     indexed = _INDEXED_NAME.search(_unquoted(source[: column + 1]))
     if indexed and ("flow" in context or "token" in context):
         if indexed[1].upper() == "ARRAY":
@@ -44,9 +63,15 @@ def explain_syntax_error(error: Exception, text: str) -> tuple[int, int, str, st
         return (
             (line, column, message, hint) if source else (opened.line, opened.column, message, hint)
         )
-    if "mapping values" in message:
+    if "mapping values" in problem:
         return line, column, message, "check the indentation, or quote text that contains ': '"
     return line, column, message, "check the indentation and punctuation here"
+
+
+def _has_long_key(source: str) -> bool:
+    """The parser gives up on such a key, and then complains of its colon."""
+    pairs = re.split(r"[,{]", _unquoted(source))
+    return any(pair.strip().find(":") > _MAX_KEY_LENGTH for pair in pairs)
 
 
 def _unquoted(source: str) -> str:

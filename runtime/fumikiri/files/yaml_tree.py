@@ -25,6 +25,7 @@ MAX_ALIASED_NODES = 100_000
 
 _TOO_MANY = f"the file has more than the limit of {MAX_NODES:,} values"
 _TOO_LONG = f"a list has more than the limit of {MAX_ITEMS:,} items"
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _DEPTH_CHANGES: dict[type, int] = {
     **dict.fromkeys((yaml.SequenceStartEvent, yaml.MappingStartEvent), 1),
     **dict.fromkeys((yaml.SequenceEndEvent, yaml.MappingEndEvent), -1),
@@ -97,37 +98,41 @@ def parse_yaml(text: str, path: Path, problems: Diagnostics) -> Node:
     text = text.removeprefix("\ufeff")
     builder = _TreeBuilder(text, path, problems)
     if passed := _limit_passed(text):
-        raise problems.fatal(FileCode.TOO_LARGE, passed, Position(path), "split it")
+        message, event = passed
+        line = event.start_mark.line + 1 if event.start_mark else 1
+        raise problems.fatal(FileCode.TOO_LARGE, message, Position(path, line), "split it")
     try:
         for event in yaml.parse(text, Loader=_Loader):
             builder.take(event)
     except (yaml.YAMLError, UnicodeError) as error:
         line, column, message, hint = explain_syntax_error(error, text)
         position = builder.position(line, column, 1)
+        if "nesting depth" in str(error):  # Looking ahead, the parser met its own limit first.
+            raise problems.fatal(FileCode.TOO_LARGE, _TOO_DEEP, position) from error
         raise problems.fatal(FileCode.SYNTAX, message, position, hint) from error
     if builder.root is None:
         raise problems.fatal(FileCode.EMPTY, "the file is empty", Position(path))
     return builder.root
 
 
-def _limit_passed(text: str) -> str | None:
+def _limit_passed(text: str) -> tuple[str, yaml.Event] | None:
     """Counting takes a fraction of the time and memory of building. Other faults come later."""
     if 4 * sum(map(text.count, ",:-[{")) < MAX_NODES:
         return None
     values = depth = items = 0
     in_top_list = False
     with suppress(yaml.YAMLError, UnicodeError):
-        for kind in map(type, iter(_Loader(text).get_event, None)):
-            change = _DEPTH_CHANGES.get(kind)
+        for event in iter(_Loader(text).get_event, None):
+            change = _DEPTH_CHANGES.get(kind := type(event))
             if change is None:
                 continue
             if change >= 0:
                 if (values := values + 1) > MAX_NODES:
-                    return _TOO_MANY
+                    return _TOO_MANY, event
                 if depth == 1:
                     items, in_top_list = 0, kind is yaml.SequenceStartEvent
                 elif depth == 2 and in_top_list and (items := items + 1) > MAX_ITEMS:
-                    return _TOO_LONG
+                    return _TOO_LONG, event
             if (depth := depth + change) > MAX_DEPTH:
                 break
     return None
@@ -222,8 +227,7 @@ class _TreeBuilder:
 
     def _check_depth(self, added: int, position: Position) -> None:
         if len(self._open) + added > MAX_DEPTH:
-            message = f"nested deeper than the limit of {MAX_DEPTH} levels"
-            raise self._problems.fatal(FileCode.TOO_LARGE, message, position)
+            raise self._problems.fatal(FileCode.TOO_LARGE, _TOO_DEEP, position)
 
     def _count(self, nodes: int, position: Position) -> None:
         self._nodes += nodes

@@ -1,6 +1,5 @@
 """A line file's lists, whether written in place or kept in a table of their own."""
 
-import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
+from fumikiri.files.json_text import parse_json
 from fumikiri.files.models import Document, FileModel, validate
 from fumikiri.files.quantities import parse_distance_m, parse_duration_ms, parse_speed_mps, tidy
 from fumikiri.files.tables import MAX_BYTES, read_table
@@ -101,7 +101,7 @@ def _by_key(
 
 def _read_rows(path: Path, columns: dict[str, str], required: list[str]) -> Iterator[_Record]:
     table = read_table(path, required, stop_after=MAX_ENTRIES + 1)
-    _refuse_too_many(len(table.rows), Position(path))
+    _refuse_too_many(len(table.rows), Position(path, table.rows[-1].line if table.rows else 1))
     indexes = {key: i for key, name in columns.items() if (i := table.column(name)) is not None}
     for row in table.rows:
         cells = {
@@ -118,13 +118,10 @@ def _read_features(path: Path, columns: dict[str, str], required: list[str]) -> 
     text = read_text(path, MAX_BYTES)
     # Parsing is slow, so count first. The collection's `crs` has properties too.
     _refuse_too_many(text.count('"properties"') - 1, Position(path))
+    collection = parse_json(text, path)
     try:
-        collection = json.loads(text, parse_float=str, parse_int=str)
         features = [dict(feature["properties"]) for feature in collection["features"]]
-    except json.JSONDecodeError as error:
-        position = Position(path, error.lineno, error.colno)
-        raise InputError.of(FileCode.SYNTAX, f"this is not JSON: {error.msg}", position) from None
-    except (KeyError, TypeError, ValueError, RecursionError):
+    except (KeyError, TypeError, ValueError):
         message = "this is not a GeoJSON collection of features with properties"
         raise InputError.of(RailwayCode.BAD_LIST, message, Position(path)) from None
     _refuse_too_many(len(features), Position(path))

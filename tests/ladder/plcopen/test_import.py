@@ -236,7 +236,7 @@ def test_the_command_writes_what_it_can_names_the_rest_and_overwrites_nothing(tm
     ("text", "cause"),
     [
         ('<!DOCTYPE a [<!ENTITY b "c">]><project>&b;</project>', "DOCTYPE"),
-        ("<a>" * 300 + "</a>" * 300, "this is not XML"),
+        ("<a>" * 300 + "</a>" * 300, "limit of 256 levels"),
         ("<project><a></project>", "this is not XML"),
         ("<html/>", "not a PLCopen"),
         ("<" * 6_000_001, "6,000,000 tags"),
@@ -246,6 +246,20 @@ def test_the_command_writes_what_it_can_names_the_rest_and_overwrites_nothing(tm
 def test_what_is_not_a_project_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         imported(text)
+
+
+@pytest.mark.parametrize(
+    ("length", "refusal"), [(99, ""), (101, "more than 100 elements in a row")]
+)
+def test_a_long_row_of_blocks_is_imported_up_to_the_limit(length, refusal):
+    numbers = range(2, length + 2)
+    row = (block(n, "CTUD", "QU QD", f"N{n}", CD=f"{n - 1}.QD") for n in numbers)
+    local = " ".join(f"N{n}:CTUD" for n in numbers)
+    main = pou(
+        read(1, "A"), *row, coil(999, "Q", f"{length + 1}.QD"), input="A", output="Q", local=local
+    )
+    problems = imported(project(main))[1]
+    assert refusal in problems if refusal else problems == ""
 
 
 def test_a_pou_s_name_cannot_lead_out_of_the_folder():

@@ -1,6 +1,8 @@
 """A PLCopen file as the files of a Fumikiri project. Nothing is dropped without a message."""
 
+import sys
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from fumikiri.ladder.plcopen.reading.census import report_unread
 from fumikiri.ladder.plcopen.reading.declarations import Declaration
 from fumikiri.ladder.plcopen.reading.diagram import read_nodes
 from fumikiri.ladder.plcopen.reading.interface import Interface, spelled
+from fumikiri.ladder.plcopen.reading.pins import MAX_CHAIN
 from fumikiri.ladder.plcopen.reading.project import Pou, Project, read_project
 from fumikiri.ladder.plcopen.reading.scope import Scope, item_type, stand_in_for
 from fumikiri.ladder.plcopen.reading.translation import translate
@@ -24,6 +27,7 @@ from fumikiri.ladder.plcopen.reading.translation import translate
 INCOMPLETE = ".incomplete"
 """Added to the name of a file that lacks part of its POU, so that nothing runs it by mistake."""
 
+_CALLS_PER_ELEMENT = 30
 _TYPES_FILE = "data-types.yaml"
 _SECTIONS = (Section.PARAM, Section.INPUT, Section.OUTPUT, Section.LOCAL)
 
@@ -46,7 +50,7 @@ class _Draft:
 
 def import_project(text: str, path: Path, problems: Diagnostics) -> dict[str, str]:
     """Each file's text by its name. Errors in `problems` say what is missing from them."""
-    with collector_paused():
+    with collector_paused(), _room_to_follow_wires():
         project = read_project(text, path, problems)
         drafts = [d for pou in project.pous.values() if (d := _draft(pou, project, problems))]
         _warn_of_shared_globals(drafts, problems)
@@ -60,6 +64,17 @@ def import_project(text: str, path: Path, problems: Diagnostics) -> dict[str, st
             header = "# Part of this POU could not be imported. Finish it, then rename this file.\n"
             files[draft.file + INCOMPLETE] = header + draft.text
     return files
+
+
+@contextmanager
+def _room_to_follow_wires() -> Iterator[None]:
+    """The longest row that is allowed takes more nested calls than Python allows by default."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(before + MAX_CHAIN * _CALLS_PER_ELEMENT)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
 
 
 def _draft(pou: Pou, project: Project, problems: Diagnostics) -> _Draft | None:
