@@ -8,13 +8,16 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.live import past
 from fumikiri.live.past import Past
 from fumikiri.live.project import load_project
+from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.contract import Span
 from fumikiri.record.recorder import Recorder
 from tests.support.controllers import conveyor
 from tests.support.opcua import eventually
+from tests.support.recordings import Run
 
 pytestmark = pytest.mark.anyio
 EVERYTHING = Span(None, None, 10)
+LOCAL = "Occupied"
 
 
 @pytest.fixture
@@ -63,3 +66,29 @@ async def test_a_question_that_takes_too_long_is_refused_and_its_reader_ended(co
 async def test_a_controller_that_records_nothing_says_so(tmp_path):
     with pytest.raises(RefusedError, match="turned off"):
         await Past(tmp_path / "recording.db", is_recorded=False).samples("Motor", EVERYTHING)
+
+
+@pytest.fixture(scope="module")
+def long_recording(tmp_path_factory):
+    path = tmp_path_factory.mktemp("long") / "recording.db"
+    with Run(path, scan_ms=500) as run:
+        for _ in range(400):
+            run.train()
+    return path
+
+
+async def test_a_short_question_does_not_wait_for_long_ones(long_recording, monkeypatch):
+    monkeypatch.setattr(past, "MAX_QUESTIONS", 4)
+    recorded, whole = Past(long_recording), Span(None, None, 10**6)
+    tidying = asyncio.create_task(recorded.look_after_reader(lambda: None))
+    await recorded.events(EVERYTHING)
+    oldest, *others = [asyncio.create_task(recorded.samples(LOCAL, whole)) for _ in range(4)]
+    await asyncio.sleep(0)
+    assert await recorded.samples(LOCAL, Span(None, None, 1))
+    assert not any(task.done() for task in others)
+    with pytest.raises(RefusedError, match="too many are reading"):
+        await oldest
+    first, *rest = await asyncio.gather(*others)
+    assert len(first) >= 400
+    assert rest == [first, first]
+    await end_tasks([tidying])

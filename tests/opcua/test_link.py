@@ -1,7 +1,8 @@
 import asyncio
-from contextlib import aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager, suppress
 
 import pytest
+from asyncua import Client
 from structlog.testing import capture_logs
 
 from fumikiri.opcua import link, transport
@@ -161,3 +162,32 @@ async def test_a_subscriber_is_told_when_its_controller_goes_silent(cable):
         with pytest.raises(ConnectionFailedError, match="may be frozen"):
             await next_change(batches)
         cable.flowing.set()
+
+
+async def test_a_connection_that_stays_alive_and_brings_no_telegram_is_made_again(
+    plant, cable, own, monkeypatch
+):
+    monkeypatch.setattr(link, "QUIET_S", 0.1)
+    await plant.server.send_telegram("D", b"last")
+    with capture_logs() as logs:
+        async with following("C", cable.address, own) as received:
+            await eventually(lambda: len(received) == 2)
+    assert logged(logs, "it sends no telegram")
+
+
+@pytest.mark.parametrize("fault", ["stray cancellation", "swallowed timeout"])
+async def test_no_slip_of_the_library_ends_the_link(plant, own, monkeypatch, fault):
+    async def slip(*_):
+        monkeypatch.undo()
+        if fault == "stray cancellation":
+            raise asyncio.CancelledError
+        with suppress(asyncio.CancelledError):
+            await asyncio.sleep(3600)
+        await asyncio.sleep(3600)
+
+    monkeypatch.setattr(Client, "connect", slip)
+    monkeypatch.setattr(transport, "CONNECT_TIMEOUT_S", 0.5)
+    monkeypatch.setattr(link, "QUIET_S", 0.1)
+    await plant.server.send_telegram("D", b"still here")
+    async with following("C", plant.server.url, own) as received:
+        await eventually(lambda: received)
