@@ -193,6 +193,12 @@ def test_a_module_that_went_unfed_for_its_watchdogs_time_is_shown_as_lost(tmp_pa
         scan.wait_until_healthy()
 
 
+@pytest.fixture
+def brief_stop(monkeypatch):
+    monkeypatch.setattr("fumikiri.modbus.poller.STOP_MS", 800)
+
+
+@pytest.mark.usefixtures("brief_stop")
 def test_a_stop_gives_up_on_a_silent_unit_and_still_makes_its_neighbour_safe(tmp_path):
     one, two = Device(), Device()
     before = set(threading.enumerate())
@@ -206,6 +212,20 @@ def test_a_stop_gives_up_on_a_silent_unit_and_still_makes_its_neighbour_safe(tmp
         assert (list(unconfirmed), two.bits[0]) == (["one"], 0)
         assert "the time that a stop allows" in unconfirmed["one"]
     wait_until(lambda: set(threading.enumerate()) <= before, "the threads to end", timeout=5)
+
+
+@pytest.mark.usefixtures("brief_stop")
+def test_a_unit_that_falls_silent_at_the_stop_cannot_take_its_neighbours_time(tmp_path):
+    one, two = Device(), Device()
+
+    def deaf_to_off(frame):
+        return None if one.bits[0] and frame[7:] == b"\5\0\0\0\0" else one(frame)
+
+    with MockModule(gateway(deaf_to_off, two)) as mock:
+        with scanning(two_units(tmp_path, mock.port, "timeout: 10 s, watchdog: none")) as scan:
+            scan.set(X=True, Y=True)
+            wait_until(lambda: one.bits[0] and two.bits[0])
+        assert (one.bits[0], two.bits[0]) == (1, 0)
 
 
 def test_a_stop_waits_out_a_busy_module(tmp_path):

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from fumikiri.files.diagnostics import InputError
+from fumikiri.modbus.probe import probe_modules
 from fumikiri.modbus.simulated import serve_in_thread
 from tests.support.modbus import make_map, scanning
 from tests.support.tools import COMMAND, fumikiri, wait_until
@@ -102,7 +104,8 @@ def test_a_pulse_that_is_interrupted_leaves_its_output_safe(bench, io):
 def test_writing_by_hand_is_refused_while_a_controller_owns_the_module(bench, io):
     with scanning(bench):
         done = fumikiri("io", "pulse", bench.path, "Motor", "--yes")
-        assert fumikiri("io", "probe", bench.path, "--write").returncode == 2
+        with pytest.raises(InputError, match="is owned by"):
+            probe_modules(bench, write=True)
     assert done.returncode == 2
     assert "is owned by" in done.stderr
     assert not any(value for _, _, value in io.devices["cabinet"].writes)
