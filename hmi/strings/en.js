@@ -345,6 +345,8 @@ export default {
   "event.guard_ended": "Guard ended",
   "event.scan_started": "Scan started",
   "event.scan_down": "Scan down",
+  "event.input_invalid": "Input invalid",
+  "event.input_valid": "Input valid again",
   "event.service_down": "Service down",
   "event.service_back": "Service back",
   "event.login": "Login",

@@ -361,6 +361,8 @@ export default {
   "event.guard_ended": "変更時保護の終了",
   "event.scan_started": "スキャン開始",
   "event.scan_down": "スキャン停止",
+  "event.input_invalid": "入力値異常",
+  "event.input_valid": "入力値復旧",
   "event.service_down": "サービス停止",
   "event.service_back": "サービス復旧",
   "event.login": "ログイン",

@@ -108,4 +108,5 @@ def _outline(state: Running | Down) -> object:
         return state
     status = state.snapshot.status
     usable = [link.usable for link in status.links]
-    return state.snapshot.inputs.lost, usable, status.forces, status.alarms, status.broken
+    inputs = state.snapshot.inputs
+    return inputs.lost, inputs.invalid, usable, status.forces, status.alarms, status.broken

@@ -10,6 +10,7 @@ from fumikiri.controller.events import Event, EventKind
 from fumikiri.live.keeper import Down, Running
 from fumikiri.live.retention import Retention
 from fumikiri.live.scan import messages
+from fumikiri.modbus.driver import Inputs
 from fumikiri.record.batch import Batch
 from fumikiri.record.recorder import Recorder
 
@@ -75,8 +76,9 @@ class Witness:
             priority = "real-time" if now.snapshot.realtime else "ordinary"
             detail = f"process {now.process_id}, {priority} priority"
             self.note("scan_started", now.snapshot.status.logic_hash, detail)
-        lost_before = before.snapshot.inputs.lost if isinstance(before, Running) else {}
-        self._note_modules(lost_before, now.snapshot.inputs.lost)
+        was = before.snapshot.inputs if isinstance(before, Running) else Inputs({}, frozenset(), {})
+        self._note_faults(was.lost, now.snapshot.inputs.lost, "module_lost", "module_back")
+        self._note_faults(was.invalid, now.snapshot.inputs.invalid, "input_invalid", "input_valid")
 
     def heard(self, message: messages.FromScan) -> None:
         """Send one of the scan's messages where it belongs."""
@@ -102,11 +104,13 @@ class Witness:
         if self._recorder:
             self._recorder.log(kind, subject, detail, user)
 
-    def _note_modules(self, before: Mapping[str, str], now: Mapping[str, str]) -> None:
-        for module in before.keys() - now.keys():
-            self.note("module_back", module)
-        for module in now.keys() - before.keys():
-            self.note("module_lost", module, now[module], is_fault=True)
+    def _note_faults(
+        self, before: Mapping[str, str], now: Mapping[str, str], begun: str, ended: str
+    ) -> None:
+        for subject in before.keys() - now.keys():
+            self.note(ended, subject)
+        for subject in now.keys() - before.keys():
+            self.note(begun, subject, now[subject], is_fault=True)
 
 
 def _log_step_event(event: Event) -> None:
