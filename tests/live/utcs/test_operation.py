@@ -34,17 +34,18 @@ class Stage:
 
     def __init__(self, centre_file):
         self.config, self.now_ms = load_centre(centre_file), 0
-        self.traffic = self._identity().port_of(TRAFFIC_CONTROL)
+        self.traffic = self.identity().port_of(TRAFFIC_CONTROL)
         self.has_radio, self.networks, self.sent = True, NETWORKS, []
+        self.interfere = lambda: None
         self.start_train(TRAIN)
         self.restart()
 
     def start_train(self, schedule, address=HOME):
         way = self.config.plan.graph.ways[schedule.direction]
-        self.unit, self.listed = OnBoard(schedule, way, self._identity()), [schedule]
+        self.unit, self.listed = OnBoard(schedule, way, self.identity()), [schedule]
         self.head_m, self.address = 0.0, address
 
-    def _identity(self):
+    def identity(self):
         return Identity(self.config.plan.layout, self.config.keys, new_boot_id())
 
     @property
@@ -61,6 +62,7 @@ class Stage:
         async def cycles():
             for _ in range(seconds * 1000 // CYCLE_MS):
                 self.now_ms += CYCLE_MS
+                self.interfere()
                 self._report()
                 meanwhile()
                 for peer, data in await self.operation.cycle():
@@ -329,4 +331,21 @@ def test_a_list_with_no_runs_as_the_first_release_sent_it_is_served(stage):
     released = [{k: v for k, v in each.items() if not k.endswith("run")} for each in entries]
     assert unpack_trains(b"\x01" + zlib.compress(json.dumps(released).encode()), 0) == stage.listed
     stage.run(10)
+    assert stage.unit.limit_m > 0
+
+
+def test_recordings_played_at_both_ends_do_not_keep_a_train_and_the_centre_apart(stage):
+    def recording(port):
+        return [port.channel.send(b"", now_ms) for now_ms in range(0, 50_000, 500)]
+
+    peer, (one, two, three) = stage.unit.peer, (stage.identity() for _ in range(3))
+    of_trains = recording(one.port_of(peer)), recording(two.port_of(peer))
+    of_a_centre = recording(three.port_to(peer))
+
+    def replay():
+        for each in of_trains:
+            stage.operation.hear_datagram("B", datagram(peer, each.pop(0)), ELSEWHERE)
+
+    stage.interfere = lambda: stage.unit.hear_radio("A", of_a_centre.pop(0), stage.now_ms)
+    stage.run(15, replay)
     assert stage.unit.limit_m > 0

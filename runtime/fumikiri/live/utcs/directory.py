@@ -62,6 +62,27 @@ class _Route:
             self.former = address
 
 
+@dataclass(slots=True)
+class _Turns:
+    """An answer echoes one boot of a peer. They take turns, so no recording gets every answer."""
+
+    next_boot: int | None = None
+    answered_ms: dict[int, int] = field(default_factory=dict)
+
+    def claim(self, boot_id: int) -> bool:
+        """Take the next answer, unless a boot that has waited longer wants it."""
+        last_ms = self.answered_ms.get
+        if self.next_boot is None or last_ms(boot_id, -1) <= last_ms(self.next_boot, -1):
+            self.next_boot = boot_id
+        return self.next_boot == boot_id
+
+    def answer(self, now_ms: int) -> None:
+        if self.next_boot is not None:
+            self.answered_ms[self.next_boot], self.next_boot = now_ms, None
+        if len(self.answered_ms) > _MAX_BOOTS:
+            del self.answered_ms[min(self.answered_ms, key=self.answered_ms.__getitem__)]
+
+
 class Directory:
     """Judges each datagram's telegram before a channel does, and says where answers go."""
 
@@ -71,6 +92,7 @@ class Directory:
         self._identity = identity
         self._destination = fingerprint(CENTRE), fingerprint(identity.layout)
         self._routes: defaultdict[tuple[str, str], _Route] = defaultdict(_Route)
+        self._turns: defaultdict[str, _Turns] = defaultdict(_Turns)
 
     def admits(self, peer: str, network: str, data: bytes, sender: Sender, now_ms: int) -> bool:
         """Whether the peer made this telegram, and it may be news on that network."""
@@ -94,7 +116,7 @@ class Directory:
         else:
             route.callers[telegram.boot_id] = sender
         route.note(telegram, now_ms)
-        return True
+        return is_fresh or self._turns[peer].claim(telegram.boot_id)
 
     def address_of(self, peer: str, network: str) -> Sender | None:
         """Where the peer was last proved to be."""
@@ -105,6 +127,7 @@ class Directory:
         """Where the next telegram for a peer goes. Each unproved caller is in this once."""
         if (route := self._routes.get((peer, network))) is None:
             return set()
+        self._turns[peer].answer(now_ms)
         recipients = set(route.callers.values())
         route.callers.clear()
         if route.present:
@@ -118,6 +141,7 @@ class Directory:
         oldest_ms = now_ms - _FORGET_AFTER_MS
         for key in [key for key, route in self._routes.items() if route.heard_ms < oldest_ms]:
             del self._routes[key]
+            self._turns.pop(key[0], None)
 
     def _refuse(self, why: Refusal, now_ms: int) -> bool:
         self.refused[why] += 1
