@@ -42,3 +42,12 @@ async def plant(open_plant):
     open_plant.recorded.clear()
     await open_plant.run(PROGRAM)
     return open_plant
+
+
+@pytest.fixture
+async def no_alarm_left(open_plant):
+    yield
+    await open_plant.server.publish_alarms([])
+    async with open_plant.client("operator") as client:
+        for alarm in await client.alarms():
+            await client.acknowledge(alarm)

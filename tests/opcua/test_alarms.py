@@ -9,6 +9,7 @@ from fumikiri.opcua.alarms import MAX_ALARMS, AlarmList
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.contract import Alarm, Severity
 from tests.support.opcua import NOON, eventually
+from tests.support.raw_opcua import field
 
 pytestmark = pytest.mark.anyio
 Ids = ua.ObjectIds
@@ -17,22 +18,13 @@ FORCE = Alarm("Force #1", "Motor is forced", Severity.LOW)
 
 
 @pytest.fixture
-async def plant(plant):
-    yield plant
-    await plant.server.publish_alarms([])
-    async with plant.client("operator") as client:
-        for alarm in await client.alarms():
-            await client.acknowledge(alarm)
+def plant(plant, no_alarm_left):
+    return plant
 
 
 class Inbox(list):
     def event_notification(self, event):
         self.append(event)
-
-
-def field(*path):
-    names = [ua.QualifiedName(name) for name in path]
-    return ua.SimpleAttributeOperand(ua.NodeId(Ids.BaseEventType), names, ua.AttributeIds.Value)
 
 
 @asynccontextmanager

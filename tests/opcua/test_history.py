@@ -18,12 +18,12 @@ def plant(plant):
 
 @pytest.mark.parametrize(
     ("start", "end", "expected"),
-    [(2, 4, [2, 3, 4]), (4, 2, [4, 3, 2]), (8, None, [8, 9]), (None, 1, [1, 0]), (20, 30, [])],
+    [(2, 4, [2, 3]), (4, 2, [4, 3]), (8, None, [8, 9]), (None, 1, [1, 0]), (20, 30, [])],
 )
 async def test_history_runs_in_the_direction_that_its_times_give(plant, start, end, expected):
     times = [time and after_noon(time) for time in (start, end)]
     async with plant.scada() as client:
-        values = await plant.node(client, "Small").read_raw_history(*times)
+        values = await plant.node(client, "Small").read_raw_history(*times, return_bounds=False)
     assert [value.Value for value in values] == [
         ua.Variant(n, ua.VariantType.Int16) for n in expected
     ]
@@ -69,7 +69,7 @@ async def test_recorded_events_are_read_by_method_and_as_event_history(plant):
     async with plant.client() as client:
         assert await client.events(Span(None, None, 2, newest_first=True)) == plant.logged[:0:-1]
     async with plant.scada() as client:
-        events = await plant.node(client).read_event_history(after_noon(1), after_noon(2))
+        events = await plant.node(client).read_event_history(after_noon(1), after_noon(3))
     assert [event.Message.Text for event in events] == [
         "force_set: Motor 1 by anna",
         "force_set: Motor 2 by anna",

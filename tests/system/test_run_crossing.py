@@ -92,7 +92,8 @@ def test_a_train_works_the_lamps_the_gates_and_the_counter_and_is_in_the_history
     assert rig.changes.index(("LampsOff", False)) < rig.changes.index(("GatesHeldUp", False))
     rig.wait_until(lambda: scada("values") == [0, 1, 0], "the train to be counted out")
     period = began.isoformat(), (began + timedelta(hours=1)).isoformat()
-    rig.wait_until(lambda: scada("history", "C.OutboundTrains", *period) == [0, 1, 0], "history")
+    bounded = [0, 1, 0, None]  # node-opcua asks for bounds, and the future holds none.
+    rig.wait_until(lambda: scada("history", "C.OutboundTrains", *period) == bounded, "history")
 
 
 def test_a_detector_fault_is_alarmed_acknowledged_and_recovered_from(rig, scada):

@@ -48,8 +48,12 @@ class AlarmList:
 
     def acknowledge(self, state: AlarmState, user: str, comment: str, now: datetime) -> Change:
         """Note that a user has seen an alarm."""
-        seen = replace(state, acknowledged_by=user, comment=comment)
-        return self._keep(seen, "alarm_acknowledged", now, user)
+        seen = replace(state, acknowledged_by=user, comment=comment or state.comment)
+        return self._keep(seen, "alarm_acknowledged", now, user, comment)
+
+    def comment(self, state: AlarmState, user: str, comment: str, now: datetime) -> Change:
+        """Note what a user says of an alarm."""
+        return self._keep(replace(state, comment=comment), "alarm_commented", now, user, comment)
 
     def _raise(self, alarm: Alarm, now: datetime) -> Change:
         self._states.pop(alarm.key, None)
@@ -70,12 +74,14 @@ class AlarmList:
         )
         return self._keep(state, "alarm_raised", now)
 
-    def _keep(self, state: AlarmState, kind: str, now: datetime, user: str = "") -> Change:
+    def _keep(
+        self, state: AlarmState, kind: str, now: datetime, user: str = "", comment: str = ""
+    ) -> Change:
         event_id = state.event_id[:_OCCURRENCE_DIGITS] + secrets.token_hex(8)
         state = replace(state, changed_at=now, event_id=event_id)
         if state.active or state.acknowledged_by is None:
             self._states[state.key] = state
         else:
             del self._states[state.key]
-        comment = f" ({state.comment})" if user and state.comment else ""
-        return state, Event(now, kind, f"{state.key}: {state.message}{comment}", user)
+        said = f" ({comment})" if comment else ""
+        return state, Event(now, kind, f"{state.key}: {state.message}{said}", user)

@@ -7,6 +7,7 @@ from asyncua import ua
 from asyncua.client.client import Client
 from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIdNames, ObjectIds
+from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.uaerrors import UaError
 
 from fumikiri.opcua import names
@@ -90,11 +91,25 @@ async def _children(client: Client, parents: Sequence[ua.NodeId]) -> list[ua.Ref
         for parent in parents
     ]
     children = []
-    for first in range(0, len(wanted), _NODES_PER_REQUEST):
-        request = ua.BrowseParameters(NodesToBrowse=wanted[first : first + _NODES_PER_REQUEST])
-        for result in await client.uaclient.browse(request):
-            children += result.References or []
+    while wanted:
+        asked, wanted = wanted[:_NODES_PER_REQUEST], wanted[_NODES_PER_REQUEST:]
+        results = await client.uaclient.browse(ua.BrowseParameters(NodesToBrowse=asked))
+        for description, result in zip(asked, results, strict=True):
+            if result.StatusCode.value == StatusCodes.BadNoContinuationPoints:
+                wanted.append(description)  # The answer was full before its turn came.
+            else:
+                children += await _all_pages(client, result)
     return children
+
+
+async def _all_pages(client: Client, result: ua.BrowseResult) -> list[ua.ReferenceDescription]:
+    references = list(result.References or ())
+    while result.ContinuationPoint:
+        request = ua.BrowseNextParameters(False, [result.ContinuationPoint])
+        (result,) = await client.uaclient.browse_next(request)
+        result.StatusCode.check()
+        references += result.References or ()
+    return references
 
 
 async def _read(client: Client, nodes: list[ua.NodeId], attribute: Attribute) -> list[object]:

@@ -3,8 +3,8 @@
 from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import Self
+from datetime import UTC, datetime, timedelta
+from typing import Self, cast
 
 from asyncua import ua
 from asyncua.client.client import Client
@@ -22,7 +22,7 @@ from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Reload, Sam
 from fumikiri.opcua.documents import AlarmsDocument, EventsDocument, ForcesDocument, LogicDocument
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import node_id, standard_id, typed_variant, variant, wire_time
+from fumikiri.opcua.variants import node_id, standard_id, status, typed_variant, variant, wire_time
 
 _REFUSALS = {
     StatusCodes.BadNodeIdUnknown: "there is no such variable",
@@ -35,6 +35,7 @@ _REFUSALS = {
     StatusCodes.BadDataUnavailable: "the recording cannot be read",
 }
 _EARLIEST = datetime.fromtimestamp(0, UTC)
+_INSTANT = timedelta(microseconds=1)
 
 
 class NotAllowedError(RefusedError):
@@ -157,23 +158,48 @@ class ControllerClient:
         return EventsDocument.model_validate_json(text).content
 
     async def history(self, name: str, span: Span) -> list[Sample]:
-        """The recorded changes of a variable. A sample that is not `good` has the value 0."""
-        times = [span.start or _EARLIEST, span.end or datetime.now(UTC)]
-        start, end = map(wire_time, reversed(times) if span.newest_first else times)
+        """The recorded changes of a variable. A sample that is not `good` has the value 0.
+
+        The value that it already had at the span's start counts as a change at that time.
+        """
+        samples = await self._changes(name, span)
+        is_cut_short = span.newest_first and len(samples) == span.limit
+        if span.start is None or is_cut_short or any(each.at == span.start for each in samples):
+            return samples
+        details = ua.ReadAtTimeDetails(ReqTimes=[wire_time(span.start)])
+        values, _ = await self._history_page(name, details)
+        held = [_sample(v) for v in values if v.StatusCode != status(StatusCodes.BadNoData)]
+        return (samples + held if span.newest_first else held + samples)[: span.limit]
+
+    async def _changes(self, name: str, span: Span) -> list[Sample]:
+        first, last = span.start or _EARLIEST, span.end or datetime.now(UTC)
+        # OPC UA leaves out the time at which a read ends, and a span includes it.
+        times = (last, first - _INSTANT) if span.newest_first else (first, last + _INSTANT)
+        start, end = map(wire_time, times)
         details = ua.ReadRawModifiedDetails(StartTime=start, EndTime=end)
         details.IsReadModified = details.ReturnBounds = False
         samples: list[Sample] = []
         point = None
         while len(samples) < span.limit:
             details.NumValuesPerNode = ua.UInt32(span.limit - len(samples))
-            with explained(self._address):
-                page = await self._client.get_node(self._node(name)).history_read(details, point)
-            _check(page.StatusCode)
-            if isinstance(page.HistoryData, ua.HistoryData):
-                samples += map(_sample, page.HistoryData.DataValues or ())
-            if not (point := page.ContinuationPoint):
+            values, point = await self._history_page(name, details, point)
+            samples += map(_sample, values)
+            if not point:
                 break
         return samples
+
+    async def _history_page(
+        self, name: str, details: object, point: bytes | None = None
+    ) -> tuple[list[ua.DataValue], bytes | None]:
+        node = self._client.get_node(self._node(name))
+        with explained(self._address):
+            page = await node.history_read(cast(ua.ReadRawModifiedDetails, details), point)
+        # A controller of the first release cannot read at a time, but gives that value unasked.
+        is_unsupported = page.StatusCode == status(StatusCodes.BadHistoryOperationUnsupported)
+        if not (is_unsupported and isinstance(details, ua.ReadAtTimeDetails)):
+            _check(page.StatusCode)
+        data = page.HistoryData
+        return data.DataValues if isinstance(data, ua.HistoryData) else [], page.ContinuationPoint
 
     def _node(self, path: str) -> ua.NodeId:
         return node_id(self.name, path)

@@ -13,13 +13,12 @@ from fumikiri.engine.values import parse_value
 from fumikiri.ladder.datatypes import EnumType
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
-from fumikiri.opcua.conditions import ACKNOWLEDGE, Conditions
+from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE, Conditions
 from fumikiri.opcua.contract import Logic, RunningController, Span
 from fumikiri.opcua.documents import EventsDocument, LogicDocument
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.methods import ANY_TYPE, Arguments, Call, Method, failure
 from fumikiri.opcua.nodes import Nodes
-from fumikiri.opcua.subscriptions import Subscriptions
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import built_in_type, given_time, standard_id
@@ -57,14 +56,11 @@ class Commands:
         """Whether a node is a method that this caller may use."""
         return node in self._methods and caller.role.includes(self._methods[node].role)
 
-    async def call(
-        self, caller: Caller, request: ua.CallMethodRequest, subscriptions: Subscriptions
-    ) -> ua.CallMethodResult:
+    async def call(self, call: Call, request: ua.CallMethodRequest) -> ua.CallMethodResult:
         """Call one method."""
         is_misplaced = request.MethodId in self._own and request.ObjectId not in self._owners
         if is_misplaced or request.MethodId not in self._methods:
             return failure(StatusCodes.BadMethodInvalid)
-        call = Call(caller, request.ObjectId, subscriptions)
         return await self._methods[request.MethodId].call(call, request.InputArguments or [])
 
     async def write(self, caller: Caller, request: ua.WriteValue) -> int:
@@ -137,6 +133,9 @@ class Commands:
         item = subscription | {"MonitoredItemId": ("UInt32", "")}
         return {
             ACKNOWLEDGE: Method(self._acknowledge, Role.OPERATOR, inputs=seen),
+            ADD_COMMENT: Method(self._add_comment, Role.OPERATOR, inputs=seen),
+            ENABLE: Method(self._enable, Role.OPERATOR),
+            DISABLE: Method(self._disable, Role.OPERATOR),
             standard_id(ObjectIds.ConditionType_ConditionRefresh): Method(
                 self._refresh, Role.VIEWER, inputs=subscription
             ),
@@ -183,10 +182,24 @@ class Commands:
 
     async def _acknowledge(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
         text, user = comment.Text or "", call.caller.name
-        return await self._conditions.acknowledge(call.target, event_id, text, user)
+        return self._conditions.acknowledge(call.target, event_id, text, user)
+
+    async def _add_comment(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
+        text, user = comment.Text or "", call.caller.name
+        return self._conditions.add_comment(call.target, event_id, text, user)
+
+    async def _enable(self, call: Call) -> int:
+        is_known = call.target in self._conditions
+        return StatusCodes.BadConditionAlreadyEnabled if is_known else StatusCodes.BadNodeIdInvalid
+
+    async def _disable(self, call: Call) -> int:
+        """No client may silence an alarm."""
+        is_known = call.target in self._conditions
+        return StatusCodes.BadNotSupported if is_known else StatusCodes.BadNodeIdInvalid
 
     async def _refresh(self, call: Call, subscription: int, item: int | None = None) -> int:
-        return await call.subscriptions.refresh(self._conditions.retained(), subscription, item)
+        retained = self._conditions.retained
+        return await call.subscriptions.refresh(retained, subscription, item, call.pace)
 
 
 async def _who_am_i(call: Call) -> list[str]:

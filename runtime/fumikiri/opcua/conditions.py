@@ -1,6 +1,6 @@
-"""Alarms as the standard's conditions: their events, their nodes, and acknowledgement."""
+"""Alarms as the standard's conditions: their events, their nodes, and what operators do to them."""
 
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -10,26 +10,24 @@ from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.opcua import names
 from fumikiri.opcua.alarms import AlarmList, Change
+from fumikiri.opcua.condition_fields import TIMED_FIELDS, TWO_STATES, Memory, condition_event
 from fumikiri.opcua.contract import Alarm, AlarmState, Event
 from fumikiri.opcua.documents import AlarmsDocument
 from fumikiri.opcua.events import Notification
-from fumikiri.opcua.nodes import Nodes, folder, standard_property, variable
-from fumikiri.opcua.variants import standard_id, status, variant
+from fumikiri.opcua.nodes import Nodes, Shape, folder, standard_property, variable
+from fumikiri.opcua.variants import standard_id
 
 MAX_COMMENT_LENGTH = 500
 ACKNOWLEDGE = standard_id(ObjectIds.AcknowledgeableConditionType_Acknowledge)
+ADD_COMMENT = standard_id(ObjectIds.ConditionType_AddComment)
+ENABLE = standard_id(ObjectIds.ConditionType_Enable)
+DISABLE = standard_id(ObjectIds.ConditionType_Disable)
 
 _CONDITION = replace(folder(), type_definition=ObjectIds.AlarmConditionType)
-_TWO_STATES = ("EnabledState", "ActiveState", "AckedState")
-_TWO_STATE = replace(
-    variable("LocalizedText"), type_definition=ObjectIds.TwoStateVariableType, standard_name=True
-)
-_SHOWN_AS_NODES = (
-    *("EventId", "EventType", "SourceNode", "SourceName", "Time", "ReceiveTime", "Message"),
-    *("Severity", "ConditionName", "Retain", "Comment", "ClientUserId"),
-    *_TWO_STATES,
-    *(f"{name}/Id" for name in _TWO_STATES),
-)
+_VARIABLE_TYPES = {
+    **dict.fromkeys(TWO_STATES, ObjectIds.TwoStateVariableType),
+    **dict.fromkeys(TIMED_FIELDS, ObjectIds.ConditionVariableType),
+}
 
 
 class Conditions:
@@ -38,7 +36,7 @@ class Conditions:
     def __init__(
         self,
         nodes: Nodes,
-        broadcast: Callable[[Notification], Awaitable[None]],
+        broadcast: Callable[[Notification], None],
         record: Callable[[Event], None],
     ) -> None:
         self._nodes = nodes
@@ -46,93 +44,90 @@ class Conditions:
         self._record = record
         self._alarms = AlarmList()
         self._keys: dict[ua.NodeId, str] = {}
+        self._memories: dict[str, Memory] = {}
+        self._latest: dict[str, Notification] = {}
 
-    async def start(self) -> None:
+    def __contains__(self, node: ua.NodeId) -> bool:
+        return node in self._keys
+
+    def start(self) -> None:
         """Show that there are no alarms yet."""
         self._nodes.define(names.ALARMS, folder("Every alarm that has been raised since the start"))
-        await self._show_list()
+        self._show_list()
 
-    async def update(self, active: Iterable[Alarm]) -> None:
+    def update(self, active: Iterable[Alarm]) -> None:
         """Take the alarms that are active now."""
-        await self._announce(self._alarms.update(active, datetime.now(UTC)))
+        self._announce(self._alarms.update(active, datetime.now(UTC)))
 
     def retained(self) -> list[Notification]:
         """The latest event of each alarm that needs attention, for ConditionRefresh."""
-        return [self._notification(state) for state in self._alarms.retained()]
+        return [self._latest[state.key] for state in self._alarms.retained()]
 
-    async def acknowledge(self, node: ua.NodeId, event_id: bytes, comment: str, user: str) -> int:
+    def acknowledge(self, node: ua.NodeId, event_id: bytes, comment: str, user: str) -> int:
         """Acknowledge the occurrence that an event told of, and return the status code."""
-        if node not in self._keys:
-            return StatusCodes.BadNodeIdInvalid
-        state = self._alarms.find(self._keys[node], event_id.hex())
+        state = self._alarms.find(self._keys.get(node, ""), event_id.hex())
         if state is None:
-            return StatusCodes.BadEventIdUnknown
+            return self._why_not_found(node)
         if state.acknowledged_by is not None:
             return StatusCodes.BadConditionBranchAlreadyAcked
         comment = comment[:MAX_COMMENT_LENGTH]
-        await self._announce([self._alarms.acknowledge(state, user, comment, datetime.now(UTC))])
+        self._announce([self._alarms.acknowledge(state, user, comment, datetime.now(UTC))])
         return StatusCodes.Good
 
-    async def _announce(self, changes: list[Change]) -> None:
+    def add_comment(self, node: ua.NodeId, event_id: bytes, comment: str, user: str) -> int:
+        """Comment on the occurrence that an event told of, and return the status code."""
+        state = self._alarms.find(self._keys.get(node, ""), event_id.hex())
+        if state is None:
+            return self._why_not_found(node)
+        comment = comment[:MAX_COMMENT_LENGTH]
+        self._announce([self._alarms.comment(state, user, comment, datetime.now(UTC))])
+        return StatusCodes.Good
+
+    def _why_not_found(self, node: ua.NodeId) -> int:
+        return StatusCodes.BadEventIdUnknown if node in self else StatusCodes.BadNodeIdInvalid
+
+    def _announce(self, changes: list[Change]) -> None:
         for state, event in changes:
-            notification = self._notification(state)
-            await self._show_nodes(state, notification)
-            await self._broadcast(notification)
+            notification = condition_event(state, self._remember(state, event), self._nodes)
+            self._show_nodes(state, notification)
+            self._broadcast(notification)
             self._record(event)
         if changes:
-            await self._show_list()
+            self._show_list()
 
-    async def _show_list(self) -> None:
+    def _remember(self, state: AlarmState, event: Event) -> Memory:
+        now = state.changed_at
+        memory = self._memories.setdefault(state.key, Memory(now, state.severity, now, now))
+        if state.severity != memory.severity:
+            memory.last_severity, memory.severity = memory.severity, state.severity
+            memory.severity_changed_at = now
+        if event.user or event.kind == "alarm_raised":
+            memory.user, memory.commented_at = event.user, now
+        return memory
+
+    def _show_list(self) -> None:
         text = AlarmsDocument(content=self._alarms.retained()).model_dump_json()
         doc = "Alarms that are active or not yet acknowledged, as JSON"
-        await self._nodes.show(names.ACTIVE_ALARMS, text, "String", doc)
+        self._nodes.show(names.ACTIVE_ALARMS, text, "String", doc)
 
-    async def _show_nodes(self, state: AlarmState, notification: Notification) -> None:
-        path = names.alarm_path(state.key)
-        if self._nodes.id_of(path) not in self._keys:
+    def _show_nodes(self, state: AlarmState, notification: Notification) -> None:
+        path, before = names.alarm_path(state.key), self._latest.get(state.key)
+        self._latest[state.key] = notification
+        if before is None:
             self._keys[self._nodes.id_of(path)] = state.key
             self._nodes.define(path, _CONDITION)
-            self._nodes.refer(path, ObjectIds.HasComponent, ACKNOWLEDGE)
-        for name in _SHOWN_AS_NODES:
-            content = notification.fields[name]
-            shape = (
-                _TWO_STATE if name in _TWO_STATES else standard_property(content.VariantType.name)
-            )
-            child = names.property_path(path, *name.split("/"))
-            self._nodes.define(child, shape)
-            await self._nodes.set(child, content, state.changed_at)
-
-    def _notification(self, state: AlarmState) -> Notification:
-        source = self._nodes.id_of("")
-        basic = Notification.basic(
-            ObjectIds.AlarmConditionType, source, state.message, state.changed_at, state.severity
-        )
-        is_acknowledged = state.acknowledged_by is not None
-        fields = {
-            **basic.fields,
-            "": variant(self._nodes.id_of(names.alarm_path(state.key)), "NodeId"),
-            "EventId": variant(bytes.fromhex(state.event_id), "ByteString"),
-            "ConditionName": variant(state.key, "String"),
-            "ConditionClassId": variant(standard_id(ObjectIds.ProcessConditionClassType), "NodeId"),
-            "ConditionClassName": _text("ProcessConditionClassType"),
-            "BranchId": variant(ua.NodeId(), "NodeId"),
-            "InputNode": variant(ua.NodeId(), "NodeId"),
-            "Retain": variant(state.active or not is_acknowledged, "Boolean"),
-            "Quality": variant(status(StatusCodes.Good), "StatusCode"),
-            "LastSeverity": variant(state.severity, "UInt16"),
-            "Comment": _text(state.comment),
-            "ClientUserId": variant(state.acknowledged_by or "", "String"),
-            "SuppressedOrShelved": variant(False, "Boolean"),
-            **_two_state("EnabledState", True, "Enabled", "Disabled"),
-            **_two_state("ActiveState", state.active, "Active", "Inactive"),
-            **_two_state("AckedState", is_acknowledged, "Acknowledged", "Unacknowledged"),
-        }
-        return replace(basic, fields=fields)
+            self._nodes.refer_from(self._nodes.id_of(""), ObjectIds.HasCondition, path)
+            for method in (ACKNOWLEDGE, ADD_COMMENT, ENABLE, DISABLE):
+                self._nodes.refer(path, ObjectIds.HasComponent, method)
+        for name, content in notification.fields.items():
+            if name and (before is None or content != before.fields[name]):
+                child = names.property_path(path, *name.split("/"))
+                self._nodes.define(child, _shape(name, content.VariantType.name))
+                self._nodes.set(child, content, state.changed_at)
 
 
-def _text(text: str) -> ua.Variant:
-    return variant(ua.LocalizedText(text), "LocalizedText")
-
-
-def _two_state(name: str, holds: bool, if_true: str, if_false: str) -> dict[str, ua.Variant]:
-    return {name: _text(if_true if holds else if_false), f"{name}/Id": variant(holds, "Boolean")}
+def _shape(field: str, type_name: str) -> Shape:
+    if field in _VARIABLE_TYPES:
+        definition = _VARIABLE_TYPES[field]
+        return replace(variable(type_name), type_definition=definition, standard_name=True)
+    return standard_property("UtcTime" if type_name == "DateTime" else type_name)

@@ -14,7 +14,6 @@ from asyncua.common.utils import Buffer, ServiceError
 from asyncua.crypto.security_policies import SecurityPolicyFactory
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import SessionState
-from asyncua.server.uaprocessor import UaProcessor
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import nodeid_from_binary, struct_from_binary
@@ -24,6 +23,7 @@ from fumikiri.controller.places import Places
 from fumikiri.files.diagnostics import printable
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller, Gatekeeper
+from fumikiri.opcua.routing import ServiceRouter
 from fumikiri.opcua.session import Session
 from fumikiri.opcua.turns import Account, Turns
 from fumikiri.opcua.variants import standard_id
@@ -80,7 +80,7 @@ class Shared:
     large_requests: Turns
 
 
-class Processor(UaProcessor):
+class Processor(ServiceRouter):
     """Puts each new session before the gatekeeper, which asyncua's own hooks cannot do.
 
     They are not told whether the channel is encrypted, and they run on the event loop, where

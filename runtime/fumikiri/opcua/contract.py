@@ -141,7 +141,10 @@ class RunningController(Protocol):
         """Return to the logic that ran before the last online change."""
 
     async def history(self, name: str, span: Span) -> Sequence[Sample]:
-        """Return the recorded changes of one variable."""
+        """Return the recorded changes of one variable.
+
+        The value that it already had at the span's start counts as a change at that time.
+        """
 
     async def events(self, span: Span) -> Sequence[Event]:
         """Return recorded events."""

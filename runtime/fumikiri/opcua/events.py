@@ -1,29 +1,31 @@
-"""OPC UA events as fields by browse path, and clients' filters on them."""
+"""OPC UA events, as fields by browse path."""
 
-import logging
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import ClassVar
 
 from asyncua import ua
-from asyncua.server.address_space import AddressSpace
-from asyncua.server.monitored_item_service import WhereClauseEvaluator
 from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.ua_binary import variant_to_binary
 
 from fumikiri.opcua.variants import standard_id, variant
-
-_SUPERTYPES = {
-    ObjectIds.AlarmConditionType: (ObjectIds.AcknowledgeableConditionType, ObjectIds.ConditionType)
-}
 
 
 @dataclass(frozen=True)
 class Notification:
-    """One event. A field's key is its browse path, such as `ActiveState/Id`."""
+    """One event. A field's key is its browse path, such as `ActiveState/Id`.
+
+    The empty path is the condition's own node id.
+    """
 
     type: int
     fields: Mapping[str, ua.Variant]
+    _encoded: dict[str, bytes] = field(default_factory=dict, init=False, compare=False)
+
+    size: ClassVar[int] = 128
+    """What a place in a queue is charged. The event itself is shared by all the queues."""
 
     @classmethod
     def basic(
@@ -37,36 +39,28 @@ class Notification:
             "SourceName": variant(str(source.Identifier), "String"),
             "Time": variant(at, "DateTime"),
             "ReceiveTime": variant(at, "DateTime"),
-            "Message": variant(ua.LocalizedText(message), "LocalizedText"),
+            "Message": text(message),
             "Severity": variant(severity, "UInt16"),
         }
         return cls(event_type, fields)
 
-    def field(self, operand: ua.SimpleAttributeOperand) -> ua.Variant:
-        """The field that a client names. An empty path asks for the condition's own node id."""
-        path = "/".join(str(name.Name) for name in operand.BrowsePath or ())
-        return self.fields.get(path, ua.Variant())
+    @classmethod
+    def marker(cls, event_type: int) -> "Notification":
+        """An event of the server's own, which says something about the events around it."""
+        basic = cls.basic(event_type, standard_id(ObjectIds.Server), "", datetime.now(UTC))
+        return basic.with_fields({"SourceName": variant("Server", "String")})
 
-    def selected_by(self, wanted: ua.EventFilter) -> list[ua.Variant]:
-        """The fields that a client asked for, in its order."""
-        return [self.field(operand) for operand in wanted.SelectClauses or ()]
+    def with_fields(self, more: Mapping[str, ua.Variant]) -> "Notification":
+        """The same event with fields added or replaced."""
+        return Notification(self.type, {**self.fields, **more})
 
-    def passes(self, wanted: ua.EventFilter) -> bool:
-        """Whether a client's where clause lets it through."""
-        return _Where(logging.getLogger("asyncua"), AddressSpace(), wanted.WhereClause).eval(self)
+    def encoded(self, path: str) -> bytes:
+        """One of its fields as it is sent."""
+        if path not in self._encoded:
+            self._encoded[path] = variant_to_binary(self.fields[path])
+        return self._encoded[path]
 
 
-class _Where(WhereClauseEvaluator):
-    """asyncua's evaluator knows neither subtypes nor nested fields, and SCADA filters use both."""
-
-    def _eval_el(self, index: int, event: Notification) -> object:
-        element = self.elements[index]
-        if element.FilterOperator != ua.FilterOperator.OfType:
-            return super()._eval_el(index, event)
-        types = (event.type, ObjectIds.BaseEventType, *_SUPERTYPES.get(event.type, ()))
-        return self._eval_op(element.FilterOperands[0], event) in list(map(standard_id, types))
-
-    def _eval_op(self, op: object, event: Notification) -> object:
-        if isinstance(op, ua.SimpleAttributeOperand):
-            return event.field(op).Value
-        return super()._eval_op(op, event)
+def text(content: str) -> ua.Variant:
+    """A field that is text for people."""
+    return variant(ua.LocalizedText(content), "LocalizedText")

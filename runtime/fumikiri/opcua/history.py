@@ -1,11 +1,6 @@
 """HistoryRead, of values and of events, answered from the controller's recording."""
 
-import struct
-from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta
-from functools import partial
-from typing import TypeVar
+from itertools import islice
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError
@@ -13,110 +8,125 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.contract import Event, RunningController, Sample, Span
-from fumikiri.opcua.events import Notification
+from fumikiri.opcua.contract import RunningController
+from fumikiri.opcua.encoding import NULL_OBJECT, array, byte_string, extension_object, uint32
+from fumikiri.opcua.event_filter import EventFilter
+from fumikiri.opcua.history_pages import Period, Place, within_reach
+from fumikiri.opcua.index_range import parse_range
+from fumikiri.opcua.nodes import Nodes
+from fumikiri.opcua.past_events import as_notifications
+from fumikiri.opcua.past_values import PastValues
+from fumikiri.opcua.reply import Reply
+from fumikiri.opcua.space import Space
 from fumikiri.opcua.tags import Tags
-from fumikiri.opcua.variants import built_in_type, data_value, given_time, status, variant
+from fumikiri.opcua.variants import standard_id
 
 MAX_PAGE = 5000
-
-# A continuation point is the next record's time, and how many with that time were sent already.
-_POINT = struct.Struct("<qH")
-_EPOCH = datetime.fromtimestamp(0, UTC)
-_MICROSECOND = timedelta(microseconds=1)
-
-Record = TypeVar("Record", Sample, Event)
-Details = ua.ReadRawModifiedDetails | ua.ReadEventDetails
+MAX_TIMES = 100
+_RESULT_BYTES = 64
+_VALUE_BYTES = 30
 
 
 class History:
     """Holds no state between requests, so an abandoned read costs nothing."""
 
-    def __init__(self, tags: Tags, controller: RunningController, source: ua.NodeId) -> None:
+    def __init__(
+        self, space: Space, nodes: Nodes, tags: Tags, controller: RunningController
+    ) -> None:
+        self._space = space
+        self._nodes = nodes
         self._tags = tags
         self._controller = controller
-        self._source = source
 
-    async def read(self, details: object, wanted: ua.HistoryReadValueId) -> ua.HistoryReadResult:
-        """One page of one node's history."""
-        try:
-            if isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified:
-                return await self._values(details, wanted)
-            if isinstance(details, ua.ReadEventDetails):
-                return await self._events(details, wanted)
-            code = StatusCodes.BadHistoryOperationUnsupported
-        except RefusedError:
-            code = StatusCodes.BadDataUnavailable
-        except ServiceError as error:
-            code = error.code
-        return ua.HistoryReadResult(StatusCode=status(code))
+    async def read(self, params: ua.HistoryReadParameters, reply: Reply) -> None:
+        """One page of each node's history. The nodes share the answer equally."""
+        details: object = params.HistoryReadDetails
+        is_for_events = isinstance(details, ua.ReadEventDetails)
+        if params.TimestampsToReturn == ua.TimestampsToReturn.Neither and not is_for_events:
+            raise ServiceError(StatusCodes.BadTimestampsToReturnInvalid)
+        share = reply.bytes_left // max(1, len(params.NodesToRead)) - _RESULT_BYTES
 
-    async def _values(
-        self, details: ua.ReadRawModifiedDetails, wanted: ua.HistoryReadValueId
-    ) -> ua.HistoryReadResult:
+        async def read_one(wanted: ua.HistoryReadValueId) -> bytes:
+            try:
+                if self._space.find(wanted.NodeId) is None:
+                    raise ServiceError(StatusCodes.BadNodeIdUnknown)
+                place = Place.unpack(wanted.ContinuationPoint) if wanted.ContinuationPoint else None
+                if params.ReleaseContinuationPoints:
+                    return _no_result(StatusCodes.Good)
+                if isinstance(details, ua.ReadEventDetails):
+                    return await self._events(details, wanted.NodeId, place, share, reply)
+                past = self._past_of(wanted, params.TimestampsToReturn)
+                return await _values(past, details, place, share, reply)
+            except RefusedError:
+                return _no_result(StatusCodes.BadDataUnavailable)
+            except ServiceError as error:
+                return _no_result(error.code)
+
+        await reply.add_results(params.NodesToRead, read_one)
+
+    def _past_of(self, wanted: ua.HistoryReadValueId, times: ua.TimestampsToReturn) -> PastValues:
         slot = self._tags.slot_of(wanted.NodeId)
         if slot is None:
             raise ServiceError(StatusCodes.BadHistoryOperationUnsupported)
-        query = partial(self._controller.history, slot.name)
-        samples, point = await _page(query, _span(details), wanted.ContinuationPoint)
-        values = [
-            data_value(
-                variant(sample.value, built_in_type(slot.type)),
-                StatusCodes.Good if sample.good else StatusCodes.BadCommunicationError,
-                sample.at,
-                sample.at,
-            )
-            for sample in samples
-        ]
-        return _result(ua.HistoryData(values), point)
+        if parse_range(wanted.IndexRange):
+            raise ServiceError(StatusCodes.BadIndexRangeNoData)
+        return PastValues(self._controller, slot, times)
 
     async def _events(
-        self, details: ua.ReadEventDetails, wanted: ua.HistoryReadValueId
-    ) -> ua.HistoryReadResult:
-        if wanted.NodeId != self._source:
+        self,
+        details: ua.ReadEventDetails,
+        node: ua.NodeId,
+        place: Place | None,
+        most_bytes: int,
+        reply: Reply,
+    ) -> bytes:
+        if node not in (self._nodes.id_of(""), standard_id(ObjectIds.Server)):
             raise ServiceError(StatusCodes.BadHistoryOperationUnsupported)
-        query = self._controller.events
-        events, point = await _page(query, _span(details), wanted.ContinuationPoint)
-        lists = [
-            ua.HistoryEventFieldList(notification.selected_by(details.Filter))
-            for notification in map(self._notification, events)
-            if notification.passes(details.Filter)
-        ]
-        return _result(ua.HistoryEvent(lists), point)
-
-    def _notification(self, event: Event) -> Notification:
-        message = f"{event.kind}: {event.text}" + (event.user and f" by {event.user}")
-        return Notification.basic(ObjectIds.BaseEventType, self._source, message, event.at)
-
-
-def _span(details: Details) -> Span:
-    """Time runs backwards if the start is left out, or is later than the end."""
-    start, end = given_time(details.StartTime), given_time(details.EndTime)
-    limit = min(details.NumValuesPerNode or MAX_PAGE, MAX_PAGE)
-    if start and end and start > end:
-        return Span(end, start, limit, newest_first=True)
-    return Span(start, end, limit, newest_first=start is None)
+        wanted, period = EventFilter(details.Filter, self._space), Period.of(details)
+        place, most = place or Place(period.origin), _page_size(details.NumValuesPerNode)
+        searched = most if wanted.passes_all else MAX_PAGE
+        events = await period.records(self._controller.events, place, searched + 1)
+        notifications = islice(as_notifications(events, self._nodes), place.sent + searched)
+        found: list[bytes] = []
+        done = 0
+        async for event in reply.pace.over(notifications):
+            if done >= place.sent and await wanted.passes(event, reply.pace):
+                fields = wanted.select(event)
+                most_bytes -= len(fields)
+                if found and (most_bytes < 0 or len(found) == most):
+                    break
+                found.append(fields)
+            done += 1
+        following = place.after(events[place.sent : done]) if done < len(events) else None
+        return _result("HistoryEvent", found, following)
 
 
-async def _page(
-    query: Callable[[Span], Awaitable[Sequence[Record]]], span: Span, point: bytes | None
-) -> tuple[Sequence[Record], bytes | None]:
-    sent = 0
-    if point:
-        try:
-            microseconds, sent = _POINT.unpack(point)
-            resume = _EPOCH + microseconds * _MICROSECOND
-        except (struct.error, OverflowError) as error:
-            raise ServiceError(StatusCodes.BadContinuationPointInvalid) from error
-        span = replace(span, end=resume) if span.newest_first else replace(span, start=resume)
-    end = sent + span.limit
-    records = await query(replace(span, limit=end + 1))
-    if len(records) <= end:
-        return records[sent:], None
-    next_at = records[end].at
-    same_time = sum(record.at == next_at for record in records[:end])
-    return records[sent:end], _POINT.pack((next_at - _EPOCH) // _MICROSECOND, same_time)
+async def _values(
+    past: PastValues, details: object, place: Place | None, most_bytes: int, reply: Reply
+) -> bytes:
+    if isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified:
+        most = min(_page_size(details.NumValuesPerNode), max(1, most_bytes // _VALUE_BYTES))
+        page = await past.page(Period.of(details), place, most, details.ReturnBounds, reply.pace)
+        return _result("HistoryData", *page)
+    if not isinstance(details, ua.ReadAtTimeDetails):
+        raise ServiceError(StatusCodes.BadHistoryOperationUnsupported)
+    times = [time for time in map(within_reach, details.ReqTimes or ()) if time]
+    if not times or len(times) < len(details.ReqTimes):
+        raise ServiceError(StatusCodes.BadInvalidTimestampArgument)
+    if len(times) > MAX_TIMES:
+        raise ServiceError(StatusCodes.BadTooManyOperations)
+    return _result("HistoryData", [await past.at(time) async for time in reply.pace.over(times)])
 
 
-def _result(data: ua.HistoryData | ua.HistoryEvent, point: bytes | None) -> ua.HistoryReadResult:
-    return ua.HistoryReadResult(ContinuationPoint=point, HistoryData=data)
+def _page_size(asked: int) -> int:
+    return min(asked or MAX_PAGE, MAX_PAGE)
+
+
+def _result(kind: str, records: list[bytes], following: Place | None = None) -> bytes:
+    code = StatusCodes.Good if records or following else StatusCodes.GoodNoData
+    point = byte_string(following.pack() if following else None)
+    return uint32(code) + point + extension_object(kind, array(records))
+
+
+def _no_result(code: int) -> bytes:
+    return uint32(code) + byte_string(None) + NULL_OBJECT

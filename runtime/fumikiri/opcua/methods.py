@@ -11,6 +11,7 @@ from asyncua.ua.status_codes import StatusCodes
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
 from fumikiri.opcua.nodes import Nodes, Shape, standard_property
+from fumikiri.opcua.pacing import Pace
 from fumikiri.opcua.subscriptions import Subscriptions
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import standard_id, status, variant
@@ -29,6 +30,7 @@ class Call:
     caller: Caller
     target: ua.NodeId
     subscriptions: Subscriptions
+    pace: Pace
 
 
 @dataclass(frozen=True)
@@ -88,8 +90,16 @@ def _fits(value: ua.Variant, type_name: str) -> bool:
 
 def _content(value: ua.Variant) -> object:
     """On the wire an empty string may be null."""
-    empty = {ua.VariantType.String: "", ua.VariantType.ByteString: b""}
-    return empty.get(value.VariantType) if value.Value is None else value.Value
+    if value.VariantType == ua.VariantType.String:
+        return _well_formed(value.Value)
+    if value.VariantType == ua.VariantType.LocalizedText:
+        return ua.LocalizedText(_well_formed(value.Value.Text))
+    return (value.Value or b"") if value.VariantType == ua.VariantType.ByteString else value.Value
+
+
+def _well_formed(text: str | None) -> str:
+    """Bytes that were not UTF-8 could be neither recorded nor shown as JSON."""
+    return (text or "").encode(errors="replace").decode()
 
 
 def _described(arguments: Arguments) -> ua.Variant:

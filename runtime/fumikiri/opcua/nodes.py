@@ -15,10 +15,10 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
+from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.names import split_path
 from fumikiri.opcua.variants import (
     Content,
-    SharedValue,
     data_value,
     node_id,
     standard_id,
@@ -87,8 +87,9 @@ def _variable_attributes(
 class Nodes:
     """The nodes under one controller, each known by its path; the controller's own is ""."""
 
-    def __init__(self, space: AddressSpace, controller: str) -> None:
+    def __init__(self, space: AddressSpace, controller: str, feed: Feed) -> None:
         self.controller = controller
+        self._feed = feed
         self._space = space
         self._shapes: dict[str, Shape] = {}
         self._data: dict[str, NodeData] = {}
@@ -126,12 +127,17 @@ class Nodes:
         """Add a reference from a node to one of the standard's."""
         self._data[path].references.append(_reference(kind, self._space[target]))
 
+    def refer_from(self, source: ua.NodeId, kind: int, path: str) -> None:
+        """Add a reference to a node from any other, which can be followed either way."""
+        self._space[source].references.append(_reference(kind, self._data[path]))
+        self._data[path].references.append(_reference(kind, self._space[source], is_forward=False))
+
     def put(self, path: str, shape: Shape, content: ua.Variant) -> None:
         """Define a variable that nobody can be subscribed to yet, with its first value."""
         self.define(path, shape)
-        self._data[path].attributes[Attribute.Value].value = SharedValue(Value=content)
+        self._data[path].attributes[Attribute.Value].value = ua.DataValue(Value=content)
 
-    async def remove(self, paths: set[str]) -> None:
+    def remove(self, paths: set[str]) -> None:
         """Take nodes away. Their subscribers see a Bad status, and resume if they come back."""
         leaving = {self._data[path].nodeid for path in paths}
         for parent in {self._parent_of(path).nodeid for path in paths}:
@@ -141,29 +147,29 @@ class Nodes:
             del self._shapes[path]
             self._data[path].references = []
             for attribute in self._data[path].attributes.values():
-                await _announce(attribute, _bad(StatusCodes.BadNodeIdUnknown))
+                self._feed.change(attribute, _bad(StatusCodes.BadNodeIdUnknown))
         for path in self._data.keys() - self._shapes.keys():
-            if not any(a.datachange_callbacks for a in self._data[path].attributes.values()):
+            if not any(map(self._feed.source_of, self._data[path].attributes.values())):
                 del self._space[self._data.pop(path).nodeid]
 
-    async def set(
+    def set(
         self, path: str, content: ua.Variant, at: datetime | None = None, code: int = 0
     ) -> None:
         """Give a variable a value and tell its subscribers."""
         now = datetime.now(UTC)
         value = data_value(content, code, at or now, now)
-        await _announce(self._data[path].attributes[Attribute.Value], value)
+        self._feed.change(self._data[path].attributes[Attribute.Value], value)
 
-    async def show(self, path: str, content: Content, type_name: str, doc: str = "") -> None:
+    def show(self, path: str, content: Content, type_name: str, doc: str = "") -> None:
         """Keep a read-only variable at a value: define it if need be, and send only a change."""
         self.define(path, variable(type_name, doc))
         shown = self._data[path].attributes[Attribute.Value].value
         if shown is None or shown.Value is None or shown.Value.Value != content:
-            await self.set(path, variant(content, type_name))
+            self.set(path, variant(content, type_name))
 
     def is_watched(self, path: str) -> bool:
         """Whether any client is subscribed to a variable's value."""
-        return bool(self._data[path].attributes[Attribute.Value].datachange_callbacks)
+        return bool(self._feed.source_of(self._data[path].attributes[Attribute.Value]))
 
     def _name_of(self, path: str, shape: Shape) -> ua.QualifiedName:
         name = split_path(path)[1] if path else self.controller
@@ -181,12 +187,12 @@ class Nodes:
             Attribute.UserWriteMask: _NO_BITS,
             **shape.attributes,
         }
-        values = {key: SharedValue(content, _GOOD) for key, content in contents.items()}
+        values = {key: ua.DataValue(content, _GOOD) for key, content in contents.items()}
         if shape.node_class == ua.NodeClass.Variable:
             values[Attribute.Value] = _bad(StatusCodes.BadWaitingForInitialData)
         # Subscriptions hang on these records, so one that exists is kept.
         for key, attribute in data.attributes.items():
-            attribute.value = values.pop(key, None)
+            self._feed.change(attribute, values.pop(key, None))
         data.attributes |= {key: AttributeValue(value) for key, value in values.items()}
 
     def _parent_of(self, path: str) -> NodeData:
@@ -214,14 +220,8 @@ _HAS_TYPE_DEFINITION = standard_id(ObjectIds.HasTypeDefinition)
 
 
 @lru_cache
-def _bad(code: int) -> SharedValue:
-    return SharedValue(StatusCode=status(code))
-
-
-async def _announce(attribute: AttributeValue, value: ua.DataValue) -> None:
-    attribute.value = value
-    for handle, notify in tuple(attribute.datachange_callbacks.items()):
-        await notify(handle, value)
+def _bad(code: int) -> ua.DataValue:
+    return ua.DataValue(StatusCode=status(code))
 
 
 def _reference(kind: int, target: NodeData, is_forward: bool = True) -> ua.ReferenceDescription:

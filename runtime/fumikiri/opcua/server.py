@@ -23,16 +23,17 @@ from fumikiri.opcua.commands import Commands
 from fumikiri.opcua.conditions import Conditions
 from fumikiri.opcua.contract import Alarm, Force, Logic, RunningController, Severity, Status
 from fumikiri.opcua.documents import ForcesDocument
-from fumikiri.opcua.events import Notification
+from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.history import History
 from fumikiri.opcua.listening import cannot_listen
 from fumikiri.opcua.methods import Method
 from fumikiri.opcua.nodes import Nodes, folder
 from fumikiri.opcua.session import Services
+from fumikiri.opcua.space import Space
 from fumikiri.opcua.stack import Stack
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import UserStore
-from fumikiri.opcua.variants import type_of_content, variant
+from fumikiri.opcua.variants import standard_id, type_of_content, variant
 from fumikiri.opcua.x509 import Certificate
 
 REVIEW_INTERVAL_S = 1.0
@@ -58,9 +59,10 @@ class OpcUaServer:
         users = UserStore(state_dir)
         self._gatekeeper = Gatekeeper(settings, users, self.certificates, controller.record)
         self._stack = Stack(name, settings, self._gatekeeper)
-        self._nodes = Nodes(self._stack.core.aspace, name)
+        self._feed = Feed()
+        self._nodes = Nodes(self._stack.core.aspace, name, self._feed)
         self._tags = Tags(self._nodes)
-        self._conditions = Conditions(self._nodes, self._broadcast, controller.record)
+        self._conditions = Conditions(self._nodes, self._feed.announce, controller.record)
         self._value_paths: set[str] = set()
         self._given_alarms: list[Alarm] = []
         self.own_alarms: list[Alarm] = []
@@ -99,17 +101,17 @@ class OpcUaServer:
     async def set_layout(self, layout: Layout) -> None:
         """Show a program's variables. Each later image must be of this layout."""
         with collector_paused():
-            await self._tags.set_layout(layout)
+            self._tags.set_layout(layout)
 
     async def publish(
         self, image: bytes, at: datetime, bad: Collection[str] = (), forced: Collection[str] = ()
     ) -> None:
         """Show the scan of time `at`. `bad` names the inputs of lost modules."""
-        await self._tags.publish(image, at, bad, forced)
+        self._tags.publish(image, at, bad, forced)
 
     async def publish_stale(self) -> None:
         """Mark every variable Bad until the next image."""
-        await self._tags.publish_stale()
+        self._tags.publish_stale()
 
     async def publish_status(self, figures: Iterable[Status]) -> None:
         """Show runtime figures under `_System`. One that the image holds is left to the image."""
@@ -117,19 +119,19 @@ class OpcUaServer:
             path = f"{names.SYSTEM}.{figure.name}"
             if path not in self._tags:
                 type_name = type_of_content(figure.value)
-                await self._nodes.show(path, figure.value, type_name, figure.doc)
+                self._nodes.show(path, figure.value, type_name, figure.doc)
 
     async def publish_values(self, values: Iterable[Status]) -> None:
         """Show tags that come from no program, each by its whole path. Those left out go."""
         paths: set[str] = set()
         for each in values:
-            await self._nodes.show(each.name, each.value, type_of_content(each.value), each.doc)
+            self._nodes.show(each.name, each.value, type_of_content(each.value), each.doc)
             path = each.name
             while path and path not in paths:
                 paths.add(path)
                 path = names.split_path(path)[0]
         if gone := self._value_paths - paths:
-            await self._nodes.remove(gone)
+            self._nodes.remove(gone)
         self._value_paths = paths
 
     def add_method(self, name: str, method: Method) -> None:
@@ -140,30 +142,30 @@ class OpcUaServer:
         """Say which logic runs."""
         self._stack.core.services.commands.logic = logic
         doc = "The hash of the running logic"
-        await self._nodes.show(names.LOGIC_HASH, logic.logic_hash, "String", doc)
+        self._nodes.show(names.LOGIC_HASH, logic.logic_hash, "String", doc)
 
     async def publish_forces(self, forces: Sequence[Force]) -> None:
         """Show all the forces that are set."""
         text = ForcesDocument(content=list(forces)).model_dump_json()
-        await self._nodes.show(names.FORCE_COUNT, len(forces), "Int64", "How many forces are set")
-        await self._nodes.show(names.FORCE_LIST, text, "String", "The forces that are set, as JSON")
+        self._nodes.show(names.FORCE_COUNT, len(forces), "Int64", "How many forces are set")
+        self._nodes.show(names.FORCE_LIST, text, "String", "The forces that are set, as JSON")
 
     async def publish_alarms(self, active: Iterable[Alarm]) -> None:
         """Give every alarm that is active now; those left out have cleared."""
         self._given_alarms = list(active)
         by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
-        await self._conditions.update(list(by_key.values()))
+        self._conditions.update(list(by_key.values()))
 
     async def publish_flow(self, flow: bytes) -> None:
         """Show the power flow of the latest scan."""
         doc = "Power flow through the ladder, worked out only while a client subscribes to it"
-        await self._nodes.show(names.POWER_FLOW, flow, "ByteString", doc)
+        self._nodes.show(names.POWER_FLOW, flow, "ByteString", doc)
 
     async def send_telegram(self, peer: str, telegram: bytes) -> None:
         """Offer a telegram to a neighbour. An empty one only makes its node."""
         self._gatekeeper.expect_neighbour(peer)
         doc = f"The latest telegram for {peer}"
-        await self._nodes.show(names.telegram_path(peer), telegram, "ByteString", doc)
+        self._nodes.show(names.telegram_path(peer), telegram, "ByteString", doc)
 
     async def _add_fixed_nodes(self) -> None:
         nodes = self._nodes
@@ -174,19 +176,19 @@ class OpcUaServer:
             standard_parent=ObjectIds.ObjectsFolder,
         )
         nodes.define("", root)
+        nodes.refer_from(standard_id(ObjectIds.Server), ObjectIds.HasNotifier, "")
         nodes.define(names.SYSTEM, folder("The runtime's status, alarms and methods"))
+        space = Space(self._stack.core.aspace)
         self._stack.core.services = Services(
+            space,
+            self._feed,
             Commands(nodes, self._tags, self._conditions, self._controller),
-            History(self._tags, self._controller, nodes.id_of("")),
+            History(space, nodes, self._tags, self._controller),
         )
-        await self._conditions.start()
+        self._conditions.start()
         await self.publish_logic(Logic("", "", {}))
         await self.publish_forces([])
         await self.publish_flow(b"")
-
-    async def _broadcast(self, event: Notification) -> None:
-        for session in self._stack.listener.sessions():
-            await session.subscriptions.notify(event)
 
     async def _follow_watchers(self) -> None:
         """Power flow is on while someone is subscribed to it, so a client that dies ends it."""

@@ -1,51 +1,92 @@
-"""One client's session: every service that could change something is decided here."""
+"""One client's session: who it is, and the services that work for it."""
 
+import math
 import secrets
-from collections.abc import Sized
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
 
 from asyncua import ua
 from asyncua.common.utils import ServiceError, create_nonce
 from asyncua.crypto.permission_rules import User, UserRole
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import InternalSession, SessionState
-from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.status_codes import StatusCodes
+from asyncua.ua.ua_binary import struct_to_binary
 
 from fumikiri.opcua.access import Caller
+from fumikiri.opcua.attributes import Attributes
 from fumikiri.opcua.commands import Commands
+from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.history import History
-from fumikiri.opcua.nodes import WRITE
+from fumikiri.opcua.methods import Call
+from fumikiri.opcua.monitoring import Monitoring
+from fumikiri.opcua.publisher import Publisher
+from fumikiri.opcua.reply import Reply
+from fumikiri.opcua.room import Limit, Room, Share
+from fumikiri.opcua.space import Space
 from fumikiri.opcua.subscriptions import Subscriptions
+from fumikiri.opcua.turns import Turns
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import status, variant
+from fumikiri.opcua.views import Views
 
-MAX_READS = 10_000
+MAX_MESSAGE_BYTES = 2 * 1024 * 1024
+MAX_OPERATIONS = 10_000
 MAX_WRITES = 1000
 MAX_CALLS = 100
 MAX_HISTORY_NODES = 100
-_ATTRIBUTES = frozenset(Attribute)
 
 
 @dataclass(frozen=True)
 class Services:
     """What every session of one server shares."""
 
+    space: Space
+    feed: Feed
     commands: Commands
     history: History
+    publishing_turns: Turns = field(default_factory=Turns)
+    room_in_use: Counter[Limit] = field(default_factory=Counter)
+    subscription_ids: Iterator[int] = field(default_factory=lambda: count(1))
 
 
 class Session(InternalSession):
     """Lives and dies with its connection, so that no other connection can pick it up."""
 
     def __init__(self, core: InternalServer, name: str, services: Services) -> None:
-        self.subscriptions = Subscriptions(core.aspace, core)
-        # asyncua's own ruleset only has to let requests through to the checks below.
-        super().__init__(core, core.aspace, self.subscriptions, name, User(UserRole.User))
+        # asyncua's own ruleset only has to let through the requests that it still serves.
+        super().__init__(core, core.aspace, core.subscription_service, name, User(UserRole.User))
         self.auth_token = ua.NodeId(ua.ByteString(secrets.token_bytes(32)))
         self.caller = Caller(host="")
+        self.max_response_bytes = 0
+        self.room = Room(services.room_in_use, self._share)
+        self.views = Views(services.space)
+        self.attributes = Attributes(
+            services.space, lambda: self.caller, services.commands.may_call
+        )
+        self.publisher = Publisher(services.feed, self.room, services.publishing_turns)
+        self.subscriptions = Subscriptions(self.publisher, self.room, services.subscription_ids)
+        self.monitoring = Monitoring(services.space, self.attributes, self.publisher, self.room)
+        self.read_history = services.history.read
         self._services = services
         self._admitted: Caller | None = None
+
+    async def create_session(
+        self, params: ua.CreateSessionParameters, sockname: tuple[str, int] | None = None
+    ) -> ua.CreateSessionResult:
+        """Agree on a timeout and on the size of messages."""
+        if math.isnan(params.RequestedSessionTimeout):
+            params.RequestedSessionTimeout = ua.Double(0)
+        self.max_response_bytes = params.MaxResponseMessageSize
+        result = await super().create_session(params, sockname)
+        result.MaxRequestMessageSize = ua.UInt32(MAX_MESSAGE_BYTES)
+        return result
+
+    async def close_session(self, delete_subs: bool = True) -> None:
+        """End the session, and its subscriptions whatever the client says: none can be taken up."""
+        await super().close_session(delete_subs=False)
+        await self.publisher.close()
 
     def admit(self, caller: Caller) -> None:
         """Take the gatekeeper's word, which is good for one activation."""
@@ -68,56 +109,26 @@ class Session(InternalSession):
         self.nonce = create_nonce(32)
         return ua.ActivateSessionResult(ServerNonce=ua.ByteString(self.nonce))
 
-    async def read(self, params: ua.ReadParameters) -> list[ua.DataValue]:
-        """Read attributes, with the two that say what this user may do made true for them."""
-        _limit(params.NodesToRead, MAX_READS)
-        return [self._read(wanted.NodeId, wanted.AttributeId) for wanted in params.NodesToRead]
-
-    async def browse(self, params: ua.BrowseParameters) -> list[ua.BrowseResult]:
-        """List references."""
-        _limit(params.NodesToBrowse, MAX_READS)
-        return await super().browse(params)
-
-    async def write(self, params: ua.WriteParameters) -> list[ua.StatusCode]:
+    async def write_values(self, params: ua.WriteParameters, reply: Reply) -> None:
         """Pass writes to the controller, in order."""
-        _limit(params.NodesToWrite, MAX_WRITES)
-        return [status(await self._write(request)) for request in params.NodesToWrite]
 
-    async def call(self, params: list[ua.CallMethodRequest]) -> list[ua.CallMethodResult]:
+        async def write_one(request: ua.WriteValue) -> int:
+            if self._services.space.find(request.NodeId) is None:
+                return StatusCodes.BadNodeIdUnknown
+            return await self._services.commands.write(self.caller, request)
+
+        await reply.add_results(params.NodesToWrite, write_one)
+
+    async def call_methods(self, params: ua.CallParameters, reply: Reply) -> None:
         """Call methods, in order."""
-        _limit(params, MAX_CALLS)
-        call = self._services.commands.call
-        return [await call(self.caller, request, self.subscriptions) for request in params]
 
-    async def history_read(self, params: ua.HistoryReadParameters) -> list[ua.HistoryReadResult]:
-        """Read from the recording."""
-        _limit(params.NodesToRead, MAX_HISTORY_NODES)
-        if params.ReleaseContinuationPoints:
-            return [ua.HistoryReadResult() for _ in params.NodesToRead]
-        read = self._services.history.read
-        return [await read(params.HistoryReadDetails, wanted) for wanted in params.NodesToRead]
+        async def call_one(request: ua.CallMethodRequest) -> bytes:
+            call = Call(self.caller, request.ObjectId, self.subscriptions, reply.pace)
+            return struct_to_binary(await self._services.commands.call(call, request))
 
-    async def _write(self, request: ua.WriteValue) -> int:
-        if request.NodeId not in self.aspace:
-            return StatusCodes.BadNodeIdUnknown
-        return await self._services.commands.write(self.caller, request)
+        await reply.add_results(params.MethodsToCall, call_one)
 
-    def _read(self, node: ua.NodeId, attribute: int) -> ua.DataValue:
-        if attribute not in _ATTRIBUTES:
-            return ua.DataValue(StatusCode=status(StatusCodes.BadAttributeIdInvalid))
-        value = self.aspace.read_attribute_value(node, Attribute(attribute))
-        if value.Value is None or value.Value.Value is None:
-            return value
-        if attribute == Attribute.UserAccessLevel and not self.caller.role.includes(Role.OPERATOR):
-            return ua.DataValue(variant(value.Value.Value & ~WRITE, "Byte"))
-        if attribute == Attribute.UserExecutable:
-            may_call = self._services.commands.may_call(self.caller, node)
-            return ua.DataValue(variant(may_call, "Boolean"))
-        return value
-
-
-def _limit(operations: Sized | None, most: int) -> None:
-    if not operations:
-        raise ServiceError(StatusCodes.BadNothingToDo)
-    if len(operations) > most:
-        raise ServiceError(StatusCodes.BadTooManyOperations)
+    def _share(self) -> Share:
+        if self.caller.user is None:
+            return Share.ANONYMOUS
+        return Share.OPERATOR if self.caller.role.includes(Role.OPERATOR) else Share.VIEWER

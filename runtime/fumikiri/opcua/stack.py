@@ -10,33 +10,25 @@ from asyncua.common.connection import TransportLimits
 from asyncua.crypto.permission_rules import User
 from asyncua.server.internal_server import InternalServer
 from asyncua.server.server import Server
-from asyncua.ua.object_ids import ObjectIds
 
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.ladder.collector import collector_paused
-from fumikiri.opcua import names, session, subscriptions
+from fumikiri.opcua import names
 from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.capabilities import capabilities
+from fumikiri.opcua.decoding import bound_variants
 from fumikiri.opcua.listener import Listener
-from fumikiri.opcua.session import Services, Session
+from fumikiri.opcua.session import MAX_MESSAGE_BYTES, Services, Session
 from fumikiri.opcua.transport import silence_asyncua
-from fumikiri.opcua.variants import standard_id, variant
 from fumikiri.opcua.x509 import Identity
 
-MAX_MESSAGE_BYTES = 2 * 1024 * 1024
 _CHUNK_BYTES = 65535
-_MAX_UNACKNOWLEDGED_MESSAGES = 20
 
 _ENCRYPTED = [
     ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt,
     ua.SecurityPolicyType.Aes128Sha256RsaOaep_SignAndEncrypt,
     ua.SecurityPolicyType.Aes256Sha256RsaPss_SignAndEncrypt,
 ]
-_OPERATION_LIMITS = {
-    "MaxNodesPerWrite": session.MAX_WRITES,
-    "MaxNodesPerMethodCall": session.MAX_CALLS,
-    "MaxNodesPerHistoryReadData": session.MAX_HISTORY_NODES,
-    "MaxNodesPerHistoryReadEvents": session.MAX_HISTORY_NODES,
-}
 
 
 class Core(InternalServer):
@@ -47,8 +39,6 @@ class Core(InternalServer):
     def __init__(self) -> None:
         super().__init__()
         self.allow_remote_admin = False
-        self.max_subscriptions = subscriptions.MAX_SUBSCRIPTIONS
-        self.max_unacked_messages_per_subscription = _MAX_UNACKNOWLEDGED_MESSAGES
 
     def create_session(
         self, name: str, user: User | None = None, external: bool = False
@@ -62,6 +52,7 @@ class Stack(Server):
 
     def __init__(self, name: str, settings: OpcUaSettings, gatekeeper: Gatekeeper) -> None:
         silence_asyncua()
+        bound_variants()
         self.core = Core()
         super().__init__(self.core)
         self.name, self.manufacturer_name = f"Fumikiri {name}", "Fumikiri"
@@ -85,9 +76,11 @@ class Stack(Server):
         await self.register_namespace(names.NAMESPACE)
         release, now = version("fumikiri"), datetime.now(UTC)
         await self.set_build_info(self.product_uri, "Fumikiri", "Fumikiri", release, release, now)
-        for name, limit in _OPERATION_LIMITS.items():
-            node = getattr(ObjectIds, f"Server_ServerCapabilities_OperationLimits_{name}")
-            await self.get_node(standard_id(node)).write_value(variant(limit, "UInt32"))
+        for node, content in capabilities():
+            await self.get_node(node).write_value(content)
+        await self.nodes.server.set_event_notifier(
+            [ua.EventNotifier.SubscribeToEvents, ua.EventNotifier.HistoryRead]
+        )
 
     async def use_identity(self, identity: Identity) -> None:
         """Offer endpoints with this certificate from now on. Open channels keep the old one."""

@@ -47,7 +47,7 @@ class Tags:
             raise RefusedError(f"no variable named '{name[:80]}'" + (hint and f"; {hint}"))
         return slot
 
-    async def set_layout(self, layout: Layout) -> None:
+    def set_layout(self, layout: Layout) -> None:
         """Follow a new program. A tag that it keeps is not disturbed."""
         slots = {slot.name: slot for slot in layout.slots if not slot.hidden}
         properties = dict(_enum_properties(slots.values()))
@@ -55,18 +55,18 @@ class Tags:
         paths = {*slots, *properties, *enum_types, *_folders(slots)}
         # A scalar that became a structure, or the reverse, is a new node under an old id.
         reshaped = self._paths & (slots.keys() ^ self._slots.keys())
-        await self._nodes.remove((self._paths - paths) | reshaped)
+        self._nodes.remove((self._paths - paths) | reshaped)
 
         for path, enum in enum_types.items():
             self._nodes.define(path, _enum_shape(enum))
         kept = {name for name, slot in slots.items() if not self._define(slot)}
         for path, enum in properties.items():
             self._nodes.define(path, _ENUM_STRINGS)
-            await self._nodes.set(path, enum_names(enum))
+            self._nodes.set(path, enum_names(enum))
         self._shown = {name: shown for name, shown in self._shown.items() if name in kept}
         self._layout, self._slots, self._paths, self._image = layout, slots, paths, None
 
-    async def publish(
+    def publish(
         self, image: bytes, at: datetime, bad: Collection[str], forced: Collection[str]
     ) -> None:
         """Send what differs from the last image, in value or in status."""
@@ -79,20 +79,20 @@ class Tags:
         self._image, self._flagged = bytes(image), flagged
         for name in due:
             if slot := self._slots.get(name):
-                await self._show(slot, slot.read(image), flagged.get(name, StatusCodes.Good), at)
+                self._show(slot, slot.read(image), flagged.get(name, StatusCodes.Good), at)
 
-    async def publish_stale(self) -> None:
+    def publish_stale(self) -> None:
         """Mark every tag Bad, because the scan no longer vouches for it."""
         self._image = None
         now = datetime.now(UTC)
         for slot in self._slots.values():
-            await self._show(slot, None, StatusCodes.BadNoCommunication, now)
+            self._show(slot, None, StatusCodes.BadNoCommunication, now)
 
-    async def _show(self, slot: Slot, value: Value | None, code: int, at: datetime) -> None:
+    def _show(self, slot: Slot, value: Value | None, code: int, at: datetime) -> None:
         if self._shown.get(slot.name) != (value, code):
             self._shown[slot.name] = (value, code)
             content = ua.Variant() if value is None else variant(value, built_in_type(slot.type))
-            await self._nodes.set(slot.name, content, at, code)
+            self._nodes.set(slot.name, content, at, code)
 
     def _define(self, slot: Slot) -> bool:
         access = READ | HISTORY | (WRITE if slot.writable or slot.command else 0)

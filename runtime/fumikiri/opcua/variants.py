@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from functools import cache
-from typing import Self, TypeAlias, cast
+from typing import TypeAlias, cast
 
 from asyncua import ua
 from asyncua.ua.object_ids import ObjectIdNames
@@ -32,15 +32,6 @@ _BUILT_IN = {
     "LREAL": "Double",
     "TIME": "Int64",
 }
-
-
-class SharedValue(ua.DataValue):
-    """A value that nobody changes, so asyncua need not copy it once for every subscriber."""
-
-    __slots__ = ()
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
 
 def built_in_type(scalar: ScalarType) -> str:
@@ -81,10 +72,10 @@ def typed_variant(value: Value, data_type: ua.NodeId) -> ua.Variant:
     return content
 
 
-def data_value(content: ua.Variant, code: int, at: datetime, served_at: datetime) -> SharedValue:
+def data_value(content: ua.Variant, code: int, at: datetime, served_at: datetime) -> ua.DataValue:
     """A value with its status and times. The standard lets a Bad status carry no value."""
     state = status(code)
-    return SharedValue(
+    return ua.DataValue(
         Value=ua.Variant() if state.is_bad() else content,
         StatusCode=state,
         SourceTimestamp=wire_time(at),
