@@ -1,9 +1,13 @@
+import asyncio
+
 import pytest
 
 from fumikiri.live.lookout.devices import DeviceKind
 from fumikiri.live.lookout.protocol import MessageRefusedError
 from fumikiri.live.lookout.record import read_entries
 from fumikiri.live.lookout.station import Station
+from fumikiri.web.lookout import app
+from fumikiri.web.security import Hosts
 from tests.support.lookout import place
 from tests.support.lookout_bench import Bench
 
@@ -134,3 +138,13 @@ def test_the_record_has_each_state_given_with_its_reason(tmp_path):
         ("failure", "feed_silent"),
         ("none", "disconnected"),
     ]
+
+
+def test_a_body_that_never_ends_is_given_up(bench, monkeypatch):
+    monkeypatch.setattr(app, "_BODY_S", 0.01)
+    headers = [(b"host", b"127.0.0.1"), (b"content-length", b"9")]
+    scope = {"type": "http", "method": "POST", "path": "/api/fixes", "headers": headers}
+    sent = asyncio.Queue()
+    call = app.create_app(bench.station, Hosts())(scope, asyncio.Queue().get, sent.put)
+    asyncio.run(asyncio.wait_for(call, 30))
+    assert sent.get_nowait()["status"] == 408
