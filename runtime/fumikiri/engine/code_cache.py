@@ -1,6 +1,6 @@
-"""Machine code kept on disk, so that an unchanged program starts without being compiled again.
+"""What is slow to build, such as a program's machine code, kept on disk for the next start.
 
-The cache is only ever a short cut: if it is missing, damaged or read-only, the code is built anew.
+The cache is only ever a short cut: if it is missing, damaged or read-only, all is built anew.
 """
 
 import hashlib

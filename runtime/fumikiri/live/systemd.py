@@ -32,6 +32,8 @@ UMask=0077
 NoNewPrivileges=yes
 ProtectSystem=strict
 ReadWritePaths={state_dir}
+# Without a cache that it may write, each start would compile and build everything again.
+Environment={cache}
 
 [Install]
 WantedBy=multi-user.target
@@ -53,6 +55,7 @@ def unit_text(
         reload=line("reload", "--yes", str(controller_file)),
         priority=SCAN_PRIORITY,
         state_dir=_word(str(state_dir)),
+        cache=_word(f"XDG_CACHE_HOME={state_dir / 'cache'}"),
     )
 
 

@@ -1,9 +1,11 @@
 """asyncua's server, set up with this project's endpoints, sessions and limits."""
 
+import asyncio
 import gc
 import math
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 
 from asyncua import ua
 from asyncua.common.connection import TransportLimits
@@ -19,6 +21,7 @@ from fumikiri.opcua.capabilities import capabilities
 from fumikiri.opcua.decoding import bound_variants
 from fumikiri.opcua.listener import Listener
 from fumikiri.opcua.session import MAX_MESSAGE_BYTES, Services, Session
+from fumikiri.opcua.standard_nodes import LazyNodes
 from fumikiri.opcua.transport import silence_asyncua
 from fumikiri.opcua.x509 import Identity
 
@@ -39,6 +42,10 @@ class Core(InternalServer):
     def __init__(self) -> None:
         super().__init__()
         self.allow_remote_admin = False
+
+    async def load_standard_address_space(self, shelf_file: Path | None = None) -> None:
+        """Take the standard's nodes from the cache."""
+        vars(self.aspace)["_nodes"] = await asyncio.to_thread(LazyNodes)
 
     def create_session(
         self, name: str, user: User | None = None, external: bool = False
@@ -69,7 +76,7 @@ class Stack(Server):
         self.identity: Identity | None = None
 
     async def load(self) -> None:
-        """Build the standard's nodes, which takes about a second."""
+        """Set up the standard's nodes."""
         with collector_paused():
             await self.init()
             gc.freeze()  # A collection that walked them would hold up telegrams.
