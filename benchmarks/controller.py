@@ -22,6 +22,7 @@ SCAN_MS = 10
 CLIENTS = 20
 MAX_START_S, MAX_DROP_S, MAX_RETURN_S = 5, 1.5, 10
 MAX_MEGABYTES = 300
+MAX_IDLE_KB_PER_S = 5
 
 
 def crossing_with_an_echo(folder):
@@ -108,7 +109,7 @@ def measure_memory(report, rig, load):
     report.target(f"memory, {load}", measured, wanted, sum(parts) < MAX_MEGABYTES)
 
 
-def measure_history_memory(report, rig):
+def measure_history_memory(report, rig, load):
     """History takes a third process for a while."""
 
     async def read_history():
@@ -116,7 +117,24 @@ def measure_history_memory(report, rig):
             await plc.history("Road.Warning", Span(None, None, 100))
 
     asyncio.run(read_history())
-    measure_memory(report, rig, "history being read after those clients have left")
+    measure_memory(report, rig, f"{load}, and history being read")
+
+
+def measure_idle_writes(report, rig, seconds):
+    """What the kernel counts as sent towards the disk, and what the processes handed to it."""
+
+    def written():
+        counters = [process.io_counters() for process in processes_of(rig)]
+        return sum(each.write_bytes for each in counters), sum(
+            each.write_chars for each in counters
+        )
+
+    before = written()
+    time.sleep(seconds)
+    to_disk, handed = ((b - a) / seconds / 1000 for a, b in zip(before, written(), strict=True))
+    measured = f"{to_disk:.1f} kB/s to the disk, {handed:.1f} kB/s in calls, over {seconds} s"
+    wanted = f"under {MAX_IDLE_KB_PER_S} kB/s"
+    report.target("writes while idle", measured, wanted, max(to_disk, handed) < MAX_IDLE_KB_PER_S)
 
 
 def processes_of(rig):
@@ -145,7 +163,7 @@ def report_seconds(report, what, seconds, most_s):
 
 def main():
     """Take every figure from one controller."""
-    flips, deaths = (200, 1) if quick_run(__doc__) else (2000, 3)
+    flips, deaths, idle_s = (200, 1, 10) if quick_run(__doc__) else (2000, 3, 300)
     report = Report("One double-track crossing controller")
     with tempfile.TemporaryDirectory() as folder, Rig(crossing_with_an_echo(Path(folder))) as rig:
         os.environ["XDG_CACHE_HOME"] = folder
@@ -157,13 +175,14 @@ def main():
         report.baseline(
             "priority of the scan", "real-time" if rig.status().realtime else "ordinary"
         )
+        measure_idle_writes(report, rig, idle_s)
         measure_reaction(report, rig, echo, flips, "no client")
         measure_memory(report, rig, "no client")
         with clients_of(rig) as tags:
             load = f"{CLIENTS} clients on all {tags:,} tags"
             measure_reaction(report, rig, echo, flips, load)
             measure_memory(report, rig, load)
-        measure_history_memory(report, rig)
+            measure_history_memory(report, rig, load)
         measure_return(report, rig, echo, "killed", signal.SIGKILL, deaths)
         measure_return(report, rig, echo, "frozen", signal.SIGSTOP, deaths)
         alone_s = echo.seconds_after(os.killpg, rig.process.pid, signal.SIGSTOP)

@@ -113,6 +113,8 @@ async def test_a_bad_force_is_refused_with_the_reason(plant):
             await client.force("Motr", True, 1000)
         with pytest.raises(RefusedError, match="INT holds -32768 to 32767"):
             await client.force("Small", 40_000, 1000)
+        with pytest.raises(RefusedError, match="unit"):
+            await client.force("Seen[1]", "5", 1000)
     assert plant.asked == []
 
 

@@ -9,6 +9,7 @@ from asyncua.server.uaprocessor import UaProcessor
 from structlog.testing import capture_logs
 
 from fumikiri.opcua import link, listener
+from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.connection import Processor
@@ -84,6 +85,21 @@ async def test_a_connection_that_opens_no_session_is_ended(small, monkeypatch):
     reader, writer = await asyncio.open_connection(*small.settings.listen)
     assert await asyncio.wait_for(reader.read(), 20) == b""
     writer.close()
+
+
+async def test_a_server_that_has_stopped_can_listen_again(small):
+    await small.server.stop()
+    await small.server.listen()
+    async with small.scada("operator") as client:
+        assert await is_served(small, client)
+
+
+async def test_the_review_of_users_outlives_a_failure(small, monkeypatch):
+    monkeypatch.setattr(Gatekeeper, "review", lambda *_: 1 / 0)
+    (alarm,) = await eventually(lambda: small.server.own_alarms)
+    assert alarm.key == "Service.Access"
+    monkeypatch.undo()
+    await eventually(lambda: not small.server.own_alarms)
 
 
 async def test_a_client_that_sends_many_requests_at_once_gets_every_answer(plant):

@@ -62,7 +62,7 @@ def shared(tmp_path_factory, systemd):
 def rig(shared):
     """The conveyor with its motor sealed in. Its files and forces are put back afterwards."""
     files = {path: path.read_bytes() for path in shared.path.parent.glob("*.yaml")}
-    original = shared.wait_until_scanning().logic_hash
+    original = shared.wait_until_scanning().application_hash
     shared.io.set_input("Stop", False)
     shared.io.set_input("Start", True)
     shared.wait_for_pins(Motor=True)
@@ -73,7 +73,7 @@ def rig(shared):
     for path, content in files.items():
         path.write_bytes(content)
     shared.ask(Release(name=None))
-    if shared.status().logic_hash != original:
+    if shared.status().application_hash != original:
         assert not shared.ask(Reload(apply=True, anyway=True)).refused
 
 
@@ -281,6 +281,19 @@ def test_what_is_applied_is_what_was_shown(rig):
     assert "have changed since" in rig.ask(Reload(apply=True, expected_hash=shown.logic_hash)).text
     assert rig.ask(Reload(apply=False)).application_hash != shown.application_hash
     assert rig.ask(Reload(apply=True, expected_hash=shown.application_hash)).refused
+
+
+@pytest.mark.anyio
+async def test_one_client_cannot_apply_the_parameter_that_only_another_saw(rig):
+    async with rig.client("engineer") as first, rig.client("engineer") as second:
+        before = (await first.read("_System.ApplicationHash")).value
+        seen = await first.reload(False)
+        replace_text(rig.path, "RunOn: 0 s", "RunOn: 1 ms")
+        assert (await second.reload(False)).logic_hash == seen.logic_hash
+        with pytest.raises(RefusedError, match="have changed since"):
+            await first.reload(True, seen.logic_hash)
+        await second.reload(True, seen.logic_hash)
+        await until(first, "_System.ApplicationHash", lambda reading: reading.value != before)
 
 
 @pytest.mark.anyio

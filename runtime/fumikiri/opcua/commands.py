@@ -9,6 +9,7 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.values import parse_value as parse_text
 from fumikiri.engine.values import parse_value
 from fumikiri.ladder.datatypes import EnumType
 from fumikiri.opcua import names
@@ -98,7 +99,7 @@ class Commands:
         recover = {"Confirm": ("Boolean", "FALSE for the first step, TRUE for the second")}
         reload = {
             "Apply": ("Boolean", "FALSE only shows the difference"),
-            "ExpectedHash": ("String", "If given, logic with any other hash is refused"),
+            "ExpectedHash": ("String", "An ApplicationHash, or the LogicHash that was shown"),
             **_ANYWAY,
         }
         return {
@@ -147,7 +148,9 @@ class Commands:
     async def _force(self, call: Call, name: str, value: object, duration_ms: int) -> list[str]:
         slot = self._tags.named(name)
         try:
-            parsed = parse_value(str(value), slot.type)
+            # Text reads as it does at the console. A number is what the tag would show.
+            is_text = isinstance(value, str)
+            parsed = parse_text(slot, str(value)) if is_text else parse_value(str(value), slot.type)
         except ValueError as error:
             raise RefusedError(f"{slot.name}: {error}") from error
         await self._controller.force(slot.name, parsed, duration_ms, call.caller.name)
@@ -162,7 +165,12 @@ class Commands:
         return [await self._controller.recover(confirm, call.caller.name)]
 
     async def _reload(self, call: Call, apply: bool, expected: str, anyway: bool) -> list[str]:
-        done = await self._controller.reload(apply, expected or None, call.caller.name, anyway)
+        # A logic hash leaves out the parameters, so it stands for all that this session saw.
+        meant = call.previewed.get(expected) or expected or None
+        done = await self._controller.reload(apply, meant, call.caller.name, anyway)
+        if not apply:
+            call.previewed.clear()
+            call.previewed[done.logic_hash] = done.application_hash
         return [done.report, done.logic_hash]
 
     async def _rollback(self, call: Call, anyway: bool) -> list[str]:

@@ -31,6 +31,8 @@ class Call:
     target: ua.NodeId
     subscriptions: Subscriptions
     pace: Pace
+    previewed: dict[str, str]
+    """The application hash that this session was last shown, by its logic's hash."""
 
 
 @dataclass(frozen=True)

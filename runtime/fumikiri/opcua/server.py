@@ -18,6 +18,7 @@ from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.ladder.collector import collector_paused
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.commands import Commands
 from fumikiri.opcua.conditions import Conditions
@@ -41,6 +42,7 @@ FLOW_INTERVAL_S = 0.1
 # Turning a page ends one subscription and starts the next; the scan need not hear of the gap.
 FLOW_LINGER_S = 2.0
 CERTIFICATE_ALARM = "Certificate"
+REVIEW_ALARM = "Service.Access"
 
 _SUBSCRIBE_AND_READ_EVENTS = 0b101
 _log = structlog.get_logger()
@@ -92,9 +94,7 @@ class OpcUaServer:
 
     async def stop(self) -> None:
         """Drop every client, and free the port."""
-        for chore in self._chores:
-            chore.cancel()
-        await asyncio.gather(*self._chores, return_exceptions=True)
+        await end_tasks(self._chores)
         await self._stack.stop()
         gc.unfreeze()
 
@@ -213,8 +213,12 @@ class OpcUaServer:
             try:
                 await self._review_sessions()
                 await self._review_certificates()
-            except OSError as error:
-                _log.error("cannot review users and certificates", cause=str(error))
+            except Exception as error:  # If this ended, a user who was removed would stay in.
+                message = f"Changes to users and certificates are not being applied: {error!r}"
+                alarms = [Alarm(REVIEW_ALARM, message, Severity.HIGH)]
+                if alarms != self.own_alarms:
+                    _log.exception("service down", subject=REVIEW_ALARM, detail=message)
+                self.own_alarms = alarms
 
     async def _review_sessions(self) -> None:
         sessions = self._stack.listener.sessions()

@@ -61,6 +61,7 @@ class Session(InternalSession):
         self.caller = Caller(host="")
         self.max_response_bytes = 0
         self.room = Room(services.room_in_use, self._share)
+        self._previewed: dict[str, str] = {}
         self.views = Views(services.space)
         self.attributes = Attributes(
             services.space, lambda: self.caller, services.commands.may_call
@@ -123,7 +124,9 @@ class Session(InternalSession):
         """Call methods, in order."""
 
         async def call_one(request: ua.CallMethodRequest) -> bytes:
-            call = Call(self.caller, request.ObjectId, self.subscriptions, reply.pace)
+            call = Call(
+                self.caller, request.ObjectId, self.subscriptions, reply.pace, self._previewed
+            )
             return struct_to_binary(await self._services.commands.call(call, request))
 
         await reply.add_results(params.MethodsToCall, call_one)
