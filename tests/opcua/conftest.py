@@ -51,3 +51,9 @@ async def no_alarm_left(open_plant):
     async with open_plant.client("operator") as client:
         for alarm in await client.alarms():
             await client.acknowledge(alarm)
+
+
+@pytest.fixture
+async def raw(plant):
+    async with plant.raw() as session:
+        yield session

@@ -9,7 +9,7 @@ from fumikiri.opcua.alarms import MAX_ALARMS, AlarmList
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.contract import Alarm, Severity
 from tests.support.opcua import NOON, eventually
-from tests.support.raw_opcua import field
+from tests.support.raw_opcua import event_filter, event_item, field
 
 pytestmark = pytest.mark.anyio
 Ids = ua.ObjectIds
@@ -140,3 +140,51 @@ def test_a_full_list_drops_the_oldest_cleared_alarm_and_never_an_active_one():
     alarms.update([LOST, FORCE], NOON)
     keys = [alarm.key for alarm in alarms.retained()]
     assert (len(keys), keys[:2], keys[-1]) == (MAX_ALARMS, [LOST.key, "passing 1"], FORCE.key)
+
+
+async def test_a_condition_is_found_from_the_server_and_has_every_mandatory_member(plant, raw):
+    async def mandatory_paths(declaration, path=()):
+        for child in await declaration.get_children(Ids.Aggregates):
+            rules = await child.get_referenced_nodes(Ids.HasModellingRule)
+            if [rule.nodeid.Identifier for rule in rules] == [Ids.ModellingRule_Mandatory]:
+                below = (*path, await child.read_browse_name())
+                yield below
+                async for each in mandatory_paths(child, below):
+                    yield each
+
+    await plant.server.publish_alarms([Alarm("Fresh", "", Severity.LOW)])
+    await plant.server.publish_alarms([Alarm("Fresh", "", Severity.HIGH)])
+    (source,) = await raw.client.nodes.server.get_children(Ids.HasNotifier)
+    condition = plant.node(raw.client, "_System.Alarms#Fresh")
+    assert condition in await source.get_children(Ids.HasCondition)
+    for kind in ("BaseEvent", "Condition", "AcknowledgeableCondition", "AlarmCondition"):
+        async for path in mandatory_paths(raw.client.get_node(getattr(Ids, f"{kind}Type"))):
+            await condition.get_child(path)
+    assert await (await condition.get_child("0:LastSeverity")).read_value() == Severity.LOW
+
+
+async def test_an_operators_comment_is_sent_recorded_and_kept_by_a_silent_acknowledgement(
+    plant, raw
+):
+    condition = ua.NodeId("C._System.Alarms#Module.rack", 2)
+    add_comment = Ids.ConditionType_AddComment
+    wanted = event_filter(select=("EventId", "Comment", "ClientUserId", "AckedState/Id"))
+    await raw.monitor(await raw.subscribe(), event_item(wanted))
+    await plant.server.publish_alarms([LOST])
+    event_id = (await raw.news())[0].EventFields[0].Value
+    comment = ua.LocalizedText("not UTF-8: \udcff")
+    refused = await raw.call(condition, add_comment, event_id, comment)
+    assert refused.StatusCode.name == "BadUserAccessDenied"
+    async with plant.raw("operator") as operator:
+        unknown = await operator.call(condition, add_comment, b"other", comment)
+        assert unknown.StatusCode.name == "BadEventIdUnknown"
+        await operator.call(condition, add_comment, event_id, comment)
+        acknowledge = Ids.AcknowledgeableConditionType_Acknowledge
+        await operator.call(condition, acknowledge, event_id, ua.LocalizedText())
+    said = ua.LocalizedText("not UTF-8: ?")
+    assert [[f.Value for f in each.EventFields[1:]] for each in await raw.news()] == [
+        [said, "operator", False],
+        [said, "operator", True],
+    ]
+    (recorded,) = (event for event in plant.recorded if event.kind == "alarm_commented")
+    assert (recorded.user, recorded.text.endswith(f"({said.Text})")) == ("operator", True)

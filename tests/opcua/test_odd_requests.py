@@ -64,5 +64,8 @@ async def test_every_service_answers_odd_requests_properly_and_publishing_goes_o
 async def test_every_flood_is_served_and_publishing_goes_on(plant):
     async with busy_and_watched(plant):
         floods = (flood(plant.server.url, name, hold_s=0.1, scale=0.01) for name in FLOODS)
-        for answers in await asyncio.gather(*floods):
-            assert any(state.startswith("Good") for _, state in answers)
+        answers = dict(zip(FLOODS, await asyncio.gather(*floods), strict=True))
+    assert answers["items_on_one_tag"]["CreateMonitoredItems", "Good"] == 200
+    assert answers["modify_items"]["ModifyMonitoredItems", "Good"] == 40
+    assert answers["nested_ands"]["CreateMonitoredItems", "Good"] == 2
+    assert ("history", "Start") in plant.asked

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from fumikiri.opcua.contract import Reload, Status
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role, UserStore
+from tests.support.raw_opcua import raw_session
 from tests.support.tools import free_port
 
 PASSWORD = "level crossing 踏切"
@@ -107,6 +109,10 @@ class Plant:
         async with client:
             yield client
 
+    def raw(self, user=None):
+        """A session that sends only what a test gives it."""
+        return raw_session(self.server.url, user, PASSWORD)
+
     def node(self, client, path=""):
         return client.get_node(ua.NodeId(f"{self.name}.{path}".rstrip("."), 2))
 
@@ -139,7 +145,10 @@ class Plant:
 
     async def history(self, name, span):
         self._ask("history", name)
-        return _within(span, self.samples)
+        before = [each for each in self.samples if span.start and each.at < span.start]
+        is_restated = before and all(each.at != span.start for each in self.samples)
+        restated = [replace(before[-1], at=span.start)] if is_restated else []
+        return _within(span, restated + self.samples)
 
     async def events(self, span):
         return _within(span, self.logged)

@@ -18,6 +18,8 @@ class RawSession:
 
     async def ask(self, service, **parameters):
         request = getattr(ua, f"{service}Request")()
+        if service == "HistoryRead":  # asyncua's default is to read nothing.
+            parameters.setdefault("ReleaseContinuationPoints", False)
         request.Parameters = type(request.Parameters)(**parameters)
         data = await self.client.uaclient._send_request(request, TIMEOUT_S)
         response = struct_from_binary(getattr(ua, f"{service}Response"), data)
@@ -51,7 +53,7 @@ class RawSession:
 
     async def news(self):
         """The next notifications, however many keep-alives come first."""
-        async with asyncio.timeout(TIMEOUT_S):
+        async with asyncio.timeout(20):
             while not (found := await self.until_quiet()):
                 pass
         return found
@@ -64,6 +66,7 @@ class RawSession:
 @asynccontextmanager
 async def raw_session(url, user=None, password=None):
     client = Client(url, timeout=TIMEOUT_S, watchdog_intervall=TIMEOUT_S)
+    client.session_timeout = 600_000
     if user:
         client.set_user(user)
         client.set_password(password)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.ua.status_codes import StatusCodes
+from asyncua.ua.uaprotocol_auto import DataChangeFilter
 
 from fumikiri.opcua.feed import Sample
 from fumikiri.opcua.index_range import IndexRange, part_of
@@ -46,7 +47,8 @@ def change_filter(given: object, *, is_value: bool, is_number: bool) -> ChangeFi
         return ANY_CHANGE
     if not is_value or isinstance(given, ua.EventFilter):
         raise ServiceError(StatusCodes.BadFilterNotAllowed)
-    if not isinstance(given, ua.DataChangeFilter):
+    # `ua.DataChangeFilter` is only a subclass of what asyncua decodes.
+    if not isinstance(given, DataChangeFilter):
         raise ServiceError(StatusCodes.BadMonitoredItemFilterUnsupported)
     if given.DeadbandType == ua.DeadbandType.None_:
         return ChangeFilter(given.Trigger)

@@ -1,6 +1,5 @@
 """Reading a request one operation at a time, where asyncua would read it all in one go."""
 
-import struct
 from collections.abc import Hashable
 from dataclasses import fields
 from functools import cache
@@ -10,7 +9,6 @@ from asyncua import ua
 from asyncua.common.utils import Buffer, ServiceError
 from asyncua.ua import ua_binary
 from asyncua.ua.status_codes import StatusCodes
-from asyncua.ua.uaerrors import UaError
 from asyncua.ua.uatypes import type_from_list, type_is_list
 
 from fumikiri.opcua.pacing import Pace
@@ -95,7 +93,7 @@ def _decode_one(kind: type[T], body: Buffer) -> T:
         value = ua_binary.from_binary(kind, metered)
     except ServiceError:
         raise
-    except (UaError, ValueError, TypeError, OverflowError, RecursionError, struct.error) as error:
+    except Exception as error:  # asyncua fails in many ways on bytes that make no sense.
         raise ServiceError(_BAD_ENUMS.get(kind, StatusCodes.BadDecodingError)) from error
     body.skip(len(body) - len(metered))
     if kind is ua.TimestampsToReturn and value == ua.TimestampsToReturn.Invalid:

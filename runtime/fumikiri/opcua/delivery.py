@@ -13,8 +13,12 @@ from fumikiri.opcua.change_filter import ANY_CHANGE
 from fumikiri.opcua.events import Notification
 from fumikiri.opcua.feed import Batch, Feed, Inbox, Sample, Source
 from fumikiri.opcua.items import AnyItem, DataItem, EventItem
-from fumikiri.opcua.pacing import Pace
+from fumikiri.opcua.pacing import SLICE_S, Pace
 from fumikiri.opcua.room import EVENT_ITEMS, ITEMS, TRIGGER_LINKS, Room
+
+# After this many slices of queueing, a session rests. It could else use a whole core for ever.
+_HEAVY_SLICES = 10
+_REST_PER_SLICE_S = 4 * SLICE_S
 
 
 class Delivery:
@@ -28,11 +32,12 @@ class Delivery:
         self._put_off: dict[int, dict[DataItem, None]] = {}
         self._inbox = Inbox(self._watchers, wake)
         self._events_in_order = asyncio.Lock()
+        self._resting_until_s: float | None = None
 
     @property
     def due_s(self) -> float:
-        """When the next sample that was put off is to be taken."""
-        return min(self._put_off, default=math.inf) / 1000
+        """When its rest ends, or else when the next sample that was put off is to be taken."""
+        return self._resting_until_s or min(self._put_off, default=math.inf) / 1000
 
     def watch(self, attribute: AttributeValue) -> Source:
         """The source for an item that is about to be added."""
@@ -96,20 +101,13 @@ class Delivery:
 
     async def catch_up(self, pace: Pace) -> None:
         """Queue all that has happened since the last time."""
-        for source, samples in (await self._take_changes(pace)).items():
-            for item in list(self._watchers.get(source, ())):
-                # Without a filter, older samples would only be pushed out of the queue again.
-                is_plain = item.settings.change == ANY_CHANGE and not item.settings.indexes
-                for sample in samples[-item.settings.queue_size - 1 :] if is_plain else samples:
-                    self._offer(item, sample)
-                    if pace.is_due:
-                        await pace.pause()
-        now_ms = monotonic() * 1000
-        for due_ms in [each for each in self._put_off if each <= now_ms]:
-            for item in list(self._put_off.get(due_ms, ())):
-                self.sample_now(item)
-                if pace.is_due:
-                    await pace.pause()
+        if monotonic() >= (self._resting_until_s or 0):
+            before = pace.slices
+            await self._take_changes(pace)
+            await self._take_put_off_samples(pace)
+            slices = pace.slices - before
+            is_heavy = slices >= _HEAVY_SLICES
+            self._resting_until_s = monotonic() + slices * _REST_PER_SLICE_S if is_heavy else None
         if not self._events_in_order.locked():
             async with self._events_in_order:
                 await self._take_events(pace)
@@ -141,10 +139,24 @@ class Delivery:
                 if pace.is_due:
                     await pace.pause()
 
-    async def _take_changes(self, pace: Pace) -> Batch:
+    async def _take_changes(self, pace: Pace) -> None:
+        has_lost, self._inbox.lost_batches = self._inbox.lost_batches, False
+        for source, samples in (await self._merged_batches(has_lost, pace)).items():
+            for item in list(self._watchers.get(source, ())):
+                size, last = item.settings.queue_size, item.last
+                # Without a filter, older samples would only be pushed out of the queue again.
+                is_plain = item.settings.change == ANY_CHANGE and not item.settings.indexes
+                is_skippable = is_plain and item.settings.discard_oldest
+                for sample in samples[-size - 1 :] if is_skippable else samples:
+                    self._offer(item, sample)
+                    if pace.is_due:
+                        await pace.pause()
+                if has_lost and size > 1 and item.last is not last and item.queue:
+                    item.has_overflowed = True
+
+    async def _merged_batches(self, has_lost: bool, pace: Pace) -> Batch:
         batches = list(self._inbox.batches)
         self._inbox.batches.clear()
-        has_lost, self._inbox.lost_batches = self._inbox.lost_batches, False
         changes: Batch = {}
         async for batch in pace.over(batches):
             for source in batch.keys() & self._watchers.keys():
@@ -153,6 +165,12 @@ class Delivery:
             async for source in pace.over(list(self._watchers)):
                 changes.setdefault(source, [source.latest])
         return changes
+
+    async def _take_put_off_samples(self, pace: Pace) -> None:
+        now_ms = monotonic() * 1000
+        for due_ms in [each for each in self._put_off if each <= now_ms]:
+            async for item in pace.over(list(self._put_off.get(due_ms, ()))):
+                self.sample_now(item)
 
     async def _take_events(self, pace: Pace) -> None:
         inbox = self._inbox

@@ -13,6 +13,7 @@ from asyncua import ua
 from asyncua.server.address_space import AttributeValue
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import variant_to_binary
+from asyncua.ua.uaerrors import UaError
 
 from fumikiri.opcua.alarms import MAX_ALARMS
 from fumikiri.opcua.encoding import NULL_VARIANT, timestamp
@@ -36,8 +37,12 @@ class Sample:
             value = ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(StatusCodes.BadNodeIdUnknown)))
         self.number = next(_numbers)
         self.content = value.Value or ua.Variant()
-        self.encoded = variant_to_binary(self.content)
         self.code: int = value.StatusCode.value if value.StatusCode else StatusCodes.Good
+        try:
+            self.encoded = variant_to_binary(self.content)
+        except UaError:  # Or whether publishing fails would depend on who is subscribed.
+            self.content, self.encoded = ua.Variant(), NULL_VARIANT
+            self.code = StatusCodes.BadOutOfRange
         self.source_time = timestamp(value.SourceTimestamp)
         self.server_time = timestamp(value.ServerTimestamp)
 
