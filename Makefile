@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
-.PHONY: demo test lint format benchmarks fuzz clean
+.PHONY: demo test lint format benchmarks fuzz lowest clean
 
 # The tests start many processes. Without cached bytecode, each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -29,6 +29,22 @@ benchmarks: $(VENV)/.development $(VENV)/pyrung
 fuzz: $(VENV)/.development
 	$(INSTALL) atheris
 	$(BIN)/python -m tests.fuzz
+
+# Each dependency at the lowest version that pyproject.toml admits, and tests that use them all.
+LOWEST := $(VENV)/lowest
+LOWEST_TESTS ?= tests/files tests/cli tests/ladder/plcopen/test_import.py \
+	tests/engine/test_standard_blocks.py tests/prove/test_prover.py tests/lookout/test_maps.py \
+	tests/modbus tests/opcua/test_access.py tests/web/test_values.py tests/live/demo \
+	tests/system/test_run_operation.py tests/system/test_lookout_devices.py \
+	tests/system/test_campaign_command.py::test_a_cluster_gives_the_same_reports_though_a_worker_is_killed_midway
+
+lowest: tests/interop/node_modules
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --constraint constraints.txt \
+		uv hypothesis jsonschema playwright pytest pytest-rerunfailures pytest-timeout
+	$(LOWEST)/bin/uv pip install --system-certs --python $(LOWEST) --resolution lowest-direct \
+		--editable '.[prove,cluster]'
+	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
 
 clean:
 	rm -rf $(VENV) dist tests/interop/node_modules
