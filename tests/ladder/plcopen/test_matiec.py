@@ -9,6 +9,7 @@ from tests.support.plcopen import (
     block,
     coil,
     contact,
+    element,
     from_codesys,
     imported,
     machine_of,
@@ -117,6 +118,19 @@ def test_a_function_wired_to_itself_reads_its_last_result(tmp_path):
     assert run_scans(machine, "", "Sum", [(0,), (1,), (2,)]) == [2, 4, 6]
 
 
+def test_eno_in_a_loop_tells_whether_its_function_ran(tmp_path):
+    body = (
+        *(read(1, "A"), block(2, "NOT", "ENO OUT", EN="3.Q1", IN=1)),
+        *(
+            block(3, "SR", "Q1", "L", S1=1, R="2.OUT"),
+            coil(4, "Q", "3.Q1"),
+            coil(5, "Ran", "2.ENO"),
+        ),
+    )
+    machine = machine_of(project(pou(*body, input="A", output="Q Ran", local="L:SR")), tmp_path)
+    assert run_scans(machine, "A", "Q Ran", [(0, 1), (1, 0), (2, 0)]) == [(1, 0), (0, 1), (0, 0)]
+
+
 def test_a_real_that_is_too_large_wraps(tmp_path):
     body = read(1, "X"), block(2, "REAL_TO_INT", "OUT=>N", IN=1)
     machine = machine_of(project(pou(*body, input="X:REAL", output="N:INT")), tmp_path)
@@ -154,6 +168,12 @@ def test_a_rung_that_stands_between_the_coils_of_another_is_warned_of():
     )
 
 
+def test_a_variable_box_that_beremiz_would_read_before_writing_it_is_warned_of():
+    body = read(1, "N"), write(2, "Out", 3), element("inOutVariable", 3, "Kept", 1)
+    problems = problems_of(*body, input="N:INT", output="Out:INT Kept:INT")
+    assert "outVariable 'Out' (localId 2) runs after inOutVariable 'Kept'" in problems
+
+
 def test_reading_a_contact_again_is_warned_of_for_a_toggle_but_not_for_a_seal_in():
     coils = coil(8, "Q", 3), coil(9, "Lamp", 3)
     toggle = contact(3, "Q", RAIL, negated="true")
@@ -161,6 +181,8 @@ def test_reading_a_contact_again_is_warned_of_for_a_toggle_but_not_for_a_seal_in
     assert "coil 'Lamp' (localId 9) gets contact 'Q'" in problems_of(
         toggle, *coils, output="Q Lamp"
     )
+    compare = read(4, "1"), block(5, "GT", "ENO OUT", EN=3, IN1=4, IN2=4), coil(8, "Q", "5.OUT")
+    assert "gets contact 'Q'" in problems_of(toggle, *compare, coils[1], output="Q Lamp")
     assert problems_of(*seal_in, *coils, input="A B", output="Q Lamp") == ""
 
 

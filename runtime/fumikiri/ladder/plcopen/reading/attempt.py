@@ -4,7 +4,7 @@ A diagram may wire one output to many places, and a rung cannot. What is shared 
 out again, or *settled*: worked out once, in a rung of its own, and read back from a variable.
 """
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Set
 from itertools import takewhile
 from typing import TypeVar
 
@@ -31,6 +31,7 @@ from fumikiri.ladder.plcopen.reading.diagram import (
     Node,
     Source,
 )
+from fumikiri.ladder.plcopen.reading.networks import Network
 from fumikiri.ladder.plcopen.reading.pins import (
     MAX_CHAIN,
     Wires,
@@ -60,15 +61,17 @@ class Attempt:
     """`settled` are the elements to work out once. `second_coils` must become assignments."""
 
     def __init__(
-        self, scope: Scope, nodes: Iterable[Node], settled: Set[Node], second_coils: Set[Node]
+        self, scope: Scope, network: Network, settled: Set[Node], second_coils: Set[Node]
     ) -> None:
-        self.sheet, self._wires = Sheet(scope), Wires(scope, nodes)
+        self.sheet, self._wires = Sheet(scope), Wires(scope, network.nodes)
+        self._has_loop = network.has_loop
         self._is_matiec = scope.project.origin is Origin.MATIEC
         self._scope, self._settled, self._second_coils = scope, settled, second_coils
         self._powers: dict[Source, Series] = {}
         self._junctions: dict[tuple[Source, ...], Series] = {}
         self._results: dict[Node, str] = {}
         self._holders: dict[Node, str] = {}
+        self._kept_enables: dict[Node, Series] = {}
         self._held: set[Node] = set()
         self._calls: dict[Node, Series] = {}
         self._done: set[Node] = set()
@@ -187,8 +190,13 @@ class Attempt:
         )
 
     def _enabled(self, node: Node) -> Series:
-        given = enable_input(node)
-        return self._follow(node, lambda: self._pin_power(given, node), again=True) if given else ()
+        if (given := enable_input(node)) is None or node in self._kept_enables:
+            return self._kept_enables.get(node, ())
+        power = self._follow(node, lambda: self._pin_power(given, node), again=True)
+        if power and self._has_loop:
+            # What feeds EN may yet run in this scan, and ENO must not follow it.
+            power = self._kept_enables[node] = (Contact(self.sheet.kept(power, node)),)
+        return power
 
     def _pin_power(self, given: Input, node: Node) -> Series:
         return self.sheet.modified(self._joined(given), given.modifiers, node)

@@ -1,6 +1,8 @@
 """A diagram cut into networks, in the order that its own editor would run them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 
 from fumikiri.ladder.plcopen.reading.diagram import WRITERS, Kind, Node
 
@@ -15,6 +17,15 @@ class Network:
     nodes: list[Node]
     steps: list[Node]
     comments: list[str] = field(default_factory=list)
+
+    @cached_property
+    def has_loop(self) -> bool:
+        """Whether a wire leads back to an element before it."""
+        try:
+            TopologicalSorter({n: [s.node for s in n.sources] for n in self.nodes}).prepare()
+        except CycleError:
+            return True
+        return False
 
 
 def networks_of(nodes: list[Node]) -> tuple[list[Network], list[str]]:

@@ -31,15 +31,17 @@ def order_differences(nodes: list[Node], networks: list[Network]) -> Iterator[Re
         (listed, "editors that follow the file's order run"),
         (reading_order(nodes), "editors that go down the page run"),
     ):
-        theirs = _acts_in_order(sorted(ours, key=_their_turn(rank)), numbered_wait=False)
+        theirs = _acts_in_order(sorted(ours, key=_their_turn(rank)), as_beremiz=True)
         for later, overtaken in _swapped(uses, {act: n for n, act in enumerate(theirs)}):
             matters = (each for each in overtaken if trials.order_may_matter(each, later))
             if later not in told and (earlier := next(matters, None)):
                 told.add(later)
                 message = f"runs after {earlier}, but {editors} it first, which can change a result"
                 yield Remark(later, message, "see which order your editor used, and move the rung")
+    turn = {act: number for number, act in enumerate(ours)}
     for network in networks:
-        yield from _read_again([act for act in network.steps if act in feeds], feeds, trials)
+        acts = sorted((node for node in network.nodes if node in turn), key=turn.__getitem__)
+        yield from _read_again(acts, feeds, trials)
 
 
 def _their_turn(rank: Mapping[Node, int]) -> Callable[[Node], tuple[int, int]]:
@@ -51,18 +53,22 @@ def _their_turn(rank: Mapping[Node, int]) -> Callable[[Node], tuple[int, int]]:
     return turn
 
 
-def _acts_in_order(starts: Iterable[Node], *, numbered_wait: bool = True) -> list[Node]:
-    """Coils and blocks as they run: each after the blocks that feed it, unless it has a number."""
+def _acts_in_order(starts: Iterable[Node], *, as_beremiz: bool = False) -> list[Node]:
+    """Coils and blocks as they run: each after the blocks that feed it.
+
+    Beremiz does not keep a numbered block waiting, nor write a variable box before it is read.
+    """
+    awaited = (Kind.BLOCK,) if as_beremiz else (Kind.BLOCK, Kind.WRITE_AND_READ)
     acts: list[Node] = []
     seen: set[Node] = set()
     for start in starts:
         if start in seen:
             continue
         seen.add(start)
-        waits = numbered_wait or start.order == 0 or start.kind is not Kind.BLOCK
+        waits = not as_beremiz or start.order <= 0 or start.kind is not Kind.BLOCK
         trail = [(start, iter(_feed_of(start) if waits else ()))]
         while trail:
-            blocks = (n for n in trail[-1][1] if n.kind is Kind.BLOCK and n not in seen)
+            blocks = (n for n in trail[-1][1] if n.kind in awaited and n not in seen)
             if (block := next(blocks, None)) is None:
                 acts.append(trail.pop()[0])
             else:
@@ -130,20 +136,20 @@ def _swapped(
 
 
 def _read_again(
-    steps: list[Node], feeds: Mapping[Node, list[Node]], trials: Trials
+    acts: list[Node], feeds: Mapping[Node, list[Node]], trials: Trials
 ) -> Iterator[Remark]:
-    """A contact is read once here, and there again for each coil, after those before have acted."""
-    read: dict[str, set[Node]] = defaultdict(set)
+    """A contact is read once here, and there again for each coil or block that it feeds."""
+    read: dict[object, set[Node]] = defaultdict(set)
     stale: set[Node] = set()
-    for step in steps:
+    for step in acts:
         contacts = [node for node in feeds[step] if node.kind is Kind.CONTACT]
         if contact := next((each for each in contacts if each in stale), None):
-            if trials.rereading_may_matter(steps):
+            if trials.rereading_may_matter(acts):
                 message = f"gets {contact} as it was before this network wrote to it"
                 yield Remark(step, message, "Beremiz reads it again; give each coil its own rung")
             return
+        blocks = [node for node in feeds[step] if node.kind is Kind.BLOCK]
         for each in contacts:
-            for name in names_in(each.text):
-                read[name].add(each)
-        if step.kind in WRITERS:
-            stale |= read[root_of(step.text)]
+            for origin in (*names_in(each.text), *blocks):
+                read[origin].add(each)
+        stale |= read[step] | read[root_of(step.text if step.kind in WRITERS else step.instance)]

@@ -152,7 +152,9 @@ def _pou(element: Element, reader: DeclarationReader) -> Pou:
     ]
     if (result := element.find("{*}interface/{*}returnType/*")) is not None:
         declarations.insert(0, Declaration(name, "outputVars", reader.type(result), where))
-    bodies = [each for each in element.iterfind("{*}body//*") if local_name(each) in _LANGUAGES]
+    # CODESYS keeps a CFC in `addData`.
+    held = (*element.iterfind("{*}body/*"), *element.iterfind("{*}body/{*}addData/*/*"))
+    bodies = [each for each in held if local_name(each) in _LANGUAGES]
     return Pou(
         name=name,
         kind=element.get("pouType", "program"),

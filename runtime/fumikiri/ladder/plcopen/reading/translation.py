@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.ladder.editing.yaml_text.values import Spread, Value
@@ -162,10 +161,10 @@ def _best_sheet(network: Network, scope: Scope, second_coils: Set[Node]) -> Shee
     if len(network.nodes) > MAX_NETWORK:
         raise UntranslatableError(network.nodes[0], f"is among over {MAX_NETWORK:,} wired together")
     shared = _shared(network)
-    risky = shared if _has_loop(network) else _changed_by_the_network(network) & shared
+    risky = shared if network.has_loop else _changed_by_the_network(network) & shared
     calls = {node for node in network.nodes if node.instance}
     for settled in ({n for n in risky if n.kind is Kind.BLOCK and not n.instance}, risky | calls):
-        attempt = Attempt(scope, network.nodes, settled, second_coils)
+        attempt = Attempt(scope, network, settled, second_coils)
         try:
             sheet = _run(attempt, network)
         except TooLargeError:
@@ -175,21 +174,13 @@ def _best_sheet(network: Network, scope: Scope, second_coils: Set[Node]) -> Shee
             if is_exact and _is_tidy(sheet.rungs, network):
                 return sheet
         scope.forget(attempt.sheet.helpers)
-    return _run(Attempt(scope, network.nodes, shared | calls, second_coils), network)
+    return _run(Attempt(scope, network, shared | calls, second_coils), network)
 
 
 def _run(attempt: Attempt, network: Network) -> Sheet:
     for node in starts_of(network):
         attempt.act(node)
     return attempt.sheet
-
-
-def _has_loop(network: Network) -> bool:
-    try:
-        TopologicalSorter({n: [s.node for s in n.sources] for n in network.nodes}).prepare()
-    except CycleError:
-        return True
-    return False
 
 
 def _is_tidy(rungs: list[Rung], network: Network) -> bool:
