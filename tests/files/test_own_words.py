@@ -63,7 +63,7 @@ def as_model(text, path):
         ),
         (as_model, 'a: "C:\\logic"', 1, "a backslash between double quotes must be written twice"),
         (as_model, "a: [1, 2}", 1, "a comma or a closing ] is missing"),
-        (parse_xml, "<a>\n" * 300, 257, "nested deeper than the limit of 256 levels"),
+        (parse_xml, "<a>\n" + "<a>" * 300, 2, "nested deeper than the limit of 256 levels"),
         (parse_xml, f"<a>{'x' * 10_000_001}</a>", 1, "longer than the limit of 10,000,000 bytes"),
         (parse_xml, f"<a b='{'x' * 10_000_001}'/>", 1, "longer than the limit of 10,000,000 bytes"),
         (parse_xml, f"<{'a' * 50_001}/>", 1, "longer than the limit of 50,000 characters"),
