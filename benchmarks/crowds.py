@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import multiprocessing
+import os
 import random
 import tempfile
 import time
@@ -15,6 +16,7 @@ from asyncua.ua.uaerrors import UaStatusCodeError
 
 from benchmarks.reporting import Report, percentile, quick_run
 from fumikiri.controller.address import parse_address
+from fumikiri.opcua.transport import silence_asyncua
 from tests.support.controllers import PASSWORD, quick_line, running
 from tests.support.hmi import Visitor, running_hmi
 from tests.support.odd_requests import FLOODS, drive, flood
@@ -25,20 +27,20 @@ FLOODERS = 8
 IDLE_CONNECTIONS, IDLE_SESSIONS, IDLE_AT_THE_HMI = 300, 120, 500
 
 
-async def keep_doing(work, pause_s, tally):
+async def keep_doing(work, pause_s, chance, tally):
     """One member of the crowd, which comes back whenever it is turned away."""
     while True:
+        await asyncio.sleep(pause_s * chance.uniform(0, 2))
         try:
             tally[await work()] += 1
         except (OSError, EOFError, UaStatusCodeError) as error:
             tally[f"ended by {type(error).__name__}"] += 1
         except AssertionError as error:
             tally[f"improper: {error}"[:120]] += 1
-        await asyncio.sleep(pause_s)
 
 
-async def crowd(url, hmi, seconds):
-    """Everything at once, until the time is up."""
+async def crowd(kind, url, hmi, seconds):
+    """The busy or the idle, until the time is up."""
     chance, seeds, tally = random.Random(1), itertools.count(1), Counter()
 
     async def odd():
@@ -61,14 +63,15 @@ async def crowd(url, hmi, seconds):
         writer.close()
         return "idle connections"
 
-    members = [
-        *[(odd, 0.05)] * 2,
-        *[(heavy, 0.05)] * FLOODERS,
-        *[(idle_session, 2)] * IDLE_SESSIONS,
-        *[(lambda: idle(parse_address(url)), 2)] * IDLE_CONNECTIONS,
-        *[(lambda: idle(hmi), 2)] * IDLE_AT_THE_HMI,
-    ]
-    tasks = [asyncio.create_task(keep_doing(*member, tally)) for member in members]
+    members = {
+        "busy": [*[(odd, 0.05)] * 2, *[(heavy, 0.05)] * FLOODERS],
+        "idle": [
+            *[(idle_session, 2)] * IDLE_SESSIONS,
+            *[(lambda: idle(parse_address(url)), 2)] * IDLE_CONNECTIONS,
+            *[(lambda: idle(hmi), 2)] * IDLE_AT_THE_HMI,
+        ],
+    }[kind]
+    tasks = [asyncio.create_task(keep_doing(*member, chance, tally)) for member in members]
     done, _ = await asyncio.wait(tasks, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
     for task in done:
         task.result()
@@ -76,8 +79,12 @@ async def crowd(url, hmi, seconds):
 
 
 def run_crowd(results, *arguments):
-    """The crowd's own process."""
-    results.put(asyncio.new_event_loop().run_until_complete(crowd(*arguments)))
+    """A crowd's own process. It stands for other machines, so it gives way to the controllers."""
+    os.nice(10)
+    silence_asyncua()
+    loop = asyncio.new_event_loop()
+    results.put(loop.run_until_complete(crowd(*arguments)))
+    loop.run_forever()  # It is killed, which is quicker than a thousand goodbyes.
 
 
 def log_in(rig):
@@ -132,18 +139,24 @@ def main():
         report.baseline("a login with no crowd", f"{log_in(crossing):.2f} s")
         lost_before, busy_before_s = links_lost(rigs), sum(supervisor.cpu_times()[:2])
         results, hmi_address = spawn.Queue(), parse_address(Visitor(hmi_url).address)
-        arguments = results, crossing.url, hmi_address, 60 * minutes
-        (others := spawn.Process(target=run_crowd, args=arguments, daemon=True)).start()
+        arguments = crossing.url, hmi_address, 60 * minutes
+        crowds = [
+            spawn.Process(target=run_crowd, args=(results, kind, *arguments), daemon=True)
+            for kind in ("busy", "idle")
+        ]
+        for each in crowds:
+            each.start()
         logins_s, at_hmi_s, ages_ms, sizes_mb = [], [], [], []
-        while results.empty() and others.is_alive():
+        while results.empty() and all(each.is_alive() for each in crowds):
             logins_s.append(log_in(crossing))
             at_hmi_s.append(log_in_at_the_hmi(hmi_url))
             for _ in range(10):
                 ages_ms += [link.age_ms for rig in rigs for link in rig.status().links]
                 time.sleep(0.3)
             sizes_mb.append(supervisor.memory_info().rss / 1e6)
-        tally = results.get(timeout=10)
-        others.kill()
+        tally = sum((results.get(timeout=60) for _ in crowds), Counter())
+        for each in crowds:
+            each.kill()
         busy = (sum(supervisor.cpu_times()[:2]) - busy_before_s) / (60 * minutes)
         ended = sum(process.poll() is not None for process in (hmi, *(r.process for r in rigs)))
         lost, mode = links_lost(rigs) - lost_before, crossing.value("Mode")
@@ -156,6 +169,10 @@ def main():
     report.target("errors logged", "\n".join([f"{len(errors)}", *errors[:3]]), "0", not errors)
     report.target("links lost", f"{lost}", "0", not lost)
     report.target("changes of any output", f"{changes}, ending in {mode}", "0", not changes)
+    served = min(tally["floods"], tally["200 odd requests"])
+    report.target(
+        "floods and odd requests that were served", f"{served} or more", "some", served > 0
+    )
     for where, times_s in {"OPC UA": logins_s, "the HMI": at_hmi_s}.items():
         measured = (
             f"{len(times_s)}: p50 {percentile(times_s, 50):.2f} s, worst {max(times_s):.2f} s"

@@ -6,6 +6,8 @@ from contextlib import asynccontextmanager
 from asyncua import Client, ua
 from asyncua.ua.ua_binary import struct_from_binary
 
+from fumikiri.opcua.transport import CONNECT_TIMEOUT_S, close_client
+
 Ids, Attribute, Operator = ua.ObjectIds, ua.AttributeIds, ua.FilterOperator
 TIMEOUT_S = 120
 
@@ -70,8 +72,12 @@ async def raw_session(url, user=None, password=None):
     if user:
         client.set_user(user)
         client.set_password(password)
-    async with client:
+    try:
+        async with asyncio.timeout(CONNECT_TIMEOUT_S):
+            await client.connect()
         yield RawSession(client)
+    finally:
+        await close_client(client)  # asyncua's own goodbye can hang once it has been dropped.
 
 
 def item(node, attribute=Attribute.Value, index_range=None, mode="Reporting", **parameters):

@@ -44,7 +44,7 @@ def _requests(*services: str) -> frozenset[ua.NodeId]:
 
 _CREATE = _requests("CreateSession")
 _ACTIVATE = _requests("ActivateSession")
-_PUBLISH = _requests("Publish")
+_SUBSCRIBE = _requests("CreateSubscription")
 _COMMANDS = _requests("Write", "Call")
 _HISTORY = _requests("HistoryRead")
 _FORBIDDEN = _requests(
@@ -58,7 +58,7 @@ class Standing(IntEnum):
 
     SILENT = 0
     IDLE = 1
-    """It has spoken, but is anonymous and takes no notifications."""
+    """It has spoken, but is anonymous and has subscribed to nothing."""
     WATCHING = 2
     USER = 3
     NEIGHBOUR = 4
@@ -97,13 +97,18 @@ class Processor(ServiceRouter):
         self.set_policies(policies)
         self.host: str = self.name[0]
         self.standing = Standing.SILENT
-        self.heard_at_s = time.monotonic()
+        self._heard_at_s = time.monotonic()
         self._shared, self._gatekeeper = shared, shared.gatekeeper
         self._account = Account()
         self._application = ua.ApplicationDescription()
         self._aside: dict[asyncio.Task[None], int] = {}
         self._commands: set[asyncio.Task[None]] = set()
         self._commands_in_order = asyncio.Lock()
+
+    @property
+    def heard_at_s(self) -> float:
+        """A client that waits for a slow answer has not fallen silent."""
+        return time.monotonic() if self._aside else self._heard_at_s
 
     @property
     def open_session(self) -> Session | None:
@@ -117,7 +122,7 @@ class Processor(ServiceRouter):
 
     async def process(self, header: ua.Header, body: Buffer) -> bool:
         """Take one chunk. After one that cannot be read, nothing on the channel can be trusted."""
-        self.heard_at_s = time.monotonic()
+        self._heard_at_s = time.monotonic()
         self._promote(Standing.IDLE)
         try:
             return await self._shared.steps.run(self._account, self._process_if_open(header, body))
@@ -129,7 +134,7 @@ class Processor(ServiceRouter):
     async def process_message(self, seqhdr: ua.SequenceHeader, body: Buffer) -> bool:
         """Answer one request. A slow or large one waits aside, so that the next keep flowing."""
         service = nodeid_from_binary(body.copy())
-        if service in _PUBLISH and self.open_session:
+        if service in _SUBSCRIBE and self.open_session:
             self._promote(Standing.WATCHING)
         if service not in _COMMANDS | _HISTORY and len(body) <= LARGE_REQUEST_BYTES:
             return bool(await super().process_message(seqhdr, body))

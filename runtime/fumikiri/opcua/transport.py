@@ -125,7 +125,7 @@ async def open_session(
                 await client.connect()
         yield client
     finally:
-        await _close(client)
+        await close_client(client)
 
 
 async def watch(
@@ -201,7 +201,7 @@ async def _choose_security(
     await client.set_security(policy, own.certificate.der, key, server_certificate=theirs.der)
 
 
-async def _close(client: Client) -> None:
+async def close_client(client: Client) -> None:
     """Say goodbye, but never wait long for a server that may be frozen."""
     # In its own task, because asyncua swallows a cancellation that arrives while it closes.
     line = client.uaclient.protocol
