@@ -1,6 +1,6 @@
 """`fumikiri utcs`: the centre, until it is told to stop."""
 
-import sys
+import os
 from typing import Annotated
 
 import typer
@@ -16,9 +16,9 @@ def command(
     ] = False,
 ) -> None:
     """Run the centre that grants each train its path, until SIGINT or SIGTERM."""
-    from fumikiri.live.stop_signals import StopSignals, stop_at_end_of_input
+    from fumikiri.live.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
 
-    StopSignals(sys.exit)
+    StopSignals(exit_at_once)
     if tethered:
         stop_at_end_of_input()
 
@@ -38,4 +38,6 @@ def command(
     from fumikiri.live.utcs.process import run_centre
 
     with logging_to_stderr(CENTRE, as_json=log_json):
-        asyncio.run(run_centre(config))
+        asyncio.new_event_loop().run_until_complete(run_centre(config))
+    # All is saved. An ordinary exit would wait for any task or lookup that is stuck.
+    os._exit(0)

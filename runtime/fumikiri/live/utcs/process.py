@@ -11,7 +11,7 @@ from fumikiri.controller.address import Address
 from fumikiri.controller.settings import RecorderSettings
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live import systemd
-from fumikiri.live.parts import Parts
+from fumikiri.live.parts import Parts, Working
 from fumikiri.live.past import Past
 from fumikiri.live.state_folder import owning_state_folder
 from fumikiri.live.tasks import stop_event, until_one_ends
@@ -70,6 +70,7 @@ class CentreProcess:
         self._config, self._operation = config, operation
         self._server, self._recorder = server, recorder
         self._parts = Parts(recorder)
+        self._showing_due = asyncio.Event()
         self._sockets: dict[str, Receiver] = {}
 
     async def prepare(self, desk: Desk) -> None:
@@ -85,6 +86,7 @@ class CentreProcess:
         """Return once `stop` is set. Raises `InputError` if a network's port cannot be had."""
         parts = [
             self._keep_cycling(),
+            self._parts.keep("Tags", "The update of OPC UA's tags", self._keep_showing),
             self._parts.keep("History", "History", past.look_after_reader),
         ]
         parts += [self._listen(*each) for each in self._config.networks.items()]
@@ -101,7 +103,7 @@ class CentreProcess:
             for peer, telegram in await self._operation.cycle():
                 await self._send(peer, telegram)
             if self._operation.cycles % _CYCLES_PER_SHOWING == 0:
-                await self._show()
+                self._showing_due.set()
                 systemd.notify(f"READY=1\nWATCHDOG=1\nSTATUS={self._operation.centre.phase}")
             await asyncio.sleep(due_s - clock())
 
@@ -113,10 +115,26 @@ class CentreProcess:
             for address in self._operation.recipients(peer, network):
                 socket.send(datagram(peer, telegram), address)
 
+    async def _keep_showing(self, working: Working) -> None:
+        try:
+            while True:
+                await self._showing_due.wait()
+                self._showing_due.clear()
+                await self._show()
+                working()
+        except Exception:
+            await self._server.publish_values([])  # No train may be shown where it no longer is.
+            await self._show_alarms()
+            raise
+
     async def _show(self) -> None:
-        operation, trouble = self._operation, self._recorder.trouble
+        operation = self._operation
         await self._server.publish_values(centre_tags(operation, self._config.settings.centre))
         await self._server.publish_status(system_tags(operation))
+        await self._show_alarms()
+
+    async def _show_alarms(self) -> None:
+        operation, trouble = self._operation, self._recorder.trouble
         troubles = self._parts.troubles | ({"Disk.Recorder": trouble} if trouble else {})
         down = [Alarm(key, text) for key, text in troubles.items()]
         await self._server.publish_alarms([*operation.alarms(), *down])
