@@ -29,8 +29,8 @@ _MAX_MINUTES = 366 * 24 * 60
 _YEAR_3000_MS = 32_503_680_000_000
 _KINDS = {
     "alarms": ("alarm_",),
-    "changes": ("written", "force_", "logic_", "guard_", "alarm_acknowledged"),
-    "links": ("link_", "peer_", "telegram_", "module_"),
+    "changes": ("written", "force_", "logic_", "guard_", "alarm_acknowledged", "alarm_commented"),
+    "links": ("link_", "peer_", "telegram_", "module_", "input_", "service_"),
     "logins": ("login",),
 }
 
