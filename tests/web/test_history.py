@@ -21,9 +21,10 @@ def _recording(served):
     ]
 
 
-def test_a_trend_holds_the_periods_changes_oldest_first(served, visitor):
+def test_a_trend_holds_the_value_at_its_start_and_then_the_changes(served, visitor):
     answer = visitor.request(f"{served.path}/trends?name=Wanted&{PERIOD}").json
-    assert answer["series"] == {"Wanted": [[NOON_MS + 1000, "Running"], [NOON_MS + 2000, "Jammed"]]}
+    held, changes = [NOON_MS, "Idle"], [[NOON_MS + 1000, "Running"], [NOON_MS + 2000, "Jammed"]]
+    assert answer["series"] == {"Wanted": [held, *changes]}
     assert answer["cut"] == []
 
 
