@@ -164,3 +164,16 @@ async def test_recorded_events_keep_their_ids_and_have_their_own_types(plant, ra
     ]
     assert events[0][2] == "Module.rack"
     assert await read(1, element("OfType", ua.NodeId(Ids.AuditEventType))) == events[1:3]
+
+
+@pytest.mark.parametrize(
+    ("name", "misfit"), [("Small", 100_000), ("Small", 0.5), ("Level", 1e200), ("Wanted", -1)]
+)
+async def test_a_value_that_the_variables_present_type_cannot_hold_is_bad(plant, name, misfit):
+    plant.samples = [Sample(NOON, misfit), Sample(after_noon(1), 1)]
+    async with plant.scada() as client:
+        values = await plant.node(client, name).read_raw_history(NOON, None, return_bounds=False)
+    assert [(each.Value.Value, each.StatusCode.name) for each in values] == [
+        (None, "BadOutOfRange"),
+        (1, "Good"),
+    ]

@@ -2,6 +2,7 @@ import random
 import resource
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import threading
@@ -195,3 +196,22 @@ def test_a_recording_of_the_first_release_gets_small_pages_and_stays_whole(path)
         assert pragma(writer._connection, "page_size") == 512
     assert (replayed(path).scans, replayed(path).mismatches) == (before.scans, [])
     assert read_events(path) == [*events, events[-1]]
+
+
+@pytest.mark.parametrize("is_put_back", [False, True])
+def test_a_recording_that_is_deleted_goes_on_at_once_with_its_whole_minute(path, is_put_back):
+    with recorded(path) as (controller, recorder):
+        run(controller, 0, 1000)
+        wait_until(lambda: not recorder._waiting)
+        copy = path.with_name("copy.db")
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("VACUUM INTO ?", (str(copy),))
+        for file in path.parent.glob("recording.db*"):
+            file.unlink()
+        if is_put_back:
+            copy.rename(path)
+        controller.set_input("Start", True)
+        run(controller, 1000, 2000)
+    outcome = replayed(path)
+    assert (outcome.scans, outcome.starts, outcome.mismatches) == (200, 1, [])
+    assert sorted(event.kind for event in read_events(path)) == ["recording_replaced", "started"]

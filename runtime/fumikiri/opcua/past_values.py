@@ -7,8 +7,10 @@ from datetime import UTC, datetime, timedelta
 from asyncua import ua
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import variant_to_binary
+from asyncua.ua.uaerrors import UaError
 
 from fumikiri.engine.slots import Slot
+from fumikiri.ladder.datatypes import EnumType, Value
 from fumikiri.opcua.contract import RunningController, Sample, Span
 from fumikiri.opcua.encoding import NULL_VARIANT, data_value, timestamp
 from fumikiri.opcua.history_pages import Period, Place
@@ -95,9 +97,25 @@ class PastValues:
     def _encoded(self, sample: Sample, bits: int = 0) -> bytes:
         if not sample.good:
             return self._missing(StatusCodes.BadCommunicationError | bits, sample.at)
-        content = variant_to_binary(variant(sample.value, built_in_type(self._slot.type)))
+        if (content := self._in_present_type(sample.value)) is None:
+            return self._missing(StatusCodes.BadOutOfRange | bits, sample.at)
         time = timestamp(sample.at)
         return data_value(content, StatusCodes.Good | bits, time, time, self._timestamps)
+
+    def _in_present_type(self, value: Value) -> bytes | None:
+        """None if an online change has given the variable a type that cannot hold it."""
+        scalar = self._slot.type
+        name = built_in_type(scalar)
+        if isinstance(scalar, EnumType) and value not in range(len(scalar.members)):
+            return None
+        if name == "Boolean" and value not in (False, True):
+            return None
+        if name not in ("Float", "Double") and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        try:
+            return variant_to_binary(variant(value, name))
+        except (UaError, OverflowError):
+            return None
 
     def _missing(self, code: int, at: datetime) -> bytes:
         return data_value(NULL_VARIANT, code, timestamp(at), timestamp(at), self._timestamps)

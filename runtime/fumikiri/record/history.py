@@ -4,6 +4,7 @@ Inputs and outputs are read from the recording. Anything else is worked out agai
 logic, so a variable has a history to the scan even though nobody thought to log it.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -11,12 +12,15 @@ from typing import NamedTuple
 
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.record.batch import Side
+from fumikiri.ladder.datatypes import EnumType, Value
+from fumikiri.record.batch import SEGMENT_MS, Side
 from fumikiri.record.pins import pin_values
 from fumikiri.record.recording import Recording
 from fumikiri.record.rerun import Rerun, scans_of
 from fumikiri.record.segment import Period, Segment
+
+NO_MEMBER = -1
+"""The past value of an enum that has since lost that member."""
 
 
 class Sample(NamedTuple):
@@ -63,14 +67,34 @@ class History:
     ) -> Iterator[Sample]:
         rerun = Rerun(self._backend)
         start_ms, end_ms = period.bounds
-        for segment in recording.segments(period, newest_first=newest_first):
+        # Where the clock was set back, segments overlap. So a sample waits while one that is yet
+        # to be read could hold an earlier one, or when reading backwards a later one.
+        waiting: list[Sample] = []
+        for segment in recording.segments_by_time(period, newest_first=newest_first):
             if slot := segment.logic.layout.find(name):
                 by_time = {
                     max(start_ms, sample.wall_ms): sample
-                    for sample in _samples_in(segment, slot, rerun)
+                    for sample in _renumbered(_samples_in(segment, slot, rerun), slot, recording)
                 }
-                samples = [s._replace(wall_ms=ms) for ms, s in by_time.items() if ms <= end_ms]
-                yield from reversed(samples) if newest_first else samples
+                found = [s._replace(wall_ms=ms) for ms, s in by_time.items() if ms <= end_ms]
+                waiting = found + waiting if newest_first else waiting + found
+                waiting.sort(key=lambda sample: sample.wall_ms)
+            while newest_first and waiting and waiting[-1].wall_ms > segment.wall_ms + SEGMENT_MS:
+                yield waiting.pop()
+            while not newest_first and waiting and waiting[0].wall_ms <= segment.wall_ms:
+                yield waiting.pop(0)
+        yield from reversed(waiting) if newest_first else waiting
+
+
+def _renumbered(samples: Iterator[Sample], slot: Slot, recording: Recording) -> Iterator[Sample]:
+    """An enum's members keep their names through an online change, but not their numbers."""
+    then = slot.type
+    latest = recording.latest_logic().layout.find(slot.name) if isinstance(then, EnumType) else None
+    if not (latest and isinstance(then, EnumType) and isinstance(latest.type, EnumType)):
+        return samples
+    numbers = enumerate(map(latest.type.number_of, then.members))
+    moved: dict[Value, Value] = {old: NO_MEMBER if new is None else new for old, new in numbers}
+    return (each._replace(value=moved.get(each.value, each.value)) for each in samples)
 
 
 def _samples_in(segment: Segment, slot: Slot, rerun: Rerun) -> Iterator[Sample]:
@@ -115,16 +139,25 @@ def _recomputed(
         given = {entry.offset for entry in entries} & commands if entries else ()
         for slot, running in watched:
             value = slot.offset in given or running.read(machine.image)
-            if last.get(slot) != value:
+            if last.get(slot) != value and not _both_nan(last.get(slot), value):
                 last[slot] = value
                 yield scan, slot, value
+
+
+def _both_nan(one: Value | None, other: Value) -> bool:
+    return all(isinstance(each, float) and math.isnan(each) for each in (one, other))
+
+
+def _is_restated(held: Sample, sample: Sample) -> bool:
+    is_same = held.value == sample.value or _both_nan(held.value, sample.value)
+    return is_same and held.good == sample.good
 
 
 def _first_of_each_value(samples: Iterator[Sample], newest_first: bool) -> Iterator[Sample]:
     """Each segment restates the value. Of such a run of equals, the earliest is the change."""
     held: Sample | None = None
     for sample in samples:
-        if held is None or (sample.value, sample.good) != (held.value, held.good):
+        if held is None or not _is_restated(held, sample):
             if not newest_first:
                 yield sample
             elif held:

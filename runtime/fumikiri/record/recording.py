@@ -54,21 +54,20 @@ class Recording:
         """A problem with this recording."""
         return InputError.of(code, message, Position(self.path), hint)
 
-    def segments(self, period: Period = WHOLE, *, newest_first: bool = False) -> Iterator[Segment]:
-        """The segments that begin in a period, and the one that was running when it began."""
-        query = """
-            SELECT id FROM segments WHERE wall_ms BETWEEN ?1 AND ?2
-            UNION SELECT * FROM (
-                SELECT id FROM segments WHERE wall_ms <= ?1 ORDER BY wall_ms DESC, id DESC LIMIT 1
-            )"""
+    def segments(self, period: Period = WHOLE) -> Iterator[Segment]:
+        """Those that begin in a period, and the one that was running when it began, as recorded."""
+        return self._read(sorted(self._numbers_by_time(period)), period)
+
+    def segments_by_time(self, period: Period, *, newest_first: bool) -> Iterator[Segment]:
+        """The same by the time of day, which is another order if the clock was ever wrong."""
+        numbers = self._numbers_by_time(period)
+        return self._read(numbers[::-1] if newest_first else numbers, period)
+
+    def latest_logic(self) -> ArchivedLogic:
+        """The logic that was recorded last."""
         with self._reading():
-            numbers = [number for (number,) in self._database.execute(query, period.bounds)]
-        for done, number in enumerate(sorted(numbers, reverse=newest_first)):
-            if self._progress:
-                self._progress(done / len(numbers))
-            segment = self._segment(number)
-            if segment and segment.wall_ms_of(-1) + _LONGEST_SCAN_MS >= period.bounds[0]:
-                yield segment
+            query = "SELECT logic FROM segments ORDER BY id DESC LIMIT 1"
+            return self._logic_of(*self._database.execute(query).fetchone())
 
     def events(
         self, period: Period = WHOLE, *, newest_first: bool = False
@@ -90,6 +89,24 @@ class Recording:
             if len(rows) < _EVENTS_READ_AT_ONCE:
                 return
             last = rows[-1][1], rows[-1][0]
+
+    def _numbers_by_time(self, period: Period) -> list[int]:
+        query = """
+            SELECT wall_ms, id FROM segments WHERE wall_ms BETWEEN ?1 AND ?2
+            UNION SELECT * FROM (
+                SELECT wall_ms, id FROM segments WHERE wall_ms <= ?1
+                ORDER BY wall_ms DESC, id DESC LIMIT 1
+            ) ORDER BY wall_ms, id"""
+        with self._reading():
+            return [number for _, number in self._database.execute(query, period.bounds)]
+
+    def _read(self, numbers: list[int], period: Period) -> Iterator[Segment]:
+        for done, number in enumerate(numbers):
+            if self._progress:
+                self._progress(done / len(numbers))
+            segment = self._segment(number)
+            if segment and segment.wall_ms_of(-1) + _LONGEST_SCAN_MS >= period.bounds[0]:
+                yield segment
 
     def _check_format(self) -> None:
         with self._reading():

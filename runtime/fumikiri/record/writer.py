@@ -45,6 +45,8 @@ class RecordingWriter:
         self._segment = 0
         self._expected: tuple[int, int] | None = None
         self._quiet: _QuietRow | None = None
+        self._minute: Batch | None = None
+        """The scans since the last checkpoint, with which a new file can begin at once."""
         self._replaced_because = ""
 
     def append(self, batch: Batch) -> None:
@@ -64,6 +66,8 @@ class RecordingWriter:
     def _write(self, batch: Batch | None, events: list[LoggedEvent]) -> None:
         try:
             database = self._connect()
+            if batch and self._expected is None:
+                batch = _joined(self._minute, batch) or batch
             segment, expected, quiet = self._segment, self._expected, self._quiet
             if not (_is_quiet(batch) and quiet and sum(quiet.delays_ms) < QUIET_FLUSH_MS):
                 quiet = None
@@ -83,7 +87,9 @@ class RecordingWriter:
             raise
         self._segment, self._expected, self._quiet = segment, expected, quiet
         if batch and batch.checkpoint:
-            self._replaced_because = ""
+            self._replaced_because, self._minute = "", batch
+        elif batch:
+            self._minute = _joined(self._minute, batch)
 
     def _connect(self) -> sqlite3.Connection:
         if self._connection and self._is_still_there():
@@ -116,11 +122,10 @@ class RecordingWriter:
 
     def _begin_segment(self, database: sqlite3.Connection, batch: Batch, start: Checkpoint) -> int:
         notes = {"recording_replaced": self._replaced_because} if self._replaced_because else {}
+        was_begun = _drop_earlier_copy(database, batch)
         run, next_scan = _close_last_segment(database)
-        if batch.first_scan == 0:
-            notes["started"] = ""
-        elif lost := batch.first_scan - (next_scan if run == batch.run else 0):
-            notes["recording_gap"] = f"{lost} scans were not recorded"
+        if not was_begun:
+            notes |= _what_came_before(batch, next_scan if run == batch.run else 0)
         _insert_events(
             database,
             (LoggedEvent(start.wall_ms, kind, start.controller, notes[kind]) for kind in notes),
@@ -168,6 +173,35 @@ def _shrink_pages(database: sqlite3.Connection) -> None:
 
 def _is_quiet(batch: Batch | None) -> bool:
     return batch is not None and not (batch.checkpoint or batch.entries or batch.events)
+
+
+def _joined(minute: Batch | None, batch: Batch) -> Batch | None:
+    """The scans of both, if the batch goes on where the minute ends."""
+    if minute is None or batch.checkpoint or minute.run != batch.run:
+        return None
+    if minute.first_scan + len(minute.delays_ms) != batch.first_scan:
+        return None
+    delays_ms, entries = minute.delays_ms + batch.delays_ms, minute.entries + batch.entries
+    return minute._replace(delays_ms=delays_ms, entries=entries)
+
+
+def _what_came_before(batch: Batch, next_scan: int) -> dict[str, str]:
+    """The event for a segment that does not simply follow the last, as its kind and detail."""
+    if batch.first_scan == 0:
+        return {"started": ""}
+    lost = batch.first_scan - next_scan
+    return {"recording_gap": f"{lost} scans were not recorded"} if lost else {}
+
+
+def _drop_earlier_copy(database: sqlite3.Connection, batch: Batch) -> bool:
+    """A copy of the file that was put in its place holds the start of this minute already."""
+    query = "SELECT id, run, first_scan FROM segments ORDER BY id DESC LIMIT 1"
+    last = database.execute(query).fetchone()
+    if not last or last[1:] != (batch.run, batch.first_scan):
+        return False
+    database.execute("DELETE FROM scans WHERE segment = ?", last[:1])
+    database.execute("DELETE FROM segments WHERE id = ?", last[:1])
+    return True
 
 
 def _is_damage(error: sqlite3.DatabaseError) -> bool:
