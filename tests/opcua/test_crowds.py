@@ -8,13 +8,14 @@ from asyncua import Client, ua
 from asyncua.server.uaprocessor import UaProcessor
 from structlog.testing import capture_logs
 
-from fumikiri.opcua import link, listener
+from fumikiri.opcua import connection, link, listener
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.connection import Processor
 from fumikiri.opcua.turns import Account, Turns
 from tests.support.opcua import eventually, serving
+from tests.support.raw_opcua import item
 
 pytestmark = pytest.mark.anyio
 
@@ -158,3 +159,19 @@ async def test_a_task_that_swallows_its_cancellation_is_cancelled_again():
     await asyncio.sleep(0)
     await end_tasks([task])
     assert task.cancelled()
+
+
+async def test_past_the_servers_bound_on_unread_answers_the_worst_reader_goes(small, monkeypatch):
+    monkeypatch.setattr(connection, "MAX_UNSENT_BYTES_IN_ALL", 1_000_000)
+    await small.server.publish_flow(bytes(1_000_000))
+    async with small.raw() as deaf, small.scada() as sound:
+        flow = small.node(deaf.client, "_System.PowerFlow").nodeid
+        await deaf.monitor(await deaf.subscribe(), *[item(flow)] * 12)
+        deaf.client.uaclient.protocol.transport.pause_reading()
+        with capture_logs() as logs:
+            asking = [asyncio.create_task(deaf.ask("Publish")) for _ in range(10)]
+            await eventually(lambda: logs, timeout_s=20)
+        await end_tasks(asking)
+        deaf.client.uaclient.protocol.transport.abort()
+        assert "answers are unread" in logs[0]["cause"]
+        assert await is_served(small, sound)

@@ -6,6 +6,7 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, closing, suppress
 
+from fumikiri.controller.accepting import accepting_calmly
 from fumikiri.controller.places import Places
 
 MAX_CALLERS = 32
@@ -51,6 +52,7 @@ async def answering(
             places.leave(caller)
             caller.hang_up()
 
+    listener = accepting_calmly(listener)
     with closing(await asyncio.start_server(converse, sock=listener, limit=most_bytes)):
         yield
 

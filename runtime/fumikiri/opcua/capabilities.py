@@ -76,6 +76,7 @@ def capabilities() -> Iterator[tuple[ua.NodeId, ua.Variant]]:
     groups = {
         "Server_ServerCapabilities": _CAPABILITIES,
         "HistoryServerCapabilities": _HISTORY,
+        "DefaultHAConfiguration": {"Stepped": _YES, "ServerTimestampSupported": _YES},
         "Server": _SERVER,
     }
     for parent, contents in groups.items():

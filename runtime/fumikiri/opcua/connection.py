@@ -30,6 +30,9 @@ from fumikiri.opcua.variants import standard_id
 from fumikiri.opcua.x509 import Certificate
 
 MAX_UNSENT_BYTES = 16 * 1024 * 1024
+MAX_UNSENT_BYTES_IN_ALL = 48 * 1024 * 1024
+# All the sessions together cannot hold much below this, so only one beyond it has them counted.
+FEW_UNSENT_BYTES = 64 * 1024
 MAX_WAITING_REQUESTS = 16
 # A request takes many times its size once it is decoded, so the server takes large ones one by one.
 LARGE_REQUEST_BYTES = 8192
@@ -111,6 +114,11 @@ class Processor(ServiceRouter):
         return time.monotonic() if self._aside else self._heard_at_s
 
     @property
+    def unsent_bytes(self) -> int:
+        """How much of its answers the server still holds."""
+        return self._transport.get_write_buffer_size()
+
+    @property
     def open_session(self) -> Session | None:
         """The session, while it is activated."""
         session = self.session
@@ -160,8 +168,10 @@ class Processor(ServiceRouter):
         """Send, and drop a client that lets its notifications pile up unread."""
         if not self._transport.is_closing():
             super().send_response(*response, **options)
-            if self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
-                self.hang_up()
+            if self.unsent_bytes > MAX_UNSENT_BYTES:
+                self._drop_for_not_reading()
+            elif self.unsent_bytes > FEW_UNSENT_BYTES:
+                self._bound_all_unsent()
 
     async def close(self) -> None:
         """End the session and its work. Only a command that has begun is finished."""
@@ -169,6 +179,16 @@ class Processor(ServiceRouter):
         for task in self._aside.keys() - self._commands:
             task.cancel()
         await super().close()
+
+    def _bound_all_unsent(self) -> None:
+        sessions = list(self._shared.sessions)
+        if sum(each.unsent_bytes for each in sessions) > MAX_UNSENT_BYTES_IN_ALL:
+            max(sessions, key=lambda each: each.unsent_bytes)._drop_for_not_reading()
+
+    def _drop_for_not_reading(self) -> None:
+        cause = f"{self.unsent_bytes} bytes of its answers are unread"
+        _log.warning("OPC UA connection dropped", client=self.host, cause=cause)
+        self.hang_up()
 
     def _promote(self, standing: Standing) -> None:
         self.standing = max(self.standing, standing)

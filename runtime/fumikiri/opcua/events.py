@@ -48,7 +48,9 @@ class Notification:
     def marker(cls, event_type: int) -> "Notification":
         """An event of the server's own, which says something about the events around it."""
         basic = cls.basic(event_type, standard_id(ObjectIds.Server), "", datetime.now(UTC))
-        return basic.with_fields({"SourceName": variant("Server", "String")})
+        is_overflow = event_type == ObjectIds.EventQueueOverflowEventType
+        source = "Internal/EventQueueOverflow" if is_overflow else "Server"  # As Part 5 says.
+        return basic.with_fields({"SourceName": variant(source, "String")})
 
     def with_fields(self, more: Mapping[str, ua.Variant]) -> "Notification":
         """The same event with fields added or replaced."""

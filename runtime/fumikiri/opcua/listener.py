@@ -2,7 +2,7 @@
 
 import asyncio
 import struct
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from asyncua.common.connection import TransportLimits
 from asyncua.common.utils import Buffer
@@ -10,6 +10,7 @@ from asyncua.crypto.security_policies import SecurityPolicyFactory
 from asyncua.server.internal_server import InternalServer
 from asyncua.ua.ua_binary import header_from_binary
 
+from fumikiri.controller.accepting import accepting_calmly
 from fumikiri.controller.places import Places
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
@@ -49,7 +50,7 @@ class Listener:
             large_requests=Turns(),
         )
         self._policies: list[SecurityPolicyFactory] = []
-        self._server: asyncio.Server | None = None
+        self._servers: list[asyncio.Server] = []
         self._conversations: set[asyncio.Task[None]] = set()
 
     def set_policies(self, policies: list[SecurityPolicyFactory]) -> None:
@@ -62,12 +63,16 @@ class Listener:
 
     async def start(self) -> None:
         """Listen; raises `OSError`."""
-        self._server = await asyncio.start_server(self._accept, *self._address)
+        bound = await asyncio.start_server(self._accept, *self._address, start_serving=False)
+        with closing(bound):
+            for each in bound.sockets:
+                calm = accepting_calmly(each.dup())
+                self._servers.append(await asyncio.start_server(self._accept, sock=calm))
 
     async def stop(self) -> None:
         """Free the port, and drop every connection."""
-        if self._server:
-            self._server.close()
+        while self._servers:
+            self._servers.pop().close()
         for connection in (*self._shared.arrivals, *self._shared.sessions):
             connection.hang_up()
         await end_tasks(self._conversations)

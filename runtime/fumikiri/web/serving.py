@@ -15,6 +15,7 @@ from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Scope
 
+from fumikiri.controller.accepting import accepting_calmly
 from fumikiri.controller.address import Address
 from fumikiri.files.paths import shipped
 from fumikiri.opcua.transport import reachable
@@ -57,7 +58,7 @@ def listen(host: str, port: int) -> socket.socket:
         cause = (error.strerror or str(error)).partition(" (")[0].lower()
         raise OSError(f"cannot listen on {Address(host, port)}: {cause}") from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+    return accepting_calmly(listener)
 
 
 @contextmanager
