@@ -4,14 +4,16 @@ import asyncio
 import shutil
 import signal
 from contextlib import aclosing, contextmanager
+from datetime import UTC, datetime
 
 import pytest
+from asyncua import Client
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.retain import decode_retained
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.contract import Span
-from tests.support.controllers import Rig, conveyor, planting, spare_port
+from tests.support.controllers import Rig, conveyor, planting, replace_text, spare_port
 from tests.support.opcua import next_change
 
 FAIL_WHILE_FLAGGED = """
@@ -38,13 +40,18 @@ if "run" in sys.orig_argv:
     plant(metrics, "_gauges", "hang", None)
 """
 EVERYTHING = Span(None, None, 10)
+BLIP = {"name": "Started", "when": "Blip", "severity": "critical"}
+BLIP_RUNG = "{name: One scan of each start, when: [rise Motor], then: [Blip]}"
 
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
     """It starts with no use for its certificate, its console's socket or its port."""
     folder = tmp_path_factory.mktemp("services")
-    path = conveyor(folder, engine="python", metrics={"listen": f"127.0.0.1:{spare_port()}"})
+    metrics = {"listen": f"127.0.0.1:{spare_port()}"}
+    path = conveyor(folder, engine="python", metrics=metrics, alarms=[BLIP])
+    replace_text(folder / "logic.yaml", "outputs:\n", "outputs:\n  Blip: BOOL\n")
+    replace_text(folder / "logic.yaml", "rungs:\n", f"rungs:\n  - {BLIP_RUNG}\n")
     with Rig(path) as rig:
         (rig.state_dir / "console.sock").mkdir(parents=True)
         (rig.state_dir / "pki").mkdir()
@@ -108,6 +115,19 @@ def test_power_flow_and_history_wait_until_a_process_can_be_started(mended):
             return await plc.history("Motor", EVERYTHING)
 
     assert asyncio.run(watch_and_ask())[-1].value is True
+
+
+def test_an_alarm_of_one_scan_before_opc_ua_was_up_is_kept_and_is_the_one_in_history(mended):
+    async def live_and_recorded():
+        async with mended.client() as plc, Client(mended.url, timeout=60) as scada:
+            live = {alarm.key: alarm for alarm in await plc.alarms()}
+            past = await scada.nodes.server.read_event_history(datetime(2000, 1, 1, tzinfo=UTC))
+        return live, {e.EventId.hex(): (e.Time, e.Severity) for e in past}
+
+    live, recorded = asyncio.run(live_and_recorded())
+    assert not live["Started"].active
+    for key, severity in {"Started": 1000, "Certificate": 800}.items():
+        assert recorded[live[key].event_id] == (live[key].changed_at, severity)
 
 
 def test_tags_that_cannot_be_kept_up_turn_bad(mended):

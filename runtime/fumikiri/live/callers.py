@@ -6,8 +6,8 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, closing, suppress
 
-from fumikiri.controller.accepting import accepting_calmly
 from fumikiri.controller.places import Places
+from fumikiri.opcua.accepting import accepting_calmly
 
 MAX_CALLERS = 32
 PATIENCE_S = 10

@@ -6,6 +6,7 @@ from typing import Self
 
 import structlog
 
+from fumikiri.live.alarms import severity_of
 from fumikiri.live.keeper import Keeper
 from fumikiri.live.parts import Parts, Working
 from fumikiri.live.showcase import Showcase
@@ -40,6 +41,7 @@ class OpcUaService:
             config.name, config.settings.opcua, config.state_dir, controller
         )
         survey.server_alarms = lambda: server.own_alarms
+        server.severity_of = lambda key: severity_of(key, keeper.live.project.config.alarms)
         return cls(server, keeper, witness, survey)
 
     async def serve(self, parts: Parts, working: Working) -> None:

@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 
-from fumikiri.controller.events import EventKind
 from fumikiri.ladder.datatypes import Value
 from fumikiri.live import recovery
+from fumikiri.live.alarms import ALARM_CHANGES
 from fumikiri.live.changes import Changes
 from fumikiri.live.keeper import Keeper, Running
 from fumikiri.live.past import Past
 from fumikiri.live.scan.messages import Release, SetForce, Write
 from fumikiri.opcua.contract import Event, Reload, Sample, Span
 from fumikiri.record.recorder import Recorder
-
-_ALARM_CHANGES = (EventKind.ALARM_RAISED, EventKind.ALARM_CLEARED)
 
 
 class Operations:
@@ -65,7 +63,7 @@ class Operations:
     def record(self, event: Event) -> None:
         """Keep an event of the OPC UA server's."""
         if self._recorder and not self._is_recorded_by_the_scan(event):
-            self._recorder.log(event.kind, "", event.text, event.user)
+            self._recorder.log(event.kind, "", event.text, event.user, event.at)
 
     def watch_flow(self, watched: bool) -> None:
         """Start or stop working out power flow."""
@@ -74,7 +72,7 @@ class Operations:
     def _is_recorded_by_the_scan(self, event: Event) -> bool:
         """The scan itself logs the controller file's alarms, at the moment that they change."""
         state = self._keeper.state
-        if not isinstance(state, Running) or event.kind not in _ALARM_CHANGES:
+        if not isinstance(state, Running) or event.kind not in ALARM_CHANGES:
             return False
         alarms = state.version.project.config.alarms
         return any(event.text.startswith(f"{alarm.name}: ") for alarm in alarms)

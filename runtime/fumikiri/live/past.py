@@ -96,7 +96,7 @@ class Past:
     async def samples(self, name: str, span: Span) -> list[Sample]:
         """One variable's recorded changes."""
         found = await self._ask(name, span)
-        return [Sample(_time_of(wall_ms), value, good) for wall_ms, value, good in found.samples]
+        return [Sample(time_of(wall_ms), value, good) for wall_ms, value, good in found.samples]
 
     async def events(self, span: Span) -> list[Event]:
         """The recorded events."""
@@ -177,8 +177,9 @@ class Past:
 
 def _event_of(logged: LoggedEvent) -> Event:
     text = ": ".join(filter(None, (logged.subject, logged.detail)))
-    return Event(_time_of(logged.wall_ms), logged.kind, text, logged.user)
+    return Event(time_of(logged.wall_ms), logged.kind, text, logged.user)
 
 
-def _time_of(wall_ms: int) -> datetime:
+def time_of(wall_ms: int) -> datetime:
+    """A time of the recording's."""
     return _EPOCH + wall_ms * _MILLISECOND

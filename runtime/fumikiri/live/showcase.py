@@ -3,10 +3,15 @@
 import asyncio
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
+from operator import itemgetter
 
+from fumikiri.controller.events import EventKind
 from fumikiri.ladder.loader import bundle_of
+from fumikiri.live.alarms import severity_of
 from fumikiri.live.keeper import Down, Keeper, Running
 from fumikiri.live.parts import Working
+from fumikiri.live.past import time_of
 from fumikiri.live.survey import Survey
 from fumikiri.live.system_tags import system_tags
 from fumikiri.live.versions import Version
@@ -33,6 +38,7 @@ class Showcase:
         self._shown_state: Running | Down | None = None
         self._shown_outline: object = None
         self._forces: dict[object, Force] = {}
+        self._alarms: dict[str, Alarm] = {}
         self._figures_due_s = 0.0
 
     async def keep_showing(self, working: Working) -> None:
@@ -67,10 +73,26 @@ class Showcase:
             await self._show_figures()
 
     async def _show_figures(self) -> None:
-        overview = self._survey.overview()
+        state = self._keeper.state
+        overview = self._survey.overview(state=state)
         await self._server.publish_status(system_tags(overview))
-        alarms = (Alarm(each.key, each.message, each.severity) for each in overview.alarms)
-        await self._server.publish_alarms(alarms)
+        if isinstance(state, Running):
+            await self._show_alarm_changes(state)
+        self._alarms = {a.key: Alarm(a.key, a.message, a.severity) for a in overview.alarms}
+        await self._server.publish_alarms(self._alarms.values())
+
+    async def _show_alarm_changes(self, state: Running) -> None:
+        """Each at the time of its scan, even if the alarm came and went between two rounds."""
+        defined = state.version.project.config.alarms
+        changes = self._witness.take_alarm_changes(until_ms=state.snapshot.now_ms)
+        for wall_ms, of_one_scan in groupby(changes, key=itemgetter(0)):
+            for _, change in of_one_scan:
+                key = change.subject
+                if change.kind == EventKind.ALARM_RAISED:
+                    self._alarms[key] = Alarm(key, change.detail, severity_of(key, defined))
+                else:
+                    self._alarms.pop(key, None)
+            await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms))
 
     async def _show_state(self, state: Running | Down) -> None:
         server = self._server

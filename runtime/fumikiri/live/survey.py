@@ -27,9 +27,9 @@ class Survey:
         self._alarms = AlarmList()
         self._started_at = datetime.now(UTC)
 
-    def overview(self, names: Sequence[str] = ()) -> Overview:
+    def overview(self, names: Sequence[str] = (), state: Running | Down | None = None) -> Overview:
         """How things stand, with the variables in `names`. Raises `RefusedError` for a bad one."""
-        state = self._keeper.state
+        state = state or self._keeper.state
         project = (state.version if isinstance(state, Running) else self._keeper.live).project
         config = project.config
         slots = [slot for name in names for slot in _slots_of(config.layout, name)]

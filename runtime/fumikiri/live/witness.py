@@ -2,17 +2,22 @@
 
 import asyncio
 import threading
+from collections import deque
 from collections.abc import Mapping
 
 import structlog
 
 from fumikiri.controller.events import Event, EventKind
+from fumikiri.live.alarms import ALARM_CHANGES
 from fumikiri.live.keeper import Down, Running
 from fumikiri.live.retention import Retention
 from fumikiri.live.scan import messages
 from fumikiri.modbus.driver import Inputs
 from fumikiri.record.batch import Batch
 from fumikiri.record.recorder import Recorder
+
+MAX_ALARM_CHANGES = 100
+"""How many wait to be shown. More would let chattering alarms hold up the link."""
 
 _ROUTINE = {
     EventKind.WRITTEN,
@@ -58,6 +63,7 @@ class Witness:
         loop: asyncio.AbstractEventLoop,
     ) -> None:
         self.telegrams: dict[str, bytes] = {}
+        self._alarm_changes: deque[tuple[int, Event]] = deque(maxlen=MAX_ALARM_CHANGES)
         self.new_telegram = Wakeup(loop)
         self.new_state = Wakeup(loop)
         self._stop = stop
@@ -88,6 +94,8 @@ class Witness:
         elif isinstance(message, messages.Events):
             for event in message.events:
                 _log_step_event(event)  # The recorder gets these in its batches.
+                if event.kind in ALARM_CHANGES:
+                    self._alarm_changes.append((message.wall_ms, event))
         elif isinstance(message, Batch) and self._recorder:
             self._recorder.submit(message)
         elif isinstance(message, messages.Stopped):
@@ -95,6 +103,13 @@ class Witness:
                 _log.error("scan failed", exception=message.crash)
             for module, cause in message.unconfirmed.items():
                 self.note("safe_outputs_unconfirmed", module, cause, is_fault=True)
+
+    def take_alarm_changes(self, until_ms: int) -> list[tuple[int, Event]]:
+        """Those of the file's alarms up to a scan, each after its time of day. From any thread."""
+        changes, taken = self._alarm_changes, []
+        while changes and changes[0][1].at_ms <= until_ms:
+            taken.append(changes.popleft())
+        return taken
 
     def note(
         self, kind: str, subject: str, detail: str = "", user: str = "", *, is_fault: bool = False

@@ -1,14 +1,15 @@
 """Each alarm's life: raised, cleared and acknowledged, in either order."""
 
-import secrets
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fumikiri.opcua.contract import Alarm, AlarmState, Event
+from fumikiri.opcua.event_ids import EventIds
 
 MAX_ALARMS = 1000
-_OCCURRENCE_DIGITS = 16
+_IDS_OF_AN_OCCURRENCE = 100
 
 Change = tuple[AlarmState, Event]
 
@@ -16,8 +17,10 @@ Change = tuple[AlarmState, Event]
 class AlarmList:
     """Keeps an alarm until it has both cleared and been acknowledged, so that none goes unseen."""
 
-    def __init__(self) -> None:
+    def __init__(self, controller: str = "") -> None:
         self._states: dict[str, AlarmState] = {}
+        self._ids = EventIds(controller)
+        self._ids_since_raised: dict[str, deque[str]] = {}
 
     def retained(self) -> list[AlarmState]:
         """The alarms that need attention, oldest first."""
@@ -25,9 +28,7 @@ class AlarmList:
 
     def find(self, key: str, event_id: str) -> AlarmState | None:
         """The alarm, if the event was of its present occurrence and not of an earlier one."""
-        state = self._states.get(key)
-        occurrence = event_id[:_OCCURRENCE_DIGITS]
-        return state if state and state.event_id[:_OCCURRENCE_DIGITS] == occurrence else None
+        return self._states[key] if event_id in self._ids_since_raised.get(key, ()) else None
 
     def update(self, active: Iterable[Alarm], now: datetime) -> list[Change]:
         """Take the alarms that are active now, and return what that changed."""
@@ -56,11 +57,11 @@ class AlarmList:
         return self._keep(replace(state, comment=comment), "alarm_commented", now, user, comment)
 
     def _raise(self, alarm: Alarm, now: datetime) -> Change:
-        self._states.pop(alarm.key, None)
+        self._forget(alarm.key)
         if len(self._states) >= MAX_ALARMS:
             # An active alarm is never dropped; the controller's files bound how many there are.
             oldest_cleared = next((s.key for s in self._states.values() if not s.active), "")
-            self._states.pop(oldest_cleared, None)
+            self._forget(oldest_cleared)
         state = AlarmState(
             key=alarm.key,
             message=alarm.message,
@@ -70,18 +71,27 @@ class AlarmList:
             comment="",
             raised_at=now,
             changed_at=now,
-            event_id=secrets.token_hex(_OCCURRENCE_DIGITS // 2),
+            event_id="",
         )
         return self._keep(state, "alarm_raised", now)
 
     def _keep(
         self, state: AlarmState, kind: str, now: datetime, user: str = "", comment: str = ""
     ) -> Change:
-        event_id = state.event_id[:_OCCURRENCE_DIGITS] + secrets.token_hex(8)
-        state = replace(state, changed_at=now, event_id=event_id)
+        now -= timedelta(microseconds=now.microsecond % 1000)  # As fine as the recording's times.
+        said = f" ({comment})" if comment else ""
+        event = Event(now, kind, f"{state.key}: {state.message}{said}", user)
+        raised_at = now if kind == "alarm_raised" else state.raised_at
+        event_id = self._ids.next_for(event).hex()
+        state = replace(state, raised_at=raised_at, changed_at=now, event_id=event_id)
         if state.active or state.acknowledged_by is None:
             self._states[state.key] = state
+            ids = self._ids_since_raised.setdefault(state.key, deque(maxlen=_IDS_OF_AN_OCCURRENCE))
+            ids.append(event_id)
         else:
-            del self._states[state.key]
-        said = f" ({comment})" if comment else ""
-        return state, Event(now, kind, f"{state.key}: {state.message}{said}", user)
+            self._forget(state.key)
+        return state, event
+
+    def _forget(self, key: str) -> None:
+        self._states.pop(key, None)
+        self._ids_since_raised.pop(key, None)

@@ -11,7 +11,7 @@ from asyncua.ua.status_codes import StatusCodes
 from fumikiri.opcua import names
 from fumikiri.opcua.alarms import AlarmList, Change
 from fumikiri.opcua.condition_fields import TIMED_FIELDS, TWO_STATES, Memory, condition_event
-from fumikiri.opcua.contract import Alarm, AlarmState, Event
+from fumikiri.opcua.contract import Alarm, AlarmState, Event, Severity
 from fumikiri.opcua.documents import AlarmsDocument
 from fumikiri.opcua.events import Notification
 from fumikiri.opcua.nodes import Nodes, Shape, folder, standard_property, variable
@@ -42,7 +42,7 @@ class Conditions:
         self._nodes = nodes
         self._broadcast = broadcast
         self._record = record
-        self._alarms = AlarmList()
+        self._alarms = AlarmList(nodes.controller)
         self._keys: dict[ua.NodeId, str] = {}
         self._memories: dict[str, Memory] = {}
         self._latest: dict[str, Notification] = {}
@@ -55,9 +55,13 @@ class Conditions:
         self._nodes.define(names.ALARMS, folder("Every alarm that has been raised since the start"))
         self._show_list()
 
-    def update(self, active: Iterable[Alarm]) -> None:
-        """Take the alarms that are active now."""
-        self._announce(self._alarms.update(active, datetime.now(UTC)))
+    def update(self, active: Iterable[Alarm], at: datetime | None = None) -> None:
+        """Take the alarms that are active now, or were at a time."""
+        self._announce(self._alarms.update(active, at or datetime.now(UTC)))
+
+    def last_severity(self, key: str) -> int:
+        """That which an alarm last had. It is medium for one not raised since the start."""
+        return self._memories[key].severity if key in self._memories else Severity.MEDIUM.value
 
     def retained(self) -> list[Notification]:
         """The latest event of each alarm that needs attention, for ConditionRefresh."""

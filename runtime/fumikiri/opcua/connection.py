@@ -116,7 +116,7 @@ class Processor(ServiceRouter):
     @property
     def unsent_bytes(self) -> int:
         """How much of its answers the server still holds."""
-        return self._transport.get_write_buffer_size()
+        return int(self._transport.get_write_buffer_size())
 
     @property
     def open_session(self) -> Session | None:

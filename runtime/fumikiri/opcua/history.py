@@ -14,7 +14,7 @@ from fumikiri.opcua.event_filter import EventFilter
 from fumikiri.opcua.history_pages import Period, Place, within_reach
 from fumikiri.opcua.index_range import parse_range
 from fumikiri.opcua.nodes import Nodes
-from fumikiri.opcua.past_events import as_notifications
+from fumikiri.opcua.past_events import SeverityOf, as_notifications
 from fumikiri.opcua.past_values import PastValues
 from fumikiri.opcua.reply import Reply
 from fumikiri.opcua.space import Space
@@ -31,12 +31,18 @@ class History:
     """Holds no state between requests, so an abandoned read costs nothing."""
 
     def __init__(
-        self, space: Space, nodes: Nodes, tags: Tags, controller: RunningController
+        self,
+        space: Space,
+        nodes: Nodes,
+        tags: Tags,
+        controller: RunningController,
+        severity_of: SeverityOf,
     ) -> None:
         self._space = space
         self._nodes = nodes
         self._tags = tags
         self._controller = controller
+        self._severity_of = severity_of
 
     async def read(self, params: ua.HistoryReadParameters, reply: Reply) -> None:
         """One page of each node's history. The nodes share the answer equally."""
@@ -86,7 +92,9 @@ class History:
         place, most = place or Place(period.origin), _page_size(details.NumValuesPerNode)
         searched = most if wanted.passes_all else MAX_PAGE
         events = await period.records(self._controller.events, place, searched + 1)
-        notifications = islice(as_notifications(events, self._nodes), place.sent + searched)
+        notifications = islice(
+            as_notifications(events, self._nodes, self._severity_of), place.sent + searched
+        )
         found: list[bytes] = []
         done = 0
         async for event in reply.pace.over(notifications):

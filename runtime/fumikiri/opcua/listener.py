@@ -10,8 +10,8 @@ from asyncua.crypto.security_policies import SecurityPolicyFactory
 from asyncua.server.internal_server import InternalServer
 from asyncua.ua.ua_binary import header_from_binary
 
-from fumikiri.controller.accepting import accepting_calmly
 from fumikiri.controller.places import Places
+from fumikiri.opcua.accepting import accepting_calmly
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.connection import Processor, Shared

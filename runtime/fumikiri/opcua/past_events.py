@@ -1,15 +1,14 @@
 """Lines of the controller's log as OPC UA events, the same at every reading."""
 
-import hashlib
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from asyncua import ua
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.opcua.condition_fields import CHANGING_FIELDS, fixed_fields, two_state
-from fumikiri.opcua.contract import Event, Severity
+from fumikiri.opcua.contract import Event
+from fumikiri.opcua.event_ids import EventIds, alarm_key
 from fumikiri.opcua.events import Notification
 from fumikiri.opcua.nodes import Nodes
 from fumikiri.opcua.variants import status, variant
@@ -28,26 +27,29 @@ _AUDIT_TYPES = {
 _NOT_RECORDED = variant(status(StatusCodes.BadNoData), "StatusCode")
 
 
-def as_notifications(events: Iterable[Event], nodes: Nodes) -> Iterator[Notification]:
+SeverityOf = Callable[[Event], int]
+"""The recording does not hold an alarm's severity."""
+
+
+def as_notifications(
+    events: Iterable[Event], nodes: Nodes, severity_of: SeverityOf
+) -> Iterator[Notification]:
     """Lines that are alike in every way are told apart by counting, so give all of any one time."""
-    seen: Counter[Event] = Counter()
+    ids = EventIds(nodes.controller)
     for event in events:
-        seen[event] += 1
-        identity = (nodes.controller, event.at.isoformat(), event.kind, event.text, event.user)
-        written = "\0".join((*identity, str(seen[event]))).encode(errors="replace")
-        event_id = variant(hashlib.sha256(written).digest()[:16], "ByteString")
-        yield _notification(event, nodes).with_fields({"EventId": event_id})
+        event_id = variant(ids.next_for(event), "ByteString")
+        yield _notification(event, nodes, severity_of).with_fields({"EventId": event_id})
 
 
-def _notification(event: Event, nodes: Nodes) -> Notification:
+def _notification(event: Event, nodes: Nodes, severity_of: SeverityOf) -> Notification:
     message = f"{event.kind}: {event.text}" + (event.user and f" by {event.user}")
 
     def basic(event_type: int, severity: int = 1) -> Notification:
         return Notification.basic(event_type, nodes.id_of(""), message, event.at, severity)
 
-    if event.kind.startswith("alarm_"):
-        alarm = basic(ObjectIds.AlarmConditionType, Severity.MEDIUM.value)
-        return alarm.with_fields(_alarm_fields(event, nodes))
+    if (key := alarm_key(event)) is not None:
+        alarm = basic(ObjectIds.AlarmConditionType, severity_of(event))
+        return alarm.with_fields(_alarm_fields(event, key, nodes))
     if event.kind in _AUDIT_TYPES or event.user:
         audit = basic(_AUDIT_TYPES.get(event.kind, ObjectIds.AuditUpdateMethodEventType))
         return audit.with_fields(_audit_fields(event, nodes))
@@ -55,10 +57,10 @@ def _notification(event: Event, nodes: Nodes) -> Notification:
     return basic(ObjectIds.DeviceFailureEventType if is_failure else ObjectIds.SystemEventType)
 
 
-def _alarm_fields(event: Event, nodes: Nodes) -> dict[str, ua.Variant]:
+def _alarm_fields(event: Event, key: str, nodes: Nodes) -> dict[str, ua.Variant]:
     return {
         **dict.fromkeys(CHANGING_FIELDS, _NOT_RECORDED),
-        **fixed_fields(event.text.partition(": ")[0], nodes),
+        **fixed_fields(key, nodes),
         **_ALARM_STATES.get(event.kind, {}),
         "ClientUserId": variant(event.user, "String"),
     }

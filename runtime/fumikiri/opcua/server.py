@@ -2,7 +2,7 @@
 
 import asyncio
 import gc
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -22,8 +22,9 @@ from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.commands import Commands
 from fumikiri.opcua.conditions import Conditions
-from fumikiri.opcua.contract import Alarm, Force, Logic, RunningController, Severity, Status
+from fumikiri.opcua.contract import Alarm, Event, Force, Logic, RunningController, Severity, Status
 from fumikiri.opcua.documents import ForcesDocument
+from fumikiri.opcua.event_ids import alarm_key
 from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.history import History
 from fumikiri.opcua.listening import cannot_listen
@@ -44,6 +45,7 @@ FLOW_LINGER_S = 2.0
 CERTIFICATE_ALARM = "Certificate"
 REVIEW_ALARM = "Service.Access"
 
+_EXPIRES = "expires"
 _SUBSCRIBE_AND_READ_EVENTS = 0b101
 _log = structlog.get_logger()
 
@@ -65,6 +67,8 @@ class OpcUaServer:
         self._nodes = Nodes(self._stack.core.aspace, name, self._feed)
         self._tags = Tags(self._nodes)
         self._conditions = Conditions(self._nodes, self._feed.announce, controller.record)
+        self.severity_of: Callable[[str], int] = self._conditions.last_severity
+        """Gives the severity of a recorded alarm, by its key."""
         self._value_paths: set[str] = set()
         self._given_alarms: list[Alarm] = []
         self.own_alarms: list[Alarm] = []
@@ -150,11 +154,11 @@ class OpcUaServer:
         self._nodes.show(names.FORCE_COUNT, len(forces), "Int64", "How many forces are set")
         self._nodes.show(names.FORCE_LIST, text, "String", "The forces that are set, as JSON")
 
-    async def publish_alarms(self, active: Iterable[Alarm]) -> None:
-        """Give every alarm that is active now; those left out have cleared."""
+    async def publish_alarms(self, active: Iterable[Alarm], at: datetime | None = None) -> None:
+        """Give every alarm that is active now, or was at a time; those left out have cleared."""
         self._given_alarms = list(active)
         by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
-        self._conditions.update(list(by_key.values()))
+        self._conditions.update(list(by_key.values()), at)
 
     async def publish_flow(self, flow: bytes) -> None:
         """Show the power flow of the latest scan."""
@@ -183,12 +187,18 @@ class OpcUaServer:
             space,
             self._feed,
             Commands(nodes, self._tags, self._conditions, self._controller),
-            History(space, nodes, self._tags, self._controller),
+            History(space, nodes, self._tags, self._controller, self._recorded_severity),
         )
         self._conditions.start()
         await self.publish_logic(Logic("", "", {}))
         await self.publish_forces([])
         await self.publish_flow(b"")
+
+    def _recorded_severity(self, event: Event) -> int:
+        key = alarm_key(event) or ""
+        if key == CERTIFICATE_ALARM:
+            return int(Severity.LOW if f" {_EXPIRES} on " in event.text else Severity.HIGH)
+        return self.severity_of(key)
 
     async def _follow_watchers(self) -> None:
         """Power flow is on while someone is subscribed to it, so a client that dies ends it."""
@@ -246,7 +256,7 @@ class OpcUaServer:
 
 def _expiry_alarm(certificate: Certificate) -> Alarm:
     has_expired = certificate.expires_at < datetime.now(UTC)
-    verb, severity = ("expired", Severity.HIGH) if has_expired else ("expires", Severity.LOW)
+    verb, severity = ("expired", Severity.HIGH) if has_expired else (_EXPIRES, Severity.LOW)
     message = (
         f"The certificate of {certificate.subject} {verb} on {certificate.expires_at:%Y-%m-%d}"
     )

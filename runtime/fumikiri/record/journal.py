@@ -46,7 +46,9 @@ class Journal:
         self._overrides: dict[Slot, Value] = {}
         self._bad_inputs: set[Slot] = set()
         self._scan = 0
-        self._now_ms = self._wall_offset_ms = 0
+        self._now_ms = 0
+        self.wall_offset_ms = 0
+        """What turns the controller's clock into the recorded time of day."""
         self._segment_end_ms = self._flush_at_ms = -NEVER
         # The archive is slow to make, and is better made now than in the first scan.
         _ = controller.logic.archive
@@ -99,12 +101,12 @@ class Journal:
                     self._note(Side.OVERRIDE, slot, overrides.get(slot))
             self._overrides = overrides
         for at_ms, kind, *texts in events:
-            self._batch.events.append(LoggedEvent(at_ms + self._wall_offset_ms, str(kind), *texts))
+            self._batch.events.append(LoggedEvent(at_ms + self.wall_offset_ms, str(kind), *texts))
         self._scan += 1
         if self._now_ms >= self._flush_at_ms:
             self._flush_at_ms = self._now_ms + BATCH_MS
             self.flush()
-            if abs(self._wall_clock_ms() - self._now_ms - self._wall_offset_ms) > CLOCK_STEP_MS:
+            if abs(self._wall_clock_ms() - self._now_ms - self.wall_offset_ms) > CLOCK_STEP_MS:
                 self.restart()
 
     def _note(self, side: Side, slot: Slot, value: Value | None) -> None:
@@ -120,7 +122,7 @@ class Journal:
         self._batch = self._batch._replace(checkpoint=checkpoint)
         self._logic, self._outputs, self._overrides, self._scan = logic, machine.outputs(), {}, 0
         self._now_ms, self._segment_end_ms = now_ms, now_ms + SEGMENT_MS
-        self._wall_offset_ms, self._bad_inputs = wall_ms - now_ms, set()
+        self.wall_offset_ms, self._bad_inputs = wall_ms - now_ms, set()
 
 
 def _outputs_of(logic: Logic) -> list[Slot]:

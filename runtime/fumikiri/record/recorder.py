@@ -4,6 +4,7 @@ import sqlite3
 import threading
 import time
 from collections import deque
+from datetime import datetime
 from pathlib import Path
 
 from fumikiri.controller.settings import RecorderSettings
@@ -35,9 +36,12 @@ class Recorder:
         """Queue a batch. False says that it was dropped, which leaves a gap."""
         return self._queue(batch)
 
-    def log(self, kind: str, subject: str, detail: str = "", user: str = "") -> None:
-        """Record an event that happens now, outside the step."""
-        self._queue(LoggedEvent(time.time_ns() // 1_000_000, kind, subject, detail, user))
+    def log(
+        self, kind: str, subject: str, detail: str = "", user: str = "", at: datetime | None = None
+    ) -> None:
+        """Record an event from outside the step. It happens now, unless a time is given."""
+        wall_ms = round(at.timestamp() * 1e6) // 1000 if at else time.time_ns() // 1_000_000
+        self._queue(LoggedEvent(wall_ms, kind, subject, detail, user))
 
     @property
     def trouble(self) -> str | None:

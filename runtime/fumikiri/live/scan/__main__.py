@@ -64,7 +64,7 @@ def _run(boot: Boot, pipe: _Pipe, signals: StopSignals) -> None:
     crash = None
     try:
         driver.wait_until_polled(_FIRST_POLL_S)
-        loop = ScanLoop(boot, controller, driver, pipe, realtime=realtime)
+        loop = ScanLoop(boot, controller, driver, pipe, journal, realtime=realtime)
         loop.run(lambda: signals.received)
         pipe.send(loop.snapshot())
     except PipeClosedError:

@@ -10,6 +10,7 @@ from fumikiri.live.scan.pacing import Pacer
 from fumikiri.live.scan.realtime import Collector
 from fumikiri.live.scan.requests import Requests
 from fumikiri.modbus.driver import Inputs, IoDriver
+from fumikiri.record.journal import Journal
 
 SNAPSHOT_EVERY_MS = 50
 """Also the scan's heartbeat. A change of an input or an output is reported at once."""
@@ -26,12 +27,14 @@ class ScanLoop:
         controller: Controller,
         driver: IoDriver,
         pipe: Pipe[ToScan, FromScan],
+        journal: Journal | None,
         *,
         realtime: bool,
     ) -> None:
         self._controller = controller
         self._driver = driver
         self._pipe = pipe
+        self._journal = journal
         self._realtime = realtime
         self._output_names = [point.name for point in boot.io_map.outputs]
         self._inputs = Inputs({}, frozenset(), {})
@@ -99,7 +102,7 @@ class ScanLoop:
     def _report(self, result: StepResult) -> None:
         pipe, replies = self._pipe, self._requests.take_replies()
         if result.events:
-            pipe.send(Events(result.events))
+            pipe.send(Events(result.events, self._wall_ms()))
         if result.events or result.outputs_changed:
             self._snapshot_due_ms = 0
         # Telegrams and snapshots go stale, so none is queued for a supervisor that is behind.
@@ -112,6 +115,11 @@ class ScanLoop:
             pipe.send(self.snapshot())
         for reply in replies:
             pipe.send(reply)
+
+    def _wall_ms(self) -> int:
+        if self._journal:
+            return self._now_ms + self._journal.wall_offset_ms
+        return time.time_ns() // 1_000_000
 
     def _use_spare_time(self) -> None:
         self._requests.swap_if_ready()

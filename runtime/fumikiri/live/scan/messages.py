@@ -123,9 +123,10 @@ class Snapshot:
 
 @dataclass(frozen=True)
 class Events:
-    """What happened in one scan."""
+    """What happened in one scan. `wall_ms` is its time of day, as the recording has it."""
 
     events: tuple[Event, ...]
+    wall_ms: int
 
 
 @dataclass(frozen=True)

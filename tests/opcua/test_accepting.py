@@ -3,7 +3,7 @@ import resource
 import socket
 from contextlib import closing
 
-from fumikiri.controller.accepting import accepting_calmly
+from fumikiri.opcua.accepting import accepting_calmly
 
 
 def test_a_server_without_descriptors_complains_once_a_round_and_then_goes_on(monkeypatch):
