@@ -1,5 +1,8 @@
 """Settings for every test."""
 
+import socket
+import threading
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -19,3 +22,18 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "system":
             item.add_marker(pytest.mark.flaky(reruns=2))
+
+
+@pytest.fixture
+def name_server(monkeypatch):
+    """Knows `rack.test` as this computer, and hangs while the event is clear."""
+    answering, real = threading.Event(), socket.getaddrinfo
+
+    def look_up(host, *arguments, **options):
+        if host == "rack.test":
+            answering.wait(30)
+        return real("127.0.0.1", *arguments, **options)
+
+    monkeypatch.setattr(socket, "getaddrinfo", look_up)
+    yield answering
+    answering.set()

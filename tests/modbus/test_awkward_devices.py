@@ -1,6 +1,5 @@
 """The driver against hand-made devices that are busy, slow, partial or silent."""
 
-import socket
 import struct
 import threading
 import time
@@ -65,6 +64,23 @@ def test_a_device_that_is_busy_every_other_time_still_gives_every_block(tmp_path
         device.registers[91] = 7
         scan.wait_for("R9", 7)
         assert not scan.losses
+
+
+def test_the_time_lost_on_one_block_counts_towards_the_age_of_those_before_it(tmp_path):
+    device = Device()
+    inputs = {"First": "input_register: 0", "Second": "input_register: 500"}
+    with driving(tmp_path, device, "timeout: 400 ms", inputs, {}) as scan:
+        scan.wait_until_healthy()
+        first_read_s = believed_s = time.monotonic()
+
+        def busy_on_the_second_and_then_the_first(function, address, length):
+            return BUSY if (address == 500) == (time.monotonic() < first_read_s + 0.6) else None
+
+        device.quirk = busy_on_the_second_and_then_the_first
+        while (now_s := time.monotonic()) < first_read_s + 5 and scan.driver.read().healthy:
+            believed_s = now_s
+            time.sleep(0.01)
+    assert believed_s - first_read_s < 1.2  # Twice the timeout is 0.8 s, and with the wait, 1.4 s.
 
 
 def test_an_output_is_not_sent_again_once_the_logic_has_withdrawn_it(tmp_path):
@@ -235,21 +251,6 @@ def test_a_stop_waits_out_a_busy_module(tmp_path):
         wait_until(lambda: device.bits[0])
         device.once += [BUSY] * 10
         assert (scan.driver.stop(), device.bits[0]) == ({}, 0)
-
-
-@pytest.fixture
-def name_server(monkeypatch):
-    """Knows `rack.test` as this computer, and hangs while the event is clear."""
-    answering, real = threading.Event(), socket.getaddrinfo
-
-    def look_up(host, *arguments, **options):
-        if host == "rack.test":
-            answering.wait(30)
-        return real("127.0.0.1", *arguments, **options)
-
-    monkeypatch.setattr(socket, "getaddrinfo", look_up)
-    yield answering
-    answering.set()
 
 
 def test_a_name_server_that_hangs_holds_up_neither_start_nor_stop(

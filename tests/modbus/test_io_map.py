@@ -344,3 +344,13 @@ def test_too_many_of_anything_is_refused_with_the_limit(tmp_path, load, head, en
     assert problem.message.startswith(f"there are {limit + 1:,} ")
     assert problem.message.endswith(f"the limit is {limit:,}")
     assert problem.position.line == 4
+
+
+def test_the_age_of_an_input_includes_its_wait_for_the_rest_of_its_reading(tmp_path):
+    text = """
+        drop_within: 2 s
+        modules: {m: {host: a, pause: 400 ms}}
+        inputs: {A: {module: m, discrete: 0}, B: {module: m, input_register: 0}}
+        """
+    [found] = problems_of(load_io_map, write_map(tmp_path, text))
+    assert "can be 2200 ms old" in found.message

@@ -66,7 +66,7 @@ def _check_stopping(module: Module, timing: Timing, problems: Diagnostics) -> No
 
 
 def _check_age(io_map: IoMap, module: Module, timing: Timing, problems: Diagnostics) -> None:
-    age_ms = round(timing.greatest_age_ms(module.poll_ms or 0))
+    age_ms = round(timing.oldest_input_ms(module))
     old = f"the inputs of module '{module.name}' can be {show_time(age_ms)} old before it is lost"
     limit_ms = io_map.drop_within_ms
     if limit_ms is not None and age_ms > limit_ms:

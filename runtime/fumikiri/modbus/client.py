@@ -34,6 +34,9 @@ class Client:
         """How many writes were confirmed only when its watchdog might have run out."""
         self.learnt_writes: dict[Table, Writes] = {}
         """The way to write each table for which it turned out to lack a function."""
+        self.wasted_s = 0.0
+        """All the time between a request that failed and the next that did not."""
+        self._failing_since_s: float | None = None
         self._connection = connection
         self._written_at_s = float("-inf")
         self._failures = 0
@@ -110,10 +113,12 @@ class Client:
         while True:
             if self._give_way is not None:
                 self._give_way()
+            began_s = time.monotonic()
             try:
                 answer = request()
             except ModuleError as error:
                 self._failures += 1
+                self._failing_since_s = self._failing_since_s or began_s
                 if not isinstance(error, BusyError | BadReplyError):
                     if isinstance(error, RefusedError):
                         self._failures = 0  # A refusal is an answer.
@@ -121,7 +126,8 @@ class Client:
                 if not (self.may_ask_again and self._wait_to_repeat(error, next(repeats))):
                     raise
             else:
-                self._failures = 0
+                self.wasted_s += began_s - (self._failing_since_s or began_s)
+                self._failures, self._failing_since_s = 0, None
                 return answer
 
     def _wait_to_repeat(self, error: ModuleError, repeats: int) -> bool:

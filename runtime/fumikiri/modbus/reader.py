@@ -29,6 +29,9 @@ class InputReader:
         self.planned = tuple(read_blocks(client.module, points))
         self.blocks = list(self.planned)
         """The planned blocks, with those that the module refused split up."""
+        self.held_up_s = 0.0
+        """How long failures kept the last reading's first block waiting for the rest."""
+        self._wasted_before_s = 0.0
         self._gathered: list[Words] = []
         self._words: list[Words] = []
         self._reading = Reading({}, {})
@@ -45,8 +48,11 @@ class InputReader:
             self._check_presence()
             return self._reading
         self._read_block(len(self._gathered))
+        if len(self._gathered) == 1:
+            self._wasted_before_s = self._client.wasted_s
         if len(self._gathered) < len(self.blocks):
             return None
+        self.held_up_s = self._client.wasted_s - self._wasted_before_s
         words, self._gathered = self._gathered, []
         if words != self._words:
             self._words, self._reading = words, self._decode(words)

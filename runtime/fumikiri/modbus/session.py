@@ -43,6 +43,7 @@ class Report(NamedTuple):
     healthy: bool
     reading: Reading
     answered_at_s: float
+    """When the reading would have ended had no request failed, so that repeats add no age."""
     losses: int
     """Lets the scan learn of a loss that was over before it looked."""
     cause: str
@@ -245,20 +246,20 @@ class Session:
 
     def _poll(self, give_way: GiveWay) -> None:
         # A module with outputs alone shows that it is there by confirming their refresh.
-        reading = self.report.reading
+        reading, held_up_s = self.report.reading, 0.0
         if self._reader is not None:
             give_way()
             while (complete := self._reader.read_next()) is None:
                 self._send()
                 give_way()
-            reading = complete
+            reading, held_up_s = complete, self._reader.held_up_s
         if self.report.healthy and (doubt := self.doubt_about(self.report)):
             self._lose(doubt)
             return
-        now_s = time.monotonic()
-        self.report = self.report._replace(healthy=True, reading=reading, answered_at_s=now_s)
+        read_at_s = time.monotonic() - held_up_s
+        self.report = self.report._replace(healthy=True, reading=reading, answered_at_s=read_at_s)
         fixed_s = self._fixed_poll_s
-        self._poll_at_s = now_s + fixed_s if fixed_s else self._scan.next_poll_at_s()
+        self._poll_at_s = read_at_s + fixed_s if fixed_s else self._scan.next_poll_at_s()
 
     def _fail(self, error: ModuleError) -> None:
         self._failed_returns += not self.report.healthy

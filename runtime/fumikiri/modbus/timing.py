@@ -27,6 +27,7 @@ class Timing:
         self, io_map: IoMap, modules: Sequence[Module], answers_ms: Mapping[str, int] | None = None
     ) -> None:
         """`answers_ms` is how long each module takes to answer. Left out, only pauses count."""
+        self._map = io_map
         costs_ms = [m.pause_ms + (answers_ms or {}).get(m.name, 0) for m in modules]
         costed = list(zip(modules, costs_ms, strict=True)) if any(costs_ms) else []
         reads = [(_reads(io_map, module), cost_ms) for module, cost_ms in costed]
@@ -45,6 +46,12 @@ class Timing:
     def greatest_age_ms(self, poll_ms: float) -> float:
         """How long after one reading a module is lost, unless it has given another."""
         return self.patience_ms + self.reading_ms + poll_ms
+
+    def oldest_input_ms(self, module: Module) -> float:
+        """How old an input can be by then: the first to be read has also waited for the rest."""
+        later_reads = len(read_blocks(module, self._map.inputs_on(module.name))) - 1
+        waited_ms = later_reads * (module.pause_ms + self.writing_ms)
+        return self.greatest_age_ms(module.poll_ms or 0) + waited_ms
 
     def unfed_ms(self, module: Module) -> float:
         """The longest time between two writes to it, while no answer is lost."""
