@@ -16,7 +16,7 @@ from pymodbus.pdu import ModbusPDU, bit_message, register_message
 from fumikiri.modbus import faults
 from fumikiri.modbus.faults import BadReplyError, SilentError
 from fumikiri.modbus.framing import EXCEPTION_FLAG, LONGEST_FRAME, RtuFrames, TcpFrames
-from fumikiri.modbus.lookup import Lookup
+from fumikiri.modbus.lookup import Host, reach
 from fumikiri.modbus.points import Framing, Module
 from fumikiri.modbus.tables import Table, Words
 
@@ -49,8 +49,7 @@ class Connection:
         self._socket: socket.socket | None = None
         self._units_heard: set[int] = set()
         self._quiet_since_s = -math.inf
-        self._lookup: Lookup | None = None
-        self._addresses: list[str] = []
+        self._host: Host | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -174,7 +173,8 @@ class Connection:
 
     def _connect(self, module: Module, deadline_s: float) -> socket.socket:
         try:
-            self._socket = self._reach(self._look_up(module, deadline_s), module.port, deadline_s)
+            addresses = self._look_up(module, deadline_s)
+            self._socket = reach(addresses, module.port, min(deadline_s, self.give_up_at_s))
         except OSError as error:
             raise faults.failure_to_connect(module, error) from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -184,30 +184,13 @@ class Connection:
         return self._socket
 
     def _look_up(self, module: Module, deadline_s: float) -> list[str]:
-        """The host's addresses. While the name server is slow or down, the last that it gave."""
-        lookup = self._lookup = self._lookup or Lookup(module.host)
+        host = self._host = self._host or Host(module.host)
         try:
-            while not self._addresses and lookup.addresses(self._glance(deadline_s)) is None:
+            while not (addresses := host.addresses(self._glance(deadline_s))):
                 pass
-            if found := lookup.addresses(0):
-                self._addresses, self._lookup = found, None
         except TimeoutError:
             raise faults.slow_lookup(module) from None
-        except OSError:
-            self._lookup = None
-            if not self._addresses:
-                raise
-        return self._addresses
-
-    def _reach(self, addresses: list[str], port: int, deadline_s: float) -> socket.socket:
-        failure: OSError = TimeoutError()
-        for tried, address in enumerate(addresses):
-            if (share_s := self._left_until(deadline_s) / (len(addresses) - tried)) > 0:
-                try:
-                    return socket.create_connection((address, port), share_s)
-                except OSError as error:
-                    failure = error
-        raise failure
+        return addresses
 
 
 def _receive(link: socket.socket) -> bytes:

@@ -1,6 +1,7 @@
 """Adding a device, and what a device does with an awkward receiver or server."""
 
 import os
+import select
 import socket
 import threading
 import time
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from fumikiri.controller.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.gnss.rollover import ROLLOVER_MS
 from fumikiri.live.lookout import devices, receivers, uplink
@@ -99,3 +101,32 @@ def test_an_answer_that_trickles_in_is_given_up(monkeypatch):
         with closing(uplink.Uplink(Credentials(device="d", key="k", server=url))) as link:
             assert link.send("/", Feed(sent_ms=0, trains=[])) == "unreachable"
         thread.join()
+
+
+def test_a_name_server_that_hangs_holds_up_no_report(name_server, monkeypatch):
+    monkeypatch.setattr(uplink, "_TIMEOUT_S", 0.05)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://rack.test:{server.getsockname()[1]}"
+        with closing(uplink.Uplink(Credentials(device="d", key="k", server=url))) as link:
+            assert link.send("/", Feed(sent_ms=0, trains=[])) == "unreachable"
+        assert select.select([server], [], [], 0)[0] == []
+
+
+def test_gpsd_is_given_up_while_its_name_is_unknown_and_then_outlasts_the_name_server(
+    name_server, monkeypatch
+):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        port = receivers.gpsd_port(Address("rack.test", server.getsockname()[1]))
+        with monkeypatch.context() as hurried:
+            hurried.setattr(receivers, "_REOPEN_AFTER_S", 0.05)
+            with pytest.raises(TimeoutError, match="name server"), port():
+                pass
+        for change in (name_server.set, name_server.clear):
+            change()
+            with port(), server.accept()[0] as gpsd:
+                assert gpsd.recv(6) == b"?WATCH"
+
+
+def test_a_name_that_no_host_can_have_is_not_blamed_on_the_name_server():
+    with pytest.raises(OSError, match="cannot be a host's name"):
+        receivers.gpsd_port(Address("cab..test", 2947))().__enter__()

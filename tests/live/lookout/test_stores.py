@@ -62,3 +62,16 @@ def test_old_entries_go_and_none_is_lost_while_the_record_cannot_be_written(tmp_
     run_sql(tmp_path, "ALTER TABLE away RENAME TO entries")
     recorder.close()
     assert [entry.wall_ms // DAY_MS for entry in read_entries(tmp_path)] == [5, 6]
+
+
+def test_starts_with_the_clock_ahead_cost_no_entry_and_the_record_still_ages(tmp_path):
+    def run(*hours):
+        with closing(Recorder(tmp_path, 2 * DAY_MS)) as recorder:
+            for hour in hours:
+                recorder.add(Entry(hour * DAY_MS // 24, "gang", "given"))
+        return [entry.wall_ms * 24 // DAY_MS for entry in read_entries(tmp_path)]
+
+    run(0, 12, 24, 36)
+    run(780, 781)
+    assert run(782) == [0, 12, 24, 36, 780, 781, 782]
+    assert run(48, 61) == [24, 36, 780, 781, 782, 48, 61]

@@ -2,7 +2,6 @@
 
 import os
 import select
-import socket
 import termios
 import threading
 import time
@@ -18,6 +17,7 @@ from fumikiri.files.gnss.fix import Fix
 from fumikiri.files.gnss.nmea import MAX_SENTENCE, NmeaDecoder
 from fumikiri.files.gnss.rollover import rolled_over_ms
 from fumikiri.files.gnss.stamps import DAY_MS, UNDATED_UNTIL_MS
+from fumikiri.modbus.lookup import Host
 
 Readings = Iterator[Fix | ValueError]
 """Fixes as they are taken, and an error for each damaged sentence."""
@@ -58,10 +58,11 @@ def serial_port(path: Path, baud: int) -> Port:
 
 def gpsd_port(address: Address) -> Port:
     """gpsd, asked to pass its receivers' data on as NMEA."""
+    host = Host(address.host)
 
     @contextmanager
     def opened() -> Iterator[int]:
-        with socket.create_connection(address, timeout=_REOPEN_AFTER_S) as connection:
+        with host.connect(address.port, _REOPEN_AFTER_S) as connection:
             connection.sendall(_WATCH)
             yield connection.fileno()
 

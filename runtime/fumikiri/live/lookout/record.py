@@ -21,6 +21,7 @@ MAX_WAITING = 200_000
 
 _FLUSH_S = 0.25
 _CLOSE_S = 1.5
+_LONGEST_PAUSE_MS = 86_400_000
 _TABLES = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
@@ -135,9 +136,9 @@ class Recorder:
             return
         with database:
             database.executemany(f"INSERT INTO entries ({_COLUMNS}) VALUES (?,?,?,?,?,?)", batch)
-            # Only a few go at a time, so a clock that leaps ahead cannot empty the record at once.
+            # Only a few go at a time, so that no write takes long.
             old = "SELECT id FROM entries WHERE wall_ms < ? ORDER BY wall_ms LIMIT ?"
-            limits = batch[-1].wall_ms - self._keep_ms, 2 * len(batch)
+            limits = _kept_from_ms(database, batch[-1].wall_ms, self._keep_ms), 2 * len(batch)
             database.execute(f"DELETE FROM entries WHERE id IN ({old})", limits)
 
 
@@ -148,6 +149,21 @@ def read_entries(state_dir: Path, device: str | None = None, since_ms: int = 0) 
     with closing(_open(path, writable=False)) as database, _explained(path):
         query = f"SELECT {_COLUMNS} FROM entries WHERE {where} ORDER BY id"
         yield from map(Entry._make, database.execute(query, (since_ms, device)))
+
+
+def _kept_from_ms(database: sqlite3.Connection, newest_ms: int, keep_ms: int) -> int:
+    """Go back over that much of the record. A long pause may be a wrong clock, so it is free."""
+    at_ms, left_ms = newest_ms, keep_ms
+    within_reach = "SELECT min(wall_ms) FROM entries WHERE wall_ms >= ?1 - ?2 AND wall_ms < ?1"
+    before_pause = "SELECT max(wall_ms) FROM entries WHERE wall_ms < ?"
+    while left_ms > 0:
+        (earlier_ms,) = database.execute(within_reach, (at_ms, _LONGEST_PAUSE_MS)).fetchone()
+        if earlier_ms is not None:
+            left_ms -= at_ms - earlier_ms
+        elif (earlier_ms := database.execute(before_pause, (at_ms,)).fetchone()[0]) is None:
+            break
+        at_ms = earlier_ms
+    return at_ms - min(left_ms, 0)
 
 
 def _in_one_line(error: Exception) -> str:

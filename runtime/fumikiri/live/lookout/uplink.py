@@ -4,6 +4,7 @@ import http.client
 import json
 import socket
 import threading
+import time
 from contextlib import suppress
 from urllib.parse import quote, urlsplit
 
@@ -11,6 +12,7 @@ import structlog
 
 from fumikiri.live.lookout.credentials import Credentials
 from fumikiri.live.lookout.protocol import DEVICE_HEADER, SIGNATURE_HEADER, Signed, sign
+from fumikiri.modbus.lookup import Host
 
 TAKEN = "ok"
 
@@ -34,6 +36,7 @@ class Uplink:
             if tls
             else http.client.HTTPConnection(address, timeout=_TIMEOUT_S)
         )
+        self._host, self._tls = Host(self._connection.host), tls
         self._status = ""
 
     def send(self, path: str, message: Signed) -> str:
@@ -61,10 +64,10 @@ class Uplink:
         self._connection.close()
 
     def _post(self, path: str, body: bytes, headers: dict[str, str]) -> bytes:
-        connection = self._connection
+        connection, deadline_s = self._connection, time.monotonic() + _DEADLINE_S
         if connection.sock is None:
-            connection.connect()
-        deadline = threading.Timer(_DEADLINE_S, _cut, [connection.sock])
+            connection.sock = self._connect(deadline_s)
+        deadline = threading.Timer(deadline_s - time.monotonic(), _cut, [connection.sock])
         deadline.daemon = True
         deadline.start()
         try:
@@ -72,6 +75,16 @@ class Uplink:
             return connection.getresponse().read(_MAX_ANSWER_BYTES)
         finally:
             deadline.cancel()
+
+    def _connect(self, deadline_s: float) -> socket.socket:
+        """As `http.client` would, but that waits for the name server with no limit."""
+        link = self._host.connect(self._connection.port, _TIMEOUT_S)
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self._tls:
+            link.settimeout(max(0.0, deadline_s - time.monotonic()))
+            link = self._tls.wrap_socket(link, server_hostname=self._connection.host)
+            link.settimeout(_TIMEOUT_S)
+        return link
 
 
 def _cut(connection: socket.socket) -> None:
