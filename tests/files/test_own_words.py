@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 import pytest
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from fumikiri.files.archives import open_archive, unpack
 from fumikiri.files.diagnostics import Diagnostics, InputError
@@ -16,6 +16,7 @@ from fumikiri.files.models import FileModel, validate
 from fumikiri.files.tables import read_table
 from fumikiri.files.xml import parse_xml
 from fumikiri.files.yaml_tree import parse_yaml
+from fumikiri.web.api import as_api_error
 
 PATH = Path("f")
 
@@ -115,3 +116,17 @@ def test_what_is_no_workbook_says_why(content, words, tmp_path):
     (tmp_path / "a.xlsx").write_bytes(content)
     with pytest.raises(InputError, match=re.escape(words)):
         read_table(tmp_path / "a.xlsx", ["name"])
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("{", "the request: this is not JSON, or is nested too deeply"),
+        ('{"count": "x"}', "count: expected a whole number here, not 'x'"),
+        ('{"alarms": [1, 2, 3]}', "alarms: 'alarms' has 3 entries, more than the limit of 2"),
+    ],
+)
+def test_a_bad_request_is_refused_in_our_words(body, words):
+    with pytest.raises(ValidationError) as refusal:
+        Bounded.model_validate_json(body)
+    assert words in as_api_error(refusal.value).document().values()

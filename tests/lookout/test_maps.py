@@ -40,7 +40,11 @@ def test_the_parts_of_one_feature_are_measured_from_its_first_point(tmp_path):
         ('{"type": "LineString", "coordinates": [[1, 2], [1, 2]]}', "G001", "no length"),
         ('{"type": "LineString", "coordinates": [1, 2]}', "G001", "not two numbers"),
         ('{"type": "Point", "coordinates": [1, 2]}', "G001", "no track"),
-        ('{"features": [', "F004", "not JSON"),
+        ('{"type": "LineString", "coordinates": [139, 35]}', "G001", "not two numbers"),
+        ('{"type": "LineString", "coordinates": ["139", "35"]}', "G001", "not two numbers"),
+        ('{"features": [', "F004", "not JSON: a value is missing"),
+        pytest.param("[" * 257 + "]" * 257, "F002", "limit of 256 levels", id="past the limit"),
+        pytest.param("[" * 256 + "]" * 256, "G001", "no track", id="at the limit"),
         pytest.param("[" * 100_000, "F002", "nested", id="deep"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +27,31 @@ _CAUSES = {
 def parse_json(text: str, path: Path) -> Any:
     """Dicts, lists and scalars. Numbers stay text, as they do in YAML. Raises `InputError`."""
     try:
-        return json.loads(text, parse_float=str, parse_int=str)
+        root = json.loads(text, parse_float=str, parse_int=str)
     except json.JSONDecodeError as error:
         causes = (cause for start, cause in _CAUSES.items() if error.msg.startswith(start))
         message = f"this is not JSON: {next(causes, 'it is malformed here')}"
         where = Position(path, error.lineno, error.colno)
         raise InputError.of(FileCode.SYNTAX, message, where) from None
     except RecursionError:
-        message = f"nested deeper than the limit of {MAX_DEPTH} levels"
-        raise InputError.of(FileCode.TOO_LARGE, message, _too_deep_at(text, path)) from None
+        pass
+    else:
+        if not _is_too_deep(root):
+            return root
+    message = f"nested deeper than the limit of {MAX_DEPTH} levels"
+    raise InputError.of(FileCode.TOO_LARGE, message, _too_deep_at(text, path))
+
+
+def _is_too_deep(root: Any) -> bool:
+    level = [root]
+    for _ in range(MAX_DEPTH):
+        inside = (each.values() if isinstance(each, dict) else each for each in _nests(level))
+        level = list(chain.from_iterable(inside))
+    return bool(_nests(level))
+
+
+def _nests(values: list[Any]) -> list[Any]:
+    return [each for each in values if isinstance(each, (dict, list))]
 
 
 def _too_deep_at(text: str, path: Path) -> Position:

@@ -27,6 +27,13 @@ _BOUNDS = {
     "less_than_equal": "less than or equal to",
     "multiple_of": "a multiple of",
 }
+_IN_MESSAGES = {
+    **dict.fromkeys(("json_invalid", "json_type"), "this is not JSON, or is nested too deeply"),
+    "recursion_loop": "this is nested too deeply",
+    "missing": "Field required",
+    "extra_forbidden": "there is no such key",
+    "string_type": "expected text in quotes here",
+}
 _LONGEST_SHOWN = 80
 
 
@@ -52,6 +59,16 @@ def explain_bad_value(detail: ErrorDetails) -> tuple[str, str]:
         message, _, hint = str(context["error"]).partition("; ")
         return message, hint
     return f"'{shown}' does not have the form that {_subject(detail)} needs", ""
+
+
+def explain_bad_message(detail: ErrorDetails) -> str:
+    """One sentence on what is wrong in JSON that a page or a device has sent."""
+    kind, context = detail["type"], detail.get("ctx", {})
+    if kind == "union_tag_invalid":
+        return f"{context['discriminator']} must be one of {context['expected_tags']}"
+    if kind == "union_tag_not_found":
+        return f"{context['discriminator']} is missing"
+    return _IN_MESSAGES.get(kind) or "; ".join(filter(None, explain_bad_value(detail)))
 
 
 def is_only_a_consequence(detail: ErrorDetails) -> bool:

@@ -11,6 +11,7 @@ from starlette.responses import Response
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.diagnostics import InputError
+from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.transport import ConnectionFailedError
 
@@ -51,7 +52,7 @@ def as_api_error(error: Exception) -> ApiError:
         case ValidationError():
             first = error.errors()[0]
             place = ".".join(map(str, first["loc"])) or "the request"
-            return ApiError(400, "bad_request", f"{place}: {first['msg']}")
+            return ApiError(400, "bad_request", f"{place}: {explain_bad_message(first)}")
     return ApiError(422, "bad_file", str(error))
 
 

@@ -225,6 +225,8 @@ def test_a_part_that_an_alias_repeats_is_not_changed_behind_the_users_back():
         ({"op": "move_variable", "name": "Motor", "section": "locals", "index": 3}, "holds only 2"),
         ({"op": "explode"}, "not an edit"),
         ({"op": "delete"}, "delete.at: Field required"),
+        ({"op": "delete", "at": 3}, "delete.at: expected text in quotes here"),
+        ({"at": "rungs/0"}, "not an edit: 'op' is missing"),
         ({"op": "insert", "at": "rungs/0/when/0", "element": " "}, "insert.element"),
     ],
 )

@@ -12,6 +12,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field, NonNegativeInt, StringConstraints, TypeAdapter, ValidationError
 from typing_extensions import TypeAliasType
 
+from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.ladder.editing.elements import Element, Message, Text
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
@@ -194,7 +195,7 @@ def parse_edit(data: object) -> Edit:
         problem = max(error.errors(), key=lambda each: len(each["loc"]))
         steps = [str(step) for step in problem["loc"] if str(step).replace("_", "").isalnum()]
         where = ".".join(step for step in steps if step not in ("Branches", "BlockCall"))
-        raise EditError(f"{where or 'not an edit'}: {problem['msg']}") from error
+        raise EditError(f"{where or 'not an edit'}: {explain_bad_message(problem)}") from error
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
+from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.live.lookout.clock import Clock
 from fumikiri.live.lookout.devices import DeviceKind, DeviceList
 from fumikiri.live.lookout.protocol import (
@@ -30,7 +31,8 @@ def parse(model: type[MessageT], body: str | bytes) -> MessageT:
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))[:100] or "the message"
-        raise MessageRefusedError(Refusal.MALFORMED, f"{place}: {first['msg']}") from None
+        detail = f"{place}: {explain_bad_message(first)}"
+        raise MessageRefusedError(Refusal.MALFORMED, detail) from None
 
 
 class Gate:

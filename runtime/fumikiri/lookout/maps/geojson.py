@@ -1,12 +1,11 @@
 """Reading tracks from GeoJSON."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, Position
+from fumikiri.files.json_text import parse_json
 from fumikiri.files.tables import MAX_BYTES
 from fumikiri.files.text import read_text
 from fumikiri.lookout.codes import LookoutCode
@@ -27,14 +26,7 @@ def load_tracks(path: Path, problems: Diagnostics | None = None) -> list[Track]:
     """Each line of a collection, a feature or a bare geometry. Raises `InputError`."""
     problems = Diagnostics() if problems is None else problems
     text = read_text(path, MAX_BYTES)
-    try:
-        root = json.loads(text)
-    except json.JSONDecodeError as error:
-        position = Position(path, error.lineno, error.colno)
-        raise problems.fatal(FileCode.SYNTAX, f"this is not JSON: {error.msg}", position) from None
-    except (RecursionError, ValueError):
-        message = "this JSON is nested too deeply, or has a number that is too long"
-        raise problems.fatal(FileCode.TOO_LARGE, message, Position(path)) from None
+    root = parse_json(text, path)
     features = root.get("features", [root]) if isinstance(root, dict) else []
     tracks: list[Track] = []
     for index, feature in enumerate(features if isinstance(features, list) else []):
@@ -69,8 +61,8 @@ def _tracks_of(feature: Any, index: int) -> Iterator[Track]:
 
 def _points_of(part: Any, name: str) -> tuple[Coordinates, ...]:
     try:
-        given = [(float(point[0]), float(point[1])) for point in part]
-    except (TypeError, ValueError, LookupError, OverflowError):
+        given = [_place_of(point) for point in part]
+    except (TypeError, ValueError):
         raise ValueError(f"track '{name}' has a point that is not two numbers") from None
     for longitude, latitude in given:
         if not (abs(longitude) <= 180 and abs(latitude) <= 90):
@@ -82,6 +74,12 @@ def _points_of(part: Any, name: str) -> tuple[Coordinates, ...]:
     if len(points) < 2:
         raise ValueError(f"track '{name}' has no length; give it two different points")
     return points
+
+
+def _place_of(point: Any) -> Coordinates:
+    # Text such as "139" has two items too.
+    longitude, latitude, *_ = point if isinstance(point, list) else []
+    return float(longitude), float(latitude)
 
 
 def _position_of_feature(text: str, index: int, path: Path) -> Position:
