@@ -123,6 +123,17 @@ def test_long_reads_are_split_and_stay_split(tmp_path, code, setting):
     assert sum(length > 25 for *_, length in device.asked) == (0 if setting else 3)
 
 
+def test_long_writes_are_split_between_values_and_stay_split(tmp_path):
+    device = Device(lambda function, address, length: 3 if length > 3 else None)
+    outputs = {f"W{n}": f"holding_register: {2 * n}, format: uint32" for n in range(3)}
+    with driving(tmp_path, device, PATIENT, outputs=outputs) as scan:
+        scan.set(W0=1, W1=0x20003, W2=4)
+        wait_until(lambda: [device.registers[n] for n in range(6)] == [0, 1, 2, 3, 0, 4])
+        assert not scan.losses
+    lengths = [length for function, _, length in device.asked if function in WRITES]
+    assert [length for length in lengths if length != 2] == [6, 4]
+
+
 def test_a_missing_address_in_a_long_read_is_pinned_on_its_input(tmp_path):
     device = Device(lambda function, start, length: 2 if start <= 70 < start + length else None)
     with driving(tmp_path, device, PATIENT, SPREAD, {}) as scan:

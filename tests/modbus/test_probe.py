@@ -85,3 +85,10 @@ def test_an_invalid_value_fails_and_is_named(probe):
 def test_a_device_that_answers_in_time_but_would_starve_its_watchdog_fails(probe):
     verdict, details = probe(Device(lambda *_: time.sleep(0.06)), "watchdog: 100 ms")
     assert (verdict, "would starve its watchdog" in details) == ("FAILED", True)
+
+
+def test_it_fails_a_module_whose_split_reads_and_pauses_would_take_too_long(probe, monkeypatch):
+    monkeypatch.setattr("fumikiri.modbus.probe_reads._TIMED_READINGS", 1)
+    device = Device(lambda function, address, count: 3 if count > 1 else None)
+    verdict, details = probe(device, "timeout: 100 ms, pause: 50 ms", inputs=LONG, outputs={})
+    assert (verdict, "out of date" in details) == ("FAILED", True)

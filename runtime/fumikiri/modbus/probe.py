@@ -12,8 +12,8 @@ from fumikiri.modbus.faults import ModuleError
 from fumikiri.modbus.ownership import owner_of
 from fumikiri.modbus.points import IoMap, Module, Point
 from fumikiri.modbus.probe_outputs import look_at_watchdog, write_safe_values
-from fumikiri.modbus.probe_reads import HasteError, ReadTrials
-from fumikiri.modbus.timing import Timing
+from fumikiri.modbus.probe_reads import HasteError, ReadTrials, followed_by
+from fumikiri.modbus.timing import Pace, Timing
 from fumikiri.modbus.watchdog import show_time
 
 
@@ -27,8 +27,7 @@ class Finding:
     writing_untried: bool
     values: Mapping[str, Value] = field(default_factory=dict)
     took_ms: float = 0.0
-    request_ms: float = 0.0
-    """How long it takes to answer one request."""
+    pace: Pace = field(default_factory=Pace)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -78,10 +77,9 @@ def _probe_endpoint(io_map: IoMap, modules: Sequence[Module], *, write: bool) ->
 def _probe(
     io_map: IoMap, module: Module, connection: Connection, units: Sequence[int], *, write: bool
 ) -> Finding:
-    outputs = io_map.outputs_on(module.name)
-    points = io_map.inputs_on(module.name) + outputs
-    finding = Finding(module, points, owner_of(module), bool(outputs) and not write)
-    client, trials = Client(connection, module), ReadTrials(connection, module, points)
+    inputs, outputs = io_map.inputs_on(module.name), io_map.outputs_on(module.name)
+    finding = Finding(module, inputs + outputs, owner_of(module), bool(outputs) and not write)
+    client, trials = Client(connection, module), ReadTrials(connection, module, inputs, outputs)
     if outputs and write:  # First, because a watchdog that has run out may refuse all reads.
         try:
             finding.notes += write_safe_values(client, outputs)
@@ -91,10 +89,10 @@ def _probe(
         readout = trials.read()
     except ModuleError as error:
         setting = None if isinstance(error, HasteError) else trials.setting_that_works(units)
-        advice = f". A module there does answer with `{setting}`" if setting else ""
-        finding.problems.append(f"{error}{advice}")
+        advice = f"A module there does answer with `{setting}`"
+        finding.problems.append(followed_by(error, advice) if setting else str(error))
         return finding
-    finding.took_ms, finding.request_ms = readout.took_ms, readout.request_ms
+    finding.took_ms, finding.pace = readout.took_ms, readout.pace
     values, invalid = readout.reading
     finding.values = {name: value for name, value in values.items() if name not in invalid}
     finding.problems += [f"{name} is invalid: {cause}" for name, cause in invalid.items()]
@@ -110,7 +108,7 @@ def _judge_speed(io_map: IoMap, findings: Sequence[Finding]) -> None:
     """Each request may be in time, and yet all of them together too slow."""
     modules = [finding.module for finding in findings]
     allowed = Timing(io_map, modules)
-    found = Timing(io_map, modules, {each.module.name: round(each.request_ms) for each in findings})
+    found = Timing(io_map, modules, {each.module.name: each.pace for each in findings})
     for finding in findings:
         module = finding.module
         if found.reading_ms > allowed.greatest_age_ms(0):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from fumikiri.modbus.blocks import read_blocks
+from fumikiri.modbus.blocks import Block, read_blocks
 from fumikiri.modbus.client import Client
 from fumikiri.modbus.connection import Connection
 from fumikiri.modbus.faults import (
@@ -18,6 +18,7 @@ from fumikiri.modbus.faults import (
 )
 from fumikiri.modbus.points import Framing, Module, Point, TransactionIds
 from fumikiri.modbus.reader import InputReader, Reading
+from fumikiri.modbus.timing import Pace
 from fumikiri.modbus.watchdog import show_time
 
 _USUAL_UNITS = (1, 0, 255)
@@ -35,18 +36,24 @@ class Readout(NamedTuple):
 
     reading: Reading
     took_ms: float
-    request_ms: float
-    """The time for one answer, without the pause before it."""
+    pace: Pace
     notes: list[str]
 
 
 class ReadTrials:
     """Reads one module as its map says, and if that fails, in the other usual ways."""
 
-    def __init__(self, connection: Connection, module: Module, points: Sequence[Point]) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        module: Module,
+        inputs: Sequence[Point],
+        outputs: Sequence[Point],
+    ) -> None:
         self._connection = connection
         self._module = module
-        self._points = points
+        self._points = (*inputs, *outputs)
+        self._inputs = {point.name for point in inputs}
         self._has_answered = False
 
     def read(self) -> Readout:
@@ -63,7 +70,7 @@ class ReadTrials:
             advice = (
                 f"It needs a gap between requests, and answers with `pause: {show_time(pause_ms)}`"
             )
-            raise HasteError(f"{failure}. {advice}") from failure
+            raise HasteError(followed_by(failure, advice)) from failure
         if passing:
             with suppress(ModuleError):
                 return _noting(failure, self._read_steadily(self._module, may_repeat=True))
@@ -87,7 +94,11 @@ class ReadTrials:
         readings = [self._read_once(client, reader) for _ in range(_TIMED_READINGS)]
         took_ms = (time.monotonic() - started_s) * 1000 / _TIMED_READINGS
         request_ms = max(0.0, took_ms / max(1, len(reader.blocks)) - module.pause_ms)
-        return Readout(readings[-1], took_ms, request_ms, _splits(reader))
+        more_reads = self._count_for_inputs(reader.blocks) - self._count_for_inputs(reader.planned)
+        return Readout(readings[-1], took_ms, Pace(round(request_ms), more_reads), _splits(reader))
+
+    def _count_for_inputs(self, blocks: Sequence[Block]) -> int:
+        return sum(any(point.name in self._inputs for point in block.points) for block in blocks)
 
     def _read_once(self, client: Client, reader: InputReader) -> Reading:
         while True:
@@ -124,6 +135,11 @@ class ReadTrials:
         for framing in Framing:
             if framing is not module.framing:
                 yield f"framing: {framing}", replace(module, framing=framing)
+
+
+def followed_by(failure: ModuleError, advice: str) -> str:
+    """A failure's message, which may end in a question, and then another sentence."""
+    return f"{failure}{'' if str(failure).endswith('?') else '.'} {advice}"
 
 
 def _noting(failure: ModuleError, readout: Readout) -> Readout:

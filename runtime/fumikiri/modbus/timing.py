@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from fumikiri.modbus.blocks import read_blocks, write_blocks
 from fumikiri.modbus.points import IoMap, Module, Writes
@@ -20,17 +21,27 @@ def refresh_ms(module: Module) -> float:
     return min(_REFRESH_MS, (module.watchdog.time_ms or 0) / _FEEDS_PER_WATCHDOG or _REFRESH_MS)
 
 
+class Pace(NamedTuple):
+    """How fast a real module can be read."""
+
+    answer_ms: int = 0
+    """The time for one answer, without the pause before it."""
+    more_reads: int = 0
+    """The requests that are added to each reading because it refuses long ones."""
+
+
 class Timing:
     """The modules at one host and port take turns: every output that is due, then one read."""
 
     def __init__(
-        self, io_map: IoMap, modules: Sequence[Module], answers_ms: Mapping[str, int] | None = None
+        self, io_map: IoMap, modules: Sequence[Module], paces: Mapping[str, Pace] | None = None
     ) -> None:
-        """`answers_ms` is how long each module takes to answer. Left out, only pauses count."""
+        """`paces` are what each module was found to need. Left out, only the map counts."""
         self._map = io_map
-        costs_ms = [m.pause_ms + (answers_ms or {}).get(m.name, 0) for m in modules]
+        pace = {m.name: (paces or {}).get(m.name, Pace()) for m in modules}
+        costs_ms = [m.pause_ms + pace[m.name].answer_ms for m in modules]
         costed = list(zip(modules, costs_ms, strict=True)) if any(costs_ms) else []
-        reads = [(_reads(io_map, module), cost_ms) for module, cost_ms in costed]
+        reads = [(_reads(io_map, m) + pace[m.name].more_reads, cost_ms) for m, cost_ms in costed]
         self.patience_ms = 2 * max(module.timeout_ms for module in modules)
         """How long a module may fail to answer before it is lost."""
         self.writing_ms = sum(_writes(io_map, module) * cost_ms for module, cost_ms in costed)
@@ -38,7 +49,7 @@ class Timing:
         self._longest_read_ms = max((cost_ms for count, cost_ms in reads if count), default=0)
         reads_ms = sum(count * cost_ms for count, cost_ms in reads)
         writings = sum(count for count, _ in reads) + (len(modules) > 1)
-        if answers_ms is not None:  # Judge a real module by steady outputs, not the worst case.
+        if paces is not None:  # Judge a real module by steady outputs, not the worst case.
             writings = min(writings, math.ceil(reads_ms / min(map(refresh_ms, modules))) + 1)
         self.reading_ms = reads_ms + writings * self.writing_ms
         """The time to read every input once, with the writes that come between."""

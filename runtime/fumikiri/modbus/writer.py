@@ -7,7 +7,7 @@ from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.arming import Arming
 from fumikiri.modbus.blocks import Block, write_blocks
 from fumikiri.modbus.client import Client
-from fumikiri.modbus.faults import BusyError, RefusedError
+from fumikiri.modbus.faults import ILLEGAL_VALUE, BusyError, RefusedError
 from fumikiri.modbus.points import Point
 from fumikiri.modbus.tables import Table, Words
 from fumikiri.modbus.watchdog import Kind
@@ -23,6 +23,7 @@ class OutputWriter:
         self._timer = client.module.watchdog
         self._blocks = write_blocks(client.module, points)
         self._confirmed: dict[int, Words] = {}
+        self._too_long: set[tuple[Table, int, int]] = set()
         self._sent: Mapping[str, Value] | None = None
         self._relay_opens_at_s: dict[int, float] = {}
 
@@ -73,7 +74,21 @@ class OutputWriter:
             for coil, closed in enumerate(words, block.address):
                 (self._hold_relay if closed else self._release_relay)(coil)
         else:
-            self._client.write(block.table, block.address, words)
+            self._write_or_split(block, words)
+
+    def _write_or_split(self, block: Block, words: Words) -> None:
+        span = block.table, block.address, block.count
+        if span not in self._too_long:
+            try:
+                self._client.write(block.table, block.address, words)
+            except RefusedError as error:
+                if error.code != ILLEGAL_VALUE or len(block.points) == 1:
+                    raise
+            else:
+                return
+        for half in block.halves():
+            self._write_or_split(half, words[half.address - block.address :][: half.count])
+        self._too_long.add(span)  # Only now is it known that no value was the cause.
 
     def _hold_relay(self, coil: int) -> None:
         timer = self._timer
