@@ -59,6 +59,7 @@ def test_an_execute_box_is_refused_by_name(case):
         (project(main('<vendorElement localId="7"/>')), "vendorElement (localId 7)"),
         (project(main(contact(7, "A", RAIL, storage="set"), coil(8, "P", 7))), 'storage="set"'),
         (project(main(coil(7, "P", 1, edge="both"))), 'edge="both"'),
+        (project(main(coil(7, "P", 1, negated="yes"))), 'negated="yes"'),
         (
             project(main(coil(7, "P", 1).replace("</coil>", "<delay/></coil>"))),
             "<delay> of localId 7",
@@ -205,3 +206,12 @@ def test_a_helper_has_the_type_of_what_it_holds(
     text = project(pou(*body, input="A N:INT", output=f"V:{kind}"), types=data_type("Phase", ENUM))
     assert run_scans(machine_of(origin(text), tmp_path), "A N", "V", [(0, 1, 3)]) == [value]
     assert f"Result1: {kind}\n" in (tmp_path / "main.yaml").read_text()
+
+
+def test_a_block_that_is_drawn_as_another_type_than_its_instance_is_named():
+    timer = block(7, "TOF", "Q", "T", IN=1) + coil(8, "P", "7.Q")
+    assert (
+        "drawn as TOF, but runs as declared: TON"
+        in imported(project(main(timer, local="T:TON")))[1]
+    )
+    assert "drawn as" not in imported(project(main(timer, local="T:TOF")))[1]

@@ -204,3 +204,19 @@ def test_what_stays_different_is_warned_of_at_its_element(source, words):
     problems = imported(text)[1]
     assert (words in problems and "(localId 1)" in problems) if words else problems == ""
     assert imported(from_codesys(text))[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("function", "pins", "given", "differs"),
+    [
+        ("MUX", {"K": 1, "IN0": 2, "IN1": 2}, "N", True),
+        ("MUX", {"K": 1, "IN0": 2, "IN1": 2}, "2", True),
+        ("MUX", {"K": 1, "IN0": 2, "IN1": 2}, "1", False),
+        ("DIV", {"EN": RAIL, "IN1": 2, "IN2": 1}, "N", True),
+        ("DIV", {"EN": RAIL, "IN1": 2, "IN2": 1}, "2", False),
+        ("DIV", {"IN1": 2, "IN2": 1}, "N", False),
+    ],
+)
+def test_a_function_that_matiec_would_fail_is_warned_of(function, pins, given, differs):
+    body = read(1, given), read(2, "7"), block(3, function, "OUT", **pins), write(4, "M", "3.OUT")
+    assert ("turns ENO off" in problems_of(*body, input="N:INT", output="M:INT")) == differs

@@ -12,7 +12,7 @@ from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.xml import Element, local_name
 from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.codes import PlcOpenCode
-from fumikiri.ladder.plcopen.reading.declarations import is_true, plain_type, text_of
+from fumikiri.ladder.plcopen.reading.declarations import plain_type, text_of
 
 MAIN = ""
 """The name of the one input of anything but a block."""
@@ -21,6 +21,7 @@ _DRAWING_HINTS = ("{*}ParallelBranch", "{*}fbdattributes")
 _UNFILLED = ("", "???")
 """What CODESYS and TwinCAT put on a pin that is not used."""
 
+_TRUTHS = {"none": "", "false": "", "0": "", "true": "not", "1": "not"}
 _EDGES = {"none": "", "rising": "rise", "falling": "fall"}
 _STORAGES = {"none": "", "set": "set", "reset": "reset"}
 
@@ -201,7 +202,8 @@ class _Reader:
     ) -> Modifiers:
         """Only what `stores` in a variable can set or reset."""
         found = []
-        for key, known in (("edge", _EDGES), ("storage", _STORAGES if stores else {"none": ""})):
+        storages = _STORAGES if stores else {"none": ""}
+        for key, known in (("negated", _TRUTHS), ("edge", _EDGES), ("storage", storages)):
             written = element.get(key + suffix, "").strip().lower() or "none"
             found.append(known.get(written, ""))
             if written not in known:
@@ -209,7 +211,8 @@ class _Reader:
                     f'{node} has {key}="{written[:60]}", which has no equivalent there',
                     node.position,
                 )
-        return Modifiers(is_true(element, f"negated{suffix}"), *found)
+        negated, edge, storage = found
+        return Modifiers(bool(negated), edge, storage)
 
     def _add_pins(self, node: Node, element: Element) -> None:
         node.instance = element.get("instanceName", "").strip()

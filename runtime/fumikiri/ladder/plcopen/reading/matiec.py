@@ -15,7 +15,7 @@ from fumikiri.ladder.names import fold
 from fumikiri.ladder.plcopen.reading import functions
 from fumikiri.ladder.plcopen.reading.declarations import is_default
 from fumikiri.ladder.plcopen.reading.diagram import READERS, WRITERS, Kind, Node, Remark, root_of
-from fumikiri.ladder.plcopen.reading.pins import data_inputs, enable_input
+from fumikiri.ladder.plcopen.reading.pins import data_inputs, enable_input, operands
 from fumikiri.ladder.plcopen.reading.scope import Scope
 from fumikiri.ladder.plcopen.reading.stand_ins import COUNTERS, TIMERS, matiec_name
 from fumikiri.ladder.syntax import nodes as syntax
@@ -55,6 +55,7 @@ def use_stand_ins(nodes: list[Node], scope: Scope) -> None:
 
 def differences(nodes: list[Node], scope: Scope) -> Iterator[Remark]:
     """What stays different, element by element."""
+    read_enos = {source.node for node in nodes for source in node.sources if source.is_eno}
     for node in nodes:
         if _may_fall_at_first(node, scope):
             hint = "there it fires at once if its signal starts FALSE; see that nothing needs that"
@@ -64,8 +65,24 @@ def differences(nodes: list[Node], scope: Scope) -> Iterator[Remark]:
         elif node.kind is Kind.BLOCK:
             if _TIME_CONVERSION.match(f"{node.text}(") and functions.fixed_type(node.text):
                 yield Remark(node, _IN_SECONDS)
+            elif words := _failing_otherwise(node, shows_eno=node in read_enos):
+                yield Remark(node, words)
         elif node.kind is Kind.WRITE and _takes_eno(node):
             yield Remark(node, "follows ENO; Beremiz never writes FALSE to it")
+
+
+def _failing_otherwise(node: Node, *, shows_eno: bool) -> str | None:
+    """There a function with no answer turns ENO off, and so writes no variable if it has EN."""
+    name = node.text.upper()
+    if node.instance or name not in ("MUX", "DIV"):
+        return None
+    origins = [given.sources[0].node for given in operands(node)]
+    numbers = [_number(each.text) if each.kind is Kind.READ else None for each in origins]
+    if name == "MUX" and numbers and numbers[0] not in range(len(numbers) - 1):
+        return "gives its last input if K names none; matiec gives 0, and turns ENO off"
+    if name == "DIV" and (shows_eno or enable_input(node)) and not all(numbers[1:]):
+        return "gives 0 if it divides by zero, and ENO stays on; matiec turns ENO off"
+    return None
 
 
 def _fixed_preset(node: Node, pin: str, scope: Scope, written: set[str]) -> float | None:
@@ -121,8 +138,8 @@ def _arithmetic(text: str, scope: Scope) -> Iterator[str]:
 def _sees_overflow(part: Expression) -> bool:
     """Whether it looks at all the bits of a sum or product that C would have kept wider."""
     if isinstance(part, Operation) and part.operator.value in _SEE_HIGH_BITS:
-        operands = (o.operand if isinstance(o, Conversion) else o for o in part.operands)
-        return any(map(_is_narrow_sum, operands))
+        sides = (o.operand if isinstance(o, Conversion) else o for o in part.operands)
+        return any(map(_is_narrow_sum, sides))
     return False
 
 

@@ -37,6 +37,7 @@ def translate(
     """The rungs, and the comments that belong to none. Respells each node's text in place."""
     for node in nodes:
         _respell(node, scope)
+        _warn_of_another_type(node, pou, scope, problems)
     rungs = _copy_written_inputs(nodes, pou, scope, problems)
     if scope.project.origin is Origin.MATIEC:
         matiec.use_stand_ins(nodes, scope)
@@ -140,6 +141,14 @@ def _respell(node: Node, scope: Scope) -> None:
         if node.kind in WRITERS and (found := _ONE_BIT.fullmatch(node.text)):
             node.text, node.bit = found[1], int(found[2])
         node.text = scope.respell(node.text, node.position)
+
+
+def _warn_of_another_type(node: Node, pou: str, scope: Scope, problems: Diagnostics) -> None:
+    declared = scope.declarations.get(fold(node.instance))
+    is_block = declared and signature_of(declared.type, scope.project)
+    if declared and is_block and fold(declared.type) != fold(node.text):
+        message = f"{pou}: {node} is drawn as {node.text}, but runs as declared: {declared.type}"
+        problems.warn(PlcOpenCode.DIFFERS, message, node.position, "make the two agree")
 
 
 def _follows_power(node: Node, scope: Scope) -> bool:
