@@ -123,6 +123,13 @@ def test_a_fix_that_its_receiver_calls_unsafe_is_no_fix(saved, mode, quality):
     assert fix.quality == quality
 
 
+@pytest.mark.parametrize(("status", "quality"), [("U", "none"), ("V", "measured")])
+def test_an_unsafe_status_in_gns_spoils_the_fix_of_its_time(saved, status, quality):
+    gns = sentence(f"GNGNS,120000.00,4806.000,S,01130.000,W,AAN,08,0.9,545.4,46.9,,,{status}")
+    (fix,) = load_fixes(saved(gga("120000.00") + gns))
+    assert fix.quality == quality
+
+
 ROLLED_S = NOON_S - 1024 * 7 * 86_400
 
 

@@ -16,7 +16,8 @@ MAX_SENTENCE = 512
 
 _KNOT_MPS = 1852 / 3600
 _ERROR_PER_HDOP_M = 10.0
-_WITH_POSITION = ("RMC", "GGA", "GLL")
+_WITH_POSITION = ("RMC", "GGA", "GLL", "GNS")
+_UNSAFE = "U"
 _WORST_FIRST = (Quality.NONE, Quality.EXTRAPOLATED, Quality.MEASURED)
 _QUALITIES = {
     **dict.fromkeys((0, 7, 8, "V", "N", "M", "S", "U"), Quality.NONE),  # manual, simulated, unsafe
@@ -40,6 +41,8 @@ class NmeaDecoder:
         clock, day = getattr(message, "time", None), getattr(message, "date", None)
         if not isinstance(clock, time):
             return None
+        if message.msgID == "GNS" and getattr(message, "navStatus", None) != _UNSAFE:
+            return None  # It is read only for that verdict, which GGA and GLL cannot give.
         if isinstance(day, date):
             time_ms = self._stamps.dated_ms(datetime.combine(day, clock, UTC))
         else:
