@@ -1,7 +1,9 @@
 """Each default of asyncua's that would let someone in, and the users and trust that do."""
 
 import asyncio
+import errno
 from contextlib import aclosing
+from pathlib import Path
 
 import pytest
 from asyncua import Client, ua
@@ -247,3 +249,24 @@ async def test_a_certificate_near_its_end_raises_an_alarm_and_renewal_needs_no_r
         (alarm,) = [alarm for alarm in await client.alarms() if alarm.key == "Certificate"]
         assert "expires on" in alarm.message
         await client.acknowledge(alarm)
+
+
+@pytest.mark.parametrize("unreadable", ["users.json", ".der"])
+async def test_a_lack_of_file_descriptors_is_an_alarm_and_ends_no_session(
+    plant, tmp_path, monkeypatch, unreadable
+):
+    def open_unless_short(path, *arguments, real=Path.open, **options):
+        if path.name.endswith(unreadable):
+            raise OSError(errno.EMFILE, "Too many open files")
+        return real(path, *arguments, **options)
+
+    identity = CertificateStore(tmp_path, "scada").identity()
+    plant.server.certificates.trust(identity.certificate)
+    async with plant.scada("operator", identity=identity) as client:
+        with monkeypatch.context() as patch:
+            patch.setattr(Path, "open", open_unless_short)
+            (alarm,) = await eventually(lambda: plant.server.own_alarms, timeout_s=10)
+        await eventually(lambda: not plant.server.own_alarms)
+        assert await plant.node(client, "Limit").read_value() == 100
+    assert alarm.key == "Service.Access"
+    plant.server.certificates.remove(identity.certificate)

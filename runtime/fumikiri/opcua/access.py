@@ -18,6 +18,7 @@ from fumikiri.files.diagnostics import InputError, printable
 from fumikiri.opcua.attempts import LoginAttempts
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.contract import Event
+from fumikiri.opcua.shortage import is_shortage
 from fumikiri.opcua.users import ANONYMOUS, PasswordHash, Role, User, UserStore
 from fumikiri.opcua.x509 import Certificate, application_uri
 
@@ -156,5 +157,7 @@ class Gatekeeper:
         try:
             return {user.name.casefold(): user for user in self._users.all()}
         except InputError as error:
+            if is_shortage(error):
+                raise
             _log.error("nobody can log in", cause=str(error))
             return {}

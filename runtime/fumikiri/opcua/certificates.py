@@ -9,6 +9,7 @@ from pathlib import Path
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.writing import write_atomically, write_result
 from fumikiri.opcua.codes import OpcUaCode
+from fumikiri.opcua.shortage import is_shortage
 from fumikiri.opcua.x509 import LIFETIME_DAYS, Certificate, Identity, self_signed_pem
 
 EXPIRY_NOTICE = timedelta(days=60)
@@ -158,8 +159,11 @@ def _certificates_in(folder: Path) -> dict[Path, Certificate]:
     """People also copy files here by hand, so any name will do and other files are passed over."""
     found = {}
     for path in sorted(folder.glob("*")):
-        with contextlib.suppress(InputError):
+        try:
             found[path] = read_certificate(path)
+        except InputError as error:
+            if is_shortage(error):
+                raise
     return found
 
 

@@ -100,12 +100,10 @@ class UserStore:
         except FileNotFoundError:
             return []
         except OSError as error:
-            cause = f"cannot be read: {error.strerror}"
+            raise self._unusable(f"cannot be read: {error.strerror}") from error
         except ValidationError as error:
             cause = f"is damaged, or from a later release: {error.errors()[0]['msg']}"
-        hint = "nobody can log in until it is restored, or deleted and the users added again"
-        message = f"the list of users {cause}"
-        raise InputError.of(OpcUaCode.DAMAGED_USERS, message, Position(self.path), hint)
+            raise self._unusable(cause) from None
 
     def find(self, name: str) -> User | None:
         """The user of that name, in any letter case."""
@@ -159,6 +157,11 @@ class UserStore:
     def _save(self, users: list[User]) -> None:
         text = _UsersFile(version=1, users=users).model_dump_json(indent=2)
         write_result(self.path, text + "\n", private=True)
+
+    def _unusable(self, cause: str) -> InputError:
+        hint = "nobody can log in until it is restored, or deleted and the users added again"
+        message = f"the list of users {cause}"
+        return InputError.of(OpcUaCode.DAMAGED_USERS, message, Position(self.path), hint)
 
     def _refusal(self, message: str, hint: str = "") -> InputError:
         return InputError.of(OpcUaCode.BAD_USER, message, Position(self.path), hint)
