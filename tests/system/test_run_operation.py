@@ -116,6 +116,12 @@ def test_status_shows_the_logic_the_modules_and_the_outputs(rig):
     assert as_json["values"]["Cooling.Q"] == "TRUE"
     assert as_json["on_disk"]["application_hash"] == as_json["application_hash"]
     assert "DIFFER" not in text
+    written = rig.path.read_text()
+    replace_text(rig.path, "opcua:", "opcua:\n  security: required")
+    text = fumikiri("status", rig.path).stdout
+    rig.path.write_text(written)
+    assert "DIFFER" in text
+    assert "with a change to 'opcua'" in text
 
 
 def test_prometheus_reads_the_scans_the_modules_and_the_alarms(rig):

@@ -51,4 +51,10 @@ def _on_disk(running: Overview) -> OnDisk:
     # A controller of the first release gives only its logic's hash.
     hashes = project.application_hash, project.logic_hash
     differs = (running.application_hash or running.logic_hash) not in hashes
-    return OnDisk(differs=differs, application_hash=project.application_hash)
+    digests = running.other_settings.items()
+    keys = [key for key, digest in digests if project.other_settings.get(key) != digest]
+    return OnDisk(
+        differs=differs or bool(keys),
+        application_hash=project.application_hash,
+        other_settings=keys,
+    )

@@ -10,6 +10,7 @@ from fumikiri.files.diagnostics import Position
 from fumikiri.modbus.points import IoMap
 
 _DIGITS = 16
+_OTHER_KEYS = {"controller", "engine", "state", "opcua", "recorder", "metrics"}
 
 
 def application_hash(config: ControllerConfig, io_map: IoMap) -> str:
@@ -27,13 +28,23 @@ def application_hash(config: ControllerConfig, io_map: IoMap) -> str:
         "peers": {name: [peer.endpoint, peer.second_endpoint] for name, peer in peers.items()},
         "shadow": settings.shadow and settings.shadow.model_dump(mode="json"),
     }
-    return hashlib.sha256(_text_of(parts).encode()).hexdigest()[:_DIGITS]
+    return _digest(parts)
+
+
+def other_settings(config: ControllerConfig) -> dict[str, str]:
+    """A digest of each key of the controller file that the application hash leaves out."""
+    written = config.settings.model_dump(mode="json", include=_OTHER_KEYS)
+    return {key: _digest(value) for key, value in written.items()}
 
 
 def wiring_of(io_map: IoMap) -> list[str]:
     """What the driver acts on, without where and in what order the file says it."""
     wired = (*io_map.modules.values(), *io_map.inputs, *io_map.outputs, *io_map.statuses)
     return sorted(map(_text_of, wired))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(_text_of(value).encode()).hexdigest()[:_DIGITS]
 
 
 def _text_of(value: object) -> str:

@@ -49,6 +49,8 @@ class OnDisk(BaseModel):
     differs: bool
     application_hash: str | None = None
     problem: str | None = None
+    other_settings: list[str] = []
+    """The keys that differ and that the application hash leaves out."""
 
 
 class Overview(BaseModel):
@@ -64,6 +66,7 @@ class Overview(BaseModel):
     program: str
     logic_hash: str
     application_hash: str = ""
+    other_settings: dict[str, str] = {}
     engine: str
     scan_ms: int
     restarts: int

@@ -11,7 +11,7 @@ from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.models import load_document
 from fumikiri.ladder.model import Section
-from fumikiri.live.application import application_hash
+from fumikiri.live.application import application_hash, other_settings
 from fumikiri.live.codes import LiveCode
 from fumikiri.modbus.binding import bind_io_map
 from fumikiri.modbus.io_map import load_io_map
@@ -34,6 +34,11 @@ class Project:
     def application_hash(self) -> str:
         """What tells it from any project that would behave otherwise."""
         return application_hash(self.config, self.io_map)
+
+    @cached_property
+    def other_settings(self) -> dict[str, str]:
+        """What tells its remaining settings from others, by their keys."""
+        return other_settings(self.config)
 
     @property
     def is_shadow(self) -> bool:

@@ -43,6 +43,7 @@ class Survey:
             program=config.program.name,
             logic_hash=project.logic_hash,
             application_hash=project.application_hash,
+            other_settings=project.other_settings,
             engine=backend_of(project),
             scan_ms=config.scan_ms,
             restarts=self._keeper.restarts,

@@ -55,6 +55,10 @@ def _logic(overview: Overview) -> Iterator[str]:
         yield f"application {overview.application_hash}"
     if (files := overview.on_disk) and files.problem:
         yield f"the files on disk DIFFER, and a restart would fail: {files.problem}"
+    elif files and files.other_settings:
+        keys = ", ".join(f"'{key}'" for key in files.other_settings)
+        would_run = f"{files.application_hash}, with a change to {keys}"
+        yield f"the files on disk DIFFER: a restart would run {would_run}"
     elif files and files.differs:
         yield f"the files on disk DIFFER: a restart would run {files.application_hash}"
     if overview.guarding:
