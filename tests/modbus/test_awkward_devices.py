@@ -220,6 +220,33 @@ def test_a_module_that_went_unfed_for_its_watchdogs_time_is_shown_as_lost(tmp_pa
         scan.wait_until_healthy()
 
 
+def test_a_busy_module_is_left_to_its_watchdog_again_once_it_has_taken_an_output(tmp_path):
+    device, refused, on_again = Device(), [], []
+
+    def busy_but_for_one_on(frame):
+        if frame[7:] == b"\5\0\0\0\0" or on_again:
+            refused.append(frame)
+            device.once.append(BUSY)
+        elif refused:
+            on_again.append(len(device.asked))
+        return device(frame)
+
+    def has_rested():
+        times = device.asked_at[on_again[0] :] if on_again else []
+        return any(after - before > 0.8 for before, after in pairwise(times))
+
+    with MockModule(device) as mock:
+        io_map = map_of(tmp_path, mock.port, "timeout: 200 ms, watchdog: 800 ms")
+        with scanning(io_map) as scan:
+            scan.set(Lamp=True)
+            wait_until(lambda: device.bits[0])
+            mock.answer, scan.frozen = busy_but_for_one_on, True
+            wait_until(lambda: refused)
+            scan.frozen = False
+            wait_until(has_rested, "a rest in which its watchdog runs out", timeout=8)
+            mock.answer = device
+
+
 @pytest.fixture
 def brief_stop(monkeypatch):
     monkeypatch.setattr("fumikiri.modbus.poller.STOP_MS", 800)

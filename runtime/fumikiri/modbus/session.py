@@ -234,6 +234,7 @@ class Session:
         late_writes = self._client.late_writes
         if not writer.has_sent(outputs):
             self.unsafe_because = _UNCONFIRMED
+            self._starved &= self._held_safe  # What its watchdog dropped may now come on again.
             writer.write(outputs)
         if self._refreshing:
             # Counted from its end, or slow writes would leave no time for reading.
