@@ -12,6 +12,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fumikiri.files.diagnostics import InputError, Position, did_you_mean
+from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.files.writing import write_result
 from fumikiri.opcua.codes import OpcUaCode
 
@@ -102,7 +103,7 @@ class UserStore:
         except OSError as error:
             raise self._unusable(f"cannot be read: {error.strerror}") from error
         except ValidationError as error:
-            cause = f"is damaged, or from a later release: {error.errors()[0]['msg']}"
+            cause = f"is damaged, or from a later release: {explain_bad_message(error.errors()[0])}"
             raise self._unusable(cause) from None
 
     def find(self, name: str) -> User | None:

@@ -1,6 +1,7 @@
 """What OPC UA clients may ask of a centre. The server has checked each caller's role."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NoReturn
 
 import structlog
@@ -60,11 +61,11 @@ class Desk:
 
     def record(self, event: Event) -> None:
         """Keep an alarm, an acknowledgement or a login."""
-        self.note(event.kind, event.text, event.user)
+        self.note(event.kind, event.text, event.user, event.at)
 
-    def note(self, kind: str, text: str, user: str = "") -> None:
-        """Record and log something that happens now."""
-        self._recorder.log(kind, "", text, user)
+    def note(self, kind: str, text: str, user: str = "", at: datetime | None = None) -> None:
+        """Record and log something that happens now, or did `at` a time."""
+        self._recorder.log(kind, "", text, user, at)
         _log.info(kind.replace("_", " "), detail=text, **({"user": user} if user else {}))
 
     def watch_flow(self, watched: bool) -> None:
