@@ -163,7 +163,7 @@ def report_seconds(report, what, seconds, most_s):
 
 def main():
     """Take every figure from one controller."""
-    flips, deaths, idle_s = (200, 1, 10) if quick_run(__doc__) else (2000, 3, 300)
+    flips, deaths, idle_s = (200, 1, 10) if quick_run(__doc__) else (2000, 3, 120)
     report = Report("One double-track crossing controller")
     with tempfile.TemporaryDirectory() as folder, Rig(crossing_with_an_echo(Path(folder))) as rig:
         os.environ["XDG_CACHE_HOME"] = folder

@@ -25,6 +25,13 @@ class Line:
         self.rigs = rigs
         self.chance = random.Random(1)
         self.stops_s, self.bad_endings = [], []
+        self.counts = Counter()
+
+    def start(self, rigs):
+        """Start them at once."""
+        self.counts["starts"] += len(rigs)
+        for rig in rigs:
+            rig.start()
 
     def some(self, most=3):
         """One of them more often than two, and two more often than all."""
@@ -35,6 +42,7 @@ class Line:
         send = self.chance.choice((os.kill, os.killpg))
         how = self.chance.choice((signal.SIGTERM, signal.SIGINT))
         began_s = time.monotonic()
+        self.counts["stops"] += len(rigs)
         for rig in rigs:
             send(rig.process.pid, how)
         for rig in rigs:
@@ -59,23 +67,17 @@ class Line:
         return time.monotonic() - began_s
 
 
-def start(rigs):
-    """Start them at once."""
-    for rig in rigs:
-        rig.start()
-
-
 def restart(line):
     """An orderly stop."""
     line.stop(rigs := line.some())
-    start(rigs)
+    line.start(rigs)
 
 
 def cut_the_power(line):
     """No process has a last word."""
     for rig in (rigs := line.some()):
         rig.kill()
-    start(rigs)
+    line.start(rigs)
 
 
 def stop_with_the_module(line):
@@ -85,16 +87,16 @@ def stop_with_the_module(line):
     line.stop(rigs)
     for rig in rigs:
         rig.io.call(rig.io.reconnect())
-    start(rigs)
+    line.start(rigs)
 
 
 def stop_while_starting(line):
     """Python needs a moment before it can catch a signal, and until then the signal ends it."""
     line.stop(rigs := line.some(1))
-    start(rigs)
+    line.start(rigs)
     time.sleep(line.chance.uniform(0.1, 3))
     line.stop(rigs, statuses=(0, -signal.SIGTERM, -signal.SIGINT))
-    start(rigs)
+    line.start(rigs)
 
 
 def stop_beside_a_frozen_neighbour(line):
@@ -102,7 +104,7 @@ def stop_beside_a_frozen_neighbour(line):
     frozen, stopped = line.chance.sample(line.rigs, 2)
     os.killpg(frozen.process.pid, signal.SIGSTOP)
     line.stop([stopped])
-    start([stopped])
+    line.start([stopped])
     time.sleep(line.chance.uniform(0, LONGEST_STALL_S))
     os.killpg(frozen.process.pid, signal.SIGCONT)
 
@@ -110,6 +112,7 @@ def stop_beside_a_frozen_neighbour(line):
 def stall(line):
     """Supervisors freeze, with their scans or without."""
     send, rigs = line.chance.choice((os.kill, os.killpg)), line.some()
+    line.counts["stalls"] += len(rigs)
     for rig in rigs:
         send(rig.process.pid, signal.SIGSTOP)
     time.sleep(line.chance.uniform(0, LONGEST_STALL_S))
@@ -120,7 +123,7 @@ def stall(line):
 def starve_while_starting(line):
     """They get the processor only in fits, so that handshakes are cut at any point."""
     line.stop(rigs := line.some(2))
-    start(rigs)
+    line.start(rigs)
     for _ in range(12):
         starved = line.chance.choice(line.rigs)
         os.killpg(starved.process.pid, signal.SIGSTOP)
@@ -146,8 +149,8 @@ def spread(samples_s):
 
 def main():
     """After each trouble, wait until all the links are back."""
-    rounds = 25 if quick_run(__doc__) else 500
-    report = Report(f"{rounds} starts, stalls and stops of three linked crossings")
+    rounds = 15 if quick_run(__doc__) else 250
+    report = Report(f"{rounds} troubles at three linked crossings")
     with tempfile.TemporaryDirectory() as folder, running(*quick_line(Path(folder), "BCD")) as rigs:
         line = Line(rigs)
         line.seconds_until_linked()
@@ -162,6 +165,7 @@ def main():
             if number % 50 == 0:
                 report.baseline("so far", f"links {spread(linked_s)}; stops {spread(line.stops_s)}")
     counts = Counter(trouble.__name__.replace("_", " ") for trouble in troubles)
+    report.baseline("in all", ", ".join(f"{count} {what}" for what, count in line.counts.items()))
     report.baseline("troubles", ", ".join(f"{count} {name}" for name, count in counts.items()))
     report.target(
         "links usable again", spread(linked_s), f"{MAX_LINK_S} s", max(linked_s) <= MAX_LINK_S

@@ -14,6 +14,7 @@ from fumikiri.controller.places import Places
 from fumikiri.opcua.accepting import accepting_calmly
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
+from fumikiri.opcua.collector import collect_between
 from fumikiri.opcua.connection import Processor, Shared
 from fumikiri.opcua.session import Session
 from fumikiri.opcua.turns import Turns
@@ -51,6 +52,7 @@ class Listener:
         )
         self._policies: list[SecurityPolicyFactory] = []
         self._servers: list[asyncio.Server] = []
+        self._collecting: list[asyncio.Task[None]] = []
         self._conversations: set[asyncio.Task[None]] = set()
 
     def set_policies(self, policies: list[SecurityPolicyFactory]) -> None:
@@ -68,6 +70,7 @@ class Listener:
             for each in bound.sockets:
                 calm = accepting_calmly(each.dup())
                 self._servers.append(await asyncio.start_server(self._accept, sock=calm))
+        self._collecting = [asyncio.create_task(collect_between(self._shared.large_requests))]
 
     async def stop(self) -> None:
         """Free the port, and drop every connection."""
@@ -75,7 +78,7 @@ class Listener:
             self._servers.pop().close()
         for connection in (*self._shared.arrivals, *self._shared.sessions):
             connection.hang_up()
-        await end_tasks(self._conversations)
+        await end_tasks([*self._conversations, *self._collecting])
 
     def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         if writer.get_extra_info("peername") is None:  # It was reset before it was accepted.
