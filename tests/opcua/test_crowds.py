@@ -1,14 +1,16 @@
 """No crowd of clients keeps out an operator or a neighbour, or takes their turns."""
 
 import asyncio
+import gc
 from contextlib import AsyncExitStack
+from unittest.mock import Mock
 
 import pytest
 from asyncua import Client, ua
 from asyncua.server.uaprocessor import UaProcessor
 from structlog.testing import capture_logs
 
-from fumikiri.opcua import connection, link, listener
+from fumikiri.opcua import collector, connection, link, listener
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
@@ -146,6 +148,20 @@ async def test_a_cheap_client_goes_before_a_crowd_of_dear_ones():
     assert steps.count("dear") <= 6
     await asyncio.wait(crowd)
     assert steps.count("dear") == 19 * 5
+
+
+async def test_old_garbage_is_collected_only_between_large_requests(monkeypatch):
+    monkeypatch.setattr(collector, "COLLECT_EVERY_S", 0.01)
+    monkeypatch.setattr(gc, "collect", Mock())
+    large_requests = Turns()
+    await large_requests.take(0)
+    collecting = asyncio.create_task(collector.collect_between(large_requests))
+    await asyncio.sleep(0.05)
+    assert not gc.collect.called
+    assert gc.get_threshold()[2] > 10**9
+    large_requests.pass_on()
+    await eventually(lambda: gc.collect.called)
+    await end_tasks([collecting])
 
 
 async def test_a_task_that_swallows_its_cancellation_is_cancelled_again():
