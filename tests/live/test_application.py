@@ -26,13 +26,18 @@ from tests.support.controllers import conveyor, editing, quick_line, replace_tex
 )
 def test_the_hash_covers_what_decides_behaviour_and_no_more(line, file, keys, value, counts):
     path = line.with_name(file)
-    before, text = load_project(line), path.read_text()
+    before, text = hashes_of(line), path.read_text()
     with editing(path) as content:
         reduce(getitem, keys[:-1], content)[keys[-1]] = value
-    after = load_project(line)
+    after = hashes_of(line)
     path.write_text(text)
-    assert after.logic_hash == before.logic_hash
-    assert (after.application_hash != before.application_hash) == counts
+    assert after["logic"] == before["logic"]
+    assert (after["application"] != before["application"]) == counts
+
+
+def hashes_of(path):
+    project = load_project(path)
+    return {"logic": project.logic_hash, "application": project.application_hash}
 
 
 @pytest.fixture(scope="module")
