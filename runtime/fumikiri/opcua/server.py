@@ -249,7 +249,7 @@ class OpcUaServer:
             expiring = await asyncio.to_thread(self.certificates.expiring)
             self.own_alarms = [_expiry_alarm(certificate) for certificate in expiring[:1]]
         except InputError as error:
-            message = error.diagnostics[0].message
+            message = f"{self.certificates.own_path.name}: {error.diagnostics[0].message}"
             self.own_alarms = [Alarm(CERTIFICATE_ALARM, message, Severity.HIGH)]
         await self.publish_alarms(self._given_alarms)
 
