@@ -149,7 +149,7 @@ def spread(samples_s):
 
 def main():
     """After each trouble, wait until all the links are back."""
-    rounds = 15 if quick_run(__doc__) else 250
+    rounds = 15 if quick_run(__doc__) else 500
     report = Report(f"{rounds} troubles at three linked crossings")
     with tempfile.TemporaryDirectory() as folder, running(*quick_line(Path(folder), "BCD")) as rigs:
         line = Line(rigs)
