@@ -6,13 +6,32 @@ import { t } from "./i18n.js";
 import { dialog, field } from "./widgets.js";
 
 const PATH = "/api/session";
-const listeners = [];
+export const ROLES = ["viewer", "operator", "engineer"];
+const listeners = new Set();
 let asking = null;
 let redeeming = null;
 
-/** `roles` holds the user's role at each controller, by its id. */
-export const session = { user: null, roles: {} };
-export const onSession = (listener) => listeners.push(listener);
+/** `roles` holds the user's role by controller; `strangers` lists those that refused the login. */
+export const session = { user: null, roles: {}, strangers: [] };
+
+/** Call `listener` after each login and logout, until `signal` aborts. */
+export function onSession(listener, signal) {
+  if (signal?.aborted) return;
+  listeners.add(listener);
+  signal?.addEventListener("abort", () => listeners.delete(listener));
+}
+
+/**
+ * Why a controller would refuse this user a change that needs `role`, or "" if it may not.
+ * Someone who has not logged in is offered every change, and is asked to log in then.
+ */
+export function whyBarred(role, controller) {
+  const { user, roles, strangers } = session;
+  if (strangers.includes(controller)) return t("login.no_account", { user });
+  const held = roles[controller];
+  if (!held || ROLES.indexOf(held) >= ROLES.indexOf(role)) return "";
+  return t("login.needs_role", { user, held: t(`role.${held}`), needed: t(`role.${role}`) });
+}
 
 export const refreshSession = async () => adopt(await request(PATH));
 export const redeemTicket = (ticket) => (redeeming = request(PATH, { ticket }).then(adopt));

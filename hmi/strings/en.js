@@ -33,6 +33,8 @@ export default {
 
   // Logging in, and refusals
   "login.title": "Log in",
+  "login.no_account": "{user} has no account on this controller, or another password there, and can only look.",
+  "login.needs_role": "The role of {user} here is {held}. Changes need the role {needed}.",
   "login.out": "Log out",
   "login.help": "Use your account on the controllers. They record each change in your name.",
   "login.user": "User name",

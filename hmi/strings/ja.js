@@ -33,6 +33,8 @@ export default {
 
   // Logging in, and refusals
   "login.title": "ログイン",
+  "login.no_account": "{user} はこのコントローラにアカウントがないか、パスワードが異なるため、閲覧のみできます。",
+  "login.needs_role": "ここでの {user} の権限は{held}です。変更には{needed}の権限が必要です。",
   "login.out": "ログアウト",
   "login.help": "制御装置のアカウントを入力してください。操作はその名前で記録されます。",
   "login.user": "ユーザー名",
