@@ -83,6 +83,12 @@ function pageFor(root, view, controller, query, signal) {
       page.query = new URLSearchParams(values);
       if (!signal.aborted) history.replaceState(null, "", href(view.id, controller, values));
     },
+    /** As `setQuery`, but Back returns to the earlier query, and mounts the view again with it. */
+    pushQuery(values) {
+      page.query = new URLSearchParams(values);
+      const address = href(view.id, controller, values);
+      if (!signal.aborted && address !== location.hash) history.pushState(null, "", address);
+    },
     subscribe(...subscription) {
       if (signal.aborted) return () => {};
       const stop = subscribe(...subscription);
