@@ -1,48 +1,65 @@
-// The top of every page: navigation, the account, and the banners for stale data and forces.
+// The top of every page: navigation, the account, and the banners.
 
-import { connection } from "./connection.js";
+import {
+  drawForces,
+  drawStale,
+  drawStranger,
+  forceState,
+  staleState,
+  strangerState,
+} from "./banners.js";
 import { fill, h, redrawing } from "./dom.js";
-import { formatTime } from "./format.js";
-import { language, setLanguage, t } from "./i18n.js";
+import { addStrings, language, setLanguage, t } from "./i18n.js";
 import { href, route, viewsOf } from "./router.js";
-import { askToLogIn, logOut, session } from "./session.js";
+import { askToLogIn, logOut, ROLES, session } from "./session.js";
 import { isLive, site } from "./store.js";
-import { button, icon, select } from "./widgets.js";
+import strings from "./strings.js";
+import { button, dialog, icon, select } from "./widgets.js";
 
 const MOST_CONTROLLER_LINKS = 6;
-const MOST_FORCES_NAMED = 4;
+const MOST_LETTERS_IN_LINKS = 36;
 const CRITICAL = 800;
-const ROLES = ["viewer", "operator", "engineer"];
 
 /** Fill `header`, and return the function that brings it up to date. */
 export function mountHeader(header, main) {
-  const regions = [
-    [h("nav", { class: "site-nav" }), navigationState, drawNavigation],
-    [h("div", { class: "account" }), () => ({ ...session, at: route.controller }), drawAccount],
-    [h("div", { role: "alert" }), staleState, drawStale],
-    [h("div", { role: "status" }), forceState, drawForces],
-    [h("div"), tabState, drawTabs],
-  ];
-  const [navigation, account, ...rows] = regions.map(([element]) => element);
-  const skip = h("button", { class: "skip", onclick: () => main.focus() });
-  const brand = h(
-    "a",
-    { class: "brand", href: "#/" },
-    h("img", { src: "/static/icon.svg", alt: "" }),
-    "Fumikiri",
-  );
-  fill(header, skip, h("div", { class: "top-bar" }, brand, navigation, account), rows);
-  const updates = regions.map(([element, state, draw]) => {
+  addStrings(strings);
+  const updates = [];
+  const region = (element, state, draw) => {
     const redraw = redrawing(element, ([, data]) => draw(data));
-    return () => redraw([language(), state()]);
-  });
+    updates.push(() => redraw([language(), state()]));
+    return element;
+  };
+  const skip = h("button", { class: "skip", onclick: () => main.focus() });
+  const logo = h("img", { src: "/static/icon.svg", alt: "" });
+  const navigation = h(
+    "nav",
+    { class: "site-nav" },
+    region(h("div"), navigationState, drawNavigation),
+    region(h("div", { class: "controller-links" }), controllerState, drawControllers),
+  );
+  fill(
+    header,
+    skip,
+    h(
+      "div",
+      { class: "top-bar" },
+      h("a", { class: "brand", href: "#/" }, logo, "Fumikiri"),
+      navigation,
+      region(h("div", { class: "account" }), accountState, drawAccount),
+    ),
+    h(
+      "div",
+      { class: "banners" },
+      region(h("div", { role: "alert" }), staleState, drawStale),
+      region(h("div", { role: "status" }), forceState, drawForces),
+      region(h("div", { role: "status" }), strangerState, drawStranger),
+    ),
+    region(h("div"), tabState, drawTabs),
+  );
   return () => {
     skip.textContent = t("shell.skip");
     navigation.setAttribute("aria-label", t("shell.site"));
-    main.toggleAttribute(
-      "data-stale",
-      staleState().some((each) => each.coversPage),
-    );
+    main.toggleAttribute("data-stale", staleState()?.coversPage === true);
     for (const update of updates) update();
   };
 }
@@ -53,9 +70,7 @@ function navigationState() {
   const active = alarms.filter((alarm) => alarm.active);
   return {
     views: summaries.length ? viewsOf().map((view) => view.id) : [],
-    view: route.view?.id,
-    controller: route.controller,
-    controllers: summaries.map((each) => ({ id: each.id, name: each.name, tone: toneOf(each) })),
+    view: route.controller ? null : route.view?.id,
     alarms: { count: (active.length ? active : alarms).length, tone: alarmTone(active) },
   };
 }
@@ -68,7 +83,7 @@ function alarmTone(alarms) {
   return alarms.some((alarm) => alarm.severity > CRITICAL) ? "alarm" : "caution";
 }
 
-function drawNavigation({ views, view, controller, controllers, alarms }) {
+function drawNavigation({ views, view, alarms }) {
   const count =
     alarms.count > 0 &&
     h(
@@ -77,29 +92,45 @@ function drawNavigation({ views, view, controller, controllers, alarms }) {
       alarms.tone !== "normal" && icon(alarms.tone),
       alarms.count,
     );
-  const viewLink = (id) =>
-    link(href(id), !controller && id === view, t(`nav.${id}`), id === "alarms" && count);
-  const target = (id) => href(controller ? view : null, id);
-  const controllerLink = ({ id, name, tone }) =>
-    link(
-      target(id),
-      id === controller,
-      h("span", { class: "name" }, name),
-      tone !== "normal" && mark(tone),
-    );
-  const picker = () =>
-    select([["", t("shell.controllers")], ...controllers.map(({ id, name }) => [id, name])], {
-      value: controller ?? "",
-      "aria-label": t("shell.controllers"),
-      "data-key": "controllers",
-      onchange: ({ target: { value } }) => value && (location.hash = target(value)),
-    });
-  return [
-    views.map(viewLink),
-    h("span", { class: "divider" }),
-    controllers.length > MOST_CONTROLLER_LINKS ? picker() : controllers.map(controllerLink),
-  ];
+  return views.map((id) => link(href(id), id === view, t(`nav.${id}`), id === "alarms" && count));
 }
+
+/** Links while every name fits in full. A picker has no marks, so trouble does not close it. */
+function controllerState() {
+  const summaries = [...site.controllers.values()];
+  const hasLinks =
+    summaries.length <= MOST_CONTROLLER_LINKS &&
+    summaries.map((each) => each.name).join("").length <= MOST_LETTERS_IN_LINKS;
+  return {
+    links: hasLinks && summaries.map((each) => [each.id, each.name, toneOf(each)]),
+    names: namesOfControllers(),
+    controller: route.controller,
+    view: route.view?.id,
+  };
+}
+
+const namesOfControllers = () => [...site.controllers.values()].map(({ id, name }) => [id, name]);
+
+/** The same view of another controller, or from a view of the site, its first. */
+const addressOf = (id) => href(route.controller ? route.view.id : null, id);
+
+function drawControllers({ links, names, controller }) {
+  const controllerLink = ([id, name, tone]) =>
+    link(addressOf(id), id === controller, name, tone !== "normal" && mark(tone));
+  return links ? links.map(controllerLink) : picker([["", t("shell.controllers")], ...names], "");
+}
+
+const picker = (names, value) =>
+  select(names, {
+    value,
+    "aria-label": t("shell.controllers"),
+    "data-key": "controllers",
+    onchange({ target }) {
+      const chosen = target.value;
+      target.value = value;
+      if (chosen) location.hash = addressOf(chosen);
+    },
+  });
 
 const mark = (tone) =>
   h("span", { class: `mark ${tone}`, role: "img", "aria-label": t(`tone.${tone}`) }, icon(tone));
@@ -107,62 +138,41 @@ const mark = (tone) =>
 const link = (target, isCurrent, ...children) =>
   h("a", { href: target, "aria-current": isCurrent && "page", "data-key": target }, children);
 
-function drawAccount({ user, roles, at }) {
+const accountState = () => ({ user: session.user, role: roleHere() });
+
+/** The key of the words for the user's role at this controller, or at all of them. */
+function roleHere() {
+  const { roles, strangers } = session;
+  if (strangers.includes(route.controller)) return "header.no_account";
+  const held = route.controller ? [roles[route.controller]] : Object.values(roles);
+  const kinds = ROLES.filter((role) => held.includes(role));
+  if (kinds.length > 1 || (!route.controller && strangers.length)) return "header.role_varies";
+  return kinds.length ? `role.${kinds[0]}` : null;
+}
+
+function drawAccount({ user, role }) {
   const [other, otherName] = language() === "en" ? ["ja", "日本語"] : ["en", "English"];
-  const role = roles[at] ?? ROLES.findLast((each) => Object.values(roles).includes(each));
   const key = { "data-key": "account" };
+  const switching = button(otherName, () => setLanguage(other), {
+    lang: other,
+    "data-key": "language",
+  });
+  if (!user) return [switching, button(iconOrText(t("login.title")), askToLogIn, key)];
+  const who = () => [icon("user"), h("b", user), role && t(role) !== user && h("span", t(role))];
+  const showAccount = () => {
+    const body = h("p", { class: "mode" }, who());
+    const title = t("header.account", { user });
+    dialog({ title, body, confirm: t("login.out"), onConfirm: logOut });
+  };
   return [
-    button(otherName, () => setLanguage(other), { lang: other, "data-key": "language" }),
-    user &&
-      h("span", { class: "user" }, icon("user"), h("b", user), user !== role && t(`role.${role}`)),
-    user ? button(t("login.out"), logOut, key) : button(t("login.title"), askToLogIn, key),
+    switching,
+    h("span", { class: "user roomy" }, who()),
+    button(t("login.out"), logOut, { kind: "roomy", ...key }),
+    button(iconOrText(t("header.account", { user })), showAccount, { kind: "compact logged-in" }),
   ];
 }
 
-function staleState() {
-  if (!connection.fresh) {
-    const time = connection.heardAt && formatTime(connection.heardAt);
-    return time ? [{ key: "stale.server", time, coversPage: true }] : [];
-  }
-  const lost = [...site.controllers.values()].filter((summary) => !isLive(summary));
-  const here = lost.find((summary) => summary.id === route.controller);
-  if (here) {
-    const key = here.online ? "stale.scan" : "stale.controller";
-    return [{ key, name: here.name, cause: here.trouble, coversPage: true }];
-  }
-  const name = lost.map((summary) => summary.name).join(", ");
-  return lost.length && !route.controller ? [{ key: "stale.some", name }] : [];
-}
-
-const drawStale = (troubles) =>
-  troubles.map((trouble) =>
-    h(
-      "p",
-      { class: "banner stale" },
-      icon("unknown"),
-      h("b", t("stale.title")),
-      h("span", t(trouble.key, trouble)),
-      trouble.cause && h("span", { lang: "en", class: "cause" }, trouble.cause),
-    ),
-  );
-
-const forceState = () =>
-  [...site.controllers.values()].flatMap(({ id, name, forces }) =>
-    forces.map((force) => ({ id, text: `${name}.${force.name}` })),
-  );
-
-function drawForces(forces) {
-  if (!forces.length) return null;
-  const named = forces.slice(0, MOST_FORCES_NAMED);
-  return h(
-    "p",
-    { class: "banner forced" },
-    icon("forced"),
-    h("b", t("force.banner", { n: forces.length })),
-    named.map(({ id, text }) => h("a", { class: "mono", href: href("panel", id) }, text)),
-    forces.length > named.length && "…",
-  );
-}
+const iconOrText = (text) => [icon("user"), h("span", { class: "label" }, text)];
 
 function tabState() {
   const summary = site.controllers.get(route.controller);
@@ -171,21 +181,29 @@ function tabState() {
   return {
     id,
     name,
-    program,
-    logicHash,
-    views: viewsOf(summary).map((v) => v.id),
+    program: `${program} ${logicHash.slice(0, 8)}`,
+    names: namesOfControllers(),
+    role: session.user && roleHere(),
+    views: viewsOf(summary).map((view) => view.id),
     view: route.view.id,
   };
 }
 
 function drawTabs(state) {
   if (!state) return null;
-  const { id, name, program, logicHash, views, view } = state;
+  const { id, name, program, names, role, views, view } = state;
+  // A select cannot wrap, so on a phone it lies unseen over a name that can.
+  const others =
+    names.length > 1 && h("span", { class: "compact" }, icon("down"), picker(names, id));
   return h(
     "nav",
     { class: "tabs", "aria-label": name },
-    h("b", { class: "name" }, name),
-    views.map((each) => link(href(each, id), each === view, t(`nav.${each}`))),
-    h("span", { class: "program mono" }, `${program} ${logicHash.slice(0, 8)}`),
+    h("span", { class: "name" }, h("b", name), others),
+    role && h("span", { class: "role compact" }, icon("user"), t(role)),
+    h(
+      "div",
+      views.map((each) => link(href(each, id), each === view, t(`nav.${each}`))),
+    ),
+    h("span", { class: "program mono" }, program),
   );
 }

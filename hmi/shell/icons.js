@@ -17,6 +17,7 @@ export const SHAPES = {
   close: "M4 4l8 8M12 4l-8 8",
   left: "M13 8H3M7 4L3 8l4 4",
   right: "M3 8h10M9 4l4 4-4 4",
+  down: "M4 6l4 4 4-4",
   trend: "M2 12h3.5V4h5v5H14",
 };
 

@@ -59,15 +59,24 @@ export function segmented(label, options, value, onChoose) {
   return h("div", { class: "segmented", role: "group", "aria-label": label }, buttons);
 }
 
-/** `headings` are texts; one in a list of its own is only read aloud. */
-export function table(headings, body) {
+/**
+ * `headings` are texts; one in a list of its own is only read aloud. On a phone each row becomes
+ * a card whose cells carry their headings, unless the table is narrow enough to say `stacks: false`.
+ */
+export function table(headings, body, { stacks = true } = {}) {
   const heading = (text) =>
     Array.isArray(text) ? h("span", { class: "visually-hidden" }, text) : text;
   const head = h(
     "tr",
     headings.map((text) => h("th", { scope: "col" }, heading(text))),
   );
-  return h("table", { class: "table" }, h("thead", head), body);
+  const element = h("table", { class: stacks ? "table stacks" : "table" }, h("thead", head), body);
+  // The stylesheet does the labelling, so that it reaches rows that are added later.
+  headings.forEach((text, index) => {
+    if (!text || typeof text !== "string") return;
+    element.style.setProperty(`--heading-${index + 1}`, `"${CSS.escape(text)}"`);
+  });
+  return element;
 }
 
 /** A modal form. Resolves to whether it was confirmed; it stays open if `onConfirm` throws. */

@@ -16,8 +16,11 @@ from tests.support.tools import ROOT, require_tool, skip_outside_ci
 
 DESKTOP = {"width": 1440, "height": 900}
 TABLET = {"width": 820, "height": 1180}
+PHONE = {"width": 390, "height": 844}
+PHONE_SIDEWAYS = {"width": 844, "height": 390}
 PATIENCE_MS = 60_000
 AXE = ROOT / "tests/interop/node_modules/axe-core/axe.min.js"
+MISFITS = ROOT / "tests/support/misfits.js"
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,15 @@ def assert_accessible(page):
         if each["impact"] in ("serious", "critical")
     ]
     assert not serious, serious
+
+
+def assert_fits(page, pans="svg"):
+    """No sideways scroll, squeezed text, control out of reach, or header that crowds the view.
+
+    What lies in an element that matches `pans` is a drawing, which may be wider than the screen.
+    """
+    misfits = page.evaluate(MISFITS.read_text(), pans)
+    assert not misfits, f"{page.url} at {page.viewport_size}:\n" + "\n".join(misfits[:12])
 
 
 @contextmanager

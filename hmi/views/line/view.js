@@ -135,7 +135,7 @@ function drawCrossing(crossing) {
   return [
     heading(crossing, badge(title, tone)),
     h("p", { class: "why" }, why),
-    table(headings, h("tbody", crossing.directions.map(row))),
+    table(headings, h("tbody", crossing.directions.map(row)), { stacks: false }),
     troubles.length > 0 &&
       h(
         "p",

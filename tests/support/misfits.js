@@ -1,0 +1,62 @@
+// What a page gets wrong on a small screen, as a list of sentences. See `assert_fits`.
+(pans) => {
+  const MOST_FOR_HEADER = 0.32;
+  const LEAST_TARGET = 24;
+  const CONTROLS = "a[href], button, input, select, textarea, summary, [role=button]";
+  const scope = document.querySelector("dialog:modal") ?? document.body;
+  const found = [];
+  const tagOf = (element) => [element.localName, ...element.classList].join(".");
+  const say = (element, fault) => {
+    const words = (element.ariaLabel ?? element.textContent).trim().slice(0, 40);
+    found.push(`${tagOf(element)} "${words}" ${fault}`);
+  };
+  const isJudged = (element) =>
+    element.checkVisibility({ visibilityProperty: true }) &&
+    !element.closest(`${pans}, .skip, .visually-hidden, .stacks > thead, option`);
+
+  function checkFrame() {
+    for (const element of document.querySelectorAll("html, main, dialog")) {
+      if (element.scrollWidth > element.clientWidth) say(element, "scrolls sideways");
+    }
+    const header = document.querySelector("body > header");
+    const share = (header?.offsetHeight ?? 0) / innerHeight;
+    if (share > MOST_FOR_HEADER) say(header, `takes ${Math.round(100 * share)}% of the height`);
+  }
+
+  function checkText(node) {
+    const range = document.createRange();
+    range.selectNodeContents(node);
+    const lines = new Set([...range.getClientRects()].map((box) => Math.round(box.top))).size;
+    const { fontSize } = getComputedStyle(node.parentElement);
+    const ems = range.getBoundingClientRect().width / parseFloat(fontSize);
+    if (lines > 1 && ems < Math.min(1.5 * lines, 8)) {
+      say(node.parentElement, `is squeezed into ${lines} lines of ${ems.toFixed(1)} em`);
+    }
+  }
+
+  function checkControl(control) {
+    const { left, right } = control.getBoundingClientRect();
+    if (left < -1 || right > innerWidth + 1) return say(control, "is off the screen");
+    control.scrollIntoView({ block: "center", behavior: "instant" });
+    const target = control.closest("label") ?? control;
+    const { width, height } = target.getBoundingClientRect();
+    const isInText = getComputedStyle(control).display === "inline";
+    if (!isInText && Math.min(width, height) < LEAST_TARGET) say(control, "is too small to press");
+    const [box] = control.getClientRects();
+    const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+    if (!target.contains(top)) say(control, `is covered by ${top && tagOf(top)}`);
+  }
+
+  const scrolled = [...document.querySelectorAll("*")]
+    .filter((element) => element.scrollHeight > element.clientHeight)
+    .map((element) => [element, element.scrollTop]);
+  checkFrame();
+  const texts = document.createTreeWalker(scope, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) {
+    const node = texts.currentNode;
+    if (node.data.trim() && isJudged(node.parentElement)) checkText(node);
+  }
+  [...scope.querySelectorAll(CONTROLS)].filter(isJudged).forEach(checkControl);
+  for (const [element, top] of scrolled) element.scrollTop = top;
+  return found;
+};
