@@ -12,6 +12,9 @@ from fumikiri.sim.scenario import DETECTOR_FAULTS
 
 ENUMS = yaml.safe_load(shipped("logic/blocks/types.yaml").read_text())["enums"]
 SCRIPTS = [*shipped("hmi/shell").glob("*.js"), *shipped("hmi/views").rglob("*.js")]
+OWN_WORDS = [path for path in SCRIPTS if path.name == "strings.js"]
+ENTRY = re.compile(r'"(.+)":\s+"(.*)"')
+OWN_KEYS = {key for path in OWN_WORDS for key, _ in ENTRY.findall(path.read_text())}
 
 
 def strings(language):
@@ -46,4 +49,14 @@ def test_everything_that_can_be_said_has_its_words(prefix, words):
 def test_every_key_that_a_script_spells_out_exists():
     used = {key for path in SCRIPTS for key in re.findall(r'\bt\("([^"]+)"', path.read_text())}
     assert used
-    assert used - strings("en").keys() == set()
+    assert used - strings("en").keys() - OWN_KEYS == set()
+
+
+@pytest.mark.parametrize("path", OWN_WORDS, ids=lambda path: path.parent.name)
+def test_words_kept_beside_their_scripts_are_in_both_languages_with_the_same_blanks(path):
+    english, japanese = (
+        {key: set(re.findall(r"{\w+}", text)) for key, text in ENTRY.findall(part)}
+        for part in path.read_text().split("  ja: {")
+    )
+    assert english
+    assert english == japanese
