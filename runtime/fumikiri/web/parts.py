@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fumikiri.web import commands, history, values
+from fumikiri.web import commands, history, values, why
 from fumikiri.web.ladder.routes import ladder_part
 from fumikiri.web.site import Part
 from fumikiri.web.utcs import commands as dispatch
@@ -15,5 +15,6 @@ def standard_parts(project: Path | None = None) -> list[Part]:
         commands.PART,
         history.PART,
         ladder_part(project),
+        why.PART,
         dispatch.PART,
     ]
