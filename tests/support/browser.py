@@ -12,6 +12,7 @@ from fumikiri.web.parts import standard_parts
 from fumikiri.web.serving import listen, serving
 from fumikiri.web.site import Site
 from fumikiri.web.sources import source_of
+from fumikiri.web.survey import survey
 from tests.support.tools import ROOT, require_tool, skip_outside_ci
 
 DESKTOP = {"width": 1440, "height": 900}
@@ -86,7 +87,8 @@ def assert_fits(page, pans="svg"):
 @contextmanager
 def serving_hmi(*controllers, parts=(), port=0, hosts=None):
     """An HMI in this process, for controller files (as paths) or addresses (as text)."""
-    site = Site([source_of(each) for each in controllers])
+    sources = [source_of(each) for each in controllers]
+    site = Site(sources, None, *survey(sources))
     app = create_app(site, [*standard_parts(), *parts], hosts)
     with serving(app, listen("127.0.0.1", port)) as url:
         yield Hmi(url, site)

@@ -1,17 +1,10 @@
 """`fumikiri hmi`: the web pages for any set of controllers."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from fumikiri.files.diagnostics import Diagnostics
-    from fumikiri.web.controllers import Source
-    from fumikiri.web.geometry import Geometry
 
 
 def command(
@@ -63,6 +56,7 @@ def command(
     from fumikiri.cli._exits import refuse, show_warnings
     from fumikiri.cli._passwords import read_password
     from fumikiri.files.diagnostics import Diagnostics
+    from fumikiri.files.paths import resolve
     from fumikiri.opcua.certificates import CertificateStore
     from fumikiri.opcua.transport import Login
     from fumikiri.web.app import create_app
@@ -72,6 +66,7 @@ def command(
     from fumikiri.web.serving import Tls, listen, serving
     from fumikiri.web.site import Site
     from fumikiri.web.sources import find_sources
+    from fumikiri.web.survey import survey
 
     problems = Diagnostics()
     try:
@@ -81,10 +76,10 @@ def command(
         refuse(str(error))
     if key and not cert:
         refuse("--key needs --cert")
-    geometry = _geometry(line, sources, problems)
+    geometry, names = survey(sources, resolve(line) if line else None, problems)
     show_warnings(problems)
     login = Login(user, read_password(twice=False)) if user else None
-    site = Site(sources, Credentials(CertificateStore(state, "HMI"), login), geometry)
+    site = Site(sources, Credentials(CertificateStore(state, "HMI"), login), geometry, names)
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("fumikiri").setLevel(logging.INFO)
     app = create_app(site, standard_parts(project), hosts)
@@ -92,17 +87,3 @@ def command(
         print(f"The HMI is at {url}", flush=True)
         while True:
             time.sleep(3600)
-
-
-def _geometry(line: str | None, sources: list[Source], problems: Diagnostics) -> Geometry | None:
-    """From the line file, or else from the schedule that `plan` left beside the controllers."""
-    from fumikiri.files.paths import resolve
-    from fumikiri.railway.line_loader import load_line
-    from fumikiri.railway.planning.planner import plan_line
-    from fumikiri.railway.planning.site import SCHEDULE
-    from fumikiri.web.geometry import geometry_of_plan, load_schedule
-
-    if line:
-        return geometry_of_plan(plan_line(load_line(resolve(line), problems)))
-    schedules = (source.file.with_name(SCHEDULE) for source in sources if source.file)
-    return next((load_schedule(each) for each in schedules if each.is_file()), None)

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, Callable, Collection
+from collections.abc import AsyncGenerator, Callable, Collection, Mapping
 from contextlib import AbstractAsyncContextManager, aclosing
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,16 +44,24 @@ class Credentials:
 
 
 class WatchedController:
-    """Stays connected while `run` runs, and calls `on_change` with its id when `summary` moves."""
+    """Stays connected while `run` runs, and calls `on_change` with its id when `summary` moves.
+
+    `name` is the controller's own. Users see the summary's, which `real_names` gives for it.
+    """
 
     def __init__(
-        self, source: Source, credentials: Credentials, on_change: Callable[[str], None]
+        self,
+        source: Source,
+        credentials: Credentials,
+        on_change: Callable[[str], None],
+        real_names: Mapping[str, str],
     ) -> None:
         self.id = self.name = source.id
+        self._real_names = real_names
         self.file = source.file
         self.tags: dict[str, Tag] = {}
         self.logic_hash = ""
-        self.summary = Summary(id=self.id, name=self.name, has_file=self.file is not None)
+        self.summary = Summary(id=self.id, name=self._real_name, has_file=self.file is not None)
         self._source, self._credentials, self._on_change = source, credentials, on_change
         self._client: ControllerClient | None = None
         self._feed = Feed()
@@ -70,6 +78,10 @@ class WatchedController:
         if self._client is None:
             raise ConnectionFailedError(self.summary.trouble or f"{self.name} is not connected yet")
         return self._client
+
+    @property
+    def _real_name(self) -> str:
+        return self._real_names.get(self.name, self.name)
 
     def watch(self, variables: Collection[str]) -> AsyncGenerator[dict[str, Reading], None]:
         """Readings and then their changes, which go bad while the controller is lost."""
@@ -138,7 +150,8 @@ class WatchedController:
 
     async def _summarise(self) -> None:
         wanted = summary_names(self.tags)
-        known = self.summary.model_copy(update={"name": self.name, "logic_hash": self.logic_hash})
+        learnt = {"name": self._real_name, "logic_hash": self.logic_hash}
+        known = self.summary.model_copy(update=learnt)
         readings: dict[str, Reading] = {}
         async with aclosing(self.watch(wanted)) as batches:
             async for batch in batches:

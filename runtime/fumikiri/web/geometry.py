@@ -1,7 +1,8 @@
 """Where things are along the line, for the track diagram. Places are kilometrages."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fumikiri.files.diagnostics import InputError
@@ -20,6 +21,8 @@ _KINDS = {
 }
 _COLUMNS = ("crossing", "direction", "detector", "at_m", "from_road_m")
 _MARGIN_M = 100.0
+# Written before a name that a spreadsheet would take for a formula.
+_DEFUSING_QUOTE = re.compile("^'(?=[-=+@\uff1d\uff0b\uff0d\uff20])")
 
 
 @dataclass(frozen=True)
@@ -90,10 +93,10 @@ def load_schedule(path: Path) -> Geometry | None:
     table = read_table(path, _COLUMNS)
     rows_of: dict[str, list[Row]] = {}
     for row in table.rows:
-        rows_of.setdefault(row.cells[_column(table, "crossing")], []).append(row)
+        name = _DEFUSING_QUOTE.sub("", row.cells[_column(table, "crossing")])
+        rows_of.setdefault(name, []).append(row)
     if not rows_of:
         return None
-    controllers = controller_names(rows_of)
     crossings, sign = [], 1.0
     for name, rows in rows_of.items():
         start, end = (_outbound(table, rows, kind) for kind in ("start", "end"))
@@ -101,10 +104,13 @@ def load_schedule(path: Path) -> Geometry | None:
         sign = math.copysign(1, end_m - _number(table, start, "at_m"))
         road_m = end_m - sign * _number(table, end, "from_road_m")
         detectors = [_detector(table, row) for row in rows]
-        crossings.append(CrossingPlace(name, controllers[name], road_m, detectors))
+        crossings.append(CrossingPlace(name, name, road_m, detectors))
+    # Alike names were numbered along the line, and the rows may have been sorted since.
+    crossings.sort(key=lambda crossing: sign * crossing.at_m)
+    controllers = controller_names(each.name for each in crossings)
     along_m = [sign * each.at_m for crossing in crossings for each in crossing.detectors]
     ends_m = sign * (min(along_m) - _MARGIN_M), sign * (max(along_m) + _MARGIN_M)
-    return Geometry("", *ends_m, sorted(crossings, key=lambda crossing: sign * crossing.at_m))
+    return Geometry("", *ends_m, [replace(c, controller=controllers[c.name]) for c in crossings])
 
 
 def _outbound(table: Table, rows: list[Row], kind: str) -> Row:

@@ -34,16 +34,23 @@ class Part:
 
 
 class Site:
-    """The controllers and the sessions. `line` is the track diagram's geometry, if known."""
+    """The controllers and the sessions. `line` is the track diagram's geometry, if known.
+
+    `names` gives the real name for each controller's own, in line order. Controllers that it
+    leaves out come after those, as they were given.
+    """
 
     def __init__(
         self,
         sources: Sequence[Source],
         credentials: Credentials | None = None,
         line: Geometry | None = None,
+        names: Mapping[str, str] | None = None,
     ) -> None:
-        watched = (WatchedController(s, credentials or Credentials(), self._note) for s in sources)
-        self.controllers = {controller.id: controller for controller in watched}
+        credentials, names = credentials or Credentials(), names or {}
+        self._ranks = {name: rank for rank, name in enumerate(names)}
+        self._as_given = [WatchedController(s, credentials, self._note, names) for s in sources]
+        self.controllers = self._in_line_order()
         self.sessions = Sessions()
         self.line = line
         self._readers: set[Changes] = set()
@@ -55,13 +62,14 @@ class Site:
         raise ApiError(404, "not_found", f"there is no controller '{controller_id}'")
 
     async def summaries(self) -> AsyncGenerator[list[Summary], None]:
-        """Every controller's summary, and then those that change."""
+        """Every controller's summary, and then those that change, always in line order."""
         changes = Changes()
         self._readers.add(changes)
         try:
             yield [controller.summary for controller in self.controllers.values()]
             while True:
-                yield [self.controllers[each].summary for each in await changes.take()]
+                changed = await changes.take()
+                yield [each.summary for each in self.controllers.values() if each.id in changed]
         finally:
             self._readers.remove(changes)
 
@@ -106,9 +114,20 @@ class Site:
             session.roles.pop(controller.id, None)
             raise ApiError(401, "login_needed", str(error)) from error
 
+    def _in_line_order(self) -> dict[str, WatchedController]:
+        last = len(self._ranks)
+        ordered = sorted(self._as_given, key=lambda each: self._ranks.get(each.name, last))
+        return {controller.id: controller for controller in ordered}
+
     def _note(self, controller_id: str) -> None:
+        changed = [controller_id]
+        # One that was given by its address finds its place only when it has said its name.
+        if self.controllers[controller_id].file is None:
+            before, self.controllers = self.controllers, self._in_line_order()
+            if list(before) != list(self.controllers):
+                changed = list(self.controllers)
         for changes in self._readers:
-            changes.note([controller_id])
+            changes.note(changed)
 
 
 def site_of(connection: HTTPConnection) -> Site:

@@ -30,6 +30,7 @@ from fumikiri.web.demo.messages import (
 from fumikiri.web.parts import standard_parts
 from fumikiri.web.serving import serving
 from fumikiri.web.site import Part, Site, site_of
+from fumikiri.web.survey import survey
 
 MAX_ORDER_BYTES = 1000
 
@@ -86,7 +87,7 @@ def _serve(pipe: Pipe[ToServer, ToDemo], listener: socket.socket) -> None:
     demo = _Demo(pipe)
     while (setup := demo.setup) is None:
         demo.exchange()
-    site = Site(setup.sources, line=setup.line)
+    site = Site(setup.sources, line=setup.line, names=survey(setup.sources).names)
     orders = Route(f"{setup.path}/{{action}}", endpoint(demo.order), methods=["POST"])
     bench = Part([orders], {setup.topic: demo.follow})
     with serving(create_app(site, [*standard_parts(), bench]), listener) as url:
