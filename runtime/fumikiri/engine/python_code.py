@@ -4,14 +4,14 @@ The source holds numbers only. No name or text from the user's file ever reaches
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fumikiri.engine import arithmetic, steps
 from fumikiri.engine.linking import Entry
 from fumikiri.engine.lowering import Scan
 from fumikiri.engine.slots import format_of, size_of
-from fumikiri.ladder.datatypes import BOOL, REAL, Elementary, Family, to_single
+from fumikiri.ladder.datatypes import BOOL, REAL, Elementary, Family, Value, to_single
 from fumikiri.ladder.model import Operator
 
 _STEPS_IN_A_FUNCTION = 500
@@ -59,7 +59,7 @@ def generate(scan: Scan, now_offset: int) -> bytes:
 
 def link(source: bytes) -> Callable[[bytearray, bytearray], Entry]:
     """Load generated source. The result binds it to one machine's memory."""
-    namespace: dict[str, Any] = {**vars(arithmetic), "to_single": to_single}
+    namespace = _namespace()
     exec(compile(source, "<scan>", "exec"), namespace)
     bind_scan = namespace.pop("bind")
 
@@ -73,6 +73,17 @@ def link(source: bytes) -> Callable[[bytearray, bytearray], Entry]:
         return Entry(scan, repeat)
 
     return bind
+
+
+def function_of(term: steps.Term, parameters: Sequence[steps.Temporary]) -> Callable[..., Value]:
+    """A term that reads no memory, as a function of its temporaries."""
+    source = f"lambda {', '.join(map(_term, parameters))}: {_term(term)}"
+    function: Callable[..., Value] = eval(source, _namespace())
+    return function
+
+
+def _namespace() -> dict[str, Any]:
+    return {**vars(arithmetic), "to_single": to_single}
 
 
 def _block(block: list[steps.Step], depth: int) -> Iterator[str]:

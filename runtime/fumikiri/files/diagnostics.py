@@ -127,6 +127,12 @@ def render(diagnostics: Iterable[Diagnostic]) -> str:
 
 def did_you_mean(name: str, names: Iterable[str]) -> str:
     """A hint that offers the nearest of `names`, or "" if none is near."""
+    nearest = nearest_name(name, names)
+    return f"did you mean '{nearest}'?" if nearest else ""
+
+
+def nearest_name(name: str, names: Iterable[str]) -> str:
+    """The one of `names` that was most likely meant, or "" if none is near."""
     wanted = name.casefold()
     if len(wanted) > _MAX_SUGGESTED_LENGTH:
         return ""
@@ -136,7 +142,7 @@ def did_you_mean(name: str, names: Iterable[str]) -> str:
         # difflib is slow, and a slip rarely changes both ends of a name.
         candidates = [c for c in candidates if c[:3] == wanted[:3] or c[-3:] == wanted[-3:]]
     nearest = get_close_matches(wanted, candidates[:_MAX_SUGGESTION_CANDIDATES], n=1)
-    return f"did you mean '{spellings[nearest[0]]}'?" if nearest else ""
+    return spellings[nearest[0]] if nearest else ""
 
 
 def shown_path(path: Path) -> str:

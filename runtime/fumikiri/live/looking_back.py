@@ -12,11 +12,11 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fumikiri.engine.backend import Backend
 from fumikiri.files.diagnostics import InputError
@@ -24,8 +24,13 @@ from fumikiri.live.memory import share_one_heap
 from fumikiri.record.batch import LoggedEvent
 from fumikiri.record.events import read_events
 from fumikiri.record.history import History, Sample
+from fumikiri.record.moments import Moments
+from fumikiri.record.recorded_past import Replays
+from fumikiri.record.why import explain_recorded
+from fumikiri.why.wiring import Wiring
 
 _LOWER_PRIORITY = 5
+_replays = Replays()
 
 
 class Question(NamedTuple):
@@ -38,12 +43,25 @@ class Question(NamedTuple):
     newest_first: bool
 
 
+class Why(NamedTuple):
+    """Asks why `variable` had its value at `at_ms`, or has it now. `wiring` is plain data."""
+
+    variable: str
+    at_ms: int | None
+    wiring: Mapping[str, Any]
+
+
+_QUESTIONS: dict[str, type[Question | Why]] = {"Question": Question, "Why": Why}
+
+
 class Answer(NamedTuple):
     """What was found, or why nothing could be."""
 
     samples: Sequence[Sample] = ()
     events: Sequence[LoggedEvent] = ()
     refusal: str | None = None
+    explanation: str = ""
+    """A JSON document."""
 
 
 class _WithdrawnError(Exception):
@@ -89,17 +107,24 @@ class _Turns:
         return self._running is None and number == min(self._spent_s, key=self._spent_s.__getitem__)
 
 
+def question_line(number: int, question: Question | Why | None) -> bytes:
+    """A question as it is sent. None withdraws it."""
+    return json.dumps([number, type(question).__name__, question]).encode() + b"\n"
+
+
 def read_answer(line: bytes) -> tuple[int, Answer]:
     """An answer, with its question's number. Raises `ValueError`."""
-    number, (samples, events, refusal) = json.loads(line)
+    number, (samples, events, *texts) = json.loads(line)
     found = list(map(Sample._make, samples)), list(map(LoggedEvent._make, events))
-    return number, Answer(*found, refusal)
+    return number, Answer(*found, *texts)
 
 
-def answer(recording: Path, question: Question, progress: Callable[[float], None]) -> Answer:
+def answer(recording: Path, question: Question | Why, progress: Callable[[float], None]) -> Answer:
     """Look one thing up. `progress` is called between segments."""
-    bounds, order = (question.start_ms, question.end_ms, question.limit), question.newest_first
     try:
+        if isinstance(question, Why):
+            return Answer(explanation=_explanation(recording, question, partial(progress, 0.0)))
+        bounds, order = (question.start_ms, question.end_ms, question.limit), question.newest_first
         if question.variable is None:
             return Answer(events=read_events(recording, *bounds, newest_first=order))
         history = History(recording, Backend.PYTHON, progress)
@@ -108,7 +133,21 @@ def answer(recording: Path, question: Question, progress: Callable[[float], None
         return Answer(refusal=error.diagnostics[0].message)
 
 
-def _answer_in_turns(turns: _Turns, recording: Path, number: int, question: Question) -> None:
+def _explanation(path: Path, why: Why, pause: Callable[[], None]) -> str:
+    with Moments(path) as recording:
+        explanation = explain_recorded(
+            recording,
+            why.variable,
+            Wiring.from_plain(why.wiring),
+            at_ms=why.at_ms,
+            now_ms=time.time_ns() // 1_000_000,
+            replays=_replays,
+            pause=pause,
+        )
+    return json.dumps(explanation.document())
+
+
+def _answer_in_turns(turns: _Turns, recording: Path, number: int, question: Question | Why) -> None:
     with suppress(_WithdrawnError):
         try:
             turns.take(number)
@@ -126,12 +165,12 @@ def main() -> None:
     threading.excepthook = _end_with_the_thread
     turns, recording = _Turns(), Path(sys.argv[1])
     for line in sys.stdin.buffer:
-        number, question = json.loads(line)
+        number, kind, question = json.loads(line)
         if question is None:
             turns.withdraw(number)
         else:
             turns.enter(number)
-            arguments = turns, recording, number, Question._make(question)
+            arguments = turns, recording, number, _QUESTIONS[kind](*question)
             threading.Thread(target=_answer_in_turns, args=arguments, daemon=True).start()
     os._exit(0)  # Python's own exit could wait for a thread that is printing.
 

@@ -10,16 +10,19 @@ import json
 import time
 from asyncio.subprocess import Process
 from contextlib import suppress
+from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.live import looking_back
 from fumikiri.live.children import describe_exit, start_child
-from fumikiri.live.looking_back import Answer, Question, read_answer
+from fumikiri.live.looking_back import Answer, Question, Why, question_line, read_answer
 from fumikiri.live.parts import Working
 from fumikiri.opcua.contract import Event, Sample, Span
 from fumikiri.record.batch import LoggedEvent
+from fumikiri.why.steps import Explanation, Unknown
+from fumikiri.why.wiring import Wiring
 
 ANSWER_LIMIT_S = 60
 MAX_QUESTIONS = 32
@@ -44,7 +47,7 @@ class _Reader:
         self.listening = asyncio.create_task(self._listen())
         """It ends with the process, and says how that ended."""
 
-    async def ask(self, question: Question) -> Answer:
+    async def ask(self, question: Question | Why) -> Answer:
         if len(self.waiting) >= MAX_QUESTIONS:
             busy = Answer(refusal="too many are reading history; ask for a shorter period")
             self._settle(next(iter(self.waiting)), busy)
@@ -61,9 +64,9 @@ class _Reader:
         with suppress(ProcessLookupError):
             self._process.kill()
 
-    def _send(self, number: int, question: Question | None) -> None:
+    def _send(self, number: int, question: Question | Why | None) -> None:
         if (questions := self._process.stdin) and not questions.is_closing():
-            questions.write(json.dumps([number, question]).encode() + b"\n")
+            questions.write(question_line(number, question))
 
     def _settle(self, number: int, answer: Answer) -> None:
         if (asked := self.waiting.pop(number, None)) and not asked.done():
@@ -102,6 +105,12 @@ class Past:
         """The recorded events."""
         return list(map(_event_of, (await self._ask(None, span)).events))
 
+    async def explanation(self, name: str, at: datetime | None, wiring: Wiring) -> str:
+        """Why a variable had its value at a time, or has it now, as a JSON document."""
+        at_ms = None if at is None else (at - _EPOCH) // _MILLISECOND
+        found = await self._look_up(Why(name, at_ms, asdict(wiring)))
+        return found.explanation or json.dumps(Explanation(unknown=Unknown.NOT_RECORDED).document())
+
     async def look_after_reader(self, working: Working) -> None:
         """Run until cancelled, and end an idle reader. Raises `RefusedError` if one fails."""
         try:
@@ -117,10 +126,6 @@ class Past:
             raise
 
     async def _ask(self, variable: str | None, span: Span) -> Answer:
-        if not self._is_recorded:
-            raise RefusedError("this controller's recorder is turned off")
-        if not self._path.exists():
-            return Answer()
         # Both ends round inwards: a page that goes on just after a record must not repeat it.
         question = Question(
             variable=variable,
@@ -129,12 +134,19 @@ class Past:
             limit=span.limit,
             newest_first=span.newest_first,
         )
+        return await self._look_up(question)
+
+    async def _look_up(self, question: Question | Why) -> Answer:
+        if not self._is_recorded:
+            raise RefusedError("this controller's recorder is turned off")
+        if not self._path.exists():
+            return Answer()
         answer = await self._exchange(question)
         if answer.refusal:
             raise RefusedError(answer.refusal)
         return answer
 
-    async def _exchange(self, question: Question) -> Answer:
+    async def _exchange(self, question: Question | Why) -> Answer:
         try:
             async with asyncio.timeout(ANSWER_LIMIT_S):
                 reader = await self._running_reader()

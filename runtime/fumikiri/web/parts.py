@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from fumikiri.web import commands, history, values, why
+from fumikiri.web import commands, history, values
 from fumikiri.web.ladder.routes import ladder_part
 from fumikiri.web.site import Part
 from fumikiri.web.utcs import commands as dispatch
+from fumikiri.web.why import why_part
 
 
 def standard_parts(project: Path | None = None) -> list[Part]:
@@ -15,6 +16,6 @@ def standard_parts(project: Path | None = None) -> list[Part]:
         commands.PART,
         history.PART,
         ladder_part(project),
-        why.PART,
+        why_part(),
         dispatch.PART,
     ]

@@ -1,5 +1,61 @@
 """Why a variable has its value. The controller works that out from its recording."""
 
-from fumikiri.web.site import Part
+import asyncio
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
 
-PART = Part(script="why/part.js")
+from pydantic import BaseModel, Field
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from fumikiri.opcua.explaining import EXPLAIN
+from fumikiri.opcua.variants import variant, wire_time
+from fumikiri.web.api import ApiError, endpoint, read_query
+from fumikiri.web.controllers import WatchedController
+from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of
+
+MAX_WAITING = 8
+"""Different questions for one controller. Pages that ask the same one share its answer."""
+
+_EPOCH = datetime.fromtimestamp(0, UTC)
+_YEAR_3000_MS = 32_503_680_000_000
+
+
+class _Question(BaseModel, frozen=True):
+    """With no `at`, it is about the present."""
+
+    name: str = Field(min_length=1, max_length=4000)
+    at: int | None = Field(default=None, ge=0, le=_YEAR_3000_MS)
+
+
+class _Questions:
+    """Asks each controller one at a time, so the HMI's other calls wait for one at most."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[str, dict[_Question, asyncio.Task[str]]] = defaultdict(dict)
+        self._turns: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    async def answer(self, request: Request) -> Response:
+        controller, question = controller_of(request), read_query(request, _Question)
+        waiting = self._waiting[controller.id]
+        if question not in waiting:
+            if len(waiting) >= MAX_WAITING:
+                raise ApiError(429, "why_busy", f"{MAX_WAITING} questions are already waiting")
+            waiting[question] = asyncio.create_task(self._ask(controller, question))
+            waiting[question].add_done_callback(lambda _: waiting.pop(question))
+        document = await asyncio.shield(waiting[question])
+        return Response(document, 200, {"cache-control": "no-store"}, "application/json")
+
+    async def _ask(self, controller: WatchedController, question: _Question) -> str:
+        at = None if question.at is None else _EPOCH + timedelta(milliseconds=question.at)
+        async with self._turns[controller.id]:
+            moment = variant(wire_time(at), "DateTime")
+            _, document = await controller.client.command(EXPLAIN, question.name, moment)
+        return document
+
+
+def why_part() -> Part:
+    """The view, and its route."""
+    route = Route(f"{CONTROLLER_PATH}/why", endpoint(_Questions().answer))
+    return Part(routes=[route], script="why/part.js")
