@@ -106,7 +106,7 @@ def test_no_exported_cell_can_be_a_formula(tmp_path, user):
         run.controller.write("Limit", -5, user)
         run.scan_for(1)
     *_, detail, cell = exported(tmp_path / "r.db", pins=False)[-1]
-    assert (detail, cell[0], cell[-2:]) == ("-5", "'", user[-2:])
+    assert (detail, cell[0], cell[-2:]) == ("'-5 (was 100)", "'", user[-2:])
 
 
 def test_thousands_of_events_of_one_moment_are_each_read_once_either_way(tmp_path):
@@ -115,7 +115,7 @@ def test_thousands_of_events_of_one_moment_are_each_read_once_either_way(tmp_pat
             run.controller.write("Limit", number, "ann")
         run.scan_for(1)
     events = read_events(tmp_path / "r.db")
-    assert [event.detail for event in events[1:]] == [str(number) for number in range(2500)]
+    assert [int(event.detail.split()[0]) for event in events[1:]] == list(range(2500))
     assert read_events(tmp_path / "r.db", newest_first=True) == events[::-1]
 
 

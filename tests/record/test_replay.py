@@ -57,6 +57,7 @@ def test_any_mix_of_restarts_changes_forces_and_commands_replays_exactly(path, s
                 if not pins or pins[-1][1] != controller.read("Clear"):
                     pins.append((wall_ms, controller.read("Clear"), True))
         retained, scans = controller.retained(), scans + controller.scans
+        pins += [(wall_ms + 1, None, False)] if start < 2 else []
 
     outcome = replayed(path, backend=backend)
     assert (outcome.mismatches, outcome.scans, outcome.starts, outcome.gaps) == ([], scans, 3, 0)

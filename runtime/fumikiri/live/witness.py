@@ -13,7 +13,7 @@ from fumikiri.live.keeper import Down, Running
 from fumikiri.live.retention import Retention
 from fumikiri.live.scan import messages
 from fumikiri.modbus.driver import Inputs
-from fumikiri.record.batch import Batch
+from fumikiri.record.batch import SCAN_DOWN, STOPPED, Batch
 from fumikiri.record.recorder import Recorder
 
 MAX_ALARM_CHANGES = 100
@@ -74,8 +74,10 @@ class Witness:
         """Save what must last, and log what has changed."""
         self.new_state.ring()
         if isinstance(now, Down):
-            if not self._stop.is_set():
-                self.note("scan_down", "scan", now.cause, is_fault=True)
+            if self._stop.is_set():
+                self.note(STOPPED, "scan", "it was told to stop")
+            else:
+                self.note(SCAN_DOWN, "scan", now.cause, is_fault=True)
             return
         self._retention.keep(now.retained)
         if isinstance(before, Down):

@@ -93,10 +93,13 @@ class Event:
 
 @dataclass(frozen=True)
 class Sample:
-    """The value that a variable took at one moment. It is not `good` if its module was lost."""
+    """The value that a variable took at one moment.
+
+    It is not `good` if its module was lost. Where a gap in the recording begins, it is also None.
+    """
 
     at: datetime
-    value: Value
+    value: Value | None
     good: bool = True
 
 

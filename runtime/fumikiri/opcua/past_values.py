@@ -95,6 +95,8 @@ class PastValues:
         return None
 
     def _encoded(self, sample: Sample, bits: int = 0) -> bytes:
+        if sample.value is None:
+            return self._missing(StatusCodes.BadNoCommunication | bits, sample.at)
         if not sample.good:
             return self._missing(StatusCodes.BadCommunicationError | bits, sample.at)
         if (content := self._in_present_type(sample.value)) is None:

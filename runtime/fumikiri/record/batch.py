@@ -11,6 +11,10 @@ SEGMENT_MS = 60_000
 CLOCK_STEP_MS = 1000
 """A jump in the time of day of more than this begins a new segment."""
 
+SCAN_DOWN = "scan_down"
+STOPPED = "stopped"
+"""The kinds of event which say that the newest recorded scan has no successor."""
+
 
 class Side(IntEnum):
     """Where a recorded value belongs."""

@@ -24,10 +24,13 @@ NO_MEMBER = -1
 
 
 class Sample(NamedTuple):
-    """The value that a variable took at a time of day. It is not `good` if its module was lost."""
+    """The value that a variable took at a time of day.
+
+    It is not `good` if its module was lost. Where a gap in the recording begins, it is also None.
+    """
 
     wall_ms: int
-    value: Value
+    value: Value | None
     good: bool = True
 
 
@@ -72,10 +75,8 @@ class History:
         waiting: list[Sample] = []
         for segment in recording.segments_by_time(period, newest_first=newest_first):
             if slot := segment.logic.layout.find(name):
-                by_time = {
-                    max(start_ms, sample.wall_ms): sample
-                    for sample in _renumbered(_samples_in(segment, slot, rerun), slot, recording)
-                }
+                samples = _renumbered(_samples_in(segment, slot, period, rerun), slot, recording)
+                by_time = {max(start_ms, sample.wall_ms): sample for sample in samples}
                 found = [s._replace(wall_ms=ms) for ms, s in by_time.items() if ms <= end_ms]
                 waiting = found + waiting if newest_first else waiting + found
                 waiting.sort(key=lambda sample: sample.wall_ms)
@@ -93,11 +94,16 @@ def _renumbered(samples: Iterator[Sample], slot: Slot, recording: Recording) -> 
     if not (latest and isinstance(then, EnumType) and isinstance(latest.type, EnumType)):
         return samples
     numbers = enumerate(map(latest.type.number_of, then.members))
-    moved: dict[Value, Value] = {old: NO_MEMBER if new is None else new for old, new in numbers}
+    moved: dict[object, Value] = {old: NO_MEMBER if new is None else new for old, new in numbers}
     return (each._replace(value=moved.get(each.value, each.value)) for each in samples)
 
 
-def _samples_in(segment: Segment, slot: Slot, rerun: Rerun) -> Iterator[Sample]:
+def _samples_in(segment: Segment, slot: Slot, period: Period, rerun: Rerun) -> Iterator[Sample]:
+    if segment.ended_before(period):
+        yield Sample(segment.wall_ms_of(-1) + 1, None, good=False)
+        return
+    before_gaps = set(segment.scans_before_gaps())
+    after_gaps = {scan + 1 for scan in before_gaps} - {len(segment.delays_ms)}
     values = {scan: value for scan, _, value in changes_in(segment, [slot], rerun)}
     qualities = {
         entry.scan: bool(entry.value)
@@ -105,9 +111,11 @@ def _samples_in(segment: Segment, slot: Slot, rerun: Rerun) -> Iterator[Sample]:
         if entry.side == Side.QUALITY and entry.offset == slot.offset
     }
     value, good = values[0], True
-    for scan in sorted(values.keys() | qualities.keys()):
+    for scan in sorted(values.keys() | qualities.keys() | before_gaps | after_gaps):
         value, good = values.get(scan, value), qualities.get(scan, good)
         yield Sample(segment.wall_ms_of(scan), value, good)
+        if scan in before_gaps:
+            yield Sample(segment.wall_ms_of(scan) + 1, None, good=False)
 
 
 def changes_in(
@@ -144,7 +152,7 @@ def _recomputed(
                 yield scan, slot, value
 
 
-def _both_nan(one: Value | None, other: Value) -> bool:
+def _both_nan(one: Value | None, other: Value | None) -> bool:
     return all(isinstance(each, float) and math.isnan(each) for each in (one, other))
 
 

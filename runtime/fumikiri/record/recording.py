@@ -12,14 +12,13 @@ from typing import Self
 from fumikiri.controller.archive import ArchivedLogic, open_archive
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.record import schema
-from fumikiri.record.batch import LoggedEvent
+from fumikiri.record.batch import SCAN_DOWN, STOPPED, LoggedEvent
 from fumikiri.record.codes import RecordCode
 from fumikiri.record.segment import ALL_TIME_MS, WHOLE, Period, Segment
 from fumikiri.record.times import LATEST_WALL_MS
 
 _EVENTS_READ_AT_ONCE = 1000
 _LOGIC_KEPT_OPEN = 8
-_LONGEST_SCAN_MS = 10_000
 
 
 class Recording:
@@ -56,12 +55,16 @@ class Recording:
 
     def segments(self, period: Period = WHOLE) -> Iterator[Segment]:
         """Those that begin in a period, and the one that was running when it began, as recorded."""
-        return self._read(sorted(self._numbers_by_time(period)), period)
+        found = self._read(sorted(self._numbers_by_time(period)))
+        return (segment for segment in found if not segment.ended_before(period))
 
     def segments_by_time(self, period: Period, *, newest_first: bool) -> Iterator[Segment]:
-        """The same by the time of day, which is another order if the clock was ever wrong."""
+        """The same by the time of day, which is another order if the clock was ever wrong.
+
+        A period that begins in a gap also has the segment before that gap.
+        """
         numbers = self._numbers_by_time(period)
-        return self._read(numbers[::-1] if newest_first else numbers, period)
+        return self._read(numbers[::-1] if newest_first else numbers)
 
     def latest_logic(self) -> ArchivedLogic:
         """The logic that was recorded last."""
@@ -100,12 +103,11 @@ class Recording:
         with self._reading():
             return [number for _, number in self._database.execute(query, period.bounds)]
 
-    def _read(self, numbers: list[int], period: Period) -> Iterator[Segment]:
+    def _read(self, numbers: list[int]) -> Iterator[Segment]:
         for done, number in enumerate(numbers):
             if self._progress:
                 self._progress(done / len(numbers))
-            segment = self._segment(number)
-            if segment and segment.wall_ms_of(-1) + _LONGEST_SCAN_MS >= period.bounds[0]:
+            if segment := self._segment(number):
                 yield segment
 
     def _check_format(self) -> None:
@@ -140,6 +142,7 @@ class Recording:
                 for entry in entries
             ):
                 raise ValueError(f"segment {number} is incomplete")
+            pause_ms = self._pause_after(number, heading, delays_ms)
         return Segment(
             heading.controller,
             heading.run,
@@ -151,7 +154,18 @@ class Recording:
             image,
             delays_ms,
             entries,
+            pause_ms,
         )
+
+    def _pause_after(self, number: int, heading: schema.Heading, delays_ms: list[int]) -> int:
+        query = "SELECT run, first_scan, clock_ms FROM segments WHERE id > ? ORDER BY id LIMIT 1"
+        length_ms = sum(delays_ms)
+        if following := self._database.execute(query, (number,)).fetchone():
+            goes_on = following[:2] == (heading.run, heading.first_scan + len(delays_ms))
+            return int(following[2]) - heading.clock_ms - length_ms if goes_on else ALL_TIME_MS
+        query = "SELECT 1 FROM events WHERE wall_ms >= ? AND kind IN (?, ?)"
+        endings = self._database.execute(query, (heading.wall_ms + length_ms, SCAN_DOWN, STOPPED))
+        return ALL_TIME_MS if endings.fetchone() else 0
 
     def _logic_of(self, digest: bytes) -> ArchivedLogic:
         if digest not in self._logic:

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from statistics import median_low
 
 from fumikiri.controller.archive import ArchivedLogic
 from fumikiri.record.batch import Entry
 
 ALL_TIME_MS = 2**62
+LONGEST_SCAN_MS = 10_000
+STALL_MS = 1000
+"""A scan that is this late has left the outputs to the modules' watchdogs."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Segment:
     image: bytes
     delays_ms: list[int]
     entries: list[Entry]
+    pause_ms: int = 0
+    """From its last scan to the next: `ALL_TIME_MS` if none followed, and 0 if one still may."""
 
     @cached_property
     def times_ms(self) -> list[int]:
@@ -54,6 +60,19 @@ class Segment:
     def wall_ms_of(self, scan: int) -> int:
         """The time of day of one of its scans."""
         return self.wall_ms + self.times_ms[scan] - self.clock_ms
+
+    def scans_before_gaps(self) -> list[int]:
+        """The scans after which the controller stopped, stalled or went unrecorded."""
+        between = self.delays_ms[1:]
+        pauses = [*between, self.pause_ms]
+        if max(pauses) <= STALL_MS:
+            return []
+        period_ms = min(median_low(between or [LONGEST_SCAN_MS]), LONGEST_SCAN_MS)
+        return [scan for scan, pause_ms in enumerate(pauses) if pause_ms > period_ms + STALL_MS]
+
+    def ended_before(self, period: Period) -> bool:
+        """Whether a period began well after its last scan."""
+        return self.wall_ms_of(-1) + LONGEST_SCAN_MS < period.bounds[0]
 
     def follows(self, earlier: "Segment | None") -> bool:
         """Whether no scan, and no restart, lies between another segment and this one."""

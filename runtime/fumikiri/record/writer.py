@@ -34,6 +34,14 @@ class _QuietRow(NamedTuple):
     delays_ms: list[int]
 
 
+class _LastScan(NamedTuple):
+    """The newest scan in the file."""
+
+    run: int
+    next_scan: int
+    wall_ms: int
+
+
 class RecordingWriter:
     """The only writer of one recording. It raises `sqlite3.Error` or `OSError`, and can go on."""
 
@@ -123,9 +131,11 @@ class RecordingWriter:
     def _begin_segment(self, database: sqlite3.Connection, batch: Batch, start: Checkpoint) -> int:
         notes = {"recording_replaced": self._replaced_because} if self._replaced_because else {}
         was_begun = _drop_earlier_copy(database, batch)
-        run, next_scan = _close_last_segment(database)
+        last = _close_last_segment(database)
         if not was_begun:
-            notes |= _what_came_before(batch, next_scan if run == batch.run else 0)
+            notes |= _what_came_before(batch, last)
+            if last and last.run != batch.run:
+                _insert_events(database, [_outage(last, start)])
         _insert_events(
             database,
             (LoggedEvent(start.wall_ms, kind, start.controller, notes[kind]) for kind in notes),
@@ -185,12 +195,20 @@ def _joined(minute: Batch | None, batch: Batch) -> Batch | None:
     return minute._replace(delays_ms=delays_ms, entries=entries)
 
 
-def _what_came_before(batch: Batch, next_scan: int) -> dict[str, str]:
+def _what_came_before(batch: Batch, last: _LastScan | None) -> dict[str, str]:
     """The event for a segment that does not simply follow the last, as its kind and detail."""
     if batch.first_scan == 0:
         return {"started": ""}
-    lost = batch.first_scan - next_scan
+    lost = batch.first_scan - (last.next_scan if last and last.run == batch.run else 0)
     return {"recording_gap": f"{lost} scans were not recorded"} if lost else {}
+
+
+def _outage(last: _LastScan, start: Checkpoint) -> LoggedEvent:
+    """A controller that loses power cannot say so, but its next start can."""
+    length_ms = start.wall_ms - last.wall_ms
+    length = f"{length_ms / 1000:.1f} s" if length_ms >= 0 else "a time that the clock cannot tell"
+    began_ms = min(last.wall_ms + 1, start.wall_ms)
+    return LoggedEvent(began_ms, "outage", start.controller, f"no scan is recorded for {length}")
 
 
 def _drop_earlier_copy(database: sqlite3.Connection, batch: Batch) -> bool:
@@ -253,18 +271,18 @@ def _insert_events(database: sqlite3.Connection, events: Iterable[LoggedEvent]) 
     database.executemany("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?)", rows)
 
 
-def _close_last_segment(database: sqlite3.Connection) -> tuple[int | None, int]:
-    """Pack the last segment's many batches into one row. Give its run, and the scan after it."""
-    query = "SELECT id, run, first_scan FROM segments ORDER BY id DESC LIMIT 1"
+def _close_last_segment(database: sqlite3.Connection) -> _LastScan | None:
+    """Pack the last segment's many batches into one row."""
+    query = "SELECT id, run, first_scan, wall_ms FROM segments ORDER BY id DESC LIMIT 1"
     last = database.execute(query).fetchone()
     if not last:
-        return None, 0
-    segment, run, first_scan = last
+        return None
+    segment, run, first_scan, wall_ms = last
     try:
         delays_ms, entries = schema.read_scans(database, segment)
     except (zlib.error, TypeError):
         # A damaged minute stays as it is, for the reader to report. Recording must go on.
-        return run, first_scan
+        return _LastScan(run, first_scan, wall_ms)
     database.execute("DELETE FROM scans WHERE segment = ?", (segment,))
     _insert_scans(database, segment, delays_ms, entries)
-    return run, first_scan + len(delays_ms)
+    return _LastScan(run, first_scan + len(delays_ms), wall_ms + sum(delays_ms))
