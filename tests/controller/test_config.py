@@ -72,6 +72,7 @@ def test_parameters_are_set_by_leaf_by_keys_or_by_list(tmp_path):
         ("alarms: [{name: A, when: Trains}]", "C005", "Trains", "compare it"),
         ("alarms: [{name: A, when: State = Broken}]", "C005", "State = Broken", "Normal, Faulty"),
         ("alarms: [{name: A, when: Clear AND Motor}]", "C005", "Clear AND Motor", "in a rung"),
+        ("alarms: [{name: A, when: Clear, show: Stat}]", "C005", "Stat", "'State'"),
         ("reload: {guard: [Occupied]}", "C006", "Occupied", "no output"),
         ("opcua: {listen: 0.0.0.0:4840}", "C007", "0.0.0.0:4840", "security: required"),
         ("opcua: {anonymous: refuse}", "C007", "refuse", "security: required"),

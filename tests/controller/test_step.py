@@ -55,7 +55,7 @@ def test_the_logic_is_told_when_a_module_is_lost():
 
 def test_a_write_is_reported_with_who_made_it(road):
     road.write("limit", 7, "aiko")
-    assert road.step(10).events == (Event(10, EventKind.WRITTEN, "Limit", "7", "aiko"),)
+    assert road.step(10).events == (Event(10, EventKind.WRITTEN, "Limit", "7 (was 100)", "aiko"),)
     assert road.read("Limit") == 7
 
 
@@ -147,9 +147,22 @@ def test_an_alarm_waits_out_its_delay_and_clears_at_once():
     controller = Controller(with_long_warning_alarm(logic_of()))
     controller.set_input("Start", True)
     assert run(controller, 0, 2000) == [Event(1000, EventKind.ALARM_RAISED, "Long", "Too long")]
-    assert controller.status().alarms == ("Long",)
+    assert controller.status().alarms.keys() == {"Long"}
     controller.set_input("End", True)
     assert [(e.at_ms, e.kind) for e in run(controller, 2000, 5000)] == [(4000, "alarm_cleared")]
+
+
+def test_an_alarm_keeps_the_value_that_its_variable_had_when_it_was_raised():
+    logic = logic_of()
+    layout = logic.compiled.layout
+    alarm = Alarm("High", parse_condition("Limit > 100", layout), text="High", show=layout["Limit"])
+    controller = Controller(replace(logic, alarms=(alarm,)))
+    said = []
+    for now_ms, limit in enumerate((150, 170, 0)):
+        controller.write("Limit", limit, "aiko")
+        said += [event.detail for event in controller.step(now_ms).events[1:]]
+        said += controller.status().alarms.values()
+    assert said == ["High: 150"] * 4
 
 
 def test_a_broken_property_and_a_fault_are_each_reported_once():

@@ -6,8 +6,9 @@ from enum import StrEnum
 
 from fumikiri.controller.conditions import Condition
 from fumikiri.controller.events import EventKind, EventLog
+from fumikiri.controller.values import show_value
 from fumikiri.engine.machine import NEVER
-from fumikiri.engine.slots import Image
+from fumikiri.engine.slots import Image, Slot
 
 
 class Severity(StrEnum):
@@ -33,6 +34,8 @@ class Alarm:
     delay_ms: int = 0
     text: str = ""
     severity: Severity = Severity.MEDIUM
+    show: Slot | None = None
+    """The variable whose value, at the moment of raising, follows the text."""
 
 
 class AlarmWatch:
@@ -40,7 +43,8 @@ class AlarmWatch:
 
     def __init__(self, alarms: Sequence[Alarm], log: EventLog) -> None:
         self.alarms = alarms
-        self.active: list[str] = []
+        self._active: dict[str, str] = {}
+        """What follows the text of each active alarm."""
         self._log = log
         self._true_since_ms: dict[str, int] = {}
 
@@ -51,14 +55,19 @@ class AlarmWatch:
             if not alarm.condition.holds(image):
                 if alarm.name in self._true_since_ms:
                     self._clear(alarm)
-            elif alarm.name not in self.active:
+            elif alarm.name not in self._active:
                 raise_at_ms = self._true_since_ms.setdefault(alarm.name, now_ms) + alarm.delay_ms
                 if now_ms < raise_at_ms:
                     due_ms = min(due_ms, raise_at_ms)
                 else:
-                    self.active.append(alarm.name)
-                    self._log.add(EventKind.ALARM_RAISED, alarm.name, alarm.text)
+                    self._raise(alarm, image)
         return due_ms
+
+    def messages(self) -> dict[str, str]:
+        """What the operator reads of each active alarm, by its name."""
+        return {
+            a.name: a.text + self._active[a.name] for a in self.alarms if a.name in self._active
+        }
 
     def replace(self, alarms: Sequence[Alarm]) -> None:
         """Watch other alarms from now on. Those that keep their name keep their state."""
@@ -68,8 +77,12 @@ class AlarmWatch:
                 self._clear(alarm)
         self.alarms = alarms
 
+    def _raise(self, alarm: Alarm, image: Image) -> None:
+        shown = f": {show_value(alarm.show, alarm.show.read(image))}" if alarm.show else ""
+        self._active[alarm.name] = shown
+        self._log.add(EventKind.ALARM_RAISED, alarm.name, alarm.text + shown)
+
     def _clear(self, alarm: Alarm) -> None:
         self._true_since_ms.pop(alarm.name, None)
-        if alarm.name in self.active:
-            self.active.remove(alarm.name)
-            self._log.add(EventKind.ALARM_CLEARED, alarm.name, alarm.text)
+        if (shown := self._active.pop(alarm.name, None)) is not None:
+            self._log.add(EventKind.ALARM_CLEARED, alarm.name, alarm.text + shown)

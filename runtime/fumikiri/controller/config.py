@@ -14,6 +14,7 @@ from fumikiri.controller.logic import Logic
 from fumikiri.controller.params import check_params
 from fumikiri.controller.relays import with_relays
 from fumikiri.controller.settings import ControllerFile
+from fumikiri.controller.values import find_slot
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.layout import Layout, lay_out
@@ -157,11 +158,12 @@ def _check_alarms(checker: Checker, layout: Layout) -> Iterator[Alarm]:
             message = f"there is already an alarm named '{alarm.name}'"
             checker.error(ControllerCode.NAMED_TWICE, message, "alarms", index, "name")
         names.add(alarm.name.casefold())
+        show = None
+        with checker.reporting(ControllerCode.BAD_CONDITION, "alarms", index, "show"):
+            show = None if alarm.show is None else find_slot(layout, alarm.show)
         with checker.reporting(ControllerCode.BAD_CONDITION, "alarms", index, "when"):
-            condition = parse_condition(alarm.when, layout)
-            yield Alarm(
-                alarm.name, condition, alarm.delay, alarm.text or alarm.name, alarm.severity
-            )
+            condition, text = parse_condition(alarm.when, layout), alarm.text or alarm.name
+            yield Alarm(alarm.name, condition, alarm.delay, text, alarm.severity, show)
 
 
 def _check_guard(checker: Checker, layout: Layout) -> Iterator[str]:

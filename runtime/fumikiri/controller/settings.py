@@ -101,6 +101,7 @@ class AlarmSettings(FileModel):
     when: str = Field(description="`X`, `not X`, or a comparison such as `Mode = Failure`")
     delay: Milliseconds = Field(default=0, alias="for", description="How long it must hold first")
     text: str = Field(default="", max_length=500, description="What the operator reads")
+    show: str | None = Field(default=None, description="A variable whose value follows the text")
     severity: Severity = Field(default=Severity.MEDIUM, description="How urgent it is")
 
 

@@ -1,6 +1,7 @@
 """The controller as a pure step: no socket, clock or file. `Controller.step` lists the phases."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -42,7 +43,10 @@ class StepResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Status:
-    """How a controller is doing. `broken` names each `always` that the last scan broke."""
+    """How a controller is doing.
+
+    `broken` names each `always` that the last scan broke. `alarms` holds each active one's message.
+    """
 
     scans: int
     logic_hash: str
@@ -51,7 +55,7 @@ class Status:
     broken: tuple[str, ...]
     forces: tuple[Force, ...]
     links: tuple[LinkStatus, ...]
-    alarms: tuple[str, ...]
+    alarms: Mapping[str, str]
     guarding: bool
 
 
@@ -119,13 +123,15 @@ class Controller:
     def write(self, name: str, value: Value, user: str) -> None:
         """Carry out an operator's write or command. Raises `RefusedError`."""
         slot, value = check_write(self.machine.layout, name, value)
+        detail = show_value(slot, value)
         if not slot.command:
+            detail += f" (was {show_value(slot, self.read(slot))})"
             self._image.put(slot, value)
         elif len(self._waiting_commands) >= MAX_WAITING_COMMANDS:
             raise RefusedError(f"{MAX_WAITING_COMMANDS} commands are already waiting for a scan")
         elif value:
             self._waiting_commands.append(slot.name)
-        self._log.add(EventKind.WRITTEN, slot.name, show_value(slot, value), user)
+        self._log.add(EventKind.WRITTEN, slot.name, detail, user)
 
     def force(self, name: str, value: Value, user: str, duration_ms: int) -> None:
         """Hold an input or an output at a value for a time. Raises `RefusedError`."""
@@ -224,7 +230,7 @@ class Controller:
             broken=self._broken,
             forces=self._forces.listed(self._now_ms),
             links=self._exchange.status(self._link_now_ms),
-            alarms=tuple(self._alarms.active),
+            alarms=self._alarms.messages(),
             guarding=self._guard is not None,
         )
 

@@ -79,10 +79,8 @@ def _of_scan(state: Running) -> Iterator[ActiveAlarm]:
     if status.broken:
         yield _alarm("Always", f"Broken: {'; '.join(status.broken)}")
     for defined in state.version.project.config.alarms:
-        if defined.name in status.alarms:
-            yield ActiveAlarm(
-                key=defined.name, message=defined.text, severity=defined.severity.level
-            )
+        if message := status.alarms.get(defined.name):
+            yield ActiveAlarm(key=defined.name, message=message, severity=defined.severity.level)
 
 
 def _of_invalid_inputs(invalid: Mapping[str, str]) -> Iterator[ActiveAlarm]:

@@ -21,7 +21,7 @@ def application_hash(config: ControllerConfig, io_map: IoMap) -> str:
         "logic": logic_hash(config.program),
         "params": config.params,
         "scan": config.scan_ms,
-        "alarms": [alarm.model_dump(mode="json") for alarm in settings.alarms],
+        "alarms": [alarm.model_dump(mode="json", exclude_none=True) for alarm in settings.alarms],
         "guard": sorted(config.guard),
         "io": wiring_of(io_map),
         "link": config.link,

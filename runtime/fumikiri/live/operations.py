@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from fumikiri.ladder.datatypes import Value
-from fumikiri.live import recovery
-from fumikiri.live.alarms import ALARM_CHANGES
 from fumikiri.live.changes import Changes
-from fumikiri.live.keeper import Keeper, Running
+from fumikiri.live.keeper import Keeper
 from fumikiri.live.past import Past
+from fumikiri.live.recovery import Recovery
 from fumikiri.live.scan.messages import Release, SetForce, Write
 from fumikiri.opcua.contract import Event, Reload, Sample, Span
 from fumikiri.record.recorder import Recorder
@@ -23,10 +22,12 @@ class Operations:
         self._changes = changes
         self._recorder = recorder
         self._past = past
+        self._recovery = Recovery(keeper, recorder)
 
     async def write(self, name: str, value: Value, user: str) -> None:
         """Return once a scan has seen the write."""
-        await self._keeper.ask(Write(name, value, user))
+        after = await self._keeper.ask(Write(name, value, user))
+        self._recovery.follow_write(name, value, user, after)
 
     async def force(self, name: str, value: Value, duration_ms: int, user: str) -> None:
         """Return once a scan has run under the force."""
@@ -38,7 +39,7 @@ class Operations:
 
     async def recover(self, confirm: bool, user: str) -> str:
         """Take one step of recovery."""
-        return await recovery.recover(self._keeper, user, confirm=confirm)
+        return await self._recovery.take_step(user, confirm=confirm)
 
     async def reload(
         self, apply: bool, expected_hash: str | None, user: str, anyway: bool = False
@@ -61,18 +62,10 @@ class Operations:
         return await self._past.events(span)
 
     def record(self, event: Event) -> None:
-        """Keep an event of the OPC UA server's."""
-        if self._recorder and not self._is_recorded_by_the_scan(event):
+        """Keep an event of the OPC UA server's, or of the console's."""
+        if self._recorder:
             self._recorder.log(event.kind, "", event.text, event.user, event.at)
 
     def watch_flow(self, watched: bool) -> None:
         """Start or stop working out power flow."""
         self._changes.flow_wanted = watched
-
-    def _is_recorded_by_the_scan(self, event: Event) -> bool:
-        """The scan itself logs the controller file's alarms, at the moment that they change."""
-        state = self._keeper.state
-        if not isinstance(state, Running) or event.kind not in ALARM_CHANGES:
-            return False
-        alarms = state.version.project.config.alarms
-        return any(event.text.startswith(f"{alarm.name}: ") for alarm in alarms)

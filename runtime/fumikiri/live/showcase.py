@@ -86,13 +86,13 @@ class Showcase:
         defined = state.version.project.config.alarms
         changes = self._witness.take_alarm_changes(until_ms=state.snapshot.now_ms)
         for wall_ms, of_one_scan in groupby(changes, key=itemgetter(0)):
-            for _, change in of_one_scan:
-                key = change.subject
+            by_key = {change.subject: change for _, change in of_one_scan}
+            for key, change in by_key.items():
                 if change.kind == EventKind.ALARM_RAISED:
                     self._alarms[key] = Alarm(key, change.detail, severity_of(key, defined))
                 else:
                     self._alarms.pop(key, None)
-            await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms))
+            await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms), by_key)
 
     async def _show_state(self, state: Running | Down) -> None:
         server = self._server

@@ -22,6 +22,9 @@ from fumikiri.opcua.shortage import is_shortage
 from fumikiri.opcua.users import ANONYMOUS, PasswordHash, Role, User, UserStore
 from fumikiri.opcua.x509 import Certificate, application_uri
 
+REPEAT_S = 12 * 3600
+"""How long one recorded login may stand for its repeats."""
+
 _log = structlog.get_logger()
 _LENGTH = struct.Struct("<I")
 _DECRYPTERS: dict[str, Callable[[object, bytes], bytes]] = {
@@ -64,6 +67,7 @@ class Gatekeeper:
         self._certificates = certificates
         self._record = record
         self._attempts = LoginAttempts()
+        self._recorded_logins: dict[tuple[str, str], float] = {}
         self._hashing = asyncio.Lock()
         self._neighbour_uris = {application_uri(certificates.name)}
 
@@ -86,11 +90,17 @@ class Gatekeeper:
         elif not certificate.is_in_date:
             raise ServiceError(StatusCodes.BadCertificateTimeInvalid)
 
-    async def log_in(self, caller: Caller, token: object, nonce: bytes) -> Caller:
-        """The caller as the user that its token proves, or as nobody for an anonymous token."""
+    async def log_in(
+        self, caller: Caller, token: object, nonce: bytes, *, is_repeat: bool = False
+    ) -> Caller:
+        """The caller as the user that its token proves, or as nobody for an anonymous token.
+
+        `is_repeat` is the client's word that it only goes on from an earlier login.
+        """
         if isinstance(token, ua.UserNameIdentityToken):
             password = self._password_in(token, nonce, encrypted=caller.certificate is not None)
             user = await self._check_password(caller.host, token.UserName or "", password)
+            self._record_login(caller.host, user, is_repeat)
             return replace(caller, user=user)
         is_empty = isinstance(token, ua.ExtensionObject) and token.TypeId.is_null()
         is_anonymous = is_empty or isinstance(token, ua.AnonymousIdentityToken)
@@ -144,8 +154,16 @@ class Gatekeeper:
             self._record(Event(datetime.now(UTC), "login_refused", f"from {host}", name))
             raise ServiceError(StatusCodes.BadUserAccessDenied)
         self._attempts.succeed(host, name)
-        self._record(Event(datetime.now(UTC), "login", f"{user.role} from {host}", user.name))
         return user
+
+    def _record_login(self, host: str, user: User, is_repeat: bool) -> None:
+        """A repeat goes unrecorded only if the login that it repeats is on record."""
+        text, now_s = f"{user.role} from {host}", time.monotonic()
+        logins = {key: s for key, s in self._recorded_logins.items() if s + REPEAT_S > now_s}
+        if not (is_repeat and (user.name, text) in logins):
+            logins[user.name, text] = now_s
+            self._record(Event(datetime.now(UTC), "login", text, user.name))
+        self._recorded_logins = logins
 
     def _user_with_password(self, name: str, password: str) -> User | None:
         user = self._readable_users().get(name.casefold())

@@ -1,7 +1,7 @@
 """Each alarm's life: raised, cleared and acknowledged, in either order."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -30,8 +30,13 @@ class AlarmList:
         """The alarm, if the event was of its present occurrence and not of an earlier one."""
         return self._states[key] if event_id in self._ids_since_raised.get(key, ()) else None
 
-    def update(self, active: Iterable[Alarm], now: datetime) -> list[Change]:
-        """Take the alarms that are active now, and return what that changed."""
+    def update(
+        self, active: Iterable[Alarm], now: datetime, anew: Collection[str] = ()
+    ) -> list[Change]:
+        """Take the alarms that are active now, and return what that changed.
+
+        Those whose keys are in `anew` begin now, even if they were active already.
+        """
         alarms = {alarm.key: alarm for alarm in active}
         changes = [
             self._keep(replace(state, active=False), "alarm_cleared", now)
@@ -40,7 +45,8 @@ class AlarmList:
         ]
         for alarm in alarms.values():
             state = self._states.get(alarm.key)
-            if state is None or not state.active or alarm.severity > state.severity:
+            goes_on = state is not None and state.active and alarm.key not in anew
+            if not (state and goes_on) or alarm.severity > state.severity:
                 changes.append(self._raise(alarm, now))
             elif (alarm.message, alarm.severity) != (state.message, state.severity):
                 reworded = replace(state, message=alarm.message, severity=alarm.severity)

@@ -1,7 +1,7 @@
 """A typed client for one controller, for the HMI and for scripts."""
 
 from collections.abc import AsyncGenerator, AsyncIterator, Sequence
-from contextlib import aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self, cast
@@ -20,20 +20,12 @@ from fumikiri.opcua.browsing import Tag, controller_name, find_tags
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Reload, Sample, Span
 from fumikiri.opcua.documents import AlarmsDocument, EventsDocument, ForcesDocument, LogicDocument
+from fumikiri.opcua.refusals import STATUS_REASONS
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import node_id, standard_id, status, typed_variant, variant, wire_time
 
-_REFUSALS = {
-    StatusCodes.BadNodeIdUnknown: "there is no such variable",
-    StatusCodes.BadNotWritable: "the variable is not writable",
-    StatusCodes.BadOutOfRange: "the value is out of range",
-    StatusCodes.BadInvalidState: "the controller cannot take that value now",
-    StatusCodes.BadEventIdUnknown: "the alarm has gone, or has been raised again since",
-    StatusCodes.BadConditionBranchAlreadyAcked: "the alarm has been acknowledged already",
-    StatusCodes.BadHistoryOperationUnsupported: "that is not a recorded variable",
-    StatusCodes.BadDataUnavailable: "the recording cannot be read",
-}
+_STATUS_BITS = 0xFFFF0000
 _EARLIEST = datetime.fromtimestamp(0, UTC)
 _INSTANT = timedelta(microseconds=1)
 
@@ -128,6 +120,11 @@ class ControllerClient:
         """Undo the last online change."""
         return Reload(*await self.command(names.ROLLBACK, anyway))
 
+    async def log_refusal(self, change: str, reason: str) -> None:
+        """Have the controller record a change of this user's that was refused before it came."""
+        with suppress(RefusedError):  # A controller of the first release has no such method.
+            await self._call_own(names.LOG_REFUSAL, change, reason)
+
     async def role(self) -> Role:
         """What this session may do now."""
         return Role(str((await self._call_own(names.WHO_AM_I))[1]))
@@ -158,7 +155,7 @@ class ControllerClient:
         return EventsDocument.model_validate_json(text).content
 
     async def history(self, name: str, span: Span) -> list[Sample]:
-        """The recorded changes of a variable. A sample that is not `good` has the value 0.
+        """The recorded changes of a variable. One that is not `good` is 0, or None in a gap.
 
         The value that it already had at the span's start counts as a change at that time.
         """
@@ -258,7 +255,9 @@ def parse_forces(reading: Reading) -> list[Force]:
 def _sample(received: ua.DataValue) -> Sample:
     reading = Reading.of(received)
     value = reading.value if isinstance(reading.value, int | float) else 0
-    return Sample(reading.at or _EARLIEST, value, reading.good)
+    code = received.StatusCode.value & _STATUS_BITS if received.StatusCode else StatusCodes.Good
+    is_gap = code == StatusCodes.BadNoCommunication
+    return Sample(reading.at or _EARLIEST, None if is_gap else value, reading.good)
 
 
 def _check(state: ua.StatusCode | None) -> None:
@@ -266,4 +265,4 @@ def _check(state: ua.StatusCode | None) -> None:
         return
     if state.value == StatusCodes.BadUserAccessDenied:
         raise NotAllowedError("that needs a login with a higher role")
-    raise RefusedError(_REFUSALS.get(state.value, f"the controller answered {state.name}"))
+    raise RefusedError(STATUS_REASONS.get(state.value, f"the controller answered {state.name}"))

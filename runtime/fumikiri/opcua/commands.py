@@ -1,15 +1,18 @@
 """All that a client may ask of a controller besides reading: writes, and each method."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import RecordedRefusalError, RefusedError, describe_change
 from fumikiri.controller.values import parse_value as parse_text
+from fumikiri.engine.slots import Slot
 from fumikiri.engine.values import parse_value
 from fumikiri.ladder.datatypes import EnumType
 from fumikiri.opcua import names
@@ -20,25 +23,38 @@ from fumikiri.opcua.documents import EventsDocument, LogicDocument
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.methods import ANY_TYPE, Arguments, Call, Method, failure
 from fumikiri.opcua.nodes import Nodes
+from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import built_in_type, given_time, standard_id
+from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
 
 _JSON = {"Json": ("String", "A versioned JSON document")}
 _ANYWAY = {"Anyway": ("Boolean", "Accept a change that would move an output or drop live state")}
 _HASH = {"LogicHash": ("String", "The hash of the logic concerned")}
+_CONDITION_METHODS = {
+    ACKNOWLEDGE: "Acknowledge",
+    ADD_COMMENT: "AddComment",
+    ENABLE: "Enable",
+    DISABLE: "Disable",
+}
 
 
 class Commands:
     """Checks each request, and passes it to the controller with the name of who made it."""
 
     def __init__(
-        self, nodes: Nodes, tags: Tags, conditions: Conditions, controller: RunningController
+        self,
+        nodes: Nodes,
+        tags: Tags,
+        conditions: Conditions,
+        controller: RunningController,
+        refusals: RefusalLog,
     ) -> None:
         self.logic = Logic("", "", {})
         self._tags = tags
         self._conditions = conditions
         self._controller = controller
+        self._refusals = refusals
         self._owners = {nodes.id_of(""), nodes.id_of(names.SYSTEM)}
         self._nodes = nodes
         self._own: set[ua.NodeId] = set()
@@ -58,36 +74,38 @@ class Commands:
         return node in self._methods and caller.role.includes(self._methods[node].role)
 
     async def call(self, call: Call, request: ua.CallMethodRequest) -> ua.CallMethodResult:
-        """Call one method."""
+        """Call one method. A refusal goes on record if the method would have changed something."""
         is_misplaced = request.MethodId in self._own and request.ObjectId not in self._owners
         if is_misplaced or request.MethodId not in self._methods:
             return failure(StatusCodes.BadMethodInvalid)
-        return await self._methods[request.MethodId].call(call, request.InputArguments or [])
+        method, given = self._methods[request.MethodId], request.InputArguments or []
+        if method.role is Role.VIEWER:
+            return await method.call(call, given)
+        record = partial(self._refusals.add, call.caller.name, _described(request, method))
+        result = await method.call(replace(call, record_refusal=record), given)
+        if result.StatusCode.is_bad():
+            record(_reason(result.StatusCode.value, method.role))
+        return result
 
     async def write(self, caller: Caller, request: ua.WriteValue) -> int:
         """Pass one write to the scan, and return the status code. The node itself is not touched.
 
         Timestamps on the value are ignored: many clients send them unasked.
         """
-        if not caller.role.includes(Role.OPERATOR):
-            return StatusCodes.BadUserAccessDenied
-        slot = (
-            self._tags.slot_of(request.NodeId) if request.AttributeId == Attribute.Value else None
-        )
-        if slot is None or not (slot.writable or slot.command):
-            return StatusCodes.BadNotWritable
-        content, state = request.Value.Value, request.Value.StatusCode
-        if request.IndexRange or (state is not None and not state.is_good()):
-            return StatusCodes.BadWriteNotSupported
-        if not content or content.is_array or content.VariantType.name != built_in_type(slot.type):
-            return StatusCodes.BadTypeMismatch
-        if isinstance(slot.type, EnumType) and not 0 <= content.Value < len(slot.type.members):
-            return StatusCodes.BadOutOfRange
-        try:
-            await self._controller.write(slot.name, content.Value, caller.name)
-        except RefusedError:
-            return StatusCodes.BadInvalidState
-        return StatusCodes.Good
+        is_value = request.AttributeId == Attribute.Value
+        slot = self._tags.slot_of(request.NodeId) if is_value else None
+        value = request.Value.Value.Value if request.Value.Value else 0
+        code, reason = _check_write(caller, slot, request), ""
+        if slot and code == StatusCodes.Good:
+            try:
+                await self._controller.write(slot.name, value, caller.name)
+            except RefusedError as refusal:
+                code, reason = StatusCodes.BadInvalidState, str(refusal)
+        if code != StatusCodes.Good:
+            name = slot.name if slot else request.NodeId.Identifier
+            change = describe_change("Write", [("Name", name), ("Value", value)])
+            self._refusals.add(caller.name, change, reason or _reason(code, Role.OPERATOR))
+        return code
 
     def _changing_methods(self) -> dict[str, Method]:
         force = {
@@ -122,7 +140,11 @@ class Commands:
             "NewestFirst": ("Boolean", "Whether to count back from the end"),
         }
         who = {"User": ("String", "The user's name"), "Role": ("String", "The user's role")}
+        refusal = {"Change": ("String", "What was asked"), "Reason": ("String", "Why it was not")}
         return {
+            names.LOG_REFUSAL: Method(
+                self._log_refusal, Role.VIEWER, "Record a change that a client refused", refusal
+            ),
             names.READ_EVENTS: refusable(self._events, Role.VIEWER, "Read the log", span, _JSON),
             names.READ_LOGIC: Method(self._logic, Role.VIEWER, "Read the running logic", {}, _JSON),
             names.WHO_AM_I: Method(_who_am_i, Role.VIEWER, "Name the session's user", {}, who),
@@ -185,6 +207,12 @@ class Commands:
         events = list(await self._controller.events(span))
         return ["", EventsDocument(content=events).model_dump_json()]
 
+    async def _log_refusal(self, call: Call, change: str, reason: str) -> int:
+        if call.caller.user is None:
+            return StatusCodes.BadUserAccessDenied
+        self._refusals.add(call.caller.name, change, reason)
+        return StatusCodes.Good
+
     async def _logic(self, _: Call) -> list[str]:
         return [LogicDocument(content=self.logic).model_dump_json()]
 
@@ -210,6 +238,36 @@ class Commands:
         return await call.subscriptions.refresh(retained, subscription, item, call.pace)
 
 
+def _check_write(caller: Caller, slot: Slot | None, request: ua.WriteValue) -> int:
+    if not caller.role.includes(Role.OPERATOR):
+        return StatusCodes.BadUserAccessDenied
+    if slot is None or not (slot.writable or slot.command):
+        return StatusCodes.BadNotWritable
+    content, state = request.Value.Value, request.Value.StatusCode
+    if request.IndexRange or (state is not None and not state.is_good()):
+        return StatusCodes.BadWriteNotSupported
+    if not content or content.is_array or content.VariantType.name != built_in_type(slot.type):
+        return StatusCodes.BadTypeMismatch
+    if isinstance(slot.type, EnumType) and not 0 <= content.Value < len(slot.type.members):
+        return StatusCodes.BadOutOfRange
+    return StatusCodes.Good
+
+
+def _described(request: ua.CallMethodRequest, method: Method) -> str:
+    values = (argument.Value for argument in request.InputArguments or ())
+    arguments = list(zip(method.inputs, values, strict=False))
+    if name := _CONDITION_METHODS.get(request.MethodId):
+        alarm = str(request.ObjectId.Identifier).rpartition("#")[2]
+        return describe_change(name, [("Alarm", alarm)])
+    return describe_change(names.split_path(str(request.MethodId.Identifier))[1], arguments)
+
+
+def _reason(code: int, needed: Role) -> str:
+    if code == StatusCodes.BadUserAccessDenied:
+        return f"that needs the role {needed}"
+    return STATUS_REASONS.get(code) or status(code).name
+
+
 async def _who_am_i(call: Call) -> list[str]:
     return [call.caller.name, call.caller.role.value]
 
@@ -228,6 +286,8 @@ def refusable(
         try:
             return [True, *await run(call, *arguments)]
         except RefusedError as refusal:
+            if not isinstance(refusal, RecordedRefusalError):
+                call.record_refusal(str(refusal))
             return [False, str(refusal), *[""] * len(more)]
 
     outputs = {

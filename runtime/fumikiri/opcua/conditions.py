@@ -1,6 +1,6 @@
 """Alarms as the standard's conditions: their events, their nodes, and what operators do to them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -55,9 +55,14 @@ class Conditions:
         self._nodes.define(names.ALARMS, folder("Every alarm that has been raised since the start"))
         self._show_list()
 
-    def update(self, active: Iterable[Alarm], at: datetime | None = None) -> None:
-        """Take the alarms that are active now, or were at a time."""
-        self._announce(self._alarms.update(active, at or datetime.now(UTC)))
+    def update(
+        self, active: Iterable[Alarm], at: datetime | None = None, recorded: Collection[str] = ()
+    ) -> None:
+        """Take the alarms that are active now, or were at a time.
+
+        `recorded` has the keys of those that the recording already shows as changing at that time.
+        """
+        self._announce(self._alarms.update(active, at or datetime.now(UTC), recorded), recorded)
 
     def last_severity(self, key: str) -> int:
         """That which an alarm last had. It is medium for one not raised since the start."""
@@ -90,12 +95,13 @@ class Conditions:
     def _why_not_found(self, node: ua.NodeId) -> int:
         return StatusCodes.BadEventIdUnknown if node in self else StatusCodes.BadNodeIdInvalid
 
-    def _announce(self, changes: list[Change]) -> None:
+    def _announce(self, changes: list[Change], recorded: Collection[str] = ()) -> None:
         for state, event in changes:
             notification = condition_event(state, self._remember(state, event), self._nodes)
             self._show_nodes(state, notification)
             self._broadcast(notification)
-            self._record(event)
+            if state.key not in recorded:
+                self._record(event)
         if changes:
             self._show_list()
 

@@ -259,7 +259,8 @@ class Processor(ServiceRouter):
         caller = self._far_end()
         await self._gatekeeper.check_channel(caller)
         token = params.UserIdentityToken
-        caller = await self._gatekeeper.log_in(caller, token, session.nonce)
+        is_repeat = self._application.ApplicationName.Text == names.REPEATING_CLIENT
+        caller = await self._gatekeeper.log_in(caller, token, session.nonce, is_repeat=is_repeat)
         self._take_a_place(caller)
         session.admit(caller)
 

@@ -33,6 +33,7 @@ class Call:
     pace: Pace
     previewed: dict[str, str]
     """The application hash that this session was last shown, by its logic's hash."""
+    record_refusal: Callable[[str], None] = lambda _reason: None
 
 
 @dataclass(frozen=True)

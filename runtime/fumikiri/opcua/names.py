@@ -2,6 +2,8 @@
 
 NAMESPACE = "urn:fumikiri"
 NAMESPACE_INDEX = 2
+REPEATING_CLIENT = "Fumikiri, logging in again"
+"""The application name of a client that logs in afresh for each of its user's changes."""
 
 SYSTEM = "_System"
 ACTIVE_ALARMS = f"{SYSTEM}.ActiveAlarms"
@@ -20,6 +22,7 @@ RELOAD = "Reload"
 ROLLBACK = "Rollback"
 READ_LOGIC = "ReadLogic"
 READ_EVENTS = "ReadEvents"
+LOG_REFUSAL = "LogRefusal"
 WHO_AM_I = "WhoAmI"
 
 

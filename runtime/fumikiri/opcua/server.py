@@ -30,6 +30,7 @@ from fumikiri.opcua.history import History
 from fumikiri.opcua.listening import cannot_listen
 from fumikiri.opcua.methods import Method
 from fumikiri.opcua.nodes import Nodes, folder
+from fumikiri.opcua.refusals import RefusalLog
 from fumikiri.opcua.session import Services
 from fumikiri.opcua.space import Space
 from fumikiri.opcua.stack import Stack
@@ -62,6 +63,7 @@ class OpcUaServer:
         self._controller = controller
         users = UserStore(state_dir)
         self._gatekeeper = Gatekeeper(settings, users, self.certificates, controller.record)
+        self._refusals = RefusalLog(controller.record)
         self._stack = Stack(name, settings, self._gatekeeper)
         self._feed = Feed()
         self._nodes = Nodes(self._stack.core.aspace, name, self._feed)
@@ -99,6 +101,7 @@ class OpcUaServer:
     async def stop(self) -> None:
         """Drop every client, and free the port."""
         await end_tasks(self._chores)
+        self._refusals.close_window()
         await self._stack.stop()
         gc.unfreeze()
 
@@ -154,11 +157,16 @@ class OpcUaServer:
         self._nodes.show(names.FORCE_COUNT, len(forces), "Int64", "How many forces are set")
         self._nodes.show(names.FORCE_LIST, text, "String", "The forces that are set, as JSON")
 
-    async def publish_alarms(self, active: Iterable[Alarm], at: datetime | None = None) -> None:
-        """Give every alarm that is active now, or was at a time; those left out have cleared."""
+    async def publish_alarms(
+        self, active: Iterable[Alarm], at: datetime | None = None, recorded: Collection[str] = ()
+    ) -> None:
+        """Give every alarm that is active now, or was at a time; those left out have cleared.
+
+        `recorded` has the keys of those that the scan has recorded as raised or cleared then.
+        """
         self._given_alarms = list(active)
         by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
-        self._conditions.update(list(by_key.values()), at)
+        self._conditions.update(list(by_key.values()), at, recorded)
 
     async def publish_flow(self, flow: bytes) -> None:
         """Show the power flow of the latest scan."""
@@ -186,7 +194,7 @@ class OpcUaServer:
         self._stack.core.services = Services(
             space,
             self._feed,
-            Commands(nodes, self._tags, self._conditions, self._controller),
+            Commands(nodes, self._tags, self._conditions, self._controller, self._refusals),
             History(space, nodes, self._tags, self._controller, self._recorded_severity),
         )
         self._conditions.start()
@@ -220,6 +228,7 @@ class OpcUaServer:
         """Make changes to the users and certificates on disk count for open sessions too."""
         while True:
             await asyncio.sleep(REVIEW_INTERVAL_S)
+            self._refusals.review()
             try:
                 await self._review_sessions()
                 await self._review_certificates()

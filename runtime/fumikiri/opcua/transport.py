@@ -57,12 +57,17 @@ class LoginRefusedError(ConnectionFailedError):
     """A controller answered, and did not accept the login."""
 
 
+class TooManyLoginsError(LoginRefusedError):
+    """A controller did not even look at the login, which may well be right."""
+
+
 @dataclass(frozen=True)
 class Login:
-    """A user's name and password."""
+    """A user's name and password. A controller does not record a repeat of a recent login."""
 
     user: str
     password: str = field(repr=False)
+    is_repeat: bool = False
 
 
 def silence_asyncua() -> None:
@@ -77,7 +82,9 @@ def explained(address: Address) -> Iterator[None]:
         yield
     except UaStatusCodeError as error:
         if error.code in _LOGIN_REFUSALS:
-            raise LoginRefusedError(f"{address}: {_LOGIN_REFUSALS[error.code]}") from error
+            is_busy = error.code == StatusCodes.BadServerTooBusy
+            refusal = TooManyLoginsError if is_busy else LoginRefusedError
+            raise refusal(f"{address}: {_LOGIN_REFUSALS[error.code]}") from error
         cause = _OTHER_REFUSALS.get(error.code, f"it answered {type(error).__name__}")
         raise ConnectionFailedError(f"{address}: {cause}") from error
     except (OSError, UaError, InputError) as error:
@@ -108,7 +115,8 @@ async def open_session(
     silence_asyncua()
     # asyncua's watchdog gives up on a merely busy server; `watch` judges by silence instead.
     client = Client(f"opc.tcp://{address}", REQUEST_TIMEOUT_S, watchdog_intervall=10)
-    client.name = client.description = "Fumikiri"
+    client.description = "Fumikiri"
+    client.name = names.REPEATING_CLIENT if login and login.is_repeat else client.description
     client.product_uri = names.NAMESPACE
     if neighbour:
         client.application_uri = application_uri(neighbour)

@@ -4,10 +4,16 @@ import asyncio
 import os
 import socket
 from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import assert_never
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import (
+    CHANGE_REFUSED,
+    RecordedRefusalError,
+    RefusedError,
+    describe_change,
+)
 from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.live.callers import answering
 from fumikiri.live.console import protocol
@@ -16,6 +22,7 @@ from fumikiri.live.keeper import Keeper
 from fumikiri.live.operations import Operations
 from fumikiri.live.parts import Working
 from fumikiri.live.survey import Survey
+from fumikiri.opcua.contract import Event
 from fumikiri.railway.line import Direction
 from fumikiri.railway.planning import tags
 
@@ -60,11 +67,20 @@ class ConsoleServer:
                 raise
 
     async def _answer(self, line: bytes) -> bytes:
+        request = None
         try:
-            answer = await self._carry_out(_parse_request(line))
+            answer = await self._carry_out(request := _parse_request(line))
         except RefusedError as refusal:
+            if request and not isinstance(refusal, RecordedRefusalError):
+                self._record_refusal(request, str(refusal))
             answer = Answer(refused=True, text=str(refusal), overview=self._survey.overview())
         return answer.model_dump_json().encode() + b"\n"
+
+    def _record_refusal(self, request: protocol.Request, reason: str) -> None:
+        if not isinstance(command := request.command, protocol.Look):
+            arguments = command.model_dump(exclude={"do"}).items()
+            text = f"{describe_change(type(command).__name__, arguments)}: {reason}"
+            self._operations.record(Event(datetime.now(UTC), CHANGE_REFUSED, text, request.user))
 
     async def _carry_out(self, request: protocol.Request) -> Answer:
         operations, user = self._operations, request.user

@@ -7,6 +7,7 @@ from fumikiri.files.quantities import format_duration
 from fumikiri.files.tables import format_table
 from fumikiri.ladder.model import Section, Unit
 from fumikiri.railway.planning import tags
+from fumikiri.railway.planning.alarms import planned_alarms
 from fumikiri.railway.planning.names import IO_MAP_SUFFIX
 from fumikiri.railway.planning.plans import CrossingPlan, LinePlan
 from fumikiri.railway.planning.shadow import RELAYS
@@ -22,15 +23,6 @@ _DETECTORS = {
     Contact.LATER_START_OCCUPIED: ("later start", Contact.LATER_START_HEALTHY),
     Contact.END_OCCUPIED: ("end", Contact.END_HEALTHY),
 }
-_ALARMS = (
-    ("Failure", f"{tags.MODE} = Failure", "critical", "The crossing warns without stopping"),
-    ("Fallback", f"{tags.MODE} = Fallback", "high", "The crossing works on its neighbours' counts"),
-    ("DetectorFault", "DetectorFault", "high", "A train detector needs a maintainer"),
-    ("LampFault", "LampFault", "critical", "The lamps did not light"),
-    ("GateFault", "GateFault", "critical", "The gates did not fall, or did not rise"),
-    ("Obstacle", "Obstacle", "critical", "Something is on the road during a warning"),
-    ("LongWarning", tags.LONG_WARNING, "high", "Road users may stop believing this long warning"),
-)
 
 
 @dataclass(frozen=True)
@@ -70,9 +62,7 @@ def controller_file(
         "state": f"var/{name}",
         **link,
         "reload": {"guard": guarded_outputs(plan)},
-        "alarms": [
-            dict(zip(("name", "when", "severity", "text"), a, strict=True)) for a in _ALARMS
-        ],
+        "alarms": planned_alarms(plan),
     }
 
 
