@@ -8,6 +8,7 @@ const GIVE_UP_AFTER_MS = 6000;
 const RETRY_MS = 700;
 
 const subscriptions = new Map();
+const lastPictures = new Map();
 const listeners = [];
 let socket = null;
 let lastId = 0;
@@ -20,12 +21,24 @@ export const connection = { fresh: false, heardAt: null };
 /** Called with "opened", "closed", "fresh" or "stale". */
 export const onConnection = (listener) => listeners.push(listener);
 
-/** Hear a topic until the returned function is called. */
+/**
+ * Hear a topic until the returned function is called. While the server is lost, a subscription
+ * that replaces an equal one hears all that that one had heard.
+ */
 export function subscribe(topic, params, onData, onError = reportError) {
   const id = ++lastId;
-  subscriptions.set(id, { request: { id, topic, params }, onData, onError });
-  send({ id, topic, params });
-  return () => subscriptions.delete(id) && send({ id });
+  const key = JSON.stringify([topic, params]);
+  const subscription = { request: { id, topic, params }, onData, onError };
+  subscriptions.set(id, subscription);
+  send(subscription.request);
+  if (lastPictures.has(key)) {
+    queueMicrotask(() => subscriptions.has(id) && deliver(subscription, lastPictures.get(key)));
+  }
+  return () => {
+    if (!subscriptions.delete(id)) return;
+    if (!connection.fresh && subscription.picture) lastPictures.set(key, subscription.picture);
+    send({ id });
+  };
 }
 
 export function connect() {
@@ -47,10 +60,16 @@ function hear({ id, data, error }) {
   connection.heardAt = new Date();
   const subscription = subscriptions.get(id);
   if (error) subscription?.onError(new ApiError(0, error));
-  else subscription?.onData(data);
+  else if (subscription) deliver(subscription, data);
   // After a reconnection, a heartbeat alone does not make the old values fresh.
   if (id !== undefined) socket.hasDelivered = true;
   setFresh(socket.hasDelivered === true);
+}
+
+/** A message that is an object holds only what has changed. */
+function deliver(subscription, data) {
+  if (data?.constructor === Object) Object.assign((subscription.picture ??= {}), data);
+  subscription.onData(data);
 }
 
 function retry() {
@@ -69,6 +88,7 @@ function send(message) {
 function setFresh(fresh) {
   if (fresh === connection.fresh) return;
   connection.fresh = fresh;
+  if (fresh) lastPictures.clear();
   tell(fresh ? "fresh" : "stale");
 }
 

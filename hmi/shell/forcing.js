@@ -17,7 +17,7 @@ export const choicesOf = (tag) => (tag?.type === "BOOL" ? ["TRUE", "FALSE"] : (t
 
 /** Ask which value to hold a variable at, and for how long. */
 export async function askToForce(controller, name = "") {
-  const tags = (await get(pathOf(controller, "tags"))).filter((tag) => tag.name[0] !== "_");
+  const tags = (await get(pathOf(controller, "tags"))).filter((tag) => tag.forceable);
   const names = h("datalist", { id: "force-names" });
   names.append(...tags.slice(0, MOST_SUGGESTIONS).map((tag) => h("option", { value: tag.name })));
   const variable = h("input", { required: true, class: "mono", list: names.id, value: name });
@@ -27,7 +27,10 @@ export async function askToForce(controller, name = "") {
   );
   let value = h("input");
   const offerValues = () => {
-    const control = valueControl(tags.find((tag) => tag.name === variable.value.trim()));
+    const typed = variable.value.trim().toLowerCase();
+    const tag = tags.find(({ name }) => name.toLowerCase() === typed);
+    variable.setCustomValidity(tag ? "" : t("force.pins_only"));
+    const control = valueControl(tag);
     value.replaceWith(control);
     value = control;
   };

@@ -24,6 +24,10 @@ export function addStrings(byLanguage) {
   }
 }
 
+/** Each key that begins with `prefix`, with its text. */
+export const textsUnder = (prefix) =>
+  [...new Map([...strings.en, ...strings[current]])].filter(([key]) => key.startsWith(prefix));
+
 /** The text for a key with each `{name}` filled in, or `fallback` if no language has it. */
 export function t(key, params = {}, fallback = key) {
   const text = strings[current].get(key) ?? strings.en.get(key);

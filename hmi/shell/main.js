@@ -1,19 +1,44 @@
 // Starts the page: logs in if need be, loads the parts, connects, and follows the address.
 
 import builtIn from "../views/part.js";
-import { connect, onConnection } from "./connection.js";
+import { connect, connection, onConnection } from "./connection.js";
 import { fill, h } from "./dom.js";
 import { mountHeader } from "./header.js";
 import { request } from "./http.js";
 import { addStrings, onLanguage, t } from "./i18n.js";
 import { addViews, route, showRoute, viewsOf } from "./router.js";
-import { askToLogIn, onSession, redeemTicket, refreshSession } from "./session.js";
-import { followSite, onSite, site } from "./store.js";
+import { askToLogIn, onSession, redeemTicket, refreshSession, ROLES, session } from "./session.js";
+import { followSite, isLive, onSite, site } from "./store.js";
 import { toast } from "./widgets.js";
 
 const main = document.querySelector("main");
 const updateHeader = mountHeader(document.querySelector("header"), main);
-const show = () => showRoute(main, updateHeader);
+let isInOldLanguage = false;
+let askedForRoleAt = null;
+
+function show() {
+  isInOldLanguage = false;
+  showRoute(main, updateHeader);
+  checkRole();
+}
+
+const isStale = () =>
+  !connection.fresh || (route.controller && !isLive(site.controllers.get(route.controller)));
+
+/** A view that could not be drawn again without its data stays as it is until that is back. */
+function showInNewLanguage() {
+  isInOldLanguage = true;
+  if (route.view.keepsPicture || !isStale()) show();
+}
+
+/** A role may have changed since the login, or its controller may not have answered then. */
+function checkRole() {
+  const { controller } = route;
+  if (!session.user || !controller || isStale()) return void (askedForRoleAt = null);
+  if (controller === askedForRoleAt) return;
+  askedForRoleAt = controller;
+  if (session.roles[controller] !== ROLES.at(-1)) refreshSession(controller).catch(() => {});
+}
 
 function addPart({ strings = {}, views = [] }) {
   addStrings(strings);
@@ -25,7 +50,9 @@ async function useTicket() {
   const [, ticket] = location.hash.match(/^#\/login\/(.+)/) ?? [];
   if (!ticket) return;
   history.replaceState(null, "", "#/");
-  await redeemTicket(ticket).catch((error) => toast(error.message, "alarm"));
+  await redeemTicket(ticket).catch(({ code, message }) =>
+    toast(code === "ticket_used" ? message : t("login.link_kept", { cause: message }), "alarm"),
+  );
 }
 
 async function describeSite() {
@@ -75,12 +102,14 @@ onSite(updateHeader);
 const loggingIn = useTicket();
 const described = await request("/api/site").catch(() => loggingIn.then(describeSite));
 Object.assign(site, { line: described.line, topics: described.topics });
-loggingIn.then(() => onConnection(checkSession)).then(refreshSession);
+loggingIn.then(() => onConnection(checkSession)).then(() => refreshSession());
 connect();
 const loading = described.scripts.map((script) => import(`../${script}`));
 const [parts] = await Promise.all([Promise.all(loading), followSite()]);
 for (const part of parts) addPart(part.default);
-onLanguage(show);
+onLanguage(showInNewLanguage);
+onSession(checkRole);
+onSite(() => (isInOldLanguage && !isStale() ? show() : checkRole()));
 addEventListener("hashchange", () => (useTicket(), show()));
 showAgainIfViewsChange();
 show();

@@ -33,7 +33,9 @@ export function whyBarred(role, controller) {
   return t("login.needs_role", { user, held: t(`role.${held}`), needed: t(`role.${role}`) });
 }
 
-export const refreshSession = async () => adopt(await request(PATH));
+/** With a controller's id, the server first asks that controller for the user's present role. */
+export const refreshSession = async (controller) =>
+  adopt(await request(controller ? `${PATH}?${new URLSearchParams({ controller })}` : PATH));
 export const redeemTicket = (ticket) => (redeeming = request(PATH, { ticket }).then(adopt));
 /** The page is usable before a one-time link has logged in, so a change must wait for that. */
 export const ticketSettled = async () => redeeming?.catch(() => {});
@@ -66,6 +68,6 @@ function loginDialog() {
 }
 
 function adopt(described) {
-  Object.assign(session, described);
+  Object.assign(session, { strangers: [] }, described);
   for (const listener of listeners) listener();
 }

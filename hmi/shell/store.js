@@ -22,6 +22,8 @@ export function followSite() {
   onConnection(tell);
   return new Promise((resolve) => {
     subscribe("summaries", {}, (summaries) => {
+      // Only a message that has every controller tells their order.
+      if (summaries.length === site.controllers.size) site.controllers.clear();
       for (const summary of summaries) site.controllers.set(summary.id, summary);
       tell();
       resolve();

@@ -1,12 +1,18 @@
 // The alarms of every controller that are active, or have cleared unacknowledged.
 
 import { pathOf, post } from "../shell/api.js";
+import { connection } from "../shell/connection.js";
 import { h, redrawing } from "../shell/dom.js";
 import { formatTime } from "../shell/format.js";
-import { language, t } from "../shell/i18n.js";
+import { t } from "../shell/i18n.js";
+import { onPermission } from "../shell/permission.js";
 import { href } from "../shell/router.js";
-import { isLive, onSite, site } from "../shell/store.js";
+import { matches } from "../shell/search.js";
+import { whyBarred } from "../shell/session.js";
+import { isLive, site } from "../shell/store.js";
 import { badge, button, dialog, field, select, table, toast } from "../shell/widgets.js";
+import { controllerChoice, keepInAddress } from "./filters.js";
+import { alarmWording, withOriginal } from "./wording.js";
 
 // Each with the least of OPC UA's severities that it covers, and its tone.
 const SEVERITIES = [
@@ -22,25 +28,19 @@ const STATES = {
 };
 
 export function mount(page) {
-  const oninput = () => update();
-  const controller = controllerChoice({ oninput });
-  const state = select(
-    Object.keys(STATES).map((each) => [each, t(`alarms.show.${each}`)]),
-    { oninput },
-  );
+  const controller = controllerChoice();
+  const state = select(Object.keys(STATES).map((each) => [each, t(`alarms.show.${each}`)]));
   const severity = select(
     SEVERITIES.toReversed().map(([name, least]) => [least, t(`alarms.from.${name}`)]),
-    { oninput },
   );
-  const words = h("input", { type: "search", oninput });
+  const words = h("input", { type: "search" });
+  keepInAddress(page, { controller, state, severity, find: words }, update);
   const isWanted = (alarm) =>
     ["", alarm.id].includes(controller.value) &&
     STATES[state.value](alarm) &&
     alarm.severity >= Number(severity.value) &&
-    `${alarm.key} ${alarm.message} ${wording(alarm)}`
-      .toLowerCase()
-      .includes(words.value.trim().toLowerCase());
-  const waiting = () => everyAlarm().filter(isWanted).filter(STATES.waiting);
+    matches(words.value, alarm.key, alarm.message, ...Object.values(textsOf(alarm)));
+  const waiting = () => everyAlarm().filter((alarm) => alarm.mayAcknowledge && isWanted(alarm));
   const acknowledgeAll = button(t("alarms.acknowledge_all"), () => askToAcknowledge(waiting()), {
     class: "push",
   });
@@ -65,19 +65,19 @@ export function mount(page) {
     redraw({ alarms: all.filter(isWanted), empty });
     acknowledgeAll.disabled = !waiting().length;
   }
-  onSite(update, page.signal);
+  onPermission(update, page.signal);
 }
 
-export function controllerChoice(attributes) {
-  const each = [...site.controllers.values()].map(({ id, name }) => [id, name]);
-  return select([["", t("shell.every_controller")], ...each], attributes);
-}
-
-/** Most urgent first, and among equals the newest. */
+/** Most urgent first, and among equals the newest. The HMI's own alarms have no `eventId`. */
 const everyAlarm = () =>
   [...site.controllers.values()]
     .flatMap(({ id, name, alarms, online }) =>
-      alarms.map((alarm) => ({ ...alarm, id, name, online })),
+      alarms.map((alarm) => {
+        const isKnown = connection.fresh && (online || !alarm.eventId);
+        const isWaiting = isKnown && Boolean(alarm.eventId) && !alarm.acknowledgedBy;
+        const barred = isWaiting ? whyBarred("operator", id) : "";
+        return { ...alarm, id, name, isKnown, barred, mayAcknowledge: isWaiting && !barred };
+      }),
     )
     .sort(
       (a, b) =>
@@ -86,10 +86,20 @@ const everyAlarm = () =>
         new Date(b.raisedAt) - new Date(a.raisedAt),
     );
 
-/** Controllers speak English. Other languages word the alarms that they know by key. */
-function wording({ key, message }) {
-  const [kind, name] = key.split(/\.(.*)/s);
-  return language() === "en" ? message : t(`alarm.${kind}`, { name }, message);
+const severityOf = (alarm) => SEVERITIES.find(([, least]) => alarm.severity >= least);
+
+/** What each cell of an alarm's row says. */
+function textsOf(alarm) {
+  const { name, active, isKnown, acknowledgedBy: user, comment, eventId } = alarm;
+  return {
+    severity: t(`severity.${severityOf(alarm)[0]}`),
+    raised: formatTime(alarm.raisedAt),
+    name,
+    wording: alarmWording(alarm),
+    state: t(isKnown ? (active ? "alarms.active" : "alarms.cleared") : "state.unknown"),
+    acknowledged: user ? t("alarms.by", { user }) : t(eventId ? "alarms.waiting" : "alarms.own"),
+    comment,
+  };
 }
 
 function drawAlarms({ alarms, empty }) {
@@ -109,30 +119,19 @@ function drawAlarms({ alarms, empty }) {
 }
 
 function alarmRow(alarm) {
-  const { id, name, key, message, active, online, acknowledgedBy: user, comment } = alarm;
-  const [severity, , tone] = SEVERITIES.find(([, least]) => alarm.severity >= least);
-  const acknowledgement = user
-    ? [t("alarms.by", { user }), comment && h("small", comment)]
-    : button(t("alarms.acknowledge"), () => acknowledge([alarm]), { "data-key": `${id} ${key}` });
+  const { id, key, message, active, isKnown, barred, acknowledgedBy } = alarm;
+  const { severity, raised, name, wording, state, acknowledged, comment } = textsOf(alarm);
+  const acknowledgement = alarm.mayAcknowledge
+    ? button(t("alarms.acknowledge"), () => acknowledge([alarm]), { "data-key": `${id} ${key}` })
+    : [acknowledged, (comment || barred) && h("small", comment || barred)];
   return h(
     "tr",
-    { class: user ? "" : "waiting" },
-    h("td", { class: "fit" }, badge(t(`severity.${severity}`), active ? tone : "normal")),
-    h("td", { class: "fit" }, formatTime(alarm.raisedAt)),
+    { class: acknowledgedBy ? "" : "waiting" },
+    h("td", { class: "fit" }, badge(severity, active ? severityOf(alarm)[2] : "normal")),
+    h("td", { class: "fit" }, raised),
     h("td", h("a", { href: href(null, id) }, name)),
-    h(
-      "td",
-      { class: "message wrap" },
-      wording(alarm),
-      wording(alarm) !== message && h("small", { lang: "en" }, message),
-    ),
-    h(
-      "td",
-      { class: "fit" },
-      online
-        ? t(active ? "alarms.active" : "alarms.cleared")
-        : badge(t("state.unknown"), "unknown"),
-    ),
+    h("td", { class: "message wrap" }, withOriginal(wording, message)),
+    h("td", { class: "fit" }, isKnown ? state : badge(state, "unknown")),
     h("td", { class: "acknowledgement" }, acknowledgement),
   );
 }

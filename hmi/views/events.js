@@ -4,36 +4,40 @@ import { get } from "../shell/api.js";
 import { h, redrawing } from "../shell/dom.js";
 import { formatTime } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
+import { href, viewsOf } from "../shell/router.js";
+import { site } from "../shell/store.js";
 import { badge, field, icon, select, table } from "../shell/widgets.js";
-import { controllerChoice } from "./alarms.js";
+import { controllerChoice, keepInAddress } from "./filters.js";
 import { exportButton, periodFields } from "./period.js";
+import { eventName, eventWording, glossaryFor, withOriginal } from "./wording.js";
 
 const PATH = "/api/events";
-const KINDS = ["", "alarms", "changes", "links", "logins"];
-const TROUBLE = /_(raised|lost|down|broken|fault|refused|unconfirmed)$/;
+const KINDS = ["", "alarms", "changes", "refusals", "links", "outages", "logins"];
+const TROUBLE = /(^outage|_(raised|lost|down|broken|fault|refused|unconfirmed|gap))$/;
 const REFRESH_MS = 5000;
 const TYPING_PAUSE_MS = 300;
+const MOST_MISSING_NAMED = 3;
+
+/** The latest answer and its filters, which stay on the page while the server is lost. */
+let last = {};
 
 export function mount(page) {
-  const onchange = () => loadAfter(0);
-  const controller = controllerChoice({ onchange });
-  const kind = select(
-    KINDS.map((each) => [each, t(`events.${each || "all"}`)]),
-    { onchange },
-  );
-  const text = h("input", {
-    type: "search",
-    maxlength: 200,
-    oninput: () => loadAfter(TYPING_PAUSE_MS),
-  });
-  const [fields, period] = periodFields(24 * 60, onchange);
-  const query = () =>
-    Object.entries({
+  const controller = controllerChoice();
+  const kind = select(KINDS.map((each) => [each, t(`events.${each || "all"}`)]));
+  const text = h("input", { type: "search", maxlength: 200 });
+  const onChange = (control) => loadAfter(control === text ? TYPING_PAUSE_MS : 0);
+  keepInAddress(page, { controller, kind, find: text }, onChange);
+  const [fields, period] = periodFields(page, 24 * 60, onChange);
+  const query = () => [
+    ...Object.entries({
       controller: controller.value,
       kind: kind.value,
       text: text.value,
+      utc_offset_min: -new Date(period().until_ms ?? Date.now()).getTimezoneOffset(),
       ...period(),
-    });
+    }),
+    ...glossaryFor(text.value).map((entry) => ["shown", entry]),
+  ];
   const list = h("div", { class: "live events" }, h("p", { class: "empty" }, t("history.loading")));
   const redraw = redrawing(list, drawEvents);
   let timer;
@@ -41,8 +45,13 @@ export function mount(page) {
   function loadAfter(delayMs) {
     clearTimeout(timer);
     const own = (timer = setTimeout(async () => {
-      const answer = await get(PATH, query()).catch((error) => ({ problem: error.message }));
+      const filters = String(page.query);
+      const answer = await get(PATH, query()).catch((error) => ({
+        ...(last.filters === filters && last.answer),
+        problem: error.message,
+      }));
       if (own !== timer || page.signal.aborted) return;
+      last = { filters, answer };
       redraw(answer);
       loadAfter(REFRESH_MS);
     }, delayMs));
@@ -69,22 +78,35 @@ export function mount(page) {
 const toneOf = (kind) =>
   kind === "force_set" ? "forced" : TROUBLE.test(kind) ? "caution" : "normal";
 
+const notice = (text) => h("p", { class: "notice caution" }, icon("caution"), text);
+
+function eventRow([at, controller, kind, detail, user]) {
+  return h(
+    "tr",
+    h("td", { class: "fit" }, timeOf(at, controller)),
+    h("td", controller),
+    h("td", { class: "fit" }, badge(eventName(kind), toneOf(kind))),
+    h("td", { class: "wrap" }, withOriginal(eventWording(kind, detail), detail)),
+    h("td", user),
+  );
+}
+
+/** The time leads to Why? at that moment, where the controller has that view. */
+function timeOf(at, name) {
+  const named = [...site.controllers.values()].filter((summary) => summary.name === name);
+  const canAsk = named.length === 1 && viewsOf(named[0]).some((view) => view.id === "why");
+  const target = canAsk && { href: href("why", named[0].id, { at }), title: t("history.why_then") };
+  return target ? h("a", { ...target, "data-key": target.href }, formatTime(at)) : formatTime(at);
+}
+
+function missingNotices(missing) {
+  const causes = Object.entries(missing);
+  if (causes.length > MOST_MISSING_NAMED) return notice(t("events.missing_n", { n: causes.length }));
+  return causes.map(([name, cause]) => notice(t("events.missing", { name, cause })));
+}
+
 function drawEvents({ problem, events, cut, missing }) {
-  const notice = (text) => h("p", { class: "notice caution" }, icon("caution"), text);
-  if (problem) return notice(problem);
-  const row = ([at, controller, kind, detail, user]) =>
-    h(
-      "tr",
-      h("td", { class: "fit" }, formatTime(at)),
-      h("td", controller),
-      h(
-        "td",
-        { class: "fit" },
-        badge(t(`event.${kind}`, {}, kind.replaceAll("_", " ")), toneOf(kind)),
-      ),
-      h("td", { class: "wrap", lang: "en" }, detail),
-      h("td", user),
-    );
+  if (!events) return notice(problem);
   const headings = [
     "events.time",
     "shell.controller",
@@ -93,9 +115,10 @@ function drawEvents({ problem, events, cut, missing }) {
     "force.by",
   ].map((key) => t(key));
   return [
-    Object.entries(missing).map(([name, cause]) => notice(t("events.missing", { name, cause }))),
+    problem && notice(problem),
+    missingNotices(missing),
     events.length
-      ? table(headings, h("tbody", events.map(row)))
+      ? table(headings, h("tbody", events.map(eventRow)))
       : h("p", { class: "empty" }, t("events.none")),
     cut && h("p", { class: "empty" }, t("events.cut")),
   ];

@@ -5,7 +5,8 @@ import { h, redrawing } from "../shell/dom.js";
 import { askToForce, release } from "../shell/forcing.js";
 import { formatTime, formatValue } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
-import { onSite, site } from "../shell/store.js";
+import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
+import { site } from "../shell/store.js";
 import { button, card, icon, table, toast } from "../shell/widgets.js";
 import { crossingOf, explain, faultyDetectors, modeBadge } from "./crossing/state.js";
 
@@ -49,7 +50,8 @@ function recoveryCard(page) {
   function update() {
     const summary = site.controllers.get(page.controller);
     const crossing = crossingOf(summary);
-    const isArmed = crossing.live && summary.values.RecoverArmed?.value === true;
+    request.disabled = !mayChange("operator", page.controller);
+    const isArmed = !request.disabled && summary.values.RecoverArmed?.value === true;
     seenClear.checked &&= isArmed;
     seenClear.disabled = !isArmed;
     confirm.disabled = !seenClear.checked;
@@ -57,8 +59,9 @@ function recoveryCard(page) {
     redrawSituation(crossing);
     redrawRefusal(refusalText(failure, summary.values.RecoverRefusal?.value));
   }
-  onSite(update, page.signal);
-  return card(t("recovery.title"), situation, h("ol", { class: "steps" }, steps), refusal);
+  onPermission(update, page.signal);
+  const barred = barredNotice("operator", page);
+  return card(t("recovery.title"), situation, barred, h("ol", { class: "steps" }, steps), refusal);
 }
 
 /** The ladder gives the reason for its own refusals. */
@@ -86,7 +89,7 @@ function drawSituation(crossing) {
 
 function forcesCard(page) {
   const list = h("div", { class: "live" });
-  const row = ({ name, value, user, expiresAt }) =>
+  const row = ({ name, value, user, expiresAt }, mayForce) =>
     h(
       "tr",
       h("th", { scope: "row", class: "mono wrap" }, name),
@@ -96,27 +99,31 @@ function forcesCard(page) {
       h(
         "td",
         { class: "actions" },
-        button(t("force.release"), () => release(page.controller, name), { "data-key": name }),
+        mayForce &&
+          button(t("force.release"), () => release(page.controller, name), { "data-key": name }),
       ),
     );
   const headings = [
     ...["tags.name", "tags.value", "force.by", "force.until"].map((key) => t(key)),
     [t("tags.actions")],
   ];
-  const redraw = redrawing(list, (forces) =>
+  const redraw = redrawing(list, ({ forces, mayForce, empty }) =>
     forces.length
-      ? table(headings, h("tbody", forces.map(row)))
-      : h("p", { class: "empty" }, t("force.none")),
+      ? table(headings, h("tbody", forces.map((force) => row(force, mayForce))))
+      : h("p", { class: "empty" }, t(empty)),
   );
   const releaseAll = button(t("force.release_all"), () => release(page.controller));
-  page.onSummary(({ forces }) => {
-    redraw(forces);
-    releaseAll.hidden = forces.length < 2;
-  });
   const add = button([icon("forced"), t("force.add")], () => askToForce(page.controller));
+  onPermission(() => {
+    const { forces, online } = site.controllers.get(page.controller);
+    const mayForce = mayChange("engineer", page.controller);
+    redraw({ forces, mayForce, empty: online ? "force.none" : "state.unknown" });
+    [add.hidden, releaseAll.hidden] = [!mayForce, !mayForce || forces.length < 2];
+  }, page.signal);
   return card(
     [t("force.list"), releaseAll, add],
     h("p", { class: "muted" }, t("force.help")),
+    barredNotice("engineer", page),
     list,
   );
 }

@@ -34,5 +34,5 @@ export default {
       when: runsLadder,
       load: () => import("./panel.js"),
     },
-  ],
+  ].map((view) => ({ ...view, keepsPicture: true })),
 };

@@ -1,11 +1,13 @@
 // Every variable of any program, with its live value.
 
-import { get, pathOf, post } from "../shell/api.js";
+import { getOrLast, pathOf, post } from "../shell/api.js";
 import { fill, h, setText } from "../shell/dom.js";
 import { askToForce, release, valueControl } from "../shell/forcing.js";
 import { formatValue } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
+import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
 import { href } from "../shell/router.js";
+import { matches } from "../shell/search.js";
 import { badge, button, dialog, field, icon, segmented, table, toast } from "../shell/widgets.js";
 
 const LONGEST_VALUE = 80;
@@ -17,17 +19,17 @@ export function mount(page) {
   const shown = {
     find: page.query.get("find") ?? "",
     section: page.query.get("section") ?? "",
-    first: 0,
+    first: Math.max(0, Number.parseInt(page.query.get("first")) || 0),
   };
   const [body, pager] = [h("tbody"), h("div", { class: "toolbar pager" }, t("shell.loading"))];
-  let [tags, loadedFor, stop, typing] = [null, null, () => {}, 0];
+  let [tags, rows, loadedFor, stop, typing] = [null, new Map(), null, () => {}, 0];
 
   function show(change) {
-    Object.assign(shown, { first: 0 }, change);
-    page.setQuery({ find: shown.find, section: shown.section });
+    page.setQuery(Object.assign(shown, change));
     if (!tags) return;
-    const found = tags.filter((tag) => matches(tag, shown));
-    const rows = new Map(
+    const found = tags.filter((tag) => isWanted(tag, shown));
+    if (shown.first >= found.length) shown.first = 0;
+    rows = new Map(
       found
         .slice(shown.first, shown.first + ROWS_PER_PAGE)
         .map((tag) => [tag.name, tagRow(page, tag)]),
@@ -39,14 +41,14 @@ export function mount(page) {
     drawPager(pager, shown.first, found.length, (first) => show({ first }));
     const stopEarlier = stop;
     stop = page.watchTags([...rows.keys()], (changes) => {
-      for (const [name, reading] of Object.entries(changes)) rows.get(name).show(reading);
+      for (const [name, reading] of Object.entries(changes)) rows.get(name)?.show(reading);
     });
     stopEarlier();
   }
 
   const oninput = () => {
     clearTimeout(typing);
-    typing = setTimeout(() => show({ find: search.value }), TYPING_PAUSE_MS);
+    typing = setTimeout(() => show({ find: search.value, first: 0 }), TYPING_PAUSE_MS);
   };
   const search = h("input", {
     type: "search",
@@ -57,22 +59,24 @@ export function mount(page) {
   });
   const choices = SECTIONS.map((each) => [each, t(`section.${each || "all"}`)]);
   const sections = segmented(t("tags.section"), choices, shown.section, (section) =>
-    show({ section }),
+    show({ section, first: 0 }),
   );
   const headings = [
     ...["name", "value", "type", "doc"].map((key) => t(`tags.${key}`)),
     [t("tags.actions")],
   ];
   const list = h("div", { class: "live tag-list" }, table(headings, body));
+  const toolbar = h("div", { class: "toolbar" }, search, sections);
   page.root.append(
-    h("section", { class: "card" }, h("div", { class: "toolbar" }, search, sections), list, pager),
+    h("section", { class: "card" }, toolbar, barredNotice("operator", page), list, pager),
   );
+  onPermission(() => rows.forEach((row) => row.offer()), page.signal);
   page.onSummary(async ({ online, logicHash }) => {
-    if (!online || logicHash === loadedFor) return;
-    loadedFor = logicHash;
+    if (online ? logicHash === loadedFor : tags) return;
+    loadedFor = online && logicHash;
     try {
       const rank = (tag) => SECTIONS.indexOf(tag.section);
-      tags = (await get(pathOf(page.controller, "tags"))).sort((a, b) => rank(a) - rank(b));
+      tags = (await getOrLast(pathOf(page.controller, "tags"))).toSorted((a, b) => rank(a) - rank(b));
       show();
     } catch (error) {
       loadedFor = null;
@@ -81,11 +85,8 @@ export function mount(page) {
   });
 }
 
-function matches({ name, doc, section }, shown) {
-  const said = `${name} ${doc}`.toLowerCase();
-  const words = shown.find.normalize("NFKC").toLowerCase().split(/\s+/);
-  return [section, ""].includes(shown.section) && words.every((word) => said.includes(word));
-}
+const isWanted = ({ name, type, doc, section }, shown) =>
+  [section, ""].includes(shown.section) && matches(shown.find, name, type, doc);
 
 function drawPager(pager, first, count, turn) {
   const last = Math.min(count, first + ROWS_PER_PAGE);
@@ -110,11 +111,14 @@ function tagRow({ controller }, tag) {
   const [value, note] = [h("span", { class: "value mono" }), h("span")];
   const action = (key, act) =>
     button(t(key), act, { kind: "quiet", "aria-label": `${t(key)} ${name}` });
+  const write = action(tag.command ? "tags.press" : "tags.set", () => askToWrite(controller, tag));
   const force = action("tags.force", () => askToForce(controller, name));
-  const unforce = Object.assign(
-    action("force.release", () => release(controller, name)),
-    { hidden: true },
-  );
+  const unforce = action("force.release", () => release(controller, name));
+  const why = {
+    class: "button quiet",
+    href: href("why", controller, { name }),
+    "aria-label": `${t("tags.why")} ${name}`,
+  };
   const trend = {
     class: "button quiet",
     href: href("trends", controller, { name }),
@@ -134,11 +138,17 @@ function tagRow({ controller }, tag) {
     h(
       "td",
       { class: "actions" },
-      tag.writable &&
-        action(tag.command ? "tags.press" : "tags.set", () => askToWrite(controller, tag)),
-      isOfProgram && [force, unforce, h("a", trend, icon("trend"))],
+      tag.writable && write,
+      tag.forceable && [force, unforce],
+      isOfProgram && [h("a", why, t("tags.why")), h("a", trend, icon("trend"))],
     ),
   );
+  const offer = () => {
+    const mayForce = mayChange("engineer", controller);
+    const isForced = element.dataset.quality === "forced";
+    write.hidden = !mayChange("operator", controller);
+    [force.hidden, unforce.hidden] = [!mayForce || isForced, !mayForce || !isForced];
+  };
   const show = ({ value: now, quality }) => {
     const text = formatValue(now, type);
     setText(value, text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
@@ -146,14 +156,15 @@ function tagRow({ controller }, tag) {
     value.classList.toggle("true", now === true);
     if (element.dataset.quality === quality) return;
     element.dataset.quality = quality;
-    [force.hidden, unforce.hidden] = [quality === "forced", quality !== "forced"];
+    offer();
     fill(
       note,
       quality !== "good" &&
         badge(t(`quality.${quality}`), quality === "bad" ? "unknown" : "forced"),
     );
   };
-  return { element, show };
+  offer();
+  return { element, show, offer };
 }
 
 function askToWrite(controller, tag) {

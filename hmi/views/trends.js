@@ -1,11 +1,11 @@
 // Any variables against time, from the controller's recording.
 
-import { get, pathOf } from "../shell/api.js";
-import { connection } from "../shell/connection.js";
-import { fill, h, setText } from "../shell/dom.js";
+import { getOrLast, pathOf } from "../shell/api.js";
+import { fill, h, redrawing, setText } from "../shell/dom.js";
 import { formatTime, formatValue } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
-import { onSite, site } from "../shell/store.js";
+import { href } from "../shell/router.js";
+import { isLive, onSite, site } from "../shell/store.js";
 import { button, field, icon, toast } from "../shell/widgets.js";
 import { drawLanes } from "./charts/lanes.js";
 import { followSeries, trendQuery, whenWidthChanges } from "./charts/series.js";
@@ -18,25 +18,18 @@ const CURSOR_STEP = 0.01;
 
 export async function mount(page) {
   fill(page.root, h("p", { class: "empty" }, t("shell.loading")));
-  await new Promise((resolve) =>
-    onSite(
-      () => connection.fresh && site.controllers.get(page.controller).online && resolve(),
-      page.signal,
-    ),
-  );
-  const all = (await get(pathOf(page.controller, "tags"))).filter(
-    (tag) => tag.section !== "system",
-  );
+  const all = (await tagsOf(page)).filter((tag) => tag.section !== "system");
   const tags = new Map(all.map((tag) => [tag.name, tag]));
   let names = firstNames(page, all)
     .filter((name) => tags.has(name))
     .slice(0, MOST_TRENDS);
-  const [fields, period] = periodFields(10, () => choose(names));
+  const [fields, period] = periodFields(page, 10, () => choose(names));
   const [chosen, chart] = [h("div", { class: "toolbar" }), trendChart(page, tags)];
 
   function choose(wanted) {
     names = [...new Set(wanted)];
-    page.setQuery(names.map((name) => ["name", name]));
+    const others = [...page.query].filter(([key]) => key !== "name");
+    page.setQuery([...names.map((name) => ["name", name]), ...others]);
     const remove = (name) => () => (choose(names.filter((each) => each !== name)), input.focus());
     const chip = (name) =>
       button([name, icon("close")], remove(name), {
@@ -87,6 +80,14 @@ export async function mount(page) {
   choose(names);
 }
 
+/** If they cannot be had now, it waits until the controller is live. */
+function tagsOf({ controller, signal }) {
+  const load = () => getOrLast(pathOf(controller, "tags"));
+  const whenLive = (resolve) =>
+    onSite(() => isLive(site.controllers.get(controller)) && resolve(), signal);
+  return load().catch(() => new Promise(whenLive).then(load));
+}
+
 function firstNames({ query, controller }, tags) {
   if (query.has("name")) return query.getAll("name");
   if (site.controllers.get(controller).isCrossing) return OF_A_CROSSING;
@@ -96,7 +97,7 @@ function firstNames({ query, controller }, tags) {
     .map((tag) => tag.name);
 }
 
-/** A chart whose cursor follows the pointer and the arrow keys. */
+/** A chart whose cursor follows the pointer. A click or an arrow key pins it, for asking why. */
 function trendChart(page, tags) {
   const chart = h("div", {
     class: "chart trend live",
@@ -105,7 +106,15 @@ function trendChart(page, tags) {
     "aria-label": t("trends.help"),
   });
   const [moment, note] = [h("p", { class: "moment muted" }), h("p", { class: "notice caution" })];
-  let [series, names, lengthMs, cursor, following] = [null, [], 0, 1, new AbortController()];
+  const why = h("p", { class: "toolbar" });
+  const redrawWhy = redrawing(why, ({ names, at }) =>
+    names.map((name) => {
+      const target = href("why", page.controller, at ? { name, at } : { name });
+      return h("a", { href: target, "data-key": name }, t("trends.why", { name }));
+    }),
+  );
+  let [hoveredAt, pinnedAt, untilMs] = [null, null, undefined];
+  let [series, names, lengthMs, following] = [null, [], 0, new AbortController()];
 
   function draw() {
     if (!series?.isLoaded) {
@@ -124,28 +133,41 @@ function trendChart(page, tags) {
       samples: series.of(name),
       describe: (value) => formatValue(value, tags.get(name).type),
     }));
-    const at = end - (1 - cursor) * lengthMs;
+    const at = hoveredAt ?? pinnedAt ?? end;
     fill(
       chart,
       drawLanes(lanes, { start: end - lengthMs, end, width: chart.clientWidth, cursor: at }),
     );
     setText(moment, t("trends.at", { time: formatTime(at) }));
+    redrawWhy({ names, at: pinnedAt ?? untilMs });
     setText(note, series.cut.length ? t("trends.cut", { names: series.cut.join(", ") }) : "");
   }
 
-  const point = (fraction) => ((cursor = Math.min(1, Math.max(0, fraction))), draw());
-  chart.onpointermove = (event) =>
-    point((event.clientX - chart.getBoundingClientRect().left) / chart.clientWidth);
-  chart.onpointerleave = (event) => event.pointerType === "mouse" && point(1);
-  chart.onkeydown = ({ key }) =>
-    point(cursor + ({ ArrowLeft: -CURSOR_STEP, ArrowRight: CURSOR_STEP }[key] ?? 0));
+  /** Null stands for the end of the chart, which moves on with the time. */
+  const within = (at) =>
+    at < series.now() ? Math.round(Math.max(at, series.now() - lengthMs)) : null;
+  const timeAt = ({ clientX }) => {
+    const fromEnd = (chart.getBoundingClientRect().right - clientX) / chart.clientWidth;
+    return within(series.now() - fromEnd * lengthMs);
+  };
+  const on = (type, move) =>
+    chart.addEventListener(type, (event) => series?.isLoaded && (move(event), draw()));
+  on("pointermove", (event) => (hoveredAt = timeAt(event)));
+  on("pointerleave", () => (hoveredAt = null));
+  on("pointerup", (event) => (pinnedAt = timeAt(event)));
+  on("keydown", ({ key }) => {
+    const step = { ArrowLeft: -CURSOR_STEP, ArrowRight: CURSOR_STEP, End: 1 }[key];
+    if (step) [hoveredAt, pinnedAt] = [null, within((pinnedAt ?? series.now()) + step * lengthMs)];
+  });
   whenWidthChanges(chart, draw, page.signal);
   return {
-    elements: [moment, chart, note],
+    elements: [moment, chart, why, note],
     follow(wanted, period) {
       following.abort();
       following = new AbortController();
-      [names, lengthMs] = [wanted, period.minutes * 60_000];
+      [names, lengthMs, untilMs] = [wanted, period.minutes * 60_000, period.until_ms];
+      hoveredAt = pinnedAt = null;
+      redrawWhy({ names, at: untilMs });
       series = names.length
         ? followSeries(page, names, period, draw, AbortSignal.any([page.signal, following.signal]))
         : null;

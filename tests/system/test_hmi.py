@@ -7,8 +7,9 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import assert_accessible, browser, page  # noqa: F401
-from tests.support.controllers import PASSWORD, conveyor, editing, running, spare_port
+from fumikiri.opcua.transport import Login
+from tests.support.browser import assert_accessible, browser, page, serving_hmi  # noqa: F401
+from tests.support.controllers import PASSWORD, Rig, conveyor, editing, running, spare_port
 from tests.support.hmi import running_hmi
 from tests.support.tools import fumikiri
 
@@ -66,16 +67,17 @@ def test_the_tag_table_follows_the_plant_and_keeps_users_words_as_text(rig, url,
     assert [row.partition(",")[2] for row in rows[1:]] == ["Limit,10000", "Limit,250"]
 
 
-def test_a_viewer_is_refused_a_force_and_an_engineers_shows_on_every_page(rig, url, page):
+def test_a_viewer_is_offered_no_force_and_an_engineers_shows_on_every_page(rig, url, page):
     log_in(page, url, "viewer")
     page.goto(f"{url}#/c/{rig.name}/tags")
-    page.get_by_role("button", name="Force Fan").click()
-    page.get_by_role("button", name="Set force").click()
-    expect(page.get_by_role("dialog")).to_contain_text("that needs an engineer")
-    assert_accessible(page)
-    assert "Forces" not in rig.alarms()
+    expect(page.locator(".barred")).to_contain_text("Changes need the role operator")
+    expect(value_of(page, "Start")).to_have_text("FALSE")
+    expect(page.locator("tbody").get_by_role("button")).to_have_count(0)
 
     log_in(page, url, "engineer")
+    page.reload()
+    page.get_by_role("button", name="Force Fan").click()
+    assert_accessible(page)
     page.get_by_role("button", name="Set force").click()
     expect(page.locator("tr[data-quality=forced]")).to_contain_text("Fan")
     rig.wait_for_pins(Fan=True)
@@ -127,6 +129,20 @@ def test_a_change_waits_for_a_one_time_link_to_log_in(url, page):
     assert page.evaluate("changedAs") == "anna"
 
 
+def test_a_link_that_could_not_log_in_is_not_used_up(tmp_path, page):
+    with Rig(conveyor(tmp_path)) as belt, serving_hmi(belt.path) as hmi:
+        belt.add_users("operator")
+        link = f"{hmi.url}#/login/{hmi.site.sessions.issue_ticket(Login('operator', PASSWORD))}"
+        page.goto(link)
+        expect(page.locator(".toast")).to_contain_text("The link is not used up")
+        belt.start()
+        belt.wait_until_serving()
+        page.goto(link)
+        expect(page.locator(".user")).to_contain_text("operator")
+        page.goto(link)
+        expect(page.locator(".toast").last).to_contain_text("has been used")
+
+
 def test_a_lock_is_the_reason_for_a_warning_before_any_train_is_counted(url, page):
     page.goto(url)
     expect(page.locator(".controller")).to_be_visible()
@@ -162,18 +178,19 @@ def test_a_silent_or_dead_server_makes_the_page_stale_until_it_is_back(rig, page
     rig.io.set_input("Start", False)
 
 
-def test_minutes_closed_are_split_at_the_hour_and_leave_out_what_is_unknown(url, page):
+def test_minutes_closed_are_split_at_the_hour_and_apart_from_what_is_unknown(url, page):
     page.goto(url)
     minutes = page.evaluate(
         """async () => {
-            const { minutesClosed } = await import("/static/views/crossing/past.js");
+            const { closuresByHour } = await import("/static/views/crossing/hours.js");
             const at = (hour, minute) => new Date(2026, 0, 5, hour, minute).getTime();
             const samples = [[at(8, 58), true], [at(9, 3), false], [at(9, 50), true],
                              [at(9, 51), null], [at(11, 10), true]];
-            return minutesClosed(samples, at(11, 15), 5).map((hour) => hour.minutes);
+            const hours = closuresByHour(samples, at(11, 15), 5);
+            return hours.map((hour) => [hour.minutes, hour.unknown]);
         }"""
     )
-    assert minutes == [None, 2, 4, None, 5]
+    assert minutes == [[None, 0], [2, 0], [4, 9], [None, 60], [5, 10]]
 
 
 @pytest.mark.parametrize(

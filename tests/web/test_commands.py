@@ -42,6 +42,9 @@ def test_a_write_that_cannot_be_says_why(served, visitor, name, value, why):
     answer = visitor.request(f"{served.path}/write", {"name": name, "value": value})
     assert answer.refusal == (409, "refused")
     assert why in answer.json["detail"]
+    refusal = served.plant.recorded[-1]
+    assert (refusal.kind, refusal.user) == ("change_refused", "operator")
+    assert refusal.text.startswith(f"Write(Name={name}, Value={value}): ")
 
 
 def test_a_malformed_request_names_the_field(served, visitor):

@@ -1,3 +1,5 @@
+from urllib.parse import quote
+
 import pytest
 
 from fumikiri.opcua.contract import Event, Sample
@@ -28,6 +30,12 @@ def test_a_trend_holds_the_value_at_its_start_and_then_the_changes(served, visit
     assert answer["cut"] == []
 
 
+def test_a_gap_is_exported_as_unknown_and_a_lost_module_as_empty(served, visitor):
+    served.plant.samples += [Sample(after_noon(3), None, False), Sample(after_noon(4), 0, False)]
+    rows = visitor.request(f"{served.path}/trends?name=Limit&{PERIOD}&format=csv").content.split()
+    assert [row.rpartition(b",")[2] for row in rows[-3:]] == [b"2", b"unknown", b""]
+
+
 def test_a_crowded_trend_keeps_the_latest_and_is_not_exported_in_part(served, visitor, monkeypatch):
     monkeypatch.setattr(history, "MAX_SAMPLES", 1)
     monkeypatch.setattr(history, "MAX_EXPORTED_SAMPLES", 1)
@@ -44,10 +52,14 @@ def test_a_crowded_trend_keeps_the_latest_and_is_not_exported_in_part(served, vi
         ("kind=alarms", ["alarm_raised"]),
         ("text=ANNA+force", ["force_set"]),
         ("kind=logins", []),
+        ("text=詰マリ", ["alarm_raised"]),
+        ("text=強制+ａｎｎａ&shown=event.force_set+強制", ["force_set"]),
+        ("text=搬送&shown=alarm.Jam+搬送&shown=event.login+搬送", ["alarm_raised"]),
+        ("text=21:00:02&utc_offset_min=540", ["force_set"]),
     ],
 )
 def test_events_are_filtered_and_come_newest_first(visitor, query, kinds):
-    events = visitor.request(f"/api/events?{PERIOD}&{query}").json["events"]
+    events = visitor.request(f"/api/events?{PERIOD}&{quote(query, safe='=&+')}").json["events"]
     assert [event[2] for event in events] == kinds
 
 

@@ -2,6 +2,7 @@
 
 import { s } from "../../shell/dom.js";
 import { formatClock, formatDate } from "../../shell/format.js";
+import { t } from "../../shell/i18n.js";
 import { spansOf } from "./series.js";
 
 const BAND_HEIGHT = 26;
@@ -104,7 +105,7 @@ function bands(
       s(
         "rect",
         { class: `span ${kind}`, x: x(start), y: top, width, height },
-        text && s("title", text),
+        text && s("title", value === null ? t("road.unknown") : text),
       ),
       fits && s("text", { class: `on-span ${kind}`, x: x(start) + 6, y: top + height - 6 }, text),
     ];
@@ -125,6 +126,7 @@ function graph({ describe = String }, spans, { top, height, x }, left) {
   });
   const scale = (value, at) => s("text", { class: "halo", x: left + 6, y: at }, describe(value));
   return [
+    bands({}, spans.filter((span) => span.value === null), { top, height, x }),
     s("path", { class: "graph", d: steps.join("") }),
     most > least
       ? [scale(most, top + 15), scale(least, top + height - 9)]

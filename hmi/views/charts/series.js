@@ -6,6 +6,9 @@ import { isLive, onSite, site } from "../../shell/store.js";
 const MOST_LIVE_SAMPLES = 10_000;
 const REDRAW_MS = 1000;
 
+/** What charts held when they were closed while nothing could be loaded again. */
+const lastPictures = new Map();
+
 /** The query for some variables over the `minutes` up to `until_ms`, or up to now. */
 export const trendQuery = (names, period) => [
   ...names.map((name) => ["name", name]),
@@ -17,27 +20,34 @@ export const trendQuery = (names, period) => [
  * oldest first; the value is null from a moment at which it was not known.
  */
 export function followSeries(page, names, period, onChange, signal = page.signal) {
-  const seen = new Map(names.map((name) => [name, []]));
-  let recorded = {};
-  let skewMs = 0; // A tablet's clock may differ from the server's.
+  const key = JSON.stringify([page.controller, names, period]);
+  const isLiveNow = () => isLive(site.controllers.get(page.controller));
+  // `skewMs`, because a tablet's clock may differ from the server's.
+  const fresh = { seen: new Map(names.map((name) => [name, []])), recorded: null, skewMs: 0 };
+  const held = lastPictures.get(key) ?? fresh;
   let wasLive = null;
   const series = {
-    isLoaded: false,
+    isLoaded: held.recorded !== null,
     problem: null,
     cut: [],
-    now: () => period.until_ms ?? Date.now() + skewMs,
+    now: () => period.until_ms ?? Date.now() + held.skewMs,
     of(name) {
-      const past = recorded[name] ?? [];
+      const past = held.recorded?.[name] ?? [];
       const lastAt = past.at(-1)?.[0] ?? -Infinity;
-      const since = (seen.get(name) ?? []).map(([at, value]) => [at + skewMs, value]);
+      const since = (held.seen.get(name) ?? []).map(([at, value]) => [at + held.skewMs, value]);
       return withoutRepeats([...past, ...since.filter(([at]) => at > lastAt)]);
     },
   };
+  lastPictures.delete(key);
+  signal.addEventListener("abort", () => {
+    if (isLiveNow()) lastPictures.clear();
+    else lastPictures.set(key, held);
+  });
 
   async function load() {
     try {
       const answer = await get(pathOf(page.controller, "trends"), trendQuery(names, period));
-      [recorded, skewMs] = [answer.series, answer.now - Date.now()];
+      Object.assign(held, { recorded: answer.series, skewMs: answer.now - Date.now() });
       Object.assign(series, { isLoaded: true, problem: null, cut: answer.cut });
     } catch (error) {
       series.problem = error.message;
@@ -46,7 +56,7 @@ export function followSeries(page, names, period, onChange, signal = page.signal
   }
 
   function note(name, value) {
-    const samples = seen.get(name);
+    const samples = held.seen.get(name);
     if (samples.push([Date.now(), value]) <= MOST_LIVE_SAMPLES) return;
     samples.splice(0, MOST_LIVE_SAMPLES / 2);
     load();
@@ -54,16 +64,21 @@ export function followSeries(page, names, period, onChange, signal = page.signal
 
   const latest = new Map();
   onSite(() => {
-    const live = isLive(site.controllers.get(page.controller));
+    const live = isLiveNow();
     if (live === wasLive) return;
     if (live || wasLive === null) load();
-    if (!period.until_ms) for (const [name, value] of latest) note(name, live ? value : null);
+    if (!period.until_ms) {
+      const known = live ? latest : names.map((name) => [name, null]);
+      for (const [name, value] of known) note(name, value);
+    }
     wasLive = live;
   }, signal);
   if (!period.until_ms) {
     const stop = page.watchTags(names, (changes) => {
-      for (const [name, { value }] of Object.entries(changes))
-        note(name, latest.set(name, value).get(name));
+      for (const [name, { value }] of Object.entries(changes)) {
+        latest.set(name, value);
+        if (isLiveNow()) note(name, value);
+      }
     });
     const timer = setInterval(onChange, REDRAW_MS);
     signal.addEventListener("abort", () => (stop(), clearInterval(timer)));

@@ -1,6 +1,7 @@
 // A crossing's summary in the railway's terms. The ladder decides everything; this only reads it.
 
 import { t } from "../../shell/i18n.js";
+import { realName } from "../../shell/names.js";
 import { isLive } from "../../shell/store.js";
 import { badge } from "../../shell/widgets.js";
 
@@ -116,7 +117,7 @@ export function troublesOf({ faults, directions, modules, links }) {
     ...faultyDetectors(directions).map(({ name }) => [t("trouble.detector", { name }), "caution"]),
     ...links
       .filter((each) => each.usable === false)
-      .map((each) => [t("trouble.link", each), "caution"]),
+      .map((each) => [t("trouble.link", { peer: realName(each.peer) }), "caution"]),
   ];
 }
 

@@ -2,28 +2,40 @@
 
 import { h, redrawing } from "../../shell/dom.js";
 import { t } from "../../shell/i18n.js";
+import { realName } from "../../shell/names.js";
 import { href } from "../../shell/router.js";
 import { onSite, site } from "../../shell/store.js";
 import { badge, card, icon } from "../../shell/widgets.js";
-import { closedByHour, recentTrains } from "./past.js";
+import { closedByHour } from "./hours.js";
+import { recentTrains } from "./past.js";
 import { crossingPicture } from "./picture.js";
-import { countText, crossingOf, explain, modeBadge, modeMeaning, troublesOf } from "./state.js";
+import {
+  countText,
+  crossingOf,
+  explain,
+  modeBadge,
+  modeMeaning,
+  prefixOf,
+  troublesOf,
+} from "./state.js";
 import { detectorSymbol, inline } from "./symbols.js";
 
 const NEIGHBOUR_TONES = { TrainNear: "alarm", NoTrainSeen: "normal" };
 
 export function mount(page) {
   const [picture, showPicture] = crossingPicture();
+  const asksWhy = { href: whyHref(page.controller, "LampsOff"), "aria-label": t("crossing.why") };
+  const pictureLink = h("a", { class: "picture-link", ...asksWhy }, picture);
   const headline = h("div", { class: "headline", role: "status" });
   const details = h("div", { class: "details" });
   const redrawHeadline = redrawing(headline, drawHeadline);
   const redrawDetails = redrawing(details, (crossing) => [
-    crossing.directions.map(directionCard),
+    crossing.directions.map((section) => directionCard(crossing.id, section)),
     roadsideCard(crossing),
     connectionsCard(crossing),
   ]);
   page.root.append(
-    h("section", { class: "card hero live" }, picture, headline),
+    h("section", { class: "card hero live" }, pictureLink, headline),
     details,
     h("div", { class: "past" }, recentTrains(page), closedByHour(page)),
   );
@@ -45,7 +57,7 @@ function drawHeadline({ tone, title, why, id, mode, meaning, neighbours, trouble
   const needsRecovery = mode === "Failure" || mode === "Fallback";
   return [
     h("h2", { class: tone }, !["normal", "active"].includes(tone) && icon(tone), title),
-    h("p", { class: "why" }, why),
+    h("p", { class: "why" }, why, " ", whyLink(id, "Warning", t("tags.why"))),
     h("p", { class: "mode" }, modeBadge(mode), h("span", { class: "muted" }, meaning)),
     mode === "Failure" && neighbours.length > 0 && neighboursKnow(neighbours),
     h(
@@ -73,7 +85,7 @@ function neighboursKnow(directions) {
   );
 }
 
-function directionCard(section) {
+function directionCard(id, section) {
   const { direction, mode, trains, approaching, neighbours, arrow, fitted, detectors } = section;
   const counter = (label, count) => h("div", h("dt", t(label)), h("dd", countText(count)));
   const neighboursTone =
@@ -88,7 +100,7 @@ function directionCard(section) {
     ),
     facts([
       ...fitted.map((kind) => [t(`detector.${kind}.title`), detectorState(kind, detectors[kind])]),
-      [t("equipment.arrow"), lamp(arrow, "active")],
+      [t("equipment.arrow"), whyLink(id, `${prefixOf(direction)}Arrow`, lamp(arrow, "active"))],
       neighbours !== undefined && [
         t("neighbours.short"),
         state(t(`neighbours.${neighbours ?? "Unknown"}`, {}, neighbours), neighboursTone),
@@ -103,6 +115,7 @@ function detectorState(kind, { state: shown, fault }) {
 }
 
 function roadsideCard({
+  id,
   lampsLit,
   gates,
   roadClear,
@@ -113,17 +126,19 @@ function roadsideCard({
 }) {
   const faulty = (name) => faults.includes(name) && badge(t(`trouble.${name}`), "alarm");
   const gatesTone = { up: "normal", unknown: "unknown" }[gates] ?? "active";
+  const gatesState = state(t(`gates.${gates}`), gatesTone);
+  const why = (name, content) => whyLink(id, name, content);
   return liveCard(
     t("equipment.title"),
     facts([
-      [t("equipment.lamps"), faulty("LampFault") || lamp(lampsLit, "active")],
-      [t("equipment.gates"), [faulty("GateFault"), state(t(`gates.${gates}`), gatesTone)]],
+      [t("equipment.lamps"), why("LampsOff", faulty("LampFault") || lamp(lampsLit, "active"))],
+      [t("equipment.gates"), [faulty("GateFault"), why("GatesHeldUp", gatesState)]],
       [
         t("equipment.road"),
         faulty("Obstacle") || either(roadClear, "state.clear", "state.occupied", "active"),
       ],
-      [t("equipment.special"), lamp(specialSignal, "alarm")],
-      [t("equipment.fault_lamp"), lamp(faultLamp, "caution")],
+      [t("equipment.special"), why("SpecialSignal", lamp(specialSignal, "alarm"))],
+      [t("equipment.fault_lamp"), why("FaultLampOff", lamp(faultLamp, "caution"))],
       [t("equipment.self_test"), either(selfTested, "state.passed", "state.not_passed", "caution")],
     ]),
   );
@@ -138,12 +153,22 @@ function connectionsCard({ modules, links }) {
         either(each.healthy, "state.answers", "state.lost", "alarm"),
       ]),
       ...links.map((each) => [
-        t("connections.link", each),
+        t("connections.link", { peer: realName(each.peer) }),
         either(each.usable, "state.usable", "state.lost", "caution"),
       ]),
     ]),
     modules.map(({ cause }) => cause && h("p", { class: "notice alarm", lang: "en" }, cause)),
   );
+}
+
+/** A program that lacks the usual variable is asked about its warning. */
+function whyHref(id, name) {
+  return href("why", id, { name: name in site.controllers.get(id).values ? name : "Warning" });
+}
+
+function whyLink(id, name, content) {
+  if (!(name in site.controllers.get(id).values)) return content;
+  return h("a", { href: whyHref(id, name), title: t("tags.why"), "data-key": name }, content);
 }
 
 function liveCard(...content) {

@@ -11,7 +11,7 @@ from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.users import Role
 from fumikiri.web.api import Json, endpoint, read_body
-from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, site_of
+from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, recorded, site_of
 from fumikiri.web.values import Name
 from fumikiri.web.variables import layout_of
 
@@ -49,7 +49,7 @@ async def _write(request: Request) -> Json:
             slot = find_slot(layout, write.name)
             value = parse_value(slot, write.value)
         except ValueError as error:
-            raise RefusedError(str(error)) from error
+            raise await recorded(RefusedError(str(error)), request, plc) from error
         await plc.write(slot.name, value)
     return {}
 

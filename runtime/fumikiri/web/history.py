@@ -10,14 +10,16 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import CHANGE_REFUSED, RefusedError
 from fumikiri.files.tables import format_table
-from fumikiri.opcua.contract import Event, Span
+from fumikiri.opcua.browsing import Tag
+from fumikiri.opcua.contract import Event, Sample, Span
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.record.times import format_time
 from fumikiri.web.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
+from fumikiri.web.event_search import EventSearch
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, site_of
 from fumikiri.web.summary import shown_value
 
@@ -27,10 +29,16 @@ MAX_EXPORTED_SAMPLES = 100_000
 MAX_EVENTS_SHOWN = 300
 _MAX_MINUTES = 366 * 24 * 60
 _YEAR_3000_MS = 32_503_680_000_000
+_UNKNOWN = "unknown"
 _KINDS = {
     "alarms": ("alarm_",),
-    "changes": ("written", "force_", "logic_", "guard_", "alarm_acknowledged", "alarm_commented"),
+    "changes": (
+        *("written", "force_", "logic_", "guard_", "alarm_acknowledged", "alarm_commented"),
+        *("recovered", "recovery_", "restriction_", "route_", CHANGE_REFUSED),
+    ),
+    "refusals": (CHANGE_REFUSED, "recovery_refused", "login_refused"),
     "links": ("link_", "peer_", "telegram_", "module_", "input_", "service_"),
+    "outages": ("outage", "started", "stopped", "scan_", "recording_"),
     "logins": ("login",),
 }
 
@@ -51,15 +59,9 @@ class _Period(BaseModel):
 
 class _EventFilter(_Period):
     controller: str = ""
-    kind: Literal["", "alarms", "changes", "links", "logins"] = ""
+    kind: Literal["", "alarms", "changes", "refusals", "links", "outages", "logins"] = ""
     text: str = Field(default="", max_length=200)
-
-    def admits(self, event: Event) -> bool:
-        """Whether an event is of the kind, and holds every word of the text."""
-        said = f"{event.kind} {event.text} {event.user}".casefold()
-        return event.kind.startswith(_KINDS.get(self.kind, "")) and all(
-            word in said for word in self.text.casefold().split()
-        )
+    utc_offset_min: int = Field(default=0, ge=-1440, le=1440)
 
 
 @endpoint
@@ -70,14 +72,17 @@ async def _trends(request: Request) -> Json:
     if len(names) > MAX_TRENDS:
         raise ApiError(400, "bad_request", f"ask for at most {MAX_TRENDS} variables")
     span = period.span(MAX_EXPORTED_SAMPLES if period.format == "csv" else MAX_SAMPLES)
-    series = {name: await _changes(controller, name, span) for name in names}
-    cut = [name for name, changes in series.items() if len(changes) >= span.limit]
+    found = {name: (await controller.client.history(name, span))[::-1] for name in names}
+    cut = [name for name, samples in found.items() if len(samples) >= span.limit]
+    tags = controller.tags
     if period.format == "json":
+        series = {n: [(_ms(s.at), _shown(s, tags.get(n))) for s in found[n]] for n in names}
         return {"now": _ms(datetime.now(UTC)), "series": series, "cut": cut}
     if cut:
         raise ApiError(400, "too_much", f"{cut[0]} changed more than {span.limit:,} times")
-    changes = sorted((at_ms, name, value) for name in names for at_ms, value in series[name])
-    rows = ((format_time(at_ms), name, _cell(value)) for at_ms, name, value in changes)
+    changes = [(_ms(s.at), name, _cell(s, tags.get(name))) for name in names for s in found[name]]
+    changes.sort(key=lambda change: change[:2])
+    rows = ((format_time(at_ms), name, cell) for at_ms, name, cell in changes)
     return _csv(("time", "variable", "value"), rows)
 
 
@@ -88,15 +93,19 @@ async def _events(request: Request) -> Json:
     chosen = (
         [site.controller(wanted.controller)] if wanted.controller else site.controllers.values()
     )
-    logs = await asyncio.gather(*(_log_of(each, wanted.span(MAX_PAGE)) for each in chosen))
+    span, kinds = wanted.span(MAX_PAGE), _KINDS.get(wanted.kind, "")
+    search = EventSearch(wanted.text, request.query_params.getlist("shown"), wanted.utc_offset_min)
+    logs = await asyncio.gather(*(_log_of(each, span) for each in chosen))
     events: list[tuple[int, str, str, str, str]] = []
     missing: dict[str, str] = {}
     for controller, log in zip(chosen, logs, strict=True):
+        name, known = controller.summary.name, site.contacts[controller.id].events_in(span)
         if isinstance(log, str):
-            missing[controller.name] = log
+            missing[name] = log
         else:
-            admitted = filter(wanted.admits, log)
-            events += [(_ms(e.at), controller.name, e.kind, e.text, e.user) for e in admitted]
+            known += log
+        admitted = (e for e in known if e.kind.startswith(kinds) and search.finds(e, name))
+        events += [(_ms(e.at), name, e.kind, e.text, e.user) for e in admitted]
     events.sort(key=lambda event: -event[0])
     is_cut = any(isinstance(log, list) and len(log) >= MAX_PAGE for log in logs)
     if wanted.format == "json":
@@ -111,12 +120,8 @@ async def _events(request: Request) -> Json:
     return _csv(("time", "controller", "kind", "detail", "user"), rows)
 
 
-async def _changes(controller: WatchedController, name: str, span: Span) -> list[tuple[int, Json]]:
-    tag = controller.tags.get(name)
-    return [
-        (_ms(sample.at), shown_value(sample.value, tag) if sample.good else None)
-        for sample in reversed(await controller.client.history(name, span))
-    ]
+def _shown(sample: Sample, tag: Tag | None) -> Json:
+    return shown_value(sample.value, tag) if sample.good else None
 
 
 async def _log_of(controller: WatchedController, span: Span) -> list[Event] | str:
@@ -132,7 +137,9 @@ def _csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Response:
     return Response(content, media_type="text/csv", headers={"cache-control": "no-store"})
 
 
-def _cell(value: Json) -> Json:
+def _cell(sample: Sample, tag: Tag | None) -> Json:
+    """A gap gets a word, because a spreadsheet would chart an empty cell as an open road."""
+    value = _UNKNOWN if sample.value is None else _shown(sample, tag)
     return int(value) if isinstance(value, bool) else value
 
 

@@ -2,16 +2,18 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Mapping, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
-from starlette.requests import HTTPConnection
+from starlette.requests import HTTPConnection, Request
 from starlette.routing import BaseRoute
 
+from fumikiri.controller.refusal import describe_change
 from fumikiri.opcua.client import ControllerClient
-from fumikiri.opcua.transport import LoginRefusedError
+from fumikiri.opcua.transport import LoginRefusedError, TooManyLoginsError
 from fumikiri.opcua.users import Role
 from fumikiri.web.api import ApiError, Json
+from fumikiri.web.contact import Contact
 from fumikiri.web.controllers import Credentials, Source, WatchedController
 from fumikiri.web.feed import Changes
 from fumikiri.web.geometry import Geometry
@@ -51,6 +53,7 @@ class Site:
         self._ranks = {name: rank for rank, name in enumerate(names)}
         self._as_given = [WatchedController(s, credentials, self._note, names) for s in sources]
         self.controllers = self._in_line_order()
+        self.contacts = {each: Contact() for each in self.controllers}
         self.sessions = Sessions()
         self.line = line
         self._readers: set[Changes] = set()
@@ -66,10 +69,10 @@ class Site:
         changes = Changes()
         self._readers.add(changes)
         try:
-            yield [controller.summary for controller in self.controllers.values()]
+            yield [self._summary(each) for each in self.controllers]
             while True:
                 changed = await changes.take()
-                yield [each.summary for each in self.controllers.values() if each.id in changed]
+                yield [self._summary(each) for each in self.controllers if each in changed]
         finally:
             self._readers.remove(changes)
 
@@ -99,20 +102,28 @@ class Site:
 
     @asynccontextmanager
     async def acting(
-        self, connection: HTTPConnection, controller: WatchedController, role: Role
+        self, request: Request, controller: WatchedController, role: Role
     ) -> AsyncIterator[ControllerClient]:
         """A connection in the user's name, so that the controller judges and records a change."""
-        session = self.require(connection, Role.VIEWER)
+        session = self.require(request, Role.VIEWER)
         try:
             async with controller.connect_as(session.login) as client:
                 controller.check_identity(client)
-                session.roles[controller.id] = await client.role()
-                if not session.roles[controller.id].includes(role):
-                    raise _needs(role)
+                session.hear(controller.id, held := await client.role())
+                if not held.includes(role):
+                    raise await recorded(_needs(role), request, client)
                 yield client
+        except TooManyLoginsError as error:
+            raise ApiError(429, "too_many_logins", str(error)) from error
         except LoginRefusedError as error:
-            session.roles.pop(controller.id, None)
-            raise ApiError(401, "login_needed", str(error)) from error
+            session.hear(controller.id, None)
+            if not session.roles:
+                raise ApiError(401, "login_needed", str(error)) from error
+            detail = f"{session.user} has no account on {controller.name}"
+            raise ApiError(403, "no_account", detail) from error
+
+    def _summary(self, controller_id: str) -> Summary:
+        return self.contacts[controller_id].with_alarm(self.controllers[controller_id].summary)
 
     def _in_line_order(self) -> dict[str, WatchedController]:
         last = len(self._ranks)
@@ -126,6 +137,7 @@ class Site:
             before, self.controllers = self.controllers, self._in_line_order()
             if list(before) != list(self.controllers):
                 changed = list(self.controllers)
+        self.contacts[controller_id].note(self.controllers[controller_id].summary)
         for changes in self._readers:
             changes.note(changed)
 
@@ -139,6 +151,16 @@ def site_of(connection: HTTPConnection) -> Site:
 def controller_of(connection: HTTPConnection) -> WatchedController:
     """The controller that a request's path names."""
     return site_of(connection).controller(connection.path_params["controller"])
+
+
+async def recorded(refusal: Exception, request: Request, client: ControllerClient) -> Exception:
+    """A refusal of the HMI's own, once the controller has it on record as it has its own."""
+    name, arguments = request.url.path.rpartition("/")[2].capitalize(), {}
+    with suppress(ValueError, TypeError, RecursionError):
+        arguments = dict(await request.json())
+    pairs = ((str(key), value) for key, value in arguments.items())
+    await client.log_refusal(describe_change(name, pairs), str(refusal))
+    return refusal
 
 
 def cookie_name(connection: HTTPConnection) -> str:

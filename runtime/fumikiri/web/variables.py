@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.files.diagnostics import InputError
 from fumikiri.ladder.loader import load_bundle
+from fumikiri.ladder.model import Section
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag
 from fumikiri.web.controllers import WatchedController
@@ -24,6 +25,7 @@ class Variable:
     doc: str
     writable: bool
     command: bool
+    forceable: bool
     members: tuple[str, ...]
 
 
@@ -55,4 +57,5 @@ def _described(tag: Tag, layout: Layout | None) -> Variable:
     else:
         kind, is_command = {"Boolean": "BOOL"}.get(tag.type, tag.type), False
         section = "system" if tag.name.startswith(names.SYSTEM) else "locals"
-    return Variable(tag.name, kind, section, tag.doc, tag.writable, is_command, tag.members)
+    is_pin = section in (Section.INPUT.value, Section.OUTPUT.value)
+    return Variable(tag.name, kind, section, tag.doc, tag.writable, is_command, is_pin, tag.members)

@@ -1,0 +1,24 @@
+// Offering only the changes that a controller might accept.
+
+import { h, redrawing } from "./dom.js";
+import { onSession, whyBarred } from "./session.js";
+import { isLive, onSite, site } from "./store.js";
+import { icon } from "./widgets.js";
+
+/** Whether a change that needs `role` could be made at a controller now. */
+export const mayChange = (role, controller) =>
+  isLive(site.controllers.get(controller)) && !whyBarred(role, controller);
+
+/** Call `listener` now, and whenever `mayChange` may have another answer. */
+export function onPermission(listener, signal) {
+  onSession(listener, signal);
+  onSite(listener, signal);
+}
+
+/** A notice that says why a page's buttons are missing. It is empty while they are not. */
+export function barredNotice(role, { controller, signal }) {
+  const notice = h("p", { class: "notice barred" });
+  const redraw = redrawing(notice, (text) => text && [icon("info"), text]);
+  onPermission(() => redraw(whyBarred(role, controller) || null), signal);
+  return notice;
+}

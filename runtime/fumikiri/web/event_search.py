@@ -1,0 +1,46 @@
+"""Finding events by the words that a page shows for them, in whichever language."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from fumikiri.opcua.contract import Event
+from fumikiri.opcua.event_ids import alarm_key
+
+_TO_HIRAGANA = {code: code - ord("ァ") + ord("ぁ") for code in range(ord("ァ"), ord("ヶ") + 1)}
+
+
+class EventSearch:
+    """The pages hold the translations, so a page says which of its texts have the words sought.
+
+    Each entry of `glossary` is a text's key, a space, and the words that the text holds.
+    """
+
+    def __init__(self, text: str, glossary: Iterable[str] = (), utc_offset_min: int = 0) -> None:
+        self._words = _fold(text).split()
+        self._glossary = {key: words for key, _, words in (g.partition(" ") for g in glossary)}
+        self._offset = timedelta(minutes=utc_offset_min)
+
+    def finds(self, event: Event, controller: str) -> bool:
+        """Whether the event's row holds every word."""
+        if not self._words:
+            return True
+        shown = (self._glossary.get(key, "") for key in _text_keys(event))
+        time = f"{event.at + self._offset:%H:%M:%S}"
+        row = _fold(" ".join((time, controller, event.kind, event.text, event.user, *shown)))
+        return all(word in row for word in self._words)
+
+
+def _text_keys(event: Event) -> Iterator[str]:
+    """The keys of the texts by which hmi/views/wording.js words an event."""
+    yield f"event.{event.kind}"
+    if key := alarm_key(event):
+        yield f"alarm.{key.partition('.')[0]}"
+        yield f"fault.{event.text.partition(' (')[0].rpartition(': ')[2]}"
+    elif event.kind == "recovery_refused":
+        yield f"refusal.{event.text.partition(': ')[0]}"
+
+
+def _fold(text: str) -> str:
+    """As hmi/shell/search.js does."""
+    return unicodedata.normalize("NFKC", text).lower().translate(_TO_HIRAGANA)
