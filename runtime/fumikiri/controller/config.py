@@ -1,6 +1,6 @@
 """Loading a controller file, and checking it against the program that it names."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +27,9 @@ from fumikiri.ladder.model import Section, Unit, UnitKind
 
 RETAINED_FILE = "retained.dat"
 RECORDING_FILE = "recording.db"
+
+LoadLogic = Callable[[Path, Diagnostics], Unit]
+"""Does as `load_program`. The editor gives its draft this way, in place of the files on disk."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,9 @@ class ControllerConfig:
         return Logic(compiled, self.params, self.alarms, self.guard)
 
 
-def load_controller(path: Path, problems: Diagnostics | None = None) -> ControllerConfig:
+def load_controller(
+    path: Path, problems: Diagnostics | None = None, load_logic: LoadLogic = load_program
+) -> ControllerConfig:
     """Read a controller file, its program and its keys. Raises `InputError` with every problem."""
     problems = Diagnostics() if problems is None else problems
     errors_before = problems.error_count
@@ -105,7 +110,7 @@ def load_controller(path: Path, problems: Diagnostics | None = None) -> Controll
         document.at("opcua", "listen"), document.at("opcua", "anonymous"), problems
     )
     io_path = checker.existing_file(settings.io, "io") if settings.io else None
-    program = _load_logic(checker)
+    program = _load_logic(checker, load_logic)
     layout = lay_out(program)
     config = ControllerConfig(
         document,
@@ -129,12 +134,12 @@ def state_dir_of(document: Document[ControllerFile]) -> Path:
     return paths.resolve(settings.state or f"var/{settings.controller}", document.path)
 
 
-def _load_logic(checker: Checker) -> Unit:
+def _load_logic(checker: Checker, load: LoadLogic) -> Unit:
     settings, problems = checker.settings, checker.problems
     path = checker.existing_file(settings.logic, "logic")
     if path is None:
         raise InputError(problems)
-    program = load_program(path, problems)
+    program = load(path, problems)
     if program.kind is not UnitKind.PROGRAM:
         message = f"'{settings.logic}' is not a program; name a file that starts with 'program:'"
         checker.error(ControllerCode.NOT_A_PROGRAM, message, "logic")

@@ -14,7 +14,7 @@ from fumikiri.live.previews import Previews
 from fumikiri.live.project import Project, load_project
 from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.versions import Version, make_build
-from fumikiri.opcua.contract import Reload
+from fumikiri.opcua.contract import Logic, Reload, WayBack
 
 MAX_WAITING_CHANGES = 4
 
@@ -80,6 +80,15 @@ class Changes:
             return report
 
         return await self._in_turn(work)
+
+    async def way_back(self) -> WayBack:
+        """What `roll_back` would do. Raises `RefusedError` if there is nothing to go back to."""
+        if isinstance(self._way_back, str):
+            raise RefusedError(self._way_back)
+        earlier = self._way_back.project
+        report = await _report(self._keeper.live.project, earlier)
+        sources = {str(path): text for path, text in earlier.config.program.sources.items()}
+        return WayBack(report.report, Logic(next(iter(sources)), earlier.logic_hash, sources))
 
     async def follow_flow_demand(self, working: Working) -> None:
         """Keep the scan on a build with power flow exactly while it is wanted."""

@@ -9,11 +9,14 @@ import structlog
 from fumikiri.live.alarms import severity_of
 from fumikiri.live.keeper import Keeper
 from fumikiri.live.parts import Parts, Working
+from fumikiri.live.past import Past
 from fumikiri.live.showcase import Showcase
 from fumikiri.live.survey import Survey
 from fumikiri.live.tasks import until_one_ends
+from fumikiri.live.wiring import wiring_to_explain
 from fumikiri.live.witness import Witness
 from fumikiri.opcua.contract import RunningController
+from fumikiri.opcua.explaining import EXPLAIN, explain_method
 from fumikiri.opcua.link import first_copies, follow_peer
 from fumikiri.opcua.server import OpcUaServer
 
@@ -33,7 +36,12 @@ class OpcUaService:
 
     @classmethod
     async def create(
-        cls, keeper: Keeper, witness: Witness, survey: Survey, controller: RunningController
+        cls,
+        keeper: Keeper,
+        witness: Witness,
+        survey: Survey,
+        controller: RunningController,
+        past: Past,
     ) -> Self:
         """Build the server, which takes a second or two."""
         config = keeper.live.project.config
@@ -42,6 +50,10 @@ class OpcUaService:
         )
         survey.server_alarms = lambda: server.own_alarms
         server.severity_of = lambda key: severity_of(key, keeper.live.project.config.alarms)
+        explain = explain_method(
+            lambda name, at: past.explanation(name, at, wiring_to_explain(keeper.live.project))
+        )
+        server.add_method(EXPLAIN, explain)
         return cls(server, keeper, witness, survey)
 
     async def serve(self, parts: Parts, working: Working) -> None:

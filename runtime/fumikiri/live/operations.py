@@ -8,7 +8,7 @@ from fumikiri.live.keeper import Keeper
 from fumikiri.live.past import Past
 from fumikiri.live.recovery import Recovery
 from fumikiri.live.scan.messages import Release, SetForce, Write
-from fumikiri.opcua.contract import Event, Reload, Sample, Span
+from fumikiri.opcua.contract import Event, Reload, Sample, Span, WayBack
 from fumikiri.record.recorder import Recorder
 
 
@@ -52,6 +52,10 @@ class Operations:
     async def rollback(self, user: str, anyway: bool = False) -> Reload:
         """Undo the last online change."""
         return await self._changes.roll_back(user, anyway=anyway)
+
+    async def way_back(self) -> WayBack:
+        """Show what undoing it would do."""
+        return await self._changes.way_back()
 
     async def history(self, name: str, span: Span) -> Sequence[Sample]:
         """One variable's recorded changes."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from fumikiri.controller.config import ControllerConfig, load_controller
+from fumikiri.controller.config import ControllerConfig, LoadLogic, load_controller
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.models import load_document
+from fumikiri.ladder.loader import load_program
 from fumikiri.ladder.model import Section
 from fumikiri.live.application import application_hash, other_settings
 from fumikiri.live.codes import LiveCode
@@ -46,11 +47,13 @@ class Project:
         return self.config.settings.shadow is not None
 
 
-def load_project(path: Path, problems: Diagnostics | None = None) -> Project:
+def load_project(
+    path: Path, problems: Diagnostics | None = None, load_logic: LoadLogic = load_program
+) -> Project:
     """Read and check a controller file and all that it names. Raises `InputError`."""
     problems = Diagnostics() if problems is None else problems
     try:
-        config = load_controller(path, problems)
+        config = load_controller(path, problems, load_logic)
     except InputError:
         _check_map_alone(path, problems)
         raise InputError(problems) from None

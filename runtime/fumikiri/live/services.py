@@ -65,7 +65,7 @@ class Services:
             from fumikiri.live.opcua_service import OpcUaService
 
             self._opcua = await OpcUaService.create(
-                self._keeper, self._witness, self._survey, self._operations
+                self._keeper, self._witness, self._survey, self._operations, self._past
             )
         await self._opcua.serve(self._parts, working)
 

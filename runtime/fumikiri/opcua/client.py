@@ -18,7 +18,7 @@ from fumikiri.ladder.datatypes import Value
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag, controller_name, find_tags
 from fumikiri.opcua.certificates import CertificateStore
-from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Reload, Sample, Span
+from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Reload, Sample, Span, WayBack
 from fumikiri.opcua.documents import AlarmsDocument, EventsDocument, ForcesDocument, LogicDocument
 from fumikiri.opcua.refusals import STATUS_REASONS
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
@@ -124,6 +124,11 @@ class ControllerClient:
         """Have the controller record a change of this user's that was refused before it came."""
         with suppress(RefusedError):  # A controller of the first release has no such method.
             await self._call_own(names.LOG_REFUSAL, change, reason)
+
+    async def way_back(self) -> WayBack:
+        """What a rollback would do. It is refused if there is nothing to go back to."""
+        report, text = await self.command(names.PREVIEW_ROLLBACK)
+        return WayBack(report, LogicDocument.model_validate_json(text).content)
 
     async def role(self) -> Role:
         """What this session may do now."""

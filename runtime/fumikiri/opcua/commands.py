@@ -147,6 +147,9 @@ class Commands:
             ),
             names.READ_EVENTS: refusable(self._events, Role.VIEWER, "Read the log", span, _JSON),
             names.READ_LOGIC: Method(self._logic, Role.VIEWER, "Read the running logic", {}, _JSON),
+            names.PREVIEW_ROLLBACK: refusable(
+                self._way_back, Role.VIEWER, "Show what a rollback would run", {}, _JSON
+            ),
             names.WHO_AM_I: Method(_who_am_i, Role.VIEWER, "Name the session's user", {}, who),
         }
 
@@ -198,6 +201,10 @@ class Commands:
     async def _rollback(self, call: Call, anyway: bool) -> list[str]:
         done = await self._controller.rollback(call.caller.name, anyway)
         return [done.report, done.logic_hash]
+
+    async def _way_back(self, _: Call) -> list[str]:
+        back = await self._controller.way_back()
+        return [back.report, LogicDocument(content=back.logic).model_dump_json()]
 
     async def _events(
         self, _: Call, start: datetime | None, end: datetime | None, limit: int, newest_first: bool

@@ -82,6 +82,14 @@ class Reload:
 
 
 @dataclass(frozen=True)
+class WayBack:
+    """The logic that a rollback would run, and how it and its settings differ from what runs."""
+
+    report: str
+    logic: Logic
+
+
+@dataclass(frozen=True)
 class Event:
     """One line of the controller's log of events."""
 
@@ -142,6 +150,9 @@ class RunningController(Protocol):
 
     async def rollback(self, user: str, anyway: bool) -> Reload:
         """Return to the logic that ran before the last online change."""
+
+    async def way_back(self) -> WayBack:
+        """Say what a rollback would do, and change nothing."""
 
     async def history(self, name: str, span: Span) -> Sequence[Sample]:
         """Return the recorded changes of one variable.

@@ -74,7 +74,7 @@ class Desk:
     async def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise RefusedError("the centre runs no ladder; ask a crossing or a set of points")
 
-    write = force = release = recover = reload = rollback = history = _refuse
+    write = force = release = recover = reload = rollback = way_back = history = _refuse
 
     async def _restrict(self, call: Call, name: str, *figures: float) -> list[str]:
         name, restriction = name.strip(), Restriction(*figures)
