@@ -16,9 +16,13 @@ def apply_edit(text: str, edit: Edit, path: Path, read: Read = read_text) -> str
     The program need not pass `check`, before or after. Raises `InputError` if the text is not YAML,
     and `EditError` if the edit cannot be made.
     """
-    source = Source(text, path)
+    return edit_source(Source(text, path), edit, read)
+
+
+def edit_source(source: Source, edit: Edit, read: Read = read_text) -> str:
+    """As `apply_edit`, for text that is already read. `source` is then that of the result."""
     if isinstance(edit, VariableEdit):
-        edit_variables(source, edit, path, read)
+        edit_variables(source, edit, read)
     elif isinstance(edit, RungEdit):
         edit_rungs(source, edit)
     else:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fumikiri.ladder.editing import operations as ops
-from fumikiri.ladder.editing.addresses import Address, Part, Place, locate, parse_address
+from fumikiri.ladder.editing.addresses import Address, Part, Place, locate, parse_address, shown
 from fumikiri.ladder.editing.elements import ANY, Element, branch_to_yaml, pins_of, to_yaml
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.keys import ENTRY_KEYS, FILE_KEYS, set_key
@@ -25,6 +25,8 @@ def edit_elements(source: Source, edit: ops.ElementEdit) -> None:
             _delete(source, place, moved=False)
         case ops.Move():
             _move(source, place, locate(source.root, parse_address(edit.to)))
+        case ops.Paste():
+            _paste(source, place, edit)
         case ops.AddBranch():
             _insert(source, place.expect(Part.BRANCH), [branch_to_yaml(edit.elements)])
         case ops.BranchAround():
@@ -91,7 +93,7 @@ def _delete(source: Source, place: Place, *, moved: bool) -> None:
     if node is place.holder:
         source.replace(node, [])
     elif moved:
-        source.remove(node, moved=True)
+        source.remove(node)
     else:
         source.discard(node)
     if place.part is Part.BRANCH and len(place.siblings) == 2:
@@ -148,11 +150,28 @@ def _move(source: Source, place: Place, target: Place) -> None:
     _delete(source, locate(source.root, tuple(origin)), moved=True)
 
 
+def _paste(source: Source, place: Place, edit: ops.Paste) -> None:
+    copied = Source(edit.text, source.path, like=source)
+    origin = locate(copied.root, parse_address(edit.origin))
+    if origin.part is Part.PIN:
+        raise EditError("a pin has no place of its own to be pasted at")
+    nodes = _neighbours(origin, edit.count)
+    values = [value_of(each) if each.key else copied.excerpt(each, copied=True) for each in nodes]
+    _insert(source, place.expect(origin.part), values)
+
+
+def _neighbours(place: Place, count: int) -> list[Node]:
+    """So many entries of one list, from `place` on."""
+    nodes = place.siblings[place.index : place.index + count]
+    if len(nodes) < count:
+        at = shown(place.address)
+        raise EditError(f"the series has only {len(nodes)} from '{at}' on, not {count}")
+    return nodes
+
+
 def _branch_around(source: Source, place: Place, edit: ops.BranchAround) -> None:
     node = place.existing()
-    nodes = place.siblings[place.index : place.index + edit.count]
-    if len(nodes) < edit.count:
-        raise EditError(f"the series has only {len(nodes)} from '{edit.at}' on, not {edit.count}")
+    nodes = _neighbours(place, edit.count)
     new = branch_to_yaml(edit.elements)
     if edit.count == 1 and not node.is_block:
         source.replace(node, {ANY: [value_of(node), new]})
@@ -164,4 +183,4 @@ def _branch_around(source: Source, place: Place, edit: ops.BranchAround) -> None
     old = [source.excerpt(each) for each in nodes]
     _insert(source, place, [{ANY: [old[0] if len(old) == 1 else old, new]}])
     for _ in nodes:
-        source.remove(_beside(source, place, 1).existing(), moved=True)
+        source.remove(_beside(source, place, 1).existing())

@@ -53,6 +53,16 @@ class Move(Message):
     to: Text
 
 
+class Paste(Message):
+    """Add `count` neighbours as they are written in `text`, a whole file, from `origin` on."""
+
+    op: Literal["paste"] = "paste"
+    at: Text
+    text: str
+    origin: Text
+    count: int = Field(default=1, ge=1)
+
+
 class AddBranch(Message):
     """Add a branch to an `any`."""
 
@@ -177,7 +187,7 @@ class DeleteVariable(Message):
 
 
 ElementEdit: TypeAlias = (
-    Insert | Replace | Delete | Move | AddBranch | BranchAround | SetPin | SetInstance
+    Insert | Replace | Delete | Move | Paste | AddBranch | BranchAround | SetPin | SetInstance
 )
 RungEdit: TypeAlias = AddRung | ChangeRung | AddProperty | ChangeProperty
 VariableEdit: TypeAlias = (

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.ladder.editing import operations as ops
 from fumikiri.ladder.editing.elements import ANY
@@ -18,8 +16,8 @@ from fumikiri.ladder.editing.yaml_text.values import Spread, Value, value_of
 from fumikiri.ladder.names import fold, objection_to
 
 
-def edit_variables(source: Source, edit: ops.VariableEdit, path: Path, read: Read) -> None:
-    """Make one edit to a declaration. `path` is where the file's `use` paths start from."""
+def edit_variables(source: Source, edit: ops.VariableEdit, read: Read) -> None:
+    """Make one edit to a declaration."""
     match edit:
         case ops.AddVariable():
             _check_new_name(source, edit.name, None)
@@ -28,7 +26,7 @@ def edit_variables(source: Source, edit: ops.VariableEdit, path: Path, read: Rea
         case ops.ChangeVariable():
             _change(source, edit)
         case ops.RenameVariable():
-            _rename(source, edit, Library.of(source.root, path, read))
+            _rename(source, edit, Library.of(source.root, source.path, read))
         case ops.MoveVariable():
             _move(source, edit)
         case ops.DeleteVariable():
@@ -103,7 +101,7 @@ def _move(source: Source, edit: ops.MoveVariable) -> None:
     if section == edit.section and new <= old:
         old += 1
     declared = [each for name, each in declarations_in(source.root) if name == section]
-    source.remove(declared[old], moved=True)
+    source.remove(declared[old])
 
 
 def _rename(source: Source, edit: ops.RenameVariable, library: Library) -> None:

@@ -1,7 +1,7 @@
 """Adds and removes entries of lists and mappings that have an entry to a line.
 
 An entry owns its lines and any comments indented under them. Comments directly above it are its
-heading, which moves with it but outlives it.
+heading, which goes wherever it goes.
 """
 
 from fumikiri.ladder.editing.yaml_text.lines import Lines, Splice, indent_of, indented
@@ -10,7 +10,7 @@ from fumikiri.ladder.editing.yaml_text.tree import GAP, Node, skip
 
 def insertion(lines: Lines, parent: Node, index: int, new: list[str]) -> Splice:
     """Put the lines of new entries before entry `index`."""
-    first = _entry_start(lines, parent, 0)
+    first = entry_start(lines, parent, 0)
     column = lines.column(first)
     text = indented(new, column)
     gap = "\n" if _is_spaced(lines, parent, index) else ""
@@ -20,16 +20,16 @@ def insertion(lines: Lines, parent: Node, index: int, new: list[str]) -> Splice:
     if lines.before(first).strip():
         # As in `- - a`, the first entry shares its line with the dash of the list outside.
         return Splice(first, first, text[column:] + " " * column)
-    offset = _heading_start(lines, first)
+    offset = _heading_start(lines, parent, 0)
     return Splice(offset, offset, text + gap)
 
 
-def removal(lines: Lines, parent: Node, index: int, *, with_heading: bool) -> Splice:
+def removal(lines: Lines, parent: Node, index: int) -> Splice:
     """Take out an entry that is not the only one."""
-    start, end = _entry_start(lines, parent, index), _entry_end(lines, parent, index)
+    start, end = entry_start(lines, parent, index), _entry_end(lines, parent, index)
     if lines.before(start).strip():
         return Splice(start, len(lines.text) - len(lines.text[end:].lstrip()))
-    start = _heading_start(lines, start) if with_heading else lines.start(start)
+    start = _heading_start(lines, parent, index)
     if index and _is_blank(lines.previous(start)):
         is_last = index == len(parent.children) - 1
         if is_last or _is_blank(lines.rest(end)):
@@ -41,15 +41,20 @@ def removal(lines: Lines, parent: Node, index: int, *, with_heading: bool) -> Sp
 
 def own_lines(lines: Lines, parent: Node, index: int) -> tuple[str, ...]:
     """An entry with its heading, moved to the left margin."""
-    start, end = _entry_start(lines, parent, index), _entry_end(lines, parent, index)
+    start, end = entry_start(lines, parent, index), _entry_end(lines, parent, index)
     column = lines.column(start)
-    text = lines.text[_heading_start(lines, start) : lines.start(start)]
+    text = lines.text[_heading_start(lines, parent, index) : lines.start(start)]
     text += " " * column + lines.text[start:end]
     rows = (row.rstrip("\r") for row in text.split(lines.newline[-1])[:-1])
     return tuple(row[min(column, indent_of(row)) :] for row in rows)
 
 
-def _entry_start(lines: Lines, parent: Node, index: int) -> int:
+def stretch(lines: Lines, parent: Node, index: int) -> tuple[int, int]:
+    """Where an entry's heading starts, and where its last line ends."""
+    return _heading_start(lines, parent, index), _entry_end(lines, parent, index)
+
+
+def entry_start(lines: Lines, parent: Node, index: int) -> int:
     """Where the key or the dash is."""
     if key := parent.children[index].key:
         return key.start
@@ -57,20 +62,18 @@ def _entry_start(lines: Lines, parent: Node, index: int) -> int:
 
 
 def _entry_end(lines: Lines, parent: Node, index: int) -> int:
-    column = lines.column(_entry_start(lines, parent, index))
+    column = lines.column(entry_start(lines, parent, index))
     end = lines.after(parent.children[index].end)
     while _is_comment(line := lines.rest(end)) and indent_of(line) > column:
         end = lines.after(end)
     return end
 
 
-def _heading_start(lines: Lines, entry_start: int) -> int:
-    start, column = lines.start(entry_start), lines.column(entry_start)
-    if lines.before(entry_start).strip():
-        return start
-    while (line := lines.previous(start)) and _is_comment(line) and indent_of(line) == column:
-        start = lines.start(start - 1)
-    return start
+def _heading_start(lines: Lines, parent: Node, index: int) -> int:
+    start = entry_start(lines, parent, index)
+    if lines.before(start).strip():
+        return lines.start(start)
+    return lines.comments_above(start, _entry_end(lines, parent, index - 1) if index else 0)
 
 
 def _is_spaced(lines: Lines, parent: Node, index: int) -> bool:
@@ -78,7 +81,7 @@ def _is_spaced(lines: Lines, parent: Node, index: int) -> bool:
     count = len(parent.children)
     nearest = min(max(index, 1), count - 1)
     nearby = range(max(1, nearest - 1), min(count, nearest + 2))
-    starts = (_heading_start(lines, _entry_start(lines, parent, n)) for n in nearby)
+    starts = (_heading_start(lines, parent, n) for n in nearby)
     return bool(nearby) and all(_is_blank(lines.previous(start)) for start in starts)
 
 

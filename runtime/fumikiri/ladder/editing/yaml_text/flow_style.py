@@ -17,9 +17,10 @@ def insertion(lines: Lines, parent: Node, index: int, new: list[str]) -> list[Sp
     start, end = _start(neighbour), neighbour.end
     own_line = not lines.before(start).strip() and _END_OF_LINE.fullmatch(lines.rest(end))
     if index < len(parent.children):
-        return [
-            Splice(start, start, f"{text},\n{lines.before(start)}" if own_line else f"{text}, ")
-        ]
+        if not own_line:
+            return [Splice(start, start, f"{text}, ")]
+        above = _heading_start(lines, parent, index)
+        return [Splice(above, above, f"{lines.before(start)}{text},\n")]
     if not own_line:
         return [Splice(end, end, f", {text}")]
     comma = _comma_after(lines, neighbour)
@@ -32,7 +33,15 @@ def insertion(lines: Lines, parent: Node, index: int, new: list[str]) -> list[Sp
 
 
 def removal(lines: Lines, parent: Node, index: int) -> list[Splice]:
-    """Take out an entry and one comma."""
+    """Take out an entry and one comma, and any comment lines directly above it."""
+    start = _start(parent.children[index])
+    splices = _entry_removal(lines, parent, index)
+    if lines.before(start).strip():
+        return splices
+    return [Splice(_heading_start(lines, parent, index), lines.start(start)), *splices]
+
+
+def _entry_removal(lines: Lines, parent: Node, index: int) -> list[Splice]:
     entry = parent.children[index]
     start, end = _start(entry), entry.end
     comma = _comma_after(lines, entry)
@@ -50,6 +59,11 @@ def removal(lines: Lines, parent: Node, index: int) -> list[Splice]:
 
 def _start(entry: Node) -> int:
     return (entry.key or entry).start
+
+
+def _heading_start(lines: Lines, parent: Node, index: int) -> int:
+    earlier = parent.children[index - 1].end if index else parent.body
+    return lines.comments_above(_start(parent.children[index]), lines.after(earlier))
 
 
 def _comma_after(lines: Lines, entry: Node) -> int | None:

@@ -1,5 +1,6 @@
 """Text seen as lines, and changes to it."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -47,13 +48,32 @@ class Lines:
         start = self.start(offset)
         return self.rest(self.start(start - 1)) if start else None
 
+    def comments_above(self, offset: int, limit: int) -> int:
+        """Where the comment lines directly above a line start, going back as far as `limit`."""
+        start = self.start(offset)
+        while start > limit and (self.previous(start) or "").lstrip().startswith("#"):
+            start = self.start(start - 1)
+        return start
+
+    def as_written(self, text: str) -> str:
+        """New text, with this one's line ends."""
+        return text.replace("\n", self.newline)
+
     def spliced(self, splices: Iterable[Splice]) -> str:
         """The text with changes that do not overlap."""
         pieces, done = [], 0
         for splice in sorted(splices, key=lambda splice: splice[:2]):
-            pieces += [self.text[done : splice.start], splice.text.replace("\n", self.newline)]
+            pieces += [self.text[done : splice.start], self.as_written(splice.text)]
             done = splice.end
         return "".join([*pieces, self.text[done:]])
+
+
+def common_ends(one: str, other: str) -> tuple[int, int]:
+    """How many characters two texts share at their start, and how many of the rest at their end."""
+    most = min(len(one), len(other))
+    start = bisect_left(range(1, most + 1), True, key=lambda n: one[:n] != other[:n])
+    end = bisect_left(range(1, most - start + 1), True, key=lambda n: one[-n:] != other[-n:])
+    return start, end
 
 
 def indent_of(line: str) -> int:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from typing import TypeAlias
 
 import yaml
 
@@ -21,6 +22,9 @@ GAP = re.compile(r"(?:\s|#[^\r\n]*)*+")
 
 _PROPERTIES = re.compile(rf"(?:[&!][^\s,\[\]{{}}]*{GAP.pattern})*")
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+Data: TypeAlias = "str | list[Data] | tuple[str, Data]"
+"""What YAML means, for comparing: a mapping is a list of (key, value)."""
 
 
 class Kind(Enum):
@@ -37,6 +41,7 @@ class Node:
 
     A mapping's children are its values, and each has a `key`. `style` is a scalar's quote, `|`, `>`
     or "". What an alias repeats is a copy, with `aliased` set and the alias's own characters.
+    `meaning` is kept once it has been worked out.
     """
 
     kind: Kind
@@ -50,6 +55,7 @@ class Node:
     key: Node | None = None
     parent: Node | None = field(default=None, repr=False)
     children: list[Node] = field(default_factory=list)
+    meaning: Data | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -96,6 +102,26 @@ class Node:
         """The items of a key's value, if there is one."""
         found = self.get(name)
         return found.items if found else []
+
+    def moved(self, distance: int) -> Node:
+        """A copy of it and all that it holds, so many characters further on."""
+        start, body, end = self.start + distance, self.body + distance, self.end + distance
+        copy = Node(self.kind, start, body, end, self.text, self.style, self.flow, self.aliased)
+        copy.meaning = self.meaning
+        if self.key:
+            copy.key = self.key.moved(distance)
+        if self.children:
+            copy.holding([child.moved(distance) for child in self.children])
+        return copy
+
+    def holding(self, children: list[Node]) -> Node:
+        """This node, now the parent of `children`."""
+        self.children = children
+        for child in children:
+            child.parent = self
+            if child.key:
+                child.key.parent = self
+        return self
 
     def scalars(self) -> Iterator[Node]:
         """Every key and scalar value that is written here, in order."""
@@ -165,12 +191,7 @@ def _close(node: Node, bracket_end: int | None) -> None:
         for key, value in zip(node.children[::2], node.children[1::2], strict=True):
             value.key = key
         node.children = node.children[1::2]
-    if node.flow:
-        node.children = _rejoined(node.children)
-    for child in node.children:
-        child.parent = node
-        if child.key:
-            child.key.parent = node
+    node.holding(_rejoined(node.children) if node.flow else node.children)
 
 
 def _rejoined(children: list[Node]) -> list[Node]:
@@ -197,7 +218,4 @@ def _rejoined(children: list[Node]) -> list[Node]:
 def _repeat(node: Node, start: int, end: int) -> Node:
     copy = replace(node, start=start, body=start, end=end, aliased=True)
     copy.key = node.key and _repeat(node.key, start, end)
-    copy.children = [_repeat(child, start, end) for child in node.children]
-    for child in copy.children:
-        child.parent = copy
-    return copy
+    return copy.holding([_repeat(child, start, end) for child in node.children])

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
+from fumikiri.ladder.editing.yaml_text.tree import Data, Kind, Node
 
 _NEVER_PLAIN = re.compile(r"""^(?:[\s\[\]{},#&*!|>'"%@`?:]|-(?:\s|$)|<<$|$)|: | #|[\s:]$""")
 _NOT_PLAIN_IN_FLOW = re.compile(r"[\[\]{},?]")
@@ -31,16 +31,17 @@ class Spread:
 
 @dataclass(frozen=True)
 class Excerpt:
-    """An entry on its way elsewhere. If it had `lines` of its own, it keeps them where it can."""
+    """An entry on its way elsewhere. If it had `lines` of its own, it keeps them where it can.
+
+    Where it cannot, its `comments` go above it.
+    """
 
     value: Value
     lines: tuple[str, ...]
+    comments: tuple[str, ...]
 
 
 Value: TypeAlias = "str | Quoted | Spread | Excerpt | Sequence[Value] | Mapping[str, Value]"
-
-Data: TypeAlias = "str | list[Data] | tuple[str, Data]"
-"""What YAML means, for comparing: a mapping is a list of (key, value)."""
 
 
 def value_of(node: Node) -> Value:
@@ -87,12 +88,23 @@ def inline_entry(key: str | None, value: Value, *, in_flow: bool) -> str:
     return text if key is None else f"{_scalar(key, '', in_flow)}: {text}"
 
 
+def comments_of(value: Value) -> list[str]:
+    """The comments that the excerpts in a value carry."""
+    if isinstance(value, Excerpt):
+        return list(value.comments)
+    value = _bare(value)
+    if isinstance(value, str | Quoted):
+        return []
+    items = value.values() if isinstance(value, Mapping) else value
+    return [comment for item in items for comment in comments_of(item)]
+
+
 def needs_lines(value: Value) -> bool:
     """Whether a value is better written over several lines."""
     if isinstance(value, Spread | str | Quoted):
         return isinstance(value, Spread)
     if isinstance(value, Excerpt):
-        return len(value.lines) > 1 or any(" #" in line for line in value.lines)
+        return len(value.lines) > 1 or bool(value.lines and value.comments)
     return any(map(needs_lines, value.values() if isinstance(value, Mapping) else value))
 
 
