@@ -2,20 +2,45 @@
 
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
-import { dialog, icon, toast } from "../shell/widgets.js";
+import { dialog, toast } from "../shell/widgets.js";
+import { notice } from "./notice.js";
+import { problemReport } from "./problems.js";
 
 const REVIEW_COLUMNS = 104;
 const LINE_KINDS = { "+": "added", "-": "removed", "~": "altered", "@": "place" };
 
+const reviewColumns = () => Math.max(40, Math.min(REVIEW_COLUMNS, Math.floor(innerWidth / 8) - 16));
 const lines = (texts) => texts.map((text) => h("div", { class: LINE_KINDS[text[0]] }, text));
 
 function noteSaved({ draft }, drafts, bases) {
   for (const [name, base] of Object.entries(bases)) draft.rebase(name, drafts[name].text, base);
 }
 
+/** Resolves to whether the user agrees to lose the changes to these files. */
+export function confirmDiscard(names, helpKey) {
+  const body = [h("p", t(helpKey)), h("p", { class: "mono ladder-report" }, names.join("\n"))];
+  return dialog({ title: t("ladder.discard_title"), body, confirm: t("ladder.discard"), kind: "danger" });
+}
+
+export async function discard(workspace) {
+  const { draft } = workspace;
+  if (!(await confirmDiscard(draft.unsaved, "ladder.discard_help"))) return;
+  await workspace.inTurn(() => (draft.discard(workspace.selected), workspace.refresh()));
+}
+
+/** The I/O map may have to be mended after the logic, so the user may save all the same. */
+function confirmUnloadable(listing) {
+  const report = h("div", { class: "ladder-review", tabindex: 0 }, problemReport(listing));
+  const body = [h("p", t("ladder.unloadable")), report];
+  return dialog({ title: t("ladder.save"), body, confirm: t("ladder.save_anyway"), kind: "danger" });
+}
+
 export async function save(workspace) {
-  const { drafts } = workspace.draft;
-  if (!Object.keys(drafts).length) return;
+  if (!workspace.draft.unsaved.length) return;
+  await workspace.refresh({ quick: false });
+  const { listing, draft: { drafts } } = workspace;
+  const isUnloadable = listing.hash && !listing.loadable;
+  if (isUnloadable && !(await confirmUnloadable(listing))) return;
   const { bases, objection } = await workspace.ask("save", { drafts });
   noteSaved(workspace, drafts, bases);
   await workspace.refresh();
@@ -38,8 +63,7 @@ function insisting() {
 export async function reviewAndApply(workspace) {
   await workspace.inTurn(() => {});
   const { drafts } = workspace.draft;
-  const columns = Math.max(60, Math.min(REVIEW_COLUMNS, Math.floor(innerWidth / 8) - 16));
-  const review = await workspace.ask("review", { drafts, columns });
+  const review = await workspace.ask("review", { drafts, columns: reviewColumns() });
   if (review.same) return toast(t("ladder.nothing_to_apply"));
   const seen = [...review.entries];
   const report = h("div", { class: "difference mono" }, seen.length ? lines(seen) : t("ladder.only_words"));
@@ -56,37 +80,51 @@ export async function reviewAndApply(workspace) {
   }
 
   const body = [
-    h("div", { class: "ladder-review", tabindex: 0 },
-      report,
-      review.hunks.map(hunk),
-      h("details", h("summary", t("ladder.text_difference")), h("div", { class: "difference mono" }, lines(review.lines)))),
-    review.sharedWith.length > 0 && h("p", { class: "notice caution" }, icon("caution"), t("ladder.shared", { names: review.sharedWith.join(", ") })),
-    h("p", { class: "muted" }, t("ladder.apply_help")),
+    h("div", { class: "ladder-review", tabindex: 0 }, problemReport(review), report, changesIn(review, "ladder.draft")),
+    review.sharedWith.length > 0 && notice("caution", t("ladder.shared", { names: review.sharedWith.join(", ") })),
+    h("p", { class: "muted" }, t(review.loadable ? "ladder.apply_help" : "ladder.cannot_apply")),
     anyway,
   ];
   const title = t("ladder.apply_to", { name: workspace.page.controller });
-  if (!(await dialog({ title, body, confirm: t("ladder.apply"), onConfirm: apply }))) return;
+  if (!(await dialog({ title, body, confirm: review.loadable && t("ladder.apply"), onConfirm: apply }))) return;
   toast(t("ladder.applied"));
   await workspace.inTurn(() => workspace.open({ editing: false, at: workspace.selected }));
 }
 
-function hunk({ file, before, after }) {
+/** The rungs and the lines that differ. `label` names the version that would come to run. */
+function changesIn({ hunks, lines: differing }, label) {
+  const text = h("div", { class: "difference mono" }, lines(differing));
+  return [hunks.map((each) => hunk(each, label)), h("details", h("summary", t("ladder.text_difference")), text)];
+}
+
+function hunk({ file, before, after }, afterLabel) {
   const side = (kind, label, drawings) => {
     const holder = h("div");
     // The server escapes every word of the user's that it puts in a drawing.
     holder.innerHTML = drawings.join("");
     return drawings.length > 0 && h("div", { class: `version ${kind}` }, h("span", t(label)), holder);
   };
-  return h("section", h("h3", { class: "mono" }, file), side("removed", "ladder.running", before), side("added", "ladder.draft", after));
+  return h("section", h("h3", { class: "mono" }, file), side("removed", "ladder.running", before), side("added", afterLabel, after));
 }
 
 export async function rollBack(workspace) {
+  const back = await workspace.ask("way_back", { columns: reviewColumns() });
+  if (back.refusal) return toast(t("ladder.no_way_back"), "caution");
   const { element: anyway, ask } = insisting();
-  const onConfirm = () => ask((body) => workspace.ask("rollback", body));
-  const body = [h("p", t("ladder.rollback_help")), anyway];
+  const onConfirm = () => ask((more) => workspace.ask("rollback", { seen: back.seen, ...more }));
+  const difference = back.untold ? notice("caution", t("ladder.way_back_untold")) : wayBack(back);
+  const body = [difference, h("p", { class: "muted" }, t("ladder.rollback_help")), anyway];
   if (!(await dialog({ title: t("ladder.rollback"), body, confirm: t("ladder.rollback"), onConfirm }))) return;
   toast(t("ladder.rolled_back"));
   await workspace.inTurn(() => workspace.refresh());
+}
+
+function wayBack(back) {
+  const version = (key, hash) => h("div", h("dt", t(key)), h("dd", { class: "mono" }, hash));
+  return h("div", { class: "ladder-review", tabindex: 0 },
+    h("dl", { class: "versions" }, version("ladder.version_now", back.runningHash), version("ladder.version_back", back.hash)),
+    h("div", { class: "difference mono" }, lines(back.entries)),
+    !back.same && changesIn(back, "ladder.earlier"));
 }
 
 export async function makeCopy(workspace) {

@@ -4,11 +4,12 @@ import { h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { dialog, field, toast } from "../shell/widgets.js";
 import { completeBlock, completeName, isNewName } from "./completion.js";
+import { askToDeclare, declarationForm, offersToDeclare } from "./declaring.js";
 import * as edits from "./edits.js";
-import { partAt, pinDeclaration, rowOf } from "./parts.js";
+import { newNames } from "./inference.js";
+import { lookUp, partAt, pinDeclaration, rowOf } from "./parts.js";
 import { prompt, typedDuring } from "./prompt.js";
 
-const SECTIONS = { condition: ["inputs", "locals"], action: ["outputs", "locals"], pin: ["params", "locals"] };
 let clipboard = null;
 
 /**
@@ -26,29 +27,52 @@ export function commandsFor(workspace, sheet) {
   async function askAndEdit(label, { kind, wanted = "BOOL", ...options }, plan) {
     const offersFor = (text) => [
       ...completeName(workspace.listing, text, { wanted, written: kind === "action" }),
-      ...offersToDeclare(workspace.listing, text, kind, wanted),
+      ...offersToDeclare(workspace.listing, newNames(workspace.listing, text, { kind, wanted: wanted ?? undefined })),
     ];
     const answer = await ask(label, { offersFor, ...options });
-    if (!answer) return;
+    const declarations = answer && (answer.offer?.declare ? await answer.offer.declare() : []);
+    if (!declarations) return;
     await workspace.edit(() => {
       const change = plan(answer.text);
       if (!change) return toast(t("ladder.no_place"), "caution");
-      return { ...change, edits: [answer.offer?.declare ?? [], change.edits].flat() };
+      return { ...change, edits: [...declarations, ...change.edits] };
     });
   }
 
   const adding = (id, key, kind, keyword, options = {}) => ({
     id, key, kind, can: onRung,
-    run: ({ before, at }) =>
-      askAndEdit(id, { kind, at, ...options }, (text) =>
-        edits.insert(at ?? edits.placeFor(outline(), part(), kind, before), keyword ? edits.withKeyword(keyword, text) : text)),
+    run({ before, at }) {
+      const written = (text) => (keyword ? edits.withKeyword(keyword, text) : text);
+      if (kind === "action" && !at && part()?.kind === "output") return wireOutput(part(), written);
+      return askAndEdit(id, { kind, at, ...options }, (text) =>
+        edits.insert(at ?? edits.placeFor(outline(), part(), kind, before), written(text)));
+    },
   });
 
+  /** `written` makes a name into the coil that a BOOL output is to drive. */
+  function wireOutput(output, written = (text) => text, typed = "") {
+    const wanted = pinDeclaration(workspace.listing, output)?.type;
+    const isBool = wanted?.toUpperCase() === "BOOL";
+    return askAndEdit("wire", { kind: "action", wanted, typed }, (text) =>
+      edits.wireOutput(outline(), output, isBool, isBool ? written(text) : text));
+  }
+
+  /** What is typed is a block, an instance, or the name of a new instance of a block to be chosen. */
   async function addBlock({ before, at }) {
-    const offersFor = (text) => completeBlock(workspace.listing, text, { fresh: true });
+    const blocks = () => workspace.listing.types.blocks;
+    const isNew = (text) => isNewName(workspace.listing, text) && !lookUp(blocks(), text);
+    const offersFor = (text) => [
+      ...completeBlock(workspace.listing, text, { fresh: true }),
+      ...Object.keys(isNew(text.trim()) ? blocks() : {}).map((block) => ({
+        name: t("ladder.declare.instance", { name: text.trim(), block }), block,
+      })),
+    ];
     const answer = await ask("block", { offersFor, at, placeholder: "TON" });
+    if (!answer) return;
+    const name = isNew(answer.text) ? answer.text : undefined;
+    const block = answer.offer?.block ?? (name ? await askWhichBlock(workspace.listing, name) : answer.text);
     const place = () => at ?? edits.placeFor(outline(), part(), "condition", before);
-    if (answer) await workspace.edit(() => edits.addCall(workspace.listing, place(), answer.text));
+    if (block) await workspace.edit(() => edits.addCall(workspace.listing, place(), block, name));
   }
 
   async function addRung({ before, at }) {
@@ -67,6 +91,7 @@ export function commandsFor(workspace, sheet) {
     const typed = await typedDuring(workspace.inTurn(() => {}));
     const old = part();
     if (!canChange(old)) return;
+    if (old.kind === "output") return wireOutput(old, undefined, typed);
     const retyped = (text) => edits.retype(workspace.listing, old, text);
     if (old.address === rowOf(old.address)) return askForWords(workspace, old.kind, old.value, { op: `change_${old.kind}`, at: old.address });
     if (!old.value?.call) {
@@ -79,7 +104,7 @@ export function commandsFor(workspace, sheet) {
   }
 
   const addAlways = () => askForWords(workspace, "property", {}, { op: "add_property", at: `always/${outline().always.length}` });
-  const copied = () => edits.copy(part(), workspace.count);
+  const copied = () => edits.copy(workspace.listing, part(), workspace.count);
   const removal = () => edits.remove(part(), workspace.count);
   const copy = () => (clipboard = copied() ?? clipboard);
   return [
@@ -107,7 +132,7 @@ export function commandsFor(workspace, sheet) {
       { ...planned("invert", "/", () => edits.changeKind(part(), false)), keyOnly: true },
       planned("earlier", "Alt+ArrowUp", () => edits.nudge(part(), -1)),
       planned("later", "Alt+ArrowDown", () => edits.nudge(part(), 1)),
-      { id: "cut", key: "Ctrl+X", can: copied, run: () => workspace.edit(() => copy() && removal()) },
+      { id: "cut", key: "Ctrl+X", can: copied, run: () => workspace.edit(() => copied() && copy() && removal()) },
       { id: "copy", key: "Ctrl+C", can: copied, run: () => workspace.inTurn(copy) },
       planned("paste", "Ctrl+V", () => clipboard && edits.paste(outline(), part(), clipboard)),
       planned("delete", "Delete", removal),
@@ -117,14 +142,9 @@ export function commandsFor(workspace, sheet) {
 
 const canChange = (part) => Boolean(part) && !part.value?.any && !Array.isArray(part.value);
 
-function offersToDeclare(listing, text, kind, type) {
-  const [, name] = edits.splitKeyword(text);
-  if (!type || !isNewName(listing, name)) return [];
-  return SECTIONS[kind].map((section) => ({
-    name: t(`ladder.declare.${section}`, { name }),
-    note: type,
-    declare: { op: "add_variable", section, name, type },
-  }));
+async function askWhichBlock(listing, name) {
+  const declarations = await askToDeclare(listing, [{ name, type: "TON", role: "instance" }]);
+  return declarations?.[0]?.type;
 }
 
 function promptBox(workspace, sheet, at) {
@@ -138,10 +158,16 @@ function askForWords(workspace, kind, old, edit) {
   const key = kind === "rung" ? "doc" : "holds";
   const name = h("input", { required: true, value: old.name });
   const more = h("textarea", { rows: 3, required: key === "holds", class: key === "holds" && "mono" }, old[key]);
+  const form = declarationForm(workspace.listing, false);
+  if (key === "holds") {
+    more.oninput = () => form.show(newNames(workspace.listing, more.value, { kind: "condition" }));
+    more.oninput();
+  }
+  const words = () => ({ ...edit, name: name.value, [key]: more.value.trim() });
   return dialog({
     title: t(`ladder.kind.${kind}`),
-    body: [field(t("ladder.name"), name), field(t(`ladder.${key}`), more)],
+    body: [field(t("ladder.name"), name), field(t(`ladder.${key}`), more), form.element],
     confirm: t("ladder.ok"),
-    onConfirm: () => workspace.editNow({ select: edit.at, edits: [{ ...edit, name: name.value, [key]: more.value.trim() }] }),
+    onConfirm: () => workspace.editNow({ select: edit.at, edits: [...form.edits(), words()] }),
   });
 }

@@ -5,7 +5,7 @@ import { declarationOf, fold, lookUp } from "./parts.js";
 const MAX_OFFERED = 40;
 const NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
 const PATH_AT_END = /(?<![\p{L}\p{N}_#.])(?:[\p{L}_][\p{L}\p{N}_]*(?:\[[^\]]*\])?\.)*(?:[\p{L}_][\p{L}\p{N}_]*)?$/u;
-const RESERVED = /^(true|false|not|and|or|xor|mod|rise|fall|set|reset)$/i;
+const RESERVED = /^(true|false|not|and|or|xor|mod|rise|fall|set|reset|any)$/i;
 const WRITTEN = ["outputs", "locals"];
 
 /**
@@ -41,6 +41,16 @@ export function completeBlock(listing, text, { fresh }) {
 
 export const isNewName = (listing, name) =>
   NAME.test(name) && !RESERVED.test(name) && !declarationOf(listing, name);
+
+/** The type of a variable, a part of one or an enum's value, such as `Seen[2].At`. */
+export function typeAt(listing, path) {
+  const steps = path.replace(/\[[^\]]*\]/g, "").split(".");
+  const last = fold(steps.pop());
+  const members = steps.length ? membersAt(listing, steps) : outermost(listing);
+  const type = members.find(({ name }) => fold(name) === last)?.type;
+  const held = path.endsWith("]") ? type?.replace(/^array.*\bof\s+/i, "") : type;
+  return listing.types.elementary.find((each) => each === held?.toUpperCase()) ?? held;
+}
 
 function outermost({ outline, types }) {
   const enums = Object.keys(types.enums).map((name) => ({ name }));

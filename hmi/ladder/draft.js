@@ -1,6 +1,7 @@
 // The texts under edit, with undo. The browser keeps them, so a lost server loses no work.
 
-const STORED_VERSION = 1;
+import { Shelf } from "./shelf.js";
+
 const MAX_UNDO_STEPS = 200;
 const TYPING_PAUSE_MS = 800;
 
@@ -10,16 +11,54 @@ export class Draft {
   #past = [];
   #future = [];
   #typedAtMs = -Infinity;
-  #key;
+  #project = null;
+  #shelf = null;
 
-  constructor(controller) {
-    this.#key = `fumikiri.draft.${controller}`;
-    try {
-      const stored = JSON.parse(localStorage.getItem(this.#key));
-      if (stored?.version === STORED_VERSION) this.#files = new Map(Object.entries(stored.files));
-    } catch {
-      // Storage is switched off or damaged, and the draft starts empty.
+  /** Go on with this tab's draft of a project. That of any other stays where it is stored. */
+  async attach(project, controller) {
+    if (project === this.#project) return;
+    this.#shelf?.close();
+    [this.#project, this.#shelf] = [project, new Shelf(project, controller)];
+    this.#startFrom(await this.#shelf.open());
+  }
+
+  /** Whether the work would outlast this tab. */
+  get isKept() {
+    return this.#shelf?.isKept ?? true;
+  }
+
+  /** Drafts that no tab has open. One of no known project must be of files among `names`. */
+  async leftBehind(names) {
+    const isOwn = ({ files }) =>
+      Object.keys(files).length === this.unsaved.length &&
+      Object.entries(files).every(([name, { text }]) => text === this.text(name));
+    const mayBelong = ({ atMs, files }) => atMs || Object.keys(files).every((name) => names.includes(name));
+    const all = await this.#shelf.leftBehind();
+    // What a duplicated tab left unchanged is no work of its own.
+    if (this.isKept) for (const each of all) if (each.atMs && isOwn(each)) this.drop(each);
+    return all.filter((each) => mayBelong(each) && !isOwn(each));
+  }
+
+  /**
+   * With no work of its own, a new tab goes on with the latest draft that was left behind.
+   * One of no known project is taken only if `startsFromDisk` finds that it began in this one.
+   */
+  async resume(names, startsFromDisk) {
+    if (this.unsaved.length) return;
+    for (const other of await this.leftBehind(names)) {
+      const isWanted = other.atMs ? this.#shelf.isNew : await startsFromDisk(other.files);
+      if (isWanted) return this.take(other);
     }
+  }
+
+  /** Go on with a draft that was left behind, and leave this one in its place. */
+  async take(other) {
+    const files = await this.#shelf.take(other);
+    if (files) this.#startFrom(files);
+  }
+
+  drop(other) {
+    this.#shelf.drop(other);
   }
 
   get canUndo() {
@@ -100,13 +139,12 @@ export class Draft {
     return before;
   }
 
+  #startFrom(files) {
+    this.#files = new Map(Object.entries(files));
+    [this.#past, this.#future] = [[], []];
+  }
+
   #store() {
-    const files = Object.fromEntries(this.unsaved.map((name) => [name, this.#files.get(name)]));
-    try {
-      localStorage.setItem(this.#key, JSON.stringify({ version: STORED_VERSION, files }));
-      this.isKept = true;
-    } catch {
-      this.isKept = false;
-    }
+    this.#shelf.store(Object.fromEntries(this.unsaved.map((name) => [name, this.#files.get(name)])));
   }
 }

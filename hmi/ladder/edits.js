@@ -25,6 +25,7 @@ export function withKeyword(keyword, operand) {
 /** The free place for a condition or an action that is added at the selection. */
 export function placeFor(outline, part, kind, before) {
   if (!part || part.kind === "property") return null;
+  if (part.kind === "output") return placeFor(outline, partAt(outline, parentOf(parentOf(part.address))), kind, before);
   if (part.kind === kind) return beside(part, before ? 0 : 1);
   const rung = partAt(outline, rowOf(part.address));
   const [holder, items] =
@@ -52,14 +53,25 @@ export function addBranch(outline, part, count, element) {
 }
 
 /** A call of an instance; or, given a block's name, of a new instance of it. */
-export function addCall(listing, at, name) {
+export function addCall(listing, at, name, newName = unusedName(listing, name)) {
   const known = declarationOf(listing, name);
-  const instance = known?.name ?? unusedName(listing, name);
+  const instance = known?.name ?? newName;
   const pins = (lookUp(listing.types.blocks, known?.type ?? name) ?? []).filter((pin) => PRESETS[pin.name]);
   const presets = Object.fromEntries(pins.map((pin) => [pin.name, PRESETS[pin.name]]));
   const call = insert(at, { call: instance, pins: presets });
   if (call && !known) call.edits.unshift({ op: "add_variable", section: "locals", name: instance, type: name });
   return call && pins.length ? { ...call, select: `${at}/pins/${pins[0].name}` } : call;
+}
+
+/**
+ * Passes a block's output on to `target`, in a new rung below. Among the coils of the block's own
+ * rung, it would be passed on only while that rung has power.
+ */
+export function wireOutput(outline, part, isBool, target) {
+  const output = `${part.call}.${part.name}`;
+  const circuit = isBool ? { when: [output], then: [target] } : { then: [`${target} := ${output}`] };
+  const added = addRung(outline, part, false, { name: `${output} → ${splitKeyword(target)[1]}`, ...circuit });
+  return { ...added, select: `${added.select}/then/0` };
 }
 
 function unusedName(listing, stem) {
@@ -69,14 +81,15 @@ function unusedName(listing, stem) {
 }
 
 export function addRung(outline, part, before, rung) {
-  const row = part && partAt(outline, rowOf(part.address));
-  const at = row?.kind === "rung" ? beside(row, before ? 0 : 1) : `rungs/${outline.rungs.length}`;
+  const at = placeForRow(outline, part, "rung", before);
   return change(at, { op: "add_rung", at, ...rung });
 }
 
-export function addProperty(outline, property) {
-  const at = `always/${outline.always.length}`;
-  return change(at, { op: "add_property", at, ...property });
+/** Beside the selected row if it is of that kind, or else at the end. */
+function placeForRow(outline, part, kind, before) {
+  const row = part && partAt(outline, rowOf(part.address));
+  const list = kind === "rung" ? "rungs" : "always";
+  return row?.kind === kind ? beside(row, before ? 0 : 1) : `${list}/${outline[list].length}`;
 }
 
 /** New words for a part. An instance takes a name that is free, or gives way to one that exists. */
@@ -122,15 +135,15 @@ export function move(part, to) {
   return change(steps.join("/"), { op: "move", at: part.address, to });
 }
 
-export function copy(part, count) {
+/** What is copied is a place in the text as it is now, so that a paste has its comments too. */
+export function copy({ text }, part, count) {
   if (!part?.siblings) return null;
-  const values = part.siblings.slice(part.index, part.index + count);
-  return part.kind === "branch" ? { kind: "condition", values: values[0] } : { kind: part.kind, values };
+  if (part.kind !== "branch") return { kind: part.kind, text, origin: part.address, count };
+  return part.value.length ? { kind: "condition", text, origin: `${part.address}/0`, count: part.value.length } : null;
 }
 
-export function paste(outline, part, { kind, values }) {
-  if (kind === "rung") return addRung(outline, part, false, values[0]);
-  if (kind === "property") return addProperty(outline, values[0]);
-  const at = placeFor(outline, part, kind, false);
-  return at && change(at, ...values.toReversed().map((element) => ({ op: "insert", at, element })));
+export function paste(outline, part, { kind, ...copied }) {
+  const isRow = kind === "rung" || kind === "property";
+  const at = isRow ? placeForRow(outline, part, kind, false) : placeFor(outline, part, kind, false);
+  return at && change(at, { op: "paste", at, ...copied });
 }

@@ -57,7 +57,9 @@ export function handleInput(workspace, sheet, navigation, groups) {
     drag(event, { workspace, sheet, kind: part.kind, from, ghost, onDrop });
   }
 
-  const listen = (type, listener) => sheet.element.addEventListener(type, listener);
+  // A button under a rung has its own keys and clicks.
+  const listen = (type, listener) =>
+    sheet.element.addEventListener(type, (event) => event.target.closest("button") || listener(event));
   listen("keydown", (event) => {
     const action = actionFor(event);
     if (action) (event.preventDefault(), action());

@@ -6,9 +6,12 @@ import { beside, isWithin, parentOf, partAt, rowOf } from "./parts.js";
 
 const STOPS = ".element:not(.parallel), .pin";
 const KINDS = ["normally-open", "normally-closed", "rising", "falling", "comparison", "parallel", "block",
-  "plain", "inverted", "set", "reset", "assignment", "pin", "series"];
+  "plain", "inverted", "set", "reset", "assignment", "output", "pin", "series"];
 const PAGE_ROWS = 5;
 const inReadingOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Contacts come before coils, and a block's inputs before its outputs. */
+const sortable = (address) => address.replace("/when", "/a").replaceAll("/outputs/", "/z/");
 
 export class Navigation {
   /** Read aloud, and shown under the diagram. */
@@ -79,7 +82,7 @@ export class Navigation {
   #along(step) {
     const { selected } = this.#workspace;
     const addresses = new Set([rowOf(selected), selected, ...this.#stops().map((stop) => stop.dataset.address)]);
-    const order = [...addresses].sort((one, other) => inReadingOrder(one.replace("/when", "/a"), other.replace("/when", "/a")));
+    const order = [...addresses].sort((one, other) => inReadingOrder(sortable(one), sortable(other)));
     return order[order.indexOf(selected) + step];
   }
 

@@ -8,7 +8,7 @@ export const beside = (part, distance) => `${parentOf(part.address)}/${part.inde
 
 /**
  * What stands at an address: `{kind, address, value, index, siblings}`, or null.
- * The kinds are rung, property, condition, action, branch and pin. A pin need not be set.
+ * The kinds are rung, property, condition, action, branch, pin and output. A pin need not be set.
  */
 export function partAt(outline, address) {
   if (!outline || !address) return null;
@@ -29,10 +29,13 @@ function inside({ kind, address, value }, steps) {
     return item("condition", address, seriesOf(value), steps.shift());
   }
   const [word, step] = steps.splice(0, 2);
+  if (kind === "output") return null;
   if (word === "when") return item("condition", `${address}/when`, value.when, step);
   if (word === "then") return item("action", `${address}/then`, value.then, step);
   if (word === "any") return item("branch", `${address}/any`, value.any, step);
-  if (word !== "pins" || !value.call || !step) return null;
+  if (!value?.call || !step) return null;
+  if (word === "outputs") return { kind: "output", address: `${address}/outputs/${step}`, name: step, call: value.call };
+  if (word !== "pins") return null;
   const given = lookUp(value.pins, step);
   return { kind: "pin", address: `${address}/pins/${step}`, value: given, name: step, call: value.call };
 }
@@ -57,7 +60,8 @@ export function nearest(outline, address) {
 /** The innermost thing that is written at a place in the text. */
 export function addressAt(outline, line, column) {
   let found = null;
-  for (const [address, [top, left, bottom, right]] of Object.entries(outline?.spans ?? {})) {
+  for (const address in outline?.spans) {
+    const [top, left, bottom, right] = outline.spans[address];
     const hasBegun = top < line || (top === line && left <= column);
     const hasEnded = bottom < line || (bottom === line && right < column);
     if (hasBegun && !hasEnded && address.length > (found?.length ?? 0)) found = address;
@@ -69,7 +73,7 @@ export function declarationOf(listing, name) {
   return listing.outline?.variables.find((variable) => fold(variable.name) === fold(name));
 }
 
-/** The declaration of the pin that a part of the kind `pin` stands for. */
+/** The declaration of the pin that a part of the kind `pin` or `output` stands for. */
 export function pinDeclaration(listing, part) {
   const pins = lookUp(listing.types.blocks, declarationOf(listing, part.call)?.type ?? "");
   return pins?.find((pin) => fold(pin.name) === fold(part.name));

@@ -8,6 +8,7 @@ const LIST_PX = 280;
 /**
  * Resolves to `{text, offer}`, or to null if the user gives up. `offersFor(text)` lists
  * `{name, note, doc, from, unfinished}`; one with no `from` acts on the text as it is.
+ * Enter gives what was typed, unless the user has moved to an offer. Tab completes.
  */
 export function prompt({ label, value = "", typed = "", placeholder, box, offersFor = () => [] }) {
   const input = h("input", {
@@ -57,8 +58,7 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
     ArrowUp: () => offers.length && choose((Math.max(chosen, 0) + offers.length - 1) % offers.length),
   };
   input.onkeydown = (event) => {
-    // Enter and the arrows belong to the input method while Japanese is being converted.
-    if (event.isComposing || !keys[event.key]) return;
+    if (isComposing(event) || !keys[event.key]) return;
     event.preventDefault();
     keys[event.key]();
   };
@@ -74,6 +74,9 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
   return promise;
 }
 
+/** Enter and the arrows belong to an input method. Safari marks its last Enter only by the code. */
+export const isComposing = (event) => event.isComposing || event.keyCode === 229;
+
 /** What is typed while a prompt cannot yet open, which must not be taken for commands. */
 export async function typedDuring(waiting) {
   let typed = "";
@@ -87,10 +90,9 @@ export async function typedDuring(waiting) {
   return typed;
 }
 
-/** Enter alone takes only a name that begins as typed, so a slip declares and replaces nothing. */
-function isMeant({ name, from }, text) {
-  const typed = text.slice(from).trim().toLowerCase();
-  return from !== undefined && typed !== "" && name.toLowerCase().startsWith(typed);
+/** Enter alone takes only the very name that was typed, in its declared spelling. */
+function isMeant({ name, from, unfinished }, text) {
+  return from !== undefined && !unfinished && name.toLowerCase() === text.slice(from).trim().toLowerCase();
 }
 
 function optionFor({ name, note, doc, from }, index, onclick) {

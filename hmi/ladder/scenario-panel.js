@@ -12,34 +12,41 @@ const MAX_VIOLATIONS_LISTED = 20;
 export function scenarioPanel(workspace) {
   const bar = h("div", { class: "panel-bar" });
   const result = h("div", { class: "panel-scroll findings", tabindex: 0, role: "status" });
-  let triedHash = null;
+  const runButton = button(t("ladder.run"), () => run(bar.querySelector("select").value), { kind: "primary" });
+  const versions = () => workspace.isChecked && `${workspace.listing.hash} ${workspace.running.hash}`;
+  let tried = null;
 
   async function run(scenario) {
-    await workspace.inTurn(() => {});
-    const { hash } = workspace.listing;
+    await workspace.inTurn(() => workspace.check());
+    const trying = versions();
+    tried = null;
     fill(result, h("p", { class: "empty" }, t("ladder.simulating")));
     const refused = (error) => h("p", { class: "notice alarm mono" }, icon("alarm"), error.message);
     const draw = (answer) => (answer.kind === "table" ? findings(answer) : comparison(answer));
     fill(result, await workspace.ask("scenario", { ...workspace.subject, scenario }).then(draw, refused));
-    triedHash = hash;
+    tried = trying;
     dropIfOutdated();
   }
 
-  /** A result must not seem to vouch for edits that were made after it. */
+  /** A result must not seem to vouch for a draft, or a running logic, that came after it. */
   function dropIfOutdated() {
-    if (triedHash === null || triedHash === workspace.listing.hash) return;
-    triedHash = null;
+    if (tried === null || tried === versions()) return;
+    tried = null;
     fill(result, h("p", { class: "empty" }, t("ladder.result_outdated")));
   }
 
   async function onShow() {
     const names = await workspace.ask("scenarios");
     const choice = select(names.map((name) => [name, name]), { value: bar.querySelector("select")?.value, "aria-label": t("ladder.panel.scenario") });
-    fill(bar, names.length > 0 && [choice, button(t("ladder.run"), () => run(choice.value), { kind: "primary" })]);
+    fill(bar, names.length > 0 && [choice, runButton]);
     if (!result.firstChild) fill(result, h("p", { class: "empty" }, t(names.length ? "ladder.scenario_help" : "ladder.no_scenarios")));
   }
 
-  workspace.on("listing", dropIfOutdated);
+  workspace.onStatus(() => {
+    runButton.disabled = workspace.isChecked && !workspace.listing.hash;
+    runButton.title = runButton.disabled ? t("ladder.mend_first") : "";
+    dropIfOutdated();
+  });
   return { element: h("div", { class: "panel" }, bar, result), onShow: () => workspace.inTurn(onShow) };
 }
 

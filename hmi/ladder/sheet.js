@@ -2,10 +2,11 @@
 
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
-import { icon } from "../shell/widgets.js";
-import { addressAt, beside, partAt, rowOf } from "./parts.js";
+import { beside, partAt, rowOf } from "./parts.js";
+import { rowProblem } from "./problems.js";
 
 const COLUMN_PX = 8;
+const [LEAST_COLUMNS, MOST_COLUMNS] = [44, 150];
 const MARGIN_PX = 16;
 const NEAR_PX = 400;
 const ROWS_AT_ONCE = 60;
@@ -42,12 +43,14 @@ export class Sheet {
       clearTimeout(pause);
       pause = setTimeout(() => this.#fitWidth(), RESIZE_PAUSE_MS);
     }).observe(this.element);
-    workspace.on("listing", ({ isAnother }) => this.#show(isAnother));
+    workspace.on("listing", (news) => this.#show(news));
+    workspace.places.topRow = () => this.#inView()[0]?.dataset.row;
     workspace.on("selection", (by) => this.#showSelection(by));
   }
 
   get columns() {
-    return Math.max(60, Math.min(150, Math.floor((this.element.clientWidth - MARGIN_PX) / COLUMN_PX)));
+    const fitting = Math.floor((this.element.clientWidth - MARGIN_PX) / COLUMN_PX);
+    return Math.max(LEAST_COLUMNS, Math.min(MOST_COLUMNS, fitting));
   }
 
   /** The rows whose drawing is of the present listing. */
@@ -74,21 +77,65 @@ export class Sheet {
     return (target ?? (address === rowOf(address) ? this.row(address) : null))?.getBoundingClientRect();
   }
 
-  async #show(isAnother) {
-    const { diagram, lastDiagram, problems = [], outline, file } = this.#workspace.listing;
+  async #show({ isAnother, earlier, top }) {
+    const { diagram, lastDiagram, problems, file, checked } = this.#workspace.listing;
     this.element.classList.toggle("outdated", Boolean(lastDiagram));
     if (lastDiagram) return;
     const { name = "", doc, rungs = [], always = [] } = diagram ?? {};
     fill(this.#heading, h("h2", name), doc && h("p", doc));
     this.#empty.hidden = rungs.length > 0;
     this.#alwaysHeading.hidden = always.length === 0;
-    const placed = (problem) => ({ ...problem, at: addressAt(outline, problem.line, problem.column) ?? "" });
-    this.#problems = Map.groupBy(problems.filter((each) => each.file === file).map(placed), ({ at }) => rowOf(at));
+    const placed = problems?.filter((each) => each.file === file && each.at) ?? [];
+    this.#problems = Map.groupBy(placed, ({ at }) => rowOf(at));
     if (isAnother) this.element.scrollTo(0, 0);
     this.#fillList("rungs", rungs, isAnother);
     this.#fillList("always", always, isAnother);
+    const drawn = this.drawnRows;
     this.#edition = { subject: this.#workspace.shown, columns: this.columns };
+    if (checked === false && earlier?.outline) this.#keepUnchanged(drawn, earlier);
+    if (top) this.#scrollTo(this.row(top), "start");
     await this.#draw();
+  }
+
+  /** Until a draft is checked its drawings have no power flow, so those that still fit stay. */
+  #keepUnchanged(rows, earlier) {
+    const { listing } = this.#workspace;
+    for (const row of rows) {
+      const [list, index] = row.dataset.row.split("/");
+      const [before, now] = [earlier, listing].map(({ outline }) => JSON.stringify(outline[list][index]));
+      if (before !== now || row.querySelector(".row-problem")) continue;
+      this.#drawn.set(row, this.#edition);
+      if (list === "rungs") listing.likeness[index] = earlier.likeness[index];
+    }
+  }
+
+  #scrollTo(row, block) {
+    if (!row) return;
+    const [box, view] = [row, this.element].map((each) => each.getBoundingClientRect());
+    if (block === "start") this.element.scrollTop += box.top - view.top;
+    else row.scrollIntoView({ block });
+    this.#near.add(row);
+  }
+
+  /** The rows that can be seen, from the top. */
+  #inView() {
+    const view = this.element.getBoundingClientRect();
+    return [...this.#near]
+      .map((row) => ({ row, box: row.getBoundingClientRect() }))
+      .filter(({ box }) => box.bottom > view.top + 1 && box.top < view.bottom)
+      .sort((one, other) => one.box.top - other.box.top)
+      .map(({ row }) => row);
+  }
+
+  /** A row's height is a guess until it is drawn. What the user looks at must not move for that. */
+  #holdingStill(change) {
+    const { selected } = this.#workspace;
+    const inView = this.#inView();
+    const anchor = inView.find((row) => row.dataset.row === rowOf(selected ?? "")) ?? inView[0];
+    const before = anchor?.getBoundingClientRect().top;
+    const isAtTop = this.element.scrollTop === 0 && anchor === inView[0];
+    change();
+    if (anchor && !isAtTop) this.element.scrollTop += anchor.getBoundingClientRect().top - before;
   }
 
   #fillList(list, names, afresh) {
@@ -101,7 +148,8 @@ export class Sheet {
     const rows = [...holder.children];
     names.forEach((name, index) => {
       const row = rows[index] ?? holder.appendChild(h("div", { class: "row", "data-row": `${list}/${index}` }));
-      row.dataset.title = `${list === "always" ? "A" : ""}${index + 1}  ${name}`;
+      const title = `${list === "always" ? "A" : ""}${index + 1}  ${name}`;
+      if (row.dataset.title !== title) row.dataset.title = title;
       if (!rows[index]) this.#observer.observe(row);
     });
   }
@@ -137,26 +185,31 @@ export class Sheet {
     const addresses = rows.map((row) => row.dataset.row);
     const drawings = await this.#workspace.askQuietly("drawings", { ...edition.subject, addresses, columns: edition.columns });
     if (edition !== this.#edition) return;
-    for (const row of rows.filter((each) => this.#near.has(each))) {
-      // The server escapes every word of the user's that it puts in a drawing.
-      row.innerHTML = drawings[row.dataset.row] ?? "";
-      row.style.minHeight = "";
-      this.#drawn.set(row, edition);
-      this.#annotate(row);
-    }
+    this.#holdingStill(() => {
+      for (const row of rows.filter((each) => this.#near.has(each))) {
+        // The server escapes every word of the user's that it puts in a drawing.
+        row.innerHTML = drawings[row.dataset.row] ?? "";
+        row.style.minHeight = "";
+        this.#drawn.set(row, edition);
+        this.#annotate(row);
+      }
+    });
     this.#placeCursor();
     this.onDrawn();
   }
 
   #annotate(row) {
+    const { likeness, checked } = this.#workspace.listing;
     const [list, index] = row.dataset.row.split("/");
-    const isChanged = list === "rungs" && Boolean(this.#workspace.listing.likeness?.[index]?.changed);
-    row.classList.toggle("changed", isChanged);
-    if (isChanged) row.append(h("span", { class: "change-mark" }, t("ladder.changed")));
-    for (const { at, severity, message, hint } of this.#problems.get(row.dataset.row) ?? []) {
-      const tone = severity === "error" ? "alarm" : "caution";
+    const own = list === "rungs" && likeness?.[index];
+    // A shift that was kept belongs to the drawing that this one replaces.
+    if (own && !checked) own.shift = null;
+    row.classList.toggle("changed", Boolean(own?.changed));
+    if (own?.changed) row.append(h("span", { class: "change-mark" }, t("ladder.changed")));
+    for (const problem of this.#problems.get(row.dataset.row) ?? []) {
+      const { at, severity } = problem;
       if (at !== row.dataset.row) this.figure(at)?.classList.add(`has-${severity}`);
-      row.append(h("p", { class: `row-problem ${tone}` }, icon(tone), hint ? `${message}; ${hint}` : message));
+      row.append(rowProblem(this.#workspace, problem));
     }
   }
 
@@ -164,14 +217,15 @@ export class Sheet {
     const { selected } = this.#workspace;
     const row = selected && this.row(selected);
     if (row && by !== "refresh" && by !== "pointer") {
-      const block = by === "jump" && selected !== "rungs/0" ? "center" : "nearest";
+      const isFar = ["jump", "open"].includes(by) && selected !== "rungs/0";
       if (this.#drawn.get(row) !== this.#edition) {
-        row.scrollIntoView({ block });
-        this.#near.add(row);
+        this.#scrollTo(row, isFar ? "center" : "nearest");
         await this.#draw();
       }
       this.#placeCursor();
-      this.cursor.scrollIntoView({ block, inline: "nearest" });
+      const fits = this.cursor.offsetHeight < this.element.clientHeight;
+      this.#near.add(row);
+      this.cursor.scrollIntoView({ block: !isFar ? "nearest" : fits ? "center" : "start", inline: "nearest" });
     }
     this.#placeCursor();
   }
@@ -189,6 +243,6 @@ export class Sheet {
     const pixels = { left: left - origin.left, top: top - origin.top, width: right - left, height: bottom - top };
     for (const [name, value] of Object.entries(pixels)) this.cursor.style[name] = `${value}px`;
     this.cursor.classList.toggle("whole-row", selected === rowOf(selected));
-    this.cursor.classList.toggle("movable", this.#workspace.canEdit && !/\/pins\/[^/]+$/.test(selected));
+    this.cursor.classList.toggle("movable", this.#workspace.canEdit && !/\/(pins|outputs)\/[^/]+$/.test(selected));
   }
 }

@@ -3,9 +3,9 @@
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { addressAt } from "./parts.js";
+import { isComposing } from "./prompt.js";
 
 const [LINE_PX, COLUMN_PX] = [19, 7.5];
-const CHECK_AFTER_MS = 250;
 const TOKENS = /(?<quoted>"(?:[^"\\]|\\.)*"|(?<![\p{L}\p{N}])'[^']*')|(?<comment>(?<!\S)#.*)|(?<label>[\p{L}_][\p{L}\p{N}_]*(?=:(?:\s|$)))/gu;
 
 export function textPanel(workspace) {
@@ -13,7 +13,6 @@ export function textPanel(workspace) {
   const lines = h("div", { class: "text-lines" });
   const numbers = h("div", { class: "text-numbers" });
   const element = h("div", { class: "text-panel" }, h("div", { "aria-hidden": "true" }, lines, numbers), area);
-  let pause;
 
   function paint() {
     const { listing, selected } = workspace;
@@ -57,14 +56,11 @@ export function textPanel(workspace) {
   }
 
   area.oninput = () => {
-    workspace.draft.change(workspace.listing.file, area.value, workspace.selected, true);
+    workspace.type(area.value, selectAtCaret);
     paint();
-    clearTimeout(pause);
-    const check = () => workspace.editing && workspace.listing.text !== area.value && workspace.refresh().then(selectAtCaret);
-    pause = setTimeout(() => workspace.inTurn(check), CHECK_AFTER_MS);
   };
   area.onkeydown = (event) => {
-    if (event.key !== "Enter" || event.isComposing || area.readOnly) return;
+    if (event.key !== "Enter" || isComposing(event) || area.readOnly) return;
     event.preventDefault();
     const line = area.value.slice(0, area.selectionStart).split("\n").pop();
     const indent = " ".repeat(line.match(/^ *(- )?/)[0].length + (/:\s*$/.test(line) ? 2 : 0));

@@ -1,12 +1,13 @@
 // The bar above everything: live or editing, where in the program, and what becomes of the draft.
 
-import { h, redrawing } from "../shell/dom.js";
+import { h, redrawing, setText } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { onSession } from "../shell/session.js";
 import { badge, button, select } from "../shell/widgets.js";
-import { reviewAndApply, rollBack, save } from "./changing.js";
+import { discard, reviewAndApply, rollBack, save } from "./changing.js";
 
 export function toolbar(workspace, sheet) {
-  const { draft } = workspace;
+  const { draft, page } = workspace;
   const go = (place) => workspace.inTurn(() => workspace.open(place));
   const switchTo = (editing) => () => {
     sheet.focus();
@@ -15,11 +16,12 @@ export function toolbar(workspace, sheet) {
   const live = button(t("ladder.live"), switchTo(false));
   const edit = button(t("ladder.edit"), switchTo(true));
   const [place, state] = [h("div", { class: "place" }), h("span")];
-  const discard = () => workspace.inTurn(() => (draft.discard(workspace.selected), workspace.refresh()));
+  const barred = h("span", { class: "muted barred" });
+  let [isOnline, hasConflict, hasWayBack] = [true, false, false];
   const actions = {
     undo: button(t("ladder.undo"), () => void workspace.travel("undo"), { kind: "quiet" }),
     redo: button(t("ladder.redo"), () => void workspace.travel("redo"), { kind: "quiet" }),
-    discard: button(t("ladder.discard"), discard, { kind: "quiet" }),
+    discard: button(t("ladder.discard"), () => discard(workspace), { kind: "quiet" }),
     rollBack: button(t("ladder.rollback_dots"), () => rollBack(workspace), { kind: "quiet" }),
     save: button(t("ladder.save"), () => workspace.inTurn(() => save(workspace))),
     apply: button(t("ladder.review"), () => reviewAndApply(workspace), { kind: "primary" }),
@@ -43,20 +45,49 @@ export function toolbar(workspace, sheet) {
   const drawState = redrawing(state, ([key, tone]) => key && badge(t(`ladder.state.${key}`), tone));
 
   function update() {
-    const { listing, running, editing, instance } = workspace;
+    const { listing, running, editing, instance, isChecked, whyNotEdit } = workspace;
+    if (!listing) return;
     const { unsaved } = draft;
     live.setAttribute("aria-pressed", !editing);
     edit.setAttribute("aria-pressed", editing);
+    edit.disabled = Boolean(whyNotEdit);
+    setText(barred, whyNotEdit);
     actionBar.hidden = !editing;
     drawPlace({ instance, unsaved, file: listing.file, files: editing ? listing.files : null });
-    const differs = editing && listing.hash !== running.hash;
-    drawState(unsaved.length ? ["unsaved", "info"] : differs ? ["not_running", "caution"] : editing ? ["running", "normal"] : []);
-    const enabled = {
-      undo: draft.canUndo, redo: draft.canRedo, discard: unsaved.length > 0,
-      save: unsaved.length > 0 && listing.hash, apply: differs && listing.hash,
-    };
-    for (const [name, isEnabled] of Object.entries(enabled)) actions[name].disabled = !isEnabled;
+    const differs = listing.hash !== running.hash;
+    const compared = editing && isChecked ? (differs ? ["not_running", "caution"] : ["running", "normal"]) : [];
+    drawState(unsaved.length ? ["unsaved", "info"] : compared);
+    const cannotWrite = [
+      !isOnline && "ladder.offline", hasConflict && "ladder.settle_first",
+      !isChecked && "ladder.checking", !listing.hash && "ladder.mend_first",
+    ].find(Boolean);
+    offer(actions.undo, draft.canUndo);
+    offer(actions.redo, draft.canRedo);
+    offer(actions.discard, unsaved.length > 0);
+    offer(actions.save, unsaved.length > 0, cannotWrite);
+    offer(actions.apply, differs, cannotWrite);
+    offer(actions.rollBack, true, isOnline ? !hasWayBack && "ladder.no_way_back" : "ladder.offline");
   }
-  workspace.on("listing", update);
-  return h("div", { class: "ladder-bar" }, h("div", { class: "segmented" }, live, edit), place, state, actionBar);
+
+  async function askForWayBack() {
+    if (!workspace.editing) return;
+    const answer = await workspace.askQuietly("way_back", {}).catch(() => ({}));
+    hasWayBack = !answer.refusal;
+    update();
+  }
+
+  workspace.onStatus(update);
+  workspace.on("listing", ({ isOpened }) => void (isOpened && askForWayBack()));
+  workspace.on("conflict", (has) => ((hasConflict = has), update()));
+  onSession(update, page.signal);
+  page.onSummary(({ online }) => ((isOnline = online), update()));
+  page.watchTags(["_System.ApplicationHash"], askForWayBack);
+  const modes = h("div", { class: "segmented" }, live, edit);
+  return h("div", { class: "ladder-bar" }, modes, place, state, barred, actionBar);
+}
+
+/** `objection` is the key of the reason why it would be refused. */
+function offer(action, hasWork, objection) {
+  action.disabled = !hasWork || Boolean(objection);
+  action.title = hasWork && objection ? t(objection) : "";
 }

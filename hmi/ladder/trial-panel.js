@@ -14,6 +14,9 @@ const MAX_LISTED = 120;
 export class TrialPanel {
   element = h("div", { class: "panel" });
   #trial = null;
+  /** The running logic that the trial compares with. */
+  #runningHash = null;
+  #startButton = null;
   #isPaused = false;
   #nowMs = 0;
   #places = new Map();
@@ -36,9 +39,26 @@ export class TrialPanel {
       if (this.#trial && !editing) this.#stop();
       if (this.#trial && listing.hash && listing.hash !== this.#trial.hash) this.#inTurn(() => this.#follow(this.#trial.trial));
     });
+    workspace.onStatus(() => this.#showStatus());
+  }
+
+  /** A trial goes on with the last draft that it could take, and must not pass for the present. */
+  #showStatus() {
+    const { isChecked, listing, running } = this.#workspace;
+    const hasErrors = isChecked && !listing?.hash;
+    this.#startButton.disabled = hasErrors;
+    this.#startButton.title = hasErrors ? t("ladder.mend_first") : "";
+    const isBehind = !isChecked || listing?.hash !== this.#trial?.hash;
+    const lags = [
+      hasErrors && "ladder.trial_older",
+      isBehind && "ladder.trial_behind",
+      running?.hash !== this.#runningHash && "ladder.trial_other_running",
+    ];
+    this.#workspace.tell("trial-lag", (this.#trial && lags.find(Boolean)) ?? null);
   }
 
   async #start() {
+    this.#runningHash = this.#workspace.running.hash;
     await this.#follow("");
     const mine = this.#trial.trial;
     const pause = button(t("ladder.pause"), () => pause.setAttribute("aria-pressed", (this.#isPaused = !this.#isPaused)), { "aria-pressed": "false" });
@@ -74,8 +94,9 @@ export class TrialPanel {
     this.#isPaused = false;
     this.#power.showTrial(null);
     this.#workspace.tell("trial", false);
-    const start = button(t("ladder.start_trial"), () => this.#start(), { kind: "primary" });
-    fill(this.element, h("div", { class: "panel-intro" }, h("p", t("ladder.trial_help")), start));
+    this.#startButton = button(t("ladder.start_trial"), () => this.#start(), { kind: "primary" });
+    fill(this.element, h("div", { class: "panel-intro" }, h("p", t("ladder.trial_help")), this.#startButton));
+    this.#showStatus();
   }
 
   #inTurn(job) {
@@ -90,6 +111,7 @@ export class TrialPanel {
     const answer = await this.#workspace.ask("trial", { ...this.#workspace.subject, trial });
     if (trial && !this.#trial) return;
     this.#trial = answer;
+    this.#showStatus();
     this.#listSignals();
   }
 

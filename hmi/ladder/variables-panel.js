@@ -3,6 +3,7 @@
 import { h, redrawing } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { button, dialog, field, select } from "../shell/widgets.js";
+import { typeList } from "./declaring.js";
 import { fold } from "./parts.js";
 
 const SECTIONS = ["inputs", "outputs", "locals", "params"];
@@ -41,7 +42,6 @@ export function variablesPanel(workspace) {
 }
 
 function askFor(workspace, old) {
-  const { elementary, blocks, enums, structs } = workspace.listing.types;
   const text = (key, attributes) => h("input", { value: old?.[key], autocapitalize: "none", spellcheck: "false", ...attributes });
   const inputs = {
     name: text("name", { required: true }),
@@ -51,7 +51,6 @@ function askFor(workspace, old) {
     doc: text("doc"),
   };
   const flags = Object.fromEntries(FLAGS.map((flag) => [flag, h("input", { type: "checkbox", checked: old?.[flag] })]));
-  const types = [...elementary, ...[blocks, enums, structs].flatMap(Object.keys)];
   const remove = old && button(t("ladder.delete_variable"), async ({ target }) => {
     await workspace.editNow({ edits: [{ op: "delete_variable", name: old.name }] });
     target.closest("dialog").close();
@@ -70,7 +69,7 @@ function askFor(workspace, old) {
     title: old?.name ?? t("ladder.add_variable"),
     body: [
       h("div", { class: "ladder-form" }, Object.entries(inputs).map(([key, input]) => field(t(`ladder.${key}`), input))),
-      h("datalist", { id: "ladder-types" }, types.map((value) => h("option", { value }))),
+      typeList(workspace.listing),
       h("div", { class: "ladder-flags" }, FLAGS.map((flag) => h("label", { class: "check" }, flags[flag], t(`ladder.flag.${flag}`)))),
       remove && h("div", remove),
     ],

@@ -3,20 +3,29 @@
 import { pathOf, post } from "../shell/api.js";
 import { request } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
+import { onSession, whyBarred } from "../shell/session.js";
 import { toast } from "../shell/widgets.js";
 import { Draft } from "./draft.js";
 import { nearest } from "./parts.js";
+import { Places } from "./places.js";
+
+const SHOW_TYPING_AFTER_MS = 60;
+const CHECK_AFTER_MS = 250;
+const CHECK_AGAIN_MS = 2000;
 
 // The view is mounted again when the language changes, and undo must outlast that.
 const drafts = new Map();
 
 addEventListener("beforeunload", (event) => {
-  if ([...drafts.values()].some((draft) => draft.unsaved.length && !draft.isKept)) event.preventDefault();
+  if ([...drafts.values()].some((draft) => !draft.isKept)) event.preventDefault();
 });
 
 /**
  * Tells its listeners of: `layout` and then `listing`, when another text or file is shown;
- * `selection`; `name`, to look one up; `panel`, to show one; `trial`; and `busy`.
+ * `selection`; `name`, to look one up; `panel`, to show one; `trial` and `trial-lag`; `conflict`,
+ * with the disk; `typed`; and `busy`.
+ *
+ * A large draft is shown before it is checked. The listing with its problems follows.
  */
 export class Workspace {
   /** The running logic's listing, and the one that is shown, which is the same unless `editing`. */
@@ -33,11 +42,32 @@ export class Workspace {
   #listeners = new Map();
   #queue = Promise.resolve();
   #waiting = 0;
+  #typingPause;
+  #checkPause;
 
   constructor(page) {
     this.page = page;
-    if (!drafts.has(page.controller)) drafts.set(page.controller, new Draft(page.controller));
+    if (!drafts.has(page.controller)) drafts.set(page.controller, new Draft());
     this.draft = drafts.get(page.controller);
+    this.places = new Places(page, () => ({
+      edit: this.editing && 1,
+      instance: this.instance,
+      file: this.editing && this.instance === null && this.listing.file,
+      at: this.selected,
+    }));
+    const stopEditing = () => this.inTurn(() => this.open({ editing: false, at: this.selected }));
+    onSession(() => this.editing && this.whyNotEdit && stopEditing(), page.signal);
+  }
+
+  /** Why this user may not edit, or "". */
+  get whyNotEdit() {
+    return whyBarred("engineer", this.page.controller);
+  }
+
+  /** Whether the listing's problems and hash are those of the draft as it is now. */
+  get isChecked() {
+    const { editing, listing, draft } = this;
+    return !editing || (listing.checked && listing.text === draft.text(listing.file));
   }
 
   get canEdit() {
@@ -61,6 +91,11 @@ export class Workspace {
     this.#listeners.set(news, [...(this.#listeners.get(news) ?? []), listener]);
   }
 
+  /** Call `listener` whenever `isChecked`, or what the draft holds, may have changed. */
+  onStatus(listener) {
+    for (const news of ["listing", "typed", "busy"]) this.on(news, () => this.listing && listener());
+  }
+
   tell(news, detail) {
     return Promise.all((this.#listeners.get(news) ?? []).map((listener) => listener(detail)));
   }
@@ -82,30 +117,55 @@ export class Workspace {
     return this.#queue;
   }
 
+  /** A selection `by: "jump"` is one that Back undoes. */
   select(address, { count = 1, by = "diagram" } = {}) {
-    Object.assign(this, { selected: address, count });
-    this.#writeAddress();
+    this.#move(by === "jump", () => Object.assign(this, { selected: address, count }));
     return this.tell("selection", by);
   }
 
-  /** Show an instance or a file. What is left out stays as it is. */
+  /** Show an instance or a file. What is left out stays as it is. Back returns from it. */
   async open({ editing = this.editing, instance, file, at = null }) {
+    const isFirst = !this.listing;
+    const remembered = isFirst ? this.places.remembered : {};
+    editing &&= !this.whyNotEdit;
     instance ??= file ? this.#instanceOf(file) : this.instance;
     // A draft with errors has no instances of its own to be asked for.
     if (this.listing?.hash === null) file ??= this.instances.find(({ path }) => path === instance)?.file;
     this.running = await this.ask("listing", { instance: instance ?? "" });
+    await this.draft.attach(this.running.project, this.page.controller);
+    if (editing && !this.editing) await this.#resumeDraft();
     const drafts = this.draft.drafts;
     const listing = editing ? await this.ask("listing", { file, instance: instance ?? "", drafts }) : this.running;
-    Object.assign(this, { editing, instance });
-    await this.#show(listing, drafts, at, "jump");
+    const isJump = !isFirst && editing === this.editing;
+    const { top } = remembered;
+    const view = { at: at ?? remembered.at ?? null, by: top ? "refresh" : "open", top };
+    await this.#show(listing, drafts, { ...view, editing, instance, isJump, isOpened: true });
   }
 
   /** Read the shown file again: the disk, the draft or the controller has changed. */
-  async refresh({ file = this.listing.file, at = this.selected, by = "refresh" } = {}) {
+  async refresh({ file = this.listing.file, at = this.selected, by = "refresh", quick = true } = {}) {
     if (!this.editing) this.running = await this.ask("listing", { instance: this.instance });
     const drafts = this.draft.drafts;
-    const listing = this.editing ? await this.ask("listing", { file, drafts }) : this.running;
-    await this.#show(listing, drafts, at, by);
+    const listing = this.editing ? await this.ask("listing", { file, drafts, quick }) : this.running;
+    // Another project is now served at this address.
+    if (listing.project !== this.running.project) return this.open({ editing: false, instance: "" });
+    await this.#show(listing, drafts, { at, by });
+  }
+
+  /** Check the draft now, unless that is done. Call it in turn. */
+  async check() {
+    if (!this.isChecked) await this.refresh({ quick: false });
+  }
+
+  /** Take text that is being typed. `onShown` is called once the diagram has followed. */
+  type(text, onShown) {
+    this.draft.change(this.listing.file, text, this.selected, true);
+    this.tell("typed");
+    this.#checkAfter(CHECK_AGAIN_MS);
+    const isBehind = () => this.editing && this.listing.text !== this.draft.text(this.listing.file);
+    const show = () => this.inTurn(() => (isBehind() ? this.refresh().then(onShown) : this.#checkAfter(0)));
+    clearTimeout(this.#typingPause);
+    this.#typingPause = setTimeout(show, SHOW_TYPING_AFTER_MS);
   }
 
   /** Make the change that `plan` gives when its turn comes, as one step to undo. */
@@ -121,10 +181,10 @@ export class Workspace {
     const { file } = this.listing;
     const before = this.draft.text(file);
     const drafts = { ...this.draft.drafts, [file]: { text: before, base: this.draft.base(file) } };
-    const listing = await this.ask("edit", { file, drafts, edits });
+    const listing = await this.ask("edit", { file, drafts, edits, quick: true });
     if (this.draft.text(file) !== before) return toast(t("ladder.overtaken"), "caution");
     this.draft.change(file, listing.text, this.selected);
-    await this.#show(listing, { ...drafts, [file]: { ...drafts[file], text: listing.text } }, select, "edit");
+    await this.#show(listing, { ...drafts, [file]: { ...drafts[file], text: listing.text } }, { at: select, by: "edit" });
   }
 
   /** `direction` is `undo` or `redo`. */
@@ -135,37 +195,66 @@ export class Workspace {
     });
   }
 
-  async #show(listing, drafts, at, by) {
+  async #resumeDraft() {
+    await this.draft.resume(this.running.files, async (files) => {
+      const bases = Object.fromEntries(Object.entries(files).map(([name, { base }]) => [name, base]));
+      const changed = await this.ask("disk", { bases }).catch(() => bases);
+      return Object.keys(changed).length === 0;
+    });
+  }
+
+  async #show(listing, drafts, { at, by, top, count = 1, isJump, isOpened, ...place }) {
+    const { editing = this.editing, instance = this.instance } = place;
     const isAnother = listing.file !== this.listing?.file;
-    if (this.editing) {
+    if (editing) {
       if (!(listing.file in drafts)) this.draft.follow(listing.file, listing.text, listing.base);
       if (listing.runningHash !== this.running.hash) this.running = await this.ask("listing");
       // While the text is not YAML, the last diagram stays in view.
       if (!listing.diagram && !isAnother) listing.lastDiagram = true;
     }
-    this.listing = listing;
-    if (!this.instances.some(({ path, file }) => path === this.instance && isSameFile(file, listing.file))) {
-      this.instance = this.#instanceOf(listing.file);
-    }
-    this.shown = { file: listing.file, drafts: this.editing ? drafts : null };
-    const selected = this.editing && listing.outline ? nearest(listing.outline, at) : at;
-    Object.assign(this, { selected, count: 1 });
+    const selected = editing && listing.outline ? nearest(listing.outline, at) : at;
+    const earlier = isAnother ? null : this.listing;
+    this.#move(isJump, () => {
+      Object.assign(this, { listing, editing, instance, selected, count });
+      const isOfFile = ({ path, file }) => path === instance && isSameFile(file, listing.file);
+      if (!this.instances.some(isOfFile)) this.instance = this.#instanceOf(listing.file);
+    });
+    this.shown = { file: listing.file, drafts: editing ? drafts : null, quick: !listing.checked };
     this.tell("layout");
-    await this.tell("listing", { isAnother });
+    await this.tell("listing", { isAnother, isOpened, earlier, top });
     // A click while the rungs were being drawn has the last word.
-    if (this.selected === selected) await this.select(selected, { by });
+    if (this.selected === selected) await this.tell("selection", by);
+    this.#checkAfter(CHECK_AFTER_MS);
+  }
+
+  #move(isJump, move) {
+    if (isJump) return this.places.jump(move);
+    move();
+    this.places.note();
+  }
+
+  #checkAfter(pauseMs) {
+    clearTimeout(this.#checkPause);
+    if (!this.isChecked) this.#checkPause = setTimeout(() => this.#checkAside(), pauseMs);
+  }
+
+  /** Out of turn, so that the next edit need not wait. That edit makes the answer useless. */
+  async #checkAside() {
+    const { listing: sketch, draft, page } = this;
+    if (this.isChecked || page.signal.aborted) return;
+    if (this.#waiting) return this.#checkAfter(CHECK_AFTER_MS);
+    const [drafts, text] = [draft.drafts, draft.text(sketch.file)];
+    const listing = await this.askQuietly("listing", { file: sketch.file, drafts }).catch(() => null);
+    if (listing?.project !== this.running.project) return this.#checkAfter(CHECK_AGAIN_MS);
+    this.inTurn(() => {
+      const isCurrent = this.listing === sketch && draft.text(sketch.file) === text;
+      return isCurrent && this.#show(listing, drafts, { at: this.selected, count: this.count, by: "refresh" });
+    });
   }
 
   #instanceOf(name) {
     const instances = this.listing ? this.instances.filter(({ file }) => isSameFile(file, name)) : [];
     return (instances.find(({ path }) => path === this.instance) ?? instances[0])?.path ?? null;
-  }
-
-  #writeAddress() {
-    const file = this.editing && this.instance === null && this.listing.file;
-    const query = { edit: this.editing && 1, instance: this.instance, file };
-    const text = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value)));
-    if (text !== String(this.page.query)) this.page.setQuery(text);
   }
 }
 

@@ -59,6 +59,8 @@ class Bench:
         self.page, self.hmi, self.rig = page, hmi, rig
         self.logic = rig.path.with_name("logic.yaml")
         self.yaml = page.get_by_role("textbox", name="YAML")
+        self.problems = page.locator(".ladder-side .problems")
+        self.notices = page.locator(".ladder-notices")
         self.dialog = page.get_by_role("dialog")
         page.add_init_script(KEEP_THE_DIAGRAM_STILL)
 
@@ -67,6 +69,9 @@ class Bench:
             log_in(self.page, self.hmi, user, PASSWORD)
         self.page.goto(f"{self.hmi.url}#/c/Conveyor/ladder?{query}")
         expect(self.part("rungs/0")).to_be_visible()
+
+    def new_tab(self):
+        return Bench(self.page.context.new_page(), self.hmi, self.rig)
 
     def edit(self):
         self.open("edit=1", "engineer")
@@ -81,8 +86,11 @@ class Bench:
     def click(self, address):
         self.page.mouse.click(*self.centre(address))
 
+    def button(self, label):
+        return self.page.get_by_role("button", name=label, exact=True)
+
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).click()
+        self.button(label).click()
 
     def keys(self, *presses):
         """Type each in turn; one in angle brackets is a key's name."""

@@ -65,6 +65,7 @@ def test_anyone_sees_power_flow_and_can_follow_a_name_into_a_block(bench):
 
 def test_a_rung_edited_on_the_diagram_and_applied_changes_the_modbus_output(bench):
     bench.edit()
+    first_hash = bench.post("listing", {}).json()["hash"]
     bench.start_motor()
     bench.click("rungs/1/when/1")
     bench.press("Delete")
@@ -90,19 +91,26 @@ def test_a_rung_edited_on_the_diagram_and_applied_changes_the_modbus_output(benc
 
     bench.press("Edit")
     bench.press("Roll back…")
+    expect(bench.dialog).to_contain_text(f"Version to return to{first_hash}")
+    expect(bench.dialog).to_contain_text("~ rung 'Cool the motor once it is warm': changed")
+    expect(bench.dialog.locator(".version.added")).to_contain_text("Cooling")
+    expect(bench.dialog.locator(".version.removed")).not_to_contain_text("Cooling")
+    assert "has been changed since" in bench.post("rollback", {"seen": "other"}).json()["detail"]
     bench.press("Roll back")
     bench.rig.wait_for_pins(Fan=False, Motor=True)
+    expect(bench.button("Roll back…")).to_be_disabled()
     expect(bench.page.get_by_text("The files differ from what runs")).to_be_visible()
 
 
 def test_only_an_engineer_may_edit(bench):
     assert bench.post("save", {"drafts": {}}).status == 401
-    bench.open(user="viewer")
-    bench.press("Edit")
-    expect(bench.page.locator(".toast.alarm")).to_contain_text("engineer")
+    bench.open("edit=1", user="viewer")
+    expect(bench.button("Edit")).to_be_disabled()
+    expect(bench.page.locator(".barred")).to_contain_text("engineer")
     expect(bench.yaml).to_be_hidden()
     drafts = {"logic.yaml": {"text": "program: empty\n", "base": ""}}
-    guarded = "listing edit disk review save apply rollback copy trial step scenarios scenario"
+    guarded = "listing edit disk stamp review save apply way_back rollback copy trial step"
+    guarded += " scenarios scenario"
     for user in ("viewer", "operator"):
         log_in(bench.page, bench.hmi, user, PASSWORD)
         assert {bench.post(what, {"drafts": drafts}).status for what in guarded.split()} == {403}
@@ -129,7 +137,17 @@ def test_a_rung_is_built_by_keyboard_alone_without_waiting_and_undone(bench):
     bench.edit()
     bench.page.locator(".sheet").focus()
     bench.keys(
-        "<End>", "a", "Warn of a jam", "<Enter>", "c", "mot", "<Enter>", "b", "Fan", "<Enter>"
+        "<End>",
+        "a",
+        "Warn of a jam",
+        "<Enter>",
+        "c",
+        "mot",
+        "<Tab>",
+        "<Enter>",
+        "b",
+        "Fan",
+        "<Enter>",
     )
     bench.keys(
         "<Escape>", "<Escape>", "x", "Moving", "<ArrowDown>", "<Enter>", "t", "TON", "<Enter>"
@@ -185,7 +203,7 @@ def test_a_slip_declares_nothing_and_pins_branches_and_rungs_can_be_changed(benc
     bench.expect_text(text)
     bench.part("rungs/1/when/1/pins/PT").locator(".pin-name").dblclick()
     bench.page.get_by_role("combobox", name="Change the selection").fill("RunO")
-    bench.keys("<Enter>")
+    bench.keys("<ArrowDown>", "<Enter>")
     bench.expect_text(text := text.replace("T#1h", "RunOn"))
     bench.keys("<End>", "<Control+x>", "<Home>", "<Control+v>")
     head, second, third = text.rsplit("  - name: C", 2)
@@ -218,8 +236,9 @@ def test_a_file_that_changes_on_disk_is_followed_but_never_overwritten_unasked(b
     bench.keys("/")
     bench.expect_text(mine := first.replace("rise Motor", "fall Motor"))
     write_atomically(bench.logic, second := f"# Theirs again\n{LOGIC}")
-    bench.press("Save")
+    bench.keys("<Control+s>")
     expect(bench.page.locator(".toast.alarm")).to_contain_text("has changed on disk")
+    expect(bench.button("Save")).to_be_disabled()
     assert bench.logic.read_text() == second
     bench.press("Load it from disk")
     bench.expect_text(second)

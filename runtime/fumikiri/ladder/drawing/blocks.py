@@ -149,13 +149,21 @@ class BlockLayout:
         figure.connect(figure.power, (right, row), (figure.width, row))
         for index, (pin, name) in enumerate(self._outputs):
             if pin:
-                figure.marks += [
-                    Words(right - 2, n, line, "pin-name", "end") for n, line in enumerate(name, row)
-                ]
-            if pin and index:
-                figure.connect(None, (right, row), (right + 1, row))
-                if self._sheet.live and pin.name.value_type:
-                    figure.marks.append(Readout(right + 2, row, pin.name, "start"))
+                inside = 2 + max(map(width_of, name))
+                figure.place(
+                    right - inside, row, self._output(pin, name, inside, on_rung=not index)
+                )
             last_row = row + len(name) - 1
             row = max(last_row + 1, row + self._sheet.pitch)
         return last_row
+
+    def _output(self, pin: PinSymbol, name: list[Label], edge: int, on_rung: bool) -> Figure:
+        """One output: its name inside the box, and below the rung's wire a stub and its value."""
+        tag = Tag("pin output", f"{self._block.address}/outputs/{pin.name.text}")
+        part = Figure(edge + 2, bottom=len(name) - 1, tag=tag)
+        part.marks += [Words(edge - 2, n, line, "pin-name", "end") for n, line in enumerate(name)]
+        if not on_rung:
+            part.connect(None, (edge, 0), (edge + 1, 0))
+            if self._sheet.live and pin.name.value_type:
+                part.marks.append(Readout(edge + 2, 0, pin.name, "start"))
+        return part

@@ -1,5 +1,6 @@
 """The diagram of a text that need not pass `check`, so that an editor can always show one."""
 
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,10 +40,16 @@ def draft_diagram(text: str, path: Path) -> Diagram:
     return outline_diagram(read_outline(source), Library.of(source.root, path))
 
 
-def outline_diagram(outline: Outline, library: Library) -> Diagram:
-    """The draft diagram of text that is already read."""
+def outline_diagram(
+    outline: Outline, library: Library, only: Container[str] | None = None
+) -> Diagram:
+    """The draft diagram of text that is already read: all of it, or `only` the rungs named."""
     reader = _DraftReader(outline.variables, library)
-    rungs = tuple(reader.rung(index, rung) for index, rung in enumerate(outline.rungs))
+    rungs = tuple(
+        reader.rung(index, rung)
+        for index, rung in enumerate(outline.rungs)
+        if only is None or f"rungs/{index}" in only
+    )
     always = tuple(
         PropertySymbol(index, entry.name, reader.label(entry.holds))
         for index, entry in enumerate(outline.always)

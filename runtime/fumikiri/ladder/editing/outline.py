@@ -4,6 +4,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from fumikiri.ladder.editing.addresses import parts_of
 from fumikiri.ladder.editing.elements import Element, from_yaml, text_of
@@ -14,8 +18,7 @@ from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 _TRUE_WORDS = ("true", "yes", "on", "1")
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """A stretch of the text. Lines and columns count from 1, and the end is past its last one."""
 
     line: int
@@ -47,6 +50,11 @@ class RungOutline:
     when: list[Element]
     then: list[str]
 
+    @cached_property
+    def circuit(self) -> bytes:
+        """What it does, without its words."""
+        return to_json((self.when, self.then))
+
 
 @dataclass(frozen=True)
 class PropertyOutline:
@@ -67,6 +75,24 @@ class Outline:
     rungs: list[RungOutline]
     always: list[PropertyOutline]
     spans: dict[str, Span]
+
+    def address_at(self, line: int, column: int) -> str | None:
+        """The innermost thing that is written at a place."""
+        place = line, column
+        begun = bisect_right(self._in_order, place, key=lambda each: self.spans[each][:2])
+        steps = self._in_order[begun - 1].split("/") if begun else []
+        around = ("/".join(steps[:length]) for length in range(len(steps), 1, -1))
+        return next((at for at in around if at in self.spans and place <= self.spans[at][2:]), None)
+
+    def rung_on(self, line: int) -> int | None:
+        """The index of the rung that is written on a line."""
+        numbers = range(len(self.rungs))
+        number = bisect_right(numbers, line, key=lambda n: self.spans[f"rungs/{n}"].line) - 1
+        return number if number >= 0 and line <= self.spans[f"rungs/{number}"].end_line else None
+
+    @cached_property
+    def _in_order(self) -> list[str]:
+        return sorted(self.spans, key=lambda address: self.spans[address][:2])
 
 
 def read_outline(source: Source) -> Outline:
@@ -125,7 +151,9 @@ class Ruler:
 
     def span(self, node: Node) -> Span:
         """Where a node is written, with its key if it has one."""
-        return Span(*self.position((node.key or node).start), *self.position(node.end))
+        start, end, starts = (node.key or node).start, node.end, self._starts
+        top, bottom = bisect_right(starts, start), bisect_right(starts, end)
+        return Span(top, start - starts[top - 1] + 1, bottom, end - starts[bottom - 1] + 1)
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset."""

@@ -22,10 +22,9 @@ def copy_into_project(program: Program, controller: str, controller_file: Path |
     """
     folder = program.texts.folder
     program.checked()
-    if not any(is_shipped(file.path) for file in program.files.values()):
-        raise RefusedError("none of this program's files came with Fumikiri")
-    if folder.root is None:
-        raise RefusedError("there is no project folder to copy the logic into")
+    if objection := objection_to_copying(program, controller_file):
+        raise RefusedError(objection)
+    assert folder.root
     home = _free_folder(folder.root / "logic", controller)
     files: dict[Path, Replacement] = {}
     # Blocks go first and the controller file last, so that none ever names a missing file.
@@ -34,16 +33,23 @@ def copy_into_project(program: Program, controller: str, controller_file: Path |
         text = _naming_copies(file.text, file.path, "use", home)
         if target != file.path or text != file.text:
             files[folder.editable_path(str(target))] = Replacement(text, digest(file.text))
-    if is_shipped(program.main):
-        if controller_file is None or not folder.is_editable(controller_file):
-            raise RefusedError(
-                f"the controller file of {controller} is not in the project's folder, "
-                "so it cannot be made to name a copy"
-            )
+    if controller_file and is_shipped(program.main):
         old = read_text(controller_file)
         new = _naming_copies(old, controller_file, "logic", home)
         files[controller_file] = Replacement(new, digest(old))
     save(files)
+
+
+def objection_to_copying(program: Program, controller_file: Path | None) -> str:
+    """Why `copy_into_project` would refuse, or ""."""
+    folder = program.texts.folder
+    if not any(is_shipped(file.path) for file in program.files.values()):
+        return "none of this program's files came with Fumikiri"
+    if folder.root is None:
+        return "there is no project folder to copy the logic into"
+    if is_shipped(program.main) and not (controller_file and folder.is_editable(controller_file)):
+        return "the controller file is not in the project's folder, so it cannot name a copy"
+    return ""
 
 
 def _free_folder(parent: Path, controller: str) -> Path:

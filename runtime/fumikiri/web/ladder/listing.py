@@ -1,27 +1,25 @@
 """What a page is told about one file of a program. Rungs are drawn only as they come into view."""
 
 from collections.abc import Iterable
-from operator import attrgetter
+from pathlib import Path
 from typing import TypeAlias
 
-from fumikiri.files.diagnostics import MAX_SHOWN, Severity
 from fumikiri.ladder.datatypes import ELEMENTARY_TYPES, StructType
 from fumikiri.ladder.drawing.svg import property_svg, rung_svg
 from fumikiri.ladder.editing.library import Library
-from fumikiri.ladder.editing.outline import RungOutline
 from fumikiri.ladder.model import SYSTEM, Rung, elements_of
+from fumikiri.web.ladder.copying import objection_to_copying
 from fumikiri.web.ladder.folder import is_shipped
+from fumikiri.web.ladder.problems import problems_of
 from fumikiri.web.ladder.program import File, Program
 from fumikiri.web.ladder.saving import digest
 
 Answer: TypeAlias = dict[str, object]
 
-_corners = attrgetter("line", "column", "end_line", "end_column")
-
 
 def listing_of(file: File) -> Answer:
     """All that is needed to watch a file run."""
-    program, diagram = file.program, file.diagram
+    program, diagram = file.program, file.unit or file.outline
     layout, folder = program.layout, program.texts.folder
     instances = [
         {
@@ -48,7 +46,7 @@ def listing_of(file: File) -> Answer:
     }
 
 
-def draft_listing_of(file: File, running: Program) -> Answer:
+def draft_listing_of(file: File, running: Program, controller_file: Path | None = None) -> Answer:
     """All that is needed to edit a file. `base` is the digest of its text."""
     folder, outline = file.program.texts.folder, file.outline
     return listing_of(file) | {
@@ -57,14 +55,16 @@ def draft_listing_of(file: File, running: Program) -> Answer:
         "editable": folder.is_editable(file.path),
         "shipped": is_shipped(file.path),
         "runningHash": running.logic_hash,
-        "problems": _problems(file.program),
+        "canCopy": not objection_to_copying(file.program, controller_file),
+        "checked": file.program.is_checked,
+        **problems_of(file.program, controller_file),
         "types": file.library and _types(file.library),
         "outline": outline
         and {
             "variables": outline.variables,
             "rungs": outline.rungs,
             "always": outline.always,
-            "spans": {address: _corners(span) for address, span in outline.spans.items()},
+            "spans": outline.spans,
         },
         "likeness": _likeness(file, running.counterpart(file)),
     }
@@ -72,18 +72,14 @@ def draft_listing_of(file: File, running: Program) -> Answer:
 
 def drawings_of(file: File, addresses: Iterable[str], columns: int) -> dict[str, str]:
     """The SVG of each rung and `always` entry that is asked for and exists."""
-    diagram, wanted = file.diagram, set(addresses)
+    wanted = set(addresses)
+    diagram = file.diagram_with(wanted)
     if diagram is None:
         return {}
     rungs = ((f"rungs/{rung.index}", rung) for rung in diagram.rungs)
     always = ((f"always/{entry.index}", entry) for entry in diagram.always)
     drawings = {at: rung_svg(rung, columns) for at, rung in rungs if at in wanted}
     return drawings | {at: property_svg(entry, columns) for at, entry in always if at in wanted}
-
-
-def circuit_of(rung: RungOutline) -> str:
-    """What a rung does, without its words."""
-    return repr((rung.when, rung.then))
 
 
 def _likeness(draft: File, running: File | None) -> list[Answer]:
@@ -95,12 +91,12 @@ def _likeness(draft: File, running: File | None) -> list[Answer]:
         return []
     if running and running.text == draft.text:
         return [{"changed": False, "shift": 0}] * len(draft.outline.rungs)
-    places: dict[str, list[int]] = {}
+    places: dict[bytes, list[int]] = {}
     for index, rung in enumerate(running.outline.rungs if running and running.outline else ()):
-        places.setdefault(circuit_of(rung), []).append(index)
+        places.setdefault(rung.circuit, []).append(index)
     likeness: list[Answer] = []
     for index, rung in enumerate(draft.outline.rungs):
-        same, shift = places.get(circuit_of(rung)), None
+        same, shift = places.get(rung.circuit), None
         old = same.pop(0) if same else None
         if old is not None and draft.unit and running and running.unit:
             shift = _first_number(running.unit.rungs[old]) - _first_number(draft.unit.rungs[index])
@@ -110,23 +106,6 @@ def _likeness(draft: File, running: File | None) -> list[Answer]:
 
 def _first_number(rung: Rung) -> int:
     return min((element.number for element in elements_of(rung)), default=0)
-
-
-def _problems(program: Program) -> list[Answer]:
-    errors_first = sorted(program.problems, key=lambda each: each.severity is Severity.WARNING)
-    return [
-        {
-            "file": program.texts.folder.name_of(each.position.path),
-            "line": each.position.line,
-            "column": each.position.column,
-            "length": each.position.length,
-            "severity": each.severity,
-            "code": each.code,
-            "message": each.message,
-            "hint": each.hint,
-        }
-        for each in errors_first[:MAX_SHOWN]
-    ]
 
 
 def _types(library: Library) -> Answer:

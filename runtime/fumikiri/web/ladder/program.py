@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -17,14 +17,16 @@ from fumikiri.files.text import read_text
 from fumikiri.ladder.drawing.diagram import blocks_used, diagram_of
 from fumikiri.ladder.drawing.symbols import Diagram
 from fumikiri.ladder.editing.draft import outline_diagram
-from fumikiri.ladder.editing.errors import EditError
+from fumikiri.ladder.editing.editor import edit_source
 from fumikiri.ladder.editing.library import Library
-from fumikiri.ladder.editing.outline import Outline, read_outline
+from fumikiri.ladder.editing.operations import Edit
+from fumikiri.ladder.editing.outline import Outline
 from fumikiri.ladder.editing.references import Use, read_references
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.loader import parse_program
 from fumikiri.ladder.model import Unit, UnitKind
 from fumikiri.web.ladder.folder import ProjectFolder
+from fumikiri.web.ladder.readings import Reading, Readings
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Texts:
     given: Mapping[str, str]
     elsewhere: Mapping[str, str]
     on_disk: bool
+    readings: Readings = field(default_factory=Readings)
 
     def read(self, path: Path) -> str:
         """A file's text. Raises `InputError`."""
@@ -64,6 +67,8 @@ class Program:
     If `checked` was made from the same texts, its result is taken over.
     """
 
+    is_checked = True
+
     def __init__(self, main: Path, texts: Texts, checked: Program | None = None) -> None:
         self.main = main
         self.texts = texts
@@ -71,15 +76,7 @@ class Program:
         self.problems = Diagnostics()
         self.unit: Unit | None = None
         self._asked: dict[Path, str | None] = {}
-        if checked and checked.unit and checked.is_still(main, texts):
-            self.unit, self.problems = checked.unit, checked.problems
-            for path in checked._asked:
-                self._read(path)
-            return
-        try:
-            self.unit = parse_program(self._read(main), main, self.problems, self._read)
-        except InputError as error:
-            self.problems.extend(error.diagnostics)
+        self._load(checked)
 
     def is_still(self, main: Path, texts: Texts) -> bool:
         """Whether checking these files would give this program again."""
@@ -129,6 +126,18 @@ class Program:
         namesakes = (each for each in self.files.values() if each.path.name == file.path.name)
         return self.files.get(file.name) or next(namesakes, None)
 
+    def _load(self, checked: Program | None) -> None:
+        main = self.main
+        if checked and checked.unit and checked.is_still(main, self.texts):
+            self.unit, self.problems = checked.unit, checked.problems
+            for path in checked._asked:
+                self._read(path)
+            return
+        try:
+            self.unit = parse_program(self._read(main), main, self.problems, self._read)
+        except InputError as error:
+            self.problems.extend(error.diagnostics)
+
     def _read(self, path: Path) -> str:
         self._asked[path] = None
         text = self._asked[path] = self.texts.read(path)
@@ -140,6 +149,23 @@ class Program:
         error = next(each for each in self.problems if each.severity is Severity.ERROR)
         name = self.texts.folder.name_of(error.position.path)
         return f"{name}:{error.position.line}: error {error.code}: {error.message}"
+
+
+class Sketch(Program):
+    """A program that is not checked yet, and is taken to have the files of `checked`.
+
+    It can be drawn and edited, but has no `unit`, and nothing is known of its problems.
+    """
+
+    is_checked = False
+
+    def _load(self, checked: Program | None) -> None:
+        for path in (self.main, *(checked._asked if checked else ())):
+            with suppress(InputError):
+                self._read(path)
+
+    def _first_error(self) -> str:
+        return "the draft has not been checked"
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,17 +187,15 @@ class File:
         """What it holds, if the program has no errors and makes use of it."""
         return self.program.units.get(self.name)
 
-    @cached_property
+    @property
     def source(self) -> Source | None:
         """How it is written."""
-        with suppress(InputError, EditError):
-            return Source(self.text, self.path)
-        return None
+        return self._reading.source if self._reading else None
 
-    @cached_property
+    @property
     def outline(self) -> Outline | None:
         """What it says."""
-        return read_outline(self.source) if self.source else None
+        return self._reading.outline if self._reading else None
 
     @cached_property
     def library(self) -> Library | None:
@@ -182,13 +206,31 @@ class File:
     @cached_property
     def diagram(self) -> Diagram | None:
         """Its symbols, with element numbers and places for values if it has a `unit`."""
-        if self.unit:
-            return diagram_of(self.unit)
-        outline, library = self.outline, self.library
-        return outline_diagram(outline, library) if outline and library else None
+        return diagram_of(self.unit) if self.unit else self._draft_diagram(None)
+
+    def diagram_with(self, addresses: Container[str]) -> Diagram | None:
+        """A diagram that has at least these rungs, and may be made sooner than the whole."""
+        return self.diagram if self.unit else self._draft_diagram(addresses)
 
     @cached_property
     def uses(self) -> dict[str, list[Use]]:
         """Where each of its names is written and read."""
         source, library = self.source, self.library
         return read_references(source, library) if source and library else {}
+
+    def edited(self, edits: Sequence[Edit]) -> str:
+        """Its text after the edits. Raises `EditError`, or `InputError` if it is not YAML."""
+        texts, text = self.program.texts, self.text
+        source = self.source.fork() if self.source else Source(text, self.path)
+        for edit in edits:
+            text = edit_source(source, edit, texts.read)
+        texts.readings.keep(text, source)
+        return text
+
+    @cached_property
+    def _reading(self) -> Reading | None:
+        return self.program.texts.readings.of(self.text, self.path)
+
+    def _draft_diagram(self, only: Container[str] | None) -> Diagram | None:
+        outline, library = self.outline, self.library
+        return outline_diagram(outline, library, only) if outline and library else None

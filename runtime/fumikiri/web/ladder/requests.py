@@ -16,9 +16,13 @@ Columns = Annotated[int, Field(ge=40, le=400)]
 
 
 class Subject(BaseModel):
-    """A file of the running logic; or with `drafts`, even none, of the logic being edited."""
+    """A file of the running logic; or with `drafts`, even none, of the logic being edited.
+
+    With `quick`, a large draft need not be checked first.
+    """
 
     file: Name = ""
+    quick: bool = False
     drafts: dict[Name, Replacement] | None = Field(None, max_length=MAX_FILES)
 
     @property
@@ -72,9 +76,16 @@ class Apply(Subject):
     anyway: bool = False
 
 
-class Rollback(BaseModel):
-    """`anyway` accepts moving an output or dropping live state."""
+class WayBack(BaseModel):
+    """With `columns`, the rungs that a rollback would change are drawn at that width."""
 
+    columns: Columns | None = None
+
+
+class Rollback(BaseModel):
+    """`anyway` accepts moving an output or dropping live state. `seen` is from `way_back`."""
+
+    seen: Name = ""
     anyway: bool = False
 
 

@@ -5,7 +5,7 @@ from difflib import SequenceMatcher, unified_diff
 from itertools import islice
 
 from fumikiri.controller.difference import compare
-from fumikiri.web.ladder.listing import Answer, circuit_of, drawings_of
+from fumikiri.web.ladder.listing import Answer, drawings_of
 from fumikiri.web.ladder.program import File, Program
 
 MAX_HUNKS_DRAWN = 20
@@ -16,12 +16,16 @@ MAX_LINES_SHOWN = 1000
 def review(running: Program, draft: Program, columns: int) -> Answer:
     """Raises `RefusedError` if the draft has errors."""
     difference = compare(running.checked(), {}, draft.checked(), {})
+    return {"entries": difference.entries} | changes(running, draft, columns)
+
+
+def changes(running: Program, draft: Program, columns: int) -> Answer:
+    """The rungs and the lines that differ."""
     pairs = [(running.counterpart(file), file) for file in draft.files.values()]
     changed = [(old, new) for old, new in pairs if old is None or old.text != new.text]
     hunks = (hunk for old, new in changed if old for hunk in _hunks(old, new, columns))
     lines = (line for old, new in changed for line in _text_difference(old, new))
     return {
-        "entries": difference.entries,
         "hunks": list(islice(hunks, MAX_HUNKS_DRAWN)),
         "lines": list(islice(lines, MAX_LINES_SHOWN)),
         "same": not changed,
@@ -40,8 +44,8 @@ def _hunks(old: File, new: File, columns: int) -> Iterator[Answer]:
             yield {"file": new.name, "before": before, "after": after}
 
 
-def _circuits(file: File) -> list[str]:
-    return [circuit_of(rung) for rung in file.outline.rungs] if file.outline else []
+def _circuits(file: File) -> list[bytes]:
+    return [rung.circuit for rung in file.outline.rungs] if file.outline else []
 
 
 def _text_difference(old: File | None, new: File) -> Iterator[str]:

@@ -14,7 +14,6 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.text import read_text
 from fumikiri.ladder.drawing.svg import stylesheet
-from fumikiri.ladder.editing.editor import apply_edit
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.operations import parse_edit
 from fumikiri.opcua.client import ControllerClient
@@ -25,8 +24,10 @@ from fumikiri.web.ladder import finding, listing, requests
 from fumikiri.web.ladder.applying import apply_draft, save_draft
 from fumikiri.web.ladder.copying import copy_into_project
 from fumikiri.web.ladder.desk import Desk
-from fumikiri.web.ladder.program import File, Program
+from fumikiri.web.ladder.problems import problems_of, stamp_of
+from fumikiri.web.ladder.program import Program
 from fumikiri.web.ladder.review import review
+from fumikiri.web.ladder.rolling_back import describe_way_back, roll_back
 from fumikiri.web.ladder.saving import ChangedOnDiskError, digest
 from fumikiri.web.ladder.scenarios import Order, ScenarioRunner, find_scenarios
 from fumikiri.web.ladder.trials import Trials
@@ -63,7 +64,9 @@ def ladder_part(project: Path | None = None) -> Part:
     for_engineers = {
         "edit": _edit,
         "disk": _changed_on_disk,
+        "stamp": _stamp,
         "review": _review,
+        "way_back": _way_back,
         "save": changing.save,
         "apply": changing.apply,
         "rollback": changing.roll_back,
@@ -85,6 +88,8 @@ async def _program(request: Request, desk: Desk, subject: requests.Subject) -> P
     if subject.drafts is None:
         return await desk.running()
     site_of(request).require(request, Role.ENGINEER)
+    if subject.quick:
+        return await desk.sketch(subject.texts, subject.file)
     return await desk.draft(subject.texts)
 
 
@@ -97,9 +102,9 @@ async def _list(request: Request, desk: Desk) -> Json:
         file = program.files.get(body.file) or program.file_of(body.instance)
         if program is running:
             return listing.listing_of(file)
-        return listing.draft_listing_of(file, running)
+        return listing.draft_listing_of(file, running, desk.controller.file)
 
-    return await desk.worker.do(job)
+    return await desk.worker.do(job) | {"project": await desk.project_id()}
 
 
 async def _draw(request: Request, desk: Desk) -> Json:
@@ -123,17 +128,18 @@ async def _describe(request: Request, desk: Desk) -> Json:
 async def _edit(request: Request, desk: Desk) -> Json:
     body = await read_body(request, requests.Edits)
     desk.folder.editable_path(body.file)
-    file = (await desk.draft(body.texts)).file(body.file)
-    text = await desk.worker.do(partial(_edited, file, body.edits))
-    edited = (await desk.draft(body.texts | {file.name: text})).file(file.name)
-    return await desk.worker.do(partial(listing.draft_listing_of, edited, await desk.running()))
+    edits = [parse_edit(each) for each in body.edits]
+    file = (await desk.sketch(body.texts, body.file)).file(body.file)
+    texts = body.texts | {file.name: await desk.worker.do(partial(file.edited, edits))}
+    program = await (desk.sketch(texts, file.name) if body.quick else desk.draft(texts))
+    edited, running = program.file(file.name), await desk.running()
+    return await desk.worker.do(
+        partial(listing.draft_listing_of, edited, running, desk.controller.file)
+    )
 
 
-def _edited(file: File, edits: list[object]) -> str:
-    text = file.text
-    for edit in edits:
-        text = apply_edit(text, parse_edit(edit), file.path, file.program.texts.read)
-    return text
+async def _stamp(_request: Request, desk: Desk) -> Json:
+    return await desk.worker.do(partial(stamp_of, desk.controller.file))
 
 
 async def _changed_on_disk(request: Request, desk: Desk) -> Json:
@@ -162,7 +168,12 @@ async def _review(request: Request, desk: Desk) -> Json:
             paths = (await other.client.logic()).sources if other is not desk.controller else {}
             if any(desk.folder.name_of(Path(path)) in body.texts for path in paths):
                 sharers.append(other.name)
-    return answer | {"hash": draft.logic_hash, "sharedWith": sharers}
+    problems = await desk.worker.do(partial(problems_of, draft, desk.controller.file))
+    return answer | problems | {"hash": draft.logic_hash, "sharedWith": sharers}
+
+
+async def _way_back(request: Request, desk: Desk) -> Json:
+    return await describe_way_back(desk, (await read_body(request, requests.WayBack)).columns)
 
 
 class _Changing:
@@ -189,7 +200,7 @@ class _Changing:
     async def roll_back(self, request: Request, desk: Desk) -> Json:
         body = await read_body(request, requests.Rollback)
         async with self._turn, _as_engineer(request, desk) as client:
-            return await client.rollback(anyway=body.anyway)
+            return await roll_back(client, body.seen, anyway=body.anyway)
 
     async def copy(self, request: Request, desk: Desk) -> Json:
         async with self._turn, _as_engineer(request, desk):

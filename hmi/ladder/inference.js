@@ -1,0 +1,115 @@
+// The names in an expression that are not declared, each with the type that its place suggests.
+
+import { typeAt } from "./completion.js";
+import { declarationOf, fold, lookUp } from "./parts.js";
+
+const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
+const TOKEN = new RegExp(
+  [
+    String.raw`(?<prefix>${NAME}|\d+)#[+-]?[\p{L}\p{N}_.#]*`,
+    String.raw`(?<number>\d[\d_]*(?:\.[\d_]+)?(?:e[+-]?\d+)?)[\p{L}\p{N}_]*`,
+    String.raw`(?<word>(?:and|or|xor|not|mod|true|false|rise|fall|set|reset)(?![\p{L}\p{M}\p{N}_]))`,
+    String.raw`(?<call>${NAME})\s*\(`,
+    String.raw`(?<root>${NAME})(?<steps>(?:\.${NAME}|\[[^\]]*\])*)`,
+    String.raw`(?<sign>:=|[<>=]+|[-+*/&])`,
+  ].join("|"),
+  "giu",
+);
+const LOGICAL = /^(and|or|xor|not|&|rise|fall|set|reset)$/i;
+const COMPARING = /^[<>=]+$/;
+const CONVERSION = /^(\w+)_TO_(\w+)$/i;
+const COUNT = "DINT";
+
+/**
+ * `{name, type, role}` for each new name in `text`, whose value must be of the type `wanted`.
+ * The role is `action` for what is written, `instance` for a block, and otherwise `kind`.
+ */
+export function newNames(listing, text, { kind, wanted = "BOOL" }) {
+  const tokens = tokensOf(text);
+  const assigns = tokens.findIndex(({ sign }) => sign === ":=");
+  const found = new Map();
+  const note = (token, type, role) => {
+    const declaration = isNew(listing, token) && declarationFor(listing, token, type, role);
+    if (declaration && !found.has(fold(token.root))) found.set(fold(token.root), declaration);
+    for (const [, index] of token.steps?.matchAll(/\[([^\]]*)\]/g) ?? []) {
+      for (const inner of tokensOf(index)) note(inner, COUNT, "index");
+    }
+  };
+  const value = tokens.slice(assigns + 1);
+  if (assigns > 0) {
+    wanted = typeOf(listing, tokens[0]) ?? resultOf(listing, value);
+    note(tokens[0], wanted, "action");
+  }
+  for (const clause of clausesOf(value)) {
+    const type = operandsOf(listing, clause, wanted);
+    const role = assigns > 0 ? "condition" : kind;
+    clause.forEach((token, index) => note(token, typeBeside(clause, index, type), role));
+  }
+  return [...found.values()];
+}
+
+const tokensOf = (text) => [...text.matchAll(TOKEN)].map(({ groups }) => groups);
+
+/** The stretches between AND, OR and the like. In each, the operands have one type. */
+function clausesOf(tokens) {
+  const clauses = [[]];
+  for (const token of tokens) {
+    if (LOGICAL.test(token.word ?? token.sign ?? "")) clauses.push([]);
+    else clauses.at(-1).push(token);
+  }
+  return clauses;
+}
+
+const compares = (tokens) => tokens.some(({ sign }) => COMPARING.test(sign ?? ""));
+
+/** A clause that compares nothing has the type of the whole. */
+function operandsOf(listing, clause, wanted) {
+  return compares(clause) ? (firstType(listing, clause) ?? COUNT) : wanted;
+}
+
+function resultOf(listing, tokens) {
+  const isTest = compares(tokens) && !tokens.some(({ call }) => fold(call ?? "") === "sel");
+  if (isTest) return "BOOL";
+  const isLogical = clausesOf(tokens).length > 1 || (tokens.length === 1 && tokens[0].root);
+  return firstType(listing, tokens) ?? (isLogical ? "BOOL" : COUNT);
+}
+
+function firstType(listing, tokens) {
+  const known = tokens.filter((_, index) => !isSelector(tokens, index)).map((each) => typeOf(listing, each));
+  return known.includes("TIME") ? "TIME" : known.find(Boolean);
+}
+
+const isSelector = (tokens, index) => fold(tokens[index - 1]?.call ?? "") === "sel";
+
+/** A function may take another type than it gives, and a time is scaled by a number. */
+function typeBeside(clause, index, type) {
+  const [before, after] = [clause[index - 1], clause[index + 1]];
+  if (isSelector(clause, index)) return "BOOL";
+  const scales = ["*", "/"].includes(before?.sign) || (after?.sign === "*" && clause[index + 2]?.prefix);
+  return before?.call?.match(CONVERSION)?.[1].toUpperCase() ?? (type === "TIME" && scales ? COUNT : type);
+}
+
+/** Nothing for a whole number, which takes the type of its neighbour. */
+function typeOf(listing, { prefix, number, word, call, root, steps }) {
+  if (prefix) return /^t(ime)?$/i.test(prefix) ? "TIME" : /^\d/.test(prefix) ? undefined : prefix.toUpperCase();
+  if (number) return /[.e]/i.test(number) ? "REAL" : undefined;
+  if (word) return /^(true|false)$/i.test(word) ? "BOOL" : undefined;
+  if (call) return call.match(CONVERSION)?.[2].toUpperCase();
+  return root && typeAt(listing, root + steps);
+}
+
+function isNew(listing, { root }) {
+  const { enums, blocks } = listing.types;
+  if (!root || root.startsWith("_") || fold(root) === "any") return false;
+  return !declarationOf(listing, root) && !lookUp(enums, root) && !lookUp(blocks, root);
+}
+
+/** `Delay.Q` is of the first block or structure that has a `Q`. */
+function declarationFor({ types }, { root: name, steps }, type, role) {
+  if (steps.startsWith("[")) return { name, type: `ARRAY[0..9] OF ${type}`, role };
+  if (!steps) return { name, type, role };
+  const member = fold(steps.match(/[^.[]+/)[0]);
+  const holder = (owners) => Object.keys(owners).find((each) => owners[each].some((part) => fold(part.name) === member));
+  const [block, struct] = [holder(types.blocks), holder(types.structs)];
+  return block ? { name, type: block, role: "instance" } : struct && { name, type: struct, role };
+}

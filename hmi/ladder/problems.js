@@ -1,0 +1,67 @@
+// How problems are shown: in the list beside the diagram, under their rungs, and in dialogs.
+
+import { h, redrawing, setText } from "../shell/dom.js";
+import { t } from "../shell/i18n.js";
+import { button, icon } from "../shell/widgets.js";
+import { askToDeclare, listed, newNamesAt } from "./declaring.js";
+
+const UNKNOWN_NAME = "L012";
+
+const toneOf = ({ severity }) => (severity === "error" ? "alarm" : "caution");
+const wordsOf = ({ message, hint }) => (hint ? `${message}; ${hint}` : message);
+const placeOf = ({ file, line, code }) => `${file.split("/").pop()}:${line} ${code}`;
+
+function summaryOf({ problems, counts, logicOnly }) {
+  const summary = problems.length ? t("ladder.problems", counts) : t("ladder.no_problems");
+  return logicOnly ? t("ladder.logic_only", { summary }) : summary;
+}
+
+/** The list of problems. `goTo` is given the one that is clicked, once its file is shown. */
+export function problemList(workspace, goTo) {
+  const [summary, list] = [h("p", { role: "status" }), h("ul", { class: "entries" })];
+  const element = h("div", { class: "problems", hidden: true }, summary, list);
+  const entry = (problem) => {
+    const { file } = problem;
+    const onclick = () => workspace.inTurn(async () => {
+      if (file !== workspace.listing.file) await workspace.open({ file });
+      goTo(problem);
+    });
+    const disabled = !workspace.listing.files.includes(file);
+    return h("li", h("button", { type: "button", class: toneOf(problem), disabled, onclick },
+      h("span", icon(toneOf(problem)), wordsOf(problem)), h("small", placeOf(problem))));
+  };
+  const draw = redrawing(list, (problems) => problems.map(entry));
+
+  // The last list stays while the next is awaited, so that the panels do not jump.
+  workspace.onStatus(() => {
+    const { editing, isChecked, listing } = workspace;
+    element.hidden = !editing;
+    element.toggleAttribute("data-checking", editing && !isChecked);
+    if (!editing) return;
+    setText(summary, isChecked ? summaryOf(listing) : t("ladder.checking"));
+    if (isChecked) draw(listing.problems);
+  });
+  return element;
+}
+
+/** The problems of a listing or a review, for a dialog. */
+export function problemReport(checked) {
+  const entry = (problem) =>
+    h("p", { class: `notice ${toneOf(problem)}` }, icon(toneOf(problem)),
+      h("span", wordsOf(problem), " ", h("small", placeOf(problem))));
+  return h("div", { class: "problem-report" }, h("p", summaryOf(checked)), checked.problems.map(entry));
+}
+
+/** The line under a rung. A name that is not known can be declared from it. */
+export function rowProblem(workspace, problem) {
+  const { listing, canEdit } = workspace;
+  const names = canEdit && problem.code === UNKNOWN_NAME ? newNamesAt(listing, problem.at) : [];
+  const declare = async () => {
+    const edits = await askToDeclare(listing, names);
+    if (edits?.length) await workspace.edit(() => ({ edits }));
+  };
+  return h("p", { class: `row-problem ${toneOf(problem)}` },
+    icon(toneOf(problem)),
+    h("span", wordsOf(problem)),
+    names.length > 0 && button(t("ladder.declare.several", { names: listed(names) }), declare));
+}
