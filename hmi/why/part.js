@@ -1,5 +1,7 @@
+import strings from "./strings.js";
+
 export default {
-  strings: { en: { "nav.why": "Why?" }, ja: { "nav.why": "なぜ？" } },
+  strings,
   views: [
     {
       id: "why",

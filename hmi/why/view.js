@@ -1,7 +1,161 @@
 // Why a variable has its value: live, or at a moment of the recording.
 
-import { fill, h } from "../shell/dom.js";
+import { pathOf } from "../shell/api.js";
+import { fill, h, redrawing, setText } from "../shell/dom.js";
+import { formatDuration } from "../shell/format.js";
+import { request } from "../shell/http.js";
+import { t } from "../shell/i18n.js";
+import { href } from "../shell/router.js";
+import { site } from "../shell/store.js";
+import { card, icon } from "../shell/widgets.js";
+import { follow } from "./asking.js";
+import { Chain, mainChain, stateBadge } from "./chain.js";
+import { questionForm } from "./question.js";
+import { exactTime, howOf, sinceOf, subjectOf, wireOf } from "./words.js";
+
+const LATEST_MS = Date.UTC(2999, 11, 31);
+const MOST_OUTPUTS_OFFERED = 60;
 
 export function mount(page) {
-  fill(page.root, h("h2", page.query.get("name") ?? ""));
+  const result = h("div", { class: "why-result" });
+  let question = questionIn(page.query);
+  let asking = new AbortController();
+  let shown = null;
+
+  function ask() {
+    asking.abort();
+    asking = new AbortController();
+    shown = new Answer(page, question, AbortSignal.any([asking.signal, page.signal]));
+    fill(result, shown.element);
+  }
+
+  function askAnother(another) {
+    question = another;
+    page.pushQuery(question.at === null ? { name: question.name } : question);
+    ask();
+  }
+
+  const form = questionForm(question, askAnother, () => shown?.scanMs ?? Date.now());
+  fill(page.root, form.element, result);
+  if (question.name) ask();
+  else fill(result, h("p", { class: "empty" }, t("why.hint")));
+  withVariables(page, (variables) => {
+    form.suggest(variables.map(({ name }) => name));
+    const outputs = variables.filter(({ section, type }) => section === "outputs" && type === "BOOL");
+    const names = outputs.slice(0, MOST_OUTPUTS_OFFERED).map(({ name }) => name);
+    if (!shown) fill(result, result.firstChild, choices(page, names, question.at));
+  });
+}
+
+/** A moment that is no time at all is outside every recording. */
+function questionIn(query) {
+  const ms = Math.round(Number(query.get("at")));
+  const at = !query.get("at") ? null : ms >= 0 && ms <= LATEST_MS ? ms : 0;
+  return { name: query.get("name")?.trim() ?? "", at };
+}
+
+function withVariables(page, use) {
+  let known;
+  page.onSummary(({ online, logicHash }) => {
+    if (!online || logicHash === known) return;
+    known = logicHash;
+    request(pathOf(page.controller, "tags")).then(use, () => (known = null));
+  });
+}
+
+function choices(page, names, at) {
+  const link = (name) => href("why", page.controller, at === null ? { name } : { name, at });
+  const items = names.map((name) => h("li", h("a", { class: "button mono", href: link(name) }, name)));
+  return h("ul", { class: "why-choices" }, items);
+}
+
+/** The answer to one question, kept up to date while it is about the present. */
+class Answer {
+  element = h("div");
+  /** The time of the scan that is explained. */
+  scanMs = null;
+  #clock = h("span", { class: "muted" });
+  #ages = {};
+  #page;
+  #question;
+  #chain;
+
+  constructor(page, question, signal) {
+    [this.#page, this.#question, this.#chain] = [page, question, new Chain(page.controller)];
+    const draw = redrawing(this.element, (answer) => this.#drawn(answer));
+    const onAnswer = ({ steps = [], ...rest }) => {
+      this.scanMs = steps[0]?.wall_ms ?? null;
+      this.element.removeAttribute("data-stale");
+      // Without the scans' own times, an answer that says the same is not drawn again.
+      const { logicHash } = site.controllers.get(page.controller);
+      draw({ ...rest, logicHash, steps: steps.map(({ wall_ms, ...step }) => step) });
+      setText(this.#clock, steps.length ? t("why.scan_of", { time: exactTime(this.scanMs) }) : "");
+      this.#showAges(signal);
+    };
+    const onOutdated = () => this.element.toggleAttribute("data-stale", question.at === null);
+    this.element.classList.toggle("live", question.at === null);
+    fill(this.element, h("p", { class: "empty" }, t("shell.loading")));
+    follow(page.controller, question, { signal, onAnswer, onOutdated });
+  }
+
+  #drawn(answer) {
+    const { steps, logicHash, wired_since_ms } = answer;
+    if (!steps.length) return this.#notKnown(answer);
+    const { at } = this.#question;
+    const [{ name, value, since }] = steps;
+    const before = since?.is_exact && href("why", this.#page.controller, { name, at: since.wall_ms - 1 });
+    return card(
+      [
+        t(at === null ? "why.title" : "why.title_past", { name, value }),
+        this.#clock,
+        before && h("a", { class: "button", href: before, "data-key": "before" }, t("why.just_before")),
+      ],
+      rootCause(mainChain(steps)),
+      this.#chain.draw(steps, at, logicHash),
+      wired_since_ms !== null &&
+        h("p", { class: "notice" }, icon("info"), t("why.older_wiring", { time: exactTime(wired_since_ms) })),
+    );
+  }
+
+  #notKnown({ unknown, error, choices: names = [] }) {
+    const { name, at } = this.#question;
+    const title = unknown === "not_single" ? name : `${name}: ${t("why.not_known")}`;
+    const reason = error ?? t(`why.unknown.${unknown}`);
+    return card(
+      [title, at !== null && h("span", { class: "muted" }, exactTime(at))],
+      h("p", { class: "notice", role: "status" }, icon("unknown"), reason),
+      names.length > 0 && choices(this.#page, names, at),
+    );
+  }
+
+  /** The recording holds what telegrams said, but only the controller knows the latest's age. */
+  #showAges(signal) {
+    for (const place of this.element.querySelectorAll("[data-age-of]")) {
+      const tag = `_System.Links.${place.dataset.ageOf}.AgeMs`;
+      if (!(tag in this.#ages)) {
+        this.#ages[tag] = null;
+        const stop = this.#page.watchTags([tag], (changes) => (this.#ages[tag] = changes[tag]?.value));
+        signal.addEventListener("abort", stop);
+      }
+      const ms = this.#ages[tag] ?? -1;
+      setText(place, ms < 0 ? "" : ` · ${t("why.telegram_age", { age: formatDuration(ms) })}`);
+    }
+  }
+}
+
+/** The end of the chain, for whoever reads no further. A force hides all that is beneath it. */
+function rootCause(chain) {
+  if (chain.length < 3) return null;
+  const step = chain.find(({ how }) => how === "forced" || how === "guarded") ?? chain.at(-1);
+  const then = chain.slice(0, chain.indexOf(step)).findLast(({ then_ms }) => then_ms !== null);
+  const time = then ? t("why.scan_of", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
+  return h("div", { class: "why-root" },
+    h("h3", t("why.comes_down_to")),
+    h("p", { class: "why-subject" },
+      h("b", { class: "mono" }, subjectOf(step)),
+      stateBadge(step),
+      time && h("span", { class: "muted" }, time),
+    ),
+    h("p", step.how !== "input" && [howOf(step), " "], wireOf(step)),
+  );
 }

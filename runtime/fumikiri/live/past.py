@@ -107,9 +107,11 @@ class Past:
 
     async def explanation(self, name: str, at: datetime | None, wiring: Wiring) -> str:
         """Why a variable had its value at a time, or has it now, as a JSON document."""
+        if not (self._is_recorded and self._path.exists()):
+            why = Unknown.NOT_RECORDED if self._is_recorded else Unknown.RECORDER_OFF
+            return json.dumps(Explanation(unknown=why).document())
         at_ms = None if at is None else (at - _EPOCH) // _MILLISECOND
-        found = await self._look_up(Why(name, at_ms, asdict(wiring)))
-        return found.explanation or json.dumps(Explanation(unknown=Unknown.NOT_RECORDED).document())
+        return (await self._look_up(Why(name, at_ms, asdict(wiring)))).explanation
 
     async def look_after_reader(self, working: Working) -> None:
         """Run until cancelled, and end an idle reader. Raises `RefusedError` if one fails."""
@@ -126,6 +128,10 @@ class Past:
             raise
 
     async def _ask(self, variable: str | None, span: Span) -> Answer:
+        if not self._is_recorded:
+            raise RefusedError("this controller's recorder is turned off")
+        if not self._path.exists():
+            return Answer()
         # Both ends round inwards: a page that goes on just after a record must not repeat it.
         question = Question(
             variable=variable,
@@ -137,10 +143,6 @@ class Past:
         return await self._look_up(question)
 
     async def _look_up(self, question: Question | Why) -> Answer:
-        if not self._is_recorded:
-            raise RefusedError("this controller's recorder is turned off")
-        if not self._path.exists():
-            return Answer()
         answer = await self._exchange(question)
         if answer.refusal:
             raise RefusedError(answer.refusal)

@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from fumikiri.controller.refusal import RefusedError
 from fumikiri.opcua.explaining import EXPLAIN
 from fumikiri.opcua.variants import variant, wire_time
 from fumikiri.web.api import ApiError, endpoint, read_query
@@ -51,7 +52,12 @@ class _Questions:
         at = None if question.at is None else _EPOCH + timedelta(milliseconds=question.at)
         async with self._turns[controller.id]:
             moment = variant(wire_time(at), "DateTime")
-            _, document = await controller.client.command(EXPLAIN, question.name, moment)
+            try:
+                _, document = await controller.client.command(EXPLAIN, question.name, moment)
+            except RefusedError as refusal:
+                if "BadMethodInvalid" in str(refusal):
+                    raise ApiError(409, "why_unsupported", "its release cannot explain") from None
+                raise
         return document
 
 

@@ -7,7 +7,7 @@ count and not every count.
 """
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from fumikiri.controller.values import show_value
@@ -20,15 +20,13 @@ from fumikiri.why.facts import Fact, Kind
 from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
 from fumikiri.why.past import Moment, Origin, Past, Source
 from fumikiri.why.places import place_of, text_of
+from fumikiri.why.ranking import change_of, origin_of, ranked_causes
 from fumikiri.why.scans import Traced, TracedScans
 from fumikiri.why.steps import Contact, Explanation, Ground, NotKnownError, Since, Step, Unknown
 from fumikiri.why.wiring import Wiring
 
 MAX_STEPS = 400
 MAX_CHOICES = 200
-
-_NEVER = Moment(-1, -1)
-_IDLE = (Kind.UNPOWERED, Kind.ELSEWHERE)
 
 
 def explain(name: str, moment: Moment, past: Past, wiring: Wiring) -> Explanation:
@@ -45,6 +43,8 @@ class _Path:
 
     explained: frozenset[str] = frozenset()
     recalled: frozenset[str] = frozenset()
+    changed: Moment | None = None
+    """When the nearest of them took its value."""
 
 
 class _Lead(NamedTuple):
@@ -73,9 +73,16 @@ class _Explainer:
             while number in self._unfollowed and len(self._steps) < MAX_STEPS:
                 step = self._follow(number, far=is_main)
                 waiting += step.causes[1:]
+                self._name_variables_of(step.spares)
                 number = step.causes[0] if step.causes else number
             is_main = False
         return self._steps
+
+    def _name_variables_of(self, spares: list[int]) -> None:
+        """A spare is not followed, but a comparison says little without its values."""
+        for spare in spares:
+            if spare in self._unfollowed and not self._steps[spare].name:
+                self._follow(spare, far=False)
 
     def _override(self, slot: Slot, traced: Traced) -> Step:
         force = self._past.force_on(slot.name, traced.moment)
@@ -96,7 +103,7 @@ class _Explainer:
 
     def _unfollowed_step(self, lead: _Lead) -> Step:
         """What can be said of a fact without looking further."""
-        fact, traced = _seen_through(lead.fact), lead.traced
+        fact, traced = lead.fact.seen_through, lead.traced
         step = Step(Ground.EARLIER, "", "", "TRUE" if fact.value else "FALSE", traced.scan.wall_ms)
         if fact is not lead.fact and lead.fact.site:
             step.contact = Contact(text_of(lead.fact.site.element), bool(lead.fact.value))
@@ -114,17 +121,19 @@ class _Explainer:
 
     def _follow(self, number: int, *, far: bool) -> Step:
         step, (fact, traced, path) = self._steps[number], self._unfollowed.pop(number)
-        fact, step.is_cut = _seen_through(fact), False
+        fact, step.is_cut = fact.seen_through, False
         is_kept = fact.kind is Kind.CARRIED and not is_given(fact, traced)
         if is_kept and (earlier := self._scan_before(fact, traced, path)):
             fact, traced = earlier.final(step.name), earlier
             step.is_late, step.wall_ms = True, earlier.scan.wall_ms
             is_kept = fact.kind is Kind.CARRIED
             _tell_element(step, fact, traced)
-        origin = self._origin(fact, traced, far=far and is_kept)
+        origin = origin_of(fact, traced, self._past, far=far and is_kept)
         step.since = step.since or _since(origin)
-        below = replace(path, explained=path.explained | {step.name}) if step.name else path
-        leads = [_Lead(cause, traced, below) for cause in self._ranked(fact, traced)]
+        changed = change_of(origin) or path.changed
+        below = _Path(path.explained | {step.name}, path.recalled, changed)
+        causes = ranked_causes(fact, changed, traced, self._past)
+        leads = [_Lead(cause, traced, below) for cause in causes]
         if is_kept and origin:
             leads[:0] = self._recall(step, fact, origin, below)
         step.causes = [self._number_of(lead) for lead in leads]
@@ -138,7 +147,7 @@ class _Explainer:
             return None
         if fact.slot.name in path.explained or traced.final(fact.slot.name) is fact:
             return None
-        origin, before = self._origin(fact, traced), self._past.before(traced.moment)
+        origin, before = origin_of(fact, traced, self._past), self._past.before(traced.moment)
         if before is None or (origin and origin.moment == traced.moment):
             return None
         return self._scans.within_limits(before)
@@ -155,44 +164,10 @@ class _Explainer:
         step.is_cut = then is None and (moment is not None or step.how is Ground.EARLIER)
         if then is None:
             return []
+        step.then_ms = then.scan.wall_ms
         # Only a latch is followed back once. What it retained may go on through many starts.
         recalled = path.recalled | {step.name} if step.how is Ground.LATCHED else path.recalled
-        return [_Lead(then.final(step.name), then, _Path(frozenset({step.name}), recalled))]
-
-    def _origin(self, fact: Fact, traced: Traced, *, far: bool = False) -> Origin | None:
-        """None for what follows the clock, and for a value that the scan itself overwrote."""
-        slot, layout = fact.slot, traced.scan.layout
-        if slot is None or fact.is_fixed or slot.offset >= layout.clock_offset:
-            return None
-        is_carried = fact.kind is Kind.CARRIED
-        if not (is_carried or traced.scan.after.startswith(slot.pack(fact.value), slot.offset)):
-            return None
-        return self._past.origin(slot, traced.moment, after_scan=not is_carried, far=far)
-
-    def _ranked(self, fact: Fact, traced: Traced) -> list[Fact]:
-        """A seal-in first, then what changed last, and last the actions that did nothing."""
-
-        def rank(cause: Fact) -> tuple[bool, bool, bool, Moment]:
-            seen = _seen_through(cause)
-            changed = self._last_change(cause, traced)
-            is_itself = seen.slot is fact.slot and seen.kind is Kind.CARRIED
-            holds_itself = is_itself and seen.value == fact.value
-            is_live = not cause.is_fixed and not (holds_itself and changed == _NEVER)
-            return cause.kind not in _IDLE, is_live, holds_itself, changed
-
-        return sorted(fact.causes, key=rank, reverse=True)
-
-    def _last_change(self, fact: Fact, traced: Traced) -> Moment:
-        if fact.slot is None:
-            return max((self._last_change(c, traced) for c in fact.causes), default=_NEVER)
-        origin = self._origin(fact, traced)
-        has_changed = origin and origin.source in (Source.RUNG, Source.OUTSIDE)
-        return origin.moment if origin and has_changed else _NEVER
-
-
-def _seen_through(fact: Fact) -> Fact:
-    """A contact on one variable shares that variable's step."""
-    return fact.causes[0] if fact.kind is Kind.CONTACT else fact
+        return [_Lead(then.final(step.name), then, _Path(frozenset({step.name}), recalled, moment))]
 
 
 def _tell_element(step: Step, fact: Fact, traced: Traced) -> None:

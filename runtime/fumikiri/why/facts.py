@@ -69,9 +69,14 @@ class Fact:
     is_fixed: bool = False
 
     @property
+    def seen_through(self) -> "Fact":
+        """For a contact on one variable, that variable. Otherwise the fact itself."""
+        return self.causes[0] if self.kind is Kind.CONTACT else self
+
+    @property
     def is_remembered(self) -> bool:
         """Whether it is, or is a contact on, what the logic kept from an earlier scan."""
-        fact = self.causes[0] if self.kind is Kind.CONTACT else self
+        fact = self.seen_through
         is_kept = fact.kind is Kind.CARRIED and not fact.is_fixed
         return is_kept and fact.slot is not None and not comes_from_outside(fact.slot)
 

@@ -36,6 +36,7 @@ class Ground(StrEnum):
 class Unknown(StrEnum):
     """Why there is no explanation."""
 
+    RECORDER_OFF = "recorder_off"
     NOT_RECORDED = "not_recorded"
     NOT_RUNNING = "not_running"
     NO_VARIABLE = "no_variable"
@@ -105,6 +106,8 @@ class Step:
     is_usable: bool = False
     is_late: bool = False
     is_cut: bool = False
+    then_ms: int | None = None
+    """The time of its first cause, if that is the earlier scan which gave it its value."""
     causes: list[int] = field(default_factory=list)
     spares: list[int] = field(default_factory=list)
 

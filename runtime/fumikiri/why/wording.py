@@ -6,6 +6,7 @@ from fumikiri.why.facts import Kind
 from fumikiri.why.steps import Explanation, Ground, Step, Unknown
 
 _UNKNOWN = {
+    Unknown.RECORDER_OFF: "the recorder is turned off",
     Unknown.NOT_RECORDED: "the recording holds no scan of that moment",
     Unknown.NOT_RUNNING: "no scan has been recorded in the last seconds",
     Unknown.NO_VARIABLE: "the logic of that moment has no such variable",

@@ -1,0 +1,160 @@
+// An explanation as a list: each step over its first cause, with its other causes folded away.
+
+import { fill, h } from "../shell/dom.js";
+import { t } from "../shell/i18n.js";
+import { href } from "../shell/router.js";
+import { badge } from "../shell/widgets.js";
+import { contactOf, exactTime, howOf, sinceOf, stateOf, subjectOf, wireOf } from "./words.js";
+
+const NAMED_IN_A_FOLD = 3;
+const SHORT_CHAIN = 7;
+const RELAYS = ["pin", "coil", "inverted_coil", "assignment"];
+const TONES = {
+  forced: "forced",
+  guarded: "caution",
+  bad_input: "caution",
+  not_recorded: "unknown",
+};
+
+/** The steps from one down to where its first causes end. */
+export function mainChain(steps, first = steps[0]) {
+  const chain = [];
+  for (let step = first; step; step = steps[step.causes[0]]) chain.push(step);
+  return chain;
+}
+
+export function stateBadge(step) {
+  return badge(stateOf(step), TONES[step.how] ?? (step.value === "TRUE" ? "active" : "normal"));
+}
+
+export class Chain {
+  #controller;
+  /** The keys of the folds that the user has opened, which outlast each live answer. */
+  #opened = new Set();
+  #steps = [];
+  #logicHash = "";
+
+  constructor(controller) {
+    this.#controller = controller;
+  }
+
+  /** `at` is the moment that was asked about, or null for the present. */
+  draw(steps, at, logicHash) {
+    [this.#steps, this.#logicHash] = [steps, logicHash];
+    return this.#list(steps[0], at, "");
+  }
+
+  #list(first, at, within) {
+    const items = [];
+    for (const run of inRuns(mainChain(this.#steps, first))) {
+      const [step] = run;
+      const key = `${within}/${items.length} ${subjectOf(step)}`;
+      items.push(run.length > 1 ? this.#relays(run, at, key) : this.#item(step, at, key));
+      if (step.then_ms === null) continue;
+      at = step.then_ms;
+      items.push(h("li", { class: "why-jump" }, t("why.back_then", { time: exactTime(at) })));
+    }
+    return h("ol", { class: "why-chain", "aria-label": within ? null : t("why.chain") }, items);
+  }
+
+  #item(step, at, key) {
+    return h("li", { class: "why-step" }, this.#step(step, at, key));
+  }
+
+  #relays(run, at, key) {
+    const title = t("why.through", { names: run.map(subjectOf).join(" ← ") });
+    const items = () => run.map((step, index) => this.#item(step, at, `${key} ${index}`));
+    const fold = this.#fold(title, key, () => h("ol", { class: "why-chain" }, items()));
+    return h("li", { class: "why-relays" }, fold);
+  }
+
+  #step(step, at, key) {
+    const { name, since, contact, doc } = step;
+    const ask = (text, moment, part, attributes) => {
+      const link = href("why", this.#controller, moment === null ? { name } : { name, at: moment });
+      return h("a", { href: link, "data-key": `${key} ${part}`, ...attributes }, text);
+    };
+    // An unfinished search goes on from where it stopped.
+    const further = since && !since.is_exact ? since.wall_ms : at;
+    const wire = wireOf(step);
+    return [
+      h("p", { class: "why-subject" },
+        name ? ask(name, at, "name", { class: "mono" }) : h("span", { class: "mono" }, step.text),
+        stateBadge(step),
+        since && ask(sinceOf(since), since.wall_ms, "since", { class: "why-since" }),
+      ),
+      doc && h("p", { class: "muted" }, doc),
+      h("p",
+        contact && h("span", { class: "why-contact" }, contactOf(contact)),
+        howOf(step),
+        step.is_late && [" ", t("why.late")],
+        step.is_cut && name && [" ", ask(t("why.follow"), further, "follow")],
+      ),
+      wire && h("p", { class: "why-wire" }, wire, step.telegram && at === null && ageOf(step)),
+      step.place && this.#rung(step.place, key),
+      this.#others("why.also_needed", step.causes.slice(1), at, key),
+      this.#others("why.spares", step.spares, at, key),
+    ];
+  }
+
+  /** An older logic's addresses mean nothing in the running one, but its rungs' names may. */
+  #rung({ instance, rung, address, logic_hash }, key) {
+    const isRunning = logic_hash === this.#logicHash;
+    const query = { ...(instance && { instance }), ...(isRunning ? { at: address } : { rung }) };
+    const title = t("why.rung", { n: Number(address.split("/")[1]) + 1, title: rung });
+    const link = { href: href("ladder", this.#controller, query), "data-key": `${key} rung` };
+    return h("p", { class: "why-rung" },
+      h("a", link, instance && `${instance} · `, title),
+      !isRunning && h("span", { class: "muted" }, t("why.older_logic")),
+    );
+  }
+
+  #others(label, numbers, at, within) {
+    if (!numbers.length) return null;
+    const [key, others] = [`${within} ${label}`, numbers.map((number) => this.#steps[number])];
+    const lists = () => others.map((step, index) => this.#list(step, at, `${key} ${index}`));
+    return this.#fold(t(label, { names: namesOf(others) }), key, lists);
+  }
+
+  /** Its content is drawn when it is opened, since steps share their causes many times over. */
+  #fold(title, key, draw) {
+    const content = h("div");
+    const build = () => fill(content, draw());
+    const summary = h("summary", { "data-key": key }, title);
+    const fold = h("details", { open: this.#opened.has(key) }, summary, content);
+    fold.ontoggle = () => {
+      this.#opened[fold.open ? "add" : "delete"](key);
+      if (fold.open && !content.firstChild) build();
+    };
+    if (fold.open) build();
+    return fold;
+  }
+}
+
+/** In a long chain, neighbouring steps that only pass a value on make one run. */
+function inRuns(chain) {
+  const runs = [];
+  const relays = chain.map((step, index) => passesOn(chain[index - 1], step, chain[index + 1]));
+  chain.forEach((step, index) => {
+    if (chain.length > SHORT_CHAIN && relays[index] && relays[index - 1]) runs.at(-1).push(step);
+    else runs.push([step]);
+  });
+  return runs;
+}
+
+/** Whether a step has one cause, or takes its value from the next without a contact between. */
+function passesOn(above, step, below) {
+  if (!above || !below || above.then_ms !== null || !RELAYS.includes(step.how)) return false;
+  const isCopy = step.how === "assignment" && below.name && !below.contact;
+  return step.causes.length === 1 || Boolean(isCopy);
+}
+
+/** A place for the view to keep a telegram's age in. */
+const ageOf = ({ telegram }) => h("span", { "data-age-of": telegram.peer });
+
+function namesOf(steps) {
+  const said = steps.map((step) => `${subjectOf(step)} (${stateOf(step)})`);
+  const names = said.slice(0, NAMED_IN_A_FOLD).join(", ");
+  const n = said.length - NAMED_IN_A_FOLD;
+  return n > 0 ? t("why.and_more", { names, n }) : names;
+}

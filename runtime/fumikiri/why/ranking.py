@@ -1,0 +1,54 @@
+"""When each fact's value began, and so which of its causes tells most."""
+
+from fumikiri.why.facts import Fact, Kind
+from fumikiri.why.past import Moment, Origin, Past, Source
+from fumikiri.why.scans import Traced
+
+_NEVER = Moment(-1, -1)
+_IDLE = (Kind.UNPOWERED, Kind.ELSEWHERE)
+_LOOKING_THROUGH = 4
+"""How many levels of contacts and overwritten values are searched for a variable that changed."""
+
+
+def origin_of(fact: Fact, traced: Traced, past: Past, *, far: bool = False) -> Origin | None:
+    """None for a constant, for the clock, and for a value that a later rung overwrote."""
+    slot = fact.slot
+    if slot is None or fact.is_fixed or slot.offset >= traced.scan.layout.clock_offset:
+        return None
+    is_carried = fact.kind is Kind.CARRIED
+    if not is_carried and traced.final(slot.name).site != fact.site:
+        return None
+    return past.origin(slot, traced.moment, after_scan=not is_carried, far=far)
+
+
+def change_of(origin: Origin | None) -> Moment | None:
+    """The scan in which a value was seen to change."""
+    return origin.moment if origin and origin.source in (Source.RUNG, Source.OUTSIDE) else None
+
+
+def ranked_causes(fact: Fact, changed: Moment | None, traced: Traced, past: Past) -> list[Fact]:
+    """The causes of a fact that has been so since `changed`, with the one that tells most first.
+
+    That is its own seal-in, or else what changed together with it, or else what changed last.
+    Constants, and then the actions that did nothing, come at the end.
+    """
+
+    def rank(cause: Fact) -> tuple[bool, bool, bool, bool, bool, Moment]:
+        seen = cause.seen_through
+        changes = _changes_behind(seen, traced, past, _LOOKING_THROUGH)
+        is_own = seen.slot is not None and seen.slot is fact.slot
+        is_sealed = is_own and seen.kind is Kind.CARRIED and seen.value == fact.value
+        is_live = not cause.is_fixed and (bool(changes) or not is_sealed)
+        is_trigger, latest = changed in changes, max(changes, default=_NEVER)
+        is_direct = is_trigger and not is_own
+        return cause.kind not in _IDLE, is_live, is_sealed, is_trigger, is_direct, latest
+
+    distinct = {cause.seen_through: cause for cause in reversed(fact.causes)}
+    return sorted(reversed(distinct.values()), key=rank, reverse=True)
+
+
+def _changes_behind(fact: Fact, traced: Traced, past: Past, levels: int) -> set[Moment]:
+    if origin := origin_of(fact, traced, past):
+        return set(filter(None, [change_of(origin)]))
+    causes = (c.seen_through for c in fact.causes if levels and c.kind not in _IDLE)
+    return {change for c in causes for change in _changes_behind(c, traced, past, levels - 1)}
