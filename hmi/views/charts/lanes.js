@@ -12,6 +12,7 @@ const LABEL_WIDTH = 112;
 const AXIS_HEIGHT = 22;
 const LEAST_TICK_GAP = 90;
 const LETTER_WIDTH = 8;
+const HATCH_STEP = 6;
 const DAY_S = 86_400;
 const TICKS_S = [
   5,
@@ -107,9 +108,20 @@ function bands(
         { class: `span ${kind}`, x: x(start), y: top, width, height },
         text && s("title", value === null ? t("road.unknown") : text),
       ),
+      value === null && hatching({ x: x(start), y: top, width, height }),
       fits && s("text", { class: `on-span ${kind}`, x: x(start) + 6, y: top + height - 6 }, text),
     ];
   });
+}
+
+/** Slanting lines across a box, so that a gap cannot be taken for a signal at rest. */
+export function hatching({ x, y, width, height }) {
+  const lines = [];
+  for (let along = HATCH_STEP / 2; along < width + height; along += HATCH_STEP) {
+    const [right, down] = [Math.min(along, width), Math.min(along, height)].map(round);
+    lines.push(`M${x + right} ${y + round(along - right)}L${x + round(along - down)} ${y + down}`);
+  }
+  return s("path", { class: "tick", d: lines.join(""), "pointer-events": "none" });
 }
 
 function graph({ describe = String }, spans, { top, height, x }, left) {

@@ -4,6 +4,7 @@ import { fill, h, redrawing, s } from "../../shell/dom.js";
 import { formatClock, formatDuration } from "../../shell/format.js";
 import { t } from "../../shell/i18n.js";
 import { card } from "../../shell/widgets.js";
+import { hatching } from "../charts/lanes.js";
 import { followSeries, spansOf, whenWidthChanges } from "../charts/series.js";
 
 const MINUTE_MS = 60_000;
@@ -14,9 +15,10 @@ const BARS = { left: 26, top: 18, height: 230, below: 22 };
 export function closedByHour(page) {
   const [chart, figures] = [h("div", { class: "chart live" }), h("dl", { class: "counters" })];
   const redrawFigures = redrawing(figures, (rows) =>
-    rows.map(([key, closed, unknown]) =>
-      h("div", h("dt", t(key)), h("dd", closed, unknown && h("small", { class: "gap" }, unknown))),
-    ),
+    rows.map(([key, closed, unknown]) => {
+      const remark = unknown && [" ", h("small", { class: "gap" }, unknown)];
+      return h("div", h("dt", t(key)), h("dd", closed, remark));
+    }),
   );
   const draw = () => {
     if (!series.isLoaded)
@@ -74,11 +76,12 @@ function drawBars(hours, width) {
     const part = (kind, from, to, leastPx) => {
       const top = Math.min(y(to), y(from) - leastPx);
       const shape = { x: x + 1.5, y: top, width: Math.max(1, step - 3), height: y(from) - top };
-      return s("rect", { class: kind, ...shape }, s("title", said(hour)));
+      const box = s("rect", { class: `span ${kind}`, ...shape }, s("title", said(hour)));
+      return [box, kind === "unknown" && hatching(shape)];
     };
     return [
-      hour.unknown > 0 && part("span unknown", hour.minutes ?? 0, height(hour), 4),
-      hour.minutes !== null && part("span", 0, hour.minutes, 1),
+      hour.unknown > 0 && part("unknown", hour.minutes ?? 0, height(hour), 4),
+      hour.minutes !== null && part("closed", 0, hour.minutes, 1),
       index % 4 === 1 &&
         s("text", { class: "middle", x: x + step / 2, y: y(0) + 16 }, formatClock(hour.start)),
     ];

@@ -112,12 +112,14 @@ function warningsTable(warnings, controller) {
     const time = formatTime(start);
     const why = href("why", controller, { name: "Warning", at: Math.round(start) });
     const began = sawStart ? time : t("past.by", { time });
+    const trains = directions.map((each) => t(`direction.${each}`)).join(" + ");
+    const wasSeenWhole = sawStart && (goesOn || closedMs !== null);
     const closed = () =>
       closedMs === null ? badge(t("road.unknown"), "unknown") : formatDuration(closedMs);
     return h(
       "tr",
       h("td", h("a", { href: why, title: t("history.why_then") }, began)),
-      h("td", directions.map((each) => t(`direction.${each}`)).join(" + ") || t("past.no_train")),
+      h("td", trains || (wasSeenWhole ? t("past.no_train") : "–")),
       h("td", arrivalMs === null ? "–" : formatDuration(arrivalMs)),
       h("td", goesOn ? t("past.still") : closed()),
     );
