@@ -9,7 +9,7 @@ const [TOP, BOTTOM] = [32, 152];
 const HEADROOM = 1.15;
 
 export function drawCurves({ line, trains }, scale, chosen) {
-  const running = trains.filter((train) => train.path.length && train.curve.length);
+  const running = trains.filter((train) => !train.left && train.path.length && train.curve.length);
   const top_kmh = KMH * HEADROOM * Math.max(line.speed_mps, ...running.flatMap((train) => train.curve.map(([, speed]) => speed)));
   const y = (speed_mps) => BOTTOM - ((BOTTOM - TOP) * speed_mps * KMH) / top_kmh;
   const step = roundStep(top_kmh / 5);

@@ -3,26 +3,30 @@
 import { s } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { SHAPES } from "../shell/icons.js";
+import { labelRows, labelWidth } from "../shell/labels.js";
 import { at, trainSymbol } from "../views/crossing/symbols.js";
-import { KMH, metres, stateOf } from "./words.js";
+import { bindingLengths } from "./restrictions.js";
+import { NAME_SIZE } from "./scale.js";
+import { exactKmh, metres, placeName, stateOf } from "./words.js";
 
-export const DIAGRAM_HEIGHT = 236;
-const LEVELS = { single: 100, outbound: 84, inbound: 164 };
-const [SINGLE_LOOP_LEVEL, DOUBLE_LOOP_LEVEL] = [156, 124];
-const [TOP, BOTTOM] = [52, 196];
+export const DIAGRAM_HEIGHT = 264;
+const LEVELS = { single: 112, outbound: 96, inbound: 176 };
+const [SINGLE_LOOP_LEVEL, DOUBLE_LOOP_LEVEL] = [168, 136];
+const [TOP, BOTTOM] = [64, 208];
 const MOST_RAMP = 48;
 const CLEAR_OF_POINTS = 14;
 const LEAST_TRAIN_PIXELS = 26;
+const SIGN_PIXELS = 68;
 
 export function drawDiagram(overview, scale, chosen) {
   const isSingle = overview.tracks.some((track) => track.name === "single");
   const levelOf = (name) => LEVELS[name] ?? (isSingle ? SINGLE_LOOP_LEVEL : DOUBLE_LOOP_LEVEL);
   const sheet = { ...scale, overview, levelOf, mainOf: (direction) => LEVELS[isSingle ? "single" : direction] };
-  const trains = overview.trains.filter((train) => train.entered || train.path.length);
+  const trains = overview.trains.filter((train) => !train.left && (train.entered || train.path.length));
   return [
-    overview.restrictions.map((restriction) => drawRestriction(restriction, sheet)),
+    drawRestrictions(overview.restrictions, sheet),
     overview.crossings.map((crossing) => drawRoad(crossing, sheet)),
-    overview.line.stations.map(({ name, at_m }) => s("text", { class: "name middle station", x: scale.x(at_m), y: 20 }, name)),
+    drawNames(overview, sheet),
     overview.tracks.map((track) => drawTrack(track, sheet)),
     trains.map((train) => drawPath(train, sheet, train.id === chosen)),
     overview.points.map((points) => drawPoints(points, sheet)),
@@ -108,7 +112,7 @@ function drawPoints(points, sheet) {
   return s(
     "g",
     { class: "points" },
-    s("title", `${points.name}: ${t(`dispatch.state.${state}`)}`),
+    s("title", `${placeName(points.name)}: ${t(`dispatch.state.${state}`)}`),
     blade && s("path", { class: "blade", d: `M${x} ${y}l${reach * scale} ${drop * scale}` }),
     tone !== "normal" && [s("path", { class: "leader", d: `M${x} ${y}v${away}` }), at(x, y + away, drawSign(state, tone))],
     s("circle", { cx: x, cy: y, r: 4.5 }),
@@ -124,8 +128,7 @@ function drawRoad(crossing, { x: toX }) {
     s("title", `${crossing.name}: ${t(`dispatch.state.${state}`)}`),
     s("rect", { class: "road", x: x - 10, y: TOP, width: 20, height: BOTTOM - TOP }),
     gates,
-    s("text", { class: "name middle", x, y: 20 }, crossing.name),
-    at(x, 38, drawSign(state, tone)),
+    at(x, TOP - 14, drawSign(state, tone)),
   );
 }
 
@@ -141,13 +144,32 @@ export const drawSign = (state, tone) =>
     s("path", { d: SIGNS[tone], transform: "translate(-8 -8)" }),
   );
 
-function drawRestriction({ name, from_m, to_m, speed_mps }, { x: toX }) {
-  const [left, right] = [toX(from_m), toX(to_m)].sort((a, b) => a - b);
-  return s(
-    "g",
-    { class: "restriction" },
-    s("title", name),
-    s("rect", { class: "band", x: left, y: TOP, width: Math.max(2, right - left), height: BOTTOM - TOP + 8 }),
-    at((left + right) / 2, BOTTOM + 18, s("rect", { x: -32, y: -11, width: 64, height: 22, rx: 4 }), s("text", { class: "middle", y: 4 }, `${Math.round(speed_mps * KMH)} km/h`)),
-  );
+/** Only the lowest is drawn at each place. Where signs would collide, the lower keeps its own. */
+function drawRestrictions(restrictions, { x: toX, width }) {
+  const placeSign = labelRows(width, 2);
+  return bindingLengths(restrictions).map(({ name, from_m, to_m, speed_mps }) => {
+    const [left, right] = [toX(from_m), toX(to_m)].sort((a, b) => a - b);
+    const band = { x: left, y: TOP, width: Math.max(2, right - left), height: BOTTOM - TOP + 8 };
+    const sign = placeSign((left + right) / 2, SIGN_PIXELS + 2);
+    const plate = s("rect", { x: -SIGN_PIXELS / 2, y: -10, width: SIGN_PIXELS, height: 20, rx: 4 });
+    const speed = s("text", { class: "middle", y: 4 }, exactKmh(speed_mps));
+    return s(
+      "g",
+      { class: "restriction" },
+      s("title", `${name}: ${exactKmh(speed_mps)}`),
+      s("rect", { class: "band", ...band }),
+      sign && at(sign.x, BOTTOM + 19 + 22 * sign.row, plate, speed),
+    );
+  });
+}
+
+/** Stations and crossings are named in full, over two rows. The scale leaves each its room. */
+function drawNames({ line, crossings }, { x: toX, width }) {
+  const row = (places, kind, y) =>
+    places.map(({ name, at_m }) => {
+      const half = labelWidth(name, NAME_SIZE) / 2;
+      const x = Math.max(half, Math.min(width - half, toX(at_m)));
+      return s("text", { class: `name middle ${kind}`, x, y }, name);
+    });
+  return [row(line.stations, "station", 14), row(crossings, "", TOP - 32)];
 }

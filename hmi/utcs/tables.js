@@ -3,86 +3,155 @@
 import { fill, h, redrawing, setText } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { badge, button, icon, table } from "../shell/widgets.js";
-import { askToLift, askToReroute, stationsAhead } from "./commands.js";
-import { kmh, metres, span, stateOf, toneOfEnd, whyItEnds } from "./words.js";
+import { stationsAhead } from "./commands.js";
+import { overlapping } from "./restrictions.js";
+import { exactKmh, kmh, metres, placeName, span, stateOf, toneOfEnd, whyItEnds } from "./words.js";
 
 const headings = (...keys) => keys.map((key) => t(`dispatch.${key}`));
 
 /** Rows last as long as their trains, so that a button is not replaced while it is being pressed. */
-export function trainTable(centre, onChoose) {
+export function trainTable(commands, onChoose) {
   const body = h("tbody");
   const empty = h("p", { class: "empty" });
-  const columns = [...headings("train", "position", "speed", "limit", "why", "route"), [t("tags.actions")]];
-  const grid = table(columns, body);
+  const columns = headings("train", "position", "speed", "limit", "why", "route");
+  const grid = table([...columns, [t("tags.actions")]], body);
+  const rowFor = (id) => rows.get(id) ?? trainRow(commands, id, onChoose);
   let rows = new Map();
-  function update(overview, chosen) {
+  function update(overview, chosen, whyNot) {
     const before = [...rows.keys()].join("\n");
-    rows = new Map(overview.trains.map(({ id }) => [id, rows.get(id) ?? trainRow(centre, id, onChoose)]));
-    if ([...rows.keys()].join("\n") !== before) fill(body, [...rows.values()].map((row) => row.element));
-    for (const train of overview.trains) rows.get(train.id).update(train, overview, train.id === chosen);
-    setText(empty, t(overview.phase === "roll call" ? "dispatch.unknown_trains" : "dispatch.no_trains"));
+    rows = new Map(overview.trains.map(({ id }) => [id, rowFor(id)]));
+    const elements = [...rows.values()].map((row) => row.element);
+    if ([...rows.keys()].join("\n") !== before) fill(body, elements);
+    for (const train of overview.trains) {
+      rows.get(train.id).update(train, overview, train.id === chosen, whyNot);
+    }
+    const isKnown = overview.phase !== "roll call";
+    setText(empty, t(isKnown ? "dispatch.no_trains" : "dispatch.unknown_trains"));
     [grid.hidden, empty.hidden] = [!rows.size, rows.size > 0];
   }
   return { element: h("div", { class: "live" }, grid, empty), update };
 }
 
-function trainRow(centre, id, onChoose) {
-  let route;
+function trainRow(commands, id, onChoose) {
+  let shown;
   const arrow = h("span");
-  const choose = button([arrow, id], () => onChoose(id), { kind: "quiet", title: t("dispatch.choose") });
-  const reroute = button(t("dispatch.reroute"), () => askToReroute(centre, route), { "aria-label": t("dispatch.reroute.title", { id }) });
-  const cells = ["fit", "fit", "fit", "wrap why", "wrap"].map((kind) => h("td", { class: kind }));
-  const redraws = [drawPosition, drawSpeed, String, drawWhy, String].map((draw, index) => redrawing(cells[index], draw));
-  const element = h("tr", { "data-train": id }, h("th", { scope: "row", class: "fit" }, choose), cells, h("td", { class: "actions" }, reroute));
-  function update(train, overview, isChosen) {
-    route = { id, loops: train.loops, stations: stationsAhead(train, overview) };
-    const isKnown = overview.phase !== "roll call";
-    if (!arrow.firstChild) fill(arrow, icon(train.direction === "outbound" ? "right" : "left"), h("span", { class: "visually-hidden" }, t(`direction.${train.direction}`), " "));
+  const choose = button([arrow, id], () => onChoose(id), {
+    kind: "quiet",
+    title: t("dispatch.choose"),
+  });
+  const reroute = button(t("dispatch.reroute"), () => commands.reroute(shown.train, shown.stations), {
+    "aria-label": t("dispatch.reroute.title", { id }),
+  });
+  const cells = ["fit", "fit", "fit", "wrap why", "wrap route"].map((c) => h("td", { class: c }));
+  const draws = [drawToned, String, String, drawToned, drawRoute];
+  const redraws = draws.map((draw, index) => redrawing(cells[index], draw));
+  const heading = h("th", { scope: "row", class: "fit" }, choose);
+  const actions = h("td", { class: "actions" }, reroute);
+  const element = h("tr", { "data-train": id }, heading, cells, actions);
+  function update(train, overview, isChosen, whyNot) {
+    shown = { train, stations: stationsAhead(train, overview) };
+    if (!arrow.firstChild) fill(arrow, drawDirection(train.direction));
     element.className = train.direction;
     choose.ariaPressed = isChosen;
-    reroute.disabled = !route.stations.length || overview.phase !== "running";
-    [
-      { at: isKnown && (train.entered ? metres(train.head_m) : t("dispatch.waiting")), heard: train.heard },
-      isKnown && train.entered && train.heard && kmh(train.speed_mps),
-      isKnown && train.path.length ? metres(train.limit_m) : "–",
-      overview.phase === "running" ? [whyItEnds(train), toneOfEnd(train)] : [t(`dispatch.phase.${overview.phase}`), "normal"],
-      train.loops.length ? t("dispatch.via", { stations: train.loops.join(", ") }) : t("dispatch.track.main"),
-    ].forEach((data, index) => redraws[index](data));
+    reroute.title = whyNot || whyRouteIsFixed(shown.stations, overview);
+    reroute.disabled = Boolean(reroute.title);
+    factsOf(train, overview).forEach((data, index) => redraws[index](data));
   }
   return { element, update };
 }
 
-const drawPosition = ({ at, heard }) => [at || "–", " ", at && !heard ? badge(t("dispatch.silent"), "unknown") : heard === "track circuits" && badge(t("dispatch.by_circuits"))];
-const drawSpeed = (speed) => speed || "–";
-const drawWhy = ([text, tone]) => (tone === "normal" ? text : badge(text, tone));
+function whyRouteIsFixed(stations, { phase }) {
+  if (phase !== "running") return t(`dispatch.phase.${phase}`);
+  return stations.length ? "" : t("dispatch.reroute.fixed");
+}
+
+/** What each cell of a train's row is drawn from. */
+function factsOf(train, { phase, awaited = [] }) {
+  const route = { loops: train.loops, overridden: train.overridden ?? [] };
+  const restarting = { text: t(`dispatch.phase.${phase}`) };
+  if (phase === "roll call") {
+    const position = awaited.includes(train.id) && { mark: t("dispatch.awaited"), tone: "unknown" };
+    return [position || { text: "–" }, "–", "–", restarting, route];
+  }
+  if (train.left) return [{ text: t("dispatch.left") }, "–", "–", { text: "–" }, route];
+  const tone = toneOfEnd(train);
+  const why = tone === "normal" ? { text: whyItEnds(train) } : { mark: whyItEnds(train), tone };
+  return [
+    positionOf(train),
+    train.entered && train.heard ? kmh(train.speed_mps) : "–",
+    train.path.length ? metres(train.limit_m) : "–",
+    phase === "running" ? why : restarting,
+    route,
+  ];
+}
+
+function positionOf({ entered, head_m, heard }) {
+  const text = entered ? metres(head_m) : t("dispatch.waiting");
+  if (!heard) return { text, mark: t("dispatch.silent"), tone: "unknown" };
+  return { text, mark: heard === "track circuits" && t("dispatch.by_circuits") };
+}
+
+const drawToned = ({ text, mark, tone }) => [text, mark && [" ", badge(mark, tone)]];
+
+const drawDirection = (direction) => [
+  icon(direction === "outbound" ? "right" : "left"),
+  h("span", { class: "visually-hidden" }, t(`direction.${direction}`), " "),
+];
+
+const drawRoute = ({ loops, overridden }) => [
+  loops.length ? t("dispatch.via", { stations: loops.join(", ") }) : t("dispatch.track.main"),
+  overridden.map(({ station, loop }) => [
+    " ",
+    badge(t(loop ? "dispatch.overridden.main" : "dispatch.overridden.loop", { station }), "caution"),
+  ]),
+];
 
 export function drawTerminals(places) {
   const row = (place) => {
     const [state, tone] = stateOf(place);
-    const lies = place.station && ["locked", "free"].includes(state) && t(`dispatch.track.${place.reverse ? "loop" : "main"}`);
+    const isSet = place.station && ["locked", "free"].includes(state);
     return h(
       "tr",
       { "data-place": place.name },
-      h("th", { scope: "row", class: "wrap" }, h("b", place.name)),
+      h("th", { scope: "row", class: "wrap" }, h("b", placeName(place.name))),
       h("td", { class: "fit" }, metres(place.at_m)),
       h("td", badge(t(`dispatch.state.${state}`), tone)),
-      h("td", lies || ""),
-      h("td", { class: "wrap" }, place.locked_for?.join(", ")),
+      h("td", isSet ? t(`dispatch.track.${place.reverse ? "loop" : "main"}`) : null),
+      h("td", { class: "wrap" }, place.locked_for?.join(", ") || null),
     );
   };
   if (!places.length) return h("p", { class: "empty" }, t("dispatch.no_terminals"));
-  return table(headings("name", "position", "state", "lies", "locked_for"), h("tbody", places.map(row)));
+  const columns = headings("name", "position", "state", "lies", "locked_for");
+  return table(columns, h("tbody", places.map(row)));
 }
 
-export function drawRestrictions(centre, restrictions) {
-  const row = (each) =>
-    h(
+/** The lowest come first, and one that a lower overlaps says so. */
+export function drawRestrictions(commands, { restrictions, whyNot }) {
+  const row = (each) => {
+    const lift = button(t("dispatch.lift"), () => commands.lift(each, restrictions), {
+      "aria-label": t("dispatch.lift.label", each),
+      "data-key": each.name,
+      disabled: Boolean(whyNot),
+      title: whyNot || null,
+    });
+    const note = noteOn(each, restrictions);
+    const speed = badge(exactKmh(each.speed_mps), each.above_line_speed ? "normal" : "caution");
+    return h(
       "tr",
       h("th", { scope: "row", class: "wrap" }, h("b", each.name)),
       h("td", span(each)),
-      h("td", badge(kmh(each.speed_mps), "caution")),
-      h("td", { class: "actions" }, button(t("dispatch.lift"), () => askToLift(centre, each), { "aria-label": t("dispatch.lift.label", each), "data-key": each.name })),
+      h("td", speed, note && h("small", { class: "muted" }, note)),
+      h("td", { class: "actions" }, lift),
     );
+  };
   if (!restrictions.length) return h("p", { class: "empty" }, t("dispatch.no_restrictions"));
-  return table([...headings("name", "position", "speed"), [t("tags.actions")]], h("tbody", restrictions.map(row)));
+  const rows = restrictions.toSorted((one, other) => one.speed_mps - other.speed_mps).map(row);
+  return table([...headings("name", "position", "speed"), [t("tags.actions")]], h("tbody", rows));
+}
+
+function noteOn(restriction, all) {
+  if (restriction.above_line_speed) return t("dispatch.no_effect");
+  const [lowest] = overlapping(restriction, all);
+  if (!(lowest?.speed_mps < restriction.speed_mps)) return null;
+  return t("dispatch.lower", { name: lowest.name, speed: exactKmh(lowest.speed_mps) });
 }

@@ -1,14 +1,15 @@
 // The dispatcher's view: every path and why it ends, the locks, the braking curves, restrictions.
 
-import { fill, h, redrawing, s } from "../shell/dom.js";
+import { fill, h, redrawing, s, setText } from "../shell/dom.js";
 import { formatTime } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
+import { onSession, whyBarred } from "../shell/session.js";
 import { isLive, onSite, site } from "../shell/store.js";
 import { badge, button, card, icon } from "../shell/widgets.js";
 import { whenWidthChanges } from "../views/charts/series.js";
 import { inline } from "../views/crossing/symbols.js";
 import { testBench } from "./bench.js";
-import { askToRestrict } from "./commands.js";
+import { Commands } from "./commands.js";
 import { CURVES_HEIGHT, drawCurves } from "./curves.js";
 import { DIAGRAM_HEIGHT, drawDiagram, drawSign } from "./diagram.js";
 import { centreSummary } from "./part.js";
@@ -18,66 +19,103 @@ import { alarmText } from "./words.js";
 
 // The centre shows a new cycle every half second, and its own telegrams die at this age.
 const STALE_AFTER_MS = 2500;
+const AGEING_MS = 200;
+
+// It outlasts the view, so that a change of language keeps the last picture.
+const picture = { overview: null, heardAt: null, heardMs: -Infinity, chosen: null, isLost: false };
+const isRecent = () => performance.now() - picture.heardMs < STALE_AFTER_MS;
 
 export function mount(page) {
   const centre = centreSummary().id;
-  const state = { overview: null, heardAt: null, isRecent: false, chosen: null };
+  // While another view was open, nobody listened. That is no silence of the centre's.
+  if (!picture.isLost && !isRecent()) picture.overview = null;
+  const isFresh = () => isRecent() && isLive(site.controllers.get(centre));
+  const whyNot = () => whyBarred("operator", centre) || (isFresh() ? "" : t("dispatch.no_commands"));
+  const commands = new Commands(centre, whyNot);
   const choose = (id) => {
-    state.chosen = state.chosen === id ? null : id;
+    picture.chosen = picture.chosen === id ? null : id;
     update();
-    sheet.reveal(state.chosen);
+    sheet.reveal(picture.chosen);
   };
-  const [sheet, trains] = [trackSheet(), trainTable(centre, choose)];
+  const [sheet, trains] = [trackSheet(), trainTable(commands, choose)];
   const [notices, phase] = [h("div", { class: "notices", role: "status" }), h("span")];
   const [terminals, restrictions] = [h("div", { class: "live" }), h("div", { class: "live" })];
-  const restrict = button(t("dispatch.restrict"), () => askToRestrict(centre, state.overview), { kind: "primary" });
+  const barred = h("p", { class: "notice barred" });
+  const restrict = button(t("dispatch.restrict"), () => commands.restrict(picture.overview), {
+    kind: "primary",
+  });
   const lineCard = card([t("nav.dispatch"), notices, phase], sheet.element, key());
   const redraw = {
     notices: redrawing(notices, drawNotices),
-    phase: redrawing(phase, (name) => badge(t(`dispatch.phase.${name}`), { running: "normal", unknown: "unknown" }[name] ?? "caution")),
+    phase: redrawing(phase, drawPhase),
     terminals: redrawing(terminals, drawTerminals),
-    restrictions: redrawing(restrictions, (list) => drawRestrictions(centre, list)),
+    restrictions: redrawing(restrictions, (data) => drawRestrictions(commands, data)),
   };
 
   function update() {
-    const { overview, heardAt, chosen } = state;
-    const isFresh = state.isRecent && isLive(site.controllers.get(centre));
-    page.root.toggleAttribute("data-stale", !isFresh);
-    restrict.disabled = !isFresh;
-    redraw.phase(isFresh ? overview.phase : "unknown");
-    redraw.notices(isFresh ? { alarms: overview.alarms } : { lostAt: heardAt && formatTime(heardAt) });
+    const { overview, heardAt, chosen } = picture;
+    const [isLost, why] = [!isFresh(), whyNot()];
+    picture.isLost = isLost;
+    page.root.toggleAttribute("data-stale", isLost);
+    setText(barred, overview ? why : "");
+    restrict.title = why || whyNoMore(overview);
+    restrict.disabled = Boolean(restrict.title);
+    commands.refresh();
+    redraw.phase(isLost ? "unknown" : overview.phase);
+    const lostAt = overview && formatTime(heardAt);
+    redraw.notices(isLost ? { lostAt } : { alarms: overview.alarms });
     if (!overview) return;
-    lineCard.querySelector("h2").textContent = overview.line.name;
+    setText(lineCard.querySelector("h2"), overview.line.name);
     sheet.draw(overview, chosen);
-    trains.update(overview, chosen);
+    trains.update(overview, chosen, why);
     const along = Math.sign(overview.line.to_m - overview.line.from_m);
-    redraw.terminals([...overview.crossings, ...overview.points].sort((a, b) => (a.at_m - b.at_m) * along));
-    redraw.restrictions(overview.restrictions);
+    const places = [...overview.crossings, ...overview.points];
+    redraw.terminals(places.sort((one, other) => (one.at_m - other.at_m) * along));
+    redraw.restrictions({ restrictions: overview.restrictions, whyNot: why });
   }
 
-  let ageing;
   page.subscribe("values", { controller: centre, names: ["Overview"] }, ({ Overview: reading }) => {
-    if (reading?.quality !== "good") return;
-    Object.assign(state, { overview: JSON.parse(reading.value), heardAt: new Date(), isRecent: true });
-    clearTimeout(ageing);
-    ageing = setTimeout(() => ((state.isRecent = false), update()), STALE_AFTER_MS);
+    const overview = reading?.quality === "good" && JSON.parse(reading.value);
+    // A new subscription is given the last cycle again, however old that is.
+    if (!overview || overview.cycle === picture.overview?.cycle) return;
+    Object.assign(picture, { overview, heardAt: new Date(), heardMs: performance.now() });
     update();
   });
+  const ageing = setInterval(() => picture.isLost || isRecent() || update(), AGEING_MS);
+  page.signal.addEventListener("abort", () => clearInterval(ageing));
   fill(
     page.root,
     lineCard,
+    barred,
     card(t("dispatch.trains"), trains.element),
-    h("div", { class: "columns" }, card(t("dispatch.terminals"), terminals), card([t("dispatch.restrictions"), restrict], restrictions)),
+    h(
+      "div",
+      { class: "columns" },
+      card(t("dispatch.terminals"), terminals),
+      card([t("dispatch.restrictions"), restrict], restrictions),
+    ),
     site.topics.includes("utcs.bench") && testBench(page),
   );
   onSite(update, page.signal);
+  onSession(update, page.signal);
   whenWidthChanges(sheet.element, update, page.signal);
+}
+
+function whyNoMore({ restrictions, most_restrictions: most }) {
+  return restrictions.length >= most ? t("dispatch.refusal.too_many", { most }) : "";
+}
+
+function drawPhase(name) {
+  const tone = { running: "normal", unknown: "unknown" }[name] ?? "caution";
+  return badge(t(`dispatch.phase.${name}`), tone);
 }
 
 /** The diagram above the curves, in one frame that scrolls them together. */
 function trackSheet() {
-  const picture = (height, label) => s("svg", { class: "diagram", height, role: "img", "aria-label": t(label) });
-  const [diagram, curves] = [picture(DIAGRAM_HEIGHT, "dispatch.diagram"), picture(CURVES_HEIGHT, "dispatch.curves")];
+  const drawing = (height, label) =>
+    s("svg", { class: "diagram", height, role: "img", "aria-label": t(label) });
+  const diagram = drawing(DIAGRAM_HEIGHT, "dispatch.diagram");
+  const curves = drawing(CURVES_HEIGHT, "dispatch.curves");
   const frame = h("div", { class: "diagram-frame", tabindex: 0, role: "region", "aria-label": t("dispatch.diagram") }, diagram, curves);
   return {
     element: h("div", { class: "live" }, frame),

@@ -6,10 +6,28 @@ export const KMH = 3.6;
 
 export const metres = (at_m) => `${Math.round(at_m).toLocaleString("en")} m`;
 export const kmh = (speed_mps) => `${Math.round(speed_mps * KMH)} km/h`;
+/** Rounding 12.5 km/h to a whole number would show more than is allowed. */
+export const exactKmh = (speed_mps) => `${Number((speed_mps * KMH).toFixed(1))} km/h`;
 export const span = ({ from_m, to_m }) => `${metres(from_m)} – ${metres(to_m)}`;
 
+/** The centre makes up the names of points and of track circuits' terminals, in English. */
+export function placeName(name = "") {
+  const [, station, points] = name.match(/^(.+) points (\d+)$/) ?? [];
+  if (points) return t("dispatch.name.points", { station, number: points });
+  const [, terminal] = name.match(/^circuits:(\d+)$/) ?? [];
+  return terminal ? t("dispatch.name.circuits", { number: terminal }) : name;
+}
+
+/** Why a command failed. The centre's own refusals come with a reason to look up. */
+export function wordedRefusal({ reason, particulars, message }) {
+  const detail = reason && t(`dispatch.refusal.${reason}`, particulars, "");
+  if (!detail) return message;
+  return reason === "not_stored" ? detail : t("error.refused", { detail });
+}
+
 /** Why a train's path ends where it does. */
-export const whyItEnds = (train) => t(`dispatch.end.${train.end}`, { name: train.end_at }, train.why);
+export const whyItEnds = (train) =>
+  t(`dispatch.end.${train.end}`, { name: placeName(train.end_at) }, train.why);
 
 const NEEDS_ATTENTION = { obstacle: "alarm", silent: "caution" };
 export const toneOfEnd = (train) => NEEDS_ATTENTION[train.end] ?? "normal";
@@ -17,7 +35,7 @@ export const toneOfEnd = (train) => NEEDS_ATTENTION[train.end] ?? "normal";
 /** The centre speaks English. Other languages word its alarms by key. */
 export function alarmText({ key, message }) {
   const [kind, name] = key.split(/\.(.*)/s);
-  return language() === "en" ? message : t(`alarm.${kind}`, { name }, message);
+  return language() === "en" ? message : t(`alarm.${kind}`, { name: placeName(name) }, message);
 }
 
 /** What a crossing or a set of points is doing: a key for its words, and a tone. */

@@ -7,10 +7,10 @@ import pytest
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.railway.line import Direction
+from fumikiri.utcs.alarms import keyed_alarms
 from fumikiri.utcs.centre import Centre, Phase
 from fumikiri.utcs.memory import Grant, Memory, decode_memory
 from fumikiri.utcs.messages import Command, Report
-from fumikiri.utcs.overview import alarms
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.ports import Identity, derived_key, train_peer
 from fumikiri.utcs.schedule import Call, Restriction, Schedule
@@ -85,7 +85,7 @@ def test_a_genuine_report_lengthens_the_path_of_the_train_behind():
 def test_an_impossible_report_lengthens_no_path_and_raises_an_alarm(report, why):
     bench = Bench()
     assert bench.cycle(bench.telegram("leader", *report)) == BEHIND_THE_LEADER_M
-    assert any(why in alarm for alarm in alarms(bench.centre))
+    assert any(why in alarm for alarm in keyed_alarms(bench.centre).values())
 
 
 def test_a_stale_report_lengthens_no_path():

@@ -59,6 +59,11 @@ ShortTime = Annotated[Milliseconds, within(0, 600_000, "0 to 10 min")]
 Dwell = Annotated[Milliseconds, within(0, 86_400_000, "0 to 24 h")]
 
 
+def format_kmh(speed_mps: float) -> str:
+    """A speed as a user would write it in a file."""
+    return f"{round(speed_mps * 3.6, 1):g} km/h"
+
+
 def format_metres(distance_m: float) -> str:
     """A distance as a user would write it in a file."""
     return f"{round(distance_m, 2):.10g} m"

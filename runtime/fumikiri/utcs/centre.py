@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
+from itertools import count
 from typing import NamedTuple
 
 from fumikiri.controller.refusal import RefusedError
@@ -15,6 +16,7 @@ from fumikiri.utcs.messages import Report
 from fumikiri.utcs.planning import CentralPlan
 from fumikiri.utcs.ports import MAX_AGE_MS, Identity, Port, train_peer
 from fumikiri.utcs.rails import CircuitWatch
+from fumikiri.utcs.refusals import Reason
 from fumikiri.utcs.routes import loop_objection, objections
 from fumikiri.utcs.schedule import Restriction, Schedule
 from fumikiri.utcs.search import PathSearch
@@ -56,6 +58,9 @@ class Centre:
 
     `epoch` is the least that this start may take. Once `unremembered` names a train, the memory is
     proved out of date: replace this centre with one that has none.
+
+    Each restriction and each train's route has a stamp, which is new whenever it is set. A command
+    that gives the stamp that its user has `seen` is refused if that is no longer the one.
     """
 
     def __init__(
@@ -73,9 +78,11 @@ class Centre:
         self.controls: dict[str, Control] = {}
         self.terminals: dict[str, Control | CircuitWatch] = {}
         self._identity = identity
+        self._stamps = count(1)
+        self.restriction_stamps = {name: self._new_stamp() for name in self.restrictions}
         self._by_peer: dict[str, Tracked] = {}
         self.unremembered: str | None = None
-        self._now_ms = self._cycles = 0
+        self._now_ms = self._link_now_ms = self._cycles = 0
         self._phase_since_ms: int | None = None
         self._changed = False
         self._watches = self._connect()
@@ -105,6 +112,7 @@ class Centre:
         port, serial = self._identity.port_to(peer), (self._identity.boot_id << 32) + self._cycles
         port.channel.skip_to(first_sequence(self._epoch) + self._cycles)
         train = Tracked(schedule, way, port, serial)
+        train.route_stamp = self._new_stamp()
         self.trains[train.id] = self._by_peer[peer] = train
         self.search.claims.expect(train)
         self._changed = True
@@ -123,36 +131,45 @@ class Centre:
         for schedule in schedules:
             self.admit(schedule)
 
-    def reroute(self, train: str, station: str, *, loop: bool) -> None:
+    def reroute(self, train: str, station: str, *, loop: bool, seen: str | None = None) -> None:
         """Send a train over a station's loop, or its main track. Raises `RefusedError`."""
         if train not in self.trains:
-            raise RefusedError(f"there is no train '{train}' on the line or about to enter it")
+            raise Reason.NO_TRAIN.error(train=train)
         tracked = self.trains[train]
+        if seen not in (None, tracked.route_stamp):
+            raise Reason.ROUTE_CHANGED.error(train=train)
         length_m = tracked.schedule.length_m if loop else 0
         if objection := loop_objection(self.plan.line, station, length_m):
             raise RefusedError(objection)
         if self.phase is not Phase.RUNNING:
-            raise RefusedError("the centre is still restarting")
+            raise Reason.RESTARTING.error()
         self.search.reroute(tracked, station, loop=loop)
-        self._changed = True
+        tracked.route_stamp, self._changed = self._new_stamp(), True
 
-    def restrict(self, name: str, restriction: Restriction) -> None:
-        """Impose a temporary restriction, or replace one of that name. Raises `RefusedError`."""
+    def check_restriction(self, restriction: Restriction) -> None:
+        """Raises `RefusedError` unless it lies on the line, and a command can carry its speed."""
         low_m, high_m = sorted((self.plan.line.from_m, self.plan.line.to_m))
         from_m, to_m, speed_mps = restriction
         if not (low_m <= from_m <= high_m and low_m <= to_m <= high_m and from_m != to_m):
-            raise RefusedError("a restriction needs two different places on the line")
+            raise Reason.BAD_PLACES.error()
         if not 1 / 3.6 <= speed_mps <= 600 / 3.6:
-            raise RefusedError("a restriction's speed must be from 1 km/h to 600 km/h")
+            raise Reason.BAD_SPEED.error()
+
+    def restrict(self, name: str, restriction: Restriction) -> None:
+        """Impose a temporary restriction, or replace one of that name. Raises `RefusedError`."""
+        self.check_restriction(restriction)
         if name not in self.restrictions and len(self.restrictions) >= MAX_RESTRICTIONS:
-            raise RefusedError(f"there are already {MAX_RESTRICTIONS} restrictions")
-        self.restrictions[name] = restriction
+            raise Reason.TOO_MANY.error(most=MAX_RESTRICTIONS)
+        self.restrictions[name], self.restriction_stamps[name] = restriction, self._new_stamp()
         self._changed = True
 
-    def lift(self, name: str) -> None:
+    def lift(self, name: str, seen: str | None = None) -> None:
         """End a temporary restriction. Raises `RefusedError`."""
-        if self.restrictions.pop(name, None) is None:
-            raise RefusedError(f"there is no restriction '{name}'")
+        if name not in self.restrictions:
+            raise Reason.NO_RESTRICTION.error(name=name)
+        if seen not in (None, self.restriction_stamps[name]):
+            raise Reason.RESTRICTION_CHANGED.error(name=name)
+        del self.restrictions[name], self.restriction_stamps[name]
         self._changed = True
 
     def receive(
@@ -172,7 +189,8 @@ class Centre:
 
     def step(self, now_ms: int, link_now_ms: int | None = None) -> Cycle:
         """Run one cycle. A simulator may give the terminals' links a clock of their own."""
-        self._now_ms, link_now_ms = now_ms, now_ms if link_now_ms is None else link_now_ms
+        link_now_ms = now_ms if link_now_ms is None else link_now_ms
+        self._now_ms, self._link_now_ms = now_ms, link_now_ms
         self._cycles += 1
         for terminal in self.terminals.values():
             if not terminal.port.channel.usable(link_now_ms):
@@ -212,6 +230,15 @@ class Centre:
         if self.phase is not Phase.ROLL_CALL or self._grants is not None:
             return []
         return [train for train in self.trains if train not in self._roll_reports]
+
+    def heard_ports(self) -> list[Port]:
+        """The ports of the terminals and trains whose last telegram is still fresh."""
+        clocked = [(each.port, self._link_now_ms) for each in self.terminals.values()]
+        clocked += [(each.port, self._now_ms) for each in self.trains.values()]
+        return [port for port, now_ms in clocked if port.channel.usable(now_ms)]
+
+    def _new_stamp(self) -> str:
+        return f"{self._identity.boot_id:x}-{next(self._stamps)}"
 
     def _connect(self) -> dict[str, CircuitWatch]:
         plan, identity = self.plan, self._identity

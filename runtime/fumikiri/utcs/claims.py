@@ -13,6 +13,7 @@ from typing import NamedTuple
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.railway.line import Direction
 from fumikiri.utcs.messages import PathEnd
+from fumikiri.utcs.refusals import Reason
 from fumikiri.utcs.track import BERTH_CLEARANCE_M, POINTS_STANDOFF_M, Stretch, Track, TrackGraph
 from fumikiri.utcs.trains import Claim, Tracked
 
@@ -87,13 +88,18 @@ class Claims:
     def swap(self, claim: Claim, track: Track) -> None:
         """Move a claim to the other track of its loop. Raises `RefusedError`."""
         train = claim.train
-        if (follower := self._holders[claim.track][-1].train) is not train:
-            raise RefusedError(f"{follower.id} is already routed behind it")
-        if others := self._holders[track]:
-            raise RefusedError(f"that track is held for {others[0].train.id}")
+        if objection := self.swap_objection(claim, track):
+            raise RefusedError(objection)
         place = train.claims.index(claim)
         self._give_up(claim)
         train.claims.insert(place, self._hold(train, claim.stretch, track))
+
+    def swap_objection(self, claim: Claim, track: Track) -> str:
+        """Why a claim cannot move to the other track of its loop, or "" if it can."""
+        if (follower := self._holders[claim.track][-1].train) is not claim.train:
+            return Reason.FOLLOWED.sentence(train=follower.id)
+        others = self._holders[track]
+        return Reason.TRACK_HELD.sentence(train=others[0].train.id) if others else ""
 
     def just_beyond(self, train: Tracked) -> Tracked | None:
         """The nearest train that has gone on past the end of this one's claims."""

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from fumikiri.utcs.centre import Centre, Phase
+from fumikiri.utcs.alarms import keyed_alarms
+from fumikiri.utcs.centre import MAX_RESTRICTIONS, Centre
+from fumikiri.utcs.diversions import diversions_of, loops_ahead, unchangeable_at
 from fumikiri.utcs.lineside import Control, CrossingControl, PointsControl
 from fumikiri.utcs.messages import PathEnd
 from fumikiri.utcs.pattern import Brakes
+from fumikiri.utcs.routes import speed_objection
 from fumikiri.utcs.trains import Tracked
 
 _REASONS = {
@@ -28,23 +31,13 @@ def why_path_ends(train: Tracked) -> str:
     return _REASONS[train.end].format(train.end_at)
 
 
-def alarms(centre: Centre) -> list[str]:
-    """All that needs someone's attention now, a sentence each."""
-    return [text for _, text in _alarms(centre)]
-
-
-def keyed_alarms(centre: Centre) -> dict[str, str]:
-    """The same, each under a key that lasts while its wording may change."""
-    return dict(_alarms(centre))
-
-
 def overview(centre: Centre) -> dict[str, object]:
     """Everything that a dispatcher sees, ready for JSON."""
     plan, controls = centre.plan, centre.controls
     holders = centre.search.claims.holders
     return {
         "phase": centre.phase.value,
-        "trains": [_train(train) for train in centre.trains.values()],
+        "trains": [_train(centre, train) for train in centre.trains.values()],
         "tracks": [
             {"name": t.name, "from_m": t.from_at_m, "to_m": t.to_at_m, "held_for": holders(t)}
             for t in plan.graph.tracks
@@ -64,41 +57,22 @@ def overview(centre: Centre) -> dict[str, object]:
             | ({} if each.autonomous else _terminal(controls[each.name]))
             for each in plan.line.crossings
         ],
-        "restrictions": [{"name": name} | r._asdict() for name, r in centre.restrictions.items()],
-        "alarms": alarms(centre),
+        "restrictions": [
+            {
+                "name": name,
+                **each._asdict(),
+                "stamp": centre.restriction_stamps[name],
+                "above_line_speed": bool(speed_objection(plan.line, each)),
+            }
+            for name, each in centre.restrictions.items()
+        ],
+        "most_restrictions": MAX_RESTRICTIONS,
+        "awaited": centre.awaited,
+        "alarms": list(keyed_alarms(centre).values()),
     }
 
 
-def _alarms(centre: Centre) -> Iterator[tuple[str, str]]:
-    if centre.phase is not Phase.RUNNING:
-        awaited = ", ".join(centre.awaited)
-        doing = f"waits to hear from {awaited}" if awaited else "is restarting"
-        yield "Restarting", f"The centre {doing}"
-        return
-    ports = [each.port for each in centre.terminals.values()]
-    ports += [train.port for train in centre.trains.values() if train.by_radio]
-    for network in sorted({network for port in ports for network in port.lost_networks()}):
-        yield f"Network.{network}", f"Network {network} is lost"
-    silent = [name for name, control in centre.controls.items() if control.answer is None]
-    for name in (*silent, *centre.tracker.silent_terminals()):
-        yield f"Terminal.{name}", f"{name}: no answer"
-    for name, control in centre.controls.items():
-        if control.answer and control.is_out_of_order:
-            yield f"OutOfOrder.{name}", f"{name}: barred to trains"
-    for train in centre.trains.values():
-        if why := train.implausible:
-            yield f"Report.{train.id}", f"A report from {train.id} is not believed: {why}"
-        elif train.has_entered and not train.in_contact and not _may_be_out_of_reach(train):
-            yield f"Silent.{train.id}", f"{train.id} is silent"
-
-
-def _may_be_out_of_reach(train: Tracked) -> bool:
-    return any(
-        start_m < train.furthest_m and train.head_m < end_m for start_m, end_m in train.way.dark
-    )
-
-
-def _train(train: Tracked) -> dict[str, object]:
+def _train(centre: Centre, train: Tracked) -> dict[str, object]:
     way, schedule = train.way, train.schedule
     front_m = max(train.front_m, way.entry_m)
     pattern = Brakes(way.line, schedule).pattern(front_m, train.limit_m, train.command.restrictions)
@@ -108,6 +82,7 @@ def _train(train: Tracked) -> dict[str, object]:
         "direction": way.direction.value,
         "length_m": schedule.length_m,
         "entered": train.has_entered,
+        "left": train.has_left,
         "heard": "radio" if train.by_radio else "track circuits" if train.in_contact else None,
         "track": claim.track.name if claim else None,
         "head_m": way.at_m(train.front_m),
@@ -119,7 +94,10 @@ def _train(train: Tracked) -> dict[str, object]:
         "end_at": train.end_at,
         "why": why_path_ends(train),
         "path": list(_path(train)),
-        "loops": sorted(train.wished_loops),
+        "loops": loops_ahead(train),
+        "overridden": [each._asdict() for each in diversions_of(train)],
+        "unchangeable_at": unchangeable_at(train, centre.search.claims),
+        "stamp": train.route_stamp,
         "curve": [(way.at_m(along_m), speed_mps) for along_m, speed_mps in pattern.curve()],
     }
 

@@ -1,12 +1,15 @@
-"""Whether a train can run the route that it is given."""
+"""Whether a train can run the route that it is given, and a restriction can bind it."""
 
 from collections.abc import Iterator
 
-from fumikiri.railway.line import Equipment, Line
-from fumikiri.railway.quantities import format_metres
+from fumikiri.railway.line import Direction, Equipment, Line
+from fumikiri.railway.quantities import format_kmh, format_metres
 from fumikiri.utcs.pattern import LEAST_BRAKE_MPS2, weakest_brake_mps2
-from fumikiri.utcs.schedule import Schedule
+from fumikiri.utcs.refusals import Reason
+from fumikiri.utcs.schedule import Restriction, Schedule
 from fumikiri.utcs.track import BERTH_CLEARANCE_M
+
+_ROUNDING_MPS = 0.01
 
 
 def loop_objection(line: Line, station: str, length_m: float) -> str:
@@ -14,12 +17,13 @@ def loop_objection(line: Line, station: str, length_m: float) -> str:
     loop_m = next((each.loop_m for each in line.stations if each.name == station), None)
     if not loop_m:
         loops = ", ".join(each.name for each in line.stations if each.loop_m) or "none"
-        return f"there is no loop at '{station}'; the stations with one are: {loops}"
+        return Reason.NO_LOOP.sentence(station=station, loops=loops)
     if length_m + BERTH_CLEARANCE_M > loop_m:
-        return (
-            f"a train of {format_metres(length_m)} is too long for the loop of "
-            f"{format_metres(loop_m)} at '{station}'; with its clearance it needs "
-            f"{format_metres(length_m + BERTH_CLEARANCE_M)}"
+        return Reason.TOO_LONG.sentence(
+            length=format_metres(length_m),
+            loop=format_metres(loop_m),
+            station=station,
+            needed=format_metres(length_m + BERTH_CLEARANCE_M),
         )
     return ""
 
@@ -45,6 +49,26 @@ def brake_objection(line: Line, schedule: Schedule) -> str:
     if weakest_brake_mps2(line, schedule) >= min(LEAST_BRAKE_MPS2, schedule.brake_mps2):
         return ""
     return "the train's brakes cannot stop it on the steepest falling gradient; raise `brake`"
+
+
+def line_speed_over(line: Line, restriction: Restriction) -> float:
+    """The highest line speed between a restriction's ends, in either direction."""
+    ends_m = restriction.from_m, restriction.to_m
+    return max(
+        section.speed_mps
+        for way in Direction
+        for section in line.speeds(way).sections(*sorted(line.along_m(way, m) for m in ends_m))
+    )
+
+
+def speed_objection(line: Line, restriction: Restriction) -> str:
+    """Why a restriction must be a slip of the pen, or "" if it need not be."""
+    highest_mps = line_speed_over(line, restriction)
+    if restriction.speed_mps <= highest_mps + _ROUNDING_MPS:
+        return ""
+    return Reason.ABOVE_LINE_SPEED.sentence(
+        speed=format_kmh(restriction.speed_mps), highest=format_kmh(highest_mps)
+    )
 
 
 def objections(line: Line, schedule: Schedule) -> Iterator[str]:

@@ -5,12 +5,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from fumikiri.controller.refusal import RefusedError
 from fumikiri.utcs.claims import Claims
 from fumikiri.utcs.forecast import forecast
 from fumikiri.utcs.lineside import Control, CrossingControl
 from fumikiri.utcs.memory import Grant
 from fumikiri.utcs.messages import PathEnd
+from fumikiri.utcs.refusals import Reason
 from fumikiri.utcs.track import FOLLOWING_MARGIN_M, POINTS_STANDOFF_M, TrackGraph
 from fumikiri.utcs.tracking import Tracker
 from fumikiri.utcs.trains import Tracked
@@ -83,7 +83,7 @@ class PathSearch:
         """Change a route, unless a path is already granted over it. Raises `RefusedError`."""
         number, stretch = next(s for s in enumerate(train.way.stretches) if s[1].station == station)
         if train.furthest_m > stretch.start_m:
-            raise RefusedError(f"its path is already granted over the points at '{station}'")
+            raise Reason.PATH_GRANTED.error(station=station)
         track = stretch.side if loop and stretch.side else stretch.main
         claim = next((each for each in train.claims if each.stretch == number), None)
         if claim and claim.track is not track:

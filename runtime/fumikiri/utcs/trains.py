@@ -60,6 +60,7 @@ class Tracked:
         """Whether its radio has spoken from as far along as the train is known to be."""
 
         self.wished_loops = set(schedule.loops)
+        self.route_stamp = ""
         self.claims: list[Claim] = []
         self.claimed = 0
         self.loops: tuple[int, ...] = ()
@@ -75,6 +76,16 @@ class Tracked:
     def claimed_to_m(self) -> float:
         """Where the tracks that it holds end."""
         return self.way.stretches[self.claimed - 1].end_m if self.claimed else self.way.entry_m
+
+    @property
+    def has_left(self) -> bool:
+        """Whether it is silent only because it has run off the end of the line.
+
+        Its own last report may say so. Or it had a path that far, and is no longer listed.
+        """
+        exit_m = self.way.exit_m
+        is_handed_over = self.unlisted_since_ms is not None and self.furthest_m > exit_m
+        return not self.in_contact and (self.tail_m >= exit_m or is_handed_over)
 
     @property
     def radio_payload(self) -> bytes:

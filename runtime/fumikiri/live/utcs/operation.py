@@ -15,10 +15,10 @@ from fumikiri.live.utcs.scribe import Scribe
 from fumikiri.live.utcs.store import CentreStore
 from fumikiri.live.utcs.traffic import TRAFFIC_CONTROL, direct_traffic, unpack_trains
 from fumikiri.opcua.contract import Alarm, Severity
+from fumikiri.utcs.alarms import keyed_alarms
 from fumikiri.utcs.centre import Centre, Phase
 from fumikiri.utcs.epochs import epoch_at
 from fumikiri.utcs.memory import Memory
-from fumikiri.utcs.overview import keyed_alarms
 from fumikiri.utcs.ports import Identity
 from fumikiri.utcs.schedule import Restriction, Schedule
 
@@ -26,6 +26,7 @@ CYCLE_MS = 250
 
 _SLOWEST_CYCLE_MS = 2 * CYCLE_MS  # What the centre allows for when it times a crossing.
 _FORGERY_SHOWN_MS = 10_000
+_CONNECTING_MS = 5000  # So soon after a start, silence says nothing of the networks.
 _SEVERITIES = {"Network": Severity.MEDIUM, "Forged": Severity.MEDIUM}
 
 _log = structlog.get_logger()
@@ -67,6 +68,7 @@ class Operation:
         self.has_memory = self._knows_trains = memory is not None
         self.directory = Directory(identity)
         self._traffic = identity.port_to(TRAFFIC_CONTROL)
+        self._connected_by_ms = self._clock_ms() + _CONNECTING_MS
         self._traffic_troubles: dict[str, str] = {}
         self._is_list_senseless = self._must_save = False
 
@@ -121,7 +123,9 @@ class Operation:
 
     def alarms(self) -> list[Alarm]:
         """All that needs someone's attention now."""
-        texts = keyed_alarms(self.centre) | dict(self._own_alarms())
+        now_ms = self._clock_ms()
+        is_heard = self._traffic.channel.usable(now_ms) or now_ms < self._connected_by_ms
+        texts = keyed_alarms(self.centre, hears_traffic_control=is_heard) | dict(self._own_alarms())
         return [
             Alarm(key, text, _SEVERITIES.get(key.partition(".")[0], Severity.HIGH))
             for key, text in texts.items()
@@ -157,6 +161,7 @@ class Operation:
 
     def _own_alarms(self) -> Iterator[tuple[str, str]]:
         now_ms, is_running = self._clock_ms(), self.centre.phase is Phase.RUNNING
+        hears_traffic_control = self._traffic.channel.usable(now_ms)
         if self._disk_trouble:
             yield "Disk.Memory", f"Nothing is granted, as it cannot be stored: {self._disk_trouble}"
         if self._memory_trouble and not is_running:
@@ -165,9 +170,9 @@ class Operation:
             yield "TrafficControl", "Traffic control's list of trains cannot be read"
         elif not self._knows_trains:
             yield "Restarting", "The centre waits for traffic control's list of trains"
-        elif is_running and not self._traffic.channel.usable(now_ms):
+        elif is_running and not hears_traffic_control:
             yield "TrafficControl", "Traffic control is silent"
-        for network in self._traffic.lost_networks():
+        for network in self._traffic.lost_networks() if hears_traffic_control else ():
             yield f"Network.{network}", f"Network {network} is lost"
         for train, text in self._traffic_troubles.items():
             yield f"Traffic.{train}", text

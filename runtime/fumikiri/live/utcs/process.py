@@ -54,7 +54,7 @@ async def run_centre(config: CentreConfig) -> None:
             known = "its memory" if operation.has_memory else "no memory, so with a roll call"
             desk.note("centre_started", f"with {known}")
             try:
-                await process.run(stop, past)
+                await process.run(stop, desk, past)
             finally:
                 systemd.notify("STOPPING=1")
                 await server.stop()
@@ -82,10 +82,10 @@ class CentreProcess:
         await self._server.publish_logic(Logic("", self._config.plan.layout, {}))
         await self._show()
 
-    async def run(self, stop: asyncio.Event, past: Past) -> None:
+    async def run(self, stop: asyncio.Event, desk: Desk, past: Past) -> None:
         """Return once `stop` is set. Raises `InputError` if a network's port cannot be had."""
         parts = [
-            self._keep_cycling(),
+            self._keep_cycling(desk),
             self._parts.keep("Tags", "The update of OPC UA's tags", self._keep_showing),
             self._parts.keep("History", "History", past.look_after_reader),
         ]
@@ -96,12 +96,13 @@ class CentreProcess:
             parts += map(partial(self._follow, name), routes, addresses)
         await until_one_ends(stop.wait(), *parts)
 
-    async def _keep_cycling(self) -> None:
+    async def _keep_cycling(self, desk: Desk) -> None:
         clock = asyncio.get_running_loop().time
         while True:
             due_s = clock() + CYCLE_MS / 1000
             for peer, telegram in await self._operation.cycle():
                 await self._send(peer, telegram)
+            desk.note_diversions()
             if self._operation.cycles % _CYCLES_PER_SHOWING == 0:
                 self._showing_due.set()
                 systemd.notify(f"READY=1\nWATCHDOG=1\nSTATUS={self._operation.centre.phase}")

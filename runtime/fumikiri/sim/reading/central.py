@@ -22,7 +22,12 @@ from fumikiri.sim.scenario import (
 from fumikiri.sim.utcs.schedules import loop_around, schedule_of
 from fumikiri.utcs.centre import MAX_RESTRICTIONS
 from fumikiri.utcs.codes import UtcsCode
-from fumikiri.utcs.routes import brake_objection, equipment_objection, loop_objection
+from fumikiri.utcs.routes import (
+    brake_objection,
+    equipment_objection,
+    loop_objection,
+    speed_objection,
+)
 from fumikiri.utcs.schedule import Restriction
 
 _NEEDS_CENTRE = "this means nothing under local control; add `control: utcs`, or remove it"
@@ -113,6 +118,9 @@ class _Reader:
                     UtcsCode.BAD_RESTRICTION, message, self._at("restrictions", index, "to")
                 )
             restriction = Restriction(given.from_, given.to, given.speed)
+            if given.from_ != given.to and (objection := speed_objection(self._line, restriction)):
+                where, hint = self._at("restrictions", index, "speed"), "it slows no train"
+                self._problems.warn(UtcsCode.BAD_RESTRICTION, objection, where, hint)
             yield TimedRestriction(restriction, given.at, given.for_)
 
     def reroutes(self, services: Sequence[Service]) -> Iterator[Reroute]:

@@ -13,9 +13,9 @@ from fumikiri.sim.scenario import DEVICE_FAULTS, FaultKind, Reroute, Scenario, T
 from fumikiri.sim.utcs.terminals import PointsCabinet, simulated_identity
 from fumikiri.sim.utcs.world import CentralWorld
 from fumikiri.sim.world.agenda import Appointment
+from fumikiri.utcs.alarms import keyed_alarms
 from fumikiri.utcs.centre import CYCLE_MS, Centre, Phase
 from fumikiri.utcs.memory import Memory, decode_memory
-from fumikiri.utcs.overview import alarms
 from fumikiri.utcs.planning import CentralPlan
 from fumikiri.utcs.ports import CENTRE
 from fumikiri.utcs.schedule import Restriction
@@ -109,7 +109,7 @@ class CentralControl:
                 self._to_peer(peer, data, link_ms)
         world.finish_cycle(link_ms)
         if world.faults or self._raised or self._boots > 1:
-            self._note_alarms(alarms(centre) if centre else ["The centre is lost"])
+            self._note_alarms(self._alarms())
         self._plan_next_cycle(link_ms)
 
     def _plan_next_cycle(self, link_ms: int) -> None:
@@ -174,6 +174,12 @@ class CentralControl:
         if self.centre:
             for network in self.world.networks:
                 self.centre.receive(self._plan.terminals[place], network, data, now_ms, link_ms)
+
+    def _alarms(self) -> list[str]:
+        if not self.centre:
+            return ["The centre is lost"]
+        is_reached = bool(self.world.networks)
+        return list(keyed_alarms(self.centre, hears_traffic_control=is_reached).values())
 
     def _note_alarms(self, texts: list[str]) -> None:
         now_s, found = self._agenda.now_s, self.result.alarms

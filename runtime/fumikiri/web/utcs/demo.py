@@ -5,6 +5,7 @@ from contextlib import AbstractAsyncContextManager
 
 from pydantic import BaseModel
 
+from fumikiri.live.demo.bench import MAX_TRAINS
 from fumikiri.live.demo.show import Addresses
 from fumikiri.live.utcs.demo.bench import CentralBench
 from fumikiri.railway.line import Direction
@@ -66,5 +67,6 @@ def _described(bench: CentralBench) -> Json:
             }
             for each in view.trains
         ],
+        "is_full": len(view.unfinished) >= MAX_TRAINS,
         "violations": [each.detail for each in view.violations[-_VIOLATIONS_SHOWN:]],
     }
