@@ -48,8 +48,8 @@ class RunningLine:
         self.bench, self.call = bench, portal.call
         self.config = bench.installation.config
 
-    def send_train(self, direction):
-        return self.call(partial(self.bench.send_train, direction, calling=False))
+    def send_train(self, direction, calling=False):
+        return self.call(partial(self.bench.send_train, direction, calling=calling))
 
     def set_fault(self, fault, present=True):
         self.call(partial(self.bench.set_fault, fault, present=present))
@@ -94,8 +94,8 @@ def _parsed(text):
 
 
 @contextmanager
-def running_line(folder):
-    bench = CentralBench(install_central(str(short_line(folder)), folder / "site"))
+def running_line(folder, text=LINE):
+    bench = CentralBench(install_central(str(short_line(folder, text)), folder / "site"))
     with start_blocking_portal() as portal, portal.wrap_async_context_manager(bench.running()):
         portal.start_task_soon(CentralStory(bench, print).commission).result(180)
         line = RunningLine(bench, portal)

@@ -8,6 +8,7 @@ from fumikiri.railway.line_loader import load_line
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.site import central_addresses, write_central_site
 from tests.support.central import short_line
+from tests.support.centre_stage import Stage
 
 OPEN_LINE = """
 line: Open
@@ -16,6 +17,7 @@ to: 6000 m
 tracks: single
 speed: 54 km/h
 rules: brisk.yaml
+speeds: [{from: 5000 m, to: 5500 m, speed: 36 km/h}]
 stations: [{name: Toro, at: 3000 m, loop: 120 m}]
 """
 
@@ -33,3 +35,15 @@ def planned(tmp_path_factory):
 @pytest.fixture
 def centre_file(planned, tmp_path):
     return shutil.copytree(planned, tmp_path / "site") / "UTCS.yaml"
+
+
+@pytest.fixture
+def stage(centre_file):
+    return Stage(centre_file)
+
+
+@pytest.fixture
+def granted(stage):
+    stage.run(10)
+    assert stage.unit.limit_m > 0
+    return stage

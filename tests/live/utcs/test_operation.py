@@ -11,98 +11,16 @@ from pathlib import Path
 import pytest
 
 from fumikiri.files.diagnostics import InputError
-from fumikiri.link.keys import new_boot_id
 from fumikiri.live.utcs import scribe
-from fumikiri.live.utcs.config import load_centre
 from fumikiri.live.utcs.datagrams import Refusal, datagram
-from fumikiri.live.utcs.operation import CYCLE_MS, Operation
 from fumikiri.live.utcs.store import MEMORY_FILE, RESTRICTIONS_FILE, CentreStore
 from fumikiri.live.utcs.traffic import TRAFFIC_CONTROL, pack_trains, unpack_trains
-from fumikiri.railway.line import Direction
 from fumikiri.utcs.centre import Phase
-from fumikiri.utcs.onboard import OnBoard
-from fumikiri.utcs.ports import NETWORKS, Identity
-from fumikiri.utcs.schedule import Call, Restriction, Schedule
+from fumikiri.utcs.ports import NETWORKS
+from fumikiri.utcs.schedule import Call, Restriction
+from tests.support.centre_stage import ELSEWHERE, HOME, TRAIN
 
 SAMPLES = Path(__file__).with_name("samples")
-TRAIN = Schedule("1D", Direction.OUTBOUND, 0, 15.0, 80.0, 0.7, 0.8, run=1)
-HOME, ELSEWHERE = ("127.0.0.1", 1), ("127.0.0.1", 2)
-
-
-class Stage:
-    """A centre, traffic control, and one train that stands at the line's end."""
-
-    def __init__(self, centre_file):
-        self.config, self.now_ms = load_centre(centre_file), 0
-        self.traffic = self.identity().port_of(TRAFFIC_CONTROL)
-        self.has_radio, self.networks, self.sent = True, NETWORKS, []
-        self.interfere = lambda: None
-        self.start_train(TRAIN)
-        self.restart()
-
-    def start_train(self, schedule, address=HOME):
-        way = self.config.plan.graph.ways[schedule.direction]
-        self.unit, self.listed = OnBoard(schedule, way, self.identity()), [schedule]
-        self.head_m, self.address = 0.0, address
-
-    def identity(self):
-        return Identity(self.config.plan.layout, self.config.keys, new_boot_id())
-
-    @property
-    def centre(self):
-        return self.operation.centre
-
-    def restart(self):
-        self.operation = Operation(self.config, lambda: self.now_ms)
-
-    def run(self, seconds, meanwhile=lambda: None):
-        """Gives every address to which the train's telegrams went."""
-        served = set()
-
-        async def cycles():
-            for _ in range(seconds * 1000 // CYCLE_MS):
-                self.now_ms += CYCLE_MS
-                self.interfere()
-                self._report()
-                meanwhile()
-                for peer, data in await self.operation.cycle():
-                    if peer == TRAFFIC_CONTROL:
-                        self.traffic.receive("A", data, self.now_ms)
-                    elif peer == self.unit.peer:
-                        served.update(recipients := self.operation.recipients(peer, "A"))
-                        if self.address in recipients and self.has_radio:
-                            self.unit.hear_radio("A", data, self.now_ms)
-                            self.unit.supervise(self.head_m, 0.0, self.now_ms)
-
-        asyncio.run(cycles())
-        return served
-
-    def alarms(self):
-        return {each.key for each in self.operation.alarms() if "points" not in each.key}
-
-    def _report(self):
-        sent = {self.unit.peer: self.has_radio and self.unit.report(self.head_m, 0.0, self.now_ms)}
-        if self.listed is not None:
-            listing = pack_trains(self.listed, self.now_ms)
-            sent[TRAFFIC_CONTROL] = self.traffic.channel.send(listing, self.now_ms)
-        for peer, telegram in sent.items():
-            for network in self.networks if telegram else ():
-                self.last_datagram = datagram(peer, telegram)
-                self.operation.hear_datagram(network, self.last_datagram, self.address)
-            if telegram:
-                self.sent.append((self.now_ms, datagram(peer, telegram)))
-
-
-@pytest.fixture
-def stage(centre_file):
-    return Stage(centre_file)
-
-
-@pytest.fixture
-def granted(stage):
-    stage.run(10)
-    assert stage.unit.limit_m > 0
-    return stage
 
 
 def test_without_memory_nothing_is_granted_until_the_list_and_every_train_on_it_are_heard(stage):
@@ -349,3 +267,42 @@ def test_recordings_played_at_both_ends_do_not_keep_a_train_and_the_centre_apart
     stage.interfere = lambda: stage.unit.hear_radio("A", of_a_centre.pop(0), stage.now_ms)
     stage.run(15, replay)
     assert stage.unit.limit_m > 0
+
+
+def test_both_networks_are_named_when_both_are_cut_and_each_until_it_is_back(granted):
+    def lost_with(*networks):
+        granted.networks = networks
+        granted.run(4)
+        return {key for key in granted.alarms() if key.startswith("Network")}
+
+    assert lost_with("A") == {"Network.B"}
+    assert lost_with() == {"Network.A", "Network.B"}
+    assert lost_with("B") == {"Network.A"}
+    assert lost_with("A", "B") == set()
+
+
+def test_no_network_is_blamed_while_a_train_is_heard(granted):
+    granted.listed = None
+    granted.run(4)
+    assert granted.alarms() == {"TrafficControl"}
+
+
+@pytest.mark.parametrize("is_listed", [False, True])
+def test_a_train_that_falls_silent_short_of_the_end_raises_an_alarm(granted, is_listed):
+    granted.head_m = 3.0
+    granted.run(2)
+    granted.has_radio, granted.listed = False, [TRAIN] * is_listed
+    granted.run(4)
+    assert "Silent.1D" in granted.alarms()
+
+
+@pytest.mark.parametrize("is_listed", [False, True])
+def test_a_train_with_a_path_off_the_line_is_missed_only_while_it_is_listed(granted, is_listed):
+    granted.head_m = 3.0
+    granted.run(2)
+    train, raised = granted.centre.trains["1D"], set()
+    train.furthest_m = train.way.exit_m + 100
+    granted.has_radio, granted.listed = False, [TRAIN] * is_listed
+    granted.run(5, lambda: raised.update(granted.alarms()))
+    assert raised == ({"Silent.1D"} if is_listed else set())
+    assert list(granted.centre.trains) == ["1D"] * is_listed

@@ -29,6 +29,15 @@ def test_losing_one_network_changes_nothing_but_an_alarm(network):
     assert 120 <= cleared_s < 125
 
 
+@pytest.mark.parametrize("equipment", ["radio", "track_circuits"])
+def test_losing_both_networks_names_both(equipment):
+    lost = faults(*(f"at: 20 s, for: 20 s, network: {name}, kind: network_lost" for name in "AB"))
+    trains = [train("a", more=f"equipment: {equipment}")]
+    alarms = simulate(central_scenario(line(CIRCUITS), trains, lost)).central.alarms
+    assert {"Network A is lost", "Network B is lost"} <= {each.text for each in alarms}
+    assert all(each.cleared_s < 50 for each in alarms)
+
+
 @pytest.mark.parametrize(
     "lost",
     [

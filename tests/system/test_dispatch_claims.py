@@ -1,0 +1,168 @@
+"""The dispatcher's view claims only what is so. The tests share a real centre and its points."""
+# ruff: noqa: F811
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from fumikiri.live.servers import users_of
+from fumikiri.live.utcs.demo.bench import CENTRE_KILLED
+from fumikiri.opcua.contract import Span
+from fumikiri.opcua.users import Role
+from fumikiri.railway.line import Direction
+from fumikiri.sim.scenario import Fault, FaultKind
+from tests.support.browser import (  # noqa: F401
+    PHONE,
+    assert_fits,
+    browser,
+    log_in,
+    page,
+    serving_hmi,
+)
+from tests.support.central import running_line
+from tests.support.tools import wait_until
+
+STATION = "Higashi-Toro Onsen Iriguchi"
+LINE = f"""
+line: Tiny
+from: 0 m
+to: 160 m
+tracks: single
+speed: 60 km/h
+rules: brisk.yaml
+stations: [{{name: {STATION}, at: 80 m, dwell: 1 s, loop: 100 m}}]
+"""
+PASSWORD = "at the desk"
+BOTH_NETWORKS = [Fault(FaultKind.NETWORK_LOST, name) for name in "AB"]
+
+
+@pytest.fixture(scope="module")
+def line(tmp_path_factory):
+    with running_line(tmp_path_factory.mktemp("line"), LINE) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def hmi(line):
+    files = [each.file for each in line.bench.installation.cubicles.values()]
+    users_of(line.config.document.path).add("guest", PASSWORD, Role.VIEWER)
+    users_of(files[0]).add("fitter", PASSWORD, Role.ENGINEER)
+    with serving_hmi(files[0], line.config.document.path) as served:
+        yield served
+
+
+@pytest.fixture
+def desk(page, hmi, line):
+    log_in(page, hmi, *line.bench.installation.login)
+    page.goto(hmi.url)
+    expect(page.get_by_text("Granting paths")).to_be_visible()
+    return page
+
+
+def as_another_user(page, hmi, command, **body):
+    answer = page.request.post(f"{hmi.url}api/controllers/UTCS/{command}", data=body)
+    assert answer.ok, answer.text()
+
+
+def recorded(line, kind):
+    def look():
+        events = line.ask(lambda centre: centre.events(Span(None, None, 500)))
+        return [each for each in events if each.kind.lower() == kind]
+
+    return wait_until(look, f"an event of the kind {kind}")
+
+
+def test_a_train_that_leaves_raises_no_alarm(desk, line):
+    train = line.send_train(Direction.OUTBOUND)
+    row = desk.locator(f"tr[data-train='{train}']")
+    expect(row).to_contain_text("km/h")
+    expect(row).to_have_count(0)
+    events = line.ask(lambda centre: centre.events(Span(None, None, 500)))
+    assert [each.text for each in events if f"{train} is silent" in each.text] == []
+
+
+def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(desk, hmi, line):
+    as_another_user(desk, hmi, "restrict", name="Low", from_m=20, to_m=140, speed_mps=25 / 3.6)
+    as_another_user(desk, hmi, "restrict", name="High", from_m=40, to_m=120, speed_mps=50 / 3.6)
+    expect(desk.get_by_role("row", name="High")).to_contain_text("25 km/h holds where Low overlaps")
+    expect(desk.locator(".diagram .restriction text")).to_have_text(["25 km/h"])
+
+    desk.get_by_role("button", name="日本語").click()
+    desk.set_viewport_size(PHONE)
+    desk.get_by_role("button", name="徐行を設定").click()
+    for label, value in {"始点": "20", "終点": "140", "速度": "250"}.items():
+        desk.get_by_label(label).fill(value)
+    desk.get_by_role("button", name="設定する").click()
+    refusal = "250 km/h はこの区間の最高速度 60 km/h を超えています"
+    expect(desk.get_by_role("alert")).to_contain_text(refusal)
+    assert_fits(desk)
+    as_another_user(desk, hmi, "lift", name="High")
+
+
+def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi):
+    as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=10, speed_mps=10)
+    desk.get_by_role("button", name="Lift Bank").click()
+    as_another_user(desk, hmi, "lift", name="Bank")
+    as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=15, speed_mps=5)
+    desk.get_by_role("dialog").get_by_role("button", name="Lift").click()
+    expect(desk.get_by_role("alert")).to_contain_text("Refused: Bank has changed")
+    desk.get_by_role("button", name="Cancel").click()
+    expect(desk.get_by_role("row", name="Bank")).to_contain_text("18 km/h")
+
+
+def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line):
+    for fault in BOTH_NETWORKS:
+        line.set_fault(fault)
+    for name in "AB":
+        expect(desk.locator(".notices")).to_contain_text(f"Network {name} is lost")
+    # With no radio, it is given no track until the opposing train has had its choice.
+    waiting = line.send_train(Direction.OUTBOUND)
+    line.set_fault(no_radio := Fault(FaultKind.RADIO_LOST, waiting))
+    for fault in BOTH_NETWORKS:
+        line.set_fault(fault, present=False)
+    desk.get_by_role("button", name=f"Change route of {waiting}").click()
+    desk.get_by_role("dialog").get_by_role("button", name="Change route").click()
+    route = desk.locator(f"tr[data-train='{waiting}'] .route")
+    expect(route).to_have_text(f"Loop at {STATION}")
+
+    opposing = line.send_train(Direction.INBOUND, calling=True)
+    line.wait_for(lambda now: now["trains"].get(opposing, {}).get("path"), "its path")
+    line.set_fault(no_radio, present=False)
+    expect(route).to_have_text(re.compile(f"^Main track Overridden: .* the loop at {STATION}"))
+    expect(desk.get_by_role("button", name=f"Change route of {waiting}")).to_be_disabled()
+    (event,) = recorded(line, "route_overridden")
+    assert event.text.startswith(f"{waiting} takes the main track at {STATION}")
+    desk.set_viewport_size(PHONE)
+    assert_fits(desk)
+
+
+@pytest.mark.parametrize(("user", "why"), [("guest", "viewer"), ("fitter", "no account")])
+def test_a_user_who_would_be_refused_is_offered_no_command(page, hmi, line, user, why):
+    line.ask(
+        lambda centre: centre.command("Restrict", user, 0.0, 5.0, 16.0),
+        login=line.bench.installation.login,
+    )
+    answer = page.request.post(f"{hmi.url}api/session", data={"user": user, "password": PASSWORD})
+    assert answer.ok, answer.text()
+    page.goto(hmi.url)
+    expect(page.get_by_role("row", name=user)).to_be_visible()
+    expect(page.locator(".barred")).to_contain_text(re.compile(why, re.IGNORECASE))
+    expect(page.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
+
+
+def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_picture(desk, line):
+    for each in line.bench.view.unfinished:
+        line.set_fault(Fault(FaultKind.RADIO_LOST, each.id))
+    train = line.send_train(Direction.OUTBOUND)
+    desk.get_by_role("button", name=f"Change route of {train}").click()
+    line.set_fault(CENTRE_KILLED)
+    dialog = desk.get_by_role("dialog")
+    expect(dialog).to_contain_text("No command can be given")
+    expect(dialog.get_by_role("button", name="Change route")).to_be_disabled()
+    dialog.get_by_role("button", name="Cancel").click()
+    desk.get_by_role("button", name="日本語").click()
+    expect(desk.locator(".notices")).to_contain_text("以降、中央装置から応答がありません")
+    expect(desk.locator(f"tr[data-train='{train}']")).to_be_visible()
+    expect(desk.get_by_role("row", name=f"{STATION} 1号転てつ器")).to_be_visible()
+    expect(desk.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
