@@ -22,30 +22,54 @@ async function proofOf(key, challenge) {
   return Array.from(new Uint8Array(signature), (b) => b.toString(16).padStart(2, "0")).join("");
 }
 
+/**
+ * One page at a time has a phone's key. A page that is armed, as `isArmed` tells, always takes it.
+ * Any other leaves it to an armed one, and a page that has lost it waits until it is free again.
+ */
 export class Link {
-  /** Why the server will not have this device, or null. */
+  /** Why the server will not have this page, or null. */
   refusal = null;
+  isAdmitted = false;
   #socket = null;
-  #admitted = false;
   #timer = 0;
+  #insists = false;
 
-  constructor(kind, onMessage) {
-    this.kind = kind;
-    this.onMessage = onMessage;
-    this.enrolled = enrolment(kind);
+  constructor(kind, onMessage, isArmed = () => false) {
+    Object.assign(this, { kind, onMessage, isArmed, enrolled: enrolment(kind) });
     addEventListener("hashchange", () => location.reload());
     if (!this.enrolled.key) this.refusal = "not_enrolled";
     else this.#open();
   }
 
+  /** Whether another page has the key. */
+  get isWaiting() {
+    return ["replaced", "in_use"].includes(this.refusal);
+  }
+
+  /** Take the key from that page. */
+  takeOver() {
+    this.#insists = true;
+    this.#reopenIn(0);
+  }
+
   send(message) {
-    if (this.#admitted && this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
+    const isOpen = this.isAdmitted && this.#socket.readyState === WebSocket.OPEN;
+    if (isOpen) this.#socket.send(JSON.stringify(message));
+  }
+
+  get #claim() {
+    if (this.#insists) return "always";
+    if (this.isWaiting) return "if_free";
+    return this.isArmed() ? "always" : "unless_armed";
   }
 
   #open() {
     const socket = (this.#socket = new WebSocket(`${location.origin.replace("http", "ws")}/ws`));
     socket.onmessage = ({ data }) => this.#take(socket, JSON.parse(data));
-    socket.onclose = () => this.#reopenIn(RETRY_MS);
+    socket.onclose = () => {
+      this.isAdmitted = false;
+      this.#reopenIn(RETRY_MS);
+    };
     this.#reopenIn(SILENCE_MS);
   }
 
@@ -55,8 +79,8 @@ export class Link {
     this.#timer = setTimeout(() => {
       this.#socket.onmessage = this.#socket.onclose = null;
       this.#socket.close();
-      this.#admitted = false;
-      if (!this.refusal) this.#open();
+      this.isAdmitted = false;
+      if (!this.refusal || this.isWaiting) this.#open();
     }, delayMs);
   }
 
@@ -64,14 +88,15 @@ export class Link {
     this.#reopenIn(SILENCE_MS);
     if (message.type === "challenge") {
       const { device, key } = this.enrolled;
-      socket.send(JSON.stringify({ device, proof: await proofOf(key, message.challenge) }));
+      const proof = await proofOf(key, message.challenge);
+      socket.send(JSON.stringify({ device, proof, claim: this.#claim }));
     } else if (message.type === "refused") {
       if (message.code !== "malformed") this.refusal = message.code;
     } else if (message.type === "welcome" && message.kind !== this.kind) {
       this.refusal = "wrong_kind";
       socket.close();
-    } else if (!this.refusal) {
-      this.#admitted = true;
+    } else if (this.refusal !== "wrong_kind") {
+      [this.refusal, this.isAdmitted, this.#insists] = [null, true, false];
       this.onMessage(message);
     }
   }

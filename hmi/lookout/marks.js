@@ -7,6 +7,7 @@ import ja from "./ja.js";
 
 addStrings({ en, ja });
 
+const PRESS_MS = 400;
 const SHAPES = {
   normal: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M7 12.5l3.5 3.5 6.5-7.5",
   caution: "M12 2.5 22.5 21h-21zM12 9.5v5.5M12 17.8v.2",
@@ -20,7 +21,14 @@ const SHAPES = {
 export function part(element, draw) {
   document.querySelector("main").append(element);
   const redraw = redrawing(element, ([data]) => data && draw(data));
-  return Object.assign((data) => redraw([data, language()]), { element });
+  // A button that is replaced between press and release gets no click.
+  let pressedMs = -Infinity;
+  element.addEventListener("pointerdown", ({ target }) => {
+    if (target.closest("button")) pressedMs = performance.now();
+  });
+  element.addEventListener("click", () => (pressedMs = -Infinity));
+  const isPressed = () => performance.now() - pressedMs < PRESS_MS;
+  return Object.assign((data) => isPressed() || redraw([data, language()]), { element });
 }
 
 export const mark = (state) => s("svg", { class: "mark", viewBox: "0 0 24 24", "aria-hidden": "true" }, s("path", { d: SHAPES[state] }));

@@ -2,6 +2,8 @@
 
 import { h } from "../shell/dom.js";
 import { onLanguage, t } from "../shell/i18n.js";
+import { mountBench } from "./bench.js";
+import { confirmed } from "./confirm.js";
 import { Link } from "./link.js";
 import { languageButton, part } from "./marks.js";
 import { arming, banner, gauges, speech, trainCards, whereabouts } from "./screen.js";
@@ -12,17 +14,22 @@ import { nearestTrains, verdict } from "./verdict.js";
 
 const TICK_MS = 100;
 const BEAT_EVERY_MS = 2000;
-const CONFIRM_MS = 3000;
+const ASK_FOR_MS = 15_000;
 const CLOCK_NOTED_MS = 60_000;
 const RANGES_M = [500, 1000, 2000, 3500, 5000];
 
 const sensors = new Sensors();
 const speaker = new Speaker();
-const phone = { line: null, view: null, untilMs: 0, clockOffMs: 0, isTested: false, isArmed: false, zoom: 3, stopAskedMs: -Infinity };
+const phone = { line: null, view: null, untilMs: 0, clockOffMs: 0, isTested: false, isArmed: false, owesStop: false, zoom: 3 };
 const lastBeat = { timeMs: -Infinity, said: "" };
 
-const link = new Link("phone", (message) => {
+const link = new Link("phone", hear, () => phone.isArmed);
+
+function hear(message) {
   if (message.type === "welcome") {
+    if (message.has_bench && !phone.line) {
+      mountBench((faults) => (sensors.hasLostStandIn = faults.phone_position));
+    }
     phone.line = message;
     sensors.locate(message.stand_in);
     lastBeat.timeMs = -Infinity;
@@ -30,9 +37,10 @@ const link = new Link("phone", (message) => {
     phone.view = message;
     phone.untilMs = Math.min(message.until_ms, performance.now() + phone.line.lease_ms);
     phone.clockOffMs = Date.now() - message.wall_ms;
+    phone.owesStop &&= message.at_work;
   }
   tick();
-});
+}
 
 const actions = {
   async test() {
@@ -40,31 +48,37 @@ const actions = {
     phone.isTested = speaker.works;
   },
   arm() {
-    phone.isArmed = true;
+    Object.assign(phone, { isArmed: true, owesStop: false });
     sensors.keepAwake(true);
   },
-  // Two taps, so that a glove or a pocket cannot switch it off.
-  stop() {
-    if (!isAskedToStop()) return (phone.stopAskedMs = performance.now());
-    Object.assign(phone, { isArmed: false, isTested: false, stopAskedMs: -Infinity });
+  async stop() {
+    const [askedMs, state] = [performance.now(), document.body.dataset.state];
+    const keys = ["title", "text", "pledge", "confirm"];
+    const words = Object.fromEntries(keys.map((key) => [key, t(`stop.${key}`)]));
+    // The question must not stay over the screen, or hide a new state.
+    const isOver = () =>
+      performance.now() - askedMs > ASK_FOR_MS || document.body.dataset.state !== state;
+    if (!(await confirmed({ ...words, isOver }))) return;
+    Object.assign(phone, { isArmed: false, isTested: false, owesStop: true });
+    lastBeat.timeMs = -Infinity;
     sensors.keepAwake(false);
   },
+  takeOver: () => link.takeOver(),
   zoom: (step) => (phone.zoom = Math.min(RANGES_M.length - 1, Math.max(0, phone.zoom + step))),
 };
-const isAskedToStop = () => performance.now() - phone.stopAskedMs < CONFIRM_MS;
 
 const draw = {
   gauges: part(h("dl", { class: "gauges" }), gauges),
-  banner: part(h("div", { class: "top", role: "alert" }), (data) => (data.states ? banner(data) : arming(data, actions))),
+  banner: part(h("div", { class: "top", role: "alert" }), (data) => (data.states ? banner(data, actions) : arming(data, actions))),
   notes: part(h("div", { class: "notes" }), (notes) => notes.map((note) => h("p", { class: "notice caution" }, t(`note.${note}`)))),
   trains: part(h("div", { class: "train-cards live" }), trainCards),
   strip: part(h("div", { class: "strip-box live" }), strip),
   place: part(h("div", { class: "whereabouts" }), whereabouts),
-  buttons: part(h("div", { class: "buttons" }), ({ isArmed, isAsked }) => [
+  buttons: part(h("div", { class: "buttons" }), ({ canStop }) => [
     h("button", { "aria-label": t("zoom.out"), "data-key": "out", onclick: () => actions.zoom(1) }, "−"),
     h("button", { "aria-label": t("zoom.in"), "data-key": "in", onclick: () => actions.zoom(-1) }, "+"),
     languageButton(),
-    h("button", { class: isAsked && "danger", "data-key": "stop", disabled: !isArmed, onclick: actions.stop }, t(isAsked ? "arm.confirm" : "arm.stop")),
+    h("button", { "data-key": "stop", disabled: !canStop, onclick: actions.stop }, t("arm.stop")),
   ]),
 };
 
@@ -79,17 +93,21 @@ function tick() {
     positionDenied: sensors.denied,
   });
   speaker.sound(phone.isArmed ? now.states[0] : null, speech(now));
-  beat(phone.isArmed ? now.states[0] : null);
+  beat(now);
   show(now, isFresh);
 }
 
-function beat(shown) {
+function beat({ states, failures }) {
+  const { isArmed: armed, owesStop: stopped } = phone;
+  const shown = armed ? states[0] : null;
+  const trouble = failures.find(({ cause }) => ["hidden", "mute"].includes(cause))?.cause;
   const timeMs = performance.now();
   const fix = sensors.fix;
-  const said = `${shown} ${Boolean(fix)}`;
+  const said = `${shown} ${trouble} ${Boolean(fix)}`;
   if (said === lastBeat.said && timeMs - lastBeat.timeMs < BEAT_EVERY_MS) return;
   Object.assign(lastBeat, { timeMs, said });
-  link.send({ timer_ms: timeMs, fix, shown, armed: phone.isArmed, battery: sensors.battery?.level });
+  const battery = sensors.battery?.level;
+  link.send({ timer_ms: timeMs, fix, shown, armed, stopped, trouble, battery });
 }
 
 function show(now, isFresh) {
@@ -105,14 +123,17 @@ function show(now, isFresh) {
     battery: sensors.battery?.level ?? null,
     systemWorks: isFresh && causes.every((cause) => cause === "position_unknown"),
   });
-  draw.banner(isArmed ? now : { isTested, problem: now.failures[0] });
+  const { refusal, isWaiting } = link;
+  const problem = now.failures.find(({ cause }) => cause === refusal) ?? now.failures[0];
+  draw.banner(isArmed ? { ...now, isWaiting } : { isTested, problem, refusal, isWaiting });
   const notes = { simulated: line?.stand_in, may_sleep: isArmed && !sensors.isAwake, clock: Math.abs(phone.clockOffMs) > CLOCK_NOTED_MS };
   draw.notes(Object.keys(notes).filter((note) => notes[note]));
   draw.trains({ nearest: nearestTrains(view, isFresh), isFresh: isFresh && Boolean(view.place) && !causes.length });
   draw.strip(view?.place && stripAround(view.place.along_m));
   const time = new Date(Date.now() - phone.clockOffMs).toLocaleTimeString("en-GB");
   draw.place({ device: line?.device, place: view?.place, time });
-  draw.buttons({ isArmed, isAsked: isAskedToStop() });
+  // After a reload the page is not armed, but its gang is still at work until it says otherwise.
+  draw.buttons({ canStop: isArmed || (isFresh && view.at_work && !phone.owesStop) });
 }
 
 function stripAround(alongM) {

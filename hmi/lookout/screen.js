@@ -22,7 +22,7 @@ export function speech(now) {
   return spoken.flatMap((state) => [t(`say.${state}`), ...reasons(state, now).slice(0, 1)]).join(" ");
 }
 
-export function banner(now) {
+export function banner(now, { takeOver }) {
   const [state, ...others] = now.states;
   return h(
     "div",
@@ -31,19 +31,25 @@ export function banner(now) {
     h("p", { class: "advice" }, t(`advice.${state}`)),
     reasons(state, now).slice(0, 3).map((text) => h("p", { class: "reason" }, text)),
     others.map((other) => stateBadge(other, [t(`state.${other}`), ...reasons(other, now).slice(0, 1)].join(t("colon")))),
+    now.isWaiting && takeOverButton(takeOver),
   );
 }
 
-export function arming({ isTested, problem }, { test, arm }) {
+export function arming({ isTested, problem, refusal, isWaiting }, { test, arm, takeOver }) {
   return h(
     "div",
     { class: "banner", "data-state": "off" },
     h("div", { class: "headline" }, mark("off"), h("h1", t("state.off"))),
     h("p", { class: "reason" }, problem ? causeText(problem) : t("advice.off")),
-    h("button", { class: isTested ? "" : "primary", "data-key": "test", onclick: test }, t("arm.test")),
-    h("button", { class: "primary", "data-key": "arm", disabled: !isTested, onclick: arm }, t("arm.heard")),
+    isWaiting && takeOverButton(takeOver),
+    !refusal && [
+      h("button", { class: isTested ? "" : "primary", "data-key": "test", onclick: test }, t("arm.test")),
+      h("button", { class: "primary", "data-key": "arm", disabled: !isTested, onclick: arm }, t("arm.heard")),
+    ],
   );
 }
+
+const takeOverButton = (onclick) => h("button", { "data-key": "take", onclick }, t("arm.here"));
 
 export function gauges({ hasLink, accuracyM, battery, systemWorks }) {
   const gauge = (name, isWell, value) =>

@@ -6,6 +6,8 @@ const QUIET_MS = 1500;
 export class Sensors {
   denied = false;
   battery = null;
+  /** Whether the demo's test bench has taken the position away. */
+  hasLostStandIn = false;
   #fix = null;
   #standIn = null;
   #locating = false;
@@ -15,7 +17,7 @@ export class Sensors {
     navigator.getBattery?.().then((battery) => (this.battery = battery), () => {});
   }
 
-  /** Start taking fixes. The demo's server gives a `[lat, lon]` to stand in for the real one. */
+  /** Start taking fixes. A server on trial gives a `[lat, lon]` to stand in for the real one. */
   locate(standIn) {
     this.#standIn = standIn;
     if (standIn || this.#locating) return;
@@ -49,6 +51,7 @@ export class Sensors {
 
   /** The last fix, as the server takes it. */
   get fix() {
+    if (this.hasLostStandIn) return null;
     if (this.#standIn) return { lat: this.#standIn[0], lon: this.#standIn[1], accuracy_m: 5, age_ms: 0 };
     if (!this.#fix) return null;
     const { takenMs, ...fix } = this.#fix;

@@ -2,14 +2,14 @@
 
 import { s } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { labelRows, labelWidth } from "../shell/labels.js";
 import { atOf } from "./marks.js";
 
-const HEIGHT = 124;
+const HEIGHT = 140;
 const RAIL_Y = 58;
 const TICKS_M = [100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6];
 const LEAST_TICK_PX = 62;
 const LEAST_TRAIN_PX = 26;
-const LABEL_PX = 52;
 
 /** Draw from `lowM` to `highM` along the line. A gang is `{alongM, name, state, bands}`. */
 export function strip({ line, lowM, highM, width, trains, gangs }) {
@@ -20,7 +20,7 @@ export function strip({ line, lowM, highM, width, trains, gangs }) {
   const around = (gang, reachM) => [gang.alongM - reachM, gang.alongM + reachM];
   const banded = gangs.filter((gang) => gang.bands);
   const shown = (places) => places.filter(({ alongM }) => inView([alongM, alongM]));
-  const [trainLabel, placeLabel] = [labeller(width, 16), labeller(width, 96)];
+  const [trainLabel, placeLabel] = [labeller(width, [16]), labeller(width, [96, 112])];
   const wholeLine = [0, Math.abs(line.to_m - line.from_m)];
   return s(
     "svg",
@@ -52,14 +52,12 @@ function trainShape(train, left, right) {
   return s("path", { class: train.sure ? "train" : "train unsure", "data-state": train.state, d });
 }
 
-/** Writes labels on one row, leaving out any that would cover an earlier one. */
-function labeller(width, y) {
-  const taken = [];
+/** Writes labels whole, on the first of these rows that has room. One with no room is left out. */
+function labeller(width, rowsY) {
+  const place = labelRows(width, rowsY.length);
   return (x, text, name) => {
-    const placed = Math.min(width - LABEL_PX / 2, Math.max(LABEL_PX / 2, x));
-    if (taken.some((other) => Math.abs(other - placed) < LABEL_PX)) return null;
-    taken.push(placed);
-    return s("text", { class: name, x: placed, y }, text);
+    const placed = place(x, labelWidth(text, name ? 15 : 13));
+    return placed && s("text", { class: name, x: placed.x, y: rowsY[placed.row] }, text);
   };
 }
 
@@ -70,7 +68,7 @@ function ticks(line, lowM, highM, width, x) {
   for (let atM = Math.ceil(firstM / stepM) * stepM; atM <= lastM; atM += stepM) {
     const at = x((atM - line.from_m) * Math.sign(line.to_m - line.from_m));
     if (at < 20 || at > width - 20) continue;
-    marks.push(s("path", { class: "tick", d: `M${at} 102v5` }), s("text", { class: "tick-label", x: at, y: 120 }, `${atM / 1000} km`));
+    marks.push(s("path", { class: "tick", d: `M${at} 118v5` }), s("text", { class: "tick-label", x: at, y: 136 }, `${atM / 1000} km`));
   }
   return marks;
 }

@@ -31,9 +31,9 @@ class Bench:
         self.phone, self.desk = self.connect("gang"), self.connect("desk")
         self.train_m, self.gang, self.listed = 5000, place(6000), True
 
-    def connect(self, name, challenge="c"):
+    def connect(self, name, challenge="c", **more):
         hello = {"device": name, "proof": proof_of(self.keys.devices[name].key, challenge)}
-        peer, _ = self.station.connect(json.dumps(hello), "c")
+        peer, _ = self.station.connect(json.dumps(hello | more), "c")
         posted = self.posted[peer] = []
         peer.post = lambda m: posted.append(json.loads(m) if isinstance(m, str) else m.refusal)
         return peer

@@ -54,7 +54,8 @@ def hmi(line):
 
 @pytest.fixture
 def desk(page, hmi, line):
-    log_in(page, hmi, *line.bench.installation.login)
+    login = line.bench.installation.login
+    log_in(page, hmi, login.user, login.password)
     page.goto(hmi.url)
     expect(page.get_by_text("Granting paths")).to_be_visible()
     return page
@@ -95,7 +96,7 @@ def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(de
         desk.get_by_label(label).fill(value)
     desk.get_by_role("button", name="設定する").click()
     refusal = "250 km/h はこの区間の最高速度 60 km/h を超えています"
-    expect(desk.get_by_role("alert")).to_contain_text(refusal)
+    expect(desk.get_by_role("dialog")).to_contain_text(refusal)
     assert_fits(desk)
     as_another_user(desk, hmi, "lift", name="High")
 
@@ -106,7 +107,7 @@ def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi)
     as_another_user(desk, hmi, "lift", name="Bank")
     as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=15, speed_mps=5)
     desk.get_by_role("dialog").get_by_role("button", name="Lift").click()
-    expect(desk.get_by_role("alert")).to_contain_text("Refused: Bank has changed")
+    expect(desk.get_by_role("dialog")).to_contain_text("Refused: Bank has changed")
     desk.get_by_role("button", name="Cancel").click()
     expect(desk.get_by_role("row", name="Bank")).to_contain_text("18 km/h")
 
@@ -164,5 +165,5 @@ def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_pi
     desk.get_by_role("button", name="日本語").click()
     expect(desk.locator(".notices")).to_contain_text("以降、中央装置から応答がありません")
     expect(desk.locator(f"tr[data-train='{train}']")).to_be_visible()
-    expect(desk.get_by_role("row", name=f"{STATION} 1号転てつ器")).to_be_visible()
+    expect(desk.locator("tr[data-place]").first).to_contain_text(f"{STATION} 1号転てつ器")
     expect(desk.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)

@@ -7,9 +7,12 @@ from itertools import groupby
 from playwright.sync_api import expect
 
 from fumikiri.files.paths import shipped
+from fumikiri.live.lookout.gangs import GangCause, Standing
+from fumikiri.live.lookout.peers import Absence
 from fumikiri.live.lookout.protocol import Refusal
 from fumikiri.lookout.screening import Flaw
 from fumikiri.lookout.states import Cause, State, ZoneKind
+from fumikiri.web.lookout.demo_railway import DemoFault
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
 from tests.support.tools import COMMAND
@@ -114,5 +117,9 @@ def test_both_languages_have_words_for_all_that_the_server_can_say():
     assert english == japanese
     needed = {f"{part}.{state}" for part in ("state", "advice", "say") for state in State}
     needed |= {f"cause.{cause}" for cause in Cause} | {f"zone.{kind}" for kind in ZoneKind}
-    needed |= {f"status.{each}" for each in (*Flaw, *Refusal) if each != Refusal.REPLACED}
+    needed |= {f"state.{each}" for each in Standing}
+    needed |= {f"gang.{each}" for each in (*GangCause, *Absence)}
+    needed |= {f"bench.{each}" for each in DemoFault}
+    uncounted = {Refusal.REPLACED, Refusal.IN_USE, Refusal.CHANGED}
+    needed |= {f"status.{each}" for each in (*Flaw, *Refusal) if each not in uncounted}
     assert needed - english == set()

@@ -41,7 +41,8 @@ def command(
     if lookout:
         from fumikiri.web.lookout.demo import run_lookout_demo
 
-        asyncio.run(run_lookout_demo(demo_listener(port), open_in_browser if browser else None))
+        show = open_in_browser if browser else None
+        asyncio.run(run_lookout_demo(demo_listener(port), show, manual=manual))
         return
     if utcs:
         from fumikiri.live.utcs.demo.show import run_central_demo

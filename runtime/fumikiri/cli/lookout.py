@@ -40,13 +40,24 @@ _LogJson = Annotated[bool, typer.Option("--log-json", help="Log as lines of JSON
 
 
 @command.command()
-def serve(file: _File, log_json: _LogJson = False) -> None:
+def serve(
+    file: _File,
+    stand_in: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PHONE=PLACE", help="For a trial: put a phone at a kilometrage."),
+    ] = None,
+    log_json: _LogJson = False,
+) -> None:
     """Serve trains, the occupancy feed and phones, until SIGINT or SIGTERM."""
+    from fumikiri.live.lookout.trials import parse_stand_in
+
     config = _load(file)
+    with _refusing():
+        stand_ins = dict(parse_stand_in(each, config) for each in stand_in or ())
     with _until_stopped(config.name, log_json) as stop:
         from fumikiri.web.lookout.server import run_lookout
 
-        if not run_lookout(config, stop):
+        if not run_lookout(config, stop, stand_ins):
             raise typer.Exit(FINDING)
 
 
@@ -71,10 +82,12 @@ def add(
 @command.command()
 def revoke(file: _File, name: _Name) -> None:
     """Refuse a device's key. A running server drops the device within 2 s."""
-    from fumikiri.live.lookout.devices import DeviceList
+    from fumikiri.live.logs import logging_to_stderr
+    from fumikiri.live.lookout.revocation import revoke_key
 
-    with _refusing():
-        DeviceList(_load(file).state_dir).revoke(name)
+    config = _load(file)
+    with _refusing(), logging_to_stderr(config.name, as_json=False):
+        revoke_key(config, name)
     print(f"{name} is revoked.")
 
 
@@ -128,6 +141,7 @@ def send(
     baud: Annotated[int, typer.Option(help="That port's speed.")] = 9600,
     gpsd: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="gpsd's address.")] = None,
     file: Annotated[Path | None, typer.Option(help="A log to play as if it were live.")] = None,
+    repeat: Annotated[bool, typer.Option("--repeat", help="Play it again and again.")] = False,
     log_json: _LogJson = False,
 ) -> None:
     """Be a train's on-board device: send its fixes to the server."""
@@ -141,6 +155,8 @@ def send(
 
     if [serial, gpsd, file].count(None) != 2:
         refuse("give one of --serial, --gpsd and --file")
+    if repeat and not file:
+        refuse("--repeat needs --file")
     credentials, problems = load_credentials(key_file), Diagnostics()
     number = (train or credentials.device).strip()
     if not (0 < len(number) <= 200 and number.isprintable()):
@@ -151,14 +167,21 @@ def send(
     fixes = load_fixes(file, problems) if file else []
     show_warnings(problems)
     with _until_stopped(number, log_json) as stop, closing(Uplink(credentials)) as uplink:
-        readings = receivers.listen_to(port, stop) if port else receivers.play(fixes, stop)
+        play = receivers.play_again_and_again if repeat else receivers.play
+        readings = receivers.listen_to(port, stop) if port else play(fixes, stop)
         send_fixes(readings, number, uplink, stop)
 
 
 @command.command()
 def feed(
     key_file: _KeyFile,
-    utcs: Annotated[str, typer.Option(metavar="HOST:PORT", help="The centre's OPC UA address.")],
+    utcs: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The centre's OPC UA address.")
+    ] = None,
+    listing: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TRAIN=SECTION", help="For a trial: say this every 3 s instead."),
+    ] = None,
     log_json: _LogJson = False,
 ) -> None:
     """Be the occupancy feed: tell the server where a UTCS centre has its trains."""
@@ -166,14 +189,21 @@ def feed(
 
     from fumikiri.controller.address import parse_address
     from fumikiri.live.lookout.credentials import load_credentials
+    from fumikiri.live.lookout.trials import parse_listing, repeat_feed
     from fumikiri.live.lookout.uplink import Uplink
     from fumikiri.live.lookout.utcs_feed import feed_from_utcs
 
+    if (utcs is None) == (not listing):
+        refuse("give either --utcs or --listing")
     with _refusing():
-        address = parse_address(utcs)
+        address = None if utcs is None else parse_address(utcs)
+        listings = [parse_listing(each) for each in listing or ()]
     credentials = load_credentials(key_file)
     with _until_stopped(credentials.device, log_json) as stop, closing(Uplink(credentials)) as link:
-        asyncio.run(feed_from_utcs(address, link, stop))
+        if address:
+            asyncio.run(feed_from_utcs(address, link, stop))
+        else:
+            repeat_feed(listings, link, stop)
 
 
 def _load(file: str) -> LookoutConfig:

@@ -73,6 +73,11 @@ class DeviceList:
             ) from None
         self.devices, self._read_at = stored.devices, (status.st_ino, status.st_mtime_ns)
 
+    def admits(self, name: str, key: str | None) -> bool:
+        """Whether a device has a valid key, and it is that one if one is given."""
+        device = self.devices.get(name)
+        return device is not None and not device.revoked and key in (None, device.key)
+
     def add(self, kind: DeviceKind, *names: str) -> None:
         """Give each name a new key. Raises `ValueError`, and then adds none."""
         with self.adding(kind, *names):

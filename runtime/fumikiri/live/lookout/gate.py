@@ -4,14 +4,13 @@ import hmac
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.live.lookout.clock import Clock
 from fumikiri.live.lookout.devices import DeviceKind, DeviceList
 from fumikiri.live.lookout.protocol import (
     Hello,
-    Message,
     MessageRefusedError,
     Refusal,
     Signed,
@@ -20,7 +19,7 @@ from fumikiri.live.lookout.protocol import (
 )
 from fumikiri.lookout.limits import CLOCK_TOLERANCE_MS, STALE_MS
 
-MessageT = TypeVar("MessageT", bound=Message)
+MessageT = TypeVar("MessageT", bound=BaseModel)
 SignedT = TypeVar("SignedT", bound=Signed)
 
 

@@ -19,7 +19,7 @@ _UNKNOWN_AGE_MS = 86_400_000
 
 
 class GangFacts(NamedTuple):
-    """An armed phone, as it was last heard."""
+    """The phone of a gang at work, as it was last heard."""
 
     fix: Sighting | None
     battery: float | None

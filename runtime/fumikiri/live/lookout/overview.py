@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from fumikiri.live.lookout.devices import Device, DeviceKind
-from fumikiri.live.lookout.health import SILENT, STRANGER, Health
+from fumikiri.live.lookout.gangs import status_of
+from fumikiri.live.lookout.health import STRANGER, Health
 from fumikiri.live.lookout.peers import Worker
 from fumikiri.live.lookout.views import Json, Views
 
@@ -35,13 +36,13 @@ def overview(
         }
 
     def gang_row(name: str, worker: Worker) -> Json:
-        beat = worker.beat
-        in_touch = worker.peer and beat and health.get(name, _NEVER_HEARD).status != SILENT
+        beat = worker.beat if worker.is_in_touch(now_ms) else None
         return {
             "device": name,
-            "given": worker.state if in_touch else None,
-            "shown": beat.shown if beat and in_touch else None,
-            "armed": worker.is_armed,
+            **status_of(worker, now_ms)._asdict(),
+            "given": worker.state if beat else None,
+            "shown": beat.shown if beat else None,
+            "armed": worker.is_at_work,
             "battery": worker.battery,
             "place": views.place_of(worker),
         }

@@ -1,10 +1,13 @@
 """A phone or a supervisor's page, while it is connected."""
 
 import asyncio
+from collections.abc import Sequence
+from enum import StrEnum
 
 from fumikiri.files.gnss.fix import Fix
-from fumikiri.live.lookout.protocol import Beat, MessageRefusedError
-from fumikiri.lookout.limits import LEASE_MS
+from fumikiri.live.lookout.protocol import Beat, Claim, MessageRefusedError
+from fumikiri.lookout.centre import Failure
+from fumikiri.lookout.limits import LEASE_MS, STALE_MS
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.maps.network import Network
 from fumikiri.lookout.motion import Sighting
@@ -41,17 +44,33 @@ class Peer:
         return self._outbox or ""
 
 
+class Absence(StrEnum):
+    """Why a phone has no page connected."""
+
+    RESTARTED = "restarted"
+    DISCONNECTED = "disconnected"
+    REVOKED = "revoked"
+
+
 class Worker:
-    """What is known of a phone. It outlasts a connection, so that a new one cannot end an alarm."""
+    """What is known of a phone. It outlasts a connection, so that a new one cannot end an alarm.
+
+    Its gang is at work from arming until it is signed off, whatever becomes of the page.
+    `signed_off_by` is then a supervisor's name, or "" for the worker's own Stop.
+    """
 
     def __init__(self, track: Network) -> None:
         self.peer: Peer | None = None
         self.beat: Beat | None = None
-        self.is_armed = False
+        self.key: str | None = None
+        self.absence: Absence | None = Absence.RESTARTED
+        self.is_at_work = False
+        self.signed_off_by: str | None = None
         self.battery: float | None = None
         self.fix: Sighting | None = None
         self.flaw: Flaw | None = Flaw.NO_FIX
         self.state = ""
+        self.failures: Sequence[Failure] = ()
         self.given: object = None
         self.news: object = None
         self.told_ms = 0
@@ -59,10 +78,40 @@ class Worker:
         self._fix_ms: int | None = None
         self._locator = Locator(track, Screen(_WORKER_MPS, _WORKER_OFF_M))
 
+    def is_in_touch(self, now_ms: int) -> bool:
+        """Whether a page is connected, and has spoken of late."""
+        return self.peer is not None and now_ms - self._beat_ms < STALE_MS
+
+    def is_warned(self, now_ms: int) -> bool:
+        """Whether that page is armed."""
+        return self.is_in_touch(now_ms) and bool(self.beat and self.beat.armed)
+
+    def yields_to(self, claim: Claim, now_ms: int) -> bool:
+        """Whether a new page may have the key. One opened by a slip must not end the warnings."""
+        if claim is Claim.UNLESS_ARMED:
+            return not self.is_warned(now_ms)
+        return claim is Claim.ALWAYS or not self.is_in_touch(now_ms)
+
+    def attach(self, peer: Peer, now_ms: int) -> None:
+        """Speak to this page from now on."""
+        self.peer, self.key, self.absence, self._beat_ms = peer, peer.key, None, now_ms
+        self.beat, self.given, self.state = None, None, ""
+
+    def detach(self, why: Absence) -> None:
+        """Speak to no page."""
+        self.peer, self.absence, self.state = None, why, ""
+
+    def sign_off(self, by: str) -> None:
+        """The gang needs no more warning."""
+        self.is_at_work, self.signed_off_by = False, by
+
     def take(self, beat: Beat, now_ms: int) -> None:
         """Take a phone's message."""
-        self.beat, self._beat_ms = beat, now_ms
-        self.is_armed, self.battery = beat.armed, beat.battery
+        if beat.armed:
+            self.is_at_work = True
+        elif self.is_at_work and (beat.stopped or (self.beat and self.beat.armed)):
+            self.sign_off(by="")
+        self.beat, self._beat_ms, self.battery = beat, now_ms, beat.battery
         if (fix := beat.fix) is None:
             self.flaw = Flaw.NO_FIX
             return

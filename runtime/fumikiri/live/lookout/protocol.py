@@ -5,7 +5,7 @@ import hmac
 from enum import StrEnum
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, RootModel
 
 from fumikiri.files.gnss.fix import Quality
 from fumikiri.lookout.states import State
@@ -38,6 +38,16 @@ class Refusal(StrEnum):
     TRAIN_TAKEN = "train_taken"
     UNKNOWN_SECTION = "unknown_section"
     REPLACED = "replaced"
+    IN_USE = "in_use"
+    CHANGED = "changed"
+
+
+class Claim(StrEnum):
+    """When a page may take its key from another page that is connected with it."""
+
+    ALWAYS = "always"
+    UNLESS_ARMED = "unless_armed"
+    IF_FREE = "if_free"
 
 
 class MessageRefusedError(Exception):
@@ -111,6 +121,7 @@ class Hello(Message):
 
     device: str = Field(max_length=200)
     proof: str = Field(max_length=200)
+    claim: Claim = Claim.ALWAYS
 
 
 class PhoneFix(Message):
@@ -123,12 +134,18 @@ class PhoneFix(Message):
 
 
 class Beat(Message):
-    """What a phone says every 2 s. Leases are granted in terms of its `timer_ms`."""
+    """What a phone says every 2 s. Leases are granted in terms of its `timer_ms`.
+
+    `stopped` repeats its worker's Stop until the server has heard it. `trouble` is why the page
+    sounds a failure that the server did not give.
+    """
 
     timer_ms: float
     fix: PhoneFix | None = None
     shown: State | None = None
     armed: bool = False
+    stopped: bool = False
+    trouble: Literal["hidden", "mute"] | None = None
     battery: float | None = Field(default=None, ge=0, le=1)
 
 
@@ -136,3 +153,13 @@ class Dismissal(Message):
     """A supervisor's word that a vanished train has left the line."""
 
     dismiss: Name
+
+
+class SignOff(Message):
+    """A supervisor's word that a gang which nothing protects is clear of the track."""
+
+    sign_off: str = Field(max_length=200)
+
+
+class Order(RootModel[Dismissal | SignOff]):
+    """What a supervisor's page may say."""

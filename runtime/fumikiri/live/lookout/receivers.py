@@ -30,6 +30,7 @@ _PAUSE_S = 0.2
 
 _REOPEN_AFTER_S = 5.0
 _RETRY_S = 1.0
+_REPLAY_AFTER_S = 1.0
 _WATCH = b'?WATCH={"enable":true,"nmea":true};\n'
 
 log = structlog.get_logger(__name__)
@@ -92,6 +93,13 @@ def play(fixes: Sequence[Fix], stop: threading.Event) -> Readings:
         if stop.wait(max(0.0, time_ms / 1000 - time.time())):
             return
         yield fix._replace(time_ms=time_ms)
+
+
+def play_again_and_again(fixes: Sequence[Fix], stop: threading.Event) -> Readings:
+    """The same until told to stop. Unless the log ends where it began, its train will jump."""
+    while not stop.is_set():
+        yield from play(fixes, stop)
+        stop.wait(_REPLAY_AFTER_S)
 
 
 def _lines(descriptor: int, stop: threading.Event) -> Iterator[str | None]:

@@ -53,6 +53,8 @@ class Event(StrEnum):
     HEALTH = "health"
     REFUSED = "refused"
     DISMISSED = "dismissed"
+    REVOKED = "revoked"
+    SIGNED_OFF = "signed_off"
 
 
 class Entry(NamedTuple):

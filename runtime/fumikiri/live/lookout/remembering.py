@@ -3,7 +3,6 @@
 import structlog
 
 from fumikiri.live.lookout.clock import Clock
-from fumikiri.live.lookout.devices import DeviceList
 from fumikiri.live.lookout.health import Supervision
 from fumikiri.live.lookout.memory import RENEW_IDLE_MS, GangFacts, Memory
 from fumikiri.live.lookout.memory_file import MemoryFile
@@ -38,15 +37,14 @@ class Remembering:
         """Why a restart would find the memory behind, if it would."""
         return self._file.fault
 
-    def restore(self, devices: DeviceList) -> None:
-        """Take over from the last server. A gang whose key has been revoked is left out."""
+    def restore(self) -> None:
+        """Take over from the last server."""
         memory = self._stored = self._file.open(self._blank())
         self._centre.restore(memory.trains, memory.doubt)
         for name, facts in memory.gangs.items():
-            if not ((device := devices.devices.get(name)) and device.revoked):
-                worker = self._workers[name] = Worker(self._config.track)
-                worker.is_armed, worker.fix, worker.battery = True, facts.fix, facts.battery
-                self._health[name].heard_ms = facts.heard_ms
+            worker = self._workers[name] = Worker(self._config.track)
+            worker.is_at_work, worker.fix, worker.battery = True, facts.fix, facts.battery
+            self._health[name].heard_ms = facts.heard_ms
         if memory.doubt:
             log.error("a train may be forgotten, so every gang has a failure", cause=memory.doubt)
 
@@ -54,7 +52,7 @@ class Remembering:
         """Call it after each round of judging."""
         standing = (
             [(threat.train, threat.cause, threat.occupancy is None) for threat in outlook.threats],
-            [name for name, worker in self._workers.items() if worker.is_armed],
+            [name for name, worker in self._workers.items() if worker.is_at_work],
         )
         if standing == self._standing and now_ms - self._looked_ms < REPORT_EVERY_MS:
             return
@@ -79,7 +77,7 @@ class Remembering:
         gangs = {
             name: GangFacts(worker.fix, worker.battery, self._health[name].heard_ms)
             for name, worker in list(self._workers.items())
-            if worker.is_armed
+            if worker.is_at_work
         }
         known = {"trains": self._centre.facts(), "gangs": gangs, "doubt": self._centre.doubt}
         return self._blank().model_copy(update=known)

@@ -13,15 +13,18 @@ from fumikiri.live.lookout.gate import Gate, parse
 from fumikiri.live.lookout.health import STRANGER, Supervision
 from fumikiri.live.lookout.intake import Intake
 from fumikiri.live.lookout.overview import overview
-from fumikiri.live.lookout.peers import Peer, Worker
+from fumikiri.live.lookout.peers import Absence, Peer, Worker
 from fumikiri.live.lookout.protocol import (
     Beat,
+    Claim,
     Dismissal,
     Feed,
     Hello,
     MessageRefusedError,
+    Order,
     Refusal,
     Report,
+    SignOff,
 )
 from fumikiri.live.lookout.record import Event, Recorder
 from fumikiri.live.lookout.remembering import Remembering
@@ -42,18 +45,25 @@ log = structlog.get_logger(__name__)
 class Station:
     """Used from one event loop. Methods that take a message raise `MessageRefusedError`.
 
-    `stand_ins` gives phones a latitude and longitude to report in place of their own, for a demo.
+    `stand_ins` gives phones a place along the line to report instead of their own, for a trial.
+    `has_bench` tells the pages to offer the demo's test bench.
     """
 
     def __init__(
         self,
         config: LookoutConfig,
         clock: Clock | None = None,
-        stand_ins: Mapping[str, tuple[float, float]] | None = None,
+        stand_ins: Mapping[str, float] | None = None,
+        *,
+        has_bench: bool = False,
     ) -> None:
         self.config = config
         self._clock = clock or Clock()
-        self._stand_ins = stand_ins or {}
+        self._stand_ins = {
+            name: config.track.place_of(along_m)[::-1]
+            for name, along_m in (stand_ins or {}).items()
+        }
+        self._has_bench = has_bench
         self._devices = DeviceList(config.state_dir)
         self._devices_fault = ""
         self._recorder = Recorder(config.state_dir, config.keep_ms)
@@ -66,7 +76,7 @@ class Station:
         self._memory = Remembering(
             config, self._clock, self._centre, self._workers, self._supervision
         )
-        self._memory.restore(self._devices)
+        self._memory.restore()
         self._failing: dict[str, str] = {}
         self._started_ms = self._ticked_ms = self._supervised_ms = self._clock.now_ms()
         self._supervision.note(_SERVER, Event.STARTED, detail=self._centre.doubt)
@@ -113,21 +123,15 @@ class Station:
         if kind is DeviceKind.SUPERVISOR:
             self._supervisors.add(peer)
         else:
-            worker = self._workers.get(name) or Worker(self.config.track)
-            if worker.peer:
-                worker.peer.post(
-                    MessageRefusedError(Refusal.REPLACED, "its key is in use elsewhere")
-                )
-            self._workers[name], worker.peer, worker.beat, worker.given = worker, peer, None, None
-        return peer, {**welcome(self.config, name, kind), "stand_in": self._stand_ins.get(name)}
+            self._attach(peer, hello.claim)
+        extras = {"stand_in": self._stand_ins.get(name), "has_bench": self._has_bench}
+        return peer, welcome(self.config, name, kind) | extras
 
     def receive(self, peer: Peer, text: str) -> None:
         """Take a later message from a page."""
         with self._noting_refusal(peer.name):
             if peer in self._supervisors:
-                train = parse(Dismissal, text).dismiss
-                if self._centre.dismiss(train, self._clock.now_ms()):
-                    self._supervision.note(peer.name, Event.DISMISSED, detail=train)
+                self._obey(peer.name, parse(Order, text).root)
             elif (worker := self._workers.get(peer.name)) and worker.peer is peer:
                 self._take_beat(peer.name, worker, parse(Beat, text))
 
@@ -135,8 +139,7 @@ class Station:
         """Forget a connection that has ended."""
         self._supervisors.discard(peer)
         if (worker := self._workers.get(peer.name)) and worker.peer is peer:
-            worker.peer, worker.state = None, ""
-            self._supervision.note(peer.name, Event.GIVEN, "none", detail="disconnected")
+            self._detach(peer.name, worker, Absence.DISCONNECTED)
 
     def tick(self) -> None:
         """Judge every connected worker once, and tell those who have news or are due to hear."""
@@ -155,20 +158,61 @@ class Station:
             with self._failing_alone("supervision"):
                 self._supervise(outlook, views)
 
+    def _attach(self, peer: Peer, claim: Claim) -> None:
+        now_ms = self._clock.now_ms()
+        worker = self._workers.get(peer.name) or Worker(self.config.track)
+        if worker.peer and worker.key != peer.key:
+            self._cut_off(peer.name, worker)
+        if not worker.yields_to(claim, now_ms):
+            raise MessageRefusedError(Refusal.IN_USE, "another page has its key")
+        if worker.peer:
+            worker.peer.post(MessageRefusedError(Refusal.REPLACED, "its key is in use elsewhere"))
+        worker.attach(peer, now_ms)
+        self._workers[peer.name] = worker
+
+    def _detach(self, name: str, worker: Worker, why: Absence) -> None:
+        worker.detach(why)
+        self._supervision.note(name, Event.GIVEN, "none", self._at_m(worker), why)
+
+    def _cut_off(self, name: str, worker: Worker) -> None:
+        if worker.peer:
+            worker.peer.post(_revoked())
+        self._detach(name, worker, Absence.REVOKED)
+
+    def _obey(self, supervisor: str, order: Dismissal | SignOff) -> None:
+        """What the supervisor saw may have changed since. Then nothing is done but to note it."""
+        now_ms, note = self._clock.now_ms(), self._supervision.note
+        if isinstance(order, Dismissal):
+            if self._centre.dismiss(order.dismiss, now_ms):
+                note(supervisor, Event.DISMISSED, detail=order.dismiss)
+            else:
+                why = f"train {order.dismiss} is not lost"
+                self._supervision.refused(supervisor, MessageRefusedError(Refusal.CHANGED, why))
+            return
+        name, worker = order.sign_off, self._workers.get(order.sign_off)
+        if worker and worker.is_at_work and not worker.is_warned(now_ms):
+            worker.sign_off(by=supervisor)
+            note(name, Event.SIGNED_OFF, at_m=self._at_m(worker), detail=f"by {supervisor}")
+        else:
+            why = f"gang {name} is protected, or is not at work"
+            self._supervision.refused(supervisor, MessageRefusedError(Refusal.CHANGED, why))
+
     def _take_beat(self, name: str, worker: Worker, beat: Beat) -> None:
-        before = worker.beat
+        before, was_at_work = worker.beat, worker.is_at_work
         worker.take(beat, self._clock.now_ms())
         self._supervision.heard(name, worker.flaw)
         if before is None or (before.shown, before.armed) != (beat.shown, beat.armed):
             armed = "armed" if beat.armed else "not armed"
             self._supervision.note(name, Event.SHOWN, beat.shown or "", self._at_m(worker), armed)
+        if was_at_work and not worker.is_at_work:
+            self._supervision.note(name, Event.SIGNED_OFF, "", self._at_m(worker), "on the phone")
 
     def _tell(self, peer: Peer, worker: Worker, now: Judgment, views: Views, now_ms: int) -> None:
         near = [threat for threat, state in now.trains if state is not State.NORMAL]
         given = now.states, now.failures, now.zones, [threat.train for threat in near]
         news = given, [threat.motion for threat in near]
         if given != worker.given:
-            worker.given, worker.state = given, now.state
+            worker.given, worker.state, worker.failures = given, now.state, now.failures
             self._supervision.note(peer.name, Event.GIVEN, now.state, self._at_m(worker), _why(now))
         if news != worker.news or now_ms - worker.told_ms >= _HEARTBEAT_MS:
             worker.news, worker.told_ms = news, now_ms
@@ -177,13 +221,7 @@ class Station:
     def _supervise(self, outlook: Outlook, views: Views) -> None:
         self._supervision.look_for_silence()
         self._reread_devices()
-        devices = self._devices.devices
-        phones = [worker.peer for worker in self._workers.values() if worker.peer]
-        for peer in (*phones, *self._supervisors):
-            if not (device := devices.get(peer.name)) or device.revoked or device.key != peer.key:
-                peer.post(
-                    MessageRefusedError(Refusal.REVOKED, "this device's key has been revoked")
-                )
+        self._drop_revoked()
         if self._supervisors:
             faults = {
                 "record": self._recorder.fault,
@@ -192,10 +230,21 @@ class Station:
                 "forgotten": self._centre.doubt,
             }
             health = self._supervision.health
-            shown = overview(devices, health, self._workers, views, self._ticked_ms)
+            shown = overview(self._devices.devices, health, self._workers, views, self._ticked_ms)
             text = as_text({**shown, "feed_silent": outlook.feed_is_silent, "faults": faults})
             for peer in self._supervisors:
                 peer.post(text)
+
+    def _drop_revoked(self) -> None:
+        """A gang at work stays on the supervisor's page, until it is signed off."""
+        for peer in self._supervisors:
+            if not self._devices.admits(peer.name, peer.key):
+                peer.post(_revoked())
+        for name, worker in list(self._workers.items()):
+            if worker.absence is not Absence.REVOKED and not self._devices.admits(name, worker.key):
+                self._cut_off(name, worker)
+            if worker.absence is Absence.REVOKED and not worker.is_at_work:
+                del self._workers[name]
 
     def _reread_devices(self) -> None:
         try:
@@ -230,6 +279,10 @@ class Station:
                 device if device in self._devices.devices else STRANGER, error
             )
             raise
+
+
+def _revoked() -> MessageRefusedError:
+    return MessageRefusedError(Refusal.REVOKED, "this device's key has been revoked")
 
 
 def _why(judgment: Judgment) -> str:

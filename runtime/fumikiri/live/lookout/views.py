@@ -58,6 +58,7 @@ class Views:
             "failures": [{"cause": cause, "train": train} for cause, train in judgment.failures],
             "zones": [{"kind": zone.kind, "name": zone.name} for zone in judgment.zones],
             "flaw": worker.flaw,
+            "at_work": worker.is_at_work,
             "place": self.place_of(worker),
             "trains": [
                 {**self.trains[threat.train], "state": state} for threat, state in judgment.trains

@@ -3,7 +3,7 @@
 import gc
 import resource
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 
 import structlog
@@ -28,14 +28,16 @@ log = structlog.get_logger(__name__)
 
 
 @contextmanager
-def serving_lookout(config: LookoutConfig) -> Iterator[Station]:
+def serving_lookout(
+    config: LookoutConfig, stand_ins: Mapping[str, float] | None = None
+) -> Iterator[Station]:
     """Serve HTTPS until the block ends. Raises `InputError` or `OSError`."""
     tls = Tls(certificate_of(config), config.key)
     hosts = hosts_for(config.listen.host, config.hosts, is_encrypted=True)
     make_room_for_sockets()
     with (
         listen(*config.listen) as listener,
-        closing(Station(config)) as station,
+        closing(Station(config, stand_ins=stand_ins)) as station,
         serving(
             create_app(station, hosts),
             listener,
@@ -47,9 +49,13 @@ def serving_lookout(config: LookoutConfig) -> Iterator[Station]:
         yield station
 
 
-def run_lookout(config: LookoutConfig, stop: threading.Event) -> bool:
+def run_lookout(
+    config: LookoutConfig, stop: threading.Event, stand_ins: Mapping[str, float]
+) -> bool:
     """Serve until told to stop. False if the centre stalled, so that it can be started afresh."""
-    with serving_lookout(config) as station:
+    with serving_lookout(config, stand_ins) as station:
+        for phone in stand_ins:
+            log.warning("for trials only: a phone's own position is ignored", phone=phone)
         log.info("serving", phones=config.url, supervisor=f"{config.url}supervisor")
         gc.freeze()  # So that a full collection, which pauses the alarms, has less to go through.
         gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
