@@ -9,10 +9,8 @@ import { onSite, site } from "../shell/store.js";
 import { button, card, icon, toast } from "../shell/widgets.js";
 import { kmh, metres } from "./words.js";
 
-// It outlasts the view, which a change of language mounts again.
-let bench = { faults: [], trains: [], violations: [] };
-
 export function testBench(page) {
+  let bench = { faults: [], trains: [], violations: [] };
   const senders = ["outbound", "inbound"].map(trainButton);
   const barred = h("p", { class: "notice" });
   const [switches, findings] = [h("div", { class: "switches" }), h("div")];
@@ -27,7 +25,8 @@ export function testBench(page) {
     for (const sender of senders) sender.disabled = Boolean(why || bench.is_full);
     redrawSwitches({ faults: bench.faults, isBarred: Boolean(why) });
     redrawFindings(bench.violations);
-    setText(truth, t("dispatch.truth", { trains: connection.fresh ? whereTrainsAre() : "?" }));
+    const trains = connection.fresh ? bench.trains.map(whereItIs).join(" · ") : "?";
+    setText(truth, t("dispatch.truth", { trains: trains || "–" }));
   }
   page.subscribe("utcs.bench", {}, (news) => ((bench = news), update()));
   onSession(update, page.signal);
@@ -57,10 +56,7 @@ function faultSwitch({ kind, subject, present }, isBarred) {
   });
 }
 
-function whereTrainsAre() {
-  const place = ({ id, head_m, speed_mps }) => `${id} ${metres(head_m)}, ${kmh(speed_mps)}`;
-  return bench.trains.map(place).join(" · ") || "–";
-}
+const whereItIs = ({ id, head_m, speed_mps }) => `${id} ${metres(head_m)}, ${kmh(speed_mps)}`;
 
 function drawViolation(detail) {
   const text = h("span", t("dispatch.violation"), " ", h("span", { lang: "en" }, detail));

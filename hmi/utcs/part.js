@@ -15,6 +15,7 @@ export default {
       id: "dispatch",
       scope: "site",
       order: 5,
+      keepsPicture: true,
       when: () => Boolean(centreSummary()),
       load: () => import("./view.js"),
       styles: ["utcs/dispatch.css"],

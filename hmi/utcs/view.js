@@ -3,7 +3,7 @@
 import { fill, h, redrawing, s, setText } from "../shell/dom.js";
 import { formatTime } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
-import { onSession, whyBarred } from "../shell/session.js";
+import { onSession, refreshSession, session, whyBarred } from "../shell/session.js";
 import { isLive, onSite, site } from "../shell/store.js";
 import { badge, button, card, icon } from "../shell/widgets.js";
 import { whenWidthChanges } from "../views/charts/series.js";
@@ -55,6 +55,8 @@ export function mount(page) {
   function update() {
     const { overview, heardAt, chosen } = picture;
     const [isLost, why] = [!isFresh(), whyNot()];
+    // The user's role may have changed, or the centre may have been down at the login.
+    if (picture.isLost && !isLost && session.user) refreshSession(centre).catch(() => {});
     picture.isLost = isLost;
     page.root.toggleAttribute("data-stale", isLost);
     setText(barred, overview ? why : "");

@@ -66,10 +66,10 @@ def as_another_user(page, hmi, command, **body):
     assert answer.ok, answer.text()
 
 
-def recorded(line, kind):
+def recorded(line, kind, words=""):
     def look():
         events = line.ask(lambda centre: centre.events(Span(None, None, 500)))
-        return [each for each in events if each.kind.lower() == kind]
+        return [each for each in events if each.kind == kind and words in each.text]
 
     return wait_until(look, f"an event of the kind {kind}")
 
@@ -83,7 +83,7 @@ def test_a_train_that_leaves_raises_no_alarm(desk, line):
     assert [each.text for each in events if f"{train} is silent" in each.text] == []
 
 
-def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(desk, hmi, line):
+def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(desk, hmi):
     as_another_user(desk, hmi, "restrict", name="Low", from_m=20, to_m=140, speed_mps=25 / 3.6)
     as_another_user(desk, hmi, "restrict", name="High", from_m=40, to_m=120, speed_mps=50 / 3.6)
     expect(desk.get_by_role("row", name="High")).to_contain_text("25 km/h holds where Low overlaps")
@@ -101,7 +101,7 @@ def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(de
     as_another_user(desk, hmi, "lift", name="High")
 
 
-def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi):
+def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi, line):
     as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=10, speed_mps=10)
     desk.get_by_role("button", name="Lift Bank").click()
     as_another_user(desk, hmi, "lift", name="Bank")
@@ -110,6 +110,9 @@ def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi)
     expect(desk.get_by_role("dialog")).to_contain_text("Refused: Bank has changed")
     desk.get_by_role("button", name="Cancel").click()
     expect(desk.get_by_role("row", name="Bank")).to_contain_text("18 km/h")
+    (refused,) = recorded(line, "change_refused", "Bank")
+    assert refused.user == line.bench.installation.login.user
+    assert "has changed since it was shown" in refused.text
 
 
 def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line):

@@ -8,13 +8,14 @@ import pytest
 
 from fumikiri.live.utcs.desk import Desk
 from fumikiri.live.utcs.store import CentreStore
+from fumikiri.opcua.methods import Call
 from fumikiri.railway.line import Direction
 from fumikiri.utcs.overview import overview
 from fumikiri.utcs.refusals import Reason, read_refusal
 from fumikiri.utcs.schedule import Restriction
 from tests.support.centre_stage import TRAIN
 
-SATO = SimpleNamespace(caller=SimpleNamespace(name="sato"))
+SATO = Call(SimpleNamespace(name="sato"), None, None, None, {})
 
 
 class Dispatcher:

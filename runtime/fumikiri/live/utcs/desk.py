@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import structlog
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.live.past import Past
 from fumikiri.live.utcs import names
 from fumikiri.live.utcs.operation import Operation
@@ -130,7 +130,7 @@ class Desk:
             await self._operation.save_restrictions()
         except OSError as error:
             cause = (error.strerror or str(error)).lower()
-            raise Reason.NOT_STORED.error(cause=cause) from error
+            raise RecordedRefusalError(Reason.NOT_STORED.sentence(cause=cause)) from error
         return [text]
 
 
