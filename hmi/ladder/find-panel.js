@@ -3,83 +3,177 @@
 import { fill, h } from "../shell/dom.js";
 import { askToForce } from "../shell/forcing.js";
 import { t } from "../shell/i18n.js";
+import { onSession, whyBarred } from "../shell/session.js";
+import { site } from "../shell/store.js";
 import { button } from "../shell/widgets.js";
+import { connections, fullNameOf, wiringOf } from "./connections.js";
+import { whyLink } from "./why-offer.js";
 
 const SEARCH_AFTER_MS = 150;
 const FORCIBLE = ["inputs", "outputs"];
+/** What Safari gives for the Enter that ends an input method's composition. */
+const COMPOSING = 229;
+
+/** What the panel showed when each place was left, since Back mounts the view afresh. */
+const shownAt = new Map();
 
 export function findPanel(workspace, sheet) {
-  const input = h("input", { type: "search", placeholder: t("ladder.search"), "aria-label": t("ladder.search"), maxlength: 200 });
+  const { controller, query: arrival, signal } = workspace.page;
+  const input = h("input", {
+    type: "search",
+    placeholder: t("ladder.search"),
+    "aria-label": t("ladder.search"),
+    maxlength: 200,
+  });
   const hint = h("p", { class: "empty" }, t("ladder.find_hint"));
   const results = h("div", { class: "panel-scroll" }, hint);
-  let [latest, pause] = [0];
+  const element = h("div", { class: "panel" }, h("div", { class: "panel-bar" }, input), results);
+  /** `{words}`, or `{name, file, instance}`. */
+  let shown = null;
+  let pause;
 
   /** Only the answer to the latest question is shown. */
-  async function show(what, query, draw) {
-    const mine = ++latest;
-    const content = await workspace.ask(what, { ...workspace.subject, query }).then(draw, (error) => h("p", { class: "empty" }, error.message));
-    if (mine === latest) fill(results, content);
+  async function show(question) {
+    shown = question;
+    const asking = question.name ? described(question) : found(question.words);
+    const content = await asking.catch((error) => h("p", { class: "empty" }, error.message));
+    if (shown === question) fill(results, content);
   }
 
-  function entry({ address, title }, place, note) {
+  const ask = (what, query, file = workspace.listing.file) =>
+    workspace.ask(what, { ...workspace.subject, file, query });
+  const placeKey = (instance, at) => JSON.stringify([controller, instance ?? "", at]);
+  const lookUp = (name) => show({ name, file: workspace.listing.file, instance: workspace.instance });
+
+  /** `then` is called once the place is shown. */
+  function go({ file, instance }, at, then) {
+    shownAt.set(placeKey(workspace.instance, workspace.selected), shown);
+    sheet.focus();
+    workspace.inTurn(async () => {
+      const isSameFile = (file ?? workspace.listing.file) === workspace.listing.file;
+      const isHere = isSameFile && (instance ?? workspace.instance) === workspace.instance;
+      if (!isHere) await workspace.open({ file, instance, at });
+      else if (at) await workspace.select(at, { by: "jump" });
+      then?.();
+    });
+  }
+
+  function entry({ address, title }, place, note, detail) {
     const [list, index] = address.split("/");
-    const isHere = () => place.file === workspace.listing.file && (place.instance ?? workspace.instance) === workspace.instance;
-    const go = () => {
-      sheet.focus();
-      workspace.inTurn(() => (isHere() ? workspace.select(address, { by: "jump" }) : workspace.open({ ...place, at: address })));
-    };
-    const number = `${list === "always" ? "A" : ""}${Number(index) + 1}`;
-    return h("li", h("button", { type: "button", onclick: go }, h("span", h("b", number), title), note && h("small", note)));
+    const isDrawn = list === "rungs" || list === "always";
+    const number = isDrawn ? `${list === "always" ? "A" : ""}${Number(index) + 1}` : "";
+    const onclick = () => go(place, isDrawn ? address : null, list === "variables" ? () => lookUp(title) : null);
+    return h("li",
+      h("button", { type: "button", onclick },
+        h("span", h("b", number), title),
+        note ? h("small", note) : null,
+        detail && h("p", { class: "mono" }, detail),
+      ),
+    );
   }
 
-  function found(passages) {
+  async function found(words) {
+    if (!words.trim()) return hint;
+    const passages = await ask("search", words);
     if (!passages.length) return h("p", { class: "empty" }, t("ladder.nothing_found"));
+    const noteOn = ({ address }) => address.startsWith("variables/") && t("why.found_variable");
     return [...Map.groupBy(passages, ({ file }) => file)].map(([file, own]) => [
       h("h3", { class: "mono" }, file),
-      h("ul", { class: "entries" }, own.map((passage) => entry(passage, { file }))),
+      h("ul", { class: "entries" }, own.map((passage) => entry(passage, { file }, noteOn(passage)))),
     ]);
   }
 
-  function described(name, { declaration, uses }) {
-    const fullName = workspace.fullName(name);
+  async function described({ name, file, instance }) {
+    const fullName = name.startsWith("_System.") ? name : fullNameOf({ instance, name });
+    // Only the program knows what calls a block, so its pins are followed from there.
+    const asked = [ask("name", name, file), instance && ask("name", fullName, "")];
+    const [{ declaration, uses, connections: own }, whole] = await Promise.all(asked);
+    const start = whole ? whole.connections : own;
+    const followed = connections(start, await wiringOf(controller, start), { entry, onFollow });
+    const isGiven = ["inputs", "params"].includes(declaration?.section);
+
+    function listed(heading, isWritten) {
+      const own = uses.filter(({ access }) => (access !== "read") === isWritten);
+      if (isWritten && isGiven && followed) return null;
+      const nowhere = isWritten && isGiven ? "ladder.from_outside" : "ladder.nowhere";
+      return [
+        h("h3", t(heading)),
+        own.length === 0 && h("p", { class: "muted" }, t(nowhere)),
+        h("ul", { class: "entries" }, own.map((use) => useEntry(use, instance))),
+      ];
+    }
+
+    const lists = [listed("ladder.written", true), listed("ladder.read", false)];
+    return [heading(name, fullName, declaration, instance), isGiven ? [followed, lists] : [lists, followed]];
+  }
+
+  function useEntry(use, instance) {
+    const { file, within, access } = use;
+    const place = { file, instance: within ? fullNameOf({ instance, name: within }) : instance };
+    const notes = [within, access !== "read" && t(`ladder.access.${access}`)];
+    return entry(use, place, notes.filter(Boolean).join(" · "));
+  }
+
+  /** A standard block has no ladder, so its pin is looked up in its caller. */
+  function onFollow(end) {
+    const hasLadder = workspace.instances.some(({ path }) => path === end.instance);
+    const instance = hasLadder ? end.instance : end.instance.replace(/\.?[^.]*$/, "");
+    const name = fullNameOf(end).slice(instance.length).replace(/^\./, "");
+    go({ instance }, null, () => lookUp(name));
+  }
+
+  function heading(name, fullName, declaration, instance) {
     const isInstance = workspace.instances.some(({ path }) => path === fullName);
-    const canForce = !workspace.editing && !workspace.instance && FORCIBLE.includes(declaration?.section);
-    const listed = (heading, own) => [
-      h("h3", t(heading)),
-      own.length === 0 && h("p", { class: "muted" }, t(declaration?.section === "inputs" && heading === "ladder.written" ? "ladder.from_outside" : "ladder.nowhere")),
-      h("ul", { class: "entries" }, own.map((use) => {
-        const place = { file: use.file, instance: use.within ? workspace.fullName(use.within) : workspace.instance };
-        return entry(use, place, [use.within, use.access !== "read" && t(`ladder.access.${use.access}`)].filter(Boolean).join(" · "));
-      })),
-    ];
-    return [
-      h("div", { class: "named" },
-        h("h2", { class: "mono" }, name),
-        declaration && h("p", { class: "muted" }, `${t(`ladder.section.${declaration.section}`)} · ${declaration.name === name ? "" : `${declaration.name}: `}${declaration.type}`),
-        declaration?.doc && h("p", declaration.doc),
-        isInstance && button(t("ladder.open_block"), () => workspace.inTurn(() => workspace.open({ instance: fullName }))),
-        canForce && button(t("ladder.force"), () => askToForce(workspace.page.controller, name))),
-      listed("ladder.written", uses.filter(({ access }) => access !== "read")),
-      listed("ladder.read", uses.filter(({ access }) => access === "read")),
-    ];
+    const isPin = !workspace.editing && !instance && FORCIBLE.includes(declaration?.section);
+    const canForce = isPin && site.controllers.get(controller).online && !whyBarred("engineer", controller);
+    const why = !isInstance && instance !== null && whyLink(workspace, fullName);
+    const { section, name: declared, type, doc } = declaration ?? {};
+    const kind = `${t(`ladder.section.${section}`)} · ${declared === name ? "" : `${declared}: `}${type}`;
+    return h("div", { class: "named" },
+      h("h2", { class: "mono" }, fullName),
+      declaration && h("p", { class: "muted" }, kind),
+      doc ? h("p", doc) : null,
+      h("div", { class: "toolbar" },
+        why && h("a", { class: "button", href: why }, t("why.ask")),
+        isInstance && button(t("ladder.open_block"), () => go({ instance: fullName }, null)),
+        canForce && button(t("ladder.force"), () => askToForce(controller, name)),
+      ),
+    );
   }
 
-  function search() {
-    if (input.value.trim()) return show("search", input.value, found);
-    latest += 1;
-    fill(results, hint);
+  function restore() {
+    const left = arrival.has("top") && shownAt.get(placeKey(arrival.get("instance"), arrival.get("at")));
+    if (!left || shown) return;
+    input.value = left.words ?? "";
+    workspace.tell("panel", "find");
+    show(left);
   }
 
-  input.oninput = () => (clearTimeout(pause), (pause = setTimeout(search, SEARCH_AFTER_MS)));
-  input.onkeydown = (event) => {
-    if (event.key !== "Enter" || event.isComposing) return;
+  function showAgain() {
+    if (shown?.name) show({ ...shown });
+  }
+
+  input.oninput = () => {
+    clearTimeout(pause);
+    pause = setTimeout(() => show({ words: input.value }), SEARCH_AFTER_MS);
+  };
+  input.onkeydown = async (event) => {
+    if (event.key !== "Enter" || event.isComposing || event.keyCode === COMPOSING) return;
     event.preventDefault();
+    clearTimeout(pause);
+    await show({ words: input.value });
     results.querySelector(".entries button")?.click();
   };
-  const element = h("div", { class: "panel" }, h("div", { class: "panel-bar" }, input), results);
-  workspace.on("name", async ({ name, reveal }) => {
+  workspace.on("name", ({ name, reveal }) => {
     if (reveal) workspace.tell("panel", "find");
-    if (element.checkVisibility()) show("name", name, (answer) => described(name, answer));
+    if (element.checkVisibility()) lookUp(name);
   });
-  return { element, focus: () => (input.focus(), input.select()) };
+  // What is offered depends on the user, and on whether the controller answers.
+  let wasOnline = true;
+  onSession(showAgain, signal);
+  workspace.page.onSummary(({ online }) => {
+    if (online !== wasOnline) showAgain();
+    wasOnline = online;
+  });
+  return { element, restore, focus: () => (input.focus(), input.select()) };
 }

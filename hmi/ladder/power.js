@@ -25,7 +25,7 @@ export class Power {
   constructor(workspace, sheet) {
     this.#workspace = workspace;
     this.#sheet = sheet;
-    sheet.onDrawn = () => (this.#watchDrawnNames(), this.#paint());
+    sheet.onDrawn = () => (this.#watchDrawnNames(), this.#paint(), workspace.tell("drawn"));
     workspace.page.watchTags([FLOW, HASH], (changes) => {
       if (HASH in changes) this.#live.hash = changes[HASH].value;
       if (FLOW in changes) this.#live.flow = bytesOf(changes[FLOW].value);

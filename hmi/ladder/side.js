@@ -61,5 +61,5 @@ export function side(workspace, sheet, power) {
   const problems = problemList(workspace, (problem) => (show("text"), panels.text.goTo(problem)));
   const element = h("div", { class: "ladder-side" }, h("div", { role: "tablist", onkeydown }, [...tabs.values()]), holder, problems);
   element.prepend(splitter(element));
-  return { element, find: () => (show("find"), panels.find.focus()) };
+  return { element, restoreFind: panels.find.restore, find: () => (show("find"), panels.find.focus()) };
 }

@@ -2,8 +2,9 @@
 
 import { fill, h } from "../shell/dom.js";
 import { addStrings, t } from "../shell/i18n.js";
+import { loadStyles } from "../shell/router.js";
 import { onSession, session } from "../shell/session.js";
-import { button, icon } from "../shell/widgets.js";
+import { button, icon, toast } from "../shell/widgets.js";
 import { save } from "./changing.js";
 import { commandsFor } from "./commands.js";
 import { handleInput, keyOf } from "./input.js";
@@ -16,6 +17,7 @@ import { side } from "./side.js";
 import en from "./strings/en.js";
 import ja from "./strings/ja.js";
 import { toolbar } from "./toolbar.js";
+import { offerWhy } from "./why-offer.js";
 import { Workspace } from "./workspace.js";
 
 addStrings({ en, ja });
@@ -50,13 +52,16 @@ export async function mount(page) {
     frame.classList.toggle("on-trial", isOn);
   });
   handleShortcuts(workspace, panels);
+  offerWhy(workspace, sheet, navigation);
   const { query } = page;
   fill(page.root, h("p", { class: "empty" }, t("ladder.waiting")));
-  await whenOnline(page);
+  await Promise.all([whenOnline(page), loadStyles("ladder/tracing.css")]);
   fill(page.root, layout);
   const place = { instance: query.get("instance") ?? "", file: query.get("file") ?? undefined };
   if (query.has("edit")) await workspace.inTurn(() => workspace.open({ ...place, editing: true }));
   if (!workspace.listing) await workspace.open({ ...place, editing: false });
+  panels.restoreFind();
+  if (query.has("rung")) showRungNamed(workspace, query.get("rung"));
   if (query.has("name")) workspace.tell("name", { name: query.get("name"), reveal: true });
   page.onSummary(({ online, logicHash }) => {
     if (online && logicHash !== workspace.running.hash) workspace.inTurn(() => logicHash === workspace.running.hash || workspace.refresh());
@@ -64,6 +69,13 @@ export async function mount(page) {
 }
 
 const whenOnline = (page) => new Promise((resolve) => page.onSummary(({ online }) => online && resolve()));
+
+/** For a link from an older logic, whose rung may have moved or gone. */
+function showRungNamed(workspace, name) {
+  const index = workspace.listing.diagram?.rungs.indexOf(name) ?? -1;
+  if (index < 0) toast(t("why.rung_gone", { name }), "caution");
+  else workspace.select(`rungs/${index}`, { by: "open" });
+}
 
 function legend() {
   const entry = (kind) => h("span", h("i", { class: kind }, kind !== "powered" && "X1"), t(`ladder.legend.${kind}`));

@@ -19,6 +19,7 @@ const MOST_OUTPUTS_OFFERED = 60;
 export function mount(page) {
   const result = h("div", { class: "why-result" });
   let question = questionIn(page.query);
+  if (site.controllers.get(page.controller).isCrossing) question.name ||= "Warning";
   let asking = new AbortController();
   let shown = null;
 

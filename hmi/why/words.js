@@ -42,13 +42,20 @@ export function sinceOf({ wall_ms, source, is_exact }) {
 /** The terminal or the telegram behind a step, or "" if it is neither a pin nor a field. */
 export function wireOf({ name, how, terminal, telegram, is_usable }) {
   if (telegram) {
-    const field = name.slice(telegram.structure.length + 1);
     const age = formatDuration(telegram.max_age_ms);
     const state = is_usable ? t("why.telegram_fresh", { age }) : t("why.telegram_lost");
-    return `${t("why.telegram", { field, peer: realName(telegram.peer) })} · ${state}`;
+    return `${telegramOf(name, telegram)} · ${state}`;
   }
-  if (!terminal) return INPUTS.includes(how) ? t("why.no_terminal") : "";
-  const { module, place, channel, is_inverted } = terminal;
+  if (terminal) return terminalOf(terminal);
+  return INPUTS.includes(how) ? t("why.no_terminal") : "";
+}
+
+export function telegramOf(name, { structure, peer }) {
+  const field = name.slice(structure.length + 1);
+  return t(field ? "why.telegram" : "why.whole_telegram", { field, peer: realName(peer) });
+}
+
+export function terminalOf({ module, place, channel, is_inverted }) {
   const where = place
     ? t("why.terminal", { module, place: channel ? `${channel} (${place})` : place })
     : t("why.module_status", { module });

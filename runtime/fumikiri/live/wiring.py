@@ -19,4 +19,7 @@ def wiring_to_explain(project: Project) -> Wiring:
     if link is None:
         return Wiring(terminals)
     telegrams = {p.into.casefold(): Telegram(p.name, p.into, link.max_age_ms) for p in link.peers}
-    return Wiring(terminals, telegrams)
+    receivers: dict[str, list[str]] = {}
+    for peer in link.peers:
+        receivers.setdefault(peer.send.casefold(), []).append(peer.name)
+    return Wiring(terminals, telegrams, receivers)

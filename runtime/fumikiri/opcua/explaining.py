@@ -1,25 +1,67 @@
-"""The method that says why a variable has its value."""
+"""The methods that say why a variable has its value, and where the pins lead: both their ends."""
 
+import json
 from collections.abc import Awaitable, Callable
+from dataclasses import asdict
 from datetime import datetime
 
+from fumikiri.controller.refusal import RefusedError
+from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.commands import refusable
 from fumikiri.opcua.methods import Call, Method
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import given_time
+from fumikiri.opcua.variants import given_time, variant, wire_time
+from fumikiri.why.wiring import Wiring
 
 EXPLAIN = "Explain"
+READ_WIRING = "ReadWiring"
 
-Explain = Callable[[str, datetime | None], Awaitable[str]]
+_JSON = {"Json": ("String", "A versioned JSON document")}
+
+Explain = Callable[[str, datetime | None, Wiring], Awaitable[str]]
 """Given a name, and a time or None for the present, gives a JSON document."""
 
 
-def explain_method(explain: Explain) -> Method:
-    """Anyone who may read the history may call it."""
+class CannotExplainError(RefusedError):
+    """The controller runs a release that lacks these methods."""
 
-    async def run(_: Call, name: str, at: datetime | None) -> list[str]:
-        return ["", await explain(name, given_time(at))]
 
-    inputs = {"Name": ("String", "The variable"), "At": ("DateTime", "The moment, or null for now")}
-    outputs = {"Json": ("String", "A versioned JSON document")}
-    return refusable(run, Role.VIEWER, "Say why a variable has its value", inputs, outputs)
+def explaining_methods(explain: Explain, wiring: Callable[[], Wiring]) -> dict[str, Method]:
+    """Anyone who may read the history may call them."""
+
+    async def run_explain(_: Call, name: str, at: datetime | None) -> list[str]:
+        return ["", await explain(name, given_time(at), wiring())]
+
+    async def read_wiring(_: Call) -> list[str]:
+        return ["", json.dumps({"version": 1, "content": asdict(wiring())})]
+
+    asked = {"Name": ("String", "The variable"), "At": ("DateTime", "The moment, or null for now")}
+    return {
+        EXPLAIN: refusable(run_explain, Role.VIEWER, "Say why a value is so", asked, _JSON),
+        READ_WIRING: refusable(read_wiring, Role.VIEWER, "Say where the pins lead", {}, _JSON),
+    }
+
+
+async def ask_why(client: ControllerClient, name: str, at: datetime | None) -> str:
+    """A controller's explanation, as a JSON document."""
+    return await _document(client, EXPLAIN, name, variant(wire_time(at), "DateTime"))
+
+
+async def ask_wiring(client: ControllerClient) -> Wiring:
+    """Where a controller's pins lead."""
+    return Wiring.from_plain(json.loads(await _document(client, READ_WIRING))["content"])
+
+
+async def _document(client: ControllerClient, method: str, *arguments: object) -> str:
+    try:
+        _, document = await client.command(method, *arguments)
+    except RefusedError as refusal:
+        if "BadMethodInvalid" in str(refusal):
+            raise CannotExplainError("the controller's release cannot explain") from None
+        raise
+    return document
+
+
+def explain_method(explain: Callable[[str, datetime | None], Awaitable[str]]) -> Method:
+    """`EXPLAIN` alone."""
+    return explaining_methods(lambda name, at, _: explain(name, at), Wiring)[EXPLAIN]

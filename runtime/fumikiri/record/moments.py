@@ -4,13 +4,10 @@ from bisect import bisect_right
 from statistics import median_high
 from typing import NamedTuple
 
-from fumikiri.record.batch import SEGMENT_MS, LoggedEvent
+from fumikiri.record.batch import CLOCK_STEP_MS, SEGMENT_MS, LoggedEvent
 from fumikiri.record.recording import Recording
 from fumikiri.record.segment import ALL_TIME_MS, Segment
 from fumikiri.why.past import Moment
-
-STALL_MS = 1000
-"""A scan that is later than this has left a time of which nothing is known."""
 
 
 class Listed(NamedTuple):
@@ -44,7 +41,7 @@ class Moments(Recording):
             if segment := self._segment(number):
                 clock_ms = wall_ms - segment.wall_ms + segment.clock_ms
                 scan = bisect_right(segment.times_ms, clock_ms) - 1
-                if clock_ms - segment.times_ms[scan] <= self._lasted_ms(number, segment, scan):
+                if clock_ms - segment.times_ms[scan] <= _lasted_ms(segment, scan):
                     return Moment(number, scan)
         return None
 
@@ -60,13 +57,11 @@ class Moments(Recording):
             rows = self._database.execute(query, (start_ms, end_ms, *kinds)).fetchall()
         return [LoggedEvent(*row) for row in rows]
 
-    def _lasted_ms(self, number: int, segment: Segment, scan: int) -> int:
-        """For how long a scan is known to have been the latest."""
-        period_ms = median_high(segment.delays_ms)
-        if scan + 1 < len(segment.delays_ms):
-            return min(segment.delays_ms[scan + 1], period_ms + STALL_MS)
-        following = self._segment(number + 1)
-        if not (following and following.follows(segment)):
-            return period_ms
-        # The two clocks drift, so the next segment may begin a little later by the time of day.
-        return min(following.wall_ms - segment.wall_ms_of(scan), period_ms + STALL_MS)
+
+def _lasted_ms(segment: Segment, scan: int) -> int:
+    """For how long a scan is known to have been the latest: before a gap, for one period."""
+    pause_ms = [*segment.delays_ms[1:], segment.pause_ms][scan]
+    if not pause_ms or scan in segment.scans_before_gaps():
+        return median_high(segment.delays_ms)
+    # The two clocks drift, so by the time of day the next segment may begin a little later.
+    return pause_ms + CLOCK_STEP_MS

@@ -9,10 +9,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.explaining import EXPLAIN
-from fumikiri.opcua.variants import variant, wire_time
-from fumikiri.web.api import ApiError, endpoint, read_query
+from fumikiri.opcua.explaining import CannotExplainError, ask_why, ask_wiring
+from fumikiri.web.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of
 
@@ -51,17 +49,30 @@ class _Questions:
     async def _ask(self, controller: WatchedController, question: _Question) -> str:
         at = None if question.at is None else _EPOCH + timedelta(milliseconds=question.at)
         async with self._turns[controller.id]:
-            moment = variant(wire_time(at), "DateTime")
             try:
-                _, document = await controller.client.command(EXPLAIN, question.name, moment)
-            except RefusedError as refusal:
-                if "BadMethodInvalid" in str(refusal):
-                    raise ApiError(409, "why_unsupported", "its release cannot explain") from None
-                raise
-        return document
+                return await ask_why(controller.client, question.name, at)
+            except CannotExplainError as error:
+                raise ApiError(409, "why_unsupported", str(error)) from None
+
+
+@endpoint
+async def _wiring(request: Request) -> Json:
+    """Where each `name` leads outside the program."""
+    wiring = await ask_wiring(controller_of(request).client)
+    return {
+        name: {
+            "terminal": wiring.terminal_of(name),
+            "telegram": wiring.telegram_of(name),
+            "receivers": wiring.receivers_of(name),
+        }
+        for name in request.query_params.getlist("name")
+    }
 
 
 def why_part() -> Part:
-    """The view, and its route."""
-    route = Route(f"{CONTROLLER_PATH}/why", endpoint(_Questions().answer))
-    return Part(routes=[route], script="why/part.js")
+    """The view, and its routes."""
+    routes = [
+        Route(f"{CONTROLLER_PATH}/why", endpoint(_Questions().answer)),
+        Route(f"{CONTROLLER_PATH}/wiring", _wiring),
+    ]
+    return Part(routes=routes, script="why/part.js")

@@ -13,7 +13,7 @@ _SENSES = {Sense.OPEN: "", Sense.CLOSED: "not ", Sense.RISE: "rise ", Sense.FALL
 
 def place_of(site: Site, logic_hash: str) -> Place:
     """An element's rung, and its address as `ladder/editing/addresses.py` spells it."""
-    rung, address = _addresses_in(site.instance.unit)[site.element]
+    rung, address = addresses_in(site.instance.unit)[site.element]
     return Place(site.instance.path, rung, address, logic_hash)
 
 
@@ -30,7 +30,8 @@ def text_of(element: model.Element) -> str:
 
 
 @lru_cache(maxsize=64)
-def _addresses_in(unit: model.Unit) -> dict[model.Element, tuple[str, str]]:
+def addresses_in(unit: model.Unit) -> dict[model.Element, tuple[str, str]]:
+    """The name of each element's rung, and its address."""
     addresses: dict[model.Element, tuple[str, str]] = {}
     for number, rung in enumerate(unit.rungs):
         for element, address in _addressed(rung.when, f"rungs/{number}/when"):

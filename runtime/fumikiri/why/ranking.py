@@ -43,8 +43,10 @@ def ranked_causes(fact: Fact, changed: Moment | None, traced: Traced, past: Past
         is_direct = is_trigger and not is_own
         return cause.kind not in _IDLE, is_live, is_sealed, is_trigger, is_direct, latest
 
-    distinct = {cause.seen_through: cause for cause in reversed(fact.causes)}
-    return sorted(reversed(distinct.values()), key=rank, reverse=True)
+    distinct: dict[Fact, Fact] = {}
+    for cause in fact.causes:
+        distinct.setdefault(cause.seen_through, cause)
+    return sorted(distinct.values(), key=rank, reverse=True)
 
 
 def _changes_behind(fact: Fact, traced: Traced, past: Past, levels: int) -> set[Moment]:

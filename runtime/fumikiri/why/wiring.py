@@ -1,8 +1,10 @@
 """Where a program's pins lead: to a module's terminal, or to a neighbour's telegram."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Self, TypeVar
+
+_Held = TypeVar("_Held")
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,33 @@ class Telegram:
 
 @dataclass(frozen=True)
 class Wiring:
-    """Terminals by their variable's name, and telegrams by their structure's, both folded."""
+    """Terminals by their variable's folded name, and the rest by their structure's."""
 
     terminals: Mapping[str, Terminal] = field(default_factory=dict)
     telegrams: Mapping[str, Telegram] = field(default_factory=dict)
+    receivers: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The peers to which an output structure is sent."""
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> Self:
         """From what `dataclasses.asdict` gave."""
         terminals = {name: Terminal(**each) for name, each in plain["terminals"].items()}
-        return cls(terminals, {name: Telegram(**each) for name, each in plain["telegrams"].items()})
+        telegrams = {name: Telegram(**each) for name, each in plain["telegrams"].items()}
+        return cls(terminals, telegrams, plain["receivers"])
 
     def terminal_of(self, name: str) -> Terminal | None:
         """The terminal that a variable is wired to."""
         return self.terminals.get(name.casefold())
 
     def telegram_of(self, name: str) -> Telegram | None:
-        """The telegram that a variable is a field of."""
-        folded = name.casefold()
-        return next((t for own, t in self.telegrams.items() if folded.startswith(f"{own}.")), None)
+        """The telegram that fills a variable."""
+        return next(_holders(name, self.telegrams), None)
+
+    def receivers_of(self, name: str) -> list[str]:
+        """The peers that are sent a variable."""
+        return [peer for peers in _holders(name, self.receivers) for peer in peers]
+
+
+def _holders(name: str, structures: Mapping[str, _Held]) -> Iterator[_Held]:
+    inside = f"{name.casefold()}."
+    return (held for own, held in structures.items() if inside.startswith(f"{own}."))

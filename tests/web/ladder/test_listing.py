@@ -60,7 +60,14 @@ def test_a_program_is_checked_again_when_a_block_changes_on_disk(project):
     [
         ("ＨＡＬＴ ram", [("press.yaml", "rungs/0")]),
         ("保持", [("blocks/latch.yaml", "rungs/0")]),
-        ("done", [("press.yaml", "rungs/1"), ("press.yaml", "always/0")]),
+        (
+            "done",
+            [
+                ("press.yaml", "rungs/1"),
+                ("press.yaml", "always/0"),
+                ("press.yaml", "variables/Done"),
+            ],
+        ),
         (" ", []),
     ],
 )

@@ -1,27 +1,30 @@
 """Finding things in all the files of a program: by their words, or by what they do to a name."""
 
-import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
 from fumikiri.ladder.editing.outline import Declaration
 from fumikiri.ladder.editing.references import Access, Use
-from fumikiri.ladder.model import Section, Unit
+from fumikiri.ladder.model import Call, Section, Unit, conditions_in
 from fumikiri.ladder.names import fold
 from fumikiri.web.ladder.listing import Answer
 from fumikiri.web.ladder.program import File, Program
+from fumikiri.web.searching import searched_form
+from fumikiri.why.connections import connections_of
 
 MAX_FOUND = 200
+HEADING = "heading"
+"""In place of an address: a file's own name and description."""
 
 
 def search(program: Program, query: str) -> list[Answer]:
-    """The rungs and `always` entries that have every word of `query`, in any case and width."""
-    words = _plain(query).split()
+    """The rungs, `always` entries, headings and variables that have every word of `query`."""
+    words = searched_form(query).split()
     found: Iterator[Answer] = (
         {"file": file.name, "address": address, "title": title}
         for file in program.files.values()
         for address, title, text in _passages(file)
-        if words and all(word in text for word in words)
+        if words and _has_all(words, searched_form(text))
     )
     return list(islice(found, MAX_FOUND))
 
@@ -30,7 +33,8 @@ def describe(file: File, name: str) -> Answer:
     """A name's declaration, and where it is written and read.
 
     A part of an instance, such as `Out.Count`, is followed into the block that writes it. Each
-    use's `within` is that instance, or "" in `file` itself.
+    use's `within` is that instance, or "" in `file` itself. In the main file a name is a full one,
+    so `connections` can follow a block's pin out through its callers.
     """
     declaration = _declaration(file, name)
     uses = [
@@ -44,23 +48,41 @@ def describe(file: File, name: str) -> Answer:
         }
         for where, within, use in islice(_uses(file, name, ""), MAX_FOUND)
     ]
-    return {"declaration": declaration, "uses": uses}
+    connections = connections_of(file.unit, name) if file.is_main and file.unit else None
+    return {"declaration": declaration, "uses": uses, "connections": connections}
+
+
+def _has_all(words: list[str], text: str) -> bool:
+    return all(word in text for word in words)
 
 
 def _passages(file: File) -> Iterator[tuple[str, str, str]]:
+    """Each address with its title, and all that is written or drawn there."""
     outline, lines = file.outline, file.text.split("\n")
     if outline is None:
         return
-    rungs, always = [each.name for each in outline.rungs], [each.name for each in outline.always]
-    for kind, titles in (("rungs", rungs), ("always", always)):
-        for index, title in enumerate(titles):
-            span = outline.spans[f"{kind}/{index}"]
-            written = " ".join(lines[span.line - 1 : span.end_line])
-            yield f"{kind}/{index}", title, _plain(f"{title} {written}")
+    titled = [(f"rungs/{n}", rung.name, rung.doc) for n, rung in enumerate(outline.rungs)]
+    titled += [(f"always/{n}", rule.name, rule.holds) for n, rule in enumerate(outline.always)]
+    blocks = _blocks_drawn(file)
+    for address, title, more in titled:
+        span = outline.spans[address]
+        written = lines[span.line - 1 : span.end_line]
+        yield address, title, " ".join((title, more, *written, *blocks.get(address, ())))
+    yield HEADING, outline.name, f"{outline.name} {outline.doc}"
+    for each in outline.variables:
+        yield f"variables/{each.name}", each.name, f"{each.name} {each.type} {each.doc}"
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
+def _blocks_drawn(file: File) -> dict[str, list[str]]:
+    """For each rung, the words that only the boxes of its calls show: their kinds and pins."""
+    words: dict[str, list[str]] = {}
+    for number, rung in enumerate(file.unit.rungs if file.unit else ()):
+        for call in conditions_in(rung.when):
+            if isinstance(call, Call):
+                pins = (*call.block.section(Section.INPUT), *call.block.section(Section.OUTPUT))
+                shown = (call.block.name, *(pin.name for pin in pins))
+                words.setdefault(f"rungs/{number}", []).extend(shown)
+    return words
 
 
 def _root_of(name: str) -> str:
