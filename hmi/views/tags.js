@@ -8,6 +8,7 @@ import { t } from "../shell/i18n.js";
 import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
 import { href } from "../shell/router.js";
 import { matches } from "../shell/search.js";
+import { site } from "../shell/store.js";
 import { badge, button, dialog, field, icon, segmented, table, toast } from "../shell/widgets.js";
 
 const LONGEST_VALUE = 80;
@@ -27,7 +28,8 @@ export function mount(page) {
   function show(change) {
     page.setQuery(Object.assign(shown, change));
     if (!tags) return;
-    const found = tags.filter((tag) => isWanted(tag, shown));
+    const forced = new Set(site.controllers.get(page.controller).forces.map(({ name }) => name));
+    const found = tags.filter((tag) => isWanted(tag, shown, forced.has(tag.name)));
     if (shown.first >= found.length) shown.first = 0;
     rows = new Map(
       found
@@ -85,8 +87,9 @@ export function mount(page) {
   });
 }
 
-const isWanted = ({ name, type, doc, section }, shown) =>
-  [section, ""].includes(shown.section) && matches(shown.find, name, type, doc);
+const isWanted = ({ name, type, doc, section }, shown, isForced) =>
+  [section, ""].includes(shown.section) &&
+  matches(shown.find, name, type, doc, isForced && t("quality.forced"));
 
 function drawPager(pager, first, count, turn) {
   const last = Math.min(count, first + ROWS_PER_PAGE);
