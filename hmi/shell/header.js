@@ -14,11 +14,11 @@ import { href, route, viewsOf } from "./router.js";
 import { askToLogIn, logOut, ROLES, session } from "./session.js";
 import { isLive, site } from "./store.js";
 import strings from "./strings.js";
+import { alarmTone } from "./tones.js";
 import { button, dialog, icon, select } from "./widgets.js";
 
 const MOST_CONTROLLER_LINKS = 6;
 const MOST_LETTERS_IN_LINKS = 36;
-const CRITICAL = 800;
 
 /** Fill `header`, and return the function that brings it up to date. */
 export function mountHeader(header, main) {
@@ -77,11 +77,6 @@ function navigationState() {
 
 const toneOf = (summary) =>
   isLive(summary) ? alarmTone(summary.alarms.filter((a) => a.active)) : "unknown";
-
-function alarmTone(alarms) {
-  if (!alarms.length) return "normal";
-  return alarms.some((alarm) => alarm.severity > CRITICAL) ? "alarm" : "caution";
-}
 
 function drawNavigation({ views, view, alarms }) {
   const count =

@@ -3,6 +3,7 @@
 import { post } from "../../shell/api.js";
 import { h, redrawing } from "../../shell/dom.js";
 import { t } from "../../shell/i18n.js";
+import { onSession, session, whyBarred } from "../../shell/session.js";
 import { site } from "../../shell/store.js";
 import { button, card, icon, segmented, toast } from "../../shell/widgets.js";
 import { detectorName, DIRECTIONS } from "../crossing/state.js";
@@ -18,6 +19,12 @@ const CROSSING_FAULTS = {
 const setFault = (fault, present) => post("/api/bench/fault", { ...fault, present });
 const nameOf = (detector) => detectorName(...detector.split("."));
 
+/** The bench obeys whoever is an operator of any controller. */
+function whyBenchBarred() {
+  const reasons = Object.keys(session.roles).map((id) => whyBarred("operator", id));
+  return reasons.every(Boolean) ? (reasons[0] ?? "") : "";
+}
+
 export function testBench(page) {
   const names = site.line.crossings.map((crossing) => crossing.name);
   const state = { crossing: names[Math.floor(names.length / 2)], faults: [], violations: [] };
@@ -29,7 +36,15 @@ export function testBench(page) {
     showTrains(trains);
     redraw(Object.assign(state, rest));
   });
-  redraw(state);
+  const trainButtons = DIRECTIONS.map(trainButton);
+  const hint = h("span", t("bench.hint"));
+  const followSession = () => {
+    const barred = whyBenchBarred();
+    for (const each of [...trainButtons, hint]) each.hidden = barred !== "";
+    redraw(Object.assign(state, { barred }));
+  };
+  onSession(followSession, page.signal);
+  followSession();
   const chooser = segmented(
     t("bench.crossing"),
     names.map((name) => [name, name]),
@@ -41,7 +56,9 @@ export function testBench(page) {
       [t("bench.title"), h("span", { class: "muted" }, t("bench.crossing")), chooser],
       body,
     ),
-    trainButtons: DIRECTIONS.map(trainButton),
+    trainButtons,
+    hint,
+    isBarred: () => whyBenchBarred() !== "",
     onTrains: (listener) => (showTrains = listener),
     /** Mend a detector that has faults, and fail one that has none. */
     async toggleDetector(crossing, detector) {
@@ -70,13 +87,15 @@ const trainButton = (direction) =>
     async () => toast(t("bench.sent", await post("/api/bench/train", { direction }))),
   );
 
-function drawBench({ crossing, faults, violations }) {
+function drawBench({ crossing, faults, violations, barred }) {
+  const disabled = barred !== "";
   const row = (label, kinds, detector = null) => {
     const toggle = (kind) => {
       const isOn = faults.some(
         (each) => each.crossing === crossing && each.kind === kind && each.detector === detector,
       );
-      const attributes = { "aria-pressed": String(isOn), "data-key": `${detector}.${kind}` };
+      const key = `${detector}.${kind}`;
+      const attributes = { "aria-pressed": String(isOn), "data-key": key, disabled };
       return button(
         [isOn && icon("caution"), t(`bench.${kind}`)],
         () => setFault({ crossing, kind, detector }, !isOn),
@@ -91,6 +110,7 @@ function drawBench({ crossing, faults, violations }) {
     );
   };
   return [
+    disabled && h("p", { class: "notice" }, icon("info"), barred),
     h(
       "div",
       DETECTORS.map((detector) => row(nameOf(detector), DETECTOR_FAULTS, detector)),
@@ -104,7 +124,7 @@ function drawBench({ crossing, faults, violations }) {
         "div",
         { class: "injected" },
         h("span", { class: "muted" }, t("bench.present")),
-        faults.map(mendButton),
+        faults.map((fault) => mendButton(fault, disabled)),
       ),
     violations.map(({ crossing: name, detail }) =>
       h("p", { class: "notice alarm" }, icon("alarm"), t("bench.violation", { name, detail })),
@@ -112,10 +132,10 @@ function drawBench({ crossing, faults, violations }) {
   ];
 }
 
-function mendButton(fault) {
+function mendButton(fault, disabled) {
   const text = [fault.crossing, fault.detector && nameOf(fault.detector), t(`bench.${fault.kind}`)]
     .filter(Boolean)
     .join(" · ");
   const attributes = { "aria-label": t("bench.mend", { fault: text }), "data-key": text };
-  return button([text, icon("close")], () => setFault(fault, false), attributes);
+  return button([text, icon("close")], () => setFault(fault, false), { ...attributes, disabled });
 }

@@ -7,13 +7,14 @@ import { SHAPES } from "../../shell/icons.js";
 import { href } from "../../shell/router.js";
 import { countText, detectorName, explain, modeName, modeTone } from "../crossing/state.js";
 import { at, detectorSymbol, lampsSymbol, trainSymbol } from "../crossing/symbols.js";
-import { layOut, PLATE, ROAD_REACH } from "./layout.js";
+import { LABEL_SIZE, layOut, NAME, ROAD_REACH } from "./layout.js";
+import { widthOf } from "./lettering.js";
 
 const ROAD_HALF = 15;
 const GATE_OFFSET = 20;
 const LEAST_TRAIN_LENGTH = 46;
-const ROOM_FOR_COUNTERS = 200;
-const LONGEST_NAME = 12;
+const ROOM_FOR_COUNTERS = 150;
+const CAPTION_GAP = 8;
 
 /** `onDetector(crossing, detector)`, if given, makes the detectors buttons. */
 export function trackDiagram(line, available, isSingle, onDetector) {
@@ -22,14 +23,20 @@ export function trackDiagram(line, available, isSingle, onDetector) {
   const layers = { under: s("g"), over: s("g") };
   const redraws = layout.crossings.map((place) => {
     const [under, over] = [layers.under, layers.over].map((layer) => layer.appendChild(s("g")));
-    const redrawUnder = redrawing(under, (crossing) => road(place, crossing, layout));
-    const redrawOver = redrawing(over, (crossing) => [
-      plate(place, crossing),
-      crossing?.directions.map((each) => section(place, each, onDetector)),
+    const redrawUnder = redrawing(under, (state) => road(place, state?.crossing, layout));
+    const redrawOver = redrawing(over, (state) => [
+      plate(place, state),
+      state?.crossing?.directions.map((each) => section(place, each, onDetector)),
     ]);
-    return (crossing) => (redrawUnder(crossing), redrawOver(crossing));
+    let shown;
+    return (state) => {
+      if (state === shown) return;
+      shown = state;
+      redrawUnder(state);
+      redrawOver(state);
+    };
   });
-  const redrawLinks = redrawing(links, (pairs) => pairs.map(link));
+  const redrawLinks = redrawing(links, (pairs) => pairs.map((each) => link(layout.crossings, each)));
   const { width, height } = layout;
   const attributes = {
     class: "diagram",
@@ -50,12 +57,12 @@ export function trackDiagram(line, available, isSingle, onDetector) {
       layers.over,
       trains,
     ),
-    /** `crossings` are by their controllers' names. */
-    showCrossings(crossings) {
-      layout.crossings.forEach((place, index) =>
-        redraws[index](crossings.get(place.controller) ?? null),
-      );
-      redrawLinks(linksOf(layout.crossings, crossings));
+    available,
+    places: layout.crossings,
+    /** `states` are those of the `places`, where they are known. */
+    showStates(states) {
+      states.forEach((state, index) => redraws[index](state ?? null));
+      redrawLinks(linksOf(layout.crossings, states));
     },
     showTrains: (running) =>
       fill(
@@ -80,6 +87,14 @@ function tracks({ width, tracks: ys }) {
 }
 
 function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) {
+  // Where tunnels crowd, a name that would lie over the last is left to its tooltip.
+  let takenTo = -Infinity;
+  const hasRoom = (name, middle) => {
+    const half = widthOf(name, LABEL_SIZE) / 2;
+    if (middle - half < takenTo) return false;
+    takenTo = middle + half + CAPTION_GAP;
+    return true;
+  };
   const tunnel = ({ name, from_m, to_m }) => {
     const [left, right] = [x(from_m), x(to_m)].sort((one, other) => one - other);
     const shape = {
@@ -89,9 +104,10 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
       height: inbound - outbound + 28,
       rx: 6,
     };
+    const caption = { class: "caption middle halo", x: (left + right) / 2, y: inbound + 30 };
     return [
-      s("rect", { class: "tunnel", ...shape }),
-      s("text", { class: "caption middle", x: (left + right) / 2, y: inbound + 30 }, name),
+      s("rect", { class: "tunnel", ...shape }, s("title", name)),
+      hasRoom(name, caption.x) && s("text", caption, name),
     ];
   };
   const station = ({ name, at_m, loop_m }) => {
@@ -121,7 +137,8 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
 function leaders(place, { height, tracks: ys }) {
   const ofSection = ([direction, { detectors, y }]) =>
     detectors.map(({ x }) => `M${x} ${y}V${ys[direction]}`);
-  const d = `M${place.x} ${PLATE.y + PLATE.height}V${height - 22}${Object.entries(place.sections).flatMap(ofSection).join("")}`;
+  const ofName = `M${place.x} ${place.plate.y + place.plate.height}V${height - 22}`;
+  const d = [ofName, ...Object.entries(place.sections).flatMap(ofSection)].join("");
   return s("path", { class: "leader", d });
 }
 
@@ -131,6 +148,7 @@ function road(place, crossing, { tracks: { outbound, inbound } }) {
     : ["unknown", "unknown"];
   const turn = { up: 80, down: 0 }[gates] ?? 40;
   const side = (y, rotation) => {
+    const lamps = lampsSymbol(crossing?.lampsLit, tone);
     const arm = {
       d: `M0 0H${2 * ROAD_HALF + 6}`,
       transform: `translate(${-ROAD_HALF - 3} 0) rotate(${-turn})`,
@@ -142,7 +160,7 @@ function road(place, crossing, { tracks: { outbound, inbound } }) {
         s("path", { class: `gate ${gates}`, ...arm }),
         s("path", { class: "gate stripes", ...arm }),
       ],
-      at(-ROAD_HALF - 26, -8, lampsSymbol(crossing?.lampsLit, tone)),
+      at(-ROAD_HALF - 26, -8, crossing?.live ? askingWhy(crossing, lamps, !rotation) : lamps),
     );
   };
   const shape = {
@@ -160,27 +178,35 @@ function road(place, crossing, { tracks: { outbound, inbound } }) {
   );
 }
 
-function plate(place, crossing) {
-  const { y, width, height } = PLATE;
-  const [tone, mode] = [modeTone(crossing?.mode), modeName(crossing?.mode)];
-  const hasSign = tone !== "normal";
+/** Both pairs of lamps lead to Why?, but a keyboard and a screen reader need only the first. */
+function askingWhy({ id, name }, lamps, isFirst) {
+  const link = { class: "asks-why", href: href("why", id, { name: "Warning" }) };
+  const reach = isFirst ? { "data-key": "why" } : { tabindex: -1, "aria-hidden": "true" };
+  const target = s("rect", { class: "target", x: -22, y: -20, width: 44, height: 40, rx: 8 });
+  return s("a", { ...link, ...reach }, s("title", t("line.why", { name })), target, lamps);
+}
+
+function plate(place, state) {
+  const { y, width, height, lines } = place.plate;
+  const [tone, mode] = [modeTone(state?.crossing?.mode), modeName(state?.crossing?.mode)];
+  const sign = { d: SHAPES[tone], transform: `translate(${-width / 2 + 7} ${height - 23})` };
+  const line = (text, index) => s("tspan", { x: 0, y: 23 + index * NAME.lineHeight }, text);
   const content = at(
     place.x,
     y,
     s("rect", { x: -width / 2, width, height, rx: 8 }),
-    s("text", { class: "name middle", y: 23 }, shortened(place.name)),
-    s("text", { class: "middle", y: 42 }, mode),
-    hasSign &&
-      s("path", { class: "sign", d: SHAPES[tone], transform: `translate(${-width / 2 + 7} 29)` }),
+    s("text", { class: "name middle" }, lines.map(line)),
+    s("text", { class: "middle", y: height - 10 }, mode),
+    tone !== "normal" && s("path", { class: "sign", ...sign }),
   );
-  const inFull = s("title", `${place.name} ${mode}`);
-  if (!crossing) return s("g", { class: "plate unknown" }, inFull, content);
-  const attributes = { class: `plate ${tone}`, href: href(null, crossing.id), "data-key": "plate" };
-  return s("a", attributes, inFull, content);
+  const title = s("title", `${place.name} ${mode}`);
+  if (!state) return s("g", { class: "plate unknown" }, title, content);
+  const attributes = { class: `plate ${tone}`, href: href(null, state.id), "data-key": "plate" };
+  return s("a", attributes, title, content);
 }
 
 function section(place, { direction, trains, approaching, arrow, detectors }, onDetector) {
-  const { left, right, y, detectors: places } = place.sections[direction];
+  const { left, right, y, label: room, detectors: places } = place.sections[direction];
   const isOutbound = direction === "outbound";
   const counters = t(approaching === undefined ? "line.counter" : "line.counters", {
     trains: countText(trains),
@@ -189,7 +215,7 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
   const overLaterStart = places.some(({ kind }) => kind === "later start") ? 6 : 0;
   const label = {
     class: `halo ${isOutbound ? "" : "end"}`,
-    x: isOutbound ? left + 16 : right - 16,
+    x: room.x,
     y: isOutbound ? y - 8 - overLaterStart : y + 17 + overLaterStart,
   };
   const detector = ({ kind, x }) => {
@@ -219,8 +245,8 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
     s(
       "text",
       label,
-      s("tspan", { class: "name" }, shortened(place.name)),
-      right - left > ROOM_FOR_COUNTERS && s("tspan", { dx: 8 }, counters),
+      s("tspan", { class: "name" }, place.name),
+      room.spare > ROOM_FOR_COUNTERS && s("tspan", { dx: 8 }, counters),
     ),
     s("path", { class: "span", d: `M${left} ${y}H${right}` }),
     places.map(detector),
@@ -228,31 +254,34 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
 }
 
 /** A link is lost if either end says so, and unknown if neither can be asked. */
-function linksOf(places, crossings) {
+function linksOf(places, states) {
   const hears = (one, other) =>
-    crossings.get(one.controller)?.links.find((each) => each.peer === other.controller)?.usable;
-  return places.flatMap((one, index) =>
-    places.slice(index + 1, index + 3).flatMap((other, skipped) => {
-      const ends = [hears(one, other), hears(other, one)];
+    states[one]?.crossing?.links.find((each) => each.peer === places[other].controller)?.usable;
+  return places.flatMap((_, one) =>
+    [one + 1, one + 2].flatMap((other) => {
+      const ends = other < places.length ? [hears(one, other), hears(other, one)] : [];
       if (ends.every((end) => end === undefined)) return [];
       const state = ends.includes(false) ? "lost" : ends.includes(true) ? "usable" : "unknown";
-      return { from: one.x, to: other.x, skipped, state, names: `${one.name}–${other.name}` };
+      return { one, other, state };
     }),
   );
 }
 
-function link({ from, to, skipped, state, names }) {
-  const [level, rise] = [PLATE.y + PLATE.height / 2, 22];
-  const d = skipped
-    ? `M${from + 20} ${PLATE.y}C${from + 30} ${PLATE.y - rise * 1.33} ${to - 30} ${PLATE.y - rise * 1.33} ${to - 20} ${PLATE.y}`
-    : `M${from + PLATE.width / 2} ${level}H${to - PLATE.width / 2}`;
+function link(places, { one, other, state }) {
+  const [from, to, skips] = [places[one], places[other], other > one + 1];
+  const [{ y: top, linkY }, rise] = [from.plate, 22];
+  const crest = top - rise * 1.33;
+  const d = skips
+    ? `M${from.x + 20} ${top}C${from.x + 30} ${crest} ${to.x - 30} ${crest} ${to.x - 20} ${top}`
+    : `M${from.x + from.plate.width / 2} ${linkY}H${to.x - to.plate.width / 2}`;
+  const middle = (from.x + to.x) / 2 + (skips ? 0 : (from.plate.width - to.plate.width) / 4);
   const cross = [s("circle", { r: 9 }), s("path", { class: "cross", d: "M-3.5-3.5l7 7m0-7l-7 7" })];
   return s(
     "g",
     { class: `link ${state}`, role: "img" },
-    s("title", `${t("line.link")} ${names}: ${t(`state.${state}`)}`),
+    s("title", `${t("line.link")} ${from.name}–${to.name}: ${t(`state.${state}`)}`),
     s("path", { d }),
-    state === "lost" && at((from + to) / 2, skipped ? PLATE.y - rise : level, cross),
+    state === "lost" && at(middle, skips ? top - rise : linkY, cross),
   );
 }
 
@@ -266,11 +295,4 @@ function train({ id, direction, head_m, length_m }, line, { x, tracks: ys }) {
     s("g", { transform: `scale(${ahead} 1)` }, trainSymbol(length)),
     s("text", { class: "train-name middle", x: -ahead * (length / 2 + 2), y: 4 }, id),
   );
-}
-
-/** A letter that is not Latin takes about twice the room. */
-function shortened(name) {
-  let room = LONGEST_NAME;
-  const kept = [...name].filter((letter) => (room -= letter > "\u2e7f" ? 2 : 1) >= 0);
-  return room >= 0 ? name : `${kept.slice(0, -1).join("")}…`;
 }

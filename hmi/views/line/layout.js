@@ -1,20 +1,26 @@
 // Where each thing stands in the track diagram. Outbound runs to the right, on the upper track.
 
+import { widthOf, wrapped } from "./lettering.js";
+
 const MARGIN = 28;
-const LEAST_CROSSING_GAP = 150;
+const LEAST_LINK = 38;
+const MOST_GAP_WHEN_PANNED = 420;
 const LEAST_END_GAP = 90;
 const LEAST_PER_METRE = 0.08;
 const LEAST_FROM_ROAD = { end: 34, "later start": 60, start: 86 };
 const LANE_GAP = 30;
 const LANE_HEIGHT = 32;
 const SCHEMATIC_M = { between: 1000, start: 420, end: 20 };
+const PLATE = { y: 34, leastWidth: 112, mostWidth: 200, padding: 8, height: 52 };
+const LABEL_INSET = 16;
 
-export const PLATE = { y: 34, width: 112, height: 52 };
+export const LABEL_SIZE = 12;
+export const NAME = { size: 15, lineHeight: 18 };
 export const ROAD_REACH = 44;
 
 /** With no plan of the line, crossings stand evenly in the order given, and have no kilometrage. */
-export function schematic(names) {
-  const crossings = names.map((name, index) => {
+export function schematic(controllers) {
+  const crossings = controllers.map(({ name }, index) => {
     const at_m = (index + 0.5) * SCHEMATIC_M.between;
     const detectors = [
       ["outbound", 1],
@@ -25,23 +31,25 @@ export function schematic(names) {
     ]);
     return { name, controller: name, at_m, detectors };
   });
-  const to_m = names.length * SCHEMATIC_M.between;
+  const to_m = controllers.length * SCHEMATIC_M.between;
   return { name: "", from_m: 0, to_m, crossings, stations: [], tunnels: [], isSchematic: true };
 }
 
 export function layOut(line, available, isSingle) {
-  const { x, width } = scale(line, available);
-  const crossings = line.crossings.map((crossing) => ({
+  const plates = line.crossings.map((crossing) => plateFor(crossing.name));
+  const { x, width } = scale(line, plates, available);
+  const crossings = line.crossings.map((crossing, index) => ({
     ...crossing,
+    plate: plates[index],
     x: x(crossing.at_m),
     sections: {},
   }));
   const lanes = { outbound: [], inbound: [] };
   for (const crossing of crossings) {
     for (const direction in lanes)
-      crossing.sections[direction] = section(crossing, direction, x, lanes[direction]);
+      crossing.sections[direction] = section(crossing, direction, x, width, lanes[direction]);
   }
-  const firstLane = PLATE.y + PLATE.height + 26;
+  const firstLane = PLATE.y + Math.max(...plates.map((plate) => plate.height)) + 26;
   const outbound = firstLane + (lanes.outbound.length - 1) * LANE_HEIGHT + 20 + ROAD_REACH;
   const inbound = outbound + (isSingle ? 0 : 36);
   const laneY = {
@@ -56,8 +64,24 @@ export function layOut(line, available, isSingle) {
   return { x, width, height, tracks: { outbound, inbound }, crossings };
 }
 
-/** To scale where there is room. Crossings that would touch are moved apart. */
-function scale({ from_m, to_m, crossings }, available) {
+/** A plate grows to hold its whole name, wider first and then taller. */
+function plateFor(name) {
+  const lines = wrapped(name, NAME.size, PLATE.mostWidth - 2 * PLATE.padding);
+  const widths = lines.map((line) => widthOf(line.trimEnd(), NAME.size) + 2 * PLATE.padding);
+  return {
+    lines,
+    y: PLATE.y,
+    linkY: PLATE.y + PLATE.height / 2,
+    width: Math.max(PLATE.leastWidth, ...widths),
+    height: PLATE.height + (lines.length - 1) * NAME.lineHeight,
+  };
+}
+
+/**
+ * To scale where there is room. Crossings that would touch are moved apart, and on a line that is
+ * wider than the screen, long empty stretches are drawn short.
+ */
+function scale({ from_m, to_m, crossings }, plates, available) {
   const sign = Math.sign(to_m - from_m);
   const along = (at_m) => (at_m - from_m) * sign;
   const detectors = crossings.flatMap((crossing) =>
@@ -69,23 +93,28 @@ function scale({ from_m, to_m, crossings }, available) {
     Math.max(along(to_m), ...detectors),
   ];
   const metres = stops.slice(1).map((stop, index) => stop - stops[index]);
-  const least = (index) =>
-    index === 0 || index === metres.length - 1 ? LEAST_END_GAP : LEAST_CROSSING_GAP;
-  const gapsAt = (perMetre) => metres.map((gap, index) => Math.max(least(index), gap * perMetre));
-  const widthAt = (perMetre) => gapsAt(perMetre).reduce((sum, gap) => sum + gap, 2 * MARGIN);
+  const least = (index) => {
+    const [before, after] = [plates[index - 1], plates[index]];
+    if (before && after) return (before.width + after.width) / 2 + LEAST_LINK;
+    return Math.max(LEAST_END_GAP, (before ?? after).width / 2);
+  };
+  const gapsAt = (perMetre, most = Infinity) =>
+    metres.map((gap, index) => Math.max(least(index), Math.min(most, gap * perMetre)));
+  const total = (gaps) => Math.floor(gaps.reduce((sum, gap) => sum + gap, 2 * MARGIN));
   let perMetre = Math.max(LEAST_PER_METRE, (available - 2 * MARGIN) / (stops.at(-1) - stops[0]));
-  while (perMetre > LEAST_PER_METRE && Math.floor(widthAt(perMetre)) > available) perMetre *= 0.99;
-  const gaps = gapsAt(perMetre);
+  while (perMetre > LEAST_PER_METRE && total(gapsAt(perMetre)) > available) perMetre *= 0.99;
+  const isPanned = total(gapsAt(perMetre)) > available;
+  const gaps = gapsAt(perMetre, isPanned ? MOST_GAP_WHEN_PANNED : Infinity);
   const x = (at_m) => {
     let [left, index] = [MARGIN, 0];
     while (index < gaps.length - 1 && along(at_m) > stops[index + 1]) left += gaps[index++];
     return left + ((along(at_m) - stops[index]) / (metres[index] || 1)) * gaps[index];
   };
-  return { x, width: Math.max(available, Math.floor(widthAt(perMetre))) };
+  return { x, width: Math.max(available, total(gaps)) };
 }
 
-/** A direction's detectors, in the first lane that has room for them. */
-function section(crossing, direction, x, lanesEnd) {
+/** A direction's detectors and their label, in the first lane that has room for them. */
+function section(crossing, direction, x, width, lanesEnd) {
   const ahead = direction === "outbound" ? 1 : -1;
   const detectors = crossing.detectors
     .filter((each) => each.direction === direction)
@@ -95,8 +124,15 @@ function section(crossing, direction, x, lanesEnd) {
     });
   const places = detectors.map((each) => each.x);
   const [left, right] = [Math.min(...places), Math.max(...places)];
-  const free = lanesEnd.findIndex((end) => end + LANE_GAP < left);
+  const nameWidth = widthOf(crossing.name, LABEL_SIZE);
+  const nameLeft = ahead > 0 ? left + LABEL_INSET : right - LABEL_INSET - nameWidth;
+  const labelLeft = Math.max(0, Math.min(nameLeft, width - nameWidth));
+  const free = lanesEnd.findIndex((end) => end + LANE_GAP < Math.min(left, labelLeft));
   const lane = free < 0 ? lanesEnd.length : free;
-  lanesEnd[lane] = right;
-  return { detectors, left, right, lane };
+  lanesEnd[lane] = Math.max(right, labelLeft + nameWidth);
+  const label = {
+    x: ahead > 0 ? labelLeft : labelLeft + nameWidth,
+    spare: right - left - 2 * LABEL_INSET - nameWidth,
+  };
+  return { detectors, left, right, lane, label };
 }

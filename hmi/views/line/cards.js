@@ -1,0 +1,116 @@
+// A card for each controller, in line order. A phone has those in trouble first, above the diagram.
+
+import { h, redrawing } from "../../shell/dom.js";
+import { formatPlace } from "../../shell/format.js";
+import { t } from "../../shell/i18n.js";
+import { href } from "../../shell/router.js";
+import { badge, icon, table } from "../../shell/widgets.js";
+import { countText, explain, modeBadge } from "../crossing/state.js";
+import { isInTrouble, TROUBLE_TONES } from "./states.js";
+
+export const PHONE = matchMedia("(max-width: 700px), (max-height: 500px)");
+
+/** `above` and `below` are the lists to put on either side of the diagram. */
+export function controllerCards() {
+  const [above, below] = [0, 1].map(() => h("div", { class: "controllers" }));
+  const cards = new Map();
+  const cardOf = (state) => {
+    if (!cards.has(state.id)) cards.set(state.id, controllerCard(state.id));
+    return cards.get(state.id)(state);
+  };
+  const urgency = (state) => [...TROUBLE_TONES, "normal"].indexOf(state.tone);
+  return {
+    above,
+    below,
+    /** The words on a controller's card. */
+    wordsOf: (state) => cardOf(state).textContent,
+    /** What the user has asked for comes first on a phone, in trouble or not. */
+    show(states, areAskedFor) {
+      const isFirst = (state) => PHONE.matches && (areAskedFor || isInTrouble(state));
+      const first = states.filter(isFirst).sort((a, b) => urgency(a) - urgency(b));
+      arrange(above, first.map(cardOf));
+      arrange(below, states.filter((state) => !isFirst(state)).map(cardOf));
+    },
+  };
+}
+
+/** Moves only what is out of place, since a card that is moved loses the focus. */
+function arrange(list, cards) {
+  for (const child of [...list.children]) if (!cards.includes(child)) child.remove();
+  let next = list.firstChild;
+  for (const card of cards) {
+    if (card === next) next = next.nextSibling;
+    else list.insertBefore(card, next);
+  }
+}
+
+/** A function that brings the card up to date, and gives it. */
+function controllerCard(id) {
+  const element = h("section", { class: "card controller live", "data-controller": id });
+  const redraw = redrawing(element, drawCard);
+  let shown;
+  return (state) => {
+    if (state === shown) return element;
+    shown = state;
+    element.toggleAttribute("data-stale", !state.live);
+    element.dataset.tone = state.tone;
+    redraw(state);
+    return element;
+  };
+}
+
+function drawCard(state) {
+  const { id, name, at_m, crossing, cause, troubles, alarms, forces } = state;
+  const [sign, ...body] = crossing ? drawCrossing(crossing) : drawProgram(state);
+  const forced = badge(t("force.banner", { n: forces }), "forced");
+  // A crossing's troubles say more than a count of its alarms does.
+  const countsAlarms = alarms > 0 && !(crossing && troubles.length);
+  return [
+    h(
+      "div",
+      { class: "card-head" },
+      h("h2", h("a", { href: href(null, id), "data-key": "open" }, name)),
+      at_m !== undefined && h("span", { class: "muted" }, formatPlace(at_m)),
+      sign,
+    ),
+    body,
+    cause !== "" && h("p", { class: "notice", lang: "en" }, icon("unknown"), cause),
+    h(
+      "p",
+      { class: "troubles" },
+      countsAlarms && badge(t("line.alarms", { n: alarms }), "caution"),
+      troubles.map((trouble) => badge(...trouble)),
+      forces > 0 && h("a", { href: href("panel", id), "data-key": "forces" }, forced),
+    ),
+  ];
+}
+
+function drawCrossing(crossing) {
+  const { tone, title, why } = explain(crossing);
+  const row = ({ direction, mode, trains, approaching }) =>
+    h(
+      "tr",
+      h("th", { scope: "row" }, t(`direction.${direction}`)),
+      [trains, approaching].map((count) =>
+        h("td", { class: count ? "counted" : "" }, countText(count)),
+      ),
+      h("td", modeBadge(mode)),
+    );
+  const headings = [
+    [t("direction.title")],
+    t("counter.trains"),
+    t("counter.approaching"),
+    t("mode.title"),
+  ];
+  return [
+    badge(title, tone),
+    h("p", { class: "why" }, why),
+    crossing.live && table(headings, h("tbody", crossing.directions.map(row)), { stacks: false }),
+  ];
+}
+
+const drawProgram = ({ program, live }) => [
+  live ? badge(t("state.running")) : badge(t("state.unknown"), "unknown"),
+  program !== "" &&
+    h("p", { class: "muted" }, t("line.program"), " ", h("span", { class: "mono" }, program)),
+];

@@ -1,0 +1,38 @@
+// A long line in one strip: a cell for each crossing, over a slider that moves the diagram.
+
+import { h, setText } from "../../shell/dom.js";
+import { t } from "../../shell/i18n.js";
+
+/** `onMove(index)` is called when the user slides to one of `places`. */
+export function overview(places, onMove) {
+  const cells = places.map(({ name }, index) =>
+    h("span", { title: name, onclick: () => (point(index), onMove(index)) }),
+  );
+  const slider = h("input", {
+    type: "range",
+    max: places.length - 1,
+    value: 0,
+    "aria-label": t("line.along"),
+    oninput: () => (point(slider.valueAsNumber), onMove(slider.valueAsNumber)),
+  });
+  const caption = h("span", { class: "muted", "aria-hidden": "true" });
+  function point(index) {
+    slider.value = index;
+    slider.ariaValueText = places[index].name;
+    setText(caption, places[index].name);
+  }
+  point(0);
+  const strip = h("div", { class: "strip live", "aria-hidden": "true" }, cells);
+  return {
+    element: h("div", { class: "overview" }, strip, slider, caption),
+    point,
+    /** `states` are those of the places, where they are known. */
+    show(states) {
+      states.forEach((state, index) => {
+        const tone = state?.tone ?? "unknown";
+        const look = tone === "normal" && state.crossing?.warning ? "active" : tone;
+        if (cells[index].className !== look) cells[index].className = look;
+      });
+    },
+  };
+}
