@@ -1,5 +1,9 @@
 """The HMI in Chromium, on three real crossings: how soon it shows, and what watching it costs.
 
+The first view is also timed on a line of 114 crossings. No small machine can run that many
+controllers, so there each is only its real OPC UA server, held at rest: see tests/support/long_line.
+They take 2.5 GB.
+
 benchmarks/editor.py times the opening of a 1,000-rung program.
 """
 
@@ -9,26 +13,33 @@ import statistics
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import psutil
+from playwright.sync_api import expect
 
 from benchmarks.reporting import Report, percentile, quick_run
-from tests.support.browser import DESKTOP, chromium
+from tests.support.browser import DESKTOP, PHONE, chromium
 from tests.support.controllers import quick_line, run_train, running
 from tests.support.hmi import running_hmi
+from tests.support.long_line import long_line, standing_in
 
 BROWSERS = 20
 SCAN_MS = 10
+LONG_LINE = 114
+TO_LOSE = 38
 VIEWS = {"line": ".detector", "c/C/crossing": ".past svg", "c/C/tags": "tr[data-quality]"}
 
 # Each script notes the time of day once the frame that shows the change has been painted.
 AFTER_PAINT = "const painted = (done) => requestAnimationFrame(() => setTimeout(done));"
-NOTE_FIRST_VIEW = f"""{AFTER_PAINT}
-    window.firstView = new Promise((resolve) => new MutationObserver(() => {{
-        if (document.querySelectorAll("a.plate:not(.unknown)").length === 3)
-            painted(() => resolve(performance.now()));
-    }}).observe(document, {{ childList: true, subtree: true }}));"""
+NOTE_FIRST_VIEW = f"""(live, lost) => {{ {AFTER_PAINT}
+    const count = (selector) => document.querySelectorAll(selector).length;
+    window.firstView = new Promise((resolve) => new MutationObserver((_, observer) => {{
+        if (count("a.plate:not(.unknown)") !== live || count(".controller") !== live + lost) return;
+        observer.disconnect();
+        painted(() => resolve(performance.now()));
+    }}).observe(document, {{ childList: true, subtree: true }})); }}"""
 NOTE_NEXT_CHANGE = f"""(occupied) => {{ {AFTER_PAINT}
     window.shown = new Promise((resolve) => new MutationObserver((_, observer) => {{
         if (Boolean(document.querySelector(".diagram .detector.occupied")) !== occupied) return;
@@ -40,22 +51,61 @@ NOTE_NEXT_CHANGE = f"""(occupied) => {{ {AFTER_PAINT}
 def open_page(browser, url, view):
     """A view in a profile of its own, with an empty cache."""
     page = browser.new_context(viewport=DESKTOP).new_page()
-    page.add_init_script(NOTE_FIRST_VIEW if view == "line" else "")
     page.goto(f"{url}#/{view}")
     page.wait_for_selector(VIEWS[view], state="attached", timeout=120_000)
     return page
 
 
-def measure_first_view(report, browser, url, times):
-    """From navigation until every crossing's live mode is painted."""
-    samples_ms = []
-    for _ in range(times + 1):
-        page = open_page(browser, url, "line")
-        samples_ms.append(page.evaluate("window.firstView"))
-        page.context.close()
-    median_ms = statistics.median(samples_ms[1:])  # The first waits for the server to connect.
-    measured = f"median {median_ms:.0f} ms, worst {max(samples_ms[1:]):.0f} ms"
-    report.target("first view of the line, empty cache", measured, "under 1 s", median_ms < 1000)
+def first_view_ms(browser, url, live, lost, viewport):
+    """From navigation, with an empty cache, until every card and every live mode is painted."""
+    with browser.new_context(viewport=viewport) as profile:
+        page = profile.new_page()
+        page.add_init_script(f"({NOTE_FIRST_VIEW})({live}, {lost})")
+        page.goto(url)
+        page.locator(".controller").first.wait_for(timeout=120_000)
+        expect(page.locator("a.plate:not(.unknown)")).to_have_count(live, timeout=120_000)
+        return page.evaluate("window.firstView")
+
+
+def measure_first_view(report, what, limit_s, time_one, times):
+    """`time_one` gives the milliseconds of one first view."""
+    time_one()  # This one waits for the server to connect.
+    samples_ms = [time_one() for _ in range(times)]
+    median_ms = statistics.median(samples_ms)
+    measured = f"median {median_ms:.0f} ms, worst {max(samples_ms):.0f} ms"
+    report.target(f"first view of {what}", measured, f"under {limit_s} s", median_ms < limit_s * 1000)
+
+
+def measure_long_line(report, browser, folder, times):
+    """With every controller up, on a desktop and a phone; with a third down; and with all down."""
+    files = list(long_line(folder, LONG_LINE).values())
+    with (
+        standing_in(dict.fromkeys(files[:TO_LOSE], "Network")) as some,
+        standing_in(dict.fromkeys(files[TO_LOSE:], "Network")) as the_rest,
+        running_hmi(folder, folder, "--port", 0) as (process, url),
+    ):
+        server = psutil.Process(process.pid)
+
+        def measure(how, lost, viewport=DESKTOP):
+            time_one = partial(first_view_ms, browser, url, LONG_LINE - lost, lost, viewport)
+            server.cpu_percent()
+            measure_first_view(report, f"{LONG_LINE} crossings, {how}", 2, time_one, times)
+            report.baseline("the HMI's server meanwhile", cost_of(server))
+
+        first_view_ms(browser, url, LONG_LINE, 0, DESKTOP)
+        started_s = time.time() - server.create_time()
+        report.baseline(f"from starting the HMI until all {LONG_LINE} show", f"{started_s:.1f} s")
+        measure("all up", 0)
+        measure("all up, at a phone's width", 0, PHONE)
+        some.kill()
+        measure(f"{TO_LOSE} down", TO_LOSE)
+        the_rest.kill()
+        measure("all down", LONG_LINE)
+
+
+def cost_of(process):
+    """Since its `cpu_percent` was last asked for."""
+    return f"{process.cpu_percent():.0f}% of a core, {process.memory_info().rss / 1e6:.0f} MB"
 
 
 def measure_showing(report, browser, url, rig, times):
@@ -107,7 +157,7 @@ def measure_reaction(report, browser, url, rigs, server, trains):
             pages.callback(open_page(browser, url, list(VIEWS)[number % len(VIEWS)]).context.close)
         server.cpu_percent()
         samples_ms = reactions_ms(rigs, trains)
-        cost = f"{server.cpu_percent():.0f}% of a core, {server.memory_info().rss / 1e6:.0f} MB"
+        cost = cost_of(server)
     report.target(
         f"detector to lamps at the module, {BROWSERS} browsers",
         described(samples_ms),
@@ -120,17 +170,21 @@ def measure_reaction(report, browser, url, rigs, server, trains):
 def main():
     """Run every measurement."""
     is_quick, report = quick_run(__doc__), Report("HMI")
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        rigs = stack.enter_context(running(*quick_line(folder, "BCD")))
-        for rig in rigs:
-            rig.recover()
-        server, url = stack.enter_context(running_hmi(folder, folder, "--port", 0))
-        browser = stack.enter_context(chromium())
-        measure_first_view(report, browser, url, 3 if is_quick else 10)
-        trains = 5 if is_quick else 70
-        measure_reaction(report, browser, url, rigs, psutil.Process(server.pid), trains)
-        measure_showing(report, browser, url, rigs[0], 10 if is_quick else 100)
+    views = 3 if is_quick else 10
+    with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
+        folder = Path(scratch)
+        with (
+            running(*quick_line(folder, "BCD")) as rigs,
+            running_hmi(folder, folder, "--port", 0) as (server, url),
+        ):
+            for rig in rigs:
+                rig.recover()
+            time_one = partial(first_view_ms, browser, url, len(rigs), 0, DESKTOP)
+            measure_first_view(report, "3 crossings", 1, time_one, views)
+            trains = 5 if is_quick else 70
+            measure_reaction(report, browser, url, rigs, psutil.Process(server.pid), trains)
+            measure_showing(report, browser, url, rigs[0], 10 if is_quick else 100)
+        measure_long_line(report, browser, folder / "long", views)
     report.finish()
 
 

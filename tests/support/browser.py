@@ -1,7 +1,9 @@
-"""The system's Chromium, and an HMI for it to open."""
+"""The system's Chromium, and an HMI for it to open. `BROWSER_UNDER_TEST=firefox` takes Firefox."""
 
+import os
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -42,9 +44,26 @@ def chromium():
             launched.close()
 
 
+@contextmanager
+def firefox():
+    """A stock Firefox, over WebDriver BiDi."""
+    path = require_tool("firefox-esr")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        launched = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+        # It has no command to emulate these, which Playwright would send unasked.
+        media = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+        launched.new_context = partial(launched.new_context, **media)
+        try:
+            yield launched
+        finally:
+            launched.close()
+
+
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as launched:
+    launch = {"chromium": chromium, "firefox": firefox}[os.getenv("BROWSER_UNDER_TEST", "chromium")]
+    with launch() as launched:
         yield launched
 
 

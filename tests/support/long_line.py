@@ -77,7 +77,7 @@ async def _stand_in(path, mode, machine):
     for name in ("Mode", "OutboundMode", "InboundMode"):
         machine.write(name, _MODES.index(mode))
     await server.publish(bytes(machine.image), datetime.now(UTC))
-    await server.publish_logic(Logic("stand-in", "", {}))
+    await server.publish_logic(Logic("double_track.yaml", "stand-in", {}))
     await server.publish_alarms([Alarm(mode, mode, _SEVERITIES[mode])] if mode in _SEVERITIES else [])
     figures = {"Running": True, "Program": "double_track", "Modules.rack.Healthy": True}
     figures |= {f"Links.{peer}.Usable": True for peer in (settings.link.peers if settings.link else ())}
