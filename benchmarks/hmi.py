@@ -1,8 +1,8 @@
 """The HMI in Chromium, on three real crossings: how soon it shows, and what watching it costs.
 
 The first view is also timed on a line of 114 crossings. No small machine can run that many
-controllers, so there each is only its real OPC UA server, held at rest: see tests/support/long_line.
-They take 2.5 GB.
+controllers, so there each is only its real OPC UA server, held at rest. They take 2.5 GB;
+see tests/support/long_line.py.
 
 benchmarks/editor.py times the opening of a 1,000-rung program.
 """
@@ -73,7 +73,9 @@ def measure_first_view(report, what, limit_s, time_one, times):
     samples_ms = [time_one() for _ in range(times)]
     median_ms = statistics.median(samples_ms)
     measured = f"median {median_ms:.0f} ms, worst {max(samples_ms):.0f} ms"
-    report.target(f"first view of {what}", measured, f"under {limit_s} s", median_ms < limit_s * 1000)
+    report.target(
+        f"first view of {what}", measured, f"under {limit_s} s", median_ms < limit_s * 1000
+    )
 
 
 def measure_long_line(report, browser, folder, times):

@@ -52,7 +52,9 @@ def firefox():
     with sync_playwright() as playwright:
         launched = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
         # It has no command to emulate these, which Playwright would send unasked.
-        media = dict.fromkeys(("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null")
+        media = dict.fromkeys(
+            ("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null"
+        )
         launched.new_context = partial(launched.new_context, **media)
         try:
             yield launched

@@ -31,7 +31,12 @@ from tests.support.controllers import planned_line
 from tests.support.opcua import Plant
 from tests.support.tools import ROOT
 
-_ROADS = ("PN {}", "Route départementale {}", "県道{}号線 第二踏切", "Old Mill Lane, north end, no. {}")
+_ROADS = (
+    "PN {}",
+    "Route départementale {}",
+    "県道{}号線 第二踏切",
+    "Old Mill Lane, north end, no. {}",
+)
 _MODES = yaml.safe_load(shipped("logic/blocks/types.yaml").read_text())["enums"]["CrossingMode"]
 _EACH_WAY = ("StartClear", "StartHealthy", "EndHealthy", "ApproachingKnown")
 _AT_REST = {
@@ -46,7 +51,9 @@ def long_line(folder, count):
     chance, at_m, crossings = random.Random(count), 0, []
     for number in range(count):
         at_m += chance.choice([chance.randint(300, 900), chance.randint(1000, 7000)])
-        crossings.append({"name": _ROADS[number % 4].format(count - number), "at": f"{at_m + 2000} m"})
+        crossings.append(
+            {"name": _ROADS[number % 4].format(count - number), "at": f"{at_m + 2000} m"}
+        )
     ends = {"from": "0 m", "to": f"{at_m + 4000} m"}
     line = {"line": "Long", **ends, "tracks": "double", "speed": "90 km/h", "crossings": crossings}
     folder.mkdir(exist_ok=True)
@@ -78,9 +85,13 @@ async def _stand_in(path, mode, machine):
         machine.write(name, _MODES.index(mode))
     await server.publish(bytes(machine.image), datetime.now(UTC))
     await server.publish_logic(Logic("double_track.yaml", "stand-in", {}))
-    await server.publish_alarms([Alarm(mode, mode, _SEVERITIES[mode])] if mode in _SEVERITIES else [])
+    await server.publish_alarms(
+        [Alarm(mode, mode, _SEVERITIES[mode])] if mode in _SEVERITIES else []
+    )
     figures = {"Running": True, "Program": "double_track", "Modules.rack.Healthy": True}
-    figures |= {f"Links.{peer}.Usable": True for peer in (settings.link.peers if settings.link else ())}
+    figures |= {
+        f"Links.{peer}.Usable": True for peer in (settings.link.peers if settings.link else ())
+    }
     await server.publish_status(Status(name, value, "") for name, value in figures.items())
     await server.listen()
     return server
@@ -94,10 +105,9 @@ async def _serve(modes):
     machine = Machine(compile_program(program, Backend.PYTHON))
     for name in _AT_REST:
         machine.write(name, True)
-    servers = [await _stand_in(Path(path), mode, machine) for path, mode in modes]
+    _servers = [await _stand_in(Path(path), mode, machine) for path, mode in modes]
     print("ready", flush=True)
-    while servers:
-        await asyncio.sleep(3600)
+    await asyncio.Event().wait()
 
 
 if __name__ == "__main__":

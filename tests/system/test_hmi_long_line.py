@@ -22,7 +22,8 @@ FAILED = "Old Mill Lane, north end, no. 11"
 MODES = {WELL: "Network", FALLBACK: "Fallback", FAILED: "Failure"}
 OVERLAPS = """(texts) => {
     const boxes = texts.map((text) => text.getBoundingClientRect());
-    const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const meet = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
     return texts.filter((_, n) => boxes.slice(n + 1).some((box) => meet(box, boxes[n])))
         .map((text) => text.textContent);
 }"""
@@ -63,7 +64,7 @@ def test_crossings_stand_in_line_order_under_their_whole_names(line, shown):
 def test_a_crossing_is_found_by_name_by_its_words_or_with_the_slider(line, shown):
     plate = shown.locator(".diagram").get_by_role("link", name=f"{FAILED} Failure")
     expect(plate).not_to_be_in_viewport()
-    shown.get_by_label("Find a crossing").fill("ｍｉｌｌ no. 11")  # noqa: RUF001
+    shown.get_by_label("Find a crossing").fill("ｍｉｌｌ no. 11")
     expect(cards(shown)).to_have_text(["Old Mill Lane, north end, no. 111", FAILED])
     shown.get_by_label("Find a crossing").fill(FAILED)
     expect(plate).to_be_in_viewport()
