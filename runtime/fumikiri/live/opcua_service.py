@@ -16,7 +16,7 @@ from fumikiri.live.tasks import until_one_ends
 from fumikiri.live.wiring import wiring_to_explain
 from fumikiri.live.witness import Witness
 from fumikiri.opcua.contract import RunningController
-from fumikiri.opcua.explaining import EXPLAIN, explain_method
+from fumikiri.opcua.explaining import explaining_methods
 from fumikiri.opcua.link import first_copies, follow_peer
 from fumikiri.opcua.server import OpcUaServer
 
@@ -50,10 +50,11 @@ class OpcUaService:
         )
         survey.server_alarms = lambda: server.own_alarms
         server.severity_of = lambda key: severity_of(key, keeper.live.project.config.alarms)
-        explain = explain_method(
-            lambda name, at: past.explanation(name, at, wiring_to_explain(keeper.live.project))
+        methods = explaining_methods(
+            past.explanation, lambda: wiring_to_explain(keeper.live.project)
         )
-        server.add_method(EXPLAIN, explain)
+        for name, method in methods.items():
+            server.add_method(name, method)
         return cls(server, keeper, witness, survey)
 
     async def serve(self, parts: Parts, working: Working) -> None:

@@ -1,13 +1,11 @@
 """Finding events by the words that a page shows for them, in whichever language."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from fumikiri.opcua.contract import Event
 from fumikiri.opcua.event_ids import alarm_key
-
-_TO_HIRAGANA = {code: code - ord("ァ") + ord("ぁ") for code in range(ord("ァ"), ord("ヶ") + 1)}
+from fumikiri.web.searching import searched_form
 
 
 class EventSearch:
@@ -17,7 +15,7 @@ class EventSearch:
     """
 
     def __init__(self, text: str, glossary: Iterable[str] = (), utc_offset_min: int = 0) -> None:
-        self._words = _fold(text).split()
+        self._words = searched_form(text).split()
         self._glossary = {key: words for key, _, words in (g.partition(" ") for g in glossary)}
         self._offset = timedelta(minutes=utc_offset_min)
 
@@ -27,7 +25,9 @@ class EventSearch:
             return True
         shown = (self._glossary.get(key, "") for key in _text_keys(event))
         time = f"{event.at + self._offset:%H:%M:%S}"
-        row = _fold(" ".join((time, controller, event.kind, event.text, event.user, *shown)))
+        row = searched_form(
+            " ".join((time, controller, event.kind, event.text, event.user, *shown))
+        )
         return all(word in row for word in self._words)
 
 
@@ -39,8 +39,3 @@ def _text_keys(event: Event) -> Iterator[str]:
         yield f"fault.{event.text.partition(' (')[0].rpartition(': ')[2]}"
     elif event.kind == "recovery_refused":
         yield f"refusal.{event.text.partition(': ')[0]}"
-
-
-def _fold(text: str) -> str:
-    """As hmi/shell/search.js does."""
-    return unicodedata.normalize("NFKC", text).lower().translate(_TO_HIRAGANA)
