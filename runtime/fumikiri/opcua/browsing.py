@@ -37,10 +37,10 @@ async def controller_name(client: Client) -> str:
     raise UaError("this OPC UA server is not a Fumikiri controller")
 
 
-async def find_tags(client: Client, controller: str) -> list[Tag]:
-    """Every variable of the program and of `_System`, outer ones first."""
+async def find_tags(client: Client, controller: str, under: str = "") -> list[Tag]:
+    """Every variable of the program and of `_System`, or of one folder, outer ones first."""
     variables: list[ua.NodeId] = []
-    level = [node_id(controller, "")]
+    level = [node_id(controller, under)]
     while level:
         children = await _children(client, level)
         variables += [c.NodeId for c in children if c.NodeClass == ua.NodeClass.Variable]

@@ -63,10 +63,10 @@ class ControllerClient:
         self._client = client
         self._address = address
 
-    async def tags(self) -> list[Tag]:
-        """Every variable. Ask again when `_System.LogicHash` changes."""
+    async def tags(self, under: str = "") -> list[Tag]:
+        """Every variable, or those of a folder. Ask again when `_System.LogicHash` changes."""
         with explained(self._address):
-            return await find_tags(self._client, self.name)
+            return await find_tags(self._client, self.name, under)
 
     async def read(self, name: str) -> Reading:
         """One variable, such as `Cooling.ET` or `_System.Scans`."""
