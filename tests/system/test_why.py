@@ -1,0 +1,178 @@
+"""Why? and the ladder's trace in Chromium, against a real controller on a simulated module."""
+
+import re
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from fumikiri.live.console.protocol import Reload
+from tests.support.browser import (  # noqa: F401
+    PHONE,
+    assert_accessible,
+    assert_fits,
+    browser,
+    page,
+    serving_hmi,
+)
+from tests.support.controllers import conveyor, editing, running
+from tests.support.editor import LATCH, Bench
+
+DRIVE = """\
+block: Drive
+use: [latch.yaml]
+inputs: {Go: BOOL, Halt: BOOL}
+outputs: {Running: BOOL}
+locals: {Seal: Latch}
+rungs:
+  - {name: モーターを自己保持する, when: [Go, Seal: {Drop: Halt OR _System.Fault}], then: [Running]}
+"""
+LOGIC = """\
+program: conveyor
+use: [drive.yaml]
+params:
+  RunOn: {type: TIME, initial: T#5s}
+inputs:
+  Start: {type: BOOL, doc: <b>The start button</b>}
+  Stop: BOOL
+outputs: {Motor: BOOL, Fan: BOOL, Starts: DINT}
+locals: {Run: Drive, Cooling: TON}
+rungs:
+  - {name: Run <img src=x> from start to stop, when: [Start, Run: {Halt: Stop}], then: [Motor]}
+  - {name: Cool the motor once it is warm, when: [Motor, Cooling: {PT: T#1h}], then: [Fan]}
+  - {name: Count each start, when: [rise Motor], then: [Starts := Starts + 1]}
+"""
+
+
+@pytest.fixture(scope="module")
+def installation(tmp_path_factory):
+    """The HMI is given only the address, as on a machine that has none of the files."""
+    path = conveyor(tmp_path_factory.mktemp("project"))
+    for name, text in (("logic", LOGIC), ("drive", DRIVE), ("latch", LATCH)):
+        path.with_name(f"{name}.yaml").write_text(text)
+    with editing(path.with_name("conveyor_io.yaml")) as io_map:
+        io_map["inputs"]["Stop"]["invert"] = True
+    with running(path, users=True) as (rig,), serving_hmi(rig.url) as hmi:
+        rig.wait_until(lambda: hmi.site.controller(rig.address).online)
+        yield hmi, rig
+
+
+@pytest.fixture
+def bench(page, installation):  # noqa: F811
+    bench = Bench(page, *installation)
+    bench.home = f"{bench.hmi.url}#/c/{bench.rig.address.replace(':', '%3A')}"
+    stop_motor(bench.rig)
+    return bench
+
+
+def stop_motor(rig):
+    for pressed in (True, False):
+        rig.io.set_input("Stop", pressed)
+        rig.wait_for_value("Stop", str(pressed).upper())
+
+
+def start_motor(bench):
+    """Gives a time at which only the seal-in held it."""
+    bench.start_motor()
+    bench.rig.wait_for_value("Start", "FALSE")
+    return time.time_ns() // 1_000_000 + 1
+
+
+def heading(bench):
+    return bench.page.locator(".why-result h2")
+
+
+def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(bench):
+    shown, root = bench.page, bench.page.locator(".why-root")
+    start_motor(bench)
+    shown.goto(f"{bench.home}/ladder?instance=Run.Seal")
+    expect(bench.part("rungs/0")).to_be_visible()
+    bench.click("rungs/0/then/0")
+    shown.locator(".sheet").get_by_role("button", name="Why?").click()
+    expect(heading(bench)).to_have_text("Run.Seal.Held is TRUE")
+    expect(root).to_contain_text(re.compile("StartTRUE.*module rack, discrete 0 · not inverted"))
+    expect(shown.locator(".why-jump")).to_contain_text("Back in the scan of")
+    expect(shown.get_by_text("<b>The start button</b>")).to_be_visible()
+    shown.get_by_text("Also needed: Run.Seal.Drop (FALSE)").first.click()
+    expect(shown.locator("details[open]")).to_contain_text("module rack, discrete 1 · inverted")
+    assert_accessible(shown)
+
+    bench.rig.io.set_input("Stop", True)
+    expect(heading(bench)).to_have_text("Run.Seal.Held is FALSE")
+    expect(root).to_contain_text(re.compile("StopTRUE.*module rack, discrete 1 · inverted"))
+    shown.get_by_role("link", name="Run · Rung 1: モーターを自己保持する").click()
+    expect(shown.locator(".sheet-heading h2")).to_have_text("Drive")
+    expect(shown.locator(".selection-status")).to_contain_text("Block Seal")
+    shown.go_back()
+    expect(heading(bench)).to_have_text("Run.Seal.Held is FALSE")
+
+
+def test_the_keyboard_alone_asks_why_and_a_timer_shows_its_time(bench):
+    start_motor(bench)
+    bench.page.goto(f"{bench.home}/ladder?at=rungs/1/then/0")
+    expect(bench.page.locator(".why-offer")).to_be_visible()
+    bench.page.locator(".sheet").focus()
+    bench.keys("<Tab>", "<Enter>")
+    expect(heading(bench)).to_have_text("Fan is FALSE")
+    expect(bench.page.get_by_text(re.compile(r"The timer \(TON\) is at .+ of 1 h"))).to_be_visible()
+
+
+def test_a_finger_asks_why_on_a_phone_in_japanese(bench, browser):  # noqa: F811
+    with browser.new_context(viewport=PHONE, locale="ja-JP", has_touch=True) as context:
+        phone = context.new_page()
+        phone.goto(f"{bench.home}/ladder")
+        phone.locator('.sheet [data-address="rungs/0/then/0"] > .target').tap(force=True)
+        phone.locator(".sheet").get_by_role("button", name="なぜ？").tap()
+        expect(phone.locator(".why-result h2")).to_have_text("Motor は FALSE です")
+        phone.locator("summary").first.tap()
+        assert_fits(phone)
+
+
+def test_an_input_is_traced_through_nested_blocks_to_its_terminal_and_back_returns(bench):
+    shown, panel = bench.page, bench.page.get_by_role("tabpanel")
+    shown.goto(f"{bench.home}/ladder?instance=Run.Seal")
+    shown.locator('.sheet .name[data-name="Drop"]').click()
+    expect(panel).to_contain_text(
+        re.compile("Drop: Halt OR _System.Fault.*Halt: Stop.*module rack, discrete 1 · inverted")
+    )
+    panel.get_by_role("button", name="Halt: Stop").click()
+    expect(shown.locator(".sheet-heading h2")).to_have_text("conveyor")
+    expect(shown.locator(".selection-status")).to_contain_text("Pin Halt")
+    shown.go_back()
+    expect(shown.locator(".sheet-heading h2")).to_have_text("Latch")
+    expect(panel).to_contain_text("module rack, discrete 1")
+
+    shown.locator('.sheet .coil .name[data-name="Held"]').click()
+    expect(panel).to_contain_text(re.compile("Goes to.*Run.Running.*Motor.*module rack, coil 0"))
+    panel.get_by_role("button", name="→ Motor").click()
+    expect(panel.get_by_role("heading", level=2)).to_have_text("Motor")
+    expect(shown.locator(".sheet-heading h2")).to_have_text("conveyor")
+
+    panel.get_by_role("searchbox").fill("もーたー")
+    bench.keys("<Enter>")
+    expect(shown.locator(".sheet-heading h2")).to_have_text("Drive")
+    expect(bench.part("rungs/0")).to_be_in_viewport()
+
+
+def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(bench):
+    shown, rig = bench.page, bench.rig
+    held_ms = start_motor(bench)
+    bench.logic.write_text(LOGIC.replace("Halt: Stop", "Halt: Stop OR Fan"))
+    assert not rig.ask(Reload(apply=True, anyway=True)).refused
+    shown.goto(f"{bench.home}/why?name=Motor")
+    expect(heading(bench)).to_have_text("Motor is TRUE")
+    rig.kill()
+    down_ms = time.time_ns() // 1_000_000 + 100
+    expect(heading(bench)).to_have_text("Motor: Not known")
+    rig.start()
+    expect(heading(bench)).to_have_text("Motor is FALSE")
+
+    shown.goto(f"{bench.home}/why?name=Motor&at={down_ms}")
+    expect(shown.get_by_text("The recording holds no scan of that moment")).to_be_visible()
+    shown.goto(f"{bench.home}/why?name=Motor&at={held_ms}")
+    expect(heading(bench)).to_have_text("Motor was TRUE")
+    expect(shown.locator(".why-rung").first).to_contain_text("has since been changed")
+    shown.get_by_role("link", name="Just before it changed").click()
+    expect(heading(bench)).to_have_text("Motor was FALSE")
+    shown.get_by_role("link", name="Rung 1: Run <img src=x> from").first.click()
+    expect(shown.locator(".selection-status")).to_contain_text("Run <img src=x>")
