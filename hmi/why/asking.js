@@ -3,8 +3,9 @@
 import { get, pathOf } from "../shell/api.js";
 import { request } from "../shell/http.js";
 
-const LIVE_PAUSE_MS = 700;
+const LIVE_PAUSE_MS = 800;
 const RETRY_MS = 3000;
+const WRITTEN_WITHIN_MS = 5000;
 const OUTDATED_MS = 3000;
 
 /**
@@ -23,7 +24,8 @@ export async function follow(controller, { name, at }, { signal, onAnswer, onOut
     if (signal.aborted) return;
     onAnswer(answer);
     const hasFailed = answer.error || answer.unknown === "offline";
-    if (at !== null && !hasFailed) return;
+    const isUnwritten = answer.unknown === "not_recorded" && Math.abs(Date.now() - at) < WRITTEN_WITHIN_MS;
+    if (at !== null && !hasFailed && !isUnwritten) return;
     // A controller that is slow to answer gets as long to rest.
     const rest = Math.min(Math.max(LIVE_PAUSE_MS, performance.now() - began), OUTDATED_MS);
     await new Promise((resolve) => setTimeout(resolve, hasFailed ? RETRY_MS : rest));

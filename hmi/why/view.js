@@ -144,10 +144,11 @@ class Answer {
   }
 }
 
-/** The end of the chain, for whoever reads no further. A force hides all that is beneath it. */
+/** The end of the chain, for whoever reads no further. A force or a running timer is one. */
 function rootCause(chain) {
   if (chain.length < 3) return null;
-  const step = chain.find(({ how }) => how === "forced" || how === "guarded") ?? chain.at(-1);
+  const isEnd = ({ how, is_timing }) => how === "forced" || how === "guarded" || is_timing;
+  const step = chain.find(isEnd) ?? chain.at(-1);
   const then = chain.slice(0, chain.indexOf(step)).findLast(({ then_ms }) => then_ms !== null);
   const time = then ? t("why.scan_of", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
   return h("div", { class: "why-root" },

@@ -2,6 +2,7 @@
 
 import re
 import time
+from urllib.parse import quote_plus
 
 import pytest
 from playwright.sync_api import expect
@@ -60,7 +61,7 @@ def installation(tmp_path_factory):
 @pytest.fixture
 def bench(page, installation):  # noqa: F811
     bench = Bench(page, *installation)
-    bench.home = f"{bench.hmi.url}#/c/{bench.rig.address.replace(':', '%3A')}"
+    bench.home = f"{bench.hmi.url}#/c/{quote_plus(bench.rig.address)}"
     stop_motor(bench.rig)
     return bench
 
@@ -82,6 +83,13 @@ def heading(bench):
     return bench.page.locator(".why-result h2")
 
 
+def expect_selected(bench, unit, address):
+    expect(bench.page.locator(".sheet-heading h2")).to_have_text(unit)
+    expect(bench.page).to_have_url(re.compile(f"at={quote_plus(address)}(&|$)"))
+    expect(bench.page.locator(".sheet .cursor")).to_be_in_viewport()
+    expect(bench.part(address)).to_be_in_viewport()
+
+
 def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(bench):
     shown, root = bench.page, bench.page.locator(".why-root")
     start_motor(bench)
@@ -101,8 +109,7 @@ def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(ben
     expect(heading(bench)).to_have_text("Run.Seal.Held is FALSE")
     expect(root).to_contain_text(re.compile("StopTRUE.*module rack, discrete 1 · inverted"))
     shown.get_by_role("link", name="Run · Rung 1: モーターを自己保持する").click()
-    expect(shown.locator(".sheet-heading h2")).to_have_text("Drive")
-    expect(shown.locator(".selection-status")).to_contain_text("Block Seal")
+    expect_selected(bench, "Drive", "rungs/0/when/1")
     shown.go_back()
     expect(heading(bench)).to_have_text("Run.Seal.Held is FALSE")
 
@@ -114,7 +121,8 @@ def test_the_keyboard_alone_asks_why_and_a_timer_shows_its_time(bench):
     bench.page.locator(".sheet").focus()
     bench.keys("<Tab>", "<Enter>")
     expect(heading(bench)).to_have_text("Fan is FALSE")
-    expect(bench.page.get_by_text(re.compile(r"The timer \(TON\) is at .+ of 1 h"))).to_be_visible()
+    timing = re.compile(r"The timer \(TON\) is at .+ of 1 h")
+    expect(bench.page.locator(".why-root")).to_contain_text(timing)
 
 
 def test_a_finger_asks_why_on_a_phone_in_japanese(bench, browser):  # noqa: F811
@@ -136,8 +144,7 @@ def test_an_input_is_traced_through_nested_blocks_to_its_terminal_and_back_retur
         re.compile("Drop: Halt OR _System.Fault.*Halt: Stop.*module rack, discrete 1 · inverted")
     )
     panel.get_by_role("button", name="Halt: Stop").click()
-    expect(shown.locator(".sheet-heading h2")).to_have_text("conveyor")
-    expect(shown.locator(".selection-status")).to_contain_text("Pin Halt")
+    expect_selected(bench, "conveyor", "rungs/0/when/1/pins/Halt")
     shown.go_back()
     expect(shown.locator(".sheet-heading h2")).to_have_text("Latch")
     expect(panel).to_contain_text("module rack, discrete 1")
@@ -150,8 +157,7 @@ def test_an_input_is_traced_through_nested_blocks_to_its_terminal_and_back_retur
 
     panel.get_by_role("searchbox").fill("もーたー")
     bench.keys("<Enter>")
-    expect(shown.locator(".sheet-heading h2")).to_have_text("Drive")
-    expect(bench.part("rungs/0")).to_be_in_viewport()
+    expect_selected(bench, "Drive", "rungs/0")
 
 
 def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(bench):
@@ -175,4 +181,4 @@ def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(bench):
     shown.get_by_role("link", name="Just before it changed").click()
     expect(heading(bench)).to_have_text("Motor was FALSE")
     shown.get_by_role("link", name="Rung 1: Run <img src=x> from").first.click()
-    expect(shown.locator(".selection-status")).to_contain_text("Run <img src=x>")
+    expect_selected(bench, "conveyor", "rungs/0")

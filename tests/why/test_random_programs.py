@@ -9,9 +9,11 @@ from fumikiri.controller.step import Controller
 from fumikiri.controller.values import show_value
 from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
+from fumikiri.files.paths import shipped
+from fumikiri.ladder.datatypes import EnumType
 from fumikiri.ladder.loader import load_program
 from fumikiri.ladder.model import Call, Section
-from fumikiri.record import journal
+from fumikiri.record import journal, replayed
 from fumikiri.record.moments import Moments
 from fumikiri.record.recorded_past import Replays
 from fumikiri.record.why import explain_recorded
@@ -51,23 +53,31 @@ def cited_by(fact, layout):
     return cited
 
 
-def failures_of(compiled, seed):
+def any_value(chance, scalar):
+    is_enum = isinstance(scalar, EnumType)
+    return chance.randrange(len(scalar.members)) if is_enum else random_value(chance, scalar)
+
+
+def failures_of(compiled, seed, scans=18):
     """Each variable whose traced value is wrong, or changes when only uncited values do."""
     chance, layout = random.Random(seed), compiled.layout
     machine, other = Machine(compiled), Machine(compiled)
-    for number, stimulus in enumerate(random_stimuli(layout, seed, scans=18)):
-        for slot, value in stimulus.writes:
-            machine.write(slot, value)
+    inputs = [slot for slot in layout.slots if slot.section is Section.INPUT]
+    now_ms = 0
+    for number in range(scans):
+        now_ms += chance.choice((0, 1, 10, 10, 25, 70, 3000))
+        for slot in chance.sample(inputs, len(inputs) // 3):
+            machine.write(slot, any_value(chance, slot.type))
         before = bytes(machine.image)
-        traced = tracing.trace_scan(layout, before, stimulus.now_ms)
-        machine.scan(stimulus.now_ms)
+        traced = tracing.trace_scan(layout, before, now_ms)
+        machine.scan(now_ms)
         written = [slot for slot in layout.slots if traced.has_writer(slot)]
         written = [slot for slot in written if slot.section is not Section.SYSTEM]
-        free = [*written, *(s for s in layout.slots if s.section is Section.INPUT)]
+        free = [*written, *inputs]
         yield from (s for s in written if repr(s.read(traced.image)) != repr(machine.read(s)))
         if number % 3:
             continue
-        worlds = [[(s, random_value(chance, s.type)) for s in free] for _ in range(3)]
+        worlds = [[(s, any_value(chance, s.type)) for s in free] for _ in range(3)]
         worlds[0] = [(s, not s.read(before) if s.format == "?" else v) for s, v in worlds[0]]
         for slot in chance.sample(written, min(40, len(written))):
             cited = cited_by(traced.read(slot), layout)
@@ -76,7 +86,7 @@ def failures_of(compiled, seed):
                 for changed, value in world:
                     if changed not in cited:
                         changed.write(other.image, value)
-                other.scan(stimulus.now_ms)
+                other.scan(now_ms)
                 if repr(other.read(slot)) != repr(machine.read(slot)):
                     yield slot
 
@@ -84,6 +94,12 @@ def failures_of(compiled, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_the_cited_values_held_no_other_changes_the_result(programs, seed):
     assert [slot.name for slot in failures_of(programs[seed], seed)] == []
+
+
+@pytest.mark.parametrize("logic", ["single_track", "utcs/crossing"])
+def test_the_same_holds_for_the_shipped_logic_with_its_structures_and_enums(logic):
+    compiled = compile_program(load_program(shipped(f"logic/{logic}.yaml")), "python")
+    assert [slot.name for slot in failures_of(compiled, 1, scans=4)] == []
 
 
 def only_the_first(signals):
@@ -121,6 +137,7 @@ def recorded_run(path, compiled, seed):
 @pytest.mark.parametrize("seed", SEEDS[:8])
 def test_each_value_and_time_is_that_of_the_run_itself(programs, tmp_path, monkeypatch, seed):
     monkeypatch.setattr(journal, "SEGMENT_MS", 300)
+    monkeypatch.setattr(replayed, "_SCANS_BETWEEN_STATES", 7)
     chance, layout, replays = random.Random(seed), programs[seed].layout, Replays()
     states = recorded_run(tmp_path / "recording.db", programs[seed], seed)
     outputs = [slot for slot in layout.slots if slot.section is Section.OUTPUT]

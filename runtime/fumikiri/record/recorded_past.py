@@ -14,6 +14,7 @@ from fumikiri.record.batch import SEGMENT_MS
 from fumikiri.record.moments import Moments
 from fumikiri.record.replayed import Outline, Replayed
 from fumikiri.why.past import Deed, Moment, Origin, PastScan, Source
+from fumikiri.why.scans import Traces
 from fumikiri.why.steps import NotKnownError, Unknown
 
 NEAR_SEGMENTS, NEAR_S = 60, 2.0
@@ -31,10 +32,11 @@ _Kept = TypeVar("_Kept")
 
 @dataclass
 class Replays:
-    """Work that later questions can use again, by each segment's run and first scan."""
+    """Work that later questions can use again. A segment goes by its run and first scan."""
 
     whole: dict[tuple[int, int], Replayed] = field(default_factory=dict)
     outlines: dict[tuple[int, int], Outline] = field(default_factory=dict)
+    traces: Traces = field(default_factory=dict)
 
 
 class RecordedPast:

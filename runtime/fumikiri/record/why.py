@@ -33,8 +33,9 @@ def explain_recorded(
         moment = _last_scan(recording, now_ms) if at_ms is None else recording.moment_at(at_ms)
         if moment is None:
             raise NotKnownError(Unknown.NOT_RECORDED)
-        past = RecordedPast(recording, replays or Replays(), pause)
-        explanation = explain(name, moment, past, wiring)
+        replays = replays or Replays()
+        past = RecordedPast(recording, replays, pause)
+        explanation = explain(name, moment, past, wiring, replays.traces)
     except NotKnownError as error:
         return Explanation(unknown=error.why, choices=error.choices)
     if wired := [step.wall_ms for step in explanation.steps if step.terminal or step.telegram]:

@@ -5,6 +5,8 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 
 from pydantic import BaseModel, Field
+from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
@@ -17,6 +19,8 @@ from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of
 MAX_WAITING = 8
 """Different questions for one controller. Pages that ask the same one share its answer."""
 
+_COMPRESSED = Middleware(GZipMiddleware, compresslevel=1)
+"""A crossing's explanation is 200 kB, which a live page asks for every second."""
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _YEAR_3000_MS = 32_503_680_000_000
 
@@ -72,7 +76,7 @@ async def _wiring(request: Request) -> Json:
 def why_part() -> Part:
     """The view, and its routes."""
     routes = [
-        Route(f"{CONTROLLER_PATH}/why", endpoint(_Questions().answer)),
+        Route(f"{CONTROLLER_PATH}/why", endpoint(_Questions().answer), middleware=[_COMPRESSED]),
         Route(f"{CONTROLLER_PATH}/wiring", _wiring),
     ]
     return Part(routes=routes, script="why/part.js")

@@ -21,7 +21,7 @@ from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
 from fumikiri.why.past import Moment, Origin, Past, Source
 from fumikiri.why.places import place_of, text_of
 from fumikiri.why.ranking import change_of, origin_of, ranked_causes
-from fumikiri.why.scans import Traced, TracedScans
+from fumikiri.why.scans import Traced, TracedScans, Traces
 from fumikiri.why.steps import Contact, Explanation, Ground, NotKnownError, Since, Step, Unknown
 from fumikiri.why.wiring import Wiring
 
@@ -29,9 +29,9 @@ MAX_STEPS = 400
 MAX_CHOICES = 200
 
 
-def explain(name: str, moment: Moment, past: Past, wiring: Wiring) -> Explanation:
+def explain(name: str, moment: Moment, past: Past, wiring: Wiring, kept: Traces) -> Explanation:
     """Why a variable had the value that one scan left it. Raises `NotKnownError`."""
-    scans = TracedScans(past)
+    scans = TracedScans(past, kept)
     traced = scans.get(moment)
     slot = _slot_named(name, traced.scan.layout)
     return Explanation(_Explainer(past, scans, wiring).steps_from(slot, traced))
@@ -177,7 +177,9 @@ def _tell_element(step: Step, fact: Fact, traced: Traced) -> None:
     step.how, step.text = fact.kind, text_of(element)
     step.place = place_of(fact.site, traced.scan.logic_hash)
     step.block = element.block.name if isinstance(element, Call) else ""
-    step.figures = {slot.name[-2:]: show_value(slot, value) for slot, value in fact.figures}
+    pins = {slot.name.rpartition(".")[2]: (slot, value) for slot, value in fact.figures}
+    step.figures = {pin: show_value(*figure) for pin, figure in pins.items()}
+    step.is_timing = "ET" in pins and 0 < pins["ET"][1] < pins["PT"][1]
 
 
 def _since(origin: Origin | None) -> Since | None:
@@ -188,6 +190,8 @@ def _since(origin: Origin | None) -> Since | None:
 
 
 def _slot_named(name: str, layout: Layout) -> Slot:
+    if (slot := layout.find(name)) and not slot.hidden:
+        return slot
     visible = {fold(slot.name): slot for slot in layout.slots if not slot.hidden}
     if slot := visible.get(fold(name.strip())):
         return slot

@@ -23,15 +23,15 @@ class Memory:
         self.layout = layout
         self.image = bytearray(image)
         self.size = 0
-        """How many facts have been read and written."""
+        """How many facts have been made, about."""
         self._facts: dict[Slot, Fact] = {}
         self._passed_over: dict[Slot, list[Fact]] = {}
         self._targets: set[Slot] = set()
 
     def read(self, slot: Slot) -> Fact:
         """The latest write, and why no action since has changed it."""
-        self._count(1)
         if (fact := self._facts.get(slot)) is None:
+            self._count(1)
             is_fixed = slot.section is Section.PARAM
             fact = Fact(Kind.CARRIED, slot.read(self.image), slot, is_fixed=is_fixed)
         if idle := self._passed_over.pop(slot, None):

@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+from fumikiri.engine.layout import WAKE, Layout
 from fumikiri.why.facts import Fact
 from fumikiri.why.memory import Memory, TooLargeError
 from fumikiri.why.past import Moment, Past, PastScan
 from fumikiri.why.steps import NotKnownError, Unknown
 from fumikiri.why.tracing import trace_scan
 
-MAX_FACTS_KEPT = 200_000
+MAX_FACTS_KEPT = 120_000
 """Once the traced scans hold this many, no further one is traced."""
+
+Traces = dict[tuple[Layout, bytes, int], Memory]
+"""Traced scans, by all that decides them: the program, its state and the time."""
 
 
 class Traced(NamedTuple):
@@ -25,21 +29,19 @@ class Traced(NamedTuple):
 
 
 class TracedScans:
-    """Traces each scan once."""
+    """Traces each scan once, and takes from `kept` those that the last explanation traced."""
 
-    def __init__(self, past: Past) -> None:
-        self._past = past
+    def __init__(self, past: Past, kept: Traces) -> None:
+        self._past, self._earlier, self._kept = past, dict(kept), kept
+        kept.clear()
         self._traced: dict[Moment, Traced] = {}
 
     def get(self, moment: Moment) -> Traced:
         """Raises `NotKnownError`."""
         if moment not in self._traced:
             scan = self._past.scan(moment)
-            try:
-                memory = trace_scan(scan.layout, scan.before, scan.now_ms)
-            except TooLargeError:
-                raise NotKnownError(Unknown.TOO_LARGE) from None
-            _check_against_engine(scan, memory)
+            key = scan.layout, scan.before, scan.now_ms
+            memory = self._kept[key] = self._earlier.get(key) or _traced(scan)
             self._traced[moment] = Traced(moment, scan, memory)
         return self._traced[moment]
 
@@ -50,10 +52,15 @@ class TracedScans:
         return self.get(moment) if is_allowed else None
 
 
-def _check_against_engine(scan: PastScan, memory: Memory) -> None:
-    """The engine ends a scan by clearing commands and keeping its books; the rest must agree."""
+def _traced(scan: PastScan) -> Memory:
+    try:
+        memory = trace_scan(scan.layout, scan.before, scan.now_ms)
+    except TooLargeError:
+        raise NotKnownError(Unknown.TOO_LARGE) from None
+    # The engine ends a scan by clearing commands and keeping its books. The rest must agree.
     for slot in scan.layout.changed(scan.after, memory.image):
-        is_cleared = slot.command or slot.name in ("_System.FirstScan", "_System.#Wake")
+        is_cleared = slot.command or slot.name in ("_System.FirstScan", WAKE)
         # NaNs differ in their bytes.
         if not is_cleared and repr(slot.read(scan.after)) != repr(slot.read(memory.image)):
             raise NotKnownError(Unknown.REPLAY_DIFFERS)
+    return memory

@@ -104,6 +104,7 @@ class Step:
     terminal: Terminal | None = None
     telegram: Telegram | None = None
     is_usable: bool = False
+    is_timing: bool = False
     is_late: bool = False
     is_cut: bool = False
     then_ms: int | None = None
