@@ -33,16 +33,16 @@ export function connections(start, wiring, { entry, onFollow }) {
     const places = [
       terminal && terminalOf(terminal),
       telegram && telegramOf(name, telegram),
-      peers && t("why.sent_to", { peers }),
+      peers && t("explain.sent_to", { peers }),
     ].filter(Boolean);
-    const otherwise = t(wiring[name] ? "why.no_terminal" : "why.wiring_unknown");
+    const otherwise = t(wiring[name] ? "explain.no_terminal" : "explain.wiring_unknown");
     return places.length
       ? places.map((place) => h("p", { class: "terminal" }, place))
       : h("p", { class: "muted" }, otherwise);
   }
 
   function hop({ instance, rung, address, pin, text, ends }) {
-    const wiredAs = !pin ? text : text ? `${pin}: ${text}` : t("why.by_power", { pin });
+    const wiredAs = !pin ? text : text ? `${pin}: ${text}` : t("explain.by_power", { pin });
     const item = entry({ address, title: rung }, { instance }, instance, wiredAs);
     item.append(h("ul", { class: "ends" }, ends.map(end)));
     return item;
@@ -57,11 +57,11 @@ export function connections(start, wiring, { entry, onFollow }) {
     );
   }
 
-  if (!start.instance) return [h("h3", t("why.leads_to")), outside(start)];
+  if (!start.instance) return [h("h3", t("explain.leads_to")), outside(start)];
   return [
-    h("h3", t(isOutput ? "why.goes_to" : "why.comes_from")),
+    h("h3", t(isOutput ? "explain.goes_to" : "explain.comes_from")),
     start.hops.length
       ? h("ul", { class: "entries connections" }, start.hops.map(hop))
-      : h("p", { class: "muted" }, t(isOutput ? "why.not_used" : "why.not_given")),
+      : h("p", { class: "muted" }, t(isOutput ? "explain.not_used" : "explain.not_given")),
   ];
 }

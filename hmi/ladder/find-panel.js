@@ -62,7 +62,7 @@ export function findPanel(workspace, sheet) {
     const [list, index] = address.split("/");
     const isDrawn = list === "rungs" || list === "always";
     const number = isDrawn ? `${list === "always" ? "A" : ""}${Number(index) + 1}` : "";
-    const onclick = () => go(place, isDrawn ? address : null, list === "variables" ? () => lookUp(title) : null);
+    const onclick = () => go(place, isDrawn ? address : null, () => list === "variables" && lookUp(title));
     return h("li",
       h("button", { type: "button", onclick },
         h("span", h("b", number), title),
@@ -76,7 +76,7 @@ export function findPanel(workspace, sheet) {
     if (!words.trim()) return hint;
     const passages = await ask("search", words);
     if (!passages.length) return h("p", { class: "empty" }, t("ladder.nothing_found"));
-    const noteOn = ({ address }) => address.startsWith("variables/") && t("why.found_variable");
+    const noteOn = ({ address }) => address.startsWith("variables/") && t("explain.found_variable");
     return [...Map.groupBy(passages, ({ file }) => file)].map(([file, own]) => [
       h("h3", { class: "mono" }, file),
       h("ul", { class: "entries" }, own.map((passage) => entry(passage, { file }, noteOn(passage)))),
@@ -134,7 +134,7 @@ export function findPanel(workspace, sheet) {
       declaration && h("p", { class: "muted" }, kind),
       doc ? h("p", doc) : null,
       h("div", { class: "toolbar" },
-        why && h("a", { class: "button", href: why }, t("why.ask")),
+        why && h("a", { class: "button", href: why }, t("explain.ask")),
         isInstance && button(t("ladder.open_block"), () => go({ instance: fullName }, null)),
         canForce && button(t("ladder.force"), () => askToForce(controller, name)),
       ),

@@ -73,7 +73,7 @@ const whenOnline = (page) => new Promise((resolve) => page.onSummary(({ online }
 /** For a link from an older logic, whose rung may have moved or gone. */
 function showRungNamed(workspace, name) {
   const index = workspace.listing.diagram?.rungs.indexOf(name) ?? -1;
-  if (index < 0) toast(t("why.rung_gone", { name }), "caution");
+  if (index < 0) toast(t("explain.rung_gone", { name }), "caution");
   else workspace.select(`rungs/${index}`, { by: "open" });
 }
 

@@ -12,13 +12,14 @@ export const whyLink = ({ editing, page }, name) => !editing && href("why", page
 export function offerWhy(workspace, sheet, navigation) {
   let link = null;
   const onclick = () => (location.hash = link);
-  const offer = h("button", { type: "button", class: "primary why-offer", hidden: true, onclick }, t("why.ask"));
+  const attributes = { type: "button", class: "primary why-offer", hidden: true, onclick };
+  const offer = h("button", attributes, t("explain.ask"));
 
   function update() {
     const name = ACTION.test(workspace.selected ?? "") && navigation.name;
     link = name && whyLink(workspace, workspace.fullName(name));
     offer.hidden = !link;
-    offer.title = link ? t("why.ask_about", { name }) : "";
+    offer.title = link ? t("explain.ask_about", { name }) : "";
   }
 
   // Within the diagram, so that Tab comes to it next.

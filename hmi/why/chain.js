@@ -52,9 +52,9 @@ export class Chain {
       items.push(run.length > 1 ? this.#relays(run, at, key) : this.#item(step, at, key));
       if (step.then_ms === null) continue;
       at = step.then_ms;
-      items.push(h("li", { class: "why-jump" }, t("why.back_then", { time: exactTime(at) })));
+      items.push(h("li", { class: "why-jump" }, t("explain.back_then", { time: exactTime(at) })));
     }
-    return h("ol", { class: "why-chain", "aria-label": within ? null : t("why.chain") }, items);
+    return h("ol", { class: "why-chain", "aria-label": within ? null : t("explain.chain") }, items);
   }
 
   #item(step, at, key) {
@@ -62,7 +62,7 @@ export class Chain {
   }
 
   #relays(run, at, key) {
-    const title = t("why.through", { names: run.map(subjectOf).join(" ← ") });
+    const title = t("explain.through", { names: run.map(subjectOf).join(" ← ") });
     const items = () => run.map((step, index) => this.#item(step, at, `${key} ${index}`));
     const fold = this.#fold(title, key, () => h("ol", { class: "why-chain" }, items()));
     return h("li", { class: "why-relays" }, fold);
@@ -87,13 +87,13 @@ export class Chain {
       h("p",
         contact && h("span", { class: "why-contact" }, contactOf(contact)),
         howOf(step),
-        step.is_late && [" ", t("why.late")],
-        step.is_cut && name && [" ", ask(t("why.follow"), further, "follow")],
+        step.is_late && [" ", t("explain.late")],
+        step.is_cut && name && [" ", ask(t("explain.follow"), further, "follow")],
       ),
       wire && h("p", { class: "why-wire" }, wire, step.telegram && at === null && ageOf(step)),
       step.place && this.#rung(step.place, key),
-      this.#others("why.also_needed", step.causes.slice(1), at, key),
-      this.#others("why.spares", step.spares, at, key),
+      this.#others("explain.also_needed", step.causes.slice(1), at, key),
+      this.#others("explain.spares", step.spares, at, key),
     ];
   }
 
@@ -101,11 +101,11 @@ export class Chain {
   #rung({ instance, rung, address, logic_hash }, key) {
     const isRunning = logic_hash === this.#logicHash;
     const query = { ...(instance && { instance }), ...(isRunning ? { at: address } : { rung }) };
-    const title = t("why.rung", { n: Number(address.split("/")[1]) + 1, title: rung });
+    const title = t("explain.rung", { n: Number(address.split("/")[1]) + 1, title: rung });
     const link = { href: href("ladder", this.#controller, query), "data-key": `${key} rung` };
     return h("p", { class: "why-rung" },
       h("a", link, instance && `${instance} · `, title),
-      !isRunning && h("span", { class: "muted" }, t("why.older_logic")),
+      !isRunning && h("span", { class: "muted" }, t("explain.older_logic")),
     );
   }
 
@@ -156,5 +156,5 @@ function namesOf(steps) {
   const said = steps.map((step) => `${subjectOf(step)} (${stateOf(step)})`);
   const names = said.slice(0, NAMED_IN_A_FOLD).join(", ");
   const n = said.length - NAMED_IN_A_FOLD;
-  return n > 0 ? t("why.and_more", { names, n }) : names;
+  return n > 0 ? t("explain.and_more", { names, n }) : names;
 }

@@ -26,7 +26,7 @@ export function questionForm({ name, at }, ask, shownAt) {
     max: "2999-12-31T23:59",
     required: true,
   });
-  const momentField = field(t("why.moment"), moment);
+  const momentField = field(t("explain.moment"), moment);
   let isLive;
 
   function showMoment(ms) {
@@ -43,14 +43,14 @@ export function questionForm({ name, at }, ask, shownAt) {
   }
 
   const choose = (mode) => (showMoment(mode === "live" ? null : (at ?? shownAt())), submit());
-  const modes = ["live", "past"].map((mode) => [mode, t(`why.${mode}`)]);
+  const modes = ["live", "past"].map((mode) => [mode, t(`explain.${mode}`)]);
   const element = h("form",
     { class: "toolbar why-question", onsubmit: (event) => (event.preventDefault(), submit()) },
-    field(t("why.variable"), variable),
+    field(t("explain.variable"), variable),
     suggestions,
-    segmented(t("why.when"), modes, at === null ? "live" : "past", choose),
+    segmented(t("explain.when"), modes, at === null ? "live" : "past", choose),
     momentField,
-    h("button", { class: "primary" }, t("why.ask")),
+    h("button", { class: "primary" }, t("explain.ask")),
   );
   showMoment(at);
   const suggest = (names) =>

@@ -39,7 +39,7 @@ export function mount(page) {
   const form = questionForm(question, askAnother, () => shown?.scanMs ?? Date.now());
   fill(page.root, form.element, result);
   if (question.name) ask();
-  else fill(result, h("p", { class: "empty" }, t("why.hint")));
+  else fill(result, h("p", { class: "empty" }, t("explain.hint")));
   withVariables(page, (variables) => {
     form.suggest(variables.map(({ name }) => name));
     const outputs = variables.filter(({ section, type }) => section === "outputs" && type === "BOOL");
@@ -90,7 +90,7 @@ class Answer {
       // Without the scans' own times, an answer that says the same is not drawn again.
       const { logicHash } = site.controllers.get(page.controller);
       draw({ ...rest, logicHash, steps: steps.map(({ wall_ms, ...step }) => step) });
-      setText(this.#clock, steps.length ? t("why.scan_of", { time: exactTime(this.scanMs) }) : "");
+      setText(this.#clock, steps.length ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "");
       this.#showAges(signal);
     };
     const onOutdated = () => this.element.toggleAttribute("data-stale", question.at === null);
@@ -107,21 +107,21 @@ class Answer {
     const before = since?.is_exact && href("why", this.#page.controller, { name, at: since.wall_ms - 1 });
     return card(
       [
-        t(at === null ? "why.title" : "why.title_past", { name, value }),
+        t(at === null ? "explain.title" : "explain.title_past", { name, value }),
         this.#clock,
-        before && h("a", { class: "button", href: before, "data-key": "before" }, t("why.just_before")),
+        before && h("a", { class: "button", href: before, "data-key": "before" }, t("explain.just_before")),
       ],
       rootCause(mainChain(steps)),
       this.#chain.draw(steps, at, logicHash),
       wired_since_ms !== null &&
-        h("p", { class: "notice" }, icon("info"), t("why.older_wiring", { time: exactTime(wired_since_ms) })),
+        h("p", { class: "notice" }, icon("info"), t("explain.older_wiring", { time: exactTime(wired_since_ms) })),
     );
   }
 
   #notKnown({ unknown, error, choices: names = [] }) {
     const { name, at } = this.#question;
-    const title = unknown === "not_single" ? name : `${name}: ${t("why.not_known")}`;
-    const reason = error ?? t(`why.unknown.${unknown}`);
+    const title = unknown === "not_single" ? name : `${name}: ${t("explain.not_known")}`;
+    const reason = error ?? t(`explain.unknown.${unknown}`);
     return card(
       [title, at !== null && h("span", { class: "muted" }, exactTime(at))],
       h("p", { class: "notice", role: "status" }, icon("unknown"), reason),
@@ -139,7 +139,7 @@ class Answer {
         signal.addEventListener("abort", stop);
       }
       const ms = this.#ages[tag] ?? -1;
-      setText(place, ms < 0 ? "" : ` · ${t("why.telegram_age", { age: formatDuration(ms) })}`);
+      setText(place, ms < 0 ? "" : ` · ${t("explain.telegram_age", { age: formatDuration(ms) })}`);
     }
   }
 }
@@ -150,9 +150,9 @@ function rootCause(chain) {
   const isEnd = ({ how, is_timing }) => how === "forced" || how === "guarded" || is_timing;
   const step = chain.find(isEnd) ?? chain.at(-1);
   const then = chain.slice(0, chain.indexOf(step)).findLast(({ then_ms }) => then_ms !== null);
-  const time = then ? t("why.scan_of", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
+  const time = then ? t("explain.scan_of", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
   return h("div", { class: "why-root" },
-    h("h3", t("why.comes_down_to")),
+    h("h3", t("explain.comes_down_to")),
     h("p", { class: "why-subject" },
       h("b", { class: "mono" }, subjectOf(step)),
       stateBadge(step),

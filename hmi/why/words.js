@@ -21,21 +21,21 @@ export const subjectOf = (step) => step.name || step.text;
 /** A variable's value, or the state of a contact or of an action. */
 export function stateOf({ name, value, how }) {
   if (name) return value;
-  return t(IDLE.includes(how) ? "why.no_effect" : value === "TRUE" ? "why.closed" : "why.open");
+  return t(IDLE.includes(how) ? "explain.no_effect" : value === "TRUE" ? "explain.closed" : "explain.open");
 }
 
 export function howOf({ how, value, text, block, user, figures }) {
-  const blanks = { text, block, user: user || t("why.unknown_user"), ...figures };
+  const blanks = { text, block, user: user || t("explain.unknown_user"), ...figures };
   const side = value === "TRUE" ? "on" : "off";
-  return t(`why.how.${how}.${side}`, blanks, t(`why.how.${how}`, blanks));
+  return t(`explain.how.${how}.${side}`, blanks, t(`explain.how.${how}`, blanks));
 }
 
 export function contactOf({ text, is_closed }) {
-  return t(is_closed ? "why.contact_closed" : "why.contact_open", { text });
+  return t(is_closed ? "explain.contact_closed" : "explain.contact_open", { text });
 }
 
 export function sinceOf({ wall_ms, source, is_exact }) {
-  const key = is_exact ? "why.since" : source === "start" ? "why.since_start" : "why.since_at_least";
+  const key = is_exact ? "explain.since" : source === "start" ? "explain.since_start" : "explain.since_at_least";
   return t(key, { time: exactTime(wall_ms) });
 }
 
@@ -43,21 +43,21 @@ export function sinceOf({ wall_ms, source, is_exact }) {
 export function wireOf({ name, how, terminal, telegram, is_usable }) {
   if (telegram) {
     const age = formatDuration(telegram.max_age_ms);
-    const state = is_usable ? t("why.telegram_fresh", { age }) : t("why.telegram_lost");
+    const state = is_usable ? t("explain.telegram_fresh", { age }) : t("explain.telegram_lost");
     return `${telegramOf(name, telegram)} · ${state}`;
   }
   if (terminal) return terminalOf(terminal);
-  return INPUTS.includes(how) ? t("why.no_terminal") : "";
+  return INPUTS.includes(how) ? t("explain.no_terminal") : "";
 }
 
 export function telegramOf(name, { structure, peer }) {
   const field = name.slice(structure.length + 1);
-  return t(field ? "why.telegram" : "why.whole_telegram", { field, peer: realName(peer) });
+  return t(field ? "explain.telegram" : "explain.whole_telegram", { field, peer: realName(peer) });
 }
 
 export function terminalOf({ module, place, channel, is_inverted }) {
   const where = place
-    ? t("why.terminal", { module, place: channel ? `${channel} (${place})` : place })
-    : t("why.module_status", { module });
-  return `${where} · ${t(is_inverted ? "why.inverted" : "why.not_inverted")}`;
+    ? t("explain.terminal", { module, place: channel ? `${channel} (${place})` : place })
+    : t("explain.module_status", { module });
+  return `${where} · ${t(is_inverted ? "explain.inverted" : "explain.not_inverted")}`;
 }

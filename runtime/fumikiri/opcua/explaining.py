@@ -60,8 +60,3 @@ async def _document(client: ControllerClient, method: str, *arguments: object) -
             raise CannotExplainError("the controller's release cannot explain") from None
         raise
     return document
-
-
-def explain_method(explain: Callable[[str, datetime | None], Awaitable[str]]) -> Method:
-    """`EXPLAIN` alone."""
-    return explaining_methods(lambda name, at, _: explain(name, at), Wiring)[EXPLAIN]
