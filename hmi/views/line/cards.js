@@ -4,7 +4,7 @@ import { h, redrawing } from "../../shell/dom.js";
 import { formatPlace } from "../../shell/format.js";
 import { t } from "../../shell/i18n.js";
 import { href } from "../../shell/router.js";
-import { badge, icon, table } from "../../shell/widgets.js";
+import { badge, table } from "../../shell/widgets.js";
 import { countText, explain, modeBadge } from "../crossing/state.js";
 import { isInTrouble, TROUBLE_TONES } from "./states.js";
 
@@ -70,11 +70,10 @@ function drawCard(state) {
       "div",
       { class: "card-head" },
       h("h2", h("a", { href: href(null, id), "data-key": "open" }, name)),
-      at_m !== undefined && h("span", { class: "muted" }, formatPlace(at_m)),
-      sign,
+      h("div", { class: "standing" }, sign, at_m !== undefined && h("small", formatPlace(at_m))),
     ),
     body,
-    cause !== "" && h("p", { class: "notice", lang: "en" }, icon("unknown"), cause),
+    cause !== "" && h("p", { class: "cause muted", lang: "en" }, cause),
     h(
       "p",
       { class: "troubles" },

@@ -29,8 +29,8 @@ export function diagramCard(bench, signal) {
     frame,
     key(bench),
   );
-  let [states, trains, drawnFor, movedTo] = [[], [], null, null];
-  let [diagram, strip] = [null, null];
+  let [states, trains] = [[], []];
+  let [diagram, drawnFor, strip, chosen, movedTo] = [null, null, null, null, null];
 
   function draw() {
     const line = site.line ?? schematic(states.filter((state) => state.crossing));
@@ -48,7 +48,7 @@ export function diagramCard(bench, signal) {
       fill(overviewSlot, strip?.element);
       fill(frame, diagram.element);
       diagram.showTrains(trains);
-      if (frame.scrollLeft) followScroll();
+      if (chosen !== null && chosen < diagram.places.length) moveTo(chosen);
     }
     const along = statesAt(diagram.places, states);
     diagram.showStates(along);
@@ -57,7 +57,8 @@ export function diagramCard(bench, signal) {
 
   function moveTo(index) {
     frame.scrollLeft = diagram.places[index].x - frame.clientWidth / 2;
-    movedTo = frame.scrollLeft;
+    [chosen, movedTo] = [index, frame.scrollLeft];
+    strip?.point(index);
   }
 
   /** The crossings at either end never reach the middle, so a chosen one stays chosen. */
@@ -66,7 +67,8 @@ export function diagramCard(bench, signal) {
     movedTo = null;
     const middle = frame.scrollLeft + frame.clientWidth / 2;
     const distances = diagram.places.map((place) => Math.abs(place.x - middle));
-    strip?.point(distances.indexOf(Math.min(...distances)));
+    chosen = distances.indexOf(Math.min(...distances));
+    strip?.point(chosen);
   }
 
   const drawIfResized = () => {
@@ -82,9 +84,7 @@ export function diagramCard(bench, signal) {
     /** Bring a controller's crossing to the middle, if it has one. */
     reveal(state) {
       const index = diagram && state ? statesAt(diagram.places, [state]).indexOf(state) : -1;
-      if (index < 0) return;
-      moveTo(index);
-      strip?.point(index);
+      if (index >= 0) moveTo(index);
     },
   };
 }

@@ -5,7 +5,14 @@ import { formatPlace } from "../../shell/format.js";
 import { t } from "../../shell/i18n.js";
 import { SHAPES } from "../../shell/icons.js";
 import { href } from "../../shell/router.js";
-import { countText, detectorName, explain, modeName, modeTone } from "../crossing/state.js";
+import {
+  countText,
+  detectorName,
+  DIRECTIONS,
+  explain,
+  modeName,
+  modeTone,
+} from "../crossing/state.js";
 import { at, detectorSymbol, lampsSymbol, trainSymbol } from "../crossing/symbols.js";
 import { LABEL_SIZE, layOut, NAME, ROAD_REACH } from "./layout.js";
 import { widthOf } from "./lettering.js";
@@ -15,6 +22,7 @@ const GATE_OFFSET = 20;
 const LEAST_TRAIN_LENGTH = 46;
 const ROOM_FOR_COUNTERS = 150;
 const CAPTION_GAP = 8;
+const NEVER_SEEN = DIRECTIONS.map((direction) => ({ direction, trains: null, detectors: {} }));
 
 /** `onDetector(crossing, detector)`, if given, makes the detectors buttons. */
 export function trackDiagram(line, available, isSingle, onDetector) {
@@ -26,7 +34,7 @@ export function trackDiagram(line, available, isSingle, onDetector) {
     const redrawUnder = redrawing(under, (state) => road(place, state?.crossing, layout));
     const redrawOver = redrawing(over, (state) => [
       plate(place, state),
-      state?.crossing?.directions.map((each) => section(place, each, onDetector)),
+      (state?.crossing?.directions ?? NEVER_SEEN).map((each) => section(place, each, onDetector)),
     ]);
     let shown;
     return (state) => {
@@ -219,7 +227,7 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
     y: isOutbound ? y - 8 - overLaterStart : y + 17 + overLaterStart,
   };
   const detector = ({ kind, x }) => {
-    const { state, fault } = detectors[kind];
+    const { state, fault } = detectors[kind] ?? { state: "unknown" };
     const said = `${place.name} ${detectorName(direction, kind)}: ${t(fault ? `fault.${fault}` : `state.${state}`)}`;
     const press =
       onDetector &&

@@ -5,7 +5,7 @@ import { widthOf, wrapped } from "./lettering.js";
 const MARGIN = 28;
 const LEAST_LINK = 38;
 const MOST_GAP_WHEN_PANNED = 420;
-const LEAST_END_GAP = 90;
+const LEAST_END_GAP = 112;
 const LEAST_PER_METRE = 0.08;
 const LEAST_FROM_ROAD = { end: 34, "later start": 60, start: 86 };
 const LANE_GAP = 30;

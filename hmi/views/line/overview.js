@@ -5,15 +5,13 @@ import { t } from "../../shell/i18n.js";
 
 /** `onMove(index)` is called when the user slides to one of `places`. */
 export function overview(places, onMove) {
-  const cells = places.map(({ name }, index) =>
-    h("span", { title: name, onclick: () => (point(index), onMove(index)) }),
-  );
+  const cells = places.map(({ name }, n) => h("span", { title: name, onclick: () => onMove(n) }));
   const slider = h("input", {
     type: "range",
     max: places.length - 1,
     value: 0,
     "aria-label": t("line.along"),
-    oninput: () => (point(slider.valueAsNumber), onMove(slider.valueAsNumber)),
+    oninput: () => onMove(slider.valueAsNumber),
   });
   const caption = h("span", { class: "muted", "aria-hidden": "true" });
   function point(index) {

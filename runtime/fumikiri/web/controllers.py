@@ -14,6 +14,7 @@ from fumikiri.opcua.browsing import Tag
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.client import ControllerClient, Reading, connect
 from fumikiri.opcua.transport import ConnectionFailedError, Login
+from fumikiri.web.catalogue import Catalogue
 from fumikiri.web.feed import Feed
 from fumikiri.web.summary import Summary, summarise, summary_names
 
@@ -55,9 +56,10 @@ class WatchedController:
         credentials: Credentials,
         on_change: Callable[[str], None],
         real_names: Mapping[str, str],
+        catalogue: Catalogue,
     ) -> None:
         self.id = self.name = source.id
-        self._real_names = real_names
+        self._real_names, self._catalogue = real_names, catalogue
         self.file = source.file
         self.tags: dict[str, Tag] = {}
         self.logic_hash = ""
@@ -137,7 +139,8 @@ class WatchedController:
         logic_hash = str((await client.read(names.LOGIC_HASH)).value)
         # Browsing is costly. After one hiccup it is the same controller; after more, perhaps not.
         if logic_hash != self.logic_hash or self._failures > 1:
-            self.tags = {tag.name: tag for tag in await client.tags()}
+            tags = await self._catalogue.tags_of(client, logic_hash)
+            self.tags = {tag.name: tag for tag in tags}
             self.logic_hash = logic_hash
             self._feed.renew()
         self._failures = 0

@@ -14,6 +14,7 @@ from fumikiri.opcua.transport import LoginRefusedError, TooManyLoginsError
 from fumikiri.opcua.users import Role
 from fumikiri.web.api import ApiError, Json
 from fumikiri.web.contact import Contact
+from fumikiri.web.catalogue import Catalogue
 from fumikiri.web.controllers import Credentials, Source, WatchedController
 from fumikiri.web.feed import Changes
 from fumikiri.web.geometry import Geometry
@@ -51,7 +52,10 @@ class Site:
     ) -> None:
         credentials, names = credentials or Credentials(), names or {}
         self._ranks = {name: rank for rank, name in enumerate(names)}
-        self._as_given = [WatchedController(s, credentials, self._note, names) for s in sources]
+        catalogue = Catalogue()
+        self._as_given = [
+            WatchedController(source, credentials, self._note, names, catalogue) for source in sources
+        ]
         self.controllers = self._in_line_order()
         self.contacts = {each: Contact() for each in self.controllers}
         self.sessions = Sessions()
