@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
-.PHONY: demo test lint format benchmarks fuzz lowest clean
+.PHONY: demo test firefox lint format benchmarks fuzz lowest clean
 
 # The tests start many processes. Without cached bytecode, each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -12,6 +12,10 @@ demo: $(VENV)/.runtime
 
 test: lint tests/interop/node_modules $(VENV)/tc6
 	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+# The main browser tests once more, in Debian's firefox-esr. CI runs them only in Chromium.
+firefox: $(VENV)/.development tests/interop/node_modules
+	BROWSER_UNDER_TEST=firefox $(BIN)/pytest $$(grep -lw 'browser' tests/system/test_*.py)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

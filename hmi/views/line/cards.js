@@ -64,7 +64,7 @@ function drawCard(state) {
   const [sign, ...body] = crossing ? drawCrossing(crossing) : drawProgram(state);
   const forced = badge(t("force.banner", { n: forces }), "forced");
   // A crossing's troubles say more than a count of its alarms does.
-  const countsAlarms = alarms > 0 && !(crossing && troubles.length);
+  const countsAlarms = alarms.count > 0 && !(crossing && troubles.length);
   return [
     h(
       "div",
@@ -77,7 +77,7 @@ function drawCard(state) {
     h(
       "p",
       { class: "troubles" },
-      countsAlarms && badge(t("line.alarms", { n: alarms }), "caution"),
+      countsAlarms && badge(t("line.alarms", { n: alarms.count }), alarms.tone),
       troubles.map((trouble) => badge(...trouble)),
       forces > 0 && h("a", { href: href("panel", id), "data-key": "forces" }, forced),
     ),

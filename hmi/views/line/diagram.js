@@ -220,11 +220,12 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
     trains: countText(trains),
     approaching: countText(approaching),
   });
-  const overLaterStart = places.some(({ kind }) => kind === "later start") ? 6 : 0;
+  const passesDetector = room.spare < 0 || places.some(({ kind }) => kind === "later start");
+  const lift = passesDetector ? 6 : 0;
   const label = {
     class: `halo ${isOutbound ? "" : "end"}`,
     x: room.x,
-    y: isOutbound ? y - 8 - overLaterStart : y + 17 + overLaterStart,
+    y: isOutbound ? y - 8 - lift : y + 17 + lift,
   };
   const detector = ({ kind, x }) => {
     const { state, fault } = detectors[kind] ?? { state: "unknown" };

@@ -41,7 +41,7 @@ function stateOf(summary) {
     crossing,
     troubles,
     at_m: site.line?.crossings.find((place) => place.name === name)?.at_m,
-    alarms: alarms.length,
+    alarms: { count: alarms.length, tone: alarmTone(alarms) },
     forces: summary.forces.length,
     tone: TROUBLE_TONES.find((tone) => tones.includes(tone)) ?? "normal",
   };
