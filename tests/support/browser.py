@@ -3,7 +3,6 @@
 import os
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -51,11 +50,6 @@ def firefox():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         launched = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
-        # It has no command to emulate these, which Playwright would send unasked.
-        media = dict.fromkeys(
-            ("color_scheme", "reduced_motion", "forced_colors", "contrast"), "null"
-        )
-        launched.new_context = partial(launched.new_context, **media)
         try:
             yield launched
         finally:
@@ -79,7 +73,7 @@ def page(browser):
     opened.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
     yield opened
     context.close()
-    assert not errors
+    assert not errors, errors
 
 
 def assert_accessible(page):
