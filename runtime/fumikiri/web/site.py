@@ -54,7 +54,8 @@ class Site:
         self._ranks = {name: rank for rank, name in enumerate(names)}
         catalogue = Catalogue()
         self._as_given = [
-            WatchedController(source, credentials, self._note, names, catalogue) for source in sources
+            WatchedController(source, credentials, self._note, names, catalogue)
+            for source in sources
         ]
         self.controllers = self._in_line_order()
         self.contacts = {each: Contact() for each in self.controllers}
