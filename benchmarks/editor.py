@@ -122,6 +122,10 @@ def edit_at(page: Page, rung: int) -> Iterator[tuple[str, float]]:
         yield f"edit: {edit.name}", taken
         yield "until an edit's problems show", taken + settle(page)
     select_rung(page, rung)
+    with page.expect_request("**/ladder/listing"):
+        page.keyboard.press("Alt+ArrowDown")
+    yield "an edit made just as the check of the last begins", timed(page, rung, "Alt+ArrowUp")
+    settle(page)
     title = page.locator(f'[data-row="rungs/{rung}"]').get_attribute("data-title") or ""
     caret = """(area, name) => {
       const end = area.value.indexOf(`${name} `) + name.length;

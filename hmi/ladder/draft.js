@@ -13,13 +13,14 @@ export class Draft {
   #typedAtMs = -Infinity;
   #project = null;
   #shelf = null;
+  #attaching;
 
   /** Go on with this tab's draft of a project. That of any other stays where it is stored. */
-  async attach(project, controller) {
-    if (project === this.#project) return;
+  attach(project, controller) {
+    if (project === this.#project) return this.#attaching;
     this.#shelf?.close();
     [this.#project, this.#shelf] = [project, new Shelf(project, controller)];
-    this.#startFrom(await this.#shelf.open());
+    return (this.#attaching = this.#shelf.open().then((files) => this.#startFrom(files)));
   }
 
   /** Whether the work would outlast this tab. */

@@ -22,7 +22,10 @@ export class Navigation {
   constructor(workspace, sheet) {
     this.#workspace = workspace;
     this.#sheet = sheet;
-    workspace.on("selection", () => requestAnimationFrame(() => fill(this.status, this.#description())));
+    const describe = () => requestAnimationFrame(() => fill(this.status, this.#description()));
+    workspace.on("selection", describe);
+    // A selection that is not drawn yet has no description.
+    workspace.on("drawn", () => this.status.textContent || describe());
   }
 
   /** The address of what is drawn at a point, and the name there if there is one. */

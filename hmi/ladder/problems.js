@@ -55,7 +55,9 @@ export function problemReport(checked) {
 /** The line under a rung. A name that is not known can be declared from it. */
 export function rowProblem(workspace, problem) {
   const { listing, canEdit } = workspace;
-  const names = canEdit && problem.code === UNKNOWN_NAME ? newNamesAt(listing, problem.at) : [];
+  const all = canEdit && problem.code === UNKNOWN_NAME ? newNamesAt(listing, problem.at) : [];
+  // Each unknown name is a problem of its own, and the first of them declares them all.
+  const names = problem.message.includes(`'${all[0]?.name}'`) ? all : [];
   const declare = async () => {
     const edits = await askToDeclare(listing, names);
     if (edits?.length) await workspace.edit(() => ({ edits }));

@@ -55,6 +55,10 @@ export function textPanel(workspace) {
     if (address && !address.startsWith("variables/") && address !== workspace.selected) workspace.select(address, { by: "text" });
   }
 
+  function followDraft() {
+    if (workspace.editing) replaceText(area, workspace.draft.text(workspace.listing.file));
+  }
+
   area.oninput = () => {
     workspace.type(area.value, selectAtCaret);
     paint();
@@ -69,11 +73,13 @@ export function textPanel(workspace) {
   area.onclick = area.onkeyup = selectAtCaret;
   area.onscroll = paint;
   new ResizeObserver(() => showSelection()).observe(area);
-  workspace.on("selection", showSelection);
-  workspace.on("listing", ({ isAnother }) => {
+  area.onfocus = followDraft;
+  // A long text is slow to lay out, so an edit of the diagram is painted there first.
+  workspace.on("selection", (by) => afterPaint(() => (followDraft(), showSelection(by))));
+  workspace.on("listing", ({ isAnother, isOpened }) => {
     if (!workspace.editing) return;
     area.readOnly = !workspace.listing.editable;
-    replaceText(area, workspace.draft.text(workspace.listing.file));
+    if (isAnother || isOpened || area === document.activeElement) followDraft();
     if (isAnother) area.scrollTo(0, 0);
   });
 
@@ -88,6 +94,8 @@ export function textPanel(workspace) {
   }
   return { element, goTo };
 }
+
+const afterPaint = (job) => requestAnimationFrame(() => setTimeout(job));
 
 /** Only the stretch that differs, so that the caret and the view stay. */
 function replaceText(area, text) {

@@ -22,7 +22,7 @@ addEventListener("beforeunload", (event) => {
 
 /**
  * Tells its listeners of: `layout` and then `listing`, when another text or file is shown;
- * `selection`; `name`, to look one up; `panel`, to show one; `trial` and `trial-lag`; `conflict`,
+ * `selection`; `drawn`; `name`, to look one up; `panel`, to show one; `trial` and `trial-lag`; `conflict`,
  * with the disk; `typed`; and `busy`.
  *
  * A large draft is shown before it is checked. The listing with its problems follows.

@@ -28,7 +28,7 @@ TEXTS = (
 )
 
 
-def edited(text, path=PATH, **edit):
+def edited(text, /, path=PATH, **edit):
     return apply_edit(text, parse_edit(edit), path)
 
 

@@ -1,4 +1,5 @@
 import codecs
+from types import SimpleNamespace
 
 import pytest
 
@@ -7,6 +8,7 @@ from fumikiri.files.paths import shipped
 from fumikiri.files.text import read_text
 from fumikiri.ladder.loader import load_program
 from fumikiri.web.ladder.copying import copy_into_project
+from fumikiri.web.ladder.desk import Desk
 from fumikiri.web.ladder.folder import ProjectFolder, folder_around, is_shipped
 from fumikiri.web.ladder.saving import ChangedOnDiskError, Replacement, digest, save
 
@@ -129,3 +131,12 @@ def test_no_copy_is_made_for_a_controller_file_outside_the_project(project):
     with pytest.raises(RefusedError, match="not in the project's folder"):
         copy_into_project(program, "C", controller)
     assert not (project.root / "logic").exists()
+
+
+@pytest.mark.anyio
+async def test_a_project_is_told_from_another_with_the_same_names(tmp_path):
+    async def project_id(folder):
+        controller = SimpleNamespace(file=tmp_path / folder / "C.yaml")
+        return await Desk(controller, None, None).project_id()
+
+    assert await project_id("one") == await project_id("one") != await project_id("other")

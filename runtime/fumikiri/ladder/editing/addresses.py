@@ -133,12 +133,17 @@ def _bad(address: Address, reason: str) -> EditError:
 def parts_of(root: Node) -> Iterator[tuple[str, Part, Node]]:
     """The address, kind and node of everything that has an address, each before what it holds."""
     for index, rung in enumerate(root.items_at("rungs")):
-        yield f"rungs/{index}", Part.RUNG, rung
-        yield from _conditions(f"rungs/{index}/when", rung.items_at("when"))
-        for number, action in enumerate(rung.items_at("then")):
-            yield f"rungs/{index}/then/{number}", Part.ACTION, action
+        yield from parts_of_rung(f"rungs/{index}", rung)
     for index, entry in enumerate(root.items_at("always")):
         yield f"always/{index}", Part.PROPERTY, entry
+
+
+def parts_of_rung(address: str, rung: Node) -> Iterator[tuple[str, Part, Node]]:
+    """As `parts_of`, for one rung."""
+    yield address, Part.RUNG, rung
+    yield from _conditions(f"{address}/when", rung.items_at("when"))
+    for number, action in enumerate(rung.items_at("then")):
+        yield f"{address}/then/{number}", Part.ACTION, action
 
 
 def _conditions(series: str, items: list[Node]) -> Iterator[tuple[str, Part, Node]]:

@@ -1,19 +1,21 @@
 """What a program's text says, whether or not it passes `check`, in the terms that edits use."""
 
+from __future__ import annotations
+
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pydantic_core import to_json
 
-from fumikiri.ladder.editing.addresses import parts_of
+from fumikiri.ladder.editing.addresses import parts_of_rung
 from fumikiri.ladder.editing.elements import Element, from_yaml, text_of
 from fumikiri.ladder.editing.keys import SECTIONS
 from fumikiri.ladder.editing.yaml_text.source import Source
-from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
+from fumikiri.ladder.editing.yaml_text.tree import Kind, Node, may_have_anchors
 
 _TRUE_WORDS = ("true", "yes", "on", "1")
 
@@ -64,9 +66,16 @@ class PropertyOutline:
     holds: str
 
 
+_ReadRung: TypeAlias = tuple[RungOutline, list[tuple[str, Span]]]
+"""A rung and where its parts are, with addresses and lines that count from its own."""
+
+
 @dataclass(frozen=True)
 class Outline:
-    """One file. `spans` has every address, and `variables/<Name>` for each declaration."""
+    """One file. `spans` has every address, and `variables/<Name>` for each declaration.
+
+    `written` has each rung by its column, its style and its text.
+    """
 
     kind: str
     name: str
@@ -75,6 +84,7 @@ class Outline:
     rungs: list[RungOutline]
     always: list[PropertyOutline]
     spans: dict[str, Span]
+    written: dict[tuple[int, bool, str], _ReadRung] = field(compare=False, repr=False)
 
     def address_at(self, line: int, column: int) -> str | None:
         """The innermost thing that is written at a place."""
@@ -95,27 +105,36 @@ class Outline:
         return sorted(self.spans, key=lambda address: self.spans[address][:2])
 
 
-def read_outline(source: Source) -> Outline:
-    """As much of a file as can be read."""
-    root, ruler = source.root, Ruler(source)
+def read_outline(source: Source, like: Outline | None = None) -> Outline:
+    """As much of a file as can be read. Rungs that are written as in `like` are not read again."""
+    root, ruler, text = source.root, Ruler(source), source.lines.text
     kind = "block" if root.get("block") else "program"
-    rungs = [
-        RungOutline(
-            rung.text_at("name"),
-            rung.text_at("doc"),
-            [from_yaml(element) for element in rung.items_at("when")],
-            [text_of(action) for action in rung.items_at("then")],
-        )
-        for rung in root.items_at("rungs")
-    ]
-    always = [
-        PropertyOutline(e.text_at("name"), e.text_at("holds")) for e in root.items_at("always")
-    ]
+    known = like.written if like and not may_have_anchors(text) else {}
     spans = {f"variables/{node.name}": ruler.span(node) for _, node in declarations_in(root)}
-    spans |= {address: ruler.span(node) for address, _, node in parts_of(root)}
-    return Outline(
-        kind, root.text_at(kind), root.text_at("doc"), variables_of(root), rungs, always, spans
-    )
+    rungs, written = [], {}
+    for index, node in enumerate(root.items_at("rungs")):
+        line, column = ruler.position((node.key or node).start)
+        key = column, node.flow, text[(node.key or node).start : node.end]
+        rung, inner = written[key] = known.get(key) or _read_rung(node, ruler, line)
+        rungs.append(rung)
+        for address, (top, left, bottom, right) in inner:
+            spans[f"rungs/{index}{address}"] = Span(line + top, left, line + bottom, right)
+    always = []
+    for index, node in enumerate(root.items_at("always")):
+        always.append(PropertyOutline(node.text_at("name"), node.text_at("holds")))
+        spans[f"always/{index}"] = ruler.span(node)
+    name, doc = root.text_at(kind), root.text_at("doc")
+    return Outline(kind, name, doc, variables_of(root), rungs, always, spans, written)
+
+
+def _read_rung(node: Node, ruler: Ruler, line: int) -> _ReadRung:
+    when = [from_yaml(element) for element in node.items_at("when")]
+    then = [text_of(action) for action in node.items_at("then")]
+    spans = ((address, ruler.span(part)) for address, _, part in parts_of_rung("", node))
+    inner = [
+        (at, Span(top - line, left, end - line, right)) for at, (top, left, end, right) in spans
+    ]
+    return RungOutline(node.text_at("name"), node.text_at("doc"), when, then), inner
 
 
 def declarations_in(root: Node) -> Iterator[tuple[str, Node]]:
@@ -132,10 +151,12 @@ def variables_of(root: Node) -> list[Declaration]:
 
 def declaration_of(section: str, node: Node) -> Declaration:
     """One variable, or one field of a structure."""
+    if node.kind is Kind.SCALAR:
+        return Declaration(node.name, section, node.text)
     return Declaration(
         node.name,
         section,
-        node.text if node.kind is Kind.SCALAR else node.text_at("type"),
+        node.text_at("type"),
         text_of(initial) if (initial := node.get("initial")) else "",
         node.text_at("doc"),
         *(node.text_at(key).lower() in _TRUE_WORDS for key in ("retain", "writable", "command")),

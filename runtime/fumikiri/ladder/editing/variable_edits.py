@@ -112,6 +112,8 @@ def _rename(source: Source, edit: ops.RenameVariable, library: Library) -> None:
     def renamed(node: Node, text: str) -> str:
         if node is declaration.key:
             return edit.to
+        if old not in fold(text):
+            return text
         for mention in reversed(list(variables_in(text, library))):
             if fold(mention.root) == old:
                 text = text[: mention.start] + edit.to + text[mention.start + len(mention.root) :]

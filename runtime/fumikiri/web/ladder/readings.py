@@ -3,7 +3,6 @@
 from collections import defaultdict, deque
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from fumikiri.files.diagnostics import InputError
@@ -20,11 +19,7 @@ class Reading:
 
     text: str
     source: Source
-
-    @cached_property
-    def outline(self) -> Outline:
-        """What it says."""
-        return read_outline(self.source)
+    outline: Outline
 
 
 class Readings:
@@ -46,6 +41,7 @@ class Readings:
 
     def keep(self, text: str, source: Source) -> Reading:
         """Remember a text that is already read."""
-        reading = Reading(text, source)
-        self._latest[source.path].appendleft(reading)
-        return reading
+        latest = self._latest[source.path]
+        outline = read_outline(source, like=latest[0].outline if latest else None)
+        latest.appendleft(Reading(text, source, outline))
+        return latest[0]

@@ -15,15 +15,14 @@ from fumikiri.files.yaml_tree import parse_yaml
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.yaml_text.block_style import entry_start
 from fumikiri.ladder.editing.yaml_text.lines import Lines, common_ends
-from fumikiri.ladder.editing.yaml_text.tree import Node, parse_tree
+from fumikiri.ladder.editing.yaml_text.tree import Node, may_have_anchors, parse_tree
 
-_ANCHOR = re.compile(r"&\S")
 _DOCUMENT_MARK = re.compile(r"(?:^|\r)(?:---|\.\.\.|%)", re.MULTILINE)
 
 
 def reread(old: Lines, root: Node, text: str) -> Node | None:
     """The tree of `text`, or None if it takes a whole parse to know. `root` is that of `old`."""
-    if not (root.is_block and root.members) or _ANCHOR.search(old.text) or _ANCHOR.search(text):
+    if not (root.is_block and root.members) or any(map(may_have_anchors, (old.text, text))):
         return None
     start, kept = common_ends(old.text, text)
     end, growth = len(old.text) - kept, len(text) - len(old.text)

@@ -21,6 +21,7 @@ GAP = re.compile(r"(?:\s|#[^\r\n]*)*+")
 """White space and comments."""
 
 _PROPERTIES = re.compile(rf"(?:[&!][^\s,\[\]{{}}]*{GAP.pattern})*")
+_ANCHOR = re.compile(r"&\S")
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 Data: TypeAlias = "str | list[Data] | tuple[str, Data]"
@@ -167,6 +168,11 @@ def parse_tree(text: str) -> Node:
             continue
         opened[-1][0].children.append(node)
     return next((node for node in document.children if not node.is_blank), document)
+
+
+def may_have_anchors(text: str) -> bool:
+    """If not, what any part of the text means can be told from that part alone."""
+    return _ANCHOR.search(text) is not None
 
 
 def _span(event: yaml.Event) -> tuple[int, int]:
