@@ -13,8 +13,8 @@ from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.transport import LoginRefusedError, TooManyLoginsError
 from fumikiri.opcua.users import Role
 from fumikiri.web.api import ApiError, Json
-from fumikiri.web.contact import Contact
 from fumikiri.web.catalogue import Catalogue
+from fumikiri.web.contact import Contact
 from fumikiri.web.controllers import Credentials, Source, WatchedController
 from fumikiri.web.feed import Changes
 from fumikiri.web.geometry import Geometry
