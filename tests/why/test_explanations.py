@@ -140,6 +140,13 @@ def test_a_counter_names_its_last_count(plant):
     assert chain(ask(plant, "Full"))[-1] == "Start TRUE input 140"
 
 
+def test_what_counts_every_scan_leads_to_its_contact_and_not_to_its_own_past(path):
+    with Run(path, Controller(logic_of(edited(ROAD, ("[rise Start]", "[Start]"))))) as run:
+        run.scan_for(1)
+        run.scan_for(1, Start=True)
+    assert chain(ask(path, "Trains")) == ["Trains 10 assignment 1.9", "Start TRUE input 1.9"]
+
+
 def test_a_latch_block_is_followed_to_the_scan_in_which_its_reset_let_go(plant):
     assert chain(ask(plant, "Held", 139))[-2:] == ["Keep.R1 FALSE pin 131", "Stop FALSE input 131"]
 

@@ -30,15 +30,16 @@ def ranked_causes(fact: Fact, changed: Moment | None, traced: Traced, past: Past
     """The causes of a fact that has been so since `changed`, with the one that tells most first.
 
     That is its own seal-in, or else what changed together with it, or else what changed last.
-    Constants, and then the actions that did nothing, come at the end.
+    Constants and its own earlier value come after those, and last the actions that did nothing.
     """
 
     def rank(cause: Fact) -> tuple[bool, bool, bool, bool, bool, Moment]:
         seen = cause.seen_through
         changes = _changes_behind(seen, traced, past, _LOOKING_THROUGH)
         is_own = seen.slot is not None and seen.slot is fact.slot
-        is_sealed = is_own and seen.kind is Kind.CARRIED and seen.value == fact.value
-        is_live = not cause.is_fixed and (bool(changes) or not is_sealed)
+        is_old_self = is_own and seen.kind is Kind.CARRIED
+        is_sealed = is_old_self and seen.value == fact.value and bool(changes)
+        is_live = not cause.is_fixed and (is_sealed or not is_old_self)
         is_trigger, latest = changed in changes, max(changes, default=_NEVER)
         is_direct = is_trigger and not is_own
         return cause.kind not in _IDLE, is_live, is_sealed, is_trigger, is_direct, latest
