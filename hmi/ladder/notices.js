@@ -65,5 +65,3 @@ function trialNotice(workspace) {
   workspace.on("trial-lag", redrawing(element, (key) => key && notice("caution", t(key))));
   return element;
 }
-
-export { problemList } from "./problems.js";

@@ -4,7 +4,7 @@ import { h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { blocksPanel } from "./blocks-panel.js";
 import { findPanel } from "./find-panel.js";
-import { problemList } from "./notices.js";
+import { problemList } from "./problems.js";
 import { scenarioPanel } from "./scenario-panel.js";
 import { splitter } from "./splitter.js";
 import { textPanel } from "./text-panel.js";
