@@ -2,6 +2,7 @@
 
 const RETRY_MS = 1000;
 const SILENCE_MS = 6000;
+const KEY_IS_TAKEN = ["replaced", "in_use"];
 
 /** The device's name and key: from the enrolment link, which is then wiped, or from last time. */
 function enrolment(kind) {
@@ -33,6 +34,7 @@ export class Link {
   #socket = null;
   #timer = 0;
   #insists = false;
+  #hasLostKey = false;
 
   constructor(kind, onMessage, isArmed = () => false) {
     Object.assign(this, { kind, onMessage, isArmed, enrolled: enrolment(kind) });
@@ -41,9 +43,9 @@ export class Link {
     else this.#open();
   }
 
-  /** Whether another page has the key. */
+  /** Whether the server says that another page has the key. */
   get isWaiting() {
-    return ["replaced", "in_use"].includes(this.refusal);
+    return KEY_IS_TAKEN.includes(this.refusal);
   }
 
   /** Take the key from that page. */
@@ -59,13 +61,17 @@ export class Link {
 
   get #claim() {
     if (this.#insists) return "always";
-    if (this.isWaiting) return "if_free";
+    if (this.#hasLostKey) return "if_free";
     return this.isArmed() ? "always" : "unless_armed";
   }
 
   #open() {
     const socket = (this.#socket = new WebSocket(`${location.origin.replace("http", "ws")}/ws`));
     socket.onmessage = ({ data }) => this.#take(socket, JSON.parse(data));
+    socket.onerror = () => {
+      // With the server lost, nothing is known of that other page.
+      if (this.isWaiting) this.refusal = null;
+    };
     socket.onclose = () => {
       this.isAdmitted = false;
       this.#reopenIn(RETRY_MS);
@@ -77,7 +83,7 @@ export class Link {
   #reopenIn(delayMs) {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => {
-      this.#socket.onmessage = this.#socket.onclose = null;
+      Object.assign(this.#socket, { onmessage: null, onerror: null, onclose: null });
       this.#socket.close();
       this.isAdmitted = false;
       if (!this.refusal || this.isWaiting) this.#open();
@@ -92,11 +98,13 @@ export class Link {
       socket.send(JSON.stringify({ device, proof, claim: this.#claim }));
     } else if (message.type === "refused") {
       if (message.code !== "malformed") this.refusal = message.code;
+      this.#hasLostKey ||= this.isWaiting;
     } else if (message.type === "welcome" && message.kind !== this.kind) {
       this.refusal = "wrong_kind";
       socket.close();
     } else if (this.refusal !== "wrong_kind") {
-      [this.refusal, this.isAdmitted, this.#insists] = [null, true, false];
+      Object.assign(this, { refusal: null, isAdmitted: true });
+      this.#insists = this.#hasLostKey = false;
       this.onMessage(message);
     }
   }

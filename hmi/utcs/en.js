@@ -93,6 +93,7 @@ export default {
   "dispatch.fault.obstacle": "Obstacle on {name}",
   "dispatch.fault.radio_lost": "Cut {name}'s radio",
   "dispatch.no_commands": "No command can be given while the centre is not heard.",
+  "dispatch.more_alarms": "And {count} more, under Alarms",
   "dispatch.awaited": "Not heard yet",
   "dispatch.left": "Has left the line",
   "dispatch.overridden.loop": "Overridden: an opposing train took the loop at {station}",

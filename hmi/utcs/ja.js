@@ -93,6 +93,7 @@ export default {
   "dispatch.fault.obstacle": "踏切 {name} に支障物",
   "dispatch.fault.radio_lost": "{name} の無線断",
   "dispatch.no_commands": "中央装置から応答がない間は操作できません。",
+  "dispatch.more_alarms": "ほか {count} 件 (アラーム画面を参照)",
   "dispatch.awaited": "応答待ち",
   "dispatch.left": "線区外へ進出済み",
   "dispatch.overridden.loop": "振替: {station} の副本線は対向列車が先に確保",

@@ -20,6 +20,7 @@ import { alarmText } from "./words.js";
 // The centre shows a new cycle every half second, and its own telegrams die at this age.
 const STALE_AFTER_MS = 2500;
 const AGEING_MS = 200;
+const MOST_NOTICES = 12;
 
 // It outlasts the view, so that a change of language keeps the last picture.
 const picture = { overview: null, heardAt: null, heardMs: -Infinity, chosen: null, isLost: false };
@@ -135,8 +136,13 @@ function trackSheet() {
 
 function drawNotices({ alarms, lostAt }) {
   const notice = (sign, text) => h("p", { class: "notice caution" }, icon(sign), text);
-  if (alarms) return alarms.map((alarm) => notice("caution", alarmText(alarm)));
-  return notice("unknown", lostAt ? t("dispatch.lost", { time: lostAt }) : t("dispatch.not_heard"));
+  if (lostAt) return notice("unknown", t("dispatch.lost", { time: lostAt }));
+  if (!alarms) return notice("unknown", t("dispatch.not_heard"));
+  const more = alarms.length - MOST_NOTICES;
+  return [
+    alarms.slice(0, MOST_NOTICES).map((alarm) => notice("caution", alarmText(alarm))),
+    more > 0 && notice("caution", t("dispatch.more_alarms", { count: more })),
+  ];
 }
 
 function key() {

@@ -84,9 +84,9 @@ def test_a_second_tab_takes_nothing_from_an_armed_one_and_only_stop_signs_off(
         expect(second.locator("[data-key=arm]")).to_have_count(0)
 
         second.get_by_role("button", name="Use this page instead").click()
+        expect(gang).to_contain_text("Not protectedIts page was opened again")
         expect(phone.get_by_role("alert")).to_contain_text("in use on another page")
         shows(phone, "failure")
-        expect(gang).to_contain_text("Not protectedIts page was opened again")
         second.close()
         expect(phone.locator("[data-gauge=link]")).to_contain_text("OK")
         expect(gang).to_contain_text(re.compile("Normal|Failure"))

@@ -51,6 +51,15 @@ def test_a_second_page_gets_the_key_only_once_the_armed_one_is_silent(bench, cla
     assert bench.posted[bench.phone][-1] == "replaced"
 
 
+def test_a_waiting_page_is_told_that_the_other_is_armed_only_if_it_is(bench):
+    second = bench.connect("gang")
+    for armed, refusal in ((False, "replaced"), (True, "in_use")):
+        bench.say(second, timer_ms=0, armed=armed)
+        with pytest.raises(MessageRefusedError) as caught:
+            bench.connect("gang", claim="if_free")
+        assert caught.value.refusal == refusal
+
+
 def test_a_page_that_is_opened_again_and_closed_signs_nobody_off(bench):
     bench.say(second := bench.connect("gang"), timer_ms=0)
     assert bench.gangs() == [("unprotected", "reopened")]

@@ -164,7 +164,8 @@ class Station:
         if worker.peer and worker.key != peer.key:
             self._cut_off(peer.name, worker)
         if not worker.yields_to(claim, now_ms):
-            raise MessageRefusedError(Refusal.IN_USE, "another page has its key")
+            refusal = Refusal.IN_USE if worker.is_warned(now_ms) else Refusal.REPLACED
+            raise MessageRefusedError(refusal, "another page has its key")
         if worker.peer:
             worker.peer.post(MessageRefusedError(Refusal.REPLACED, "its key is in use elsewhere"))
         worker.attach(peer, now_ms)
