@@ -8,7 +8,17 @@ import { atOf, delay, kilometrage, speed, stateBadge } from "./marks.js";
 const MAX_ROWS = 200;
 const RECENT_S = 60;
 const AT_RISK = ["unprotected", "lost"];
-const URGENCY = [...AT_RISK, "alarm", "failure", "prohibited", "off", "caution", "normal", "closed", "ended"];
+const URGENCY = [
+  ...AT_RISK,
+  "alarm",
+  "failure",
+  "prohibited",
+  "off",
+  "caution",
+  "normal",
+  "closed",
+  "ended",
+];
 const MARKS = { unprotected: "failure", lost: "failure", closed: "off", ended: "off" };
 
 /** Whether a gang is at work, and its phone is not known to be warning it. */
@@ -41,14 +51,25 @@ const causeOf = ({ cause, name }) =>
 export function trainList({ rows, isStale }, line, dismiss) {
   const columns = ["train", "tracking", "at", "section", "speed", "delay"];
   const placesOf = ({ sure, span }) => (sure ? [(span[0] + span[1]) / 2] : span);
-  return list("trains", columns, worstFirst(rows, (train) => !train.cause), (train) => [
-    [h("b", train.train), " ", train.direction && h("span", { class: "muted" }, t(train.direction))],
-    [tracking(train), isLost(train) && action("dismiss", train.train, isStale, dismiss)],
-    placesOf(train).map((alongM) => kilometrage(atOf(line, alongM))).join(" – "),
-    train.section ?? "–",
-    speed(train),
-    delay(train),
-  ]);
+  return list(
+    "trains",
+    columns,
+    worstFirst(rows, (train) => !train.cause),
+    (train) => [
+      [
+        h("b", train.train),
+        " ",
+        train.direction && h("span", { class: "muted" }, t(train.direction)),
+      ],
+      [tracking(train), isLost(train) && action("dismiss", train.train, isStale, dismiss)],
+      placesOf(train)
+        .map((alongM) => kilometrage(atOf(line, alongM)))
+        .join(" – "),
+      train.section ?? "–",
+      speed(train),
+      delay(train),
+    ],
+  );
 }
 
 function tracking({ cause, sure }) {
@@ -77,7 +98,11 @@ export function deviceList(rows) {
 function list(name, columns, rows, cells) {
   const row = (each) => {
     const [first, ...others] = cells(each);
-    return h("tr", h("th", { scope: "row" }, first), others.map((cell) => h("td", cell)));
+    return h(
+      "tr",
+      h("th", { scope: "row" }, first),
+      others.map((cell) => h("td", cell)),
+    );
   };
   const headings = columns.map((column) => t(`column.${column}`));
   const count = h("span", { class: "muted" }, rows.length);
@@ -86,7 +111,8 @@ function list(name, columns, rows, cells) {
     rows.length
       ? table(headings, h("tbody", rows.slice(0, MAX_ROWS).map(row)))
       : h("p", { class: "empty" }, t("list.empty")),
-    rows.length > MAX_ROWS && h("p", { class: "muted" }, t("list.more", { n: rows.length - MAX_ROWS })),
+    rows.length > MAX_ROWS &&
+      h("p", { class: "muted" }, t("list.more", { n: rows.length - MAX_ROWS })),
   ];
 }
 

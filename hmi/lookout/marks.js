@@ -11,7 +11,8 @@ const PRESS_MS = 400;
 const SHAPES = {
   normal: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M7 12.5l3.5 3.5 6.5-7.5",
   caution: "M12 2.5 22.5 21h-21zM12 9.5v5.5M12 17.8v.2",
-  alarm: "M8 2.5h8a3 3 0 0 1 3 3V15a3 3 0 0 1-3 3H8a3 3 0 0 1-3-3V5.5a3 3 0 0 1 3-3M5 10.5h14M8.7 14.2v.1M15.3 14.2v.1M8.5 18 6 22M15.5 18l2.5 4",
+  alarm:
+    "M8 2.5h8a3 3 0 0 1 3 3V15a3 3 0 0 1-3 3H8a3 3 0 0 1-3-3V5.5a3 3 0 0 1 3-3M5 10.5h14M8.7 14.2v.1M15.3 14.2v.1M8.5 18 6 22M15.5 18l2.5 4",
   failure: "M8 2h8l6 6v8l-6 6H8l-6-6V8zM8.5 8.5l7 7M15.5 8.5l-7 7",
   prohibited: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M5 5l14 14",
   off: "M12 2.5V12M6.5 5.5a9 9 0 1 0 11 0",
@@ -31,13 +32,23 @@ export function part(element, draw) {
   return Object.assign((data) => isPressed() || redraw([data, language()]), { element });
 }
 
-export const mark = (state) => s("svg", { class: "mark", viewBox: "0 0 24 24", "aria-hidden": "true" }, s("path", { d: SHAPES[state] }));
+export const mark = (state) =>
+  s(
+    "svg",
+    { class: "mark", viewBox: "0 0 24 24", "aria-hidden": "true" },
+    s("path", { d: SHAPES[state] }),
+  );
 
-export const stateBadge = (state, text = t(`state.${state}`)) => h("span", { class: "state", "data-state": state }, mark(state), text);
+export const stateBadge = (state, text = t(`state.${state}`)) =>
+  h("span", { class: "state", "data-state": state }, mark(state), text);
 
 export function languageButton() {
   const other = language() === "en" ? "ja" : "en";
-  return h("button", { lang: other, "data-key": "language", onclick: () => setLanguage(other) }, other === "ja" ? "日本語" : "English");
+  return h(
+    "button",
+    { lang: other, "data-key": "language", onclick: () => setLanguage(other) },
+    other === "ja" ? "日本語" : "English",
+  );
 }
 
 export const metres = (distanceM) => `${Math.round(distanceM).toLocaleString("en")} m`;
@@ -45,7 +56,10 @@ export const metres = (distanceM) => `${Math.round(distanceM).toLocaleString("en
 /** A kilometrage as its posts give it. */
 export function kilometrage(atM) {
   const whole = Math.round(Math.abs(atM));
-  return (atM < 0 ? "−" : "") + t("kilometrage", { km: Math.floor(whole / 1000), m: String(whole % 1000).padStart(3, "0") });
+  return (
+    (atM < 0 ? "−" : "") +
+    t("kilometrage", { km: Math.floor(whole / 1000), m: String(whole % 1000).padStart(3, "0") })
+  );
 }
 
 export const atOf = (line, alongM) => line.from_m + alongM * Math.sign(line.to_m - line.from_m);
@@ -55,5 +69,7 @@ export const speed = (train) => (train.speed_kmh === null ? "–" : `${train.spe
 export function delay({ delay_s: delayS }) {
   if (delayS === null) return "–";
   const minutes = Math.trunc(delayS / 60);
-  return minutes ? t(minutes > 0 ? "delay.late" : "delay.early", { minutes: Math.abs(minutes) }) : t("delay.none");
+  return minutes
+    ? t(minutes > 0 ? "delay.late" : "delay.early", { minutes: Math.abs(minutes) })
+    : t("delay.none");
 }

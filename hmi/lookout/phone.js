@@ -20,7 +20,16 @@ const RANGES_M = [500, 1000, 2000, 3500, 5000];
 
 const sensors = new Sensors();
 const speaker = new Speaker();
-const phone = { line: null, view: null, untilMs: 0, clockOffMs: 0, isTested: false, isArmed: false, owesStop: false, zoom: 3 };
+const phone = {
+  line: null,
+  view: null,
+  untilMs: 0,
+  clockOffMs: 0,
+  isTested: false,
+  isArmed: false,
+  owesStop: false,
+  zoom: 3,
+};
 const lastBeat = { timeMs: -Infinity, said: "" };
 
 const link = new Link("phone", hear, () => phone.isArmed);
@@ -69,14 +78,26 @@ const actions = {
 
 const draw = {
   gauges: part(h("dl", { class: "gauges" }), gauges),
-  banner: part(h("div", { class: "top", role: "alert" }), (data) => (data.states ? banner(data, actions) : arming(data, actions))),
-  notes: part(h("div", { class: "notes" }), (notes) => notes.map((note) => h("p", { class: "notice caution" }, t(`note.${note}`)))),
+  banner: part(h("div", { class: "top", role: "alert" }), (data) =>
+    data.states ? banner(data, actions) : arming(data, actions),
+  ),
+  notes: part(h("div", { class: "notes" }), (notes) =>
+    notes.map((note) => h("p", { class: "notice caution" }, t(`note.${note}`))),
+  ),
   trains: part(h("div", { class: "train-cards live" }), trainCards),
   strip: part(h("div", { class: "strip-box live" }), strip),
   place: part(h("div", { class: "whereabouts" }), whereabouts),
   buttons: part(h("div", { class: "buttons" }), ({ canStop }) => [
-    h("button", { "aria-label": t("zoom.out"), "data-key": "out", onclick: () => actions.zoom(1) }, "−"),
-    h("button", { "aria-label": t("zoom.in"), "data-key": "in", onclick: () => actions.zoom(-1) }, "+"),
+    h(
+      "button",
+      { "aria-label": t("zoom.out"), "data-key": "out", onclick: () => actions.zoom(1) },
+      "−",
+    ),
+    h(
+      "button",
+      { "aria-label": t("zoom.in"), "data-key": "in", onclick: () => actions.zoom(-1) },
+      "+",
+    ),
     languageButton(),
     h("button", { "data-key": "stop", disabled: !canStop, onclick: actions.stop }, t("arm.stop")),
   ]),
@@ -126,9 +147,16 @@ function show(now, isFresh) {
   const { refusal, isWaiting } = link;
   const problem = now.failures.find(({ cause }) => cause === refusal) ?? now.failures[0];
   draw.banner(isArmed ? { ...now, isWaiting } : { isTested, problem, refusal, isWaiting });
-  const notes = { simulated: line?.stand_in, may_sleep: isArmed && !sensors.isAwake, clock: Math.abs(phone.clockOffMs) > CLOCK_NOTED_MS };
+  const notes = {
+    simulated: line?.stand_in,
+    may_sleep: isArmed && !sensors.isAwake,
+    clock: Math.abs(phone.clockOffMs) > CLOCK_NOTED_MS,
+  };
   draw.notes(Object.keys(notes).filter((note) => notes[note]));
-  draw.trains({ nearest: nearestTrains(view, isFresh), isFresh: isFresh && Boolean(view.place) && !causes.length });
+  draw.trains({
+    nearest: nearestTrains(view, isFresh),
+    isFresh: isFresh && Boolean(view.place) && !causes.length,
+  });
   draw.strip(view?.place && stripAround(view.place.along_m));
   const time = new Date(Date.now() - phone.clockOffMs).toLocaleTimeString("en-GB");
   draw.place({ device: line?.device, place: view?.place, time });
@@ -139,7 +167,14 @@ function show(now, isFresh) {
 function stripAround(alongM) {
   const rangeM = RANGES_M[phone.zoom];
   const gangs = [{ alongM, name: t("you"), bands: true }];
-  return { line: phone.line, lowM: alongM - rangeM, highM: alongM + rangeM, width: draw.strip.element.clientWidth, trains: phone.view.trains, gangs };
+  return {
+    line: phone.line,
+    lowM: alongM - rangeM,
+    highM: alongM + rangeM,
+    width: draw.strip.element.clientWidth,
+    trains: phone.view.trains,
+    gangs,
+  };
 }
 
 // A page's timer may stand still while it is hidden, so no lease outlasts that.

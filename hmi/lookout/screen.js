@@ -7,7 +7,11 @@ import { delay, kilometrage, mark, metres, speed, stateBadge } from "./marks.js"
 const LOW_BATTERY = 0.2;
 
 function causeText({ cause, train, detail }) {
-  return t(`cause.${detail ?? cause}`, { train }, t(detail ? `cause.${cause}` : "cause.not_enrolled"));
+  return t(
+    `cause.${detail ?? cause}`,
+    { train },
+    t(detail ? `cause.${cause}` : "cause.not_enrolled"),
+  );
 }
 
 function reasons(state, { failures, zones }) {
@@ -19,7 +23,9 @@ function reasons(state, { failures, zones }) {
 /** What is spoken: the state and what to do, and any failure beneath an alarm. */
 export function speech(now) {
   const spoken = now.states.filter((state, index) => index === 0 || state === "failure");
-  return spoken.flatMap((state) => [t(`say.${state}`), ...reasons(state, now).slice(0, 1)]).join(" ");
+  return spoken
+    .flatMap((state) => [t(`say.${state}`), ...reasons(state, now).slice(0, 1)])
+    .join(" ");
 }
 
 export function banner(now, { takeOver }) {
@@ -29,8 +35,12 @@ export function banner(now, { takeOver }) {
     { class: "banner", "data-state": state },
     h("div", { class: "headline" }, mark(state), h("h1", t(`state.${state}`))),
     h("p", { class: "advice" }, t(`advice.${state}`)),
-    reasons(state, now).slice(0, 3).map((text) => h("p", { class: "reason" }, text)),
-    others.map((other) => stateBadge(other, [t(`state.${other}`), ...reasons(other, now).slice(0, 1)].join(t("colon")))),
+    reasons(state, now)
+      .slice(0, 3)
+      .map((text) => h("p", { class: "reason" }, text)),
+    others.map((other) =>
+      stateBadge(other, [t(`state.${other}`), ...reasons(other, now).slice(0, 1)].join(t("colon"))),
+    ),
     now.isWaiting && takeOverButton(takeOver),
   );
 }
@@ -43,8 +53,16 @@ export function arming({ isTested, problem, refusal, isWaiting }, { test, arm, t
     h("p", { class: "reason" }, problem ? causeText(problem) : t("advice.off")),
     isWaiting && takeOverButton(takeOver),
     !refusal && [
-      h("button", { class: isTested ? "" : "primary", "data-key": "test", onclick: test }, t("arm.test")),
-      h("button", { class: "primary", "data-key": "arm", disabled: !isTested, onclick: arm }, t("arm.heard")),
+      h(
+        "button",
+        { class: isTested ? "" : "primary", "data-key": "test", onclick: test },
+        t("arm.test"),
+      ),
+      h(
+        "button",
+        { class: "primary", "data-key": "arm", disabled: !isTested, onclick: arm },
+        t("arm.heard"),
+      ),
     ],
   );
 }
@@ -53,12 +71,25 @@ const takeOverButton = (onclick) => h("button", { "data-key": "take", onclick },
 
 export function gauges({ hasLink, accuracyM, battery, systemWorks }) {
   const gauge = (name, isWell, value) =>
-    h("div", { class: isWell ? "gauge" : "gauge bad", "data-gauge": name }, h("dt", t(`gauge.${name}`)), h("dd", isWell ? value : `✕ ${value}`));
+    h(
+      "div",
+      { class: isWell ? "gauge" : "gauge bad", "data-gauge": name },
+      h("dt", t(`gauge.${name}`)),
+      h("dd", isWell ? value : `✕ ${value}`),
+    );
   return [
     gauge("link", hasLink, t(hasLink ? "gauge.ok" : "gauge.lost")),
-    gauge("fix", accuracyM !== null, accuracyM === null ? t("gauge.none") : `±${metres(accuracyM)}`),
+    gauge(
+      "fix",
+      accuracyM !== null,
+      accuracyM === null ? t("gauge.none") : `±${metres(accuracyM)}`,
+    ),
     gauge("system", systemWorks, t(systemWorks ? "gauge.ok" : "gauge.fault")),
-    gauge("battery", battery === null || battery > LOW_BATTERY, battery === null ? "–" : `${Math.round(battery * 100)}%`),
+    gauge(
+      "battery",
+      battery === null || battery > LOW_BATTERY,
+      battery === null ? "–" : `${Math.round(battery * 100)}%`,
+    ),
   ];
 }
 
@@ -66,11 +97,27 @@ export function trainCards({ nearest, isFresh }) {
   return ["outbound", "inbound"].map((direction) => {
     const train = nearest[direction];
     const heading = h("h2", direction === "outbound" ? `${t(direction)} →` : `← ${t(direction)}`);
-    const card = (...children) => h("section", { class: "train-card", "data-direction": direction, "data-state": train?.state }, heading, children);
+    const card = (...children) =>
+      h(
+        "section",
+        { class: "train-card", "data-direction": direction, "data-state": train?.state },
+        heading,
+        children,
+      );
     if (!train) return card(h("p", { class: "none" }, t(isFresh ? "train.none" : "train.unknown")));
     return card(
-      h("p", { class: "distance" }, (train.sure || !train.distanceM ? "" : "≥ ") + (train.distanceM || train.sure ? metres(train.distanceM) : "?")),
-      h("p", h("b", train.train), " ", t(train.sure ? (train.isLeaving ? "train.leaving" : "train.coming") : "train.unsure")),
+      h(
+        "p",
+        { class: "distance" },
+        (train.sure || !train.distanceM ? "" : "≥ ") +
+          (train.distanceM || train.sure ? metres(train.distanceM) : "?"),
+      ),
+      h(
+        "p",
+        h("b", train.train),
+        " ",
+        t(train.sure ? (train.isLeaving ? "train.leaving" : "train.coming") : "train.unsure"),
+      ),
       h("p", `${speed(train)} · ${delay(train)}`),
       h("p", { class: "section" }, train.section ?? "–"),
     );

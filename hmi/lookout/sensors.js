@@ -14,7 +14,10 @@ export class Sensors {
   #lock = null;
 
   constructor() {
-    navigator.getBattery?.().then((battery) => (this.battery = battery), () => {});
+    navigator.getBattery?.().then(
+      (battery) => (this.battery = battery),
+      () => {},
+    );
   }
 
   /** Start taking fixes. A server on trial gives a `[lat, lon]` to stand in for the real one. */
@@ -39,20 +42,29 @@ export class Sensors {
     };
     const take = ({ coords }) => {
       this.denied = false;
-      this.#fix = { lat: coords.latitude, lon: coords.longitude, accuracy_m: coords.accuracy, takenMs: performance.now() };
+      this.#fix = {
+        lat: coords.latitude,
+        lon: coords.longitude,
+        accuracy_m: coords.accuracy,
+        takenMs: performance.now(),
+      };
       renewSoon();
     };
     const fail = (error) => {
       this.denied = error.code === error.PERMISSION_DENIED;
       renewSoon();
     };
-    const watch = navigator.geolocation.watchPosition(take, fail, { enableHighAccuracy: true, maximumAge: 0 });
+    const watch = navigator.geolocation.watchPosition(take, fail, {
+      enableHighAccuracy: true,
+      maximumAge: 0,
+    });
   }
 
   /** The last fix, as the server takes it. */
   get fix() {
     if (this.hasLostStandIn) return null;
-    if (this.#standIn) return { lat: this.#standIn[0], lon: this.#standIn[1], accuracy_m: 5, age_ms: 0 };
+    if (this.#standIn)
+      return { lat: this.#standIn[0], lon: this.#standIn[1], accuracy_m: 5, age_ms: 0 };
     if (!this.#fix) return null;
     const { takenMs, ...fix } = this.#fix;
     return { ...fix, age_ms: performance.now() - takenMs };

@@ -16,7 +16,13 @@ export function strip({ line, lowM, highM, width, trains, gangs }) {
   const x = (alongM) => Math.round(((alongM - lowM) / (highM - lowM)) * width);
   const inView = ([fromM, toM]) => toM >= lowM && fromM <= highM;
   const box = ([fromM, toM], y, height, name) =>
-    s("rect", { class: name, x: x(Math.max(fromM, lowM)), width: x(Math.min(toM, highM)) - x(Math.max(fromM, lowM)), y, height });
+    s("rect", {
+      class: name,
+      x: x(Math.max(fromM, lowM)),
+      width: x(Math.min(toM, highM)) - x(Math.max(fromM, lowM)),
+      y,
+      height,
+    });
   const around = (gang, reachM) => [gang.alongM - reachM, gang.alongM + reachM];
   const banded = gangs.filter((gang) => gang.bands);
   const shown = (places) => places.filter(({ alongM }) => inView([alongM, alongM]));
@@ -25,29 +31,48 @@ export function strip({ line, lowM, highM, width, trains, gangs }) {
   return s(
     "svg",
     { class: "strip", viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": t("strip") },
-    banded.map((gang) => [box(around(gang, line.caution_m), 22, 56, "band caution"), box(around(gang, line.alarm_m), 22, 56, "band alarm")]),
-    line.zones.filter((zone) => inView(zone.span)).map((zone) => box(zone.span, RAIL_Y - 9, 18, "zone")),
+    banded.map((gang) => [
+      box(around(gang, line.caution_m), 22, 56, "band caution"),
+      box(around(gang, line.alarm_m), 22, 56, "band alarm"),
+    ]),
+    line.zones
+      .filter((zone) => inView(zone.span))
+      .map((zone) => box(zone.span, RAIL_Y - 9, 18, "zone")),
     box(wholeLine, RAIL_Y - 2, 4, "rail"),
     ticks(line, lowM, highM, width, x),
     shown(gangs).map((gang) => [
-      s("path", { class: "gang", "data-state": gang.state, d: `M${x(gang.alongM)} ${RAIL_Y + 2}l10 20h-20z` }),
+      s("path", {
+        class: "gang",
+        "data-state": gang.state,
+        d: `M${x(gang.alongM)} ${RAIL_Y + 2}l10 20h-20z`,
+      }),
       placeLabel(x(gang.alongM), gang.name, "name"),
     ]),
-    shown(line.stations.map(({ name, along_m: alongM }) => ({ name, alongM }))).map(({ name, alongM }) => [
-      s("circle", { class: "station", cx: x(alongM), cy: RAIL_Y, r: 5 }),
-      placeLabel(x(alongM), name),
-    ]),
-    trains.filter((train) => inView(train.span)).map((train) => {
-      const [left, right] = train.span.map((alongM) => Math.min(width, Math.max(0, x(alongM))));
-      return [trainShape(train, left, right), trainLabel((left + right) / 2, train.train + (train.sure ? "" : "?"), "name")];
-    }),
+    shown(line.stations.map(({ name, along_m: alongM }) => ({ name, alongM }))).map(
+      ({ name, alongM }) => [
+        s("circle", { class: "station", cx: x(alongM), cy: RAIL_Y, r: 5 }),
+        placeLabel(x(alongM), name),
+      ],
+    ),
+    trains
+      .filter((train) => inView(train.span))
+      .map((train) => {
+        const [left, right] = train.span.map((alongM) => Math.min(width, Math.max(0, x(alongM))));
+        return [
+          trainShape(train, left, right),
+          trainLabel((left + right) / 2, train.train + (train.sure ? "" : "?"), "name"),
+        ];
+      }),
   );
 }
 
 function trainShape(train, left, right) {
   const spare = Math.max(0, LEAST_TRAIN_PX - (right - left)) / 2;
   const [from, to, y] = [left - spare, right + spare, RAIL_Y - 20];
-  const [back, front] = [train.direction === "inbound" ? 9 : 0, train.direction === "outbound" ? 9 : 0];
+  const [back, front] = [
+    train.direction === "inbound" ? 9 : 0,
+    train.direction === "outbound" ? 9 : 0,
+  ];
   const d = `M${from} ${y}l${back} -10H${to - front}l${front} 10l${-front} 10H${from + back}z`;
   return s("path", { class: train.sure ? "train" : "train unsure", "data-state": train.state, d });
 }
@@ -62,13 +87,17 @@ function labeller(width, rowsY) {
 }
 
 function ticks(line, lowM, highM, width, x) {
-  const stepM = TICKS_M.find((each) => (each / (highM - lowM)) * width >= LEAST_TICK_PX) ?? TICKS_M.at(-1);
+  const stepM =
+    TICKS_M.find((each) => (each / (highM - lowM)) * width >= LEAST_TICK_PX) ?? TICKS_M.at(-1);
   const [firstM, lastM] = [atOf(line, lowM), atOf(line, highM)].sort((a, b) => a - b);
   const marks = [];
   for (let atM = Math.ceil(firstM / stepM) * stepM; atM <= lastM; atM += stepM) {
     const at = x((atM - line.from_m) * Math.sign(line.to_m - line.from_m));
     if (at < 20 || at > width - 20) continue;
-    marks.push(s("path", { class: "tick", d: `M${at} 118v5` }), s("text", { class: "tick-label", x: at, y: 136 }, `${atM / 1000} km`));
+    marks.push(
+      s("path", { class: "tick", d: `M${at} 118v5` }),
+      s("text", { class: "tick-label", x: at, y: 136 }, `${atM / 1000} km`),
+    );
   }
   return marks;
 }

@@ -37,7 +37,9 @@ async function order(kind, name, stillHolds) {
 const dismiss = (name) =>
   order("dismiss", name, ({ trains }) => trains.filter(isLost).some(({ train }) => train === name));
 const signOff = (name) =>
-  order("sign_off", name, ({ gangs }) => gangs.filter(isAtRisk).some(({ device }) => device === name));
+  order("sign_off", name, ({ gangs }) =>
+    gangs.filter(isAtRisk).some(({ device }) => device === name),
+  );
 
 const list = (name) => h("section", { class: `card live ${name}`, tabindex: 0 });
 const drawHeader = ({ name }) => [h("h1", t("supervisor")), h("span", name), languageButton()];

@@ -11,7 +11,8 @@ export function verdict({ view, isFresh, refusal, isHidden, isMute, positionDeni
   else if (!isFresh) failures.push({ cause: view ? "link_lost" : "connecting" });
   if (isFresh) {
     const ownCause = positionDenied ? "position_denied" : view.flaw && `position_${view.flaw}`;
-    const detailed = (each) => (each.cause === "position_unknown" && ownCause ? { ...each, detail: ownCause } : each);
+    const detailed = (each) =>
+      each.cause === "position_unknown" && ownCause ? { ...each, detail: ownCause } : each;
     failures.push(...view.failures.map(detailed));
   }
   const states = new Set(view?.states);
@@ -28,11 +29,22 @@ export function nearestTrains(view, isFresh) {
     const [lowM, highM] = train.span;
     const comingAs = lowM + highM < 2 * hereM ? "outbound" : "inbound";
     const direction = train.direction ?? comingAs;
-    return { ...train, direction, isLeaving: direction !== comingAs, distanceM: Math.max(0, lowM - hereM, hereM - highM) };
+    return {
+      ...train,
+      direction,
+      isLeaving: direction !== comingAs,
+      distanceM: Math.max(0, lowM - hereM, hereM - highM),
+    };
   });
-  trains.sort((a, b) => RANKS.indexOf(a.state) - RANKS.indexOf(b.state) || a.isLeaving - b.isLeaving || a.distanceM - b.distanceM);
+  trains.sort(
+    (a, b) =>
+      RANKS.indexOf(a.state) - RANKS.indexOf(b.state) ||
+      a.isLeaving - b.isLeaving ||
+      a.distanceM - b.distanceM,
+  );
   // An old "2,000 m, has passed" would reassure a worker whom nothing protects.
   const forgotten = { sure: false, distanceM: 0 };
-  for (const train of trains) nearest[train.direction] ??= isFresh ? train : { ...train, ...forgotten };
+  for (const train of trains)
+    nearest[train.direction] ??= isFresh ? train : { ...train, ...forgotten };
   return nearest;
 }

@@ -62,7 +62,11 @@ export class Commands {
 
   lift(restriction, all) {
     const { name, stamp } = restriction;
-    const figures = (each) => ({ name: each.name, speed: exactKmh(each.speed_mps), span: span(each) });
+    const figures = (each) => ({
+      name: each.name,
+      speed: exactKmh(each.speed_mps),
+      span: span(each),
+    });
     const stays = (other) => h("p", { class: "muted" }, t("dispatch.lift.stays", figures(other)));
     return this.#confirm("lift", {
       title: t("dispatch.lift.title", { name }),
@@ -121,7 +125,15 @@ export class Commands {
 }
 
 const numberInput = (min, max, value) =>
-  h("input", { type: "number", required: true, step: "any", inputmode: "decimal", min, max, value });
+  h("input", {
+    type: "number",
+    required: true,
+    step: "any",
+    inputmode: "decimal",
+    min,
+    max,
+    value,
+  });
 
 function unusedName(restrictions) {
   const names = new Set(restrictions.map((each) => each.name));

@@ -10,7 +10,10 @@ const HEADROOM = 1.15;
 
 export function drawCurves({ line, trains }, scale, chosen) {
   const running = trains.filter((train) => !train.left && train.path.length && train.curve.length);
-  const top_kmh = KMH * HEADROOM * Math.max(line.speed_mps, ...running.flatMap((train) => train.curve.map(([, speed]) => speed)));
+  const top_kmh =
+    KMH *
+    HEADROOM *
+    Math.max(line.speed_mps, ...running.flatMap((train) => train.curve.map(([, speed]) => speed)));
   const y = (speed_mps) => BOTTOM - ((BOTTOM - TOP) * speed_mps * KMH) / top_kmh;
   const step = roundStep(top_kmh / 5);
   const speeds = Array.from({ length: Math.floor(top_kmh / step) + 1 }, (_, index) => index * step);
@@ -26,7 +29,16 @@ export function drawCurves({ line, trains }, scale, chosen) {
       s("text", { class: "middle", x: scale.x(at_m), y: BOTTOM + 19 }, metres(at_m)),
     ]),
     // A nested picture clips the curves that run on beyond the line's end.
-    s("svg", { x: left, width: right - left, height: BOTTOM + 2, viewBox: `${left} 0 ${right - left} ${BOTTOM + 2}` }, running.map((train) => drawCurve(train, scale, y, train.id === chosen))),
+    s(
+      "svg",
+      {
+        x: left,
+        width: right - left,
+        height: BOTTOM + 2,
+        viewBox: `${left} 0 ${right - left} ${BOTTOM + 2}`,
+      },
+      running.map((train) => drawCurve(train, scale, y, train.id === chosen)),
+    ),
     running.filter((train) => train.entered).map((train) => drawSpeed(train, scale, y)),
   ];
 }
@@ -50,6 +62,10 @@ function drawSpeed({ id, direction, head_m, speed_mps, heard }, { x: toX, left, 
     { class: `speed ${direction}${heard ? "" : " silent"}` },
     s("path", { d: `M${x} ${row + 5}V${y(speed_mps)}` }),
     s("circle", { cx: x, cy: y(speed_mps), r: 5 }),
-    s("text", { class: "name halo middle", x: labelX, y: row }, `${id} ${heard ? kmh(speed_mps) : "?"}`),
+    s(
+      "text",
+      { class: "name halo middle", x: labelX, y: row },
+      `${id} ${heard ? kmh(speed_mps) : "?"}`,
+    ),
   );
 }

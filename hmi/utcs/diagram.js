@@ -21,8 +21,15 @@ const SIGN_PIXELS = 68;
 export function drawDiagram(overview, scale, chosen) {
   const isSingle = overview.tracks.some((track) => track.name === "single");
   const levelOf = (name) => LEVELS[name] ?? (isSingle ? SINGLE_LOOP_LEVEL : DOUBLE_LOOP_LEVEL);
-  const sheet = { ...scale, overview, levelOf, mainOf: (direction) => LEVELS[isSingle ? "single" : direction] };
-  const trains = overview.trains.filter((train) => !train.left && (train.entered || train.path.length));
+  const sheet = {
+    ...scale,
+    overview,
+    levelOf,
+    mainOf: (direction) => LEVELS[isSingle ? "single" : direction],
+  };
+  const trains = overview.trains.filter(
+    (train) => !train.left && (train.entered || train.path.length),
+  );
   return [
     drawRestrictions(overview.restrictions, sheet),
     overview.crossings.map((crossing) => drawRoad(crossing, sheet)),
@@ -58,7 +65,8 @@ function shapeOf({ track, from_m, to_m }, main, sheet) {
 function drawTrack({ name, from_m, to_m, held_for }, sheet) {
   const mains = new Set(["outbound", "inbound"].map(sheet.mainOf));
   const d = [...mains].map((main) => shapeOf({ track: name, from_m, to_m }, main, sheet)).join("");
-  const title = held_for.length > 0 && s("title", t("dispatch.held_for", { trains: held_for.join(", ") }));
+  const title =
+    held_for.length > 0 && s("title", t("dispatch.held_for", { trains: held_for.join(", ") }));
   return s("path", { class: `rail${held_for.length ? " held" : ""}`, d }, title);
 }
 
@@ -73,13 +81,21 @@ function drawnLimit({ head_m, limit_m }, { overview, perMetre }) {
 function drawPath(train, sheet, isChosen) {
   const main = sheet.mainOf(train.direction);
   const limit_m = drawnLimit(train, sheet);
-  const pieces = train.path.map((piece) => (piece.to_m === train.limit_m ? { ...piece, to_m: limit_m } : piece));
+  const pieces = train.path.map((piece) =>
+    piece.to_m === train.limit_m ? { ...piece, to_m: limit_m } : piece,
+  );
   const last = pieces.at(-1);
   const x = sheet.x(limit_m);
   const y = last ? levelAt(x, last.track, main, sheet) : main;
   const isOnSheet = x === sheet.unbounded(limit_m);
-  const withdrawn = train.locked_to_m !== train.limit_m && s("path", { class: "withdrawn", d: `M${x} ${y}H${sheet.x(train.locked_to_m)}` });
-  const end = isOnSheet ? "M0-11V11" : train.direction === "outbound" ? "M2-8l8 8-8 8" : "M-2-8l-8 8 8 8";
+  const withdrawn =
+    train.locked_to_m !== train.limit_m &&
+    s("path", { class: "withdrawn", d: `M${x} ${y}H${sheet.x(train.locked_to_m)}` });
+  const end = isOnSheet
+    ? "M0-11V11"
+    : train.direction === "outbound"
+      ? "M2-8l8 8-8 8"
+      : "M-2-8l-8 8 8 8";
   return s(
     "g",
     { class: `path ${train.direction}${isChosen ? " chosen" : ""}`, "data-path": train.id },
@@ -95,16 +111,26 @@ function drawTrain(train, sheet) {
   const x = sheet.x(train.head_m);
   const y = train.track ? sheet.levelOf(train.track) : sheet.mainOf(train.direction);
   const length = Math.max(LEAST_TRAIN_PIXELS, train.length_m * sheet.perMetre);
-  const label = s("text", { class: "name middle halo", x: (-way * length) / 2, y: way > 0 ? -15 : 25 }, train.id, !train.heard && " ?");
+  const label = s(
+    "text",
+    { class: "name middle halo", x: (-way * length) / 2, y: way > 0 ? -15 : 25 },
+    train.id,
+    !train.heard && " ?",
+  );
   const body = s("g", { transform: `scale(${way} 1)` }, trainSymbol(length));
-  return s("g", { class: `runner ${train.direction}${train.heard ? "" : " silent"}`, "data-train": train.id }, at(x, y, train.entered && body, label));
+  return s(
+    "g",
+    { class: `runner ${train.direction}${train.heard ? "" : " silent"}`, "data-train": train.id },
+    at(x, y, train.entered && body, label),
+  );
 }
 
 function drawPoints(points, sheet) {
   const [state, tone] = stateOf(points);
   const loop = sheet.overview.tracks.find((track) => track.name === `${points.station}.loop`);
   const [x, y] = [sheet.x(points.at_m), sheet.levelOf(points.track)];
-  const reach = rampOf(sheet.x(loop.from_m), sheet.x(loop.to_m)) * (points.at_m === loop.from_m ? 1 : -1);
+  const reach =
+    rampOf(sheet.x(loop.from_m), sheet.x(loop.to_m)) * (points.at_m === loop.from_m ? 1 : -1);
   const drop = points.reverse ? sheet.levelOf(loop.name) - y : 0;
   const blade = tone !== "unknown" && state !== "out_of_order" && state !== "moving";
   const away = points.track === "inbound" ? 42 : -40;
@@ -114,7 +140,10 @@ function drawPoints(points, sheet) {
     { class: "points" },
     s("title", `${placeName(points.name)}: ${t(`dispatch.state.${state}`)}`),
     blade && s("path", { class: "blade", d: `M${x} ${y}l${reach * scale} ${drop * scale}` }),
-    tone !== "normal" && [s("path", { class: "leader", d: `M${x} ${y}v${away}` }), at(x, y + away, drawSign(state, tone))],
+    tone !== "normal" && [
+      s("path", { class: "leader", d: `M${x} ${y}v${away}` }),
+      at(x, y + away, drawSign(state, tone)),
+    ],
     s("circle", { cx: x, cy: y, r: 4.5 }),
   );
 }
@@ -122,7 +151,11 @@ function drawPoints(points, sheet) {
 function drawRoad(crossing, { x: toX }) {
   const [state, tone] = stateOf(crossing);
   const x = toX(crossing.at_m);
-  const gates = crossing.closed && [TOP + 8, BOTTOM - 8].map((y) => ["gate", "gate stripes"].map((kind) => s("path", { class: kind, d: `M${x - 14} ${y}h28` })));
+  const gates =
+    crossing.closed &&
+    [TOP + 8, BOTTOM - 8].map((y) =>
+      ["gate", "gate stripes"].map((kind) => s("path", { class: kind, d: `M${x - 14} ${y}h28` })),
+    );
   return s(
     "g",
     s("title", `${crossing.name}: ${t(`dispatch.state.${state}`)}`),
@@ -132,7 +165,12 @@ function drawRoad(crossing, { x: toX }) {
   );
 }
 
-const SIGNS = { active: SHAPES.forced, info: "M3 8h.1M8 8h.1M13 8h.1", alarm: SHAPES.alarm, unknown: SHAPES.unknown };
+const SIGNS = {
+  active: SHAPES.forced,
+  info: "M3 8h.1M8 8h.1M13 8h.1",
+  alarm: SHAPES.alarm,
+  unknown: SHAPES.unknown,
+};
 
 /** A padlock while it is locked and proved; dots while it works on that. */
 export const drawSign = (state, tone) =>

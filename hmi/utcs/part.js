@@ -6,7 +6,9 @@ import ja from "./ja.js";
 
 /** Before it has answered, a centre is known only by its name. */
 export const centreSummary = () =>
-  [...site.controllers.values()].find(({ name, program }) => (program ? program === "centre" : name === "UTCS"));
+  [...site.controllers.values()].find(({ name, program }) =>
+    program ? program === "centre" : name === "UTCS",
+  );
 
 export default {
   strings: { en, ja },

@@ -14,7 +14,9 @@ export function scaleOf({ line, tracks, points, crossings }, frameWidth) {
   const along = Math.sign(tracks[0].to_m - tracks[0].from_m) || 1;
   const ends = tracks.flatMap((track) => [track.from_m * along, track.to_m * along]);
   const [first, last] = [Math.min(...ends), Math.max(...ends)];
-  const places = [...new Set([...points, ...crossings].map((place) => place.at_m))].sort((a, b) => a - b);
+  const places = [...new Set([...points, ...crossings].map((place) => place.at_m))].sort(
+    (a, b) => a - b,
+  );
   const closest = Math.min(...places.slice(1).map((at_m, index) => at_m - places[index]));
   const forNames = [line.stations, crossings].map((row) => perMetreForNames(row));
   const leastPerMetre = Math.max(LEAST_PIXELS_BETWEEN_PLACES / closest, ...forNames);

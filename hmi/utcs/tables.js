@@ -39,9 +39,13 @@ function trainRow(commands, id, onChoose) {
     kind: "quiet",
     title: t("dispatch.choose"),
   });
-  const reroute = button(t("dispatch.reroute"), () => commands.reroute(shown.train, shown.stations), {
-    "aria-label": t("dispatch.reroute.title", { id }),
-  });
+  const reroute = button(
+    t("dispatch.reroute"),
+    () => commands.reroute(shown.train, shown.stations),
+    {
+      "aria-label": t("dispatch.reroute.title", { id }),
+    },
+  );
   const cells = ["fit", "fit", "fit", "wrap why", "wrap route"].map((c) => h("td", { class: c }));
   const draws = [drawToned, String, String, drawToned, drawRoute];
   const redraws = draws.map((draw, index) => redrawing(cells[index], draw));
@@ -102,7 +106,10 @@ const drawRoute = ({ loops, overridden }) => [
   loops.length ? t("dispatch.via", { stations: loops.join(", ") }) : t("dispatch.track.main"),
   overridden.map(({ station, loop }) => [
     " ",
-    badge(t(loop ? "dispatch.overridden.main" : "dispatch.overridden.loop", { station }), "caution"),
+    badge(
+      t(loop ? "dispatch.overridden.main" : "dispatch.overridden.loop", { station }),
+      "caution",
+    ),
   ]),
 ];
 

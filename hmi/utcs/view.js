@@ -31,7 +31,8 @@ export function mount(page) {
   // While another view was open, nobody listened. That is no silence of the centre's.
   if (!picture.isLost && !isRecent()) picture.overview = null;
   const isFresh = () => isRecent() && isLive(site.controllers.get(centre));
-  const whyNot = () => whyBarred("operator", centre) || (isFresh() ? "" : t("dispatch.no_commands"));
+  const whyNot = () =>
+    whyBarred("operator", centre) || (isFresh() ? "" : t("dispatch.no_commands"));
   const commands = new Commands(centre, whyNot);
   const choose = (id) => {
     picture.chosen = picture.chosen === id ? null : id;
@@ -119,18 +120,33 @@ function trackSheet() {
     s("svg", { class: "diagram", height, role: "img", "aria-label": t(label) });
   const diagram = drawing(DIAGRAM_HEIGHT, "dispatch.diagram");
   const curves = drawing(CURVES_HEIGHT, "dispatch.curves");
-  const frame = h("div", { class: "diagram-frame", tabindex: 0, role: "region", "aria-label": t("dispatch.diagram") }, diagram, curves);
+  const frame = h(
+    "div",
+    { class: "diagram-frame", tabindex: 0, role: "region", "aria-label": t("dispatch.diagram") },
+    diagram,
+    curves,
+  );
   return {
     element: h("div", { class: "live" }, frame),
     draw(overview, chosen) {
       const scale = scaleOf(overview, frame.clientWidth);
-      frame.toggleAttribute("data-choice", overview.trains.some(({ id }) => id === chosen));
-      for (const [each, draw] of [[diagram, drawDiagram], [curves, drawCurves]]) {
+      frame.toggleAttribute(
+        "data-choice",
+        overview.trains.some(({ id }) => id === chosen),
+      );
+      for (const [each, draw] of [
+        [diagram, drawDiagram],
+        [curves, drawCurves],
+      ]) {
         each.setAttribute("width", scale.width);
         fill(each, draw(overview, scale, chosen));
       }
     },
-    reveal: (id) => id && diagram.querySelector(`[data-train="${CSS.escape(id)}"]`)?.scrollIntoView({ block: "nearest", inline: "center" }),
+    reveal: (id) =>
+      id &&
+      diagram
+        .querySelector(`[data-train="${CSS.escape(id)}"]`)
+        ?.scrollIntoView({ block: "nearest", inline: "center" }),
   };
 }
 
@@ -148,12 +164,19 @@ function drawNotices({ alarms, lostAt }) {
 function key() {
   const line = (kind, d = "M-13 0H13") => s("path", { class: kind, d });
   const entries = [
-    [s("g", { class: "path outbound" }, line("granted", "M-13 0H10"), line("limit", "M10-8V8")), "path"],
+    [
+      s("g", { class: "path outbound" }, line("granted", "M-13 0H10"), line("limit", "M10-8V8")),
+      "path",
+    ],
     [line("rail held"), "held"],
     [s("g", { class: "path" }, line("withdrawn")), "withdrawn"],
     [drawSign("locked", "active"), "locked"],
     [drawSign("moving", "info"), "asked"],
     [s("g", { class: "curve outbound" }, line("pattern", "M-13-7H0Q10-5 12 9")), "curve"],
   ];
-  return h("p", { class: "key" }, entries.map(([symbol, name]) => h("span", inline(symbol, 36), t(`dispatch.key.${name}`))));
+  return h(
+    "p",
+    { class: "key" },
+    entries.map(([symbol, name]) => h("span", inline(symbol, 36), t(`dispatch.key.${name}`))),
+  );
 }

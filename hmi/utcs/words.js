@@ -44,7 +44,8 @@ export function stateOf(place) {
   if (!place.answers) return ["silent", "unknown"];
   if (place.out_of_order) return ["out_of_order", "alarm"];
   const isAsked = place.locked_for.length > 0;
-  if (place.station) return place.proved ? ["locked", "active"] : isAsked ? ["moving", "info"] : ["free", "normal"];
+  if (place.station)
+    return place.proved ? ["locked", "active"] : isAsked ? ["moving", "info"] : ["free", "normal"];
   if (place.passing_allowed) return ["allowed", "active"];
   return place.closed ? ["closed", "info"] : isAsked ? ["closing", "info"] : ["free", "normal"];
 }
