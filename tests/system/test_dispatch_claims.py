@@ -20,7 +20,7 @@ from tests.support.browser import (  # noqa: F401
     page,
     serving_hmi,
 )
-from tests.support.central import running_line
+from tests.support.central import PATIENCE_S, running_line
 from tests.support.tools import wait_until
 
 STATION = "Higashi-Toro Onsen Iriguchi"
@@ -40,6 +40,7 @@ BOTH_NETWORKS = [Fault(FaultKind.NETWORK_LOST, name) for name in "AB"]
 @pytest.fixture(scope="module")
 def line(tmp_path_factory):
     with running_line(tmp_path_factory.mktemp("line"), LINE) as running:
+        running.send_train(Direction.OUTBOUND)  # It runs through while other things are tested.
         yield running
 
 
@@ -52,10 +53,18 @@ def hmi(line):
         yield served
 
 
-@pytest.fixture
-def desk(page, hmi, line):
+@pytest.fixture(scope="module")
+def cookies(browser, hmi, line):
+    """One login for all, since each is slow on purpose."""
     login = line.bench.installation.login
-    log_in(page, hmi, login.user, login.password)
+    with browser.new_context() as context:
+        log_in(context, hmi, login.user, login.password)
+        return context.cookies()
+
+
+@pytest.fixture
+def desk(page, hmi, cookies):
+    page.context.add_cookies(cookies)
     page.goto(hmi.url)
     expect(page.get_by_text("Granting paths")).to_be_visible()
     return page
@@ -74,20 +83,11 @@ def recorded(line, kind, words=""):
     return wait_until(look, f"an event of the kind {kind}")
 
 
-def test_a_train_that_leaves_raises_no_alarm(desk, line):
-    train = line.send_train(Direction.OUTBOUND)
-    row = desk.locator(f"tr[data-train='{train}']")
-    expect(row).to_contain_text("km/h")
-    expect(row).to_have_count(0)
-    events = line.ask(lambda centre: centre.events(Span(None, None, 500)))
-    assert [each.text for each in events if f"{train} is silent" in each.text] == []
-
-
 def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(desk, hmi):
-    as_another_user(desk, hmi, "restrict", name="Low", from_m=20, to_m=140, speed_mps=25 / 3.6)
+    as_another_user(desk, hmi, "restrict", name="Low", from_m=20, to_m=140, speed_mps=45 / 3.6)
     as_another_user(desk, hmi, "restrict", name="High", from_m=40, to_m=120, speed_mps=50 / 3.6)
-    expect(desk.get_by_role("row", name="High")).to_contain_text("25 km/h holds where Low overlaps")
-    expect(desk.locator(".diagram .restriction text")).to_have_text(["25 km/h"])
+    expect(desk.get_by_role("row", name="High")).to_contain_text("45 km/h holds where Low overlaps")
+    expect(desk.locator(".diagram .restriction text")).to_have_text(["45 km/h"])
 
     desk.get_by_role("button", name="日本語").click()
     desk.set_viewport_size(PHONE)
@@ -105,14 +105,36 @@ def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi,
     as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=10, speed_mps=10)
     desk.get_by_role("button", name="Lift Bank").click()
     as_another_user(desk, hmi, "lift", name="Bank")
-    as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=15, speed_mps=5)
+    as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=15, speed_mps=15)
     desk.get_by_role("dialog").get_by_role("button", name="Lift").click()
     expect(desk.get_by_role("dialog")).to_contain_text("Refused: Bank has changed")
     desk.get_by_role("button", name="Cancel").click()
-    expect(desk.get_by_role("row", name="Bank")).to_contain_text("18 km/h")
+    expect(desk.get_by_role("row", name="Bank")).to_contain_text("54 km/h")
     (refused,) = recorded(line, "change_refused", "Bank")
     assert refused.user == line.bench.installation.login.user
     assert "has changed since it was shown" in refused.text
+
+
+@pytest.mark.parametrize(("user", "why"), [("guest", "viewer"), ("fitter", "no account")])
+def test_a_user_who_would_be_refused_is_offered_no_command(page, hmi, line, user, why):
+    line.ask(
+        lambda centre: centre.command("Restrict", user, 0.0, 5.0, 16.0),
+        login=line.bench.installation.login,
+    )
+    answer = page.request.post(f"{hmi.url}api/session", data={"user": user, "password": PASSWORD})
+    assert answer.ok, answer.text()
+    page.goto(hmi.url)
+    expect(page.get_by_role("row", name=user)).to_be_visible()
+    expect(page.locator(".barred")).to_contain_text(re.compile(why, re.IGNORECASE))
+    expect(page.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
+
+
+def test_a_train_that_leaves_raises_no_alarm(desk, line):
+    wait_until(lambda: not line.bench.view.unfinished, "the first train to leave", PATIENCE_S)
+    expect(desk.get_by_text("No train is on the line")).to_be_visible()
+    desk.get_by_role("link", name="Events").click()
+    expect(desk.locator("tbody")).to_contain_text("Centre started")
+    expect(desk.locator("tbody")).not_to_contain_text("101D is silent")
 
 
 def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line):
@@ -139,20 +161,6 @@ def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line
     assert event.text.startswith(f"{waiting} takes the main track at {STATION}")
     desk.set_viewport_size(PHONE)
     assert_fits(desk)
-
-
-@pytest.mark.parametrize(("user", "why"), [("guest", "viewer"), ("fitter", "no account")])
-def test_a_user_who_would_be_refused_is_offered_no_command(page, hmi, line, user, why):
-    line.ask(
-        lambda centre: centre.command("Restrict", user, 0.0, 5.0, 16.0),
-        login=line.bench.installation.login,
-    )
-    answer = page.request.post(f"{hmi.url}api/session", data={"user": user, "password": PASSWORD})
-    assert answer.ok, answer.text()
-    page.goto(hmi.url)
-    expect(page.get_by_role("row", name=user)).to_be_visible()
-    expect(page.locator(".barred")).to_contain_text(re.compile(why, re.IGNORECASE))
-    expect(page.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
 
 
 def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_picture(desk, line):
