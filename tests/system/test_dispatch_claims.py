@@ -164,9 +164,8 @@ def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line
 
 
 def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_picture(desk, line):
-    for each in line.bench.view.unfinished:
-        line.set_fault(Fault(FaultKind.RADIO_LOST, each.id))
     train = line.send_train(Direction.OUTBOUND)
+    line.set_fault(Fault(FaultKind.RADIO_LOST, train))  # So its route stays open to change.
     desk.get_by_role("button", name=f"Change route of {train}").click()
     line.set_fault(CENTRE_KILLED)
     dialog = desk.get_by_role("dialog")
