@@ -11,7 +11,7 @@ export function toolbar(workspace, sheet) {
   const go = (place) => workspace.inTurn(() => workspace.open(place));
   const switchTo = (editing) => () => {
     sheet.focus();
-    return editing === workspace.editing || go({ editing, at: workspace.selected });
+    return workspace.inTurn(() => editing === workspace.editing || workspace.open({ editing, at: workspace.selected }));
   };
   const live = button(t("ladder.live"), switchTo(false));
   const edit = button(t("ladder.edit"), switchTo(true));

@@ -273,6 +273,7 @@ def test_reading_and_editing_fit_a_phone(bench, browser, locale):  # noqa: F811
         phone = Bench(context.new_page(), bench.hmi, bench.rig)
         phone.open(user="engineer")
         assert_fits(phone.page, pans=".sheet")
+        expect(phone.part("rungs/0/then/0")).to_be_in_viewport(ratio=0.95)
         phone.page.locator(".ladder-bar .segmented button").last.tap()
         phone.expect_text(LOGIC)
         phone.page.locator('[data-row="rungs/2"]').scroll_into_view_if_needed()
@@ -281,6 +282,7 @@ def test_reading_and_editing_fit_a_phone(bench, browser, locale):  # noqa: F811
         phone.page.get_by_role("option", name="Stop").tap()
         phone.expect_text(LOGIC.replace("[rise Motor]", "[rise Motor, not Stop]"))
         expect(phone.part("rungs/2/when/1")).to_be_in_viewport(ratio=0.95)
+        assert phone.page.locator(".sheet").bounding_box()["height"] > PHONE["height"] / 2
         assert_fits(phone.page, pans=".sheet, .palette, .text-panel")
         phone.page.locator(".ladder-bar .primary").tap()
         expect(phone.dialog).to_be_visible()
