@@ -13,7 +13,8 @@ export function blocksPanel(workspace) {
     const steps = path ? path.split(".") : [];
     const name = h("span", { class: "mono" }, steps.at(-1) ?? workspace.page.controller);
     name.style.paddingLeft = `${steps.length * 16}px`;
-    const onclick = () => workspace.inTurn(() => workspace.open({ instance: path }));
+    // Selecting a rung brings the diagram into view on a phone, where this list is below it.
+    const onclick = () => workspace.inTurn(() => workspace.open({ instance: path, at: "rungs/0" }));
     const attributes = { type: "button", "data-key": `.${path}`, "aria-current": path === current && "true", onclick };
     return h("li", h("button", attributes, name, h("small", block)));
   }
