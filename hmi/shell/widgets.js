@@ -61,7 +61,7 @@ export function segmented(label, options, value, onChoose) {
 
 /**
  * `headings` are texts; one in a list of its own is only read aloud. On a phone each row becomes
- * a card whose cells carry their headings, unless the table is narrow enough to say `stacks: false`.
+ * a card whose cells carry their headings, unless a narrow table says `stacks: false`.
  */
 export function table(headings, body, { stacks = true } = {}) {
   const heading = (text) =>

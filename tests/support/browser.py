@@ -14,6 +14,7 @@ from fumikiri.web.serving import listen, serving
 from fumikiri.web.site import Site
 from fumikiri.web.sources import source_of
 from fumikiri.web.survey import survey
+from tests.support.firefox import firefox
 from tests.support.tools import ROOT, require_tool, skip_outside_ci
 
 DESKTOP = {"width": 1440, "height": 900}
@@ -43,22 +44,10 @@ def chromium():
             launched.close()
 
 
-@contextmanager
-def firefox():
-    """A stock Firefox, over WebDriver BiDi."""
-    path = require_tool("firefox-esr")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        launched = playwright.firefox.launch(channel="moz-firefox", executable_path=path)
-        try:
-            yield launched
-        finally:
-            launched.close()
-
-
 @pytest.fixture(scope="module")
 def browser():
     launch = {"chromium": chromium, "firefox": firefox}[os.getenv("BROWSER_UNDER_TEST", "chromium")]
+    expect.set_options(timeout=PATIENCE_MS)
     with launch() as launched:
         yield launched
 
@@ -69,7 +58,7 @@ def page(browser):
     context = browser.new_context(viewport=DESKTOP, locale="en-GB")
     context.set_default_timeout(PATIENCE_MS)
     opened, errors = context.new_page(), []
-    opened.on("pageerror", lambda error: errors.append(error.stack))
+    opened.on("pageerror", lambda error: errors.append(f"{error}\n{error.stack}"))
     opened.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
     yield opened
     context.close()

@@ -44,7 +44,7 @@ export function trackDiagram(line, available, isSingle, onDetector) {
       redrawOver(state);
     };
   });
-  const redrawLinks = redrawing(links, (pairs) => pairs.map((each) => link(layout.crossings, each)));
+  const redrawLinks = redrawing(links, (all) => all.map((each) => link(layout.crossings, each)));
   const { width, height } = layout;
   const attributes = {
     class: "diagram",
@@ -229,7 +229,8 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
   };
   const detector = ({ kind, x }) => {
     const { state, fault } = detectors[kind] ?? { state: "unknown" };
-    const said = `${place.name} ${detectorName(direction, kind)}: ${t(fault ? `fault.${fault}` : `state.${state}`)}`;
+    const reading = t(fault ? `fault.${fault}` : `state.${state}`);
+    const said = `${place.name} ${detectorName(direction, kind)}: ${reading}`;
     const press =
       onDetector &&
       kind !== "later start" &&

@@ -25,7 +25,8 @@ function stateOf(summary) {
   const live = isLive(summary);
   const crossing = summary.isCrossing ? crossingOf(summary) : null;
   const alarms = live ? summary.alarms.filter((alarm) => alarm.active) : [];
-  const troubles = troublesOf(crossing ?? { faults: [], directions: [], ...connectionsOf(summary) });
+  const equipment = crossing ?? { faults: [], directions: [], ...connectionsOf(summary) };
+  const troubles = troublesOf(equipment);
   const tones = [
     live ? alarmTone(alarms) : "unknown",
     ...troubles.map(([, tone]) => tone),
