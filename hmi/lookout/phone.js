@@ -27,6 +27,7 @@ const phone = {
   clockOffMs: 0,
   isTested: false,
   isArmed: false,
+  arming: null,
   owesStop: false,
   zoom: 3,
 };
@@ -46,7 +47,7 @@ function hear(message) {
     phone.view = message;
     phone.untilMs = Math.min(message.until_ms, performance.now() + phone.line.lease_ms);
     phone.clockOffMs = Date.now() - message.wall_ms;
-    phone.owesStop &&= message.at_work;
+    phone.owesStop &&= message.at_work && [null, phone.arming].includes(message.arming);
   }
   tick();
 }
@@ -57,18 +58,19 @@ const actions = {
     phone.isTested = speaker.works;
   },
   arm() {
-    Object.assign(phone, { isArmed: true, owesStop: false });
+    Object.assign(phone, { isArmed: true, arming: crypto.randomUUID(), owesStop: false });
     sensors.keepAwake(true);
   },
   async stop() {
     const [askedMs, state] = [performance.now(), document.body.dataset.state];
+    const arming = phone.isArmed ? phone.arming : phone.view.arming;
     const keys = ["title", "text", "pledge", "confirm"];
     const words = Object.fromEntries(keys.map((key) => [key, t(`stop.${key}`)]));
     // The question must not stay over the screen, or hide a new state.
     const isOver = () =>
       performance.now() - askedMs > ASK_FOR_MS || document.body.dataset.state !== state;
     if (!(await confirmed({ ...words, isOver }))) return;
-    Object.assign(phone, { isArmed: false, isTested: false, owesStop: true });
+    Object.assign(phone, { isArmed: false, isTested: false, arming, owesStop: true });
     lastBeat.timeMs = -Infinity;
     sensors.keepAwake(false);
   },
@@ -104,6 +106,8 @@ const draw = {
 };
 
 function tick() {
+  // The gang works on under another page, which a restarted server would not know.
+  if (link.refusal === "in_use") phone.owesStop = false;
   const isFresh = !link.refusal && performance.now() < phone.untilMs;
   const now = verdict({
     view: phone.view,
@@ -119,7 +123,7 @@ function tick() {
 }
 
 function beat({ states, failures }) {
-  const { isArmed: armed, owesStop: stopped } = phone;
+  const { isArmed: armed, arming, owesStop: stopped } = phone;
   const shown = armed ? states[0] : null;
   const trouble = failures.find(({ cause }) => ["hidden", "mute"].includes(cause))?.cause;
   const timeMs = performance.now();
@@ -128,7 +132,7 @@ function beat({ states, failures }) {
   if (said === lastBeat.said && timeMs - lastBeat.timeMs < BEAT_EVERY_MS) return;
   Object.assign(lastBeat, { timeMs, said });
   const battery = sensors.battery?.level;
-  link.send({ timer_ms: timeMs, fix, shown, armed, stopped, trouble, battery });
+  link.send({ timer_ms: timeMs, fix, shown, armed, arming, stopped, trouble, battery });
 }
 
 function show(now, isFresh) {

@@ -98,6 +98,24 @@ def test_a_second_tab_takes_nothing_from_an_armed_one_and_only_stop_signs_off(
     expect(gang).to_contain_text("Signed off")
 
 
+def test_stop_on_a_page_that_was_left_does_not_sign_off_the_work_on_another(browser, server, desk):
+    gang = desk.locator(".gangs tr", has_text=re.compile("^gang"))
+    with phone_page(browser, server.link("gang"), 6000) as old:
+        arm(old)
+        expect(gang).to_contain_text(re.compile("Normal|Failure"))
+        with phone_page(browser, server.link("gang"), 6000) as new:
+            new.get_by_role("button", name="Use this page instead").click()
+            arm(new)
+            expect(old.get_by_role("alert")).to_contain_text("Another page is armed")
+            old.get_by_role("button", name="Stop").click()
+            confirm(old, "Yes, stop")
+        expect(old.locator("[data-gauge=link]")).to_contain_text("OK")
+        expect(gang).to_contain_text("Not protectedIts page was opened again")
+        old.get_by_role("button", name="Stop").click()
+        confirm(old, "Yes, stop")
+        expect(gang).to_contain_text("Not armedStop was pressed")
+
+
 def test_a_revoked_phone_warns_its_worker_and_stays_before_the_supervisor(browser, server, desk):
     def lookout(*words):
         command = [*COMMAND, "lookout", words[0], server.path, *words[1:]]

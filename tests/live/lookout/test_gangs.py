@@ -79,6 +79,15 @@ def test_stop_signs_a_gang_off_even_if_the_link_was_down_then(bench, was_heard):
     assert bench.record("signed_off") == [("gang", "on the phone")]
 
 
+def test_a_late_stop_does_not_end_work_that_another_page_has_begun(bench):
+    bench.say(bench.connect("gang"), timer_ms=0, armed=True, arming="second")
+    first = bench.connect("gang")
+    bench.say(first, timer_ms=0, stopped=True, arming="first")
+    assert bench.gangs() == [("unprotected", "reopened")]
+    bench.say(first, timer_ms=0, stopped=True, arming=bench.posted[first][-1]["arming"])
+    assert bench.gangs() == [("off", "stopped")]
+
+
 def test_a_page_that_was_never_armed_is_not_said_to_be_signed_off(bench):
     bench.keys.add(DeviceKind.PHONE, "new")
     bench.gangs()

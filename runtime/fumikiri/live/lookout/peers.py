@@ -65,6 +65,7 @@ class Worker:
         self.key: str | None = None
         self.absence: Absence | None = Absence.RESTARTED
         self.is_at_work = False
+        self.arming: str | None = None
         self.signed_off_by: str | None = None
         self.battery: float | None = None
         self.fix: Sighting | None = None
@@ -108,8 +109,8 @@ class Worker:
     def take(self, beat: Beat, now_ms: int) -> None:
         """Take a phone's message."""
         if beat.armed:
-            self.is_at_work = True
-        elif self.is_at_work and (beat.stopped or (self.beat and self.beat.armed)):
+            self.is_at_work, self.arming = True, beat.arming
+        elif self.is_at_work and self._is_stopped_by(beat):
             self.sign_off(by="")
         self.beat, self._beat_ms, self.battery = beat, now_ms, beat.battery
         if (fix := beat.fix) is None:
@@ -127,3 +128,9 @@ class Worker:
         """When a judgment lapses, by the phone's timer. Delay in either direction shortens it."""
         timer_ms = self.beat.timer_ms if self.beat else 0.0
         return timer_ms + judged_ms - self._beat_ms + LEASE_MS
+
+    def _is_stopped_by(self, beat: Beat) -> bool:
+        """A Stop that comes late says nothing of work that has begun on another page since."""
+        if beat.stopped:
+            return self.arming in (None, beat.arming)
+        return bool(self.beat and self.beat.armed)

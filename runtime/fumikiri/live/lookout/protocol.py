@@ -136,14 +136,16 @@ class PhoneFix(Message):
 class Beat(Message):
     """What a phone says every 2 s. Leases are granted in terms of its `timer_ms`.
 
-    `stopped` repeats its worker's Stop until the server has heard it. `trouble` is why the page
-    sounds a failure that the server did not give.
+    `arming` is new each time that a page is armed. `stopped` repeats its worker's Stop of that
+    arming until the server has heard it. `trouble` is why the page sounds a failure that the server
+    did not give.
     """
 
     timer_ms: float
     fix: PhoneFix | None = None
     shown: State | None = None
     armed: bool = False
+    arming: str | None = Field(default=None, max_length=64)
     stopped: bool = False
     trouble: Literal["hidden", "mute"] | None = None
     battery: float | None = Field(default=None, ge=0, le=1)

@@ -59,6 +59,7 @@ class Views:
             "zones": [{"kind": zone.kind, "name": zone.name} for zone in judgment.zones],
             "flaw": worker.flaw,
             "at_work": worker.is_at_work,
+            "arming": worker.arming,
             "place": self.place_of(worker),
             "trains": [
                 {**self.trains[threat.train], "state": state} for threat, state in judgment.trains
