@@ -54,6 +54,8 @@ class Tracked:
         self.by_radio = self.in_contact = False
         self.clear_blocks = 0
         self.unlisted_since_ms: int | None = None
+        self.is_handed_over = False
+        """Whether traffic control has dropped it from the list, and it can have left the line."""
         self.is_superseded = False
         """Whether traffic control has given its id to another run."""
         self.is_recognised = False
@@ -79,13 +81,8 @@ class Tracked:
 
     @property
     def has_left(self) -> bool:
-        """Whether it is silent only because it has run off the end of the line.
-
-        Its own last report may say so. Or it had a path that far, and is no longer listed.
-        """
-        exit_m = self.way.exit_m
-        is_handed_over = self.unlisted_since_ms is not None and self.furthest_m > exit_m
-        return not self.in_contact and (self.tail_m >= exit_m or is_handed_over)
+        """Whether it is silent only because it has run off the end of the line."""
+        return not self.in_contact and (self.tail_m >= self.way.exit_m or self.is_handed_over)
 
     @property
     def radio_payload(self) -> bytes:

@@ -302,7 +302,21 @@ def test_a_train_with_a_path_off_the_line_is_missed_only_while_it_is_listed(gran
     granted.run(2)
     train, raised = granted.centre.trains["1D"], set()
     train.furthest_m = train.way.exit_m + 100
+    train.report = train.report._replace(head_m=train.way.exit_m - 1)
     granted.has_radio, granted.listed = False, [TRAIN] * is_listed
     granted.run(5, lambda: raised.update(granted.alarms()))
     assert raised == ({"Silent.1D"} if is_listed else set())
     assert list(granted.centre.trains) == ["1D"] * is_listed
+
+
+def test_a_silent_train_is_not_said_to_have_left_before_it_can_have_got_there(granted):
+    granted.head_m = 3.0
+    granted.run(2)
+    train = granted.centre.trains["1D"]
+    train.furthest_m = train.way.exit_m + 100
+    train.report = train.report._replace(head_m=train.way.exit_m - 20 * TRAIN.speed_mps)
+    granted.has_radio, granted.listed = False, []
+    granted.run(15)
+    assert (granted.alarms(), train.has_left) == ({"Silent.1D", "Traffic.1D"}, False)
+    granted.run(6)
+    assert (granted.alarms(), granted.centre.trains) == (set(), {})

@@ -52,10 +52,11 @@ def direct_traffic(centre: Centre, schedules: Sequence[Schedule], now_ms: int) -
     listed = {each.train: each for each in schedules}
     for train in list(centre.trains.values()):
         if train.id in listed and listed[train.id].is_same_journey(train.schedule):
-            train.unlisted_since_ms = None
+            train.unlisted_since_ms, train.is_handed_over = None, False
             continue
         if train.unlisted_since_ms is None:
             train.unlisted_since_ms = now_ms
+        train.is_handed_over = _can_have_left(train, now_ms)
         # Neither one faulty list, nor traffic control that has restarted with an empty one, may
         # free a train's track.
         if centre.phase is not Phase.ROLL_CALL and _is_held_on_line(train):
@@ -71,7 +72,17 @@ def direct_traffic(centre: Centre, schedules: Sequence[Schedule], now_ms: int) -
 
 
 def _is_held_on_line(train: Tracked) -> bool:
-    return train.way.entry_m < train.furthest_m <= train.way.exit_m
+    return train.furthest_m > train.way.entry_m and not train.is_handed_over
+
+
+def _can_have_left(train: Tracked, now_ms: int) -> bool:
+    """Whether it has a path off the line, and has had time to get there since it last reported."""
+    way, report = train.way, train.report
+    if report and report.head_m > way.entry_m:
+        run_m = train.schedule.speed_mps * (now_ms - train.reported_ms) / 1000
+        if report.head_m + report.error_m + run_m < way.exit_m:
+            return False
+    return train.furthest_m > way.exit_m
 
 
 def _is_gone(centre: Centre, train: Tracked) -> bool:
