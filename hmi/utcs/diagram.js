@@ -16,6 +16,7 @@ const [TOP, BOTTOM] = [64, 208];
 const MOST_RAMP = 48;
 const CLEAR_OF_POINTS = 14;
 const LEAST_TRAIN_PIXELS = 26;
+const LEAST_BAND_PIXELS = 6;
 const SIGN_PIXELS = 68;
 
 export function drawDiagram(overview, scale, chosen) {
@@ -185,9 +186,10 @@ export const drawSign = (state, tone) =>
 /** Only the lowest is drawn at each place. Where signs would collide, the lower keeps its own. */
 function drawRestrictions(restrictions, { x: toX, width }) {
   const placeSign = labelRows(width, 2);
-  return bindingLengths(restrictions).map(({ name, from_m, to_m, speed_mps }) => {
+  const lowestFirst = bindingLengths(restrictions).map(({ name, from_m, to_m, speed_mps }) => {
     const [left, right] = [toX(from_m), toX(to_m)].sort((a, b) => a - b);
-    const band = { x: left, y: TOP, width: Math.max(2, right - left), height: BOTTOM - TOP + 8 };
+    const pixels = Math.max(LEAST_BAND_PIXELS, right - left);
+    const band = { x: (left + right - pixels) / 2, y: TOP, width: pixels, height: BOTTOM - TOP + 8 };
     const sign = placeSign((left + right) / 2, SIGN_PIXELS + 2);
     const plate = s("rect", { x: -SIGN_PIXELS / 2, y: -10, width: SIGN_PIXELS, height: 20, rx: 4 });
     const speed = s("text", { class: "middle", y: 4 }, exactKmh(speed_mps));
@@ -199,6 +201,7 @@ function drawRestrictions(restrictions, { x: toX, width }) {
       sign && at(sign.x, BOTTOM + 19 + 22 * sign.row, plate, speed),
     );
   });
+  return lowestFirst.reverse();
 }
 
 /** Stations and crossings are named in full, over two rows. The scale leaves each its room. */

@@ -113,7 +113,7 @@ export default {
   "dispatch.refusal.path_granted": "its path is already granted over the points at {station}.",
   "dispatch.refusal.followed": "{train} is already routed behind it.",
   "dispatch.refusal.track_held": "that track is held for {train}.",
-  "dispatch.refusal.route_changed": "the route of {train} has changed since you opened this. Cancel, and look at it again.",
+  "dispatch.refusal.route_changed": "the route of {train} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
   "dispatch.refusal.bad_name": "a restriction needs a name of up to {most} characters.",
   "dispatch.refusal.name_taken": "there is already a restriction {name}. Choose another name.",
   "dispatch.refusal.bad_places": "a restriction needs two different places on the line.",
@@ -121,6 +121,6 @@ export default {
   "dispatch.refusal.above_line_speed": "{speed} is above the line speed there, which is {highest}.",
   "dispatch.refusal.too_many": "there are already {most} restrictions.",
   "dispatch.refusal.no_restriction": "{name} is no longer in force.",
-  "dispatch.refusal.restriction_changed": "{name} has changed since you opened this. Cancel, and look at it again.",
+  "dispatch.refusal.restriction_changed": "{name} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
   "dispatch.refusal.not_stored": "It is done, but could not be stored, so a restart may undo it: {cause}",
 };

@@ -47,7 +47,7 @@ function trainRow(commands, id, onChoose) {
     },
   );
   const cells = ["fit", "fit", "fit", "wrap why", "wrap route"].map((c) => h("td", { class: c }));
-  const draws = [drawToned, String, String, drawToned, drawRoute];
+  const draws = [drawToned, String, String, drawToned, (route) => (route ? drawRoute(route) : "–")];
   const redraws = draws.map((draw, index) => redrawing(cells[index], draw));
   const heading = h("th", { scope: "row", class: "fit" }, choose);
   const actions = h("td", { class: "actions" }, reroute);
@@ -75,7 +75,8 @@ function factsOf(train, { phase, awaited = [] }) {
   const restarting = { text: t(`dispatch.phase.${phase}`) };
   if (phase === "roll call") {
     const position = awaited.includes(train.id) && { mark: t("dispatch.awaited"), tone: "unknown" };
-    return [position || { text: "–" }, "–", "–", restarting, route];
+    // Its orders are known by now, but not the tracks that it holds.
+    return [position || { text: "–" }, "–", "–", restarting, null];
   }
   if (train.left) return [{ text: t("dispatch.left") }, "–", "–", { text: "–" }, route];
   const tone = toneOfEnd(train);

@@ -35,6 +35,11 @@ stations: [{{name: {STATION}, at: 80 m, dwell: 1 s, loop: 100 m}}]
 """
 PASSWORD = "at the desk"
 BOTH_NETWORKS = [Fault(FaultKind.NETWORK_LOST, name) for name in "AB"]
+NOTE_ROUTE_IN_ROLL_CALL = """() => new MutationObserver(() => {
+  for (const row of document.querySelectorAll("tr[data-train]"))
+    if (row.querySelector(".why").textContent.includes("在線確認"))
+      window.route = row.querySelector(".route").textContent;
+}).observe(document.body, { subtree: true, childList: true })"""
 
 
 @pytest.fixture(scope="module")
@@ -177,3 +182,9 @@ def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_pi
     expect(desk.locator(f"tr[data-train='{train}']")).to_be_visible()
     expect(desk.locator("tr[data-place]").first).to_contain_text(f"{STATION} 1号転てつ器")
     expect(desk.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
+
+    # A centre that is calling the roll does not know which track a train holds.
+    desk.evaluate(NOTE_ROUTE_IN_ROLL_CALL)
+    line.set_fault(CENTRE_KILLED, present=False)
+    route = wait_until(lambda: desk.evaluate("window.route"), "the roll call", PATIENCE_S)
+    assert route == "\N{EN DASH}"
