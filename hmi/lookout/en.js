@@ -113,6 +113,7 @@ export default {
   "fault.forgotten": "A lost train or gang may have been forgotten, so every gang has a failure. Account for them all, then dismiss the train “unknown”. Cause: {detail}",
   "fault.devices": "The list of devices cannot be read: {detail}",
   "fault.unprotected": "At work with no warning: {names}. Call them off the track.",
+  "fault.lost": "At work and out of touch: {names}. Make sure that they are off the track.",
   "status.ok": "OK",
   "status.silent": "Silent",
   "status.unused": "Not heard yet",

@@ -113,6 +113,7 @@ export default {
   "fault.forgotten": "不明の列車や作業班の記憶が失われたおそれがあるため、全作業班が故障警報中です。すべて確認してから列車「unknown」を消去してください。原因：{detail}",
   "fault.devices": "機器一覧を読めません：{detail}",
   "fault.unprotected": "警報なしで作業中：{names}。線路外へ退出させてください。",
+  "fault.lost": "作業中に応答なし：{names}。線路外へ退出したことを確認してください。",
   "status.ok": "正常",
   "status.silent": "応答なし",
   "status.unused": "未受信",

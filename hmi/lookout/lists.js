@@ -7,7 +7,7 @@ import { atOf, delay, kilometrage, speed, stateBadge } from "./marks.js";
 
 const MAX_ROWS = 200;
 const RECENT_S = 60;
-const AT_RISK = ["unprotected", "lost"];
+export const AT_RISK = ["unprotected", "lost"];
 const URGENCY = [
   ...AT_RISK,
   "alarm",

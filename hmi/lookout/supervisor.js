@@ -5,12 +5,13 @@ import { onLanguage, t } from "../shell/i18n.js";
 import { mountBench } from "./bench.js";
 import { confirmed } from "./confirm.js";
 import { Link } from "./link.js";
-import { deviceList, gangList, isAtRisk, isLost, markOf, trainList } from "./lists.js";
+import { AT_RISK, deviceList, gangList, isAtRisk, isLost, markOf, trainList } from "./lists.js";
 import { languageButton, part, stateBadge } from "./marks.js";
 import { strip } from "./strip.js";
 
 const TICK_MS = 250;
 const STALE_MS = 4000;
+const MOST_NAMED = 10;
 
 const page = { line: null, overview: null, heardMs: -Infinity };
 const link = new Link("supervisor", (message) => {
@@ -57,13 +58,17 @@ function faults() {
   if (link.refusal) return [t(`cause.${link.refusal}`, {}, t("cause.not_enrolled"))];
   if (isStale()) return [t(page.overview ? "fault.link" : "cause.connecting")];
   const { feed_silent: feedIsSilent, faults: named, gangs } = page.overview;
-  const unprotected = gangs.filter(({ standing }) => standing === "unprotected");
-  const names = unprotected.map(({ device }) => device).join(", ");
   return [
-    names && t("fault.unprotected", { names }),
+    ...AT_RISK.map((standing) => gangsFault(gangs, standing)),
     feedIsSilent && t("fault.feed"),
     ...Object.entries(named).map(([name, detail]) => detail && t(`fault.${name}`, { detail })),
   ].filter(Boolean);
+}
+
+function gangsFault(gangs, standing) {
+  const all = gangs.filter((gang) => gang.standing === standing).map(({ device }) => device);
+  const names = all.slice(0, MOST_NAMED).join(", ") + (all.length > MOST_NAMED ? ", …" : "");
+  return names && t(`fault.${standing}`, { names });
 }
 
 function wholeLine({ line, overview: { trains, gangs } }) {

@@ -111,9 +111,8 @@ def test_stop_on_a_page_that_was_left_does_not_sign_off_the_work_on_another(brow
             confirm(old, "Yes, stop")
         expect(old.locator("[data-gauge=link]")).to_contain_text("OK")
         expect(gang).to_contain_text("Not protectedIts page was opened again")
-        old.get_by_role("button", name="Stop").click()
-        confirm(old, "Yes, stop")
-        expect(gang).to_contain_text("Not armedStop was pressed")
+        expect(old.get_by_role("button", name="Stop")).to_be_enabled()
+    expect(desk.get_by_role("alert")).to_contain_text("At work and out of touch: gang.")
 
 
 def test_a_revoked_phone_warns_its_worker_and_stays_before_the_supervisor(browser, server, desk):
