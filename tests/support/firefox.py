@@ -38,11 +38,15 @@ def firefox():
 
 @contextmanager
 def _gaps_filled(downloads):
-    """Over BiDi a touch makes no click, two clicks no double click, and `fill` presses keys."""
+    """Over BiDi a touch makes no click, two clicks no double click, and `fill` presses keys.
+
+    Going back within a page waits for a load that never comes.
+    """
     with (
         patch.multiple(
             Page,
             expect_download=lambda _: _download_into(downloads),
+            go_back=lambda page: page.evaluate("history.back()"),
             on=_on_without_sockets,
             tap=Page.click,
         ),

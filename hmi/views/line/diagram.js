@@ -22,6 +22,7 @@ const GATE_OFFSET = 20;
 const LEAST_TRAIN_LENGTH = 46;
 const ROOM_FOR_COUNTERS = 150;
 const CAPTION_GAP = 8;
+const LAMPS_REACH = 58;
 const NEVER_SEEN = DIRECTIONS.map((direction) => ({ direction, trains: null, detectors: {} }));
 
 /** `onDetector(crossing, detector)`, if given, makes the detectors buttons. */
@@ -95,11 +96,12 @@ function tracks({ width, tracks: ys }) {
 }
 
 function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) {
-  // Where tunnels crowd, a name that would lie over the last is left to its tooltip.
+  // A tunnel's name that would lie over the last, or under a crossing, is left to its tooltip.
   let takenTo = -Infinity;
   const hasRoom = (name, middle) => {
     const half = widthOf(name, LABEL_SIZE) / 2;
-    if (middle - half < takenTo) return false;
+    const isAtCrossing = crossings.some((place) => Math.abs(place.x - middle) < half + LAMPS_REACH);
+    if (isAtCrossing || middle - half < takenTo) return false;
     takenTo = middle + half + CAPTION_GAP;
     return true;
   };
