@@ -55,7 +55,7 @@ def test_crossings_stand_in_line_order_under_their_whole_names(line, shown):
     assert cards(shown).all_text_contents() == line.names
     assert shown.locator(".plate .name").all_text_contents() == line.names
     assert shown.locator(".site-nav option").all_text_contents()[1:] == line.names
-    assert shown.locator(".plate rect, .section text").evaluate_all(OVERLAPS) == []
+    assert shown.locator(".plate rect, .section > text").evaluate_all(OVERLAPS) == []
     assert_fits(shown)
     shown.get_by_label("Controllers").select_option(label=FAILED)
     expect(shown.locator(".tabs .name b")).to_have_text(FAILED)

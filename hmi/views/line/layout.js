@@ -49,7 +49,7 @@ export function layOut(line, available, isSingle) {
     for (const direction in lanes)
       crossing.sections[direction] = section(crossing, direction, x, width, lanes[direction]);
   }
-  const firstLane = PLATE.y + Math.max(...plates.map((plate) => plate.height)) + 26;
+  const firstLane = PLATE.y + Math.max(...plates.map((plate) => plate.height)) + 32;
   const outbound = firstLane + (lanes.outbound.length - 1) * LANE_HEIGHT + 20 + ROAD_REACH;
   const inbound = outbound + (isSingle ? 0 : 36);
   const laneY = {
