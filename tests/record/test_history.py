@@ -61,6 +61,8 @@ def test_a_stall_is_a_gap_within_a_minute_or_across_its_end(path, stall_s):
         run.now_ms += stall_s * 1000
         run.scan_for(2)
     assert changes(path, "Limit") == [(0, 100), (1901, None), (2000 + stall_s * 1000, 100)]
+    outages = [(e.wall_ms - MORNING_MS, e.detail) for e in read_events(path) if e.kind == "outage"]
+    assert outages == [(1901, f"no scan is recorded for {stall_s}.1 s")]
 
 
 def test_neither_a_slow_scan_nor_an_online_change_is_a_gap(path):
@@ -69,6 +71,7 @@ def test_neither_a_slow_scan_nor_an_online_change_is_a_gap(path):
         run.change_to(logic_of(edited(ROAD, ("[Normal, Faulty]", "[Normal, Faulty, New]"))))
         run.scan_for(30)
     assert changes(path, "Limit") == [(0, 100)]
+    assert "outage" not in {event.kind for event in read_events(path)}
 
 
 def test_scans_that_were_not_recorded_are_a_gap(path):

@@ -72,3 +72,8 @@ class Batch(NamedTuple):
     delays_ms: list[int]
     entries: list[Entry]
     events: list[LoggedEvent]
+
+    def follows(self, earlier: "Batch") -> bool:
+        """Whether no scan, and no restart, lies between another batch and this one."""
+        next_scan = earlier.first_scan + len(earlier.delays_ms)
+        return (self.run, self.first_scan) == (earlier.run, next_scan)

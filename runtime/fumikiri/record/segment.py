@@ -14,6 +14,11 @@ STALL_MS = 1000
 """A scan that is this late has left the outputs to the modules' watchdogs."""
 
 
+def longest_pause_ms(pauses_ms: list[int]) -> int:
+    """The longest time between scans that is no stall, going by those that have been seen."""
+    return min(median_low(pauses_ms or [LONGEST_SCAN_MS]), LONGEST_SCAN_MS) + STALL_MS
+
+
 @dataclass(frozen=True)
 class Period:
     """From one time of day to another, both included. None leaves that side open."""
@@ -67,8 +72,8 @@ class Segment:
         pauses = [*between, self.pause_ms]
         if max(pauses) <= STALL_MS:
             return []
-        period_ms = min(median_low(between or [LONGEST_SCAN_MS]), LONGEST_SCAN_MS)
-        return [scan for scan, pause_ms in enumerate(pauses) if pause_ms > period_ms + STALL_MS]
+        longest_ms = longest_pause_ms(between)
+        return [scan for scan, pause_ms in enumerate(pauses) if pause_ms > longest_ms]
 
     def ended_before(self, period: Period) -> bool:
         """Whether a period began well after its last scan."""

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from fumikiri.controller.settings import RecorderSettings
 from fumikiri.record import bounds, schema
 from fumikiri.record.batch import Batch, Checkpoint, Entry, LoggedEvent
+from fumikiri.record.outages import outage, stalls_in
 from fumikiri.record.set_aside import set_aside
 
 QUIET_FLUSH_MS = 5000
@@ -59,7 +60,7 @@ class RecordingWriter:
 
     def append(self, batch: Batch) -> None:
         """Store a batch. After a lost one, only events are stored until the next checkpoint."""
-        self._write(batch, batch.events)
+        self._write(batch, stalls_in(batch, self._minute) + batch.events)
 
     def log(self, event: LoggedEvent) -> None:
         """Store an event that did not come from the step."""
@@ -135,7 +136,7 @@ class RecordingWriter:
         if not was_begun:
             notes |= _what_came_before(batch, last)
             if last and last.run != batch.run:
-                _insert_events(database, [_outage(last, start)])
+                _insert_events(database, [outage(start.controller, last.wall_ms, start.wall_ms)])
         _insert_events(
             database,
             (LoggedEvent(start.wall_ms, kind, start.controller, notes[kind]) for kind in notes),
@@ -187,9 +188,7 @@ def _is_quiet(batch: Batch | None) -> bool:
 
 def _joined(minute: Batch | None, batch: Batch) -> Batch | None:
     """The scans of both, if the batch goes on where the minute ends."""
-    if minute is None or batch.checkpoint or minute.run != batch.run:
-        return None
-    if minute.first_scan + len(minute.delays_ms) != batch.first_scan:
+    if minute is None or batch.checkpoint or not batch.follows(minute):
         return None
     delays_ms, entries = minute.delays_ms + batch.delays_ms, minute.entries + batch.entries
     return minute._replace(delays_ms=delays_ms, entries=entries)
@@ -201,14 +200,6 @@ def _what_came_before(batch: Batch, last: _LastScan | None) -> dict[str, str]:
         return {"started": ""}
     lost = batch.first_scan - (last.next_scan if last and last.run == batch.run else 0)
     return {"recording_gap": f"{lost} scans were not recorded"} if lost else {}
-
-
-def _outage(last: _LastScan, start: Checkpoint) -> LoggedEvent:
-    """A controller that loses power cannot say so, but its next start can."""
-    length_ms = start.wall_ms - last.wall_ms
-    length = f"{length_ms / 1000:.1f} s" if length_ms >= 0 else "a time that the clock cannot tell"
-    began_ms = min(last.wall_ms + 1, start.wall_ms)
-    return LoggedEvent(began_ms, "outage", start.controller, f"no scan is recorded for {length}")
 
 
 def _drop_earlier_copy(database: sqlite3.Connection, batch: Batch) -> bool:
