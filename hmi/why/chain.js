@@ -9,6 +9,7 @@ import { contactOf, exactTime, howOf, sinceOf, stateOf, subjectOf, wireOf } from
 const NAMED_IN_A_FOLD = 3;
 const SHORT_CHAIN = 7;
 const RELAYS = ["pin", "coil", "inverted_coil", "assignment"];
+const SENSES = ["edge", "trigger", "timer"];
 const TONES = {
   forced: "forced",
   guarded: "caution",
@@ -62,7 +63,7 @@ export class Chain {
   }
 
   #relays(run, at, key) {
-    const title = t("explain.through", { names: run.map(subjectOf).join(" ← ") });
+    const title = t("explain.through", { names: [...new Set(run.map(subjectOf))].join(" ← ") });
     const items = () => run.map((step, index) => this.#item(step, at, `${key} ${index}`));
     const fold = this.#fold(title, key, () => h("ol", { class: "why-chain" }, items()));
     return h("li", { class: "why-relays" }, fold);
@@ -131,23 +132,38 @@ export class Chain {
   }
 }
 
-/** In a long chain, neighbouring steps that only pass a value on make one run. */
+/** A long chain folds the steps that only pass a value on; if it is still long, all but a few. */
 function inRuns(chain) {
-  const runs = [];
-  const relays = chain.map((step, index) => passesOn(chain[index - 1], step, chain[index + 1]));
-  chain.forEach((step, index) => {
-    if (chain.length > SHORT_CHAIN && relays[index] && relays[index - 1]) runs.at(-1).push(step);
-    else runs.push([step]);
+  let runs;
+  for (const isFolded of [() => false, passesOn, leadsOn]) {
+    runs = runsOf(chain, isFolded);
+    if (runs.filter((run) => run.length === 1).length <= SHORT_CHAIN) break;
+  }
+  return runs;
+}
+
+/** Neighbouring steps that are folded make one run. A jump in time is never inside one. */
+function runsOf(chain, isFolded) {
+  const folded = chain.map((step, index) => {
+    const [above, below] = [chain[index - 1], chain[index + 1]];
+    return above && below && above.then_ms === null && isFolded(above, step, below);
   });
+  const runs = [];
+  chain.forEach((step, index) =>
+    folded[index] && folded[index - 1] ? runs.at(-1).push(step) : runs.push([step]),
+  );
   return runs;
 }
 
 /** Whether a step has one cause, or takes its value from the next without a contact between. */
-function passesOn(above, step, below) {
-  if (!above || !below || above.then_ms !== null || !RELAYS.includes(step.how)) return false;
+function passesOn(_, step, below) {
   const isCopy = step.how === "assignment" && below.name && !below.contact;
-  return step.causes.length === 1 || Boolean(isCopy);
+  return RELAYS.includes(step.how) && (step.causes.length === 1 || isCopy);
 }
+
+/** All but what is compared, remembered, forced, timed or kept from acting. */
+const leadsOn = (above, step) =>
+  above.how !== "test" && !step.is_timing && [...RELAYS, ...SENSES].includes(step.how);
 
 /** A place for the view to keep a telegram's age in. */
 const ageOf = ({ telegram }) => h("span", { "data-age-of": telegram.peer });

@@ -149,8 +149,9 @@ function rootCause(chain) {
   if (chain.length < 3) return null;
   const isEnd = ({ how, is_timing }) => how === "forced" || how === "guarded" || is_timing;
   const step = chain.find(isEnd) ?? chain.at(-1);
-  const then = chain.slice(0, chain.indexOf(step)).findLast(({ then_ms }) => then_ms !== null);
-  const time = then ? t("explain.scan_of", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
+  const latches = chain.slice(0, chain.indexOf(step)).filter(({ then_ms }) => then_ms !== null);
+  const [keeper, then] = [latches[0], latches.at(-1)];
+  const time = then ? t("explain.back_then", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
   return h("div", { class: "why-root" },
     h("h3", t("explain.comes_down_to")),
     h("p", { class: "why-subject" },
@@ -158,6 +159,8 @@ function rootCause(chain) {
       stateBadge(step),
       time && h("span", { class: "muted" }, time),
     ),
+    step.doc && h("p", { class: "muted" }, step.doc),
     h("p", step.how !== "input" && [howOf(step), " "], wireOf(step)),
+    keeper && h("p", t("explain.kept_by", keeper)),
   );
 }

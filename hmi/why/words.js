@@ -40,7 +40,9 @@ export function sinceOf({ wall_ms, source, is_exact }) {
 }
 
 /** The terminal or the telegram behind a step, or "" if it is neither a pin nor a field. */
-export function wireOf({ name, how, terminal, telegram, is_usable }) {
+export function wireOf({ name, how, terminal, telegram, is_usable, silent_modules }) {
+  if (silent_modules?.length)
+    return silent_modules.map((module) => t("explain.module_silent", { module })).join(" · ");
   if (telegram) {
     const age = formatDuration(telegram.max_age_ms);
     const state = is_usable ? t("explain.telegram_fresh", { age }) : t("explain.telegram_lost");

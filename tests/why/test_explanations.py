@@ -147,6 +147,41 @@ def test_what_counts_every_scan_leads_to_its_contact_and_not_to_its_own_past(pat
     assert chain(ask(path, "Trains")) == ["Trains 10 assignment 1.9", "Start TRUE input 1.9"]
 
 
+TOTALS = """\
+program: totals
+inputs: {In: BOOL, Out: BOOL, Spare: BOOL, Hold: BOOL}
+outputs: {Warn: BOOL}
+locals: {Entered: DINT, Left: DINT, Trains: DINT}
+rungs:
+  - {name: Enter, when: [rise In], then: [Entered := Entered + 1]}
+  - {name: Leave, when: [rise Out], then: [Left := Left + 1]}
+  - {name: Count, then: [Trains := Entered - Left]}
+  - {name: Warn, when: [any: [Trains > 0, [Spare, Hold], not _System.IoHealthy]], then: [Warn]}
+"""
+
+
+def test_what_has_changed_since_and_left_a_lamp_as_it_was_is_not_its_cause(path):
+    with Run(path, Controller(logic_of(TOTALS))) as run:
+        run.scan_for(1)
+        for detector in ("In", "In", "Out", "Out"):
+            run.scan_for(1, **{detector: True})
+            run.scan_for(1, **{detector: False})
+    assert chain(ask(path, "Warn", 6))[-1] == "In TRUE input 3"
+    assert chain(ask(path, "Trains", 6))[-1] == "Out TRUE input 5"
+    assert chain(ask(path, "Warn", 8))[-1] == "Out TRUE input 7"
+
+
+def test_lost_io_names_the_module_that_cannot_be_read(path):
+    modules = {"in": "near", "out": "near", "spare": "far", "hold": "far"}
+    wiring = Wiring({name: Terminal(modules[name], "discrete 0", "", False) for name in modules})
+    with Run(path, Controller(logic_of(TOTALS))) as run:
+        run.scan_for(1)
+        run.controller.lost_inputs = frozenset({"In", "Spare", "Hold"})
+        run.scan_for(1, **{"_System.IoHealthy": False})
+    last = main_steps(ask(path, "Warn", wiring=wiring))[-1]
+    assert (last.name, last.silent_modules) == ("_System.IoHealthy", ["far"])
+
+
 def test_a_latch_block_is_followed_to_the_scan_in_which_its_reset_let_go(plant):
     assert chain(ask(plant, "Held", 139))[-2:] == ["Keep.R1 FALSE pin 131", "Stop FALSE input 131"]
 

@@ -84,6 +84,13 @@ class RecordedPast:
             change = outline.last_changes.get(slot.name.casefold())
         return Origin(change.source, Moment(number, change.scan), change.wall_ms)
 
+    def changed_in(self, name: str, moment: Moment) -> bool:
+        """Whether a scan changed a variable, or was given another value for it."""
+        replayed = self._replayed(moment.segment)
+        slot = replayed.segment.logic.layout.find(name)
+        change = replayed.last_change(slot, moment.scan, after_scan=True) if slot else None
+        return change is not None and change.scan == moment.scan
+
     def last_held(self, slot: Slot, start: Moment) -> Moment | None:
         """The last scan before a segment, if it left the value with which that began."""
         number, earlier = self._earlier(start.segment)

@@ -20,7 +20,7 @@ from fumikiri.why.facts import Fact, Kind
 from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
 from fumikiri.why.past import Moment, Origin, Past, Source
 from fumikiri.why.places import place_of, text_of
-from fumikiri.why.ranking import change_of, origin_of, ranked_causes
+from fumikiri.why.ranking import origin_of, ranked_causes, telling_change
 from fumikiri.why.scans import Traced, TracedScans, Traces
 from fumikiri.why.steps import Contact, Explanation, Ground, NotKnownError, Since, Step, Unknown
 from fumikiri.why.wiring import Wiring
@@ -130,7 +130,7 @@ class _Explainer:
             _tell_element(step, fact, traced)
         origin = origin_of(fact, traced, self._past, far=far and is_kept)
         step.since = step.since or _since(origin)
-        changed = change_of(origin) or path.changed
+        changed = telling_change(fact, origin, path.changed)
         below = _Path(path.explained | {step.name}, path.recalled, changed)
         causes = ranked_causes(fact, changed, traced, self._past)
         leads = [_Lead(cause, traced, below) for cause in causes]

@@ -3,12 +3,12 @@
 from fumikiri.engine.slots import Slot
 from fumikiri.ladder.model import Section
 from fumikiri.why.facts import Fact, Kind, comes_from_outside
-from fumikiri.why.past import Moment, Origin, Past, Source
+from fumikiri.why.past import Moment, Origin, Past, PastScan, Source
 from fumikiri.why.scans import Traced
 from fumikiri.why.steps import Ground, Since, Step
 from fumikiri.why.wiring import Wiring
 
-_FAULT = "_System.Fault"
+_FAULT, _IO_HEALTHY = "_System.Fault", "_System.IoHealthy"
 _GROUNDS = {
     Source.OUTSIDE: Ground.WRITTEN,
     Source.ONLINE_CHANGE: Ground.CHANGED_ONLINE,
@@ -36,6 +36,8 @@ def tell_given(step: Step, fact: Fact, traced: Traced, past: Past, wiring: Wirin
         step.how, step.user = Ground.COMMAND, writer.user if writer else ""
     elif slot.section is Section.SYSTEM:
         step.how = Ground.SYSTEM
+        if slot.name == _IO_HEALTHY and not fact.value:
+            step.silent_modules = _silent_modules(scan, wiring)
     elif slot.section is not Section.INPUT:
         step.how = Ground.PARAMETER if slot.name in scan.configured else Ground.DEFAULT
     elif force := past.force_on(slot.name, traced.moment):
@@ -46,6 +48,15 @@ def tell_given(step: Step, fact: Fact, traced: Traced, past: Past, wiring: Wirin
     if slot.section is Section.INPUT and (telegram := wiring.telegram_of(slot.name)):
         usable = scan.layout.find(f"{telegram.structure}.Usable")
         step.telegram, step.is_usable = telegram, bool(usable and usable.read(scan.before))
+
+
+def _silent_modules(scan: PastScan, wiring: Wiring) -> list[str]:
+    silent, heard = set[str](), set[str]()
+    for slot in scan.layout.slots:
+        terminal = wiring.terminal_of(slot.name)
+        if slot.section is Section.INPUT and terminal and terminal.place:
+            (silent if slot.name in scan.bad_inputs else heard).add(terminal.module)
+    return sorted(silent - heard)
 
 
 def ground_of_kept(slot: Slot, origin: Origin, past: Past) -> tuple[Ground, Moment | None]:

@@ -75,6 +75,9 @@ class Past(Protocol):
     def origin(self, slot: Slot, moment: Moment, *, after_scan: bool, far: bool) -> Origin:
         """Where the value that a scan found, or left, began. `far` allows a longer search."""
 
+    def changed_in(self, name: str, moment: Moment) -> bool:
+        """Whether a scan changed a variable, or was given another value for it."""
+
     def last_held(self, slot: Slot, start: Moment) -> Moment | None:
         """The last scan before a restart, if it left the value with which that began."""
 

@@ -103,6 +103,8 @@ class Step:
     user: str = ""
     terminal: Terminal | None = None
     telegram: Telegram | None = None
+    silent_modules: list[str] = field(default_factory=list)
+    """Under `_System.IoHealthy`, the modules of which no input could be read."""
     is_usable: bool = False
     is_timing: bool = False
     is_late: bool = False

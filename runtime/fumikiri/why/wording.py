@@ -84,6 +84,7 @@ def _line_of(step: Step, format_time: Callable[[int], str]) -> str:
     if terminal := step.terminal:
         place = " ".join(filter(None, (terminal.channel, terminal.place or "status")))
         notes.append(f"{terminal.module} {place}" + ", inverted" * terminal.is_inverted)
+    notes += [f"no input of module {module} can be read" for module in step.silent_modules]
     if step.telegram:
         notes.append(f"telegram from {step.telegram.peer}" + ", link lost" * (not step.is_usable))
     if step.is_late:
