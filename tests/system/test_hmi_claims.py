@@ -93,6 +93,37 @@ def test_a_failed_detector_and_both_recoveries_are_told_apart_in_either_language
     expect(page.locator("tbody tr")).to_have_count(1)
 
 
+def test_why_a_train_warns_is_a_short_chain_to_its_start_point(crossing, url, page):
+    crossing.enter()
+    page.goto(f"{url}#/c/C/why?name=Warning")
+    expect(page.locator(".why-root")).to_contain_text(
+        re.compile("OutboundStartClearFALSEBack in.*discrete 0.*Outbound.Own.Entered remembers it")
+    )
+    assert page.locator(".why-step").count() <= 7
+    crossing.leave()
+
+
+def test_a_page_that_was_cut_off_takes_what_it_missed_from_the_recording(crossing, url, page):
+    sockets, is_cut = [], False
+
+    def pass_on(socket):
+        sockets.append(socket)
+        socket.close() if is_cut else socket.connect_to_server()
+
+    page.route_web_socket("**/api/live", pass_on)
+    page.goto(f"{url}#/c/C/crossing")
+    crossing.enter()
+    latest = page.locator(".past tbody tr").first
+    expect(latest).to_contain_text("Still closed")
+    is_cut = True
+    sockets[-1].close()
+    expect(latest).to_contain_text("Not known")
+    is_cut = False
+    expect(latest).to_contain_text("Still closed")
+    expect(latest).not_to_contain_text("or earlier")
+    crossing.leave()
+
+
 def test_a_power_cut_is_a_gap_in_every_view_and_an_alarm_of_its_own(crossing, url, page):
     page.goto(f"{url}#/c/C/crossing")
     crossing.enter()

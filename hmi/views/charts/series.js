@@ -5,6 +5,7 @@ import { isLive, onSite, site } from "../../shell/store.js";
 
 const MOST_LIVE_SAMPLES = 10_000;
 const REDRAW_MS = 1000;
+const RECORDED_WITHIN_MS = 2000;
 
 /** What charts held when they were closed while nothing could be loaded again. */
 const lastPictures = new Map();
@@ -25,7 +26,7 @@ export function followSeries(page, names, period, onChange, signal = page.signal
   // `skewMs`, because a tablet's clock may differ from the server's.
   const fresh = { seen: new Map(names.map((name) => [name, []])), recorded: null, skewMs: 0 };
   const held = lastPictures.get(key) ?? fresh;
-  let wasLive = null;
+  let [wasLive, backAt] = [null, null];
   const series = {
     isLoaded: held.recorded !== null,
     problem: null,
@@ -55,6 +56,17 @@ export function followSeries(page, names, period, onChange, signal = page.signal
     if (!signal.aborted) onChange();
   }
 
+  /** What the page missed, or saw late, while it was cut off gives way to the recording. */
+  async function catchUp() {
+    const own = (backAt = Date.now());
+    await new Promise((resolve) => setTimeout(resolve, RECORDED_WITHIN_MS));
+    if (signal.aborted) return;
+    await load();
+    if (series.problem || !wasLive || own !== backAt) return;
+    for (const [name, samples] of held.seen)
+      held.seen.set(name, samples.filter(([at]) => at > own));
+  }
+
   function note(name, value) {
     const samples = held.seen.get(name);
     if (samples.push([Date.now(), value]) <= MOST_LIVE_SAMPLES) return;
@@ -71,6 +83,7 @@ export function followSeries(page, names, period, onChange, signal = page.signal
       const known = live ? latest : names.map((name) => [name, null]);
       for (const [name, value] of known) note(name, value);
     }
+    if (live && (wasLive === false || held !== fresh)) catchUp();
     wasLive = live;
   }, signal);
   if (!period.until_ms) {
