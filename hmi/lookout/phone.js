@@ -138,7 +138,8 @@ function beat({ states, failures }) {
 function show(now, isFresh) {
   const { view, line, isArmed, isTested } = phone;
   const causes = now.failures.map(({ cause }) => cause);
-  const hasFix = sensors.fix && !causes.includes("position_unknown");
+  const isPlaced = !causes.includes("position_unknown");
+  const hasFix = sensors.fix && isPlaced;
   document.body.dataset.state = isArmed ? now.states[0] : "off";
   document.body.toggleAttribute("data-stale", !isFresh);
   document.title = t(`state.${document.body.dataset.state}`);
@@ -158,12 +159,12 @@ function show(now, isFresh) {
   };
   draw.notes(Object.keys(notes).filter((note) => notes[note]));
   draw.trains({
-    nearest: nearestTrains(view, isFresh),
+    nearest: nearestTrains(view, isFresh && isPlaced),
     isFresh: isFresh && Boolean(view.place) && !causes.length,
   });
   draw.strip(view?.place && stripAround(view.place.along_m));
   const time = new Date(Date.now() - phone.clockOffMs).toLocaleTimeString("en-GB");
-  draw.place({ device: line?.device, place: view?.place, time });
+  draw.place({ device: line?.device, place: view?.place, isPlaced, time });
   // After a reload the page is not armed, but its gang is still at work until it says otherwise.
   draw.buttons({ canStop: isArmed || (isFresh && view.at_work && !phone.owesStop) });
 }

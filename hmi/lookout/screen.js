@@ -124,9 +124,10 @@ export function trainCards({ nearest, isFresh }) {
   });
 }
 
-export function whereabouts({ device, place, time }) {
+export function whereabouts({ device, place, isPlaced, time }) {
+  const at = place ? kilometrage(place.at_m) + (isPlaced ? "" : "?") : "–";
   return [
-    h("div", h("b", place ? kilometrage(place.at_m) : "–"), h("span", place?.section)),
+    h("div", h("b", at), h("span", place?.section)),
     h("div", h("b", time), h("span", device)),
   ];
 }

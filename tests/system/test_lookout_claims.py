@@ -150,6 +150,8 @@ def test_the_manual_demo_sends_no_train_until_asked_and_can_lose_the_position(tm
         page.get_by_role("button", name="Send the train").click()
         expect(page.locator("[data-direction=outbound]")).to_contain_text("231D")
         expect(page.get_by_role("alert")).to_contain_text("Your position is unknown.")
+        expect(page.locator("[data-direction=outbound] .distance")).to_have_text("?")
+        expect(page.locator(".whereabouts")).to_contain_text("km 5.000?")
         page.get_by_role("button", name="Lose the phone's position").click()
         expect(page.locator("[data-gauge=fix]")).to_contain_text("±5 m")
         assert_fits(page)
