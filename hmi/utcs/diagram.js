@@ -4,10 +4,11 @@ import { s } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { SHAPES } from "../shell/icons.js";
 import { labelRows, labelWidth } from "../shell/labels.js";
+import { placeName } from "../shell/names.js";
 import { at, trainSymbol } from "../views/crossing/symbols.js";
 import { bindingLengths } from "./restrictions.js";
 import { NAME_SIZE } from "./scale.js";
-import { exactKmh, metres, placeName, stateOf } from "./words.js";
+import { exactKmh, metres, stateOf } from "./words.js";
 
 export const DIAGRAM_HEIGHT = 264;
 const LEVELS = { single: 112, outbound: 96, inbound: 176 };

@@ -2,10 +2,11 @@
 
 import { fill, h, redrawing, setText } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { placeName } from "../shell/names.js";
 import { badge, button, icon, table } from "../shell/widgets.js";
 import { stationsAhead } from "./commands.js";
 import { overlapping } from "./restrictions.js";
-import { exactKmh, kmh, metres, placeName, span, stateOf, toneOfEnd, whyItEnds } from "./words.js";
+import { exactKmh, kmh, metres, span, stateOf, toneOfEnd, whyItEnds } from "./words.js";
 
 const headings = (...keys) => keys.map((key) => t(`dispatch.${key}`));
 

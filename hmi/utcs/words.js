@@ -1,6 +1,7 @@
 // Figures and states as a dispatcher reads them.
 
 import { language, t } from "../shell/i18n.js";
+import { placeName } from "../shell/names.js";
 
 export const KMH = 3.6;
 
@@ -9,14 +10,6 @@ export const kmh = (speed_mps) => `${Math.round(speed_mps * KMH)} km/h`;
 /** Rounding 12.5 km/h to a whole number would show more than is allowed. */
 export const exactKmh = (speed_mps) => `${Number((speed_mps * KMH).toFixed(1))} km/h`;
 export const span = ({ from_m, to_m }) => `${metres(from_m)} – ${metres(to_m)}`;
-
-/** The centre makes up the names of points and of track circuits' terminals, in English. */
-export function placeName(name = "") {
-  const [, station, points] = name.match(/^(.+) points (\d+)$/) ?? [];
-  if (points) return t("dispatch.name.points", { station, number: points });
-  const [, terminal] = name.match(/^circuits:(\d+)$/) ?? [];
-  return terminal ? t("dispatch.name.circuits", { number: terminal }) : name;
-}
 
 /** Why a command failed. The centre's own refusals come with a reason to look up. */
 export function wordedRefusal({ reason, particulars, message }) {

@@ -2,11 +2,11 @@
 
 import { h } from "../shell/dom.js";
 import { t, textsUnder } from "../shell/i18n.js";
-import { realName } from "../shell/names.js";
+import { placeName, realName } from "../shell/names.js";
 import { matches } from "../shell/search.js";
 
 // web/event_search.py must name the same texts for an event as the functions below use.
-const PREFIXES = ["event.", "alarm.", "fault.", "refusal."];
+const PREFIXES = ["event.", "alarm.", "fault.", "refusal.", "place."];
 
 export const eventName = (kind) => t(`event.${kind}`, {}, kind.replaceAll("_", " "));
 
@@ -17,7 +17,7 @@ export function alarmWording({ key, message }) {
   const [, before, cause] = message.split(" (")[0].match(/^(.*): (\w+)$/s) ?? [];
   const fault = t(`fault.${cause}`, {}, "");
   const english = fault ? `${before}: ${fault}` : withPeer(message, subject, name);
-  return t(`alarm.${kind}`, { name, fault }, english);
+  return t(`alarm.${kind}`, { name: placeName(name), fault }, english);
 }
 
 /** The alarm of a link ends with the peer's name, as files and nodes spell it. */

@@ -168,6 +168,19 @@ def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line
     assert_fits(desk)
 
 
+def test_events_name_points_in_japanese_and_are_found_by_that_name(desk, line):
+    for fault in BOTH_NETWORKS:
+        line.set_fault(fault)
+    recorded(line, "alarm_raised", f"Terminal.{STATION} points 1")
+    for fault in BOTH_NETWORKS:
+        line.set_fault(fault, present=False)
+    desk.get_by_role("link", name="Events").click()
+    desk.get_by_role("button", name="日本語").click()
+    desk.get_by_role("searchbox").fill("転てつ器")
+    expect(desk.locator("tbody")).not_to_contain_text("中央装置起動")
+    expect(desk.locator("tbody")).to_contain_text(f"{STATION} 1号転てつ器 から応答がありません")
+
+
 def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_picture(desk, line):
     train = line.send_train(Direction.OUTBOUND)
     line.set_fault(Fault(FaultKind.RADIO_LOST, train))  # So its route stays open to change.

@@ -1,11 +1,14 @@
 """Finding events by the words that a page shows for them, in whichever language."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from fumikiri.opcua.contract import Event
 from fumikiri.opcua.event_ids import alarm_key
 from fumikiri.web.searching import searched_form
+
+_MADE_UP_NAME = re.compile(r" (points) \d+$|\.(circuits):\d+$")
 
 
 class EventSearch:
@@ -36,6 +39,8 @@ def _text_keys(event: Event) -> Iterator[str]:
     yield f"event.{event.kind}"
     if key := alarm_key(event):
         yield f"alarm.{key.partition('.')[0]}"
+        if place := _MADE_UP_NAME.search(key):
+            yield f"place.{place[1] or place[2]}"
         yield f"fault.{event.text.partition(' (')[0].rpartition(': ')[2]}"
     elif event.kind == "recovery_refused":
         yield f"refusal.{event.text.partition(': ')[0]}"
