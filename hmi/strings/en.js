@@ -340,6 +340,8 @@ export default {
   "events.missing": "The events of {name} are missing: {cause}",
   "events.missing_n":
     "The events of {n} controllers are missing. Alarms says which do not answer.",
+  "place.points": "{station} points {number}",
+  "place.circuits": "Track circuits {number}",
   "event.alarm_raised": "Alarm raised",
   "event.alarm_cleared": "Alarm cleared",
   "event.alarm_changed": "Alarm changed",

@@ -370,6 +370,8 @@ export default {
   "events.cut": "最新の分だけを表示しています。期間を変えるか、CSV に出力してください。",
   "events.missing": "{name} のイベントを取得できません: {cause}",
   "events.missing_n": "{n} 台の制御装置のイベントを取得できません。応答のない装置はアラームで確認できます。",
+  "place.points": "{station} {number}号転てつ器",
+  "place.circuits": "軌道回路端末 {number}",
   "event.alarm_raised": "アラーム発生",
   "event.alarm_cleared": "アラーム復旧",
   "event.alarm_changed": "アラーム変化",

@@ -99,8 +99,6 @@ export default {
   "dispatch.overridden.loop": "Overridden: an opposing train took the loop at {station}",
   "dispatch.overridden.main": "Overridden: an opposing train took the main track at {station}",
   "dispatch.reroute.fixed": "There is no station at which its route can still change.",
-  "place.points": "{station} points {number}",
-  "place.circuits": "Track circuits {number}",
   "dispatch.no_effect": "Above the line speed, so it slows no train",
   "dispatch.lower": "{speed} holds where {name} overlaps it",
   "dispatch.lift.stays": "{name} stays in force: {speed} over {span}.",

@@ -99,8 +99,6 @@ export default {
   "dispatch.overridden.loop": "振替: {station} の副本線は対向列車が先に確保",
   "dispatch.overridden.main": "振替: {station} の本線は対向列車が先に確保",
   "dispatch.reroute.fixed": "進路を変更できる駅はもうありません。",
-  "place.points": "{station} {number}号転てつ器",
-  "place.circuits": "軌道回路端末 {number}",
   "dispatch.no_effect": "線区最高速度を超えるため効果なし",
   "dispatch.lower": "{name} と重なる区間は {speed}",
   "dispatch.lift.stays": "{name} ({span}、{speed}) は引き続き有効です。",

@@ -100,7 +100,7 @@ def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(ben
     expect(heading(bench)).to_have_text("Run.Seal.Held is TRUE")
     expect(root).to_contain_text(re.compile("StartTRUE.*module rack, discrete 0 · not inverted"))
     expect(shown.locator(".why-jump")).to_contain_text("Back in the scan of")
-    expect(shown.get_by_text("<b>The start button</b>")).to_be_visible()
+    expect(root.get_by_text("<b>The start button</b>")).to_be_visible()
     shown.get_by_text("Also needed: Run.Seal.Drop (FALSE)").first.click()
     expect(shown.locator("details[open]")).to_contain_text("module rack, discrete 1 · inverted")
     assert_accessible(shown)

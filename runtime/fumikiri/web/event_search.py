@@ -1,7 +1,7 @@
 """Finding events by the words that a page shows for them, in whichever language."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 
 from fumikiri.opcua.contract import Event
@@ -17,7 +17,10 @@ class EventSearch:
     Each entry of `glossary` is a text's key, a space, and the words that the text holds.
     """
 
-    def __init__(self, text: str, glossary: Iterable[str] = (), utc_offset_min: int = 0) -> None:
+    def __init__(
+        self, text: str, glossary: Iterable[str], utc_offset_min: int, real_names: Mapping[str, str]
+    ) -> None:
+        self._real_names = real_names
         self._words = searched_form(text).split()
         self._glossary = {key: words for key, _, words in (g.partition(" ") for g in glossary)}
         self._offset = timedelta(minutes=utc_offset_min)
@@ -28,10 +31,17 @@ class EventSearch:
             return True
         shown = (self._glossary.get(key, "") for key in _text_keys(event))
         time = f"{event.at + self._offset:%H:%M:%S}"
+        peer = self._real_names.get(_peer_of(event), "")
         row = searched_form(
-            " ".join((time, controller, event.kind, event.text, event.user, *shown))
+            " ".join((time, controller, event.kind, event.text, event.user, peer, *shown))
         )
         return all(word in row for word in self._words)
+
+
+def _peer_of(event: Event) -> str:
+    """The neighbour in the alarm of a link, which a page calls by its real name."""
+    kind, _, peer = (alarm_key(event) or "").partition(".")
+    return peer if kind == "Link" else ""
 
 
 def _text_keys(event: Event) -> Iterator[str]:

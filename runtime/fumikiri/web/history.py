@@ -94,7 +94,8 @@ async def _events(request: Request) -> Json:
         [site.controller(wanted.controller)] if wanted.controller else site.controllers.values()
     )
     span, kinds = wanted.span(MAX_PAGE), _KINDS.get(wanted.kind, "")
-    search = EventSearch(wanted.text, request.query_params.getlist("shown"), wanted.utc_offset_min)
+    glossary = request.query_params.getlist("shown")
+    search = EventSearch(wanted.text, glossary, wanted.utc_offset_min, site.real_names)
     logs = await asyncio.gather(*(_log_of(each, span) for each in chosen))
     events: list[tuple[int, str, str, str, str]] = []
     missing: dict[str, str] = {}

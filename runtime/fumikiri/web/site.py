@@ -51,6 +51,7 @@ class Site:
         names: Mapping[str, str] | None = None,
     ) -> None:
         credentials, names = credentials or Credentials(), names or {}
+        self.real_names = names
         self._ranks = {name: rank for rank, name in enumerate(names)}
         catalogue = Catalogue()
         self._as_given = [
