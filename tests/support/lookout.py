@@ -177,7 +177,7 @@ def arm(page):
 
 _SPY = """
 window.noted = {states: [], tones: {}, buzzes: {}, speech: [], locks: []};
-navigator.wakeLock.request = async (kind) => (noted.locks.push(kind), {release() {}});
+(navigator.wakeLock ?? {}).request = async (kind) => (noted.locks.push(kind), {release() {}});
 const state = () => document.body.dataset.state;
 const start = OscillatorNode.prototype.start;
 OscillatorNode.prototype.start = function () {
