@@ -85,3 +85,21 @@ def test_what_an_alias_repeats_is_pasted_written_out():
     text = "rungs:\n  - {name: One, when: &both [A, B]}\n  - {name: Two, when: *both}  # why\n"
     after = edited("block: b\n", op="paste", at="rungs/0", text=text, origin="rungs/1")
     assert after == "block: b\n# why\nrungs: [{name: Two, when: [A, B]}]\n"
+
+
+@pytest.mark.parametrize(
+    ("element", "origin", "count"),
+    [
+        ("any:\n          # why\n          - [A, B]  # both\n          - C", "any/0/0", 2),
+        ("any:\n          # why\n          - [A]  # both\n          - C", "any/0/0", 1),
+        ("any:\n          # why\n          - - A  # both\n            - B", "any/0/0", 2),
+        ("Wait:\n          # why\n          R: A  # both\n          PT: T#1s", "pins/R/0", 1),
+    ],
+)
+def test_all_of_a_branch_or_pin_is_pasted_with_the_comments_that_its_cut_took(
+    element, origin, count
+):
+    text = f"rungs:\n  - name: One\n    when:\n      - {element}\n"
+    copied = {"text": text, "origin": f"rungs/0/when/0/{origin}", "count": count}
+    after = edited(f"rungs:\n{THREE}", op="paste", at="rungs/0/when/0", **copied)
+    assert comments(after) == ["why", "both", "beside three"]

@@ -1,6 +1,7 @@
 """Carries out edits to rungs, to what is on them, and to the `always` list."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fumikiri.ladder.editing import operations as ops
 from fumikiri.ladder.editing.addresses import Address, Part, Place, locate, parse_address, shown
@@ -9,7 +10,7 @@ from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.keys import ENTRY_KEYS, FILE_KEYS, set_key
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
-from fumikiri.ladder.editing.yaml_text.values import Spread, Value, value_of
+from fumikiri.ladder.editing.yaml_text.values import Excerpt, Spread, Value, value_of
 from fumikiri.ladder.names import fold
 
 
@@ -156,8 +157,23 @@ def _paste(source: Source, place: Place, edit: ops.Paste) -> None:
     if origin.part is Part.PIN:
         raise EditError("a pin has no place of its own to be pasted at")
     nodes = _neighbours(origin, edit.count)
-    values = [value_of(each) if each.key else copied.excerpt(each, copied=True) for each in nodes]
-    _insert(source, place.expect(origin.part), values)
+    first, *rest = (_copied(copied, each) for each in nodes)
+    others = {comment for each in rest for comment in each.comments}
+    around = (each for each in _comments_around(copied, origin, edit.count) if each not in others)
+    first = replace(first, comments=tuple(around) or first.comments)
+    _insert(source, place.expect(origin.part), [first, *rest])
+
+
+def _copied(source: Source, node: Node) -> Excerpt:
+    return Excerpt(value_of(node), (), ()) if node.key else source.excerpt(node, copied=True)
+
+
+def _comments_around(source: Source, place: Place, count: int) -> tuple[str, ...]:
+    """The comments of a branch or a pin whose every element is taken, since it goes with them."""
+    is_on_rung = len(place.address) == 4
+    if place.part is not Part.CONDITION or is_on_rung or count < len(place.siblings):
+        return ()
+    return source.excerpt(locate(source.root, place.address[:-1]).existing()).comments
 
 
 def _neighbours(place: Place, count: int) -> list[Node]:
