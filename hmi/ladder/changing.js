@@ -2,6 +2,7 @@
 
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { realName } from "../shell/names.js";
 import { dialog, toast } from "../shell/widgets.js";
 import { notice } from "./notice.js";
 import { problemReport } from "./problems.js";
@@ -38,6 +39,8 @@ function confirmUnloadable(listing) {
 export async function save(workspace) {
   if (!workspace.draft.unsaved.length) return;
   await workspace.refresh({ quick: false });
+  // Editing has ended if another project is now served here.
+  if (!workspace.editing) return;
   const { listing, draft: { drafts } } = workspace;
   const isUnloadable = listing.hash && !listing.loadable;
   if (isUnloadable && !(await confirmUnloadable(listing))) return;
@@ -85,7 +88,7 @@ export async function reviewAndApply(workspace) {
     h("p", { class: "muted" }, t(review.loadable ? "ladder.apply_help" : "ladder.cannot_apply")),
     anyway,
   ];
-  const title = t("ladder.apply_to", { name: workspace.page.controller });
+  const title = t("ladder.apply_to", { name: realName(workspace.page.controller) });
   if (!(await dialog({ title, body, confirm: review.loadable && t("ladder.apply"), onConfirm: apply }))) return;
   toast(t("ladder.applied"));
   await workspace.inTurn(() => workspace.open({ editing: false, at: workspace.selected }));

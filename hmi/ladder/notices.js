@@ -36,16 +36,22 @@ export function notices(workspace) {
     workspace.tell("conflict", names.length > 0);
   }
 
+  /** The draft knows nothing of a file that is not shown and has no unsaved work. */
+  function baseOf(name) {
+    const { file, bases } = workspace.listing;
+    return name === file || draft.unsaved.includes(name) ? draft.base(name) : bases?.[name];
+  }
+
   async function lookAtDisk() {
     const { editing, listing } = workspace;
     if (!editing || document.hidden || document.querySelector("dialog[open]")) return;
-    const names = new Set([...draft.unsaved, ...(listing.editable ? [listing.file] : [])]);
-    const bases = Object.fromEntries([...names].map((name) => [name, draft.base(name)]));
+    const names = new Set([...draft.unsaved, ...Object.keys(listing.bases)]);
+    const bases = Object.fromEntries([...names].map((name) => [name, baseOf(name)]));
     const asking = [workspace.askQuietly("disk", { bases }), workspace.askQuietly("stamp", {})];
     const [answer, stamp] = await Promise.all(asking).catch(() => []);
     if (!answer) return;
     // An answer is out of date if a save has finished since the question.
-    const changed = Object.entries(answer).filter(([name]) => bases[name] === draft.base(name));
+    const changed = Object.entries(answer).filter(([name]) => bases[name] === baseOf(name));
     for (const [name, { text, base }] of changed) if (text === draft.text(name)) draft.rebase(name, text, base);
     conflicts = Object.fromEntries(changed.filter(([name]) => draft.unsaved.includes(name)));
     const isRewired = listing.checked && listing.stamp !== stamp;

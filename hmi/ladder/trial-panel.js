@@ -35,11 +35,18 @@ export class TrialPanel {
     this.#filter.oninput = () => this.#listSignals();
     this.#stop();
     workspace.on("listing", () => {
-      const { editing, listing } = workspace;
-      if (this.#trial && !editing) this.#stop();
-      if (this.#trial && listing.hash && listing.hash !== this.#trial.hash) this.#inTurn(() => this.#follow(this.#trial.trial));
+      if (this.#trial && !workspace.editing) this.#stop();
+      this.#catchUp();
     });
     workspace.onStatus(() => this.#showStatus());
+  }
+
+  /** Judged in its turn, since the trial may then have taken a draft that has since been undone. */
+  #catchUp() {
+    this.#inTurn(() => {
+      const { hash } = this.#workspace.listing;
+      return hash && hash !== this.#trial.hash && this.#follow(this.#trial.trial);
+    });
   }
 
   /** A trial goes on with the last draft that it could take, and must not pass for the present. */
@@ -68,6 +75,7 @@ export class TrialPanel {
     fill(this.element, bar, h("div", { class: "panel-scroll" }, this.#findings, this.#filter, this.#signals));
     stop.focus();
     this.#workspace.tell("trial", true);
+    this.#catchUp();
     this.#keepScanning(mine);
   }
 

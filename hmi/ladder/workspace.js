@@ -207,8 +207,9 @@ export class Workspace {
     const { editing = this.editing, instance = this.instance } = place;
     const isAnother = listing.file !== this.listing?.file;
     if (editing) {
-      if (!(listing.file in drafts)) this.draft.follow(listing.file, listing.text, listing.base);
       if (listing.runningHash !== this.running.hash) this.running = await this.ask("listing");
+      // No waiting from here on, or what is typed into the old text would pass for an edit of the new.
+      if (!(listing.file in drafts)) this.draft.follow(listing.file, listing.text, listing.base);
       // While the text is not YAML, the last diagram stays in view.
       if (!listing.diagram && !isAnother) listing.lastDiagram = true;
     }

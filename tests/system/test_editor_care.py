@@ -287,3 +287,31 @@ def test_reading_and_editing_fit_a_phone(bench, browser, locale):  # noqa: F811
         phone.page.locator(".ladder-bar .primary").tap()
         expect(phone.dialog).to_be_visible()
         assert_fits(phone.page, pans=".sheet, .palette, .text-panel, .version")
+
+
+def test_the_problems_follow_a_file_that_is_not_shown(bench):
+    bench.edit()
+    invert(bench, "rungs/2/when/0", FALLING)
+    with bench.changing(bench.rig.path.with_name("latch.yaml"), "Drop", "Release"):
+        expect(bench.problems).to_contain_text("'Drop'")
+        expect(bench.button("Review and apply…")).to_be_disabled()
+    expect(bench.problems).not_to_contain_text("'Drop'")
+    bench.expect_text(FALLING)
+
+
+def test_a_trial_catches_up_with_an_undo_that_overtook_it(bench):
+    bench.edit()
+    bench.page.get_by_role("tab", name="Try").click()
+    bench.press("Start a trial")
+    expect(bench.button("Pause")).to_be_visible()
+    held = []
+    bench.page.route("**/ladder/trial", lambda route: held.append(route), times=1)
+    bench.click("rungs/2/when/0")
+    with bench.page.expect_request("**/ladder/trial"):
+        bench.keys("/")
+    expect(bench.notices).not_to_have_text("")
+    bench.keys("<Control+z>")
+    expect(bench.notices).to_have_text("")
+    with bench.page.expect_request("**/ladder/trial"):
+        held.pop().continue_()
+    expect(bench.notices).to_have_text("")

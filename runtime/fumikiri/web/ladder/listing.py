@@ -47,11 +47,15 @@ def listing_of(file: File) -> Answer:
 
 
 def draft_listing_of(file: File, running: Program, controller_file: Path | None = None) -> Answer:
-    """All that is needed to edit a file. `base` is the digest of its text."""
-    folder, outline = file.program.texts.folder, file.outline
+    """All that is needed to edit a file. `base` is the digest of its text.
+
+    `bases` has that of each file which may change on disk, and the problems with it.
+    """
+    folder, files, outline = file.program.texts.folder, file.program.files.values(), file.outline
     return listing_of(file) | {
         "text": file.text,
         "base": digest(file.text),
+        "bases": {each.name: digest(each.text) for each in files if folder.is_editable(each.path)},
         "editable": folder.is_editable(file.path),
         "shipped": is_shipped(file.path),
         "runningHash": running.logic_hash,

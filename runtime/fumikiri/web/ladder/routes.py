@@ -167,7 +167,7 @@ async def _review(request: Request, desk: Desk) -> Json:
         with suppress(ConnectionFailedError):
             paths = (await other.client.logic()).sources if other is not desk.controller else {}
             if any(desk.folder.name_of(Path(path)) in body.texts for path in paths):
-                sharers.append(other.name)
+                sharers.append(other.summary.name)
     problems = await desk.worker.do(partial(problems_of, draft, desk.controller.file))
     return answer | problems | {"hash": draft.logic_hash, "sharedWith": sharers}
 
