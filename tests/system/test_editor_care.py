@@ -305,7 +305,11 @@ def test_a_trial_catches_up_with_an_undo_that_overtook_it(bench):
     bench.press("Start a trial")
     expect(bench.button("Pause")).to_be_visible()
     held = []
-    bench.page.route("**/ladder/trial", lambda route: held.append(route), times=1)
+
+    def hold(route):
+        held.append(route)
+
+    bench.page.route("**/ladder/trial", hold, times=1)
     bench.click("rungs/2/when/0")
     with bench.page.expect_request("**/ladder/trial"):
         bench.keys("/")

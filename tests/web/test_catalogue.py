@@ -4,18 +4,23 @@ import asyncio
 
 import pytest
 
+from fumikiri.live.utcs.names import PROGRAM as CENTRE
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.contract import Logic, Status
 from fumikiri.web.catalogue import Catalogue
 from tests.support.opcua import PROGRAM, serving
 
+OTHER = PROGRAM.replace("Small", "Tiny")
+
 
 @pytest.mark.parametrize(
-    ("program", "logic_hash", "whole_browsings"),
-    [(PROGRAM, "same", 1), (PROGRAM.replace("Small", "Tiny"), "other", 2)],
-    ids=["same", "other"],
+    ("name", "program", "logic_hash", "whole_browsings"),
+    [("plant", PROGRAM, "same", 1), ("plant", OTHER, "other", 2), (CENTRE, OTHER, "same", 2)],
+    ids=["same", "other", "two centres of one line"],
 )
-def test_a_program_is_browsed_once(tmp_path, monkeypatch, program, logic_hash, whole_browsings):
+def test_a_program_is_browsed_once(
+    tmp_path, monkeypatch, name, program, logic_hash, whole_browsings
+):
     browse, folders = ControllerClient.tags, []
 
     async def noting(client, under=""):
@@ -27,7 +32,8 @@ def test_a_program_is_browsed_once(tmp_path, monkeypatch, program, logic_hash, w
         async with serving(tmp_path / "b", "B") as b, serving(tmp_path / "c", "C", program) as c:
             for plant, its_hash, peer in ((b, "same", "A"), (c, logic_hash, "D")):
                 await plant.server.publish_logic(Logic("", its_hash, {}))
-                await plant.server.publish_status([Status(f"Links.{peer}.Usable", True, "")])
+                status = [Status("Program", name, ""), Status(f"Links.{peer}.Usable", True, "")]
+                await plant.server.publish_status(status)
             async with b.client() as one, c.client() as other:
                 listed = await asyncio.gather(
                     catalogue.tags_of(one, "same"), catalogue.tags_of(other, logic_hash)

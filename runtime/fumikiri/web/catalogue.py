@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from fumikiri.live.utcs.names import PROGRAM as CENTRE
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag
 from fumikiri.opcua.client import ControllerClient
@@ -15,8 +16,7 @@ _SYSTEM_PREFIX = f"{names.SYSTEM}."
 @dataclass
 class _Program:
     browsing: asyncio.Lock = field(default_factory=asyncio.Lock)
-    browsed_at: str | None = None
-    tags: list[Tag] = field(default_factory=list)
+    tags: list[Tag] | None = None
 
 
 class Catalogue:
@@ -28,14 +28,16 @@ class Catalogue:
     async def tags_of(self, client: ControllerClient, logic_hash: str) -> list[Tag]:
         """As `client.tags`. Only `_System`, with its modules and links, is each one's own."""
         program = self._program(logic_hash)
-        if program.browsed_at == client.name:  # A centre's variables change under one hash.
-            return await client.tags()
         async with program.browsing:
-            if program.browsed_at is None:
+            if program.tags is None:
                 tags = await client.tags()
-                # The logic may have been changed meanwhile.
-                if (await client.read(names.LOGIC_HASH)).value == logic_hash:
-                    program.browsed_at = client.name
+                if await _are_those_of(logic_hash, client):
                     program.tags = [tag for tag in tags if not tag.name.startswith(_SYSTEM_PREFIX)]
                 return tags
         return [*program.tags, *await client.tags(names.SYSTEM)]
+
+
+async def _are_those_of(logic_hash: str, client: ControllerClient) -> bool:
+    """Not if the logic has been changed meanwhile, nor for a centre, whose trains come and go."""
+    is_same = (await client.read(names.LOGIC_HASH)).value == logic_hash
+    return is_same and (await client.read(f"{_SYSTEM_PREFIX}Program")).value != CENTRE
