@@ -11,7 +11,7 @@ export function blocksPanel(workspace) {
 
   function entry({ path, block }, current) {
     const steps = path ? path.split(".") : [];
-    const name = h("span", { class: "mono" }, steps.at(-1) ?? workspace.page.controller);
+    const name = h("span", { class: "mono" }, steps.at(-1) ?? realName(workspace.page.controller));
     name.style.paddingLeft = `${steps.length * 16}px`;
     // Selecting a rung brings the diagram into view on a phone, where this list is below it.
     const onclick = () => workspace.inTurn(() => workspace.open({ instance: path, at: "rungs/0" }));

@@ -131,7 +131,7 @@ function wayBack(back) {
 }
 
 export async function makeCopy(workspace) {
-  const body = h("p", t("ladder.copy_help", { name: workspace.page.controller }));
+  const body = h("p", t("ladder.copy_help", { name: realName(workspace.page.controller) }));
   const onConfirm = () => workspace.ask("copy");
   if (!(await dialog({ title: t("ladder.copy"), body, confirm: t("ladder.copy"), onConfirm }))) return;
   await workspace.inTurn(() => workspace.open({ at: workspace.selected }));

@@ -2,6 +2,7 @@
 
 import { h, redrawing, setText } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { realName } from "../shell/names.js";
 import { onSession } from "../shell/session.js";
 import { badge, button, select } from "../shell/widgets.js";
 import { discard, reviewAndApply, rollBack, save } from "./changing.js";
@@ -36,7 +37,7 @@ export function toolbar(workspace, sheet) {
     const options = files?.map((name) => [name, unsaved.includes(name) ? `${name} *` : name]);
     const onchange = ({ target }) => go({ file: target.value });
     return [
-      instance !== "" && h("nav", { "aria-label": t("ladder.panel.blocks") }, [workspace.page.controller, ...steps].map(crumb)),
+      instance !== "" && h("nav", { "aria-label": t("ladder.panel.blocks") }, [realName(workspace.page.controller), ...steps].map(crumb)),
       files?.length > 1
         ? select(options, { value: file, class: "mono", "data-key": "file", "aria-label": t("ladder.file"), onchange })
         : h("span", { class: "mono muted file" }, file),

@@ -17,7 +17,8 @@ def scanning(tmp_path):
     version = Version(load_project(conveyor(tmp_path)), b"")
 
     def state(scans=0, missed=0, links=(), broken=(), alarms=(), invalid=()):
-        status = Status(scans, "", True, False, broken, (), links, alarms, False)
+        messages = {name: name for name in alarms}
+        status = Status(scans, "", True, False, broken, (), links, messages, False)
         timing, inputs = (
             Timing(scans, missed_scans=missed),
             Inputs({}, frozenset(), {}, dict(invalid)),

@@ -56,7 +56,7 @@ def test_only_an_operator_may_restrict_and_the_record_says_who_did(line):
         return [(each.user, each.text) for each in events if each.kind == "restriction_set"]
 
     ((user, text),) = wait_until(recorded, "the event")
-    assert (user, text[:17]) == ("sato", "Bank 1.1: 50 km/h")
+    assert (user, text[:19]) == ("sato", "Bank 1.1: 50.4 km/h")
 
 
 def test_trains_stop_within_their_paths_without_the_centre_and_its_successor_knows_them(line):

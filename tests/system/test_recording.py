@@ -38,7 +38,8 @@ def test_a_controller_replays_through_a_reload_a_force_and_a_restart(tmp_path):
         rig.wait_until_scanning()
         run_the_belt(rig)
         history = History(rig.project.config.recording_path)
-        rig.wait_until(lambda: len(history.values("Starts", None, None, 9)) == 4, "the recorder")
+        rig.wait_until(lambda: history.values("Starts", None, None, 9)[-1].value == 21, "a record")
+        assert [each.value for each in history.values("Starts", None, None, 9)].count(None) == 1
         os.killpg(rig.process.pid, signal.SIGKILL)
 
     same = fumikiri("replay", path)
