@@ -1,6 +1,7 @@
 // The tree of the program's block instances.
 
 import { h, redrawing } from "../shell/dom.js";
+import { realName } from "../shell/names.js";
 
 const MAX_LISTED = 500;
 
