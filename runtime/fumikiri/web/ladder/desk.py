@@ -58,7 +58,6 @@ class Desk:
         """What the controller would load from disk, if these texts were saved."""
         running = await self.running()
         texts = self._texts(drafts, running)
-        await self.worker.tidy()
         return await self.worker.do(lambda: self._checked(self._main_on_disk(running), texts))
 
     async def sketch(self, drafts: Mapping[str, str], file: str) -> Program:

@@ -72,11 +72,17 @@ class Program:
     def __init__(self, main: Path, texts: Texts, checked: Program | None = None) -> None:
         self.main = main
         self.texts = texts
-        self.files: dict[str, File] = {}
+        self._contents: dict[str, Contents] = {}
+        self._diagrams: dict[str, Diagram] = {}
         self.problems = Diagnostics()
         self.unit: Unit | None = None
         self._asked: dict[Path, str | None] = {}
         self._load(checked)
+
+    @property
+    def files(self) -> dict[str, File]:
+        """Made anew, since keeping them would be a cycle that outlives each large draft."""
+        return {name: File(self, name, contents) for name, contents in self._contents.items()}
 
     def is_still(self, main: Path, texts: Texts) -> bool:
         """Whether checking these files would give this program again."""
@@ -119,6 +125,12 @@ class Program:
         units = [self.unit, *blocks_used(self.unit)] if self.unit else []
         return {self.texts.folder.name_of(unit.path): unit for unit in units if unit.path}
 
+    def diagram_of(self, name: str) -> Diagram | None:
+        """That of one of its `units`."""
+        if name in self.units and name not in self._diagrams:
+            self._diagrams[name] = diagram_of(self.units[name])
+        return self._diagrams.get(name)
+
     def counterpart(self, file: File) -> File | None:
         """Its own version of another version's file, which may be a copy in another folder."""
         if file.is_main:
@@ -142,7 +154,7 @@ class Program:
         self._asked[path] = None
         text = self._asked[path] = self.texts.read(path)
         name = self.texts.folder.name_of(path)
-        self.files.setdefault(name, File(self, name, path, text))
+        self._contents.setdefault(name, Contents(self.texts, path, text))
         return text
 
     def _first_error(self) -> str:
@@ -169,13 +181,58 @@ class Sketch(Program):
 
 
 @dataclass(frozen=True, eq=False)
+class Contents:
+    """What is worked out from one file's text alone, and only once."""
+
+    texts: Texts
+    path: Path
+    text: str
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        """None if it is not YAML."""
+        return self.texts.readings.of(self.text, self.path)
+
+    @cached_property
+    def library(self) -> Library | None:
+        """The types that it can use."""
+        reading = self.reading
+        return Library.of(reading.source.root, self.path, self.texts.read) if reading else None
+
+    @cached_property
+    def uses(self) -> dict[str, list[Use]]:
+        """Where each of its names is written and read."""
+        reading, library = self.reading, self.library
+        return read_references(reading.source, library) if reading and library else {}
+
+    @cached_property
+    def whole_diagram(self) -> Diagram | None:
+        """Its symbols, with no element numbers or values."""
+        return self.diagram(None)
+
+    def diagram(self, only: Container[str] | None) -> Diagram | None:
+        """The same for some rungs."""
+        reading, library = self.reading, self.library
+        return outline_diagram(reading.outline, library, only) if reading and library else None
+
+
+@dataclass(frozen=True, eq=False)
 class File:
     """One file of a program. What is not YAML has no `outline`, no `diagram` and no uses."""
 
     program: Program
     name: str
-    path: Path
-    text: str
+    _contents: Contents
+
+    @property
+    def path(self) -> Path:
+        """Where it is."""
+        return self._contents.path
+
+    @property
+    def text(self) -> str:
+        """Its text in this version."""
+        return self._contents.text
 
     @property
     def is_main(self) -> bool:
@@ -190,33 +247,31 @@ class File:
     @property
     def source(self) -> Source | None:
         """How it is written."""
-        return self._reading.source if self._reading else None
+        return reading.source if (reading := self._contents.reading) else None
 
     @property
     def outline(self) -> Outline | None:
         """What it says."""
-        return self._reading.outline if self._reading else None
+        return reading.outline if (reading := self._contents.reading) else None
 
-    @cached_property
+    @property
     def library(self) -> Library | None:
         """The types that it can use."""
-        read = self.program.texts.read
-        return Library.of(self.source.root, self.path, read) if self.source else None
+        return self._contents.library
 
-    @cached_property
+    @property
     def diagram(self) -> Diagram | None:
         """Its symbols, with element numbers and places for values if it has a `unit`."""
-        return diagram_of(self.unit) if self.unit else self._draft_diagram(None)
+        return self.program.diagram_of(self.name) or self._contents.whole_diagram
 
     def diagram_with(self, addresses: Container[str]) -> Diagram | None:
         """A diagram that has at least these rungs, and may be made sooner than the whole."""
-        return self.diagram if self.unit else self._draft_diagram(addresses)
+        return self.diagram if self.unit else self._contents.diagram(addresses)
 
-    @cached_property
+    @property
     def uses(self) -> dict[str, list[Use]]:
         """Where each of its names is written and read."""
-        source, library = self.source, self.library
-        return read_references(source, library) if source and library else {}
+        return self._contents.uses
 
     def edited(self, edits: Sequence[Edit]) -> str:
         """Its text after the edits. Raises `EditError`, or `InputError` if it is not YAML."""
@@ -226,11 +281,3 @@ class File:
             text = edit_source(source, edit, texts.read)
         texts.readings.keep(text, source)
         return text
-
-    @cached_property
-    def _reading(self) -> Reading | None:
-        return self.program.texts.readings.of(self.text, self.path)
-
-    def _draft_diagram(self, only: Container[str] | None) -> Diagram | None:
-        outline, library = self.outline, self.library
-        return outline_diagram(outline, library, only) if outline and library else None

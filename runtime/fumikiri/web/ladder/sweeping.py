@@ -7,7 +7,6 @@ age, and each walk takes longer than the edit. So they are made old at once, unw
 import gc
 
 LARGE_JOB_OBJECTS = 10_000
-DUE_AT_OBJECTS = 1_500_000
 MAX_UNSWEPT_OBJECTS = 4_000_000
 
 
@@ -27,11 +26,6 @@ class Sweeper:
         gc.unfreeze()
         self.unswept += made
         if self.unswept > MAX_UNSWEPT_OBJECTS:
-            self.sweep()
-
-    def sweep_if_due(self) -> None:
-        """Call it where nobody waits to see an edit, since a busy user may never pause."""
-        if self.unswept > DUE_AT_OBJECTS:
             self.sweep()
 
     def sweep(self) -> None:

@@ -37,10 +37,6 @@ class Worker:
             if self._sweeper.unswept > unswept:
                 self._sweep_later()
 
-    async def tidy(self) -> None:
-        """Collect garbage, if much has piled up."""
-        await self.do(self._sweeper.sweep_if_due)
-
     def _run(self, job: Callable[[], Result]) -> Result:
         with collector_paused():
             result = job()

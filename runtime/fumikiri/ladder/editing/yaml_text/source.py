@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -252,13 +253,14 @@ def _meaning_after(root: Node, changes: Mapping[Node, Data]) -> Data:
         while outer and outer not in holders:
             holders.add(outer)
             outer = outer.parent
+    return _changed_meaning(changes, holders, root)
 
-    def meaning(node: Node) -> Data:
-        if node in changes:
-            return changes[node]
-        return _entries(node, meaning) if node in holders else _meaning(node)
 
-    return meaning(root)
+def _changed_meaning(changes: Mapping[Node, Data], holders: set[Node], node: Node) -> Data:
+    if node in changes:
+        return changes[node]
+    inner = partial(_changed_meaning, changes, holders)
+    return _entries(node, inner) if node in holders else _meaning(node)
 
 
 def _entries(node: Node, meaning: Callable[[Node], Data] = _meaning) -> list[Data]:

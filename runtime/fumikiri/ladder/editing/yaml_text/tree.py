@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import TypeAlias
+from weakref import ref
 
 import yaml
 
@@ -36,7 +37,7 @@ class Kind(Enum):
     MAPPING = "mapping"
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, weakref_slot=True, eq=False)
 class Node:
     """The characters from `start` to `end`. An anchor or a tag fills those before `body`.
 
@@ -54,9 +55,14 @@ class Node:
     flow: bool = False
     aliased: bool = False
     key: Node | None = None
-    parent: Node | None = field(default=None, repr=False)
+    _parent: ref[Node] | None = field(default=None, repr=False)
     children: list[Node] = field(default_factory=list)
     meaning: Data | None = field(default=None, repr=False)
+
+    @property
+    def parent(self) -> Node | None:
+        """Held weakly, so that a tree goes with its root and leaves the collector nothing."""
+        return self._parent() if self._parent else None
 
     @property
     def name(self) -> str:
@@ -119,9 +125,9 @@ class Node:
         """This node, now the parent of `children`."""
         self.children = children
         for child in children:
-            child.parent = self
+            child._parent = ref(self)
             if child.key:
-                child.key.parent = self
+                child.key._parent = ref(self)
         return self
 
     def scalars(self) -> Iterator[Node]:
