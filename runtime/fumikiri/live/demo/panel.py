@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from contextlib import aclosing, suppress
+from dataclasses import replace
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.live.demo.installation import Installation
@@ -38,7 +39,7 @@ class Panel:
         """Take both steps of recovery, and say whether the crossing accepted them."""
         address, login = self._installation.cubicles[crossing].opcua, self._installation.login
         try:
-            async with connect(address, login=login) as client:
+            async with connect(address, login=replace(login, is_repeat=True)) as client:
                 await client.recover(confirm=False)
                 await client.recover(confirm=True)
         except (RefusedError, ConnectionFailedError):
@@ -49,7 +50,7 @@ class Panel:
         """Acknowledge the crossing's alarms, as far as it can be reached."""
         address, login = self._installation.cubicles[crossing].opcua, self._installation.login
         with suppress(ConnectionFailedError):
-            async with connect(address, login=login) as client:
+            async with connect(address, login=replace(login, is_repeat=True)) as client:
                 for alarm in await client.alarms():
                     with suppress(RefusedError):
                         await client.acknowledge(alarm, comment)
