@@ -100,5 +100,6 @@ class Desk:
     def _checked(self, main: Path, texts: Texts) -> Program:
         if known := next((each for each in self._drafts if each.is_still(main, texts)), None):
             return known
+        self._readings.trim()
         self._drafts.appendleft(Program(main, texts, self._running))
         return self._drafts[0]

@@ -11,6 +11,7 @@ from fumikiri.ladder.editing.outline import Outline, read_outline
 from fumikiri.ladder.editing.yaml_text.source import Source
 
 _KEPT_FOR_EACH_FILE = 3
+_MOST_BEFORE_TRIMMING = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Readings:
 
     def __init__(self) -> None:
         self._latest: defaultdict[Path, deque[Reading]] = defaultdict(
-            lambda: deque(maxlen=_KEPT_FOR_EACH_FILE)
+            lambda: deque(maxlen=_MOST_BEFORE_TRIMMING)
         )
 
     def of(self, text: str, path: Path) -> Reading | None:
@@ -38,6 +39,12 @@ class Readings:
         with suppress(InputError, EditError):
             return self.keep(text, Source(text, path, like=latest[0].source if latest else None))
         return None
+
+    def trim(self) -> None:
+        """Let the older ones go. Freeing a large one takes time, so do it where no edit waits."""
+        for latest in self._latest.values():
+            while len(latest) > _KEPT_FOR_EACH_FILE:
+                latest.pop()
 
     def keep(self, text: str, source: Source) -> Reading:
         """Remember a text that is already read."""
