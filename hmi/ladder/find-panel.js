@@ -7,12 +7,11 @@ import { onSession, whyBarred } from "../shell/session.js";
 import { site } from "../shell/store.js";
 import { button } from "../shell/widgets.js";
 import { connections, fullNameOf, wiringOf } from "./connections.js";
+import { isComposing } from "./prompt.js";
 import { whyLink } from "./why-offer.js";
 
 const SEARCH_AFTER_MS = 150;
 const FORCIBLE = ["inputs", "outputs"];
-/** What Safari gives for the Enter that ends an input method's composition. */
-const COMPOSING = 229;
 
 /** What the panel showed when each place was left, since Back mounts the view afresh. */
 const shownAt = new Map();
@@ -158,7 +157,7 @@ export function findPanel(workspace, sheet) {
     pause = setTimeout(() => show({ words: input.value }), SEARCH_AFTER_MS);
   };
   input.onkeydown = async (event) => {
-    if (event.key !== "Enter" || event.isComposing || event.keyCode === COMPOSING) return;
+    if (event.key !== "Enter" || isComposing(event)) return;
     event.preventDefault();
     clearTimeout(pause);
     await show({ words: input.value });

@@ -4,7 +4,7 @@ import pytest
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.opcua import refusals
-from fumikiri.opcua.client import connect
+from fumikiri.opcua.client import NoSuchMethodError, connect
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.refusals import RefusalLog
 from fumikiri.opcua.transport import Login
@@ -48,6 +48,12 @@ async def test_an_accepted_change_a_reading_and_a_strangers_word_are_no_refusals
         await plc.events(Span(None, None, 1))
         await stranger.log_refusal("Anything", "at all")
     assert recorded(plant, "change_refused") == []
+
+
+async def test_a_method_that_the_controller_lacks_is_told_from_a_refusal(plant):
+    async with plant.client() as plc:
+        with pytest.raises(NoSuchMethodError):
+            await plc.command("Explain", "Motor")
 
 
 def test_a_flood_is_counted_and_leaves_room_for_other_users():

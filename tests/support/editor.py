@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 from fumikiri.files.writing import write_atomically
-from tests.support.browser import log_in
-from tests.support.controllers import PASSWORD
+from tests.support.browser import log_in, serving_hmi
+from tests.support.controllers import PASSWORD, conveyor, running
 
 # On a busy machine the stale banner comes and goes, which would move the diagram under the mouse.
 KEEP_THE_DIAGRAM_STILL = """
@@ -50,6 +50,17 @@ rungs:
     when: [any: [Pick, Held], not Drop]
     then: [Held]
 """
+
+
+@contextmanager
+def editable_project(folder, latch):
+    """An HMI, and the `Rig` of a controller that runs `LOGIC` with this text of its block."""
+    path = conveyor(folder)
+    path.with_name("logic.yaml").write_text(LOGIC)
+    path.with_name("latch.yaml").write_text(latch)
+    with running(path, users=True) as (rig,), serving_hmi(path) as hmi:
+        rig.wait_until(lambda: hmi.site.controller("Conveyor").online)
+        yield hmi, rig
 
 
 class Bench:

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from websockets.sync.client import connect
 
+from tests.support import controllers
 from tests.support.opcua import PASSWORD
 from tests.support.tools import COMMAND
 
@@ -55,6 +56,12 @@ class Visitor:
         headers = {"cookie": self.cookie} if self.cookie else {}
         url = f"ws://{self.address}/api/live"
         return connect(url, additional_headers=headers, proxy=None, **options)
+
+
+def log_in(page, url, user):
+    """Log a browser's profile in to a `running_hmi`, as one of a `Rig`'s users."""
+    login = {"user": user, "password": controllers.PASSWORD}
+    assert page.request.post(f"{url}api/session", data=login).ok
 
 
 def subscribe(socket, topic, number=1, **params):

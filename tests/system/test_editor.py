@@ -15,10 +15,9 @@ from tests.support.browser import (  # noqa: F401
     browser,
     log_in,
     page,
-    serving_hmi,
 )
-from tests.support.controllers import PASSWORD, conveyor, running
-from tests.support.editor import LATCH, LOGIC, Bench
+from tests.support.controllers import PASSWORD
+from tests.support.editor import LATCH, LOGIC, Bench, editable_project
 from tests.support.tools import ROOT
 
 ON = re.compile(r"\bon\b")
@@ -26,12 +25,8 @@ ON = re.compile(r"\bon\b")
 
 @pytest.fixture(scope="module")
 def installation(tmp_path_factory):
-    path = conveyor(tmp_path_factory.mktemp("project"))
-    path.with_name("logic.yaml").write_text(LOGIC)
-    path.with_name("latch.yaml").write_text(LATCH)
-    with running(path, users=True) as (rig,), serving_hmi(path) as hmi:
-        rig.wait_until(lambda: hmi.site.controller("Conveyor").online)
-        yield hmi, rig
+    with editable_project(tmp_path_factory.mktemp("project"), LATCH) as hmi_and_rig:
+        yield hmi_and_rig
 
 
 @pytest.fixture

@@ -13,10 +13,8 @@ from tests.support.browser import (  # noqa: F401
     assert_fits,
     browser,
     page,
-    serving_hmi,
 )
-from tests.support.controllers import conveyor, running
-from tests.support.editor import LATCH, LOGIC, Bench
+from tests.support.editor import LATCH, LOGIC, Bench, editable_project
 from tests.support.tools import ROOT
 
 RELEASED_DRAFT = json.loads((ROOT / "tests/web/ladder/samples/draft-1.json").read_text())
@@ -35,12 +33,8 @@ FILL_STORAGE = """() => {
 
 @pytest.fixture(scope="module")
 def installation(tmp_path_factory):
-    path = conveyor(tmp_path_factory.mktemp("project"))
-    path.with_name("logic.yaml").write_text(LOGIC)
-    path.with_name("latch.yaml").write_text(LONG_LATCH)
-    with running(path, users=True) as (rig,), serving_hmi(path) as hmi:
-        rig.wait_until(lambda: hmi.site.controller("Conveyor").online)
-        yield hmi, rig
+    with editable_project(tmp_path_factory.mktemp("project"), LONG_LATCH) as hmi_and_rig:
+        yield hmi_and_rig
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from fumikiri.opcua.transport import Login
 from tests.support.browser import assert_accessible, browser, page, serving_hmi  # noqa: F401
 from tests.support.controllers import PASSWORD, Rig, conveyor, editing, running, spare_port
-from tests.support.hmi import running_hmi
+from tests.support.hmi import log_in, running_hmi
 from tests.support.tools import fumikiri
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>jam</b>"
@@ -30,10 +30,6 @@ def rig(tmp_path_factory):
 def url(rig):
     with running_hmi(rig.path.parent, rig.path, "--port", 0) as (_, address):
         yield address
-
-
-def log_in(page, url, user):
-    assert page.request.post(f"{url}api/session", data={"user": user, "password": PASSWORD}).ok
 
 
 def value_of(page, name):

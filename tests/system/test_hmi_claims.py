@@ -13,7 +13,7 @@ from fumikiri.live.console.protocol import Release
 from fumikiri.opcua.users import Role, UserStore
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.controllers import PASSWORD, conveyor, quick_line, running
-from tests.support.hmi import running_hmi
+from tests.support.hmi import log_in, running_hmi
 
 
 @pytest.fixture(scope="module")
@@ -34,10 +34,6 @@ def crossing(rigs):
 def url(rigs):
     with running_hmi(rigs[0].path.parent, *(rig.path for rig in rigs), "--port", 0) as (_, address):
         yield address
-
-
-def log_in(page, url, user):
-    assert page.request.post(f"{url}api/session", data={"user": user, "password": PASSWORD}).ok
 
 
 def rows(page, text):

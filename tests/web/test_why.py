@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 from starlette.requests import Request
 
-from fumikiri.controller.refusal import RefusedError
 from fumikiri.live.past import Past
+from fumikiri.opcua.client import NoSuchMethodError
 from fumikiri.web.why import MAX_WAITING, why_part
 from fumikiri.why.wiring import Wiring
 
@@ -22,7 +22,7 @@ class SlowClient:
         await asyncio.sleep(0)
         self._is_busy = False
         if self._refusal:
-            raise RefusedError(self._refusal)
+            raise self._refusal
         self.asked.append(name)
         return ["", json.dumps({"name": name})]
 
@@ -47,7 +47,7 @@ def test_pages_share_an_answer_and_the_controller_gets_one_question_at_a_time():
 
 
 def test_a_bad_question_and_a_controller_of_the_first_release_are_named():
-    client = SlowClient("the controller answered BadMethodInvalid")
+    client = SlowClient(NoSuchMethodError("the controller answered BadMethodInvalid"))
     got = asyncio.run(answers(client, "name=", "name=X&at=noon", "name=X&at=-1", "name=X"))
     assert [answer["code"] for _, answer in got] == [*["bad_request"] * 3, "why_unsupported"]
 

@@ -45,8 +45,8 @@ class AlarmList:
         ]
         for alarm in alarms.values():
             state = self._states.get(alarm.key)
-            goes_on = state is not None and state.active and alarm.key not in anew
-            if not (state and goes_on) or alarm.severity > state.severity:
+            is_new = alarm.key in anew
+            if is_new or state is None or not state.active or alarm.severity > state.severity:
                 changes.append(self._raise(alarm, now))
             elif (alarm.message, alarm.severity) != (state.message, state.severity):
                 reworded = replace(state, message=alarm.message, severity=alarm.severity)

@@ -34,6 +34,10 @@ class NotAllowedError(RefusedError):
     """The user's role does not include what was asked."""
 
 
+class NoSuchMethodError(RefusedError):
+    """The controller runs a release that lacks the method."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """A variable as the controller last showed it. One that is not `good` has no value."""
@@ -270,4 +274,5 @@ def _check(state: ua.StatusCode | None) -> None:
         return
     if state.value == StatusCodes.BadUserAccessDenied:
         raise NotAllowedError("that needs a login with a higher role")
-    raise RefusedError(STATUS_REASONS.get(state.value, f"the controller answered {state.name}"))
+    refusal = NoSuchMethodError if state.value == StatusCodes.BadMethodInvalid else RefusedError
+    raise refusal(STATUS_REASONS.get(state.value, f"the controller answered {state.name}"))

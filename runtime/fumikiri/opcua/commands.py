@@ -21,14 +21,13 @@ from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE,
 from fumikiri.opcua.contract import Logic, RunningController, Span
 from fumikiri.opcua.documents import EventsDocument, LogicDocument
 from fumikiri.opcua.history import MAX_PAGE
-from fumikiri.opcua.methods import ANY_TYPE, Arguments, Call, Method, failure
+from fumikiri.opcua.methods import ANY_TYPE, JSON_OUTPUT, Arguments, Call, Method, failure
 from fumikiri.opcua.nodes import Nodes
 from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
 
-_JSON = {"Json": ("String", "A versioned JSON document")}
 _ANYWAY = {"Anyway": ("Boolean", "Accept a change that would move an output or drop live state")}
 _HASH = {"LogicHash": ("String", "The hash of the logic concerned")}
 _CONDITION_METHODS = {
@@ -145,10 +144,14 @@ class Commands:
             names.LOG_REFUSAL: Method(
                 self._log_refusal, Role.VIEWER, "Record a change that a client refused", refusal
             ),
-            names.READ_EVENTS: refusable(self._events, Role.VIEWER, "Read the log", span, _JSON),
-            names.READ_LOGIC: Method(self._logic, Role.VIEWER, "Read the running logic", {}, _JSON),
+            names.READ_EVENTS: refusable(
+                self._events, Role.VIEWER, "Read the log", span, JSON_OUTPUT
+            ),
+            names.READ_LOGIC: Method(
+                self._logic, Role.VIEWER, "Read the running logic", {}, JSON_OUTPUT
+            ),
             names.PREVIEW_ROLLBACK: refusable(
-                self._way_back, Role.VIEWER, "Show what a rollback would run", {}, _JSON
+                self._way_back, Role.VIEWER, "Show what a rollback would run", {}, JSON_OUTPUT
             ),
             names.WHO_AM_I: Method(_who_am_i, Role.VIEWER, "Name the session's user", {}, who),
         }

@@ -6,17 +6,15 @@ from dataclasses import asdict
 from datetime import datetime
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.client import ControllerClient
+from fumikiri.opcua.client import ControllerClient, NoSuchMethodError
 from fumikiri.opcua.commands import refusable
-from fumikiri.opcua.methods import Call, Method
+from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import given_time, variant, wire_time
 from fumikiri.why.wiring import Wiring
 
 EXPLAIN = "Explain"
 READ_WIRING = "ReadWiring"
-
-_JSON = {"Json": ("String", "A versioned JSON document")}
 
 Explain = Callable[[str, datetime | None, Wiring], Awaitable[str]]
 """Given a name, and a time or None for the present, gives a JSON document."""
@@ -37,8 +35,10 @@ def explaining_methods(explain: Explain, wiring: Callable[[], Wiring]) -> dict[s
 
     asked = {"Name": ("String", "The variable"), "At": ("DateTime", "The moment, or null for now")}
     return {
-        EXPLAIN: refusable(run_explain, Role.VIEWER, "Say why a value is so", asked, _JSON),
-        READ_WIRING: refusable(read_wiring, Role.VIEWER, "Say where the pins lead", {}, _JSON),
+        EXPLAIN: refusable(run_explain, Role.VIEWER, "Say why a value is so", asked, JSON_OUTPUT),
+        READ_WIRING: refusable(
+            read_wiring, Role.VIEWER, "Say where the pins lead", {}, JSON_OUTPUT
+        ),
     }
 
 
@@ -55,8 +55,6 @@ async def ask_wiring(client: ControllerClient) -> Wiring:
 async def _document(client: ControllerClient, method: str, *arguments: object) -> str:
     try:
         _, document = await client.command(method, *arguments)
-    except RefusedError as refusal:
-        if "BadMethodInvalid" in str(refusal):
-            raise CannotExplainError("the controller's release cannot explain") from None
-        raise
+    except NoSuchMethodError:
+        raise CannotExplainError("the controller's release cannot explain") from None
     return document

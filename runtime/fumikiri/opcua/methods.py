@@ -17,6 +17,7 @@ from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import standard_id, status, variant
 
 ANY_TYPE = "BaseDataType"
+JSON_OUTPUT = {"Json": ("String", "A versioned JSON document")}
 _WHOLE_NUMBERS = {"SByte", "Byte", "Int16", "UInt16", "Int32", "UInt32", "Int64", "UInt64"}
 
 Arguments = Mapping[str, tuple[str, str]]

@@ -28,7 +28,7 @@ MAX_SAMPLES = 5000
 MAX_EXPORTED_SAMPLES = 100_000
 MAX_EVENTS_SHOWN = 300
 _MAX_MINUTES = 366 * 24 * 60
-_YEAR_3000_MS = 32_503_680_000_000
+YEAR_3000_MS = 32_503_680_000_000
 _UNKNOWN = "unknown"
 _KINDS = {
     "alarms": ("alarm_",),
@@ -47,7 +47,7 @@ class _Period(BaseModel):
     """The minutes up to `until_ms`, or up to now."""
 
     minutes: int = Field(gt=0, le=_MAX_MINUTES)
-    until_ms: int | None = Field(default=None, ge=0, le=_YEAR_3000_MS)
+    until_ms: int | None = Field(default=None, ge=0, le=YEAR_3000_MS)
     format: Literal["json", "csv"] = "json"
 
     def span(self, limit: int) -> Span:

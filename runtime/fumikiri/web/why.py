@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import defaultdict
-from datetime import UTC, datetime, timedelta
 
 from pydantic import BaseModel, Field
 from starlette.middleware import Middleware
@@ -11,9 +10,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from fumikiri.live.past import time_of
 from fumikiri.opcua.explaining import CannotExplainError, ask_why, ask_wiring
 from fumikiri.web.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
+from fumikiri.web.history import YEAR_3000_MS
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of
 
 MAX_WAITING = 8
@@ -21,15 +22,13 @@ MAX_WAITING = 8
 
 _COMPRESSED = Middleware(GZipMiddleware, compresslevel=1)
 """A crossing's explanation is 200 kB, which a live page asks for every second."""
-_EPOCH = datetime.fromtimestamp(0, UTC)
-_YEAR_3000_MS = 32_503_680_000_000
 
 
 class _Question(BaseModel, frozen=True):
     """With no `at`, it is about the present."""
 
     name: str = Field(min_length=1, max_length=4000)
-    at: int | None = Field(default=None, ge=0, le=_YEAR_3000_MS)
+    at: int | None = Field(default=None, ge=0, le=YEAR_3000_MS)
 
 
 class _Questions:
@@ -51,7 +50,7 @@ class _Questions:
         return Response(document, 200, {"cache-control": "no-store"}, "application/json")
 
     async def _ask(self, controller: WatchedController, question: _Question) -> str:
-        at = None if question.at is None else _EPOCH + timedelta(milliseconds=question.at)
+        at = None if question.at is None else time_of(question.at)
         async with self._turns[controller.id]:
             try:
                 return await ask_why(controller.client, question.name, at)

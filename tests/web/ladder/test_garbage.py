@@ -11,7 +11,7 @@ def test_a_checked_draft_and_an_edited_tree_are_in_no_cycle(project):
     with collector_paused():
         program = project.program()
         file = program.file("")
-        assert file.diagram
+        assert file.diagram_with({"rungs/0"})
         assert file.uses
         source = file.source.fork()
         left = [weakref.ref(program), weakref.ref(source.root)]

@@ -205,13 +205,8 @@ class Contents:
         reading, library = self.reading, self.library
         return read_references(reading.source, library) if reading and library else {}
 
-    @cached_property
-    def whole_diagram(self) -> Diagram | None:
-        """Its symbols, with no element numbers or values."""
-        return self.diagram(None)
-
-    def diagram(self, only: Container[str] | None) -> Diagram | None:
-        """The same for some rungs."""
+    def diagram(self, only: Container[str]) -> Diagram | None:
+        """The symbols of some rungs, with no element numbers or values."""
         reading, library = self.reading, self.library
         return outline_diagram(reading.outline, library, only) if reading and library else None
 
@@ -259,14 +254,9 @@ class File:
         """The types that it can use."""
         return self._contents.library
 
-    @property
-    def diagram(self) -> Diagram | None:
-        """Its symbols, with element numbers and places for values if it has a `unit`."""
-        return self.program.diagram_of(self.name) or self._contents.whole_diagram
-
     def diagram_with(self, addresses: Container[str]) -> Diagram | None:
-        """A diagram that has at least these rungs, and may be made sooner than the whole."""
-        return self.diagram if self.unit else self._contents.diagram(addresses)
+        """At least these rungs, with element numbers and places for values if it has a `unit`."""
+        return self.program.diagram_of(self.name) or self._contents.diagram(addresses)
 
     @property
     def uses(self) -> dict[str, list[Use]]:

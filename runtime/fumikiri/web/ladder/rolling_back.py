@@ -1,7 +1,7 @@
 """Showing what a rollback would do, and then doing just that."""
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.client import ControllerClient
+from fumikiri.opcua.client import ControllerClient, NoSuchMethodError
 from fumikiri.opcua.contract import Reload, WayBack
 from fumikiri.web.ladder.desk import Desk
 from fumikiri.web.ladder.listing import Answer
@@ -13,9 +13,10 @@ async def describe_way_back(desk: Desk, columns: int | None) -> Answer:
     """Both versions and how they differ; or the controller's `refusal`, if there is no way back."""
     try:
         back = await desk.controller.client.way_back()
+    except NoSuchMethodError:  # The first release can roll back, but cannot say to what.
+        return {"untold": True}
     except RefusedError as refusal:
-        # A controller of the first release can roll back, but cannot say to what.
-        return {"untold": True} if "BadMethodInvalid" in str(refusal) else {"refusal": str(refusal)}
+        return {"refusal": str(refusal)}
     running = await desk.running(ask=True)
     answer: Answer = {
         "hash": back.logic.logic_hash,
