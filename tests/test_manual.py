@@ -23,7 +23,7 @@ def test_the_manual_explains_each_problem_code_and_no_other():
 def test_the_manual_names_every_command():
     app = build_app()
     names = [entry.name for entry in (*app.registered_commands, *app.registered_groups)]
-    reference = (ROOT / "docs" / "commands.md").read_text()
+    reference = (ROOT / "docs/reference/commands.md").read_text()
     assert [name for name in names if f"`fumikiri {name}" not in reference] == []
 
 

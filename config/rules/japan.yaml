@@ -1,5 +1,5 @@
 # Timing rules modelled on Japanese practice. The design warning, the gate delay and the margin are
-# this project's defaults, not law. Copy this file to make your own: docs/lines.md explains each key.
+# this project's defaults, not law. Copy this file to make your own: docs/reference/lines.md explains each key.
 rules: japan
 design_warning: 30 s
 least_warning: 20 s

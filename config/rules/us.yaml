@@ -1,5 +1,5 @@
 # Timing rules modelled on United States practice. The design warning, the gate delay and the margin
-# are this project's defaults, not law. Copy this file to make your own: docs/lines.md explains each key.
+# are this project's defaults, not law. Copy this file to make your own: docs/reference/lines.md explains each key.
 rules: us
 design_warning: 25 s
 least_warning: 20 s

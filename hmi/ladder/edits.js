@@ -1,4 +1,4 @@
-// Turns what the user does to a part of the diagram into edits (docs/editor-internals.md).
+// Turns what the user does to a part of the diagram into edits (docs/explanation/editor-internals.md).
 // Each function gives `{edits, select}`, or null where it does not apply.
 
 import { beside, declarationOf, isWithin, lookUp, parentOf, partAt, rowOf, seriesOf } from "./parts.js";

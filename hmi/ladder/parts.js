@@ -1,4 +1,4 @@
-// Reads a file's outline by the addresses that drawings and edits share (docs/editor-internals.md).
+// Reads a file's outline by the addresses that drawings and edits share (docs/explanation/editor-internals.md).
 
 export const fold = (name) => name.toLowerCase();
 export const parentOf = (address) => address.slice(0, address.lastIndexOf("/"));

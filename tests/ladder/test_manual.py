@@ -4,7 +4,7 @@ from fumikiri.ladder import limits
 from tests.support.ladder_text import problems_of
 from tests.support.tools import ROOT
 
-MANUAL = (ROOT / "docs" / "ladder.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/reference/ladder.md").read_text(encoding="utf-8")
 
 
 def test_every_example_in_the_manual_has_no_problems(tmp_path):

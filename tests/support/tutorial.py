@@ -1,4 +1,4 @@
-"""Following docs/tutorial.md word for word, but for its port numbers."""
+"""Following docs/tutorials/first-program.md word for word, but for its port numbers."""
 
 import re
 import shlex
@@ -14,7 +14,7 @@ _READY = {"io": r"Barrier\W+(on|TRUE)", "run": r"opc\.tcp://", "hmi": r"http://"
 
 def follow_tutorial(command, folder):
     """Run every step, and give all that was printed."""
-    text = (ROOT / "docs/tutorial.md").read_text()
+    text = (ROOT / "docs/tutorials/first-program.md").read_text()
     for usual, free in zip(("5020", "4840", "8080"), free_ports(3), strict=True):
         text = re.sub(rf"\b{usual}\b", str(free), text)
     printed, logs = [], {}

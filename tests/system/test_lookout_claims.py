@@ -158,7 +158,7 @@ def test_the_manual_demo_sends_no_train_until_asked_and_can_lose_the_position(tm
 
 
 def test_the_guide_can_be_followed_word_for_word(tmp_path, browser):
-    guide = (ROOT / "docs/lookout-server.md").read_text()
+    guide = (ROOT / "docs/how-to/lookout-server.md").read_text()
     setting_up, running = (
         [shlex.split(line, comments=True) for line in block.splitlines()]
         for block in re.findall(r"```sh\n(.*?)```", guide, re.DOTALL)[:2]

@@ -13,7 +13,9 @@ CONVEYOR = "builtin:logic/examples/conveyor.yaml"
 
 
 def test_the_manual_s_examples_run_as_a_user_s_own_pytest_file(tmp_path):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/testing.md").read_text(), re.DOTALL)
+    examples = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/how-to/testing.md").read_text(), re.DOTALL
+    )
     assert len(examples) == 3
     (tmp_path / "bell.yaml").write_text(
         "program: bell\noutputs: {On: BOOL}\nrungs: [{name: r, then: On}]"

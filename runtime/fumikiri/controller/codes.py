@@ -1,4 +1,4 @@
-"""Codes for problems in a controller file. docs/problems/controller.md explains each."""
+"""Codes for problems in a controller file. docs/reference/problems/controller.md explains each."""
 
 from enum import StrEnum
 

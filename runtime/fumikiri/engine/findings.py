@@ -7,7 +7,10 @@ from fumikiri.files.diagnostics import Diagnostic, Position, Severity
 
 
 class ScanCode(StrEnum):
-    """The code of a problem that shows only when a program runs. See docs/problems/engine.md."""
+    """The code of a problem that shows only when a program runs.
+
+    See docs/reference/problems/engine.md.
+    """
 
     DIVIDED_BY_ZERO = "E001"
     READ_OUT_OF_RANGE = "E002"

@@ -1,4 +1,4 @@
-"""Problems that any kind of file can have. docs/problems/files.md explains each."""
+"""Problems that any kind of file can have. docs/reference/problems/files.md explains each."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""The problems that a ladder file can have. docs/problems/ladder.md explains each."""
+"""The problems that a ladder file can have. docs/reference/problems/ladder.md explains each."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""The codes of problems in starting a controller. docs/problems/live.md explains each."""
+"""The codes of problems in starting a controller. docs/reference/problems/live.md explains each."""
 
 from enum import StrEnum
 

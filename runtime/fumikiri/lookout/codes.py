@@ -1,4 +1,7 @@
-"""Problems in maps, logs of fixes and the lookout's files. docs/problems/lookout.md has each."""
+"""Problems in maps, logs of fixes and the lookout's files.
+
+docs/reference/problems/lookout.md has each.
+"""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Codes for problems with I/O maps and modules, explained in docs/problems/modbus.md."""
+"""Codes for problems with I/O maps and modules, explained in docs/reference/problems/modbus.md."""
 
 from enum import StrEnum
 

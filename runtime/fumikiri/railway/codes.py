@@ -1,4 +1,4 @@
-"""Problems in line and rules files. docs/problems/railway.md explains each."""
+"""Problems in line and rules files. docs/reference/problems/railway.md explains each."""
 
 from enum import StrEnum
 

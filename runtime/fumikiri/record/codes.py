@@ -1,4 +1,4 @@
-"""Codes for problems with a recording. docs/problems/record.md explains each."""
+"""Codes for problems with a recording. docs/reference/problems/record.md explains each."""
 
 from enum import StrEnum
 

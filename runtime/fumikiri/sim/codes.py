@@ -1,4 +1,4 @@
-"""Problems in scenario files. docs/problems/sim.md explains each."""
+"""Problems in scenario files. docs/reference/problems/sim.md explains each."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Problems in ladder tests. docs/problems/testing.md explains each."""
+"""Problems in ladder tests. docs/reference/problems/testing.md explains each."""
 
 from enum import StrEnum
 

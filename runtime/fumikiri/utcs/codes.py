@@ -1,4 +1,4 @@
-"""Problems with central control. docs/problems/utcs.md explains each."""
+"""Problems with central control. docs/reference/problems/utcs.md explains each."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""The codes of problems in what the HMI is given. docs/problems/web.md explains each."""
+"""The codes of problems in what the HMI is given. docs/reference/problems/web.md explains each."""
 
 from enum import StrEnum
 

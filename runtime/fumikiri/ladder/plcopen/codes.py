@@ -1,4 +1,4 @@
-"""Problems in PLCopen XML. docs/problems/plcopen.md explains each."""
+"""Problems in PLCopen XML. docs/reference/problems/plcopen.md explains each."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""Problems in starting a centre. docs/problems/utcs-live.md explains each."""
+"""Problems in starting a centre. docs/reference/problems/utcs-live.md explains each."""
 
 from enum import StrEnum
 

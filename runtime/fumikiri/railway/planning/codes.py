@@ -1,4 +1,4 @@
-"""What planning has to say about a line. docs/problems/planning.md explains each."""
+"""What planning has to say about a line. docs/reference/problems/planning.md explains each."""
 
 from enum import StrEnum
 

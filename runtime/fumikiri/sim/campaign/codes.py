@@ -1,4 +1,4 @@
-"""Problems in a campaign's files. docs/problems/campaign.md explains each."""
+"""Problems in a campaign's files. docs/reference/problems/campaign.md explains each."""
 
 from enum import StrEnum
 
