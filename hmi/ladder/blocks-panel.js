@@ -8,7 +8,12 @@ const MAX_LISTED = 500;
 export function blocksPanel(workspace) {
   const element = h("div", { class: "panel-scroll" });
   const draw = redrawing(element, ({ instances, current }) =>
-    h("ul", { class: "entries" }, instances.map((instance) => entry(instance, current))));
+    h(
+      "ul",
+      { class: "entries" },
+      instances.map((instance) => entry(instance, current)),
+    ),
+  );
 
   function entry({ path, block }, current) {
     const steps = path ? path.split(".") : [];
@@ -16,10 +21,17 @@ export function blocksPanel(workspace) {
     name.style.paddingLeft = `${steps.length * 16}px`;
     // Selecting a rung brings the diagram into view on a phone, where this list is below it.
     const onclick = () => workspace.inTurn(() => workspace.open({ instance: path, at: "rungs/0" }));
-    const attributes = { type: "button", "data-key": `.${path}`, "aria-current": path === current && "true", onclick };
+    const attributes = {
+      type: "button",
+      "data-key": `.${path}`,
+      "aria-current": path === current && "true",
+      onclick,
+    };
     return h("li", h("button", attributes, name, h("small", block)));
   }
 
-  workspace.on("listing", () => draw({ instances: workspace.instances.slice(0, MAX_LISTED), current: workspace.instance }));
+  workspace.on("listing", () =>
+    draw({ instances: workspace.instances.slice(0, MAX_LISTED), current: workspace.instance }),
+  );
   return { element };
 }

@@ -20,7 +20,12 @@ function noteSaved({ draft }, drafts, bases) {
 /** Resolves to whether the user agrees to lose the changes to these files. */
 export function confirmDiscard(names, helpKey) {
   const body = [h("p", t(helpKey)), h("p", { class: "mono ladder-report" }, names.join("\n"))];
-  return dialog({ title: t("ladder.discard_title"), body, confirm: t("ladder.discard"), kind: "danger" });
+  return dialog({
+    title: t("ladder.discard_title"),
+    body,
+    confirm: t("ladder.discard"),
+    kind: "danger",
+  });
 }
 
 export async function discard(workspace) {
@@ -33,7 +38,12 @@ export async function discard(workspace) {
 function confirmUnloadable(listing) {
   const report = h("div", { class: "ladder-review", tabindex: 0 }, problemReport(listing));
   const body = [h("p", t("ladder.unloadable")), report];
-  return dialog({ title: t("ladder.save"), body, confirm: t("ladder.save_anyway"), kind: "danger" });
+  return dialog({
+    title: t("ladder.save"),
+    body,
+    confirm: t("ladder.save_anyway"),
+    kind: "danger",
+  });
 }
 
 export async function save(workspace) {
@@ -41,14 +51,20 @@ export async function save(workspace) {
   await workspace.refresh({ quick: false });
   // Editing has ended if another project is now served here.
   if (!workspace.editing) return;
-  const { listing, draft: { drafts } } = workspace;
+  const {
+    listing,
+    draft: { drafts },
+  } = workspace;
   const isUnloadable = listing.hash && !listing.loadable;
   if (isUnloadable && !(await confirmUnloadable(listing))) return;
   const { bases, objection } = await workspace.ask("save", { drafts });
   noteSaved(workspace, drafts, bases);
   await workspace.refresh();
   if (!objection) return toast(t("ladder.saved"));
-  dialog({ title: t("ladder.saved_but"), body: h("p", { class: "notice caution mono ladder-report" }, objection) });
+  dialog({
+    title: t("ladder.saved_but"),
+    body: h("p", { class: "notice caution mono ladder-report" }, objection),
+  });
 }
 
 /** A choice that appears only once the controller has refused, and that starts unticked. */
@@ -69,27 +85,50 @@ export async function reviewAndApply(workspace) {
   const review = await workspace.ask("review", { drafts, columns: reviewColumns() });
   if (review.same) return toast(t("ladder.nothing_to_apply"));
   const seen = [...review.entries];
-  const report = h("div", { class: "difference mono" }, seen.length ? lines(seen) : t("ladder.only_words"));
+  const report = h(
+    "div",
+    { class: "difference mono" },
+    seen.length ? lines(seen) : t("ladder.only_words"),
+  );
   const { element: anyway, ask } = insisting();
 
   async function apply() {
-    const { unseen, bases } = await ask((more) => workspace.ask("apply", { drafts, seen, hash: review.hash, ...more }));
+    const { unseen, bases } = await ask((more) =>
+      workspace.ask("apply", { drafts, seen, hash: review.hash, ...more }),
+    );
     if (unseen.length) {
       seen.push(...unseen);
       fill(report, lines(seen));
-      throw Object.assign(new Error(t("ladder.unseen", { lines: unseen.join("; ") })), { code: "unseen" });
+      throw Object.assign(new Error(t("ladder.unseen", { lines: unseen.join("; ") })), {
+        code: "unseen",
+      });
     }
     noteSaved(workspace, drafts, bases);
   }
 
   const body = [
-    h("div", { class: "ladder-review", tabindex: 0 }, problemReport(review), report, changesIn(review, "ladder.draft")),
-    review.sharedWith.length > 0 && notice("caution", t("ladder.shared", { names: review.sharedWith.join(", ") })),
+    h(
+      "div",
+      { class: "ladder-review", tabindex: 0 },
+      problemReport(review),
+      report,
+      changesIn(review, "ladder.draft"),
+    ),
+    review.sharedWith.length > 0 &&
+      notice("caution", t("ladder.shared", { names: review.sharedWith.join(", ") })),
     h("p", { class: "muted" }, t(review.loadable ? "ladder.apply_help" : "ladder.cannot_apply")),
     anyway,
   ];
   const title = t("ladder.apply_to", { name: realName(workspace.page.controller) });
-  if (!(await dialog({ title, body, confirm: review.loadable && t("ladder.apply"), onConfirm: apply }))) return;
+  if (
+    !(await dialog({
+      title,
+      body,
+      confirm: review.loadable && t("ladder.apply"),
+      onConfirm: apply,
+    }))
+  )
+    return;
   toast(t("ladder.applied"));
   await workspace.inTurn(() => workspace.open({ editing: false, at: workspace.selected }));
 }
@@ -97,7 +136,10 @@ export async function reviewAndApply(workspace) {
 /** The rungs and the lines that differ. `label` names the version that would come to run. */
 function changesIn({ hunks, lines: differing }, label) {
   const text = h("div", { class: "difference mono" }, lines(differing));
-  return [hunks.map((each) => hunk(each, label)), h("details", h("summary", t("ladder.text_difference")), text)];
+  return [
+    hunks.map((each) => hunk(each, label)),
+    h("details", h("summary", t("ladder.text_difference")), text),
+  ];
 }
 
 function hunk({ file, before, after }, afterLabel) {
@@ -105,9 +147,16 @@ function hunk({ file, before, after }, afterLabel) {
     const holder = h("div");
     // The server escapes every word of the user's that it puts in a drawing.
     holder.innerHTML = drawings.join("");
-    return drawings.length > 0 && h("div", { class: `version ${kind}` }, h("span", t(label)), holder);
+    return (
+      drawings.length > 0 && h("div", { class: `version ${kind}` }, h("span", t(label)), holder)
+    );
   };
-  return h("section", h("h3", { class: "mono" }, file), side("removed", "ladder.running", before), side("added", afterLabel, after));
+  return h(
+    "section",
+    h("h3", { class: "mono" }, file),
+    side("removed", "ladder.running", before),
+    side("added", afterLabel, after),
+  );
 }
 
 export async function rollBack(workspace) {
@@ -117,22 +166,34 @@ export async function rollBack(workspace) {
   const onConfirm = () => ask((more) => workspace.ask("rollback", { seen: back.seen, ...more }));
   const difference = back.untold ? notice("caution", t("ladder.way_back_untold")) : wayBack(back);
   const body = [difference, h("p", { class: "muted" }, t("ladder.rollback_help")), anyway];
-  if (!(await dialog({ title: t("ladder.rollback"), body, confirm: t("ladder.rollback"), onConfirm }))) return;
+  if (
+    !(await dialog({ title: t("ladder.rollback"), body, confirm: t("ladder.rollback"), onConfirm }))
+  )
+    return;
   toast(t("ladder.rolled_back"));
   await workspace.inTurn(() => workspace.refresh());
 }
 
 function wayBack(back) {
   const version = (key, hash) => h("div", h("dt", t(key)), h("dd", { class: "mono" }, hash));
-  return h("div", { class: "ladder-review", tabindex: 0 },
-    h("dl", { class: "versions" }, version("ladder.version_now", back.runningHash), version("ladder.version_back", back.hash)),
+  return h(
+    "div",
+    { class: "ladder-review", tabindex: 0 },
+    h(
+      "dl",
+      { class: "versions" },
+      version("ladder.version_now", back.runningHash),
+      version("ladder.version_back", back.hash),
+    ),
     h("div", { class: "difference mono" }, lines(back.entries)),
-    !back.same && changesIn(back, "ladder.earlier"));
+    !back.same && changesIn(back, "ladder.earlier"),
+  );
 }
 
 export async function makeCopy(workspace) {
   const body = h("p", t("ladder.copy_help", { name: realName(workspace.page.controller) }));
   const onConfirm = () => workspace.ask("copy");
-  if (!(await dialog({ title: t("ladder.copy"), body, confirm: t("ladder.copy"), onConfirm }))) return;
+  if (!(await dialog({ title: t("ladder.copy"), body, confirm: t("ladder.copy"), onConfirm })))
+    return;
   await workspace.inTurn(() => workspace.open({ at: workspace.selected }));
 }

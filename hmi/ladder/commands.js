@@ -20,14 +20,27 @@ export function commandsFor(workspace, sheet) {
   const outline = () => workspace.listing.outline;
   const part = () => partAt(outline(), workspace.selected);
   const onRung = () => Boolean(part()) && part().kind !== "property";
-  const ask = (label, options) => prompt({ label: t(`ladder.do.${label}`), box: promptBox(workspace, sheet, options.at), ...options });
-  const planned = (id, key, plan) => ({ id, key, can: () => Boolean(plan()), run: () => workspace.edit(plan) });
+  const ask = (label, options) =>
+    prompt({
+      label: t(`ladder.do.${label}`),
+      box: promptBox(workspace, sheet, options.at),
+      ...options,
+    });
+  const planned = (id, key, plan) => ({
+    id,
+    key,
+    can: () => Boolean(plan()),
+    run: () => workspace.edit(plan),
+  });
 
   /** Asks for an expression, and passes it to `plan`. A new name can be declared on the way. */
   async function askAndEdit(label, { kind, wanted = "BOOL", ...options }, plan) {
     const offersFor = (text) => [
       ...completeName(workspace.listing, text, { wanted, written: kind === "action" }),
-      ...offersToDeclare(workspace.listing, newNames(workspace.listing, text, { kind, wanted: wanted ?? undefined })),
+      ...offersToDeclare(
+        workspace.listing,
+        newNames(workspace.listing, text, { kind, wanted: wanted ?? undefined }),
+      ),
     ];
     const answer = await ask(label, { offersFor, ...options });
     const declarations = answer && (answer.offer?.declare ? await answer.offer.declare() : []);
@@ -40,12 +53,16 @@ export function commandsFor(workspace, sheet) {
   }
 
   const adding = (id, key, kind, keyword, options = {}) => ({
-    id, key, kind, can: onRung,
+    id,
+    key,
+    kind,
+    can: onRung,
     run({ before, at }) {
       const written = (text) => (keyword ? edits.withKeyword(keyword, text) : text);
       if (kind === "action" && !at && part()?.kind === "output") return wireOutput(part(), written);
       return askAndEdit(id, { kind, at, ...options }, (text) =>
-        edits.insert(at ?? edits.placeFor(outline(), part(), kind, before), written(text)));
+        edits.insert(at ?? edits.placeFor(outline(), part(), kind, before), written(text)),
+      );
     },
   });
 
@@ -54,7 +71,8 @@ export function commandsFor(workspace, sheet) {
     const wanted = pinDeclaration(workspace.listing, output)?.type;
     const isBool = wanted?.toUpperCase() === "BOOL";
     return askAndEdit("wire", { kind: "action", wanted, typed }, (text) =>
-      edits.wireOutput(outline(), output, isBool, isBool ? written(text) : text));
+      edits.wireOutput(outline(), output, isBool, isBool ? written(text) : text),
+    );
   }
 
   /** What is typed is a block, an instance, or the name of a new instance of a block to be chosen. */
@@ -64,13 +82,15 @@ export function commandsFor(workspace, sheet) {
     const offersFor = (text) => [
       ...completeBlock(workspace.listing, text, { fresh: true }),
       ...Object.keys(isNew(text.trim()) ? blocks() : {}).map((block) => ({
-        name: t("ladder.declare.instance", { name: text.trim(), block }), block,
+        name: t("ladder.declare.instance", { name: text.trim(), block }),
+        block,
       })),
     ];
     const answer = await ask("block", { offersFor, at, placeholder: "TON" });
     if (!answer) return;
     const name = isNew(answer.text) ? answer.text : undefined;
-    const block = answer.offer?.block ?? (name ? await askWhichBlock(workspace.listing, name) : answer.text);
+    const block =
+      answer.offer?.block ?? (name ? await askWhichBlock(workspace.listing, name) : answer.text);
     const place = () => at ?? edits.placeFor(outline(), part(), "condition", before);
     if (block) await workspace.edit(() => edits.addCall(workspace.listing, place(), block, name));
   }
@@ -78,13 +98,19 @@ export function commandsFor(workspace, sheet) {
   async function addRung({ before, at }) {
     const answer = await ask("rung", { at, placeholder: t("ladder.rung_hint") });
     const placed = () => ({ select: at, edits: [{ op: "add_rung", at, name: answer.text }] });
-    if (answer) await workspace.edit(at ? placed : () => edits.addRung(outline(), part(), before, { name: answer.text }));
+    if (answer)
+      await workspace.edit(
+        at ? placed : () => edits.addRung(outline(), part(), before, { name: answer.text }),
+      );
   }
 
   function addBranch() {
     const kind = part().kind === "action" ? "action" : "condition";
     return askAndEdit("branch", { kind }, (text) =>
-      part()?.kind === "action" ? edits.insert(edits.placeFor(outline(), part(), "action"), text) : edits.addBranch(outline(), part(), workspace.count, text));
+      part()?.kind === "action"
+        ? edits.insert(edits.placeFor(outline(), part(), "action"), text)
+        : edits.addBranch(outline(), part(), workspace.count, text),
+    );
   }
 
   async function change() {
@@ -93,7 +119,11 @@ export function commandsFor(workspace, sheet) {
     if (!canChange(old)) return;
     if (old.kind === "output") return wireOutput(old, undefined, typed);
     const retyped = (text) => edits.retype(workspace.listing, old, text);
-    if (old.address === rowOf(old.address)) return askForWords(workspace, old.kind, old.value, { op: `change_${old.kind}`, at: old.address });
+    if (old.address === rowOf(old.address))
+      return askForWords(workspace, old.kind, old.value, {
+        op: `change_${old.kind}`,
+        at: old.address,
+      });
     if (!old.value?.call) {
       const wanted = old.kind === "pin" ? pinDeclaration(workspace.listing, old)?.type : "BOOL";
       return askAndEdit("change", { kind: old.kind, wanted, value: old.value, typed }, retyped);
@@ -103,7 +133,13 @@ export function commandsFor(workspace, sheet) {
     if (answer) await workspace.edit(() => retyped(answer.text));
   }
 
-  const addAlways = () => askForWords(workspace, "property", {}, { op: "add_property", at: `always/${outline().always.length}` });
+  const addAlways = () =>
+    askForWords(
+      workspace,
+      "property",
+      {},
+      { op: "add_property", at: `always/${outline().always.length}` },
+    );
   const copied = () => edits.copy(workspace.listing, part(), workspace.count);
   const removal = () => edits.remove(part(), workspace.count);
   const copy = () => (clipboard = copied() ?? clipboard);
@@ -115,7 +151,12 @@ export function commandsFor(workspace, sheet) {
       adding("rise", "P", "condition", "rise"),
       adding("fall", "N", "condition", "fall"),
       adding("compare", "M", "condition", "", { wanted: null, placeholder: "Count < 10" }),
-      { id: "branch", key: "B", can: () => ["condition", "branch", "action"].includes(part()?.kind), run: addBranch },
+      {
+        id: "branch",
+        key: "B",
+        can: () => ["condition", "branch", "action"].includes(part()?.kind),
+        run: addBranch,
+      },
       { id: "block", key: "T", kind: "condition", can: onRung, run: addBlock },
     ],
     [
@@ -132,7 +173,12 @@ export function commandsFor(workspace, sheet) {
       { ...planned("invert", "/", () => edits.changeKind(part(), false)), keyOnly: true },
       planned("earlier", "Alt+ArrowUp", () => edits.nudge(part(), -1)),
       planned("later", "Alt+ArrowDown", () => edits.nudge(part(), 1)),
-      { id: "cut", key: "Ctrl+X", can: copied, run: () => workspace.edit(() => copied() && copy() && removal()) },
+      {
+        id: "cut",
+        key: "Ctrl+X",
+        can: copied,
+        run: () => workspace.edit(() => copied() && copy() && removal()),
+      },
       { id: "copy", key: "Ctrl+C", can: copied, run: () => workspace.inTurn(copy) },
       planned("paste", "Ctrl+V", () => clipboard && edits.paste(outline(), part(), clipboard)),
       planned("delete", "Delete", removal),
@@ -148,16 +194,25 @@ async function askWhichBlock(listing, name) {
 }
 
 function promptBox(workspace, sheet, at) {
-  const box = [at, at && rowOf(at), workspace.selected].map((each) => each && sheet.boxOf(each)).find(Boolean);
+  const box = [at, at && rowOf(at), workspace.selected]
+    .map((each) => each && sheet.boxOf(each))
+    .find(Boolean);
   const view = sheet.element.getBoundingClientRect();
-  return { left: Math.max(box?.left ?? 0, view.left + 60), bottom: Math.max(box?.bottom ?? 0, view.top + 40) };
+  return {
+    left: Math.max(box?.left ?? 0, view.left + 60),
+    bottom: Math.max(box?.bottom ?? 0, view.top + 40),
+  };
 }
 
 /** A rung's name and description, or an `always` entry's name and expression. */
 function askForWords(workspace, kind, old, edit) {
   const key = kind === "rung" ? "doc" : "holds";
   const name = h("input", { required: true, value: old.name });
-  const more = h("textarea", { rows: 3, required: key === "holds", class: key === "holds" && "mono" }, old[key]);
+  const more = h(
+    "textarea",
+    { rows: 3, required: key === "holds", class: key === "holds" && "mono" },
+    old[key],
+  );
   const form = declarationForm(workspace.listing, false);
   if (key === "holds") {
     more.oninput = () => form.show(newNames(workspace.listing, more.value, { kind: "condition" }));

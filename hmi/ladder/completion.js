@@ -4,7 +4,8 @@ import { declarationOf, fold, lookUp } from "./parts.js";
 
 const MAX_OFFERED = 40;
 const NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
-const PATH_AT_END = /(?<![\p{L}\p{N}_#.])(?:[\p{L}_][\p{L}\p{N}_]*(?:\[[^\]]*\])?\.)*(?:[\p{L}_][\p{L}\p{N}_]*)?$/u;
+const PATH_AT_END =
+  /(?<![\p{L}\p{N}_#.])(?:[\p{L}_][\p{L}\p{N}_]*(?:\[[^\]]*\])?\.)*(?:[\p{L}_][\p{L}\p{N}_]*)?$/u;
 const RESERVED = /^(true|false|not|and|or|xor|mod|rise|fall|set|reset|any)$/i;
 const WRITTEN = ["outputs", "locals"];
 
@@ -36,7 +37,12 @@ export function completeBlock(listing, text, { fresh }) {
   const pinsOf = (name) => blocks[name].map((pin) => pin.name).join(" ");
   const types = fresh ? Object.keys(blocks).map((name) => ({ name, doc: pinsOf(name) })) : [];
   const instances = listing.outline.variables.filter(({ type }) => lookUp(blocks, type));
-  return ranked([...types, ...instances], text.trim()).map(({ name, type, doc }) => ({ name, note: type, doc, from: 0 }));
+  return ranked([...types, ...instances], text.trim()).map(({ name, type, doc }) => ({
+    name,
+    note: type,
+    doc,
+    from: 0,
+  }));
 }
 
 export const isNewName = (listing, name) =>
@@ -70,7 +76,9 @@ function membersAt(listing, [root, ...steps]) {
 }
 
 function membersOf({ types }, type) {
-  return type === "_System" ? types.system : (lookUp(types.structs, type) ?? lookUp(types.blocks, type));
+  return type === "_System"
+    ? types.system
+    : (lookUp(types.structs, type) ?? lookUp(types.blocks, type));
 }
 
 function ranked(candidates, typed, wanted) {

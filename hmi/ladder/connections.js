@@ -50,7 +50,8 @@ export function connections(start, wiring, { entry, onFollow }) {
 
   function end(each) {
     const attributes = { type: "button", class: "mono", onclick: () => onFollow(each) };
-    return h("li",
+    return h(
+      "li",
       h("button", attributes, `${isOutput ? "→" : "←"} ${fullNameOf(each)}`),
       isOutermost(each) && outside(each),
       each.hops.length > 0 && h("ul", each.hops.map(hop)),

@@ -26,11 +26,13 @@ export function offersToDeclare(listing, names) {
     const name = t("ladder.declare.several", { names: listed(names) });
     return [{ name, declare: () => askToDeclare(listing, names) }];
   }
-  return names.flatMap((each) => SECTIONS[each.role].map((section) => ({
-    name: t(`ladder.declare.${section}`, each),
-    note: each.type,
-    declare: () => [declaration(each, section)],
-  })));
+  return names.flatMap((each) =>
+    SECTIONS[each.role].map((section) => ({
+      name: t(`ladder.declare.${section}`, each),
+      note: each.type,
+      declare: () => [declaration(each, section)],
+    })),
+  );
 }
 
 /** Resolves to the edits that declare the names that the user leaves ticked, or to null. */
@@ -38,7 +40,9 @@ export async function askToDeclare(listing, names) {
   const form = declarationForm(listing, true);
   form.show(names);
   const title = t("ladder.declare.title");
-  return (await dialog({ title, body: form.element, confirm: t("ladder.ok") })) ? form.edits() : null;
+  return (await dialog({ title, body: form.element, confirm: t("ladder.ok") }))
+    ? form.edits()
+    : null;
 }
 
 /** A row for each name that is given to `show`. A row keeps what was chosen in it. */
@@ -53,37 +57,56 @@ export function declarationForm(listing, isTicked) {
   };
   return {
     element: h("div", { class: "ladder-declare" }, list, typeList(listing)),
-    show: (names) => fill(list, (shown = names.map(rowFor)).map(({ element }) => element)),
+    show: (names) =>
+      fill(
+        list,
+        (shown = names.map(rowFor)).map(({ element }) => element),
+      ),
     edits: () => shown.flatMap((row) => row.edits()),
   };
 }
 
 function declarationRow({ name, type, role }, isTicked) {
   const box = h("input", { type: "checkbox", checked: isTicked });
-  const labelled = (key) => ({ "aria-label": `${name}: ${t(key)}`, onchange: () => (box.checked = true) });
+  const labelled = (key) => ({
+    "aria-label": `${name}: ${t(key)}`,
+    onchange: () => (box.checked = true),
+  });
   const options = SECTIONS[role].map((each) => [each, t(`ladder.section.${each}`)]);
   const section = select(options, labelled("ladder.section"));
   const typed = h("input", {
-    value: type, list: "ladder-types", class: "mono", autocapitalize: "none", ...labelled("ladder.type"),
+    value: type,
+    list: "ladder-types",
+    class: "mono",
+    autocapitalize: "none",
+    ...labelled("ladder.type"),
   });
   const label = h("label", { class: "check" }, box, t("ladder.declare.one", { name }));
   return {
     element: h("div", { class: "declaration" }, label, section, typed),
-    edits: () => (box.checked ? [declaration({ name, type: typed.value.trim() || type }, section.value)] : []),
+    edits: () =>
+      box.checked ? [declaration({ name, type: typed.value.trim() || type }, section.value)] : [],
   };
 }
 
 /** The suggestions for an input that has `list: "ladder-types"`. */
 export function typeList({ types: { elementary, blocks, enums, structs } }) {
   const names = [...elementary, ...[blocks, enums, structs].flatMap(Object.keys)];
-  return h("datalist", { id: "ladder-types" }, names.map((value) => h("option", { value })));
+  return h(
+    "datalist",
+    { id: "ladder-types" },
+    names.map((value) => h("option", { value })),
+  );
 }
 
 /** The undeclared names of what is written at an address. */
 export function newNamesAt(listing, address) {
   const part = partAt(listing.outline, address);
   const { call, holds } = part?.value ?? {};
-  if (call) return declarationOf(listing, call) ? [] : [{ name: call, type: blockWith(listing, part.value.pins), role: "instance" }];
+  if (call)
+    return declarationOf(listing, call)
+      ? []
+      : [{ name: call, type: blockWith(listing, part.value.pins), role: "instance" }];
   const text = holds ?? part?.value;
   if (typeof text !== "string") return [];
   const wanted = part.kind === "pin" ? pinDeclaration(listing, part)?.type : "BOOL";
@@ -91,8 +114,11 @@ export function newNamesAt(listing, address) {
 }
 
 function blockWith({ types: { blocks } }, pins) {
-  const has = (block, pin) => blocks[block].some(({ name }) => name.toLowerCase() === pin.toLowerCase());
-  return Object.keys(blocks).find((block) => Object.keys(pins).every((pin) => has(block, pin))) ?? "TON";
+  const has = (block, pin) =>
+    blocks[block].some(({ name }) => name.toLowerCase() === pin.toLowerCase());
+  return (
+    Object.keys(blocks).find((block) => Object.keys(pins).every((pin) => has(block, pin))) ?? "TON"
+  );
 }
 
 export const listed = (names) => names.map(({ name }) => name).join(", ");

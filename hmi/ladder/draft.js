@@ -33,7 +33,8 @@ export class Draft {
     const isOwn = ({ files }) =>
       Object.keys(files).length === this.unsaved.length &&
       Object.entries(files).every(([name, { text }]) => text === this.text(name));
-    const mayBelong = ({ atMs, files }) => atMs || Object.keys(files).every((name) => names.includes(name));
+    const mayBelong = ({ atMs, files }) =>
+      atMs || Object.keys(files).every((name) => names.includes(name));
     const all = await this.#shelf.leftBehind();
     // What a duplicated tab left unchanged is no work of its own.
     if (this.isKept) for (const each of all) if (each.atMs && isOwn(each)) this.drop(each);
@@ -146,6 +147,8 @@ export class Draft {
   }
 
   #store() {
-    this.#shelf.store(Object.fromEntries(this.unsaved.map((name) => [name, this.#files.get(name)])));
+    this.#shelf.store(
+      Object.fromEntries(this.unsaved.map((name) => [name, this.#files.get(name)])),
+    );
   }
 }

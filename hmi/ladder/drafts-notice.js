@@ -13,11 +13,12 @@ export function draftsNotice(workspace) {
   const element = h("div");
   let others = [];
 
-  const open = (key) => workspace.inTurn(async () => {
-    await draft.take({ key });
-    await workspace.refresh({ file: draft.unsaved[0] });
-    await look();
-  });
+  const open = (key) =>
+    workspace.inTurn(async () => {
+      await draft.take({ key });
+      await workspace.refresh({ file: draft.unsaved[0] });
+      await look();
+    });
 
   async function discard(key, names) {
     if (await confirmDiscard(names, "ladder.discard_left_help")) draft.drop({ key });
@@ -26,24 +27,39 @@ export function draftsNotice(workspace) {
 
   function offer({ key, atMs, names }, isKept) {
     const when = atMs && new Date(atMs).toLocaleString(language());
-    const text = t(atMs ? "ladder.left_behind" : "ladder.left_by_release", { when, names: names.join(", ") });
-    return notice("info", text,
+    const text = t(atMs ? "ladder.left_behind" : "ladder.left_by_release", {
+      when,
+      names: names.join(", "),
+    });
+    return notice(
+      "info",
+      text,
       isKept && button(t("ladder.open_draft"), () => open(key)),
-      button(t("ladder.discard_left"), () => discard(key, names)));
+      button(t("ladder.discard_left"), () => discard(key, names)),
+    );
   }
 
-  const draw = redrawing(element, ({ editing, isKept, offered }) => editing && [
-    !isKept && notice("alarm", t("ladder.not_kept")),
-    offered.map((each) => offer(each, isKept)),
-  ]);
+  const draw = redrawing(
+    element,
+    ({ editing, isKept, offered }) =>
+      editing && [
+        !isKept && notice("alarm", t("ladder.not_kept")),
+        offered.map((each) => offer(each, isKept)),
+      ],
+  );
 
   function update() {
-    const offered = others.map(({ key, atMs, files }) => ({ key, atMs, names: Object.keys(files) }));
+    const offered = others.map(({ key, atMs, files }) => ({
+      key,
+      atMs,
+      names: Object.keys(files),
+    }));
     draw({ editing: workspace.editing, isKept: draft.isKept, offered });
   }
 
   async function look() {
-    if (workspace.editing && !document.hidden) others = await draft.leftBehind(workspace.listing.files);
+    if (workspace.editing && !document.hidden)
+      others = await draft.leftBehind(workspace.listing.files);
     update();
   }
 

@@ -24,11 +24,23 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
     const view = sheet.element.getBoundingClientRect();
     const { clientX: x, clientY: y } = pointer;
     const isOver = x >= view.left && x <= view.right && y >= view.top && y <= view.bottom;
-    if (isOver) sheet.element.scrollTop += SCROLL_STEP_PX * ((y > view.bottom - EDGE_PX) - (y < view.top + EDGE_PX));
+    if (isOver)
+      sheet.element.scrollTop +=
+        SCROLL_STEP_PX * ((y > view.bottom - EDGE_PX) - (y < view.top + EDGE_PX));
     const slots = isOver ? slotsFor(workspace.listing, sheet, kind) : [];
-    slot = nearestTo(x, y, slots.filter(({ at }) => !from || !isWithin(at, from) || at === from));
+    slot = nearestTo(
+      x,
+      y,
+      slots.filter(({ at }) => !from || !isWithin(at, from) || at === from),
+    );
     mark.hidden = !slot;
-    if (slot) setBox(mark, { left: slot.left - 2, top: slot.top - 2, width: slot.right - slot.left + 4, height: slot.bottom - slot.top + 4 });
+    if (slot)
+      setBox(mark, {
+        left: slot.left - 2,
+        top: slot.top - 2,
+        width: slot.right - slot.left + 4,
+        height: slot.bottom - slot.top + 4,
+      });
     setBox(carried, { left: x + 12, top: y + 12 });
     requestAnimationFrame(follow);
   }
@@ -40,16 +52,25 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
     carried.remove();
     if (!pointer) return;
     // The click that ends a drag must not select or press anything.
-    addEventListener("click", (event) => event.stopPropagation(), { capture: true, once: true, signal: AbortSignal.timeout(50) });
+    addEventListener("click", (event) => event.stopPropagation(), {
+      capture: true,
+      once: true,
+      signal: AbortSignal.timeout(50),
+    });
     if (isDrop && slot) onDrop(slot.at);
   }
 
-  const listen = (type, listener) => addEventListener(type, listener, { capture: true, signal: over.signal });
+  const listen = (type, listener) =>
+    addEventListener(type, listener, { capture: true, signal: over.signal });
   listen("pointermove", (event) => {
-    if (!pointer && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < START_PX) return;
+    if (
+      !pointer &&
+      Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < START_PX
+    )
+      return;
     const isFirst = !pointer;
     pointer = event;
-    if (isFirst) (workspace.page.root.append(mark, carried), follow());
+    if (isFirst) workspace.page.root.append(mark, carried), follow();
   });
   listen("pointerup", (event) => ((pointer &&= event), end(true)));
   listen("pointercancel", () => end(false));
@@ -61,20 +82,31 @@ function slotsFor(listing, sheet, kind) {
   const slots = [];
   const upright = (at, x, { top, bottom }) => slots.push({ at, left: x, right: x, top, bottom });
   const level = (at, y, { left, right }) => slots.push({ at, left, right, top: y, bottom: y });
-  for (const figure of sheet.drawnRows.flatMap((row) => [...row.querySelectorAll("[data-address]")])) {
+  for (const figure of sheet.drawnRows.flatMap((row) => [
+    ...row.querySelectorAll("[data-address]"),
+  ])) {
     const { address } = figure.dataset;
     const [part, box] = [partAt(listing.outline, address), sheet.boxOf(address)];
     if (part?.kind === kind) {
-      const [line, start, finish] = kind === "condition" ? [upright, box.left, box.right] : [level, box.top, box.bottom];
+      const [line, start, finish] =
+        kind === "condition" ? [upright, box.left, box.right] : [level, box.top, box.bottom];
       line(address, start, box);
       line(beside(part, 1), finish, box);
     } else if (part?.kind === "rung" && kind === "action" && !part.value.then.length) {
       const wire = sheet.boxOf(`${address}/when`);
-      level(`${address}/then/0`, (wire.top + wire.bottom) / 2, { left: box.right - 100, right: box.right - 8 });
+      level(`${address}/then/0`, (wire.top + wire.bottom) / 2, {
+        left: box.right - 100,
+        right: box.right - 8,
+      });
     } else if (part?.kind === "rung" && kind === "condition" && !part.value.when.length) {
       const wire = sheet.boxOf(`${address}/when`);
       upright(`${address}/when/0`, wire.right, wire);
-    } else if (part?.kind === "pin" && kind === "condition" && part.value === undefined && pinDeclaration(listing, part)?.type === "BOOL") {
+    } else if (
+      part?.kind === "pin" &&
+      kind === "condition" &&
+      part.value === undefined &&
+      pinDeclaration(listing, part)?.type === "BOOL"
+    ) {
       upright(`${address}/0`, box.left, box);
     }
   }

@@ -1,7 +1,16 @@
 // Turns what the user does to a part of the diagram into edits (docs/explanation/editor-internals.md).
 // Each function gives `{edits, select}`, or null where it does not apply.
 
-import { beside, declarationOf, isWithin, lookUp, parentOf, partAt, rowOf, seriesOf } from "./parts.js";
+import {
+  beside,
+  declarationOf,
+  isWithin,
+  lookUp,
+  parentOf,
+  partAt,
+  rowOf,
+  seriesOf,
+} from "./parts.js";
 
 const KEYWORDS = { condition: ["", "not", "rise", "fall"], action: ["", "not", "set", "reset"] };
 const ELEMENT = /^(?:(not|rise|fall|set|reset)(?=[\s(])\s*)?(.*)$/is;
@@ -18,14 +27,16 @@ export function splitKeyword(text) {
 }
 
 export function withKeyword(keyword, operand) {
-  if (!keyword) return /^\(.*\)$/.test(operand) && SINGLE.test(operand) ? operand.slice(1, -1) : operand;
+  if (!keyword)
+    return /^\(.*\)$/.test(operand) && SINGLE.test(operand) ? operand.slice(1, -1) : operand;
   return `${keyword} ${SINGLE.test(operand) ? operand : `(${operand})`}`;
 }
 
 /** The free place for a condition or an action that is added at the selection. */
 export function placeFor(outline, part, kind, before) {
   if (!part || part.kind === "property") return null;
-  if (part.kind === "output") return placeFor(outline, partAt(outline, parentOf(parentOf(part.address))), kind, before);
+  if (part.kind === "output")
+    return placeFor(outline, partAt(outline, parentOf(parentOf(part.address))), kind, before);
   if (part.kind === kind) return beside(part, before ? 0 : 1);
   const rung = partAt(outline, rowOf(part.address));
   const [holder, items] =
@@ -56,10 +67,13 @@ export function addBranch(outline, part, count, element) {
 export function addCall(listing, at, name, newName = unusedName(listing, name)) {
   const known = declarationOf(listing, name);
   const instance = known?.name ?? newName;
-  const pins = (lookUp(listing.types.blocks, known?.type ?? name) ?? []).filter((pin) => PRESETS[pin.name]);
+  const pins = (lookUp(listing.types.blocks, known?.type ?? name) ?? []).filter(
+    (pin) => PRESETS[pin.name],
+  );
   const presets = Object.fromEntries(pins.map((pin) => [pin.name, PRESETS[pin.name]]));
   const call = insert(at, { call: instance, pins: presets });
-  if (call && !known) call.edits.unshift({ op: "add_variable", section: "locals", name: instance, type: name });
+  if (call && !known)
+    call.edits.unshift({ op: "add_variable", section: "locals", name: instance, type: name });
   return call && pins.length ? { ...call, select: `${at}/pins/${pins[0].name}` } : call;
 }
 
@@ -69,8 +83,13 @@ export function addCall(listing, at, name, newName = unusedName(listing, name)) 
  */
 export function wireOutput(outline, part, isBool, target) {
   const output = `${part.call}.${part.name}`;
-  const circuit = isBool ? { when: [output], then: [target] } : { then: [`${target} := ${output}`] };
-  const added = addRung(outline, part, false, { name: `${output} → ${splitKeyword(target)[1]}`, ...circuit });
+  const circuit = isBool
+    ? { when: [output], then: [target] }
+    : { then: [`${target} := ${output}`] };
+  const added = addRung(outline, part, false, {
+    name: `${output} → ${splitKeyword(target)[1]}`,
+    ...circuit,
+  });
   return { ...added, select: `${added.select}/then/0` };
 }
 
@@ -110,7 +129,11 @@ export function changeKind(part, cycle) {
   const [keyword, operand] = splitKeyword(part.value);
   const index = keywords.indexOf(keyword);
   const next = keywords[cycle ? (index + 1) % keywords.length : index ^ 1];
-  return change(part.address, { op: "replace", at: part.address, element: withKeyword(next, operand) });
+  return change(part.address, {
+    op: "replace",
+    at: part.address,
+    element: withKeyword(next, operand),
+  });
 }
 
 export function remove(part, count) {
@@ -139,7 +162,9 @@ export function move(part, to) {
 export function copy({ text }, part, count) {
   if (!part?.siblings) return null;
   if (part.kind !== "branch") return { kind: part.kind, text, origin: part.address, count };
-  return part.value.length ? { kind: "condition", text, origin: `${part.address}/0`, count: part.value.length } : null;
+  return part.value.length
+    ? { kind: "condition", text, origin: `${part.address}/0`, count: part.value.length }
+    : null;
 }
 
 export function paste(outline, part, { kind, ...copied }) {

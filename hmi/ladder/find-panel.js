@@ -42,7 +42,8 @@ export function findPanel(workspace, sheet) {
   const ask = (what, query, file = workspace.listing.file) =>
     workspace.ask(what, { ...workspace.subject, file, query });
   const placeKey = (instance, at) => JSON.stringify([controller, instance ?? "", at]);
-  const lookUp = (name) => show({ name, file: workspace.listing.file, instance: workspace.instance });
+  const lookUp = (name) =>
+    show({ name, file: workspace.listing.file, instance: workspace.instance });
 
   /** `then` is called once the place is shown. */
   function go({ file, instance }, at, then) {
@@ -61,9 +62,13 @@ export function findPanel(workspace, sheet) {
     const [list, index] = address.split("/");
     const isDrawn = list === "rungs" || list === "always";
     const number = isDrawn ? `${list === "always" ? "A" : ""}${Number(index) + 1}` : "";
-    const onclick = () => go(place, isDrawn ? address : null, () => list === "variables" && lookUp(title));
-    return h("li",
-      h("button", { type: "button", onclick },
+    const onclick = () =>
+      go(place, isDrawn ? address : null, () => list === "variables" && lookUp(title));
+    return h(
+      "li",
+      h(
+        "button",
+        { type: "button", onclick },
         h("span", h("b", number), title),
         note ? h("small", note) : null,
         detail && h("p", { class: "mono" }, detail),
@@ -78,7 +83,11 @@ export function findPanel(workspace, sheet) {
     const noteOn = ({ address }) => address.startsWith("variables/") && t("explain.found_variable");
     return [...Map.groupBy(passages, ({ file }) => file)].map(([file, own]) => [
       h("h3", { class: "mono" }, file),
-      h("ul", { class: "entries" }, own.map((passage) => entry(passage, { file }, noteOn(passage)))),
+      h(
+        "ul",
+        { class: "entries" },
+        own.map((passage) => entry(passage, { file }, noteOn(passage))),
+      ),
     ]);
   }
 
@@ -98,12 +107,19 @@ export function findPanel(workspace, sheet) {
       return [
         h("h3", t(heading)),
         own.length === 0 && h("p", { class: "muted" }, t(nowhere)),
-        h("ul", { class: "entries" }, own.map((use) => useEntry(use, instance))),
+        h(
+          "ul",
+          { class: "entries" },
+          own.map((use) => useEntry(use, instance)),
+        ),
       ];
     }
 
     const lists = [listed("ladder.written", true), listed("ladder.read", false)];
-    return [heading(name, fullName, declaration, instance), isGiven ? [followed, lists] : [lists, followed]];
+    return [
+      heading(name, fullName, declaration, instance),
+      isGiven ? [followed, lists] : [lists, followed],
+    ];
   }
 
   function useEntry(use, instance) {
@@ -124,15 +140,20 @@ export function findPanel(workspace, sheet) {
   function heading(name, fullName, declaration, instance) {
     const isInstance = workspace.instances.some(({ path }) => path === fullName);
     const isPin = !workspace.editing && !instance && FORCIBLE.includes(declaration?.section);
-    const canForce = isPin && site.controllers.get(controller).online && !whyBarred("engineer", controller);
+    const canForce =
+      isPin && site.controllers.get(controller).online && !whyBarred("engineer", controller);
     const why = !isInstance && instance !== null && whyLink(workspace, fullName);
     const { section, name: declared, type, doc } = declaration ?? {};
     const kind = `${t(`ladder.section.${section}`)} · ${declared === name ? "" : `${declared}: `}${type}`;
-    return h("div", { class: "named" },
+    return h(
+      "div",
+      { class: "named" },
       h("h2", { class: "mono" }, fullName),
       declaration && h("p", { class: "muted" }, kind),
       doc ? h("p", doc) : null,
-      h("div", { class: "toolbar" },
+      h(
+        "div",
+        { class: "toolbar" },
         why && h("a", { class: "button", href: why }, t("explain.ask")),
         isInstance && button(t("ladder.open_block"), () => go({ instance: fullName }, null)),
         canForce && button(t("ladder.force"), () => askToForce(controller, name)),
@@ -141,7 +162,8 @@ export function findPanel(workspace, sheet) {
   }
 
   function restore() {
-    const left = arrival.has("top") && shownAt.get(placeKey(arrival.get("instance"), arrival.get("at")));
+    const left =
+      arrival.has("top") && shownAt.get(placeKey(arrival.get("instance"), arrival.get("at")));
     if (!left || shown) return;
     input.value = left.words ?? "";
     workspace.tell("panel", "find");

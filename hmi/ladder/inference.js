@@ -75,7 +75,9 @@ function resultOf(listing, tokens) {
 }
 
 function firstType(listing, tokens) {
-  const known = tokens.filter((_, index) => !isSelector(tokens, index)).map((each) => typeOf(listing, each));
+  const known = tokens
+    .filter((_, index) => !isSelector(tokens, index))
+    .map((each) => typeOf(listing, each));
   return known.includes("TIME") ? "TIME" : known.find(Boolean);
 }
 
@@ -85,13 +87,21 @@ const isSelector = (tokens, index) => fold(tokens[index - 1]?.call ?? "") === "s
 function typeBeside(clause, index, type) {
   const [before, after] = [clause[index - 1], clause[index + 1]];
   if (isSelector(clause, index)) return "BOOL";
-  const scales = ["*", "/"].includes(before?.sign) || (after?.sign === "*" && clause[index + 2]?.prefix);
-  return before?.call?.match(CONVERSION)?.[1].toUpperCase() ?? (type === "TIME" && scales ? COUNT : type);
+  const scales =
+    ["*", "/"].includes(before?.sign) || (after?.sign === "*" && clause[index + 2]?.prefix);
+  return (
+    before?.call?.match(CONVERSION)?.[1].toUpperCase() ?? (type === "TIME" && scales ? COUNT : type)
+  );
 }
 
 /** Nothing for a whole number, which takes the type of its neighbour. */
 function typeOf(listing, { prefix, number, word, call, root, steps }) {
-  if (prefix) return /^t(ime)?$/i.test(prefix) ? "TIME" : /^\d/.test(prefix) ? undefined : prefix.toUpperCase();
+  if (prefix)
+    return /^t(ime)?$/i.test(prefix)
+      ? "TIME"
+      : /^\d/.test(prefix)
+        ? undefined
+        : prefix.toUpperCase();
   if (number) return /[.e]/i.test(number) ? "REAL" : undefined;
   if (word) return /^(true|false)$/i.test(word) ? "BOOL" : undefined;
   if (call) return call.match(CONVERSION)?.[2].toUpperCase();
@@ -109,7 +119,8 @@ function declarationFor({ types }, { root: name, steps }, type, role) {
   if (steps.startsWith("[")) return { name, type: `ARRAY[0..9] OF ${type}`, role };
   if (!steps) return { name, type, role };
   const member = fold(steps.match(/[^.[]+/)[0]);
-  const holder = (owners) => Object.keys(owners).find((each) => owners[each].some((part) => fold(part.name) === member));
+  const holder = (owners) =>
+    Object.keys(owners).find((each) => owners[each].some((part) => fold(part.name) === member));
   const [block, struct] = [holder(types.blocks), holder(types.structs)];
   return block ? { name, type: block, role: "instance" } : struct && { name, type: struct, role };
 }

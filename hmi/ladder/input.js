@@ -6,7 +6,11 @@ import { glyph, showKeys } from "./palette.js";
 import { isWithin, partAt, rowOf } from "./parts.js";
 
 const ALIASES = {
-  F2: "Enter", Backspace: "Delete", Insert: "A", "Alt+ArrowLeft": "Alt+ArrowUp", "Alt+ArrowRight": "Alt+ArrowDown",
+  F2: "Enter",
+  Backspace: "Delete",
+  Insert: "A",
+  "Alt+ArrowLeft": "Alt+ArrowUp",
+  "Alt+ArrowRight": "Alt+ArrowDown",
 };
 
 /** Such as `Ctrl+X`. A letter goes by its key when an input method or another script has it. */
@@ -35,11 +39,20 @@ export function handleInput(workspace, sheet, navigation, groups) {
     if (key === "?") return () => showKeys(groups);
     if (key === "U") return () => workspace.inTurn(() => lookUp(navigation.name, true));
     if (key === "Ctrl+Enter") return openBlock;
-    if (!workspace.editing) return key === "Enter" && (() => workspace.inTurn(() => openBlock() || lookUp(navigation.name, true)));
+    if (!workspace.editing)
+      return (
+        key === "Enter" &&
+        (() => workspace.inTurn(() => openBlock() || lookUp(navigation.name, true)))
+      );
     const command = workspace.canEdit && byKey(key);
     // A prompt must open now, or the name that follows would be taken for more commands.
     const isAsking = command?.kind || command?.id === "branch";
-    return command && (() => (!isAsking || workspace.selected || command.id === "rung") && command.run({ before: event.shiftKey }));
+    return (
+      command &&
+      (() =>
+        (!isAsking || workspace.selected || command.id === "rung") &&
+        command.run({ before: event.shiftKey }))
+    );
   }
 
   function press(event) {
@@ -51,18 +64,25 @@ export function handleInput(workspace, sheet, navigation, groups) {
     const from = onCursor && isWithin(address, workspace.selected) ? workspace.selected : address;
     const part = partAt(workspace.listing.outline, from);
     if (!part?.siblings) return;
-    const ghost = typeof part.value === "string" ? part.value : (part.value.name ?? part.value.call ?? glyph("branch"));
+    const ghost =
+      typeof part.value === "string"
+        ? part.value
+        : (part.value.name ?? part.value.call ?? glyph("branch"));
     const listing = workspace.listing;
-    const onDrop = (to) => workspace.edit(() => workspace.listing.text === listing.text && move(part, to));
+    const onDrop = (to) =>
+      workspace.edit(() => workspace.listing.text === listing.text && move(part, to));
     drag(event, { workspace, sheet, kind: part.kind, from, ghost, onDrop });
   }
 
   // A button under a rung has its own keys and clicks.
   const listen = (type, listener) =>
-    sheet.element.addEventListener(type, (event) => event.target.closest("button") || listener(event));
+    sheet.element.addEventListener(
+      type,
+      (event) => event.target.closest("button") || listener(event),
+    );
   listen("keydown", (event) => {
     const action = actionFor(event);
-    if (action) (event.preventDefault(), action());
+    if (action) event.preventDefault(), action();
   });
   listen("pointerdown", press);
   listen("click", (event) => {

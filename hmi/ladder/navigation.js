@@ -5,8 +5,23 @@ import { t } from "../shell/i18n.js";
 import { beside, isWithin, parentOf, partAt, rowOf } from "./parts.js";
 
 const STOPS = ".element:not(.parallel), .pin";
-const KINDS = ["normally-open", "normally-closed", "rising", "falling", "comparison", "parallel", "block",
-  "plain", "inverted", "set", "reset", "assignment", "output", "pin", "series"];
+const KINDS = [
+  "normally-open",
+  "normally-closed",
+  "rising",
+  "falling",
+  "comparison",
+  "parallel",
+  "block",
+  "plain",
+  "inverted",
+  "set",
+  "reset",
+  "assignment",
+  "output",
+  "pin",
+  "series",
+];
 const PAGE_ROWS = 5;
 const inReadingOrder = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -31,20 +46,27 @@ export class Navigation {
   /** The address of what is drawn at a point, and the name there if there is one. */
   at({ clientX, clientY }) {
     const hit = document.elementsFromPoint(clientX, clientY).find((each) => each.closest(".row"));
-    const address = hit?.closest("[data-address]")?.dataset.address ?? hit?.closest(".row").dataset.row;
-    return { address: address?.replace(/\/(when|then)$/, ""), name: hit?.closest(".name")?.dataset.name };
+    const address =
+      hit?.closest("[data-address]")?.dataset.address ?? hit?.closest(".row").dataset.row;
+    return {
+      address: address?.replace(/\/(when|then)$/, ""),
+      name: hit?.closest(".name")?.dataset.name,
+    };
   }
 
   /** The first name of what is selected. */
   get name() {
     const { selected } = this.#workspace;
     const figure = selected && selected !== rowOf(selected) && this.#sheet.figure(selected);
-    return figure ? (figure.querySelector(":scope > text .name") ?? figure.querySelector(".name"))?.dataset.name : undefined;
+    return figure
+      ? (figure.querySelector(":scope > text .name") ?? figure.querySelector(".name"))?.dataset.name
+      : undefined;
   }
 
   /** What a key does, if it is one that moves. */
   moveFor({ key, shiftKey }) {
-    if (shiftKey) return { ArrowRight: () => this.#widen(1), ArrowLeft: () => this.#widen(-1) }[key];
+    if (shiftKey)
+      return { ArrowRight: () => this.#widen(1), ArrowLeft: () => this.#widen(-1) }[key];
     const destination = {
       ArrowRight: () => this.#along(1),
       ArrowLeft: () => this.#along(-1),
@@ -57,16 +79,31 @@ export class Navigation {
       Escape: () => this.#outer(),
     }[key];
     const workspace = this.#workspace;
-    return destination && (() => workspace.select((workspace.selected ? destination() : this.#rowAt(0)) ?? workspace.selected));
+    return (
+      destination &&
+      (() =>
+        workspace.select(
+          (workspace.selected ? destination() : this.#rowAt(0)) ?? workspace.selected,
+        ))
+    );
   }
 
   /** Select everything in series from the selection to `address`. */
   extendTo(address) {
-    const [one, other] = [this.#workspace.selected, address].map((at) => partAt(this.#workspace.listing.outline, at));
-    if (one?.kind !== "condition" || !other || !isWithin(address, parentOf(one.address))) return false;
+    const [one, other] = [this.#workspace.selected, address].map((at) =>
+      partAt(this.#workspace.listing.outline, at),
+    );
+    if (one?.kind !== "condition" || !other || !isWithin(address, parentOf(one.address)))
+      return false;
     const index = Number(address.slice(parentOf(one.address).length).split("/")[1] ?? one.index);
-    const [first, last] = [Math.min(one.index, index), Math.max(one.index + this.#workspace.count - 1, index)];
-    this.#workspace.select(beside(one, first - one.index), { count: last - first + 1, by: "pointer" });
+    const [first, last] = [
+      Math.min(one.index, index),
+      Math.max(one.index + this.#workspace.count - 1, index),
+    ];
+    this.#workspace.select(beside(one, first - one.index), {
+      count: last - first + 1,
+      by: "pointer",
+    });
     return true;
   }
 
@@ -75,7 +112,10 @@ export class Navigation {
     const part = partAt(listing.outline, selected);
     if (part?.kind !== "condition") return;
     if (count + step === 0) this.extendTo(beside(part, part.index ? -1 : 0));
-    else this.#workspace.select(selected, { count: Math.min(count + step, part.siblings.length - part.index) });
+    else
+      this.#workspace.select(selected, {
+        count: Math.min(count + step, part.siblings.length - part.index),
+      });
   }
 
   #stops() {
@@ -84,8 +124,14 @@ export class Navigation {
 
   #along(step) {
     const { selected } = this.#workspace;
-    const addresses = new Set([rowOf(selected), selected, ...this.#stops().map((stop) => stop.dataset.address)]);
-    const order = [...addresses].sort((one, other) => inReadingOrder(sortable(one), sortable(other)));
+    const addresses = new Set([
+      rowOf(selected),
+      selected,
+      ...this.#stops().map((stop) => stop.dataset.address),
+    ]);
+    const order = [...addresses].sort((one, other) =>
+      inReadingOrder(sortable(one), sortable(other)),
+    );
     return order[order.indexOf(selected) + step];
   }
 
@@ -112,7 +158,8 @@ export class Navigation {
   #outer() {
     const { selected } = this.#workspace;
     let at = parentOf(selected);
-    while (at.includes("/") && (/\/(when|then)$/.test(at) || !this.#sheet.figure(at))) at = parentOf(at);
+    while (at.includes("/") && (/\/(when|then)$/.test(at) || !this.#sheet.figure(at)))
+      at = parentOf(at);
     return at.includes("/") ? at : selected;
   }
 
@@ -120,23 +167,31 @@ export class Navigation {
     const { selected } = this.#workspace;
     const title = selected && this.#sheet.row(selected)?.dataset.title;
     if (!title) return "";
-    if (selected === rowOf(selected)) return `${t(`ladder.kind.${selected.startsWith("rungs") ? "rung" : "property"}`)} ${title}`;
+    if (selected === rowOf(selected))
+      return `${t(`ladder.kind.${selected.startsWith("rungs") ? "rung" : "property"}`)} ${title}`;
     const figure = this.#sheet.figure(selected);
     if (!figure) return "";
     const kind = t(`ladder.kind.${KINDS.find((each) => figure.classList.contains(each))}`);
     const labels = [...figure.querySelectorAll(":scope > :is(.label, .pin-name)")].map(shownText);
     const words = figure.classList.contains("block") ? this.name : labels.join(" ");
-    const state = figure.matches(".flowing :is(.contact, .comparison, .coil)") && t(figure.classList.contains("on") ? "ladder.on" : "ladder.off");
+    const state =
+      figure.matches(".flowing :is(.contact, .comparison, .coil)") &&
+      t(figure.classList.contains("on") ? "ladder.on" : "ladder.off");
     // The state is that of this moment, so it is spoken but not left standing on the screen.
-    return [`${t("ladder.kind.rung")} ${parseInt(title, 10)} · ${kind} ${words}`, state && h("span", { class: "visually-hidden" }, `, ${state}`)];
+    return [
+      `${t("ladder.kind.rung")} ${parseInt(title, 10)} · ${kind} ${words}`,
+      state && h("span", { class: "visually-hidden" }, `, ${state}`),
+    ];
   }
 }
 
 function centreOf(figure) {
-  const mark = figure.querySelector(":scope > :is(.symbol, .pin-name)") ?? figure.querySelector(".target");
+  const mark =
+    figure.querySelector(":scope > :is(.symbol, .pin-name)") ?? figure.querySelector(".target");
   const { left, top, width, height } = mark.getBoundingClientRect();
   return { x: left + width / 2, y: figure.classList.contains("block") ? top : top + height / 2 };
 }
 
 /** A label's words, without the tooltips of its names. */
-const shownText = (label) => [...label.childNodes].map((node) => (node.firstChild ?? node).textContent).join("");
+const shownText = (label) =>
+  [...label.childNodes].map((node) => (node.firstChild ?? node).textContent).join("");

@@ -15,19 +15,35 @@ export function notices(workspace) {
   const element = h("div");
   let conflicts = {};
 
-  const settle = (name, takeTheirs) => workspace.inTurn(async () => {
-    const { text, base } = conflicts[name];
-    delete conflicts[name];
-    draft.rebase(name, text, base);
-    if (takeTheirs) draft.change(name, text, workspace.selected);
-    await workspace.refresh();
-  });
+  const settle = (name, takeTheirs) =>
+    workspace.inTurn(async () => {
+      const { text, base } = conflicts[name];
+      delete conflicts[name];
+      draft.rebase(name, text, base);
+      if (takeTheirs) draft.change(name, text, workspace.selected);
+      await workspace.refresh();
+    });
 
-  const draw = redrawing(element, ({ editing, editable, shipped, canCopy, names }) => editing && [
-    !editable && notice("info", t(shipped ? "ladder.shipped" : "ladder.outside"), canCopy && shipped && button(t("ladder.copy"), () => makeCopy(workspace))),
-    names.map((name) => notice("caution", t("ladder.conflict", { name }),
-      button(t("ladder.take_disk"), () => settle(name, true)), button(t("ladder.keep_draft"), () => settle(name, false)))),
-  ]);
+  const draw = redrawing(
+    element,
+    ({ editing, editable, shipped, canCopy, names }) =>
+      editing && [
+        !editable &&
+          notice(
+            "info",
+            t(shipped ? "ladder.shipped" : "ladder.outside"),
+            canCopy && shipped && button(t("ladder.copy"), () => makeCopy(workspace)),
+          ),
+        names.map((name) =>
+          notice(
+            "caution",
+            t("ladder.conflict", { name }),
+            button(t("ladder.take_disk"), () => settle(name, true)),
+            button(t("ladder.keep_draft"), () => settle(name, false)),
+          ),
+        ),
+      ],
+  );
 
   function update() {
     const { editable, shipped, canCopy } = workspace.listing;
@@ -52,22 +68,33 @@ export function notices(workspace) {
     if (!answer) return;
     // An answer is out of date if a save has finished since the question.
     const changed = Object.entries(answer).filter(([name]) => bases[name] === baseOf(name));
-    for (const [name, { text, base }] of changed) if (text === draft.text(name)) draft.rebase(name, text, base);
+    for (const [name, { text, base }] of changed)
+      if (text === draft.text(name)) draft.rebase(name, text, base);
     conflicts = Object.fromEntries(changed.filter(([name]) => draft.unsaved.includes(name)));
     const isRewired = listing.checked && listing.stamp !== stamp;
-    if (isRewired || changed.some(([name]) => !conflicts[name])) workspace.inTurn(() => workspace.refresh());
+    if (isRewired || changed.some(([name]) => !conflicts[name]))
+      workspace.inTurn(() => workspace.refresh());
     update();
   }
 
   const timer = setInterval(lookAtDisk, DISK_EVERY_MS);
   page.signal.addEventListener("abort", () => clearInterval(timer));
   workspace.on("listing", update);
-  return h("div", { class: "ladder-notices", role: "status" }, element, draftsNotice(workspace), trialNotice(workspace));
+  return h(
+    "div",
+    { class: "ladder-notices", role: "status" },
+    element,
+    draftsNotice(workspace),
+    trialNotice(workspace),
+  );
 }
 
 /** It stands here because the trial's own panel may be hidden behind the YAML. */
 function trialNotice(workspace) {
   const element = h("div");
-  workspace.on("trial-lag", redrawing(element, (key) => key && notice("caution", t(key))));
+  workspace.on(
+    "trial-lag",
+    redrawing(element, (key) => key && notice("caution", t(key))),
+  );
   return element;
 }

@@ -34,8 +34,15 @@ const GLYPHS = {
 };
 const KEY_NAMES = { ArrowUp: "↑", ArrowDown: "↓" };
 const MOVING_KEYS = {
-  along: "← →", across: "↑ ↓", outer: "Esc", widen: "Shift+← →", uses: "U", open: "Ctrl+Enter",
-  find: "Ctrl+F", undo: "Ctrl+Z / Ctrl+Y", save: "Ctrl+S",
+  along: "← →",
+  across: "↑ ↓",
+  outer: "Esc",
+  widen: "Shift+← →",
+  uses: "U",
+  open: "Ctrl+Enter",
+  find: "Ctrl+F",
+  undo: "Ctrl+Z / Ctrl+Y",
+  save: "Ctrl+S",
 };
 
 const keyName = (key) => key.replace(/Arrow\w+/, (name) => KEY_NAMES[name]);
@@ -60,16 +67,24 @@ export function palette(workspace, sheet, groups, onGrab) {
     tools.set(command, element);
     return element;
   };
-  const update = () => tools.forEach((element, command) => (element.disabled = !workspace.canEdit || !command.can()));
+  const update = () =>
+    tools.forEach((element, command) => (element.disabled = !workspace.canEdit || !command.can()));
   workspace.on("selection", update);
   workspace.on("busy", update);
-  const rows = groups.map((group) => h("div", group.filter((command) => !command.keyOnly).map(tool)));
+  const rows = groups.map((group) =>
+    h("div", group.filter((command) => !command.keyOnly).map(tool)),
+  );
   return h("div", { class: "palette", role: "group", "aria-label": t("ladder.palette") }, rows);
 }
 
 export function glyph(id) {
   const [path, letter] = GLYPHS[id];
-  return s("svg", { class: "glyph", viewBox: "0 0 32 18", "aria-hidden": "true" }, s("path", { d: path }), letter && s("text", { x: 16, y: 12.5 }, letter));
+  return s(
+    "svg",
+    { class: "glyph", viewBox: "0 0 32 18", "aria-hidden": "true" },
+    s("path", { d: path }),
+    letter && s("text", { x: 16, y: 12.5 }, letter),
+  );
 }
 
 export function showKeys(groups) {
@@ -77,6 +92,13 @@ export function showKeys(groups) {
     ...Object.entries(MOVING_KEYS).map(([id, keys]) => [keys, t(`ladder.key.${id}`)]),
     ...groups.flat().map(({ id, key }) => [keyName(key), t(`ladder.do.${id}`)]),
   ];
-  const list = h("dl", { class: "ladder-keys" }, entries.map(([keys, text]) => h("div", h("dt", h("kbd", keys)), h("dd", text))));
-  return dialog({ title: t("ladder.keys"), body: [list, h("p", { class: "muted" }, t("ladder.keys_note"))] });
+  const list = h(
+    "dl",
+    { class: "ladder-keys" },
+    entries.map(([keys, text]) => h("div", h("dt", h("kbd", keys)), h("dd", text))),
+  );
+  return dialog({
+    title: t("ladder.keys"),
+    body: [list, h("p", { class: "muted" }, t("ladder.keys_note"))],
+  });
 }

@@ -21,7 +21,9 @@ export function partAt(outline, address) {
 function item(kind, holder, siblings, step) {
   const index = Number(step);
   const value = siblings?.[index];
-  return value === undefined ? null : { kind, address: `${holder}/${index}`, value, index, siblings };
+  return value === undefined
+    ? null
+    : { kind, address: `${holder}/${index}`, value, index, siblings };
 }
 
 function inside({ kind, address, value }, steps) {
@@ -34,10 +36,17 @@ function inside({ kind, address, value }, steps) {
   if (word === "then") return item("action", `${address}/then`, value.then, step);
   if (word === "any") return item("branch", `${address}/any`, value.any, step);
   if (!value?.call || !step) return null;
-  if (word === "outputs") return { kind: "output", address: `${address}/outputs/${step}`, name: step, call: value.call };
+  if (word === "outputs")
+    return { kind: "output", address: `${address}/outputs/${step}`, name: step, call: value.call };
   if (word !== "pins") return null;
   const given = lookUp(value.pins, step);
-  return { kind: "pin", address: `${address}/pins/${step}`, value: given, name: step, call: value.call };
+  return {
+    kind: "pin",
+    address: `${address}/pins/${step}`,
+    value: given,
+    name: step,
+    call: value.call,
+  };
 }
 
 export const seriesOf = (value) => (value === undefined ? [] : [value].flat());

@@ -19,7 +19,8 @@ export class Places {
 
   /** The selection and the first row in view, as the address has them. */
   get remembered() {
-    const addressAt = (name) => this.#page.query.get(name)?.match(/^(rungs|always)\/\d+(\/.+)?$/)?.[0];
+    const addressAt = (name) =>
+      this.#page.query.get(name)?.match(/^(rungs|always)\/\d+(\/.+)?$/)?.[0];
     return { at: addressAt("at"), top: addressAt("top") };
   }
 

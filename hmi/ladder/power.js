@@ -35,15 +35,26 @@ export class Power {
 
   /** Show a trial's state in place of the controller's; null goes back. */
   showTrial(state) {
-    const readings = Object.entries(state?.values ?? {}).map(([name, value]) => [name, { value, quality: "good" }]);
-    this.#trial = state && { flow: bytesOf(state.flow), hash: state.hash, readings: Object.fromEntries(readings) };
+    const readings = Object.entries(state?.values ?? {}).map(([name, value]) => [
+      name,
+      { value, quality: "good" },
+    ]);
+    this.#trial = state && {
+      flow: bytesOf(state.flow),
+      hash: state.hash,
+      readings: Object.fromEntries(readings),
+    };
     this.#paint();
   }
 
   #watchDrawnNames() {
     const workspace = this.#workspace;
-    const places = this.#sheet.drawnRows.flatMap((row) => [...row.querySelectorAll(".value, :is(.contact, .coil) .name")]);
-    const named = new Set(places.map(({ dataset }) => workspace.fullName(dataset.value ?? dataset.name)));
+    const places = this.#sheet.drawnRows.flatMap((row) => [
+      ...row.querySelectorAll(".value, :is(.contact, .coil) .name"),
+    ]);
+    const named = new Set(
+      places.map(({ dataset }) => workspace.fullName(dataset.value ?? dataset.name)),
+    );
     const names = workspace.instance === null ? [] : [...named].sort().slice(0, MAX_NAMES);
     if (names.join() === this.names.join()) return;
     this.names = names;
@@ -63,13 +74,21 @@ export class Power {
     const { flow, hash, readings } = this.#trial ?? this.#live;
     // Flow bytes mean something only for the very logic that made them.
     const source = this.#trial ? listing : running;
-    const offset = hash === source.hash && flow.length ? source.instances.find(({ path }) => path === instance)?.offset : undefined;
-    this.waiting.hidden = Boolean(this.#trial) || (hash === running.hash && flow.length > 0) || !listing.diagram?.rungs.length;
-    const readingOf = (name) => (instance === null ? undefined : readings[this.#workspace.fullName(name)]);
+    const offset =
+      hash === source.hash && flow.length
+        ? source.instances.find(({ path }) => path === instance)?.offset
+        : undefined;
+    this.waiting.hidden =
+      Boolean(this.#trial) ||
+      (hash === running.hash && flow.length > 0) ||
+      !listing.diagram?.rungs.length;
+    const readingOf = (name) =>
+      instance === null ? undefined : readings[this.#workspace.fullName(name)];
     for (const row of this.#sheet.drawnRows) {
       const index = row.dataset.row.split("/")[1];
       const shift = editing && !this.#trial ? listing.likeness[index]?.shift : 0;
-      const isKnown = offset !== undefined && Number.isInteger(shift) && row.querySelector("[data-number]");
+      const isKnown =
+        offset !== undefined && Number.isInteger(shift) && row.querySelector("[data-number]");
       paintFlow(row, isKnown ? (number) => flow[offset + shift + Number(number)] : null);
       paintValues(row, readingOf, editing);
     }
@@ -95,6 +114,7 @@ function paintValues(row, readingOf, editing) {
     const isBad = reading?.quality === "bad";
     place.classList.toggle("forced", reading?.quality === "forced");
     place.classList.toggle("bad", isBad && !editing);
-    if (valueOf) setText(place, reading && !(isBad && editing) ? formatValue(reading.value, type) : "");
+    if (valueOf)
+      setText(place, reading && !(isBad && editing) ? formatValue(reading.value, type) : "");
   }
 }

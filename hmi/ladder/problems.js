@@ -22,13 +22,21 @@ export function problemList(workspace, goTo) {
   const element = h("div", { class: "problems", hidden: true }, summary, list);
   const entry = (problem) => {
     const { file } = problem;
-    const onclick = () => workspace.inTurn(async () => {
-      if (file !== workspace.listing.file) await workspace.open({ file });
-      goTo(problem);
-    });
+    const onclick = () =>
+      workspace.inTurn(async () => {
+        if (file !== workspace.listing.file) await workspace.open({ file });
+        goTo(problem);
+      });
     const disabled = !workspace.listing.files.includes(file);
-    return h("li", h("button", { type: "button", class: toneOf(problem), disabled, onclick },
-      h("span", icon(toneOf(problem)), wordsOf(problem)), h("small", placeOf(problem))));
+    return h(
+      "li",
+      h(
+        "button",
+        { type: "button", class: toneOf(problem), disabled, onclick },
+        h("span", icon(toneOf(problem)), wordsOf(problem)),
+        h("small", placeOf(problem)),
+      ),
+    );
   };
   const draw = redrawing(list, (problems) => problems.map(entry));
 
@@ -47,9 +55,18 @@ export function problemList(workspace, goTo) {
 /** The problems of a listing or a review, for a dialog. */
 export function problemReport(checked) {
   const entry = (problem) =>
-    h("p", { class: `notice ${toneOf(problem)}` }, icon(toneOf(problem)),
-      h("span", wordsOf(problem), " ", h("small", placeOf(problem))));
-  return h("div", { class: "problem-report" }, h("p", summaryOf(checked)), checked.problems.map(entry));
+    h(
+      "p",
+      { class: `notice ${toneOf(problem)}` },
+      icon(toneOf(problem)),
+      h("span", wordsOf(problem), " ", h("small", placeOf(problem))),
+    );
+  return h(
+    "div",
+    { class: "problem-report" },
+    h("p", summaryOf(checked)),
+    checked.problems.map(entry),
+  );
 }
 
 /** The line under a rung. A name that is not known can be declared from it. */
@@ -62,8 +79,11 @@ export function rowProblem(workspace, problem) {
     const edits = await askToDeclare(listing, names);
     if (edits?.length) await workspace.edit(() => ({ edits }));
   };
-  return h("p", { class: `row-problem ${toneOf(problem)}` },
+  return h(
+    "p",
+    { class: `row-problem ${toneOf(problem)}` },
     icon(toneOf(problem)),
     h("span", wordsOf(problem)),
-    names.length > 0 && button(t("ladder.declare.several", { names: listed(names) }), declare));
+    names.length > 0 && button(t("ladder.declare.several", { names: listed(names) }), declare),
+  );
 }

@@ -12,8 +12,14 @@ const LIST_PX = 280;
  */
 export function prompt({ label, value = "", typed = "", placeholder, box, offersFor = () => [] }) {
   const input = h("input", {
-    role: "combobox", "aria-controls": "ladder-offers", "aria-autocomplete": "list", placeholder,
-    autocomplete: "off", autocapitalize: "none", spellcheck: "false", maxlength: 4000,
+    role: "combobox",
+    "aria-controls": "ladder-offers",
+    "aria-autocomplete": "list",
+    placeholder,
+    autocomplete: "off",
+    autocapitalize: "none",
+    spellcheck: "false",
+    maxlength: 4000,
   });
   const list = h("ul", { id: "ladder-offers", role: "listbox", "aria-label": label, tabindex: -1 });
   const element = h("div", { class: "ladder-prompt" }, h("label", h("span", label), input), list);
@@ -29,7 +35,8 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
   }
 
   function take(offer, isLast) {
-    if (offer?.from !== undefined) input.value = input.value.slice(0, offer.from) + offer.name + (offer.unfinished ? "." : "");
+    if (offer?.from !== undefined)
+      input.value = input.value.slice(0, offer.from) + offer.name + (offer.unfinished ? "." : "");
     if (isLast && !offer?.unfinished) finish({ text: input.value.trim(), offer });
     else suggest();
   }
@@ -44,7 +51,10 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
 
   function suggest(isFirst = false) {
     offers = offersFor(input.value).filter(({ from }) => !(isFirst && value) || from === undefined);
-    fill(list, offers.map((offer, index) => optionFor(offer, index, () => take(offer, true))));
+    fill(
+      list,
+      offers.map((offer, index) => optionFor(offer, index, () => take(offer, true))),
+    );
     list.hidden = offers.length === 0;
     input.setAttribute("aria-expanded", !list.hidden);
     choose(offers.findIndex((offer) => isMeant(offer, input.value)));
@@ -55,7 +65,8 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
     Tab: () => offers.length && take(offers[Math.max(chosen, 0)], false),
     Escape: () => finish(null),
     ArrowDown: () => offers.length && choose((chosen + 1) % offers.length),
-    ArrowUp: () => offers.length && choose((Math.max(chosen, 0) + offers.length - 1) % offers.length),
+    ArrowUp: () =>
+      offers.length && choose((Math.max(chosen, 0) + offers.length - 1) % offers.length),
   };
   input.onkeydown = (event) => {
     if (isComposing(event) || !keys[event.key]) return;
@@ -64,7 +75,10 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
   };
   input.oninput = () => suggest();
   input.onblur = () => document.hasFocus() && finish(null, false);
-  element.addEventListener("mousedown", (event) => event.target !== input && event.preventDefault());
+  element.addEventListener(
+    "mousedown",
+    (event) => event.target !== input && event.preventDefault(),
+  );
   input.value = typed || value;
   place(element, box);
   document.querySelector(".view-ladder").append(element);
@@ -82,7 +96,8 @@ export async function typedDuring(waiting) {
   let typed = "";
   const hold = (event) => {
     event.stopPropagation();
-    if (event.key.length === 1 && !event.ctrlKey && !event.metaKey) (event.preventDefault(), (typed += event.key));
+    if (event.key.length === 1 && !event.ctrlKey && !event.metaKey)
+      event.preventDefault(), (typed += event.key);
   };
   addEventListener("keydown", hold, true);
   await waiting;
@@ -92,11 +107,20 @@ export async function typedDuring(waiting) {
 
 /** Enter alone takes only the very name that was typed, in its declared spelling. */
 function isMeant({ name, from, unfinished }, text) {
-  return from !== undefined && !unfinished && name.toLowerCase() === text.slice(from).trim().toLowerCase();
+  return (
+    from !== undefined &&
+    !unfinished &&
+    name.toLowerCase() === text.slice(from).trim().toLowerCase()
+  );
 }
 
 function optionFor({ name, note, doc, from }, index, onclick) {
-  const attributes = { id: `ladder-offer-${index}`, role: "option", class: from === undefined && "acts", onclick };
+  const attributes = {
+    id: `ladder-offer-${index}`,
+    role: "option",
+    class: from === undefined && "acts",
+    onclick,
+  };
   return h("li", attributes, h("span", name), h("small", note), doc && h("p", doc));
 }
 

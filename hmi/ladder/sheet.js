@@ -14,7 +14,12 @@ const RESIZE_PAUSE_MS = 120;
 const RETRY_MS = 2000;
 
 export class Sheet {
-  element = h("div", { class: "sheet", tabindex: 0, role: "application", "aria-label": t("ladder.diagram") });
+  element = h("div", {
+    class: "sheet",
+    tabindex: 0,
+    role: "application",
+    "aria-label": t("ladder.diagram"),
+  });
   /** Marks the selection. It is also what a finger drags, since SVG cannot keep a touch. */
   cursor = h("div", { class: "cursor", hidden: true });
   onDrawn = () => {};
@@ -34,7 +39,16 @@ export class Sheet {
   constructor(workspace) {
     this.#workspace = workspace;
     const { rungs, always } = this.#lists;
-    this.paper = h("div", { class: "paper" }, this.#heading, rungs, this.#empty, this.#alwaysHeading, always, this.cursor);
+    this.paper = h(
+      "div",
+      { class: "paper" },
+      this.#heading,
+      rungs,
+      this.#empty,
+      this.#alwaysHeading,
+      always,
+      this.cursor,
+    );
     this.element.append(this.paper);
     const margin = { root: this.element, rootMargin: `${NEAR_PX}px 4000px` };
     this.#observer = new IntersectionObserver((entries) => this.#noteNear(entries), margin);
@@ -74,7 +88,9 @@ export class Sheet {
   /** Where a part is in the window. */
   boxOf(address) {
     const target = this.figure(address)?.querySelector(":scope > .target");
-    return (target ?? (address === rowOf(address) ? this.row(address) : null))?.getBoundingClientRect();
+    return (
+      target ?? (address === rowOf(address) ? this.row(address) : null)
+    )?.getBoundingClientRect();
   }
 
   async #show({ isAnother, earlier, top }) {
@@ -102,7 +118,9 @@ export class Sheet {
     const { listing } = this.#workspace;
     for (const row of rows) {
       const [list, index] = row.dataset.row.split("/");
-      const [before, now] = [earlier, listing].map(({ outline }) => JSON.stringify(outline[list][index]));
+      const [before, now] = [earlier, listing].map(({ outline }) =>
+        JSON.stringify(outline[list][index]),
+      );
       if (before !== now || row.querySelector(".row-problem")) continue;
       this.#drawn.set(row, this.#edition);
       if (list === "rungs") listing.likeness[index] = earlier.likeness[index];
@@ -147,7 +165,9 @@ export class Sheet {
     }
     const rows = [...holder.children];
     names.forEach((name, index) => {
-      const row = rows[index] ?? holder.appendChild(h("div", { class: "row", "data-row": `${list}/${index}` }));
+      const row =
+        rows[index] ??
+        holder.appendChild(h("div", { class: "row", "data-row": `${list}/${index}` }));
       const title = `${list === "always" ? "A" : ""}${index + 1}  ${name}`;
       if (row.dataset.title !== title) row.dataset.title = title;
       if (!rows[index]) this.#observer.observe(row);
@@ -174,16 +194,23 @@ export class Sheet {
 
   /** One request at a time, each for what is missing by then, so fast scrolling skips ahead. */
   #draw() {
-    const tryLater = (error) => (error.code ? setTimeout(() => this.#draw(), RETRY_MS) : reportError(error));
+    const tryLater = (error) =>
+      error.code ? setTimeout(() => this.#draw(), RETRY_MS) : reportError(error);
     return (this.#drawing = this.#drawing.then(() => this.#drawMissing()).catch(tryLater));
   }
 
   async #drawMissing() {
     const edition = this.#edition;
-    const rows = [...this.#near].filter((row) => this.#drawn.get(row) !== edition).slice(-ROWS_AT_ONCE);
+    const rows = [...this.#near]
+      .filter((row) => this.#drawn.get(row) !== edition)
+      .slice(-ROWS_AT_ONCE);
     if (!rows.length || this.#workspace.page.signal.aborted) return;
     const addresses = rows.map((row) => row.dataset.row);
-    const drawings = await this.#workspace.askQuietly("drawings", { ...edition.subject, addresses, columns: edition.columns });
+    const drawings = await this.#workspace.askQuietly("drawings", {
+      ...edition.subject,
+      addresses,
+      columns: edition.columns,
+    });
     if (edition !== this.#edition) return;
     this.#holdingStill(() => {
       for (const row of rows.filter((each) => this.#near.has(each))) {
@@ -225,7 +252,10 @@ export class Sheet {
       this.#placeCursor();
       const fits = this.cursor.offsetHeight < this.element.clientHeight;
       this.#near.add(row);
-      this.cursor.scrollIntoView({ block: !isFar ? "nearest" : fits ? "center" : "start", inline: "nearest" });
+      this.cursor.scrollIntoView({
+        block: !isFar ? "nearest" : fits ? "center" : "start",
+        inline: "nearest",
+      });
     }
     this.#placeCursor();
   }
@@ -236,13 +266,26 @@ export class Sheet {
     this.cursor.hidden = !first;
     if (!first) return;
     const part = count > 1 && partAt(listing.outline, selected);
-    const boxes = Array.from({ length: count }, (_, step) => (step && this.boxOf(beside(part, step))) || first);
+    const boxes = Array.from(
+      { length: count },
+      (_, step) => (step && this.boxOf(beside(part, step))) || first,
+    );
     const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])));
-    const [right, bottom] = ["right", "bottom"].map((side) => Math.max(...boxes.map((box) => box[side])));
+    const [right, bottom] = ["right", "bottom"].map((side) =>
+      Math.max(...boxes.map((box) => box[side])),
+    );
     const origin = this.paper.getBoundingClientRect();
-    const pixels = { left: left - origin.left, top: top - origin.top, width: right - left, height: bottom - top };
+    const pixels = {
+      left: left - origin.left,
+      top: top - origin.top,
+      width: right - left,
+      height: bottom - top,
+    };
     for (const [name, value] of Object.entries(pixels)) this.cursor.style[name] = `${value}px`;
     this.cursor.classList.toggle("whole-row", selected === rowOf(selected));
-    this.cursor.classList.toggle("movable", this.#workspace.canEdit && !/\/(pins|outputs)\/[^/]+$/.test(selected));
+    this.cursor.classList.toggle(
+      "movable",
+      this.#workspace.canEdit && !/\/(pins|outputs)\/[^/]+$/.test(selected),
+    );
   }
 }

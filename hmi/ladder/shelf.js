@@ -112,8 +112,10 @@ function attempt(job) {
 
 function read(storage, key) {
   const stored = attempt(() => JSON.parse(globalThis[storage].getItem(key)));
-  const isFile = (file) => ["text", "saved", "base"].every((name) => typeof file?.[name] === "string");
-  const isSound = [1, VERSION].includes(stored?.version) && Object.values(stored.files ?? {}).every(isFile);
+  const isFile = (file) =>
+    ["text", "saved", "base"].every((name) => typeof file?.[name] === "string");
+  const isSound =
+    [1, VERSION].includes(stored?.version) && Object.values(stored.files ?? {}).every(isFile);
   return isSound ? stored : undefined;
 }
 

@@ -23,11 +23,21 @@ export function side(workspace, sheet, power) {
     blocks: blocksPanel(workspace),
   };
   const tabs = new Map(Object.keys(panels).map((id) => [id, tabFor(id)]));
-  const holder = h("div", { id: "ladder-panel", class: "panel-holder", role: "tabpanel" }, Object.values(panels).map(({ element }) => element));
+  const holder = h(
+    "div",
+    { id: "ladder-panel", class: "panel-holder", role: "tabpanel" },
+    Object.values(panels).map(({ element }) => element),
+  );
   let [current, wasEditing] = [];
 
   function tabFor(id) {
-    const attributes = { type: "button", role: "tab", id: `ladder-tab-${id}`, "aria-controls": "ladder-panel", onclick: () => show(id) };
+    const attributes = {
+      type: "button",
+      role: "tab",
+      id: `ladder-tab-${id}`,
+      "aria-controls": "ladder-panel",
+      onclick: () => show(id),
+    };
     return h("button", attributes, t(`ladder.panel.${id}`));
   }
 
@@ -55,11 +65,22 @@ export function side(workspace, sheet, power) {
     const { editing, instances } = workspace;
     for (const [id, tab] of tabs) tab.hidden = !editing && !WHILE_LIVE.includes(id);
     tabs.get("blocks").hidden = instances.length < 2;
-    if (editing !== wasEditing || tabs.get(current).hidden) show(editing ? "text" : instances.length < 2 ? "find" : "blocks");
+    if (editing !== wasEditing || tabs.get(current).hidden)
+      show(editing ? "text" : instances.length < 2 ? "find" : "blocks");
     wasEditing = editing;
   });
   const problems = problemList(workspace, (problem) => (show("text"), panels.text.goTo(problem)));
-  const element = h("div", { class: "ladder-side" }, h("div", { role: "tablist", onkeydown }, [...tabs.values()]), holder, problems);
+  const element = h(
+    "div",
+    { class: "ladder-side" },
+    h("div", { role: "tablist", onkeydown }, [...tabs.values()]),
+    holder,
+    problems,
+  );
   element.prepend(splitter(element));
-  return { element, restoreFind: panels.find.restore, find: () => (show("find"), panels.find.focus()) };
+  return {
+    element,
+    restoreFind: panels.find.restore,
+    find: () => (show("find"), panels.find.focus()),
+  };
 }

@@ -9,19 +9,31 @@ const STEPS = { ArrowLeft: 1, ArrowUp: 1, ArrowRight: -1, ArrowDown: -1 };
 /** Gives the panels a share of their parent, in `--side`: of its width, or if stacked its height. */
 export function splitter(panels) {
   const element = h("div", {
-    class: "splitter", role: "separator", tabindex: 0, "aria-label": t("ladder.splitter"),
-    "aria-valuemin": LEAST_PERCENT, "aria-valuemax": MOST_PERCENT, "aria-valuenow": LEAST_PERCENT,
+    class: "splitter",
+    role: "separator",
+    tabindex: 0,
+    "aria-label": t("ladder.splitter"),
+    "aria-valuemin": LEAST_PERCENT,
+    "aria-valuemax": MOST_PERCENT,
+    "aria-valuenow": LEAST_PERCENT,
   });
   const whole = () => panels.parentElement.getBoundingClientRect();
   const isStacked = () => panels.offsetWidth > whole().width - 2;
-  const share = () => 100 * (isStacked() ? panels.offsetHeight / whole().height : panels.offsetWidth / whole().width);
+  const share = () =>
+    100 * (isStacked() ? panels.offsetHeight / whole().height : panels.offsetWidth / whole().width);
   const resize = (percent) =>
-    panels.parentElement.style.setProperty("--side", `${Math.max(LEAST_PERCENT, Math.min(MOST_PERCENT, percent))}%`);
+    panels.parentElement.style.setProperty(
+      "--side",
+      `${Math.max(LEAST_PERCENT, Math.min(MOST_PERCENT, percent))}%`,
+    );
 
-  element.onpointerdown = (event) => (event.preventDefault(), element.setPointerCapture(event.pointerId));
+  element.onpointerdown = (event) => (
+    event.preventDefault(), element.setPointerCapture(event.pointerId)
+  );
   element.onpointermove = ({ pointerId, clientX, clientY }) => {
     const { right, bottom, width, height } = whole();
-    if (element.hasPointerCapture(pointerId)) resize(100 * (isStacked() ? (bottom - clientY) / height : (right - clientX) / width));
+    if (element.hasPointerCapture(pointerId))
+      resize(100 * (isStacked() ? (bottom - clientY) / height : (right - clientX) / width));
   };
   element.onkeydown = ({ key }) => STEPS[key] && resize(share() + STEPS[key] * STEP_PERCENT);
   new ResizeObserver(() => {

@@ -6,28 +6,51 @@ import { addressAt } from "./parts.js";
 import { isComposing } from "./prompt.js";
 
 const [LINE_PX, COLUMN_PX] = [19, 7.5];
-const TOKENS = /(?<quoted>"(?:[^"\\]|\\.)*"|(?<![\p{L}\p{N}])'[^']*')|(?<comment>(?<!\S)#.*)|(?<label>[\p{L}_][\p{L}\p{N}_]*(?=:(?:\s|$)))/gu;
+const TOKENS =
+  /(?<quoted>"(?:[^"\\]|\\.)*"|(?<![\p{L}\p{N}])'[^']*')|(?<comment>(?<!\S)#.*)|(?<label>[\p{L}_][\p{L}\p{N}_]*(?=:(?:\s|$)))/gu;
 
 export function textPanel(workspace) {
-  const area = h("textarea", { wrap: "off", spellcheck: "false", autocapitalize: "none", "aria-label": t("ladder.panel.text") });
+  const area = h("textarea", {
+    wrap: "off",
+    spellcheck: "false",
+    autocapitalize: "none",
+    "aria-label": t("ladder.panel.text"),
+  });
   const lines = h("div", { class: "text-lines" });
   const numbers = h("div", { class: "text-numbers" });
-  const element = h("div", { class: "text-panel" }, h("div", { "aria-hidden": "true" }, lines, numbers), area);
+  const element = h(
+    "div",
+    { class: "text-panel" },
+    h("div", { "aria-hidden": "true" }, lines, numbers),
+    area,
+  );
 
   function paint() {
     const { listing, selected } = workspace;
     const first = Math.floor(area.scrollTop / LINE_PX);
-    const shown = area.value.split("\n").slice(first, first + Math.ceil(area.clientHeight / LINE_PX) + 1);
+    const shown = area.value
+      .split("\n")
+      .slice(first, first + Math.ceil(area.clientHeight / LINE_PX) + 1);
     const isChecked = listing?.text === area.value;
     const problems = listing?.problems?.filter(({ file }) => file === listing.file) ?? [];
     const span = isChecked && listing.outline?.spans[selected];
     const painted = shown.map((text, index) => {
       const line = first + index + 1;
       const here = problems.filter((problem) => problem.line === line);
-      return { line, here, text: paintedLine(text, [...stretchOf(span, line), ...here.map(underline)]) };
+      return {
+        line,
+        here,
+        text: paintedLine(text, [...stretchOf(span, line), ...here.map(underline)]),
+      };
     });
-    fill(lines, painted.map(({ text }) => h("div", text)));
-    fill(numbers, painted.map(({ line, here }) => h("div", { class: here[0]?.severity }, line)));
+    fill(
+      lines,
+      painted.map(({ text }) => h("div", text)),
+    );
+    fill(
+      numbers,
+      painted.map(({ line, here }) => h("div", { class: here[0]?.severity }, line)),
+    );
     const top = first * LINE_PX - area.scrollTop;
     lines.style.transform = `translate(${-area.scrollLeft}px, ${top}px)`;
     numbers.style.transform = `translateY(${top}px)`;
@@ -35,7 +58,8 @@ export function textPanel(workspace) {
 
   function scrollTo(line, lastLine = line) {
     const [top, bottom] = [(line - 1) * LINE_PX, (lastLine + 1) * LINE_PX];
-    if (top < area.scrollTop || bottom > area.scrollTop + area.clientHeight) area.scrollTop = top - area.clientHeight / 3;
+    if (top < area.scrollTop || bottom > area.scrollTop + area.clientHeight)
+      area.scrollTop = top - area.clientHeight / 3;
   }
 
   function showSelection(by) {
@@ -43,7 +67,10 @@ export function textPanel(workspace) {
     if (span && by !== "text" && by !== "refresh") {
       scrollTo(span[0], span[2]);
       const endPx = span[0] === span[2] ? span[3] * COLUMN_PX : 0;
-      area.scrollLeft = endPx > area.clientWidth - 4 * COLUMN_PX ? Math.min(span[1] * COLUMN_PX - 60, endPx - area.clientWidth + 60) : 0;
+      area.scrollLeft =
+        endPx > area.clientWidth - 4 * COLUMN_PX
+          ? Math.min(span[1] * COLUMN_PX - 60, endPx - area.clientWidth + 60)
+          : 0;
     }
     paint();
   }
@@ -51,8 +78,13 @@ export function textPanel(workspace) {
   function selectAtCaret() {
     if (workspace.listing.text !== area.value) return;
     const before = area.value.slice(0, area.selectionStart).split("\n");
-    const address = addressAt(workspace.listing.outline, before.length, [...before.at(-1)].length + 1);
-    if (address && !address.startsWith("variables/") && address !== workspace.selected) workspace.select(address, { by: "text" });
+    const address = addressAt(
+      workspace.listing.outline,
+      before.length,
+      [...before.at(-1)].length + 1,
+    );
+    if (address && !address.startsWith("variables/") && address !== workspace.selected)
+      workspace.select(address, { by: "text" });
   }
 
   function followDraft() {
@@ -86,7 +118,8 @@ export function textPanel(workspace) {
   /** Put the caret at a place that a problem names. */
   function goTo({ line, column, length }) {
     const all = area.value.split("\n");
-    const start = all.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0) + column - 1;
+    const start =
+      all.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0) + column - 1;
     area.focus();
     area.setSelectionRange(start, start + length);
     scrollTo(line);
@@ -103,27 +136,45 @@ function replaceText(area, text) {
   if (old === text) return;
   let [start, kept] = [0, 0];
   while (start < old.length && old[start] === text[start]) start += 1;
-  while (kept < Math.min(old.length, text.length) - start && old.at(-1 - kept) === text.at(-1 - kept)) kept += 1;
+  while (
+    kept < Math.min(old.length, text.length) - start &&
+    old.at(-1 - kept) === text.at(-1 - kept)
+  )
+    kept += 1;
   area.setRangeText(text.slice(start, text.length - kept), start, old.length - kept, "end");
 }
 
 function stretchOf(span, line) {
   if (!span || line < span[0] || line > span[2]) return [];
-  return [{ name: "chosen", start: line === span[0] ? span[1] - 1 : 0, end: line === span[2] ? span[3] - 1 : Infinity }];
+  return [
+    {
+      name: "chosen",
+      start: line === span[0] ? span[1] - 1 : 0,
+      end: line === span[2] ? span[3] - 1 : Infinity,
+    },
+  ];
 }
 
-const underline = ({ severity, column, length }) => ({ name: severity, start: column - 1, end: column - 1 + Math.max(length, 1) });
+const underline = ({ severity, column, length }) => ({
+  name: severity,
+  start: column - 1,
+  end: column - 1 + Math.max(length, 1),
+});
 
 function paintedLine(text, marks) {
   const tokens = [...text.matchAll(TOKENS)].map(({ groups, index, 0: word }) => ({
-    name: Object.keys(groups).find((name) => groups[name]), start: index, end: index + word.length,
+    name: Object.keys(groups).find((name) => groups[name]),
+    start: index,
+    end: index + word.length,
   }));
   const all = [...tokens, ...marks];
   const cuts = [...new Set([0, text.length, ...all.flatMap(({ start, end }) => [start, end])])]
     .filter((cut) => cut <= text.length)
     .sort((one, other) => one - other);
   return cuts.slice(1).map((end, index) => {
-    const names = all.filter((mark) => mark.start <= cuts[index] && end <= mark.end).map(({ name }) => name);
+    const names = all
+      .filter((mark) => mark.start <= cuts[index] && end <= mark.end)
+      .map(({ name }) => name);
     return h("span", { class: names.join(" ") }, text.slice(cuts[index], end));
   });
 }

@@ -12,7 +12,9 @@ export function toolbar(workspace, sheet) {
   const go = (place) => workspace.inTurn(() => workspace.open(place));
   const switchTo = (editing) => () => {
     sheet.focus();
-    return workspace.inTurn(() => editing === workspace.editing || workspace.open({ editing, at: workspace.selected }));
+    return workspace.inTurn(
+      () => editing === workspace.editing || workspace.open({ editing, at: workspace.selected }),
+    );
   };
   const live = button(t("ladder.live"), switchTo(false));
   const edit = button(t("ladder.edit"), switchTo(true));
@@ -31,15 +33,29 @@ export function toolbar(workspace, sheet) {
 
   const drawPlace = redrawing(place, ({ instance, file, files, unsaved }) => {
     const steps = instance ? instance.split(".") : [];
-    const crumb = (name, depth) => button(name, () => go({ instance: steps.slice(0, depth).join(".") }), {
-      kind: "quiet mono", "data-key": `crumb-${depth}`, "aria-current": instance !== null && depth === steps.length && "location",
-    });
+    const crumb = (name, depth) =>
+      button(name, () => go({ instance: steps.slice(0, depth).join(".") }), {
+        kind: "quiet mono",
+        "data-key": `crumb-${depth}`,
+        "aria-current": instance !== null && depth === steps.length && "location",
+      });
     const options = files?.map((name) => [name, unsaved.includes(name) ? `${name} *` : name]);
     const onchange = ({ target }) => go({ file: target.value });
     return [
-      instance !== "" && h("nav", { "aria-label": t("ladder.panel.blocks") }, [realName(workspace.page.controller), ...steps].map(crumb)),
+      instance !== "" &&
+        h(
+          "nav",
+          { "aria-label": t("ladder.panel.blocks") },
+          [realName(workspace.page.controller), ...steps].map(crumb),
+        ),
       files?.length > 1
-        ? select(options, { value: file, class: "mono", "data-key": "file", "aria-label": t("ladder.file"), onchange })
+        ? select(options, {
+            value: file,
+            class: "mono",
+            "data-key": "file",
+            "aria-label": t("ladder.file"),
+            onchange,
+          })
         : h("span", { class: "mono muted file" }, file),
     ];
   });
@@ -56,18 +72,25 @@ export function toolbar(workspace, sheet) {
     actionBar.hidden = !editing;
     drawPlace({ instance, unsaved, file: listing.file, files: editing ? listing.files : null });
     const differs = listing.hash !== running.hash;
-    const compared = editing && isChecked ? (differs ? ["not_running", "caution"] : ["running", "normal"]) : [];
+    const compared =
+      editing && isChecked ? (differs ? ["not_running", "caution"] : ["running", "normal"]) : [];
     drawState(unsaved.length ? ["unsaved", "info"] : compared);
     const cannotWrite = [
-      !isOnline && "ladder.offline", hasConflict && "ladder.settle_first",
-      !isChecked && "ladder.checking", !listing.hash && "ladder.mend_first",
+      !isOnline && "ladder.offline",
+      hasConflict && "ladder.settle_first",
+      !isChecked && "ladder.checking",
+      !listing.hash && "ladder.mend_first",
     ].find(Boolean);
     offer(actions.undo, draft.canUndo);
     offer(actions.redo, draft.canRedo);
     offer(actions.discard, unsaved.length > 0);
     offer(actions.save, unsaved.length > 0, cannotWrite);
     offer(actions.apply, differs, cannotWrite);
-    offer(actions.rollBack, true, isOnline ? !hasWayBack && "ladder.no_way_back" : "ladder.offline");
+    offer(
+      actions.rollBack,
+      true,
+      isOnline ? !hasWayBack && "ladder.no_way_back" : "ladder.offline",
+    );
   }
 
   async function askForWayBack() {

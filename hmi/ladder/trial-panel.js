@@ -25,7 +25,11 @@ export class TrialPanel {
   #findings = h("div", { class: "findings" });
   #drawFindings = redrawing(this.#findings, findings);
   #signals = h("div");
-  #filter = h("input", { type: "search", placeholder: t("ladder.filter"), "aria-label": t("ladder.filter") });
+  #filter = h("input", {
+    type: "search",
+    placeholder: t("ladder.filter"),
+    "aria-label": t("ladder.filter"),
+  });
   #workspace;
   #power;
 
@@ -68,11 +72,31 @@ export class TrialPanel {
     this.#runningHash = this.#workspace.running.hash;
     await this.#follow("");
     const mine = this.#trial.trial;
-    const pause = button(t("ladder.pause"), () => pause.setAttribute("aria-pressed", (this.#isPaused = !this.#isPaused)), { "aria-pressed": "false" });
-    const skip = (label, durationMs) => button(label, () => this.#inTurn(() => this.#skip(durationMs)));
-    const stop = button(t("ladder.stop_trial"), () => (this.#stop(), this.element.querySelector("button").focus()));
-    const bar = h("div", { class: "panel-bar" }, stop, pause, skip(t("ladder.one_scan"), this.#trial.scanMs), skip(t("ladder.skip"), SKIP_MS), this.#clock);
-    fill(this.element, bar, h("div", { class: "panel-scroll" }, this.#findings, this.#filter, this.#signals));
+    const pause = button(
+      t("ladder.pause"),
+      () => pause.setAttribute("aria-pressed", (this.#isPaused = !this.#isPaused)),
+      { "aria-pressed": "false" },
+    );
+    const skip = (label, durationMs) =>
+      button(label, () => this.#inTurn(() => this.#skip(durationMs)));
+    const stop = button(
+      t("ladder.stop_trial"),
+      () => (this.#stop(), this.element.querySelector("button").focus()),
+    );
+    const bar = h(
+      "div",
+      { class: "panel-bar" },
+      stop,
+      pause,
+      skip(t("ladder.one_scan"), this.#trial.scanMs),
+      skip(t("ladder.skip"), SKIP_MS),
+      this.#clock,
+    );
+    fill(
+      this.element,
+      bar,
+      h("div", { class: "panel-scroll" }, this.#findings, this.#filter, this.#signals),
+    );
     stop.focus();
     this.#workspace.tell("trial", true);
     this.#catchUp();
@@ -86,7 +110,9 @@ export class TrialPanel {
       const { scanMs } = this.#trial;
       const dueMs = Math.floor((performance.now() - scannedToMs) / scanMs) * scanMs;
       scannedToMs += dueMs;
-      await this.#inTurn(() => this.#step({}, this.#isPaused ? 0 : Math.min(dueMs, Math.max(MAX_TICK_MS, scanMs))));
+      await this.#inTurn(() =>
+        this.#step({}, this.#isPaused ? 0 : Math.min(dueMs, Math.max(MAX_TICK_MS, scanMs))),
+      );
       await new Promise((resolve) => setTimeout(resolve, TICK_MS));
     }
   }
@@ -94,7 +120,8 @@ export class TrialPanel {
   /** The server scans for only so long at a time, so a large program takes several steps. */
   async #skip(durationMs) {
     const untilMs = this.#nowMs + durationMs;
-    while (this.#trial && untilMs - this.#nowMs >= this.#trial.scanMs) await this.#step({}, untilMs - this.#nowMs);
+    while (this.#trial && untilMs - this.#nowMs >= this.#trial.scanMs)
+      await this.#step({}, untilMs - this.#nowMs);
   }
 
   #stop() {
@@ -103,7 +130,10 @@ export class TrialPanel {
     this.#power.showTrial(null);
     this.#workspace.tell("trial", false);
     this.#startButton = button(t("ladder.start_trial"), () => this.#start(), { kind: "primary" });
-    fill(this.element, h("div", { class: "panel-intro" }, h("p", t("ladder.trial_help")), this.#startButton));
+    fill(
+      this.element,
+      h("div", { class: "panel-intro" }, h("p", t("ladder.trial_help")), this.#startButton),
+    );
     this.#showStatus();
   }
 
@@ -126,12 +156,20 @@ export class TrialPanel {
   async #step(writes, durationMs) {
     const { trial, hash } = this.#trial;
     const names = [...this.#places.keys(), ...this.#power.names];
-    const state = await this.#workspace.askQuietly("step", { trial, writes, names, duration_ms: durationMs });
+    const state = await this.#workspace.askQuietly("step", {
+      trial,
+      writes,
+      names,
+      duration_ms: durationMs,
+    });
     if (this.#trial?.trial !== trial) return;
     this.#nowMs = state.nowMs;
     this.#power.showTrial({ ...state, hash });
     setText(this.#clock, t("unit.s", { n: (state.nowMs / 1000).toFixed(2) }));
-    this.#drawFindings({ differences: state.differences, broken: [...state.broken.map((name) => t("ladder.broken", { name })), ...state.faults] });
+    this.#drawFindings({
+      differences: state.differences,
+      broken: [...state.broken.map((name) => t("ladder.broken", { name })), ...state.faults],
+    });
     for (const [name, show] of this.#places) show(state.values[name]);
   }
 
@@ -139,35 +177,63 @@ export class TrialPanel {
     this.#places = new Map();
     this.#filter.hidden = this.#trial.inputs.length + this.#trial.outputs.length < 16;
     const section = (key, draw) => {
-      const found = this.#trial[key].filter(({ name }) => fold(name).includes(fold(this.#filter.value.trim())));
+      const found = this.#trial[key].filter(({ name }) =>
+        fold(name).includes(fold(this.#filter.value.trim())),
+      );
       return [
         h("h3", t(`ladder.section.${key}`)),
-        h("ul", { class: "signals" }, found.slice(0, MAX_LISTED).map((signal) => h("li", { title: signal.doc }, draw(signal)))),
-        found.length > MAX_LISTED && h("p", { class: "muted" }, t("ladder.more", { n: found.length - MAX_LISTED })),
+        h(
+          "ul",
+          { class: "signals" },
+          found.slice(0, MAX_LISTED).map((signal) => h("li", { title: signal.doc }, draw(signal))),
+        ),
+        found.length > MAX_LISTED &&
+          h("p", { class: "muted" }, t("ladder.more", { n: found.length - MAX_LISTED })),
       ];
     };
-    fill(this.#signals, section("inputs", (signal) => this.#input(signal)), section("outputs", (signal) => this.#output(signal)));
+    fill(
+      this.#signals,
+      section("inputs", (signal) => this.#input(signal)),
+      section("outputs", (signal) => this.#output(signal)),
+    );
   }
 
   #input({ name, type, command }) {
     const write = (text) => this.#inTurn(() => this.#step({ [name]: text }, 0));
     const label = h("span", { class: "mono" }, name);
-    if (command) return [label, button(t("ladder.pulse"), () => write("TRUE"), { "aria-label": `${t("ladder.pulse")} ${name}` })];
+    if (command)
+      return [
+        label,
+        button(t("ladder.pulse"), () => write("TRUE"), {
+          "aria-label": `${t("ladder.pulse")} ${name}`,
+        }),
+      ];
     if (type === "BOOL") {
       let writing = 0;
-      const onchange = () => ((writing += 1), write(String(box.checked)).then(() => (writing -= 1)));
+      const onchange = () => (
+        (writing += 1), write(String(box.checked)).then(() => (writing -= 1))
+      );
       const box = h("input", { type: "checkbox", role: "switch", onchange });
       this.#places.set(name, (value) => writing || (box.checked = value));
       return h("label", label, box);
     }
     const input = h("input", { class: "mono", onchange: () => write(input.value) });
-    this.#places.set(name, (value) => input === document.activeElement || (input.value = type === "TIME" ? `${value} ms` : value));
+    this.#places.set(
+      name,
+      (value) =>
+        input === document.activeElement || (input.value = type === "TIME" ? `${value} ms` : value),
+    );
     return h("label", label, input);
   }
 
   #output({ name, type }) {
     const shown = h("span", { class: "mono state" });
-    this.#places.set(name, (value) => (setText(shown, formatValue(value, type)), shown.classList.toggle("on", value === true)));
+    this.#places.set(
+      name,
+      (value) => (
+        setText(shown, formatValue(value, type)), shown.classList.toggle("on", value === true)
+      ),
+    );
     return [h("span", { class: "mono" }, name), shown];
   }
 }
@@ -175,11 +241,24 @@ export class TrialPanel {
 /** Where the draft's outputs have parted from the running logic's, and what went wrong in it. */
 export function findings({ differences, broken }) {
   const row = ({ name, sinceMs, running, draft }) =>
-    h("tr", h("th", { scope: "row", class: "mono wrap" }, name), [t("unit.s", { n: sinceMs / 1000 }), running, draft].map((text) => h("td", { class: "mono" }, text)));
-  const headings = ["output", "first_differed", "running", "draft"].map((key) => t(`ladder.${key}`));
+    h(
+      "tr",
+      h("th", { scope: "row", class: "mono wrap" }, name),
+      [t("unit.s", { n: sinceMs / 1000 }), running, draft].map((text) =>
+        h("td", { class: "mono" }, text),
+      ),
+    );
+  const headings = ["output", "first_differed", "running", "draft"].map((key) =>
+    t(`ladder.${key}`),
+  );
   return [
     broken.map((text) => h("p", { class: "notice alarm" }, icon("alarm"), text)),
-    h("p", { class: `notice ${differences.length ? "caution" : ""}` }, icon(differences.length ? "caution" : "normal"), t(differences.length ? "ladder.differs" : "ladder.no_difference")),
+    h(
+      "p",
+      { class: `notice ${differences.length ? "caution" : ""}` },
+      icon(differences.length ? "caution" : "normal"),
+      t(differences.length ? "ladder.differs" : "ladder.no_difference"),
+    ),
     differences.length > 0 && table(headings, h("tbody", differences.map(row))),
   ];
 }

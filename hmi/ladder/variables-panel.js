@@ -11,21 +11,50 @@ const FLAGS = ["retain", "writable", "command"];
 const MAX_LISTED = 300;
 
 export function variablesPanel(workspace) {
-  const filter = h("input", { type: "search", placeholder: t("ladder.filter"), "aria-label": t("ladder.filter") });
+  const filter = h("input", {
+    type: "search",
+    placeholder: t("ladder.filter"),
+    "aria-label": t("ladder.filter"),
+  });
   const add = button(t("ladder.add_variable"), () => askFor(workspace, null));
   const list = h("div", { class: "panel-scroll" });
 
   const entry = (variable) =>
-    h("li", h("button",
-      { type: "button", "data-key": variable.name, disabled: !workspace.canEdit, onclick: () => askFor(workspace, variable) },
-      h("span", { class: "mono" }, variable.name),
-      h("small", { class: "mono" }, [variable.type, variable.initial && `:= ${variable.initial}`, ...FLAGS.filter((flag) => variable[flag])].filter(Boolean).join(" ")),
-      variable.doc && h("p", variable.doc)));
+    h(
+      "li",
+      h(
+        "button",
+        {
+          type: "button",
+          "data-key": variable.name,
+          disabled: !workspace.canEdit,
+          onclick: () => askFor(workspace, variable),
+        },
+        h("span", { class: "mono" }, variable.name),
+        h(
+          "small",
+          { class: "mono" },
+          [
+            variable.type,
+            variable.initial && `:= ${variable.initial}`,
+            ...FLAGS.filter((flag) => variable[flag]),
+          ]
+            .filter(Boolean)
+            .join(" "),
+        ),
+        variable.doc && h("p", variable.doc),
+      ),
+    );
 
   const draw = redrawing(list, ({ variables, more }) => [
     SECTIONS.map((section) => {
       const own = variables.filter((variable) => variable.section === section);
-      return own.length > 0 && [h("h3", t(`ladder.section.${section}`)), h("ul", { class: "entries" }, own.map(entry))];
+      return (
+        own.length > 0 && [
+          h("h3", t(`ladder.section.${section}`)),
+          h("ul", { class: "entries" }, own.map(entry)),
+        ]
+      );
     }),
     more > 0 && h("p", { class: "empty" }, t("ladder.more", { n: more })),
   ]);
@@ -33,28 +62,48 @@ export function variablesPanel(workspace) {
   function update() {
     add.disabled = !workspace.canEdit;
     const all = workspace.listing.outline?.variables ?? [];
-    const found = all.filter(({ name, doc }) => fold(`${name} ${doc}`).includes(fold(filter.value.trim())));
-    draw({ variables: found.slice(0, MAX_LISTED), more: found.length - MAX_LISTED, canEdit: workspace.canEdit });
+    const found = all.filter(({ name, doc }) =>
+      fold(`${name} ${doc}`).includes(fold(filter.value.trim())),
+    );
+    draw({
+      variables: found.slice(0, MAX_LISTED),
+      more: found.length - MAX_LISTED,
+      canEdit: workspace.canEdit,
+    });
   }
   filter.oninput = update;
   workspace.on("listing", update);
-  return { element: h("div", { class: "panel" }, h("div", { class: "panel-bar" }, filter, add), list) };
+  return {
+    element: h("div", { class: "panel" }, h("div", { class: "panel-bar" }, filter, add), list),
+  };
 }
 
 function askFor(workspace, old) {
-  const text = (key, attributes) => h("input", { value: old?.[key], autocapitalize: "none", spellcheck: "false", ...attributes });
+  const text = (key, attributes) =>
+    h("input", { value: old?.[key], autocapitalize: "none", spellcheck: "false", ...attributes });
   const inputs = {
     name: text("name", { required: true }),
-    section: select(SECTIONS.map((each) => [each, t(`ladder.section.${each}`)]), { value: old?.section ?? "locals" }),
+    section: select(
+      SECTIONS.map((each) => [each, t(`ladder.section.${each}`)]),
+      { value: old?.section ?? "locals" },
+    ),
     type: text("type", { list: "ladder-types", placeholder: "BOOL" }),
     initial: text("initial", { readonly: /^[[{]/.test(old?.initial) }),
     doc: text("doc"),
   };
-  const flags = Object.fromEntries(FLAGS.map((flag) => [flag, h("input", { type: "checkbox", checked: old?.[flag] })]));
-  const remove = old && button(t("ladder.delete_variable"), async ({ target }) => {
-    await workspace.editNow({ edits: [{ op: "delete_variable", name: old.name }] });
-    target.closest("dialog").close();
-  }, { kind: "quiet" });
+  const flags = Object.fromEntries(
+    FLAGS.map((flag) => [flag, h("input", { type: "checkbox", checked: old?.[flag] })]),
+  );
+  const remove =
+    old &&
+    button(
+      t("ladder.delete_variable"),
+      async ({ target }) => {
+        await workspace.editNow({ edits: [{ op: "delete_variable", name: old.name }] });
+        target.closest("dialog").close();
+      },
+      { kind: "quiet" },
+    );
 
   function save() {
     const given = Object.fromEntries([
@@ -62,15 +111,25 @@ function askFor(workspace, old) {
       ...FLAGS.map((flag) => [flag, flags[flag].checked]),
     ]);
     given.type ||= "BOOL";
-    return workspace.editNow({ edits: old ? changesOf(old, given) : [{ op: "add_variable", ...given }] });
+    return workspace.editNow({
+      edits: old ? changesOf(old, given) : [{ op: "add_variable", ...given }],
+    });
   }
 
   return dialog({
     title: old?.name ?? t("ladder.add_variable"),
     body: [
-      h("div", { class: "ladder-form" }, Object.entries(inputs).map(([key, input]) => field(t(`ladder.${key}`), input))),
+      h(
+        "div",
+        { class: "ladder-form" },
+        Object.entries(inputs).map(([key, input]) => field(t(`ladder.${key}`), input)),
+      ),
       typeList(workspace.listing),
-      h("div", { class: "ladder-flags" }, FLAGS.map((flag) => h("label", { class: "check" }, flags[flag], t(`ladder.flag.${flag}`)))),
+      h(
+        "div",
+        { class: "ladder-flags" },
+        FLAGS.map((flag) => h("label", { class: "check" }, flags[flag], t(`ladder.flag.${flag}`))),
+      ),
       remove && h("div", remove),
     ],
     confirm: t("ladder.ok"),

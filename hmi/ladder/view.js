@@ -26,7 +26,8 @@ let shownWorkspace = null;
 // The draft stays in the browser, but is shown to engineers only.
 onSession(() => {
   const workspace = shownWorkspace;
-  if (workspace?.editing && !session.user) workspace.inTurn(() => workspace.open({ editing: false }));
+  if (workspace?.editing && !session.user)
+    workspace.inTurn(() => workspace.open({ editing: false }));
 });
 
 export async function mount(page) {
@@ -34,14 +35,43 @@ export async function mount(page) {
   const sheet = new Sheet(workspace);
   const navigation = new Navigation(workspace, sheet);
   const commands = commandsFor(workspace, sheet);
-  const tools = palette(workspace, sheet, commands, handleInput(workspace, sheet, navigation, commands));
+  const tools = palette(
+    workspace,
+    sheet,
+    commands,
+    handleInput(workspace, sheet, navigation, commands),
+  );
   const power = new Power(workspace, sheet);
   const panels = side(workspace, sheet, power);
-  const trialBanner = h("p", { class: "trial-banner", hidden: true }, icon("info"), t("ladder.trial_banner"));
+  const trialBanner = h(
+    "p",
+    { class: "trial-banner", hidden: true },
+    icon("info"),
+    t("ladder.trial_banner"),
+  );
   const frame = h("div", { class: "sheet-frame live" }, trialBanner, sheet.element);
-  const footer = h("div", { class: "ladder-footer" }, navigation.status, power.waiting, legend(), button(t("ladder.keys"), () => showKeys(commands), { kind: "quiet" }));
-  const body = h("div", { class: "ladder-body" }, h("div", { class: "ladder-main" }, frame, footer), panels.element);
-  const layout = h("div", { class: "ladder-page" }, toolbar(workspace, sheet), tools, notices(workspace), body);
+  const footer = h(
+    "div",
+    { class: "ladder-footer" },
+    navigation.status,
+    power.waiting,
+    legend(),
+    button(t("ladder.keys"), () => showKeys(commands), { kind: "quiet" }),
+  );
+  const body = h(
+    "div",
+    { class: "ladder-body" },
+    h("div", { class: "ladder-main" }, frame, footer),
+    panels.element,
+  );
+  const layout = h(
+    "div",
+    { class: "ladder-page" },
+    toolbar(workspace, sheet),
+    tools,
+    notices(workspace),
+    body,
+  );
 
   // Before the sheet hears of a listing, since it draws to the width that it then has.
   workspace.on("layout", () => layout.classList.toggle("editing", workspace.editing));
@@ -64,11 +94,13 @@ export async function mount(page) {
   if (query.has("rung")) showRungNamed(workspace, query.get("rung"));
   if (query.has("name")) workspace.tell("name", { name: query.get("name"), reveal: true });
   page.onSummary(({ online, logicHash }) => {
-    if (online && logicHash !== workspace.running.hash) workspace.inTurn(() => logicHash === workspace.running.hash || workspace.refresh());
+    if (online && logicHash !== workspace.running.hash)
+      workspace.inTurn(() => logicHash === workspace.running.hash || workspace.refresh());
   });
 }
 
-const whenOnline = (page) => new Promise((resolve) => page.onSummary(({ online }) => online && resolve()));
+const whenOnline = (page) =>
+  new Promise((resolve) => page.onSummary(({ online }) => online && resolve()));
 
 /** For a link from an older logic, whose rung may have moved or gone. */
 function showRungNamed(workspace, name) {
@@ -78,7 +110,8 @@ function showRungNamed(workspace, name) {
 }
 
 function legend() {
-  const entry = (kind) => h("span", h("i", { class: kind }, kind !== "powered" && "X1"), t(`ladder.legend.${kind}`));
+  const entry = (kind) =>
+    h("span", h("i", { class: kind }, kind !== "powered" && "X1"), t(`ladder.legend.${kind}`));
   return h("span", { class: "legend" }, ["powered", "forced", "bad"].map(entry));
 }
 
@@ -90,9 +123,12 @@ function handleShortcuts(workspace, panels) {
       "Ctrl+Z": () => workspace.travel(event.shiftKey ? "redo" : "undo"),
       "Ctrl+Y": () => workspace.travel("redo"),
     };
-    const editing = workspace.editing && { ...undoing, "Ctrl+S": () => workspace.inTurn(() => save(workspace)) };
+    const editing = workspace.editing && {
+      ...undoing,
+      "Ctrl+S": () => workspace.inTurn(() => save(workspace)),
+    };
     const action = { ...editing, "Ctrl+F": panels.find }[event.code && keyOf(event)];
-    if (action) (event.preventDefault(), action());
+    if (action) event.preventDefault(), action();
   };
   document.addEventListener("keydown", listener, { signal: workspace.page.signal });
 }

@@ -7,7 +7,8 @@ import { href } from "../shell/router.js";
 const ACTION = /\/then\/\d+$/;
 
 /** The Why? view's address for a full name. A draft has none: only the running logic has a past. */
-export const whyLink = ({ editing, page }, name) => !editing && href("why", page.controller, { name });
+export const whyLink = ({ editing, page }, name) =>
+  !editing && href("why", page.controller, { name });
 
 export function offerWhy(workspace, sheet, navigation) {
   let link = null;

@@ -93,7 +93,8 @@ export class Workspace {
 
   /** Call `listener` whenever `isChecked`, or what the draft holds, may have changed. */
   onStatus(listener) {
-    for (const news of ["listing", "typed", "busy"]) this.on(news, () => this.listing && listener());
+    for (const news of ["listing", "typed", "busy"])
+      this.on(news, () => this.listing && listener());
   }
 
   tell(news, detail) {
@@ -130,12 +131,15 @@ export class Workspace {
     editing &&= !this.whyNotEdit;
     instance ??= file ? this.#instanceOf(file) : this.instance;
     // A draft with errors has no instances of its own to be asked for.
-    if (this.listing?.hash === null) file ??= this.instances.find(({ path }) => path === instance)?.file;
+    if (this.listing?.hash === null)
+      file ??= this.instances.find(({ path }) => path === instance)?.file;
     this.running = await this.ask("listing", { instance: instance ?? "" });
     await this.draft.attach(this.running.project, this.page.controller);
     if (editing && !this.editing) await this.#resumeDraft();
     const drafts = this.draft.drafts;
-    const listing = editing ? await this.ask("listing", { file, instance: instance ?? "", drafts }) : this.running;
+    const listing = editing
+      ? await this.ask("listing", { file, instance: instance ?? "", drafts })
+      : this.running;
     const isJump = !isFirst && editing === this.editing;
     const { top } = remembered;
     const view = { at: at ?? remembered.at ?? null, by: top ? "refresh" : "open", top };
@@ -143,12 +147,20 @@ export class Workspace {
   }
 
   /** Read the shown file again: the disk, the draft or the controller has changed. */
-  async refresh({ file = this.listing.file, at = this.selected, by = "refresh", quick = true } = {}) {
+  async refresh({
+    file = this.listing.file,
+    at = this.selected,
+    by = "refresh",
+    quick = true,
+  } = {}) {
     if (!this.editing) this.running = await this.ask("listing", { instance: this.instance });
     const drafts = this.draft.drafts;
-    const listing = this.editing ? await this.ask("listing", { file, drafts, quick }) : this.running;
+    const listing = this.editing
+      ? await this.ask("listing", { file, drafts, quick })
+      : this.running;
     // Another project is now served at this address.
-    if (listing.project !== this.running.project) return this.open({ editing: false, instance: "" });
+    if (listing.project !== this.running.project)
+      return this.open({ editing: false, instance: "" });
     await this.#show(listing, drafts, { at, by });
   }
 
@@ -163,7 +175,8 @@ export class Workspace {
     this.tell("typed");
     this.#checkAfter(CHECK_AGAIN_MS);
     const isBehind = () => this.editing && this.listing.text !== this.draft.text(this.listing.file);
-    const show = () => this.inTurn(() => (isBehind() ? this.refresh().then(onShown) : this.#checkAfter(0)));
+    const show = () =>
+      this.inTurn(() => (isBehind() ? this.refresh().then(onShown) : this.#checkAfter(0)));
     clearTimeout(this.#typingPause);
     this.#typingPause = setTimeout(show, SHOW_TYPING_AFTER_MS);
   }
@@ -171,7 +184,8 @@ export class Workspace {
   /** Make the change that `plan` gives when its turn comes, as one step to undo. */
   edit(plan) {
     return this.inTurn(async () => {
-      if (this.editing && this.draft.text(this.listing.file) !== this.listing.text) await this.refresh();
+      if (this.editing && this.draft.text(this.listing.file) !== this.listing.text)
+        await this.refresh();
       const change = this.canEdit && plan();
       if (change) await this.editNow(change);
     });
@@ -184,7 +198,11 @@ export class Workspace {
     const listing = await this.ask("edit", { file, drafts, edits, quick: true });
     if (this.draft.text(file) !== before) return toast(t("ladder.overtaken"), "caution");
     this.draft.change(file, listing.text, this.selected);
-    await this.#show(listing, { ...drafts, [file]: { ...drafts[file], text: listing.text } }, { at: select, by: "edit" });
+    await this.#show(
+      listing,
+      { ...drafts, [file]: { ...drafts[file], text: listing.text } },
+      { at: select, by: "edit" },
+    );
   }
 
   /** `direction` is `undo` or `redo`. */
@@ -197,7 +215,9 @@ export class Workspace {
 
   async #resumeDraft() {
     await this.draft.resume(this.running.files, async (files) => {
-      const bases = Object.fromEntries(Object.entries(files).map(([name, { base }]) => [name, base]));
+      const bases = Object.fromEntries(
+        Object.entries(files).map(([name, { base }]) => [name, base]),
+      );
       const changed = await this.ask("disk", { bases }).catch(() => bases);
       return Object.keys(changed).length === 0;
     });
@@ -245,16 +265,23 @@ export class Workspace {
     if (this.isChecked || page.signal.aborted) return;
     if (this.#waiting) return this.#checkAfter(CHECK_AFTER_MS);
     const [drafts, text] = [draft.drafts, draft.text(sketch.file)];
-    const listing = await this.askQuietly("listing", { file: sketch.file, drafts }).catch(() => null);
+    const listing = await this.askQuietly("listing", { file: sketch.file, drafts }).catch(
+      () => null,
+    );
     if (listing?.project !== this.running.project) return this.#checkAfter(CHECK_AGAIN_MS);
     this.inTurn(() => {
       const isCurrent = this.listing === sketch && draft.text(sketch.file) === text;
-      return isCurrent && this.#show(listing, drafts, { at: this.selected, count: this.count, by: "refresh" });
+      return (
+        isCurrent &&
+        this.#show(listing, drafts, { at: this.selected, count: this.count, by: "refresh" })
+      );
     });
   }
 
   #instanceOf(name) {
-    const instances = this.listing ? this.instances.filter(({ file }) => isSameFile(file, name)) : [];
+    const instances = this.listing
+      ? this.instances.filter(({ file }) => isSameFile(file, name))
+      : [];
     return (instances.find(({ path }) => path === this.instance) ?? instances[0])?.path ?? null;
   }
 }

@@ -8,16 +8,54 @@ const VOICES = { en: "en-GB", ja: "ja-JP" };
 // A note is [hertz, seconds]; 0 Hz is a rest.
 const SOUNDS = {
   normal: { everyMs: 5000, wave: "sine", gain: 0.5, notes: [[880, 0.12]], buzz: [] },
-  caution: { everyMs: 4000, wave: "triangle", gain: 0.9, notes: [[660, 0.25], [830, 0.25], [990, 0.4]], buzz: [300] },
+  caution: {
+    everyMs: 4000,
+    wave: "triangle",
+    gain: 0.9,
+    notes: [
+      [660, 0.25],
+      [830, 0.25],
+      [990, 0.4],
+    ],
+    buzz: [300],
+  },
   alarm: {
-    everyMs: 1000, wave: "square", gain: 1, buzz: [400, 100, 400],
-    notes: [[2400, 0.16], [1800, 0.16], [2400, 0.16], [1800, 0.16], [2400, 0.16], [1800, 0.16]],
+    everyMs: 1000,
+    wave: "square",
+    gain: 1,
+    buzz: [400, 100, 400],
+    notes: [
+      [2400, 0.16],
+      [1800, 0.16],
+      [2400, 0.16],
+      [1800, 0.16],
+      [2400, 0.16],
+      [1800, 0.16],
+    ],
   },
   failure: {
-    everyMs: 2000, wave: "sawtooth", gain: 1, buzz: [150, 100, 150, 100, 150],
-    notes: [[440, 0.25], [0, 0.1], [440, 0.25], [0, 0.1], [440, 0.25]],
+    everyMs: 2000,
+    wave: "sawtooth",
+    gain: 1,
+    buzz: [150, 100, 150, 100, 150],
+    notes: [
+      [440, 0.25],
+      [0, 0.1],
+      [440, 0.25],
+      [0, 0.1],
+      [440, 0.25],
+    ],
   },
-  prohibited: { everyMs: 4500, wave: "triangle", gain: 0.9, notes: [[780, 0.35], [520, 0.6]], buzz: [700] },
+  prohibited: {
+    everyMs: 4500,
+    wave: "triangle",
+    gain: 0.9,
+    notes: [
+      [780, 0.35],
+      [520, 0.6],
+    ],
+    buzz: [700],
+  },
 };
 
 export class Speaker {
@@ -52,7 +90,10 @@ export class Speaker {
       this.#soundedMs = nowMs;
       this.#play(SOUNDS[state]);
     }
-    const isDue = state !== "normal" && nowMs - this.#spokenMs >= SPEAK_EVERY_MS && !globalThis.speechSynthesis?.speaking;
+    const isDue =
+      state !== "normal" &&
+      nowMs - this.#spokenMs >= SPEAK_EVERY_MS &&
+      !globalThis.speechSynthesis?.speaking;
     if (changed || words !== this.#words || isDue) {
       this.#spokenMs = nowMs;
       this.#speak(words);
@@ -79,6 +120,9 @@ export class Speaker {
     this.#words = words;
     if (!globalThis.speechSynthesis) return;
     speechSynthesis.cancel();
-    if (words) speechSynthesis.speak(Object.assign(new SpeechSynthesisUtterance(words), { lang: VOICES[language()] }));
+    if (words)
+      speechSynthesis.speak(
+        Object.assign(new SpeechSynthesisUtterance(words), { lang: VOICES[language()] }),
+      );
   }
 }

@@ -33,7 +33,8 @@ export default {
 
   // Logging in, and refusals
   "login.title": "Log in",
-  "login.no_account": "{user} has no account on this controller, or another password there, and can only look.",
+  "login.no_account":
+    "{user} has no account on this controller, or another password there, and can only look.",
   "login.needs_role": "The role of {user} here is {held}. Changes need the role {needed}.",
   "login.out": "Log out",
   "login.help": "Use your account on the controllers. They record each change in your name.",
@@ -51,8 +52,7 @@ export default {
   "error.needs_operator": "Refused: that needs an operator or an engineer.",
   "error.needs_engineer": "Refused: that needs an engineer.",
   "error.not_allowed": "Refused: your role does not allow that.",
-  "error.no_account":
-    "Refused: you have no account on this controller, or another password there.",
+  "error.no_account": "Refused: you have no account on this controller, or another password there.",
   "error.refused": "Refused: {detail}",
   "error.unreachable": "The controller did not answer: {detail}",
   "error.no_server": "The HMI server does not answer.",
@@ -72,8 +72,10 @@ export default {
   "mode.Local.means": "Its own detectors count trains, with no help from its neighbours.",
   "mode.Fallback.means": "A detector is faulty, and the neighbours' counts stand in for it.",
   "mode.Failure.means": "It warns without stopping.",
-  "mode.Network.means.central": "It closes when the centre asks, and for any train that the centre does not hold.",
-  "mode.Local.means.central": "The centre is lost, so it keeps its locks and warns for every train that it counts.",
+  "mode.Network.means.central":
+    "It closes when the centre asks, and for any train that the centre does not hold.",
+  "mode.Local.means.central":
+    "The centre is lost, so it keeps its locks and warns for every train that it counts.",
   "road.open": "Road open",
   "road.warning": "Warning",
   "road.unlit": "Warning, with a lamp fault",
@@ -290,7 +292,8 @@ export default {
   "trends.unknown": "There is no variable named {name}.",
   "trends.full": "A chart holds {n} variables. Remove one first.",
   "trends.none": "Add a variable to see its history.",
-  "trends.help": "Trends. A click or the left and right arrow keys set the cursor, and End frees it.",
+  "trends.help":
+    "Trends. A click or the left and right arrow keys set the cursor, and End frees it.",
   "trends.at": "Values at {time}",
   "trends.why": "Why {name}?",
   "trends.cut": "{names} changed too often to show the whole period. The latest changes are shown.",
@@ -338,8 +341,7 @@ export default {
   "events.none": "No event matches.",
   "events.cut": "Only the latest are shown. Choose another period, or export them.",
   "events.missing": "The events of {name} are missing: {cause}",
-  "events.missing_n":
-    "The events of {n} controllers are missing. Alarms says which do not answer.",
+  "events.missing_n": "The events of {n} controllers are missing. Alarms says which do not answer.",
   "place.points": "{station} points {number}",
   "place.circuits": "Track circuits {number}",
   "event.alarm_raised": "Alarm raised",

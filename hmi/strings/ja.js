@@ -33,7 +33,8 @@ export default {
 
   // Logging in, and refusals
   "login.title": "ログイン",
-  "login.no_account": "{user} はこの制御装置にアカウントがないか、パスワードが異なるため、閲覧のみできます。",
+  "login.no_account":
+    "{user} はこの制御装置にアカウントがないか、パスワードが異なるため、閲覧のみできます。",
   "login.needs_role": "ここでの {user} の権限は{held}です。変更には{needed}の権限が必要です。",
   "login.out": "ログアウト",
   "login.help": "制御装置のアカウントを入力してください。操作はその名前で記録されます。",
@@ -71,8 +72,10 @@ export default {
   "mode.Local.means": "隣接踏切の情報を使わず、自踏切の検知器だけで制御しています。",
   "mode.Fallback.means": "故障した検知器に代えて、隣接踏切の列車カウントで制御しています。",
   "mode.Failure.means": "警報を持続します。",
-  "mode.Network.means.central": "中央装置の要求と、中央装置が把握していない列車に対して警報します。",
-  "mode.Local.means.central": "中央装置と通信できないため、鎖錠を保持し、検知したすべての列車に警報します。",
+  "mode.Network.means.central":
+    "中央装置の要求と、中央装置が把握していない列車に対して警報します。",
+  "mode.Local.means.central":
+    "中央装置と通信できないため、鎖錠を保持し、検知したすべての列車に警報します。",
   "road.open": "通行可",
   "road.warning": "警報中",
   "road.unlit": "警報中（警報灯故障）",
@@ -369,7 +372,8 @@ export default {
   "events.none": "該当するイベントはありません。",
   "events.cut": "最新の分だけを表示しています。期間を変えるか、CSV に出力してください。",
   "events.missing": "{name} のイベントを取得できません: {cause}",
-  "events.missing_n": "{n} 台の制御装置のイベントを取得できません。応答のない装置はアラームで確認できます。",
+  "events.missing_n":
+    "{n} 台の制御装置のイベントを取得できません。応答のない装置はアラームで確認できます。",
   "place.points": "{station} {number}号転てつ器",
   "place.circuits": "軌道回路端末 {number}",
   "event.alarm_raised": "アラーム発生",

@@ -190,7 +190,12 @@ function drawRestrictions(restrictions, { x: toX, width }) {
   const lowestFirst = bindingLengths(restrictions).map(({ name, from_m, to_m, speed_mps }) => {
     const [left, right] = [toX(from_m), toX(to_m)].sort((a, b) => a - b);
     const pixels = Math.max(LEAST_BAND_PIXELS, right - left);
-    const band = { x: (left + right - pixels) / 2, y: TOP, width: pixels, height: BOTTOM - TOP + 8 };
+    const band = {
+      x: (left + right - pixels) / 2,
+      y: TOP,
+      width: pixels,
+      height: BOTTOM - TOP + 8,
+    };
     const sign = placeSign((left + right) / 2, SIGN_PIXELS + 2);
     const plate = s("rect", { x: -SIGN_PIXELS / 2, y: -10, width: SIGN_PIXELS, height: 20, rx: 4 });
     const speed = s("text", { class: "middle", y: 4 }, exactKmh(speed_mps));

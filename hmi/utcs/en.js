@@ -15,7 +15,8 @@ export default {
   "dispatch.phase.roll call": "Restarting: roll call",
   "dispatch.phase.relocking": "Restarting: locking again",
   "dispatch.phase.unknown": "No answer",
-  "dispatch.lost": "The centre has not been heard since {time}, and this is how things stood then. Each train keeps to its last path.",
+  "dispatch.lost":
+    "The centre has not been heard since {time}, and this is how things stood then. Each train keeps to its last path.",
   "dispatch.not_heard": "The centre has not been heard yet.",
   "dispatch.key.path": "Path, and its end",
   "dispatch.key.held": "Reserved",
@@ -67,7 +68,8 @@ export default {
   "dispatch.restrictions": "Speed restrictions",
   "dispatch.no_restrictions": "No temporary restriction is in force.",
   "dispatch.restrict": "Set a restriction",
-  "dispatch.restrict.help": "It binds every track and both directions. The line runs from {from} to {to}. A train that is too near to slow in time brakes at once.",
+  "dispatch.restrict.help":
+    "It binds every track and both directions. The line runs from {from} to {to}. A train that is too near to slow in time brakes at once.",
   "dispatch.restrict.confirm": "Set it",
   "dispatch.restricted": "{name} is in force.",
   "dispatch.from": "From (m)",
@@ -80,7 +82,8 @@ export default {
   "dispatch.lifted": "{name} is lifted.",
   "dispatch.reroute": "Change route",
   "dispatch.reroute.title": "Change route of {id}",
-  "dispatch.reroute.help": "A route can change until the train's path reaches that station's points. On single track, an opposing train that takes the track first overrides it.",
+  "dispatch.reroute.help":
+    "A route can change until the train's path reaches that station's points. On single track, an opposing train that takes the track first overrides it.",
   "dispatch.rerouted": "The route of {id} is changed.",
   "dispatch.station": "Station",
   "dispatch.track": "Track",
@@ -107,11 +110,13 @@ export default {
   "dispatch.refusal.restarting": "the centre is still restarting.",
   "dispatch.refusal.no_train": "{train} is not on the line, or about to enter it.",
   "dispatch.refusal.no_loop": "there is no loop at {station}.",
-  "dispatch.refusal.too_long": "a train of {length} needs {needed}, and the loop at {station} has {loop}.",
+  "dispatch.refusal.too_long":
+    "a train of {length} needs {needed}, and the loop at {station} has {loop}.",
   "dispatch.refusal.path_granted": "its path is already granted over the points at {station}.",
   "dispatch.refusal.followed": "{train} is already routed behind it.",
   "dispatch.refusal.track_held": "that track is held for {train}.",
-  "dispatch.refusal.route_changed": "the route of {train} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
+  "dispatch.refusal.route_changed":
+    "the route of {train} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
   "dispatch.refusal.bad_name": "a restriction needs a name of up to {most} characters.",
   "dispatch.refusal.name_taken": "there is already a restriction {name}. Choose another name.",
   "dispatch.refusal.bad_places": "a restriction needs two different places on the line.",
@@ -119,6 +124,8 @@ export default {
   "dispatch.refusal.above_line_speed": "{speed} is above the line speed there, which is {highest}.",
   "dispatch.refusal.too_many": "there are already {most} restrictions.",
   "dispatch.refusal.no_restriction": "{name} is no longer in force.",
-  "dispatch.refusal.restriction_changed": "{name} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
-  "dispatch.refusal.not_stored": "It is done, but could not be stored, so a restart may undo it: {cause}",
+  "dispatch.refusal.restriction_changed":
+    "{name} has changed since you opened this, or the centre has restarted. Cancel, and look at it again.",
+  "dispatch.refusal.not_stored":
+    "It is done, but could not be stored, so a restart may undo it: {cause}",
 };

@@ -15,7 +15,8 @@ export default {
   "dispatch.phase.roll call": "再起動中: 在線確認",
   "dispatch.phase.relocking": "再起動中: 再鎖錠",
   "dispatch.phase.unknown": "応答なし",
-  "dispatch.lost": "{time} 以降、中央装置から応答がありません。表示はその時点のものです。各列車は最後の走行路の範囲内で停止します。",
+  "dispatch.lost":
+    "{time} 以降、中央装置から応答がありません。表示はその時点のものです。各列車は最後の走行路の範囲内で停止します。",
   "dispatch.not_heard": "中央装置からの応答はまだありません。",
   "dispatch.key.path": "走行路と停止限界",
   "dispatch.key.held": "予約済み",
@@ -67,7 +68,8 @@ export default {
   "dispatch.restrictions": "臨時速度制限",
   "dispatch.no_restrictions": "臨時速度制限はありません。",
   "dispatch.restrict": "徐行を設定",
-  "dispatch.restrict.help": "すべての線路の両方向に適用されます。線区は {from} から {to} までです。減速が間に合わない列車は直ちにブレーキをかけます。",
+  "dispatch.restrict.help":
+    "すべての線路の両方向に適用されます。線区は {from} から {to} までです。減速が間に合わない列車は直ちにブレーキをかけます。",
   "dispatch.restrict.confirm": "設定する",
   "dispatch.restricted": "{name} を設定しました。",
   "dispatch.from": "始点 (m)",
@@ -80,7 +82,8 @@ export default {
   "dispatch.lifted": "{name} を解除しました。",
   "dispatch.reroute": "進路変更",
   "dispatch.reroute.title": "{id} の進路変更",
-  "dispatch.reroute.help": "走行路がその駅の転てつ器に達するまで変更できます。単線では、対向列車が先にその線路を確保すると、もう一方の線路に振り替えられます。",
+  "dispatch.reroute.help":
+    "走行路がその駅の転てつ器に達するまで変更できます。単線では、対向列車が先にその線路を確保すると、もう一方の線路に振り替えられます。",
   "dispatch.rerouted": "{id} の進路を変更しました。",
   "dispatch.station": "駅",
   "dispatch.track": "着発線",
@@ -107,11 +110,13 @@ export default {
   "dispatch.refusal.restarting": "中央装置は再起動中です。",
   "dispatch.refusal.no_train": "{train} は在線しておらず、進入予定もありません。",
   "dispatch.refusal.no_loop": "{station} に副本線はありません。",
-  "dispatch.refusal.too_long": "長さ {length} の列車には {needed} が必要ですが、{station} の副本線は {loop} です。",
+  "dispatch.refusal.too_long":
+    "長さ {length} の列車には {needed} が必要ですが、{station} の副本線は {loop} です。",
   "dispatch.refusal.path_granted": "走行路はすでに {station} の転てつ器の先まで付与されています。",
   "dispatch.refusal.followed": "後続の {train} にすでに同じ進路が割り当てられています。",
   "dispatch.refusal.track_held": "その線路は {train} が確保しています。",
-  "dispatch.refusal.route_changed": "この画面を開いた後に {train} の進路が変更されたか、中央装置が再起動しました。キャンセルして確認し直してください。",
+  "dispatch.refusal.route_changed":
+    "この画面を開いた後に {train} の進路が変更されたか、中央装置が再起動しました。キャンセルして確認し直してください。",
   "dispatch.refusal.bad_name": "徐行には {most} 文字以内の名称が必要です。",
   "dispatch.refusal.name_taken": "{name} という徐行はすでにあります。別の名称にしてください。",
   "dispatch.refusal.bad_places": "線区内の異なる2地点を指定してください。",
@@ -119,8 +124,10 @@ export default {
   "dispatch.refusal.above_line_speed": "{speed} はこの区間の最高速度 {highest} を超えています。",
   "dispatch.refusal.too_many": "徐行はすでに {most} 件あります。",
   "dispatch.refusal.no_restriction": "{name} はすでに解除されています。",
-  "dispatch.refusal.restriction_changed": "この画面を開いた後に {name} が変更されたか、中央装置が再起動しました。キャンセルして確認し直してください。",
-  "dispatch.refusal.not_stored": "実行しましたが保存できませんでした。再起動すると元に戻るおそれがあります: {cause}",
+  "dispatch.refusal.restriction_changed":
+    "この画面を開いた後に {name} が変更されたか、中央装置が再起動しました。キャンセルして確認し直してください。",
+  "dispatch.refusal.not_stored":
+    "実行しましたが保存できませんでした。再起動すると元に戻るおそれがあります: {cause}",
   "alarm.Restarting": "中央装置は再起動中です。列車の在線を確認するまで走行路を付与しません",
   "alarm.Network": "ネットワーク {name} が不通です",
   "alarm.Terminal": "{name} から応答がありません",

@@ -101,7 +101,8 @@ function timeOf(at, name) {
 
 function missingNotices(missing) {
   const causes = Object.entries(missing);
-  if (causes.length > MOST_MISSING_NAMED) return notice(t("events.missing_n", { n: causes.length }));
+  if (causes.length > MOST_MISSING_NAMED)
+    return notice(t("events.missing_n", { n: causes.length }));
   return causes.map(([name, cause]) => notice(t("events.missing", { name, cause })));
 }
 

@@ -109,7 +109,13 @@ function forcesCard(page) {
   ];
   const redraw = redrawing(list, ({ forces, mayForce, empty }) =>
     forces.length
-      ? table(headings, h("tbody", forces.map((force) => row(force, mayForce))))
+      ? table(
+          headings,
+          h(
+            "tbody",
+            forces.map((force) => row(force, mayForce)),
+          ),
+        )
       : h("p", { class: "empty" }, t(empty)),
   );
   const releaseAll = button(t("force.release_all"), () => release(page.controller));

@@ -78,7 +78,9 @@ export function mount(page) {
     loadedFor = online && logicHash;
     try {
       const rank = (tag) => SECTIONS.indexOf(tag.section);
-      tags = (await getOrLast(pathOf(page.controller, "tags"))).toSorted((a, b) => rank(a) - rank(b));
+      tags = (await getOrLast(pathOf(page.controller, "tags"))).toSorted(
+        (a, b) => rank(a) - rank(b),
+      );
       show();
     } catch (error) {
       loadedFor = null;

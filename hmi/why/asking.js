@@ -24,7 +24,8 @@ export async function follow(controller, { name, at }, { signal, onAnswer, onOut
     if (signal.aborted) return;
     onAnswer(answer);
     const hasFailed = answer.error || answer.unknown === "offline";
-    const isUnwritten = answer.unknown === "not_recorded" && Math.abs(Date.now() - at) < WRITTEN_WITHIN_MS;
+    const isUnwritten =
+      answer.unknown === "not_recorded" && Math.abs(Date.now() - at) < WRITTEN_WITHIN_MS;
     if (at !== null && !hasFailed && !isUnwritten) return;
     // A controller that is slow to answer gets as long to rest.
     const rest = Math.min(Math.max(LIVE_PAUSE_MS, performance.now() - began), OUTDATED_MS);

@@ -79,13 +79,16 @@ export class Chain {
     const further = since && !since.is_exact ? since.wall_ms : at;
     const wire = wireOf(step);
     return [
-      h("p", { class: "why-subject" },
+      h(
+        "p",
+        { class: "why-subject" },
         name ? ask(name, at, "name", { class: "mono" }) : h("span", { class: "mono" }, step.text),
         stateBadge(step),
         since && ask(sinceOf(since), since.wall_ms, "since", { class: "why-since" }),
       ),
       doc && h("p", { class: "muted" }, doc),
-      h("p",
+      h(
+        "p",
         contact && h("span", { class: "why-contact" }, contactOf(contact)),
         howOf(step),
         step.is_late && [" ", t("explain.late")],
@@ -104,7 +107,9 @@ export class Chain {
     const query = { ...(instance && { instance }), ...(isRunning ? { at: address } : { rung }) };
     const title = t("explain.rung", { n: Number(address.split("/")[1]) + 1, title: rung });
     const link = { href: href("ladder", this.#controller, query), "data-key": `${key} rung` };
-    return h("p", { class: "why-rung" },
+    return h(
+      "p",
+      { class: "why-rung" },
       h("a", link, instance && `${instance} · `, title),
       !isRunning && h("span", { class: "muted" }, t("explain.older_logic")),
     );

@@ -44,7 +44,8 @@ export function questionForm({ name, at }, ask, shownAt) {
 
   const choose = (mode) => (showMoment(mode === "live" ? null : (at ?? shownAt())), submit());
   const modes = ["live", "past"].map((mode) => [mode, t(`explain.${mode}`)]);
-  const element = h("form",
+  const element = h(
+    "form",
     { class: "toolbar why-question", onsubmit: (event) => (event.preventDefault(), submit()) },
     field(t("explain.variable"), variable),
     suggestions,
@@ -54,7 +55,10 @@ export function questionForm({ name, at }, ask, shownAt) {
   );
   showMoment(at);
   const suggest = (names) =>
-    fill(suggestions, names.slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })));
+    fill(
+      suggestions,
+      names.slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })),
+    );
   return { element, suggest };
 }
 

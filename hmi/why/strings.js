@@ -27,7 +27,8 @@ export default {
     "explain.since": "since {time}",
     "explain.since_start": "since the start at {time}",
     "explain.since_at_least": "since {time} or earlier",
-    "explain.late": "This is the value of the scan before, because the rung that writes it runs later.",
+    "explain.late":
+      "This is the value of the scan before, because the rung that writes it runs later.",
     "explain.contact_closed": "Contact {text} is closed",
     "explain.contact_open": "Contact {text} is open",
     "explain.closed": "closed",
@@ -36,7 +37,8 @@ export default {
     "explain.rung": "Rung {n}: {title}",
     "explain.rung_gone": "The running logic has no rung called “{name}”.",
     "explain.older_logic": "in the logic of that time, which has since been changed",
-    "explain.older_wiring": "Terminals and neighbours are named as they have been wired since the start at {time}. The recording does not hold the wiring before that.",
+    "explain.older_wiring":
+      "Terminals and neighbours are named as they have been wired since the start at {time}. The recording does not hold the wiring before that.",
     "explain.terminal": "Terminal: module {module}, {place}",
     "explain.module_status": "Whether module {module} answers",
     "explain.module_silent": "No input of module {module} can be read",
@@ -55,7 +57,8 @@ export default {
     "explain.wiring_unknown": "Its terminal is not known: the controller did not say.",
     "explain.found_variable": "variable",
     "explain.telegram_fresh": "the last telegram was under {age} old",
-    "explain.telegram_lost": "the link was not usable, so no fresh telegram stood behind this value",
+    "explain.telegram_lost":
+      "the link was not usable, so no fresh telegram stood behind this value",
     "explain.telegram_age": "the latest is {age} old",
     "explain.how.coil.on": "Its coil has power.",
     "explain.how.coil.off": "Its coil has no power.",
@@ -80,8 +83,10 @@ export default {
     "explain.how.elsewhere": "This could change it, but its index points to another item.",
     "explain.how.input": "An input.",
     "explain.how.forced": "Forced by {user}.",
-    "explain.how.guarded": "The logic that ran before an online change still holds it in its safe state.",
-    "explain.how.bad_input": "The input cannot be read. This is its safe value, and not what the field shows.",
+    "explain.how.guarded":
+      "The logic that ran before an online change still holds it in its safe state.",
+    "explain.how.bad_input":
+      "The input cannot be read. This is its safe value, and not what the field shows.",
     "explain.how.parameter": "A parameter that the controller file sets.",
     "explain.how.default": "It is as declared: nothing sets it.",
     "explain.how.command.on": "A command, given by {user}.",
@@ -93,16 +98,21 @@ export default {
     "explain.how.retained": "It was retained over a restart.",
     "explain.how.changed_online": "An online change gave it this value.",
     "explain.how.earlier": "It was so already.",
-    "explain.how.not_recorded": "How it became so is not known: the recording begins there, or has a gap.",
+    "explain.how.not_recorded":
+      "How it became so is not known: the recording begins there, or has a gap.",
     "explain.unknown_user": "an unrecorded user",
     "explain.not_known": "Not known",
-    "explain.unknown.recorder_off": "This controller's recorder is turned off, and Why? works from the recording.",
-    "explain.unknown.not_recorded": "The recording holds no scan of that moment. The controller was not running then, or the moment is outside the recording.",
-    "explain.unknown.not_running": "No scan has been recorded in the last seconds. The scan has stopped, or the recorder is behind.",
+    "explain.unknown.recorder_off":
+      "This controller's recorder is turned off, and Why? works from the recording.",
+    "explain.unknown.not_recorded":
+      "The recording holds no scan of that moment. The controller was not running then, or the moment is outside the recording.",
+    "explain.unknown.not_running":
+      "No scan has been recorded in the last seconds. The scan has stopped, or the recorder is behind.",
     "explain.unknown.no_variable": "The logic of that moment has no variable of this name.",
     "explain.unknown.not_single": "That is not a single value. Choose a part of it.",
     "explain.unknown.too_large": "One scan of this program is too large to follow.",
-    "explain.unknown.replay_differs": "The logic does not replay as it was recorded, so nothing can be said.",
+    "explain.unknown.replay_differs":
+      "The logic does not replay as it was recorded, so nothing can be said.",
     "explain.unknown.offline": "The controller does not answer.",
     "error.why_busy": "Too many questions are waiting for this controller. Ask again shortly.",
     "error.why_unsupported": "This controller runs an earlier release, which cannot explain.",
@@ -116,13 +126,15 @@ export default {
     "explain.live": "現在",
     "explain.past": "過去の時点",
     "explain.moment": "日時",
-    "explain.hint": "変数名を入力するか、下の出力を選ぶか、ラダー画面でコイルをクリックしてください。",
+    "explain.hint":
+      "変数名を入力するか、下の出力を選ぶか、ラダー画面でコイルをクリックしてください。",
     "explain.title": "{name} は {value} です",
     "explain.title_past": "{name} は {value} でした",
     "explain.scan_of": "{time} のスキャン",
     "explain.just_before": "変化の直前を見る",
     "explain.comes_down_to": "おおもとの原因",
-    "explain.kept_by": "その後に変化していることがあります。{name} が {value} として記憶しています。",
+    "explain.kept_by":
+      "その後に変化していることがあります。{name} が {value} として記憶しています。",
     "explain.chain": "原因の連鎖",
     "explain.back_then": "{time} のスキャンにさかのぼる",
     "explain.through": "経由：{names}",
@@ -142,7 +154,8 @@ export default {
     "explain.rung": "ラング {n}：{title}",
     "explain.rung_gone": "実行中のロジックに「{name}」というラングはありません。",
     "explain.older_logic": "当時のロジック（その後変更されています）",
-    "explain.older_wiring": "端子と隣接装置の名前は、{time} の起動以降の配線によります。それより前の配線は記録にありません。",
+    "explain.older_wiring":
+      "端子と隣接装置の名前は、{time} の起動以降の配線によります。それより前の配線は記録にありません。",
     "explain.terminal": "端子：モジュール {module}、{place}",
     "explain.module_status": "モジュール {module} の応答の有無",
     "explain.module_silent": "モジュール {module} の入力を読み取れません",
@@ -199,18 +212,23 @@ export default {
     "explain.how.retained": "再起動をまたいで保持された値です。",
     "explain.how.changed_online": "オンライン変更でこの値になりました。",
     "explain.how.earlier": "すでにこの値でした。",
-    "explain.how.not_recorded": "この値になった経緯は不明です。記録がそこで始まるか、途切れています。",
+    "explain.how.not_recorded":
+      "この値になった経緯は不明です。記録がそこで始まるか、途切れています。",
     "explain.unknown_user": "記録にないユーザー",
     "explain.not_known": "不明",
-    "explain.unknown.recorder_off": "このコントローラは記録が無効です。「なぜ？」には記録が必要です。",
-    "explain.unknown.not_recorded": "その時点のスキャンは記録にありません。コントローラが停止していたか、記録の範囲外です。",
-    "explain.unknown.not_running": "直近数秒のスキャンが記録されていません。スキャンが停止しているか、記録が遅れています。",
+    "explain.unknown.recorder_off":
+      "このコントローラは記録が無効です。「なぜ？」には記録が必要です。",
+    "explain.unknown.not_recorded":
+      "その時点のスキャンは記録にありません。コントローラが停止していたか、記録の範囲外です。",
+    "explain.unknown.not_running":
+      "直近数秒のスキャンが記録されていません。スキャンが停止しているか、記録が遅れています。",
     "explain.unknown.no_variable": "その時点のロジックに、この名前の変数はありません。",
     "explain.unknown.not_single": "単一の値ではありません。要素を選んでください。",
     "explain.unknown.too_large": "このプログラムは 1 スキャンが大きすぎて、たどれません。",
     "explain.unknown.replay_differs": "ロジックの再実行が記録と一致しないため、説明できません。",
     "explain.unknown.offline": "コントローラが応答しません。",
-    "error.why_busy": "このコントローラへの問い合わせが混み合っています。少し待ってからやり直してください。",
+    "error.why_busy":
+      "このコントローラへの問い合わせが混み合っています。少し待ってからやり直してください。",
     "error.why_unsupported": "このコントローラは以前のリリースで動作しており、説明できません。",
   },
 };

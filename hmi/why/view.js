@@ -42,7 +42,9 @@ export function mount(page) {
   else fill(result, h("p", { class: "empty" }, t("explain.hint")));
   withVariables(page, (variables) => {
     form.suggest(variables.map(({ name }) => name));
-    const outputs = variables.filter(({ section, type }) => section === "outputs" && type === "BOOL");
+    const outputs = variables.filter(
+      ({ section, type }) => section === "outputs" && type === "BOOL",
+    );
     const names = outputs.slice(0, MOST_OUTPUTS_OFFERED).map(({ name }) => name);
     if (!shown) fill(result, result.firstChild, choices(page, names, question.at));
   });
@@ -66,7 +68,9 @@ function withVariables(page, use) {
 
 function choices(page, names, at) {
   const link = (name) => href("why", page.controller, at === null ? { name } : { name, at });
-  const items = names.map((name) => h("li", h("a", { class: "button mono", href: link(name) }, name)));
+  const items = names.map((name) =>
+    h("li", h("a", { class: "button mono", href: link(name) }, name)),
+  );
   return h("ul", { class: "why-choices" }, items);
 }
 
@@ -90,7 +94,10 @@ class Answer {
       // Without the scans' own times, an answer that says the same is not drawn again.
       const { logicHash } = site.controllers.get(page.controller);
       draw({ ...rest, logicHash, steps: steps.map(({ wall_ms, ...step }) => step) });
-      setText(this.#clock, steps.length ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "");
+      setText(
+        this.#clock,
+        steps.length ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "",
+      );
       this.#showAges(signal);
     };
     const onOutdated = () => this.element.toggleAttribute("data-stale", question.at === null);
@@ -104,17 +111,24 @@ class Answer {
     if (!steps.length) return this.#notKnown(answer);
     const { at } = this.#question;
     const [{ name, value, since }] = steps;
-    const before = since?.is_exact && href("why", this.#page.controller, { name, at: since.wall_ms - 1 });
+    const before =
+      since?.is_exact && href("why", this.#page.controller, { name, at: since.wall_ms - 1 });
     return card(
       [
         t(at === null ? "explain.title" : "explain.title_past", { name, value }),
         this.#clock,
-        before && h("a", { class: "button", href: before, "data-key": "before" }, t("explain.just_before")),
+        before &&
+          h("a", { class: "button", href: before, "data-key": "before" }, t("explain.just_before")),
       ],
       rootCause(mainChain(steps)),
       this.#chain.draw(steps, at, logicHash),
       wired_since_ms !== null &&
-        h("p", { class: "notice" }, icon("info"), t("explain.older_wiring", { time: exactTime(wired_since_ms) })),
+        h(
+          "p",
+          { class: "notice" },
+          icon("info"),
+          t("explain.older_wiring", { time: exactTime(wired_since_ms) }),
+        ),
     );
   }
 
@@ -135,7 +149,10 @@ class Answer {
       const tag = `_System.Links.${place.dataset.ageOf}.AgeMs`;
       if (!(tag in this.#ages)) {
         this.#ages[tag] = null;
-        const stop = this.#page.watchTags([tag], (changes) => (this.#ages[tag] = changes[tag]?.value));
+        const stop = this.#page.watchTags(
+          [tag],
+          (changes) => (this.#ages[tag] = changes[tag]?.value),
+        );
         signal.addEventListener("abort", stop);
       }
       const ms = this.#ages[tag] ?? -1;
@@ -151,10 +168,16 @@ function rootCause(chain) {
   const step = chain.find(isEnd) ?? chain.at(-1);
   const latches = chain.slice(0, chain.indexOf(step)).filter(({ then_ms }) => then_ms !== null);
   const [keeper, then] = [latches[0], latches.at(-1)];
-  const time = then ? t("explain.back_then", { time: exactTime(then.then_ms) }) : step.since && sinceOf(step.since);
-  return h("div", { class: "why-root" },
+  const time = then
+    ? t("explain.back_then", { time: exactTime(then.then_ms) })
+    : step.since && sinceOf(step.since);
+  return h(
+    "div",
+    { class: "why-root" },
     h("h3", t("explain.comes_down_to")),
-    h("p", { class: "why-subject" },
+    h(
+      "p",
+      { class: "why-subject" },
       h("b", { class: "mono" }, subjectOf(step)),
       stateBadge(step),
       time && h("span", { class: "muted" }, time),

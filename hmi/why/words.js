@@ -21,7 +21,9 @@ export const subjectOf = (step) => step.name || step.text;
 /** A variable's value, or the state of a contact or of an action. */
 export function stateOf({ name, value, how }) {
   if (name) return value;
-  return t(IDLE.includes(how) ? "explain.no_effect" : value === "TRUE" ? "explain.closed" : "explain.open");
+  return t(
+    IDLE.includes(how) ? "explain.no_effect" : value === "TRUE" ? "explain.closed" : "explain.open",
+  );
 }
 
 export function howOf({ how, value, text, block, user, figures }) {
@@ -35,7 +37,11 @@ export function contactOf({ text, is_closed }) {
 }
 
 export function sinceOf({ wall_ms, source, is_exact }) {
-  const key = is_exact ? "explain.since" : source === "start" ? "explain.since_start" : "explain.since_at_least";
+  const key = is_exact
+    ? "explain.since"
+    : source === "start"
+      ? "explain.since_start"
+      : "explain.since_at_least";
   return t(key, { time: exactTime(wall_ms) });
 }
 

@@ -71,7 +71,8 @@ export default {
   "ladder.do.paste": "Paste",
   "ladder.do.delete": "Delete",
   "ladder.keys": "Keys",
-  "ladder.keys_note": "The editing keys work under Edit. With Shift, a new element goes before the selection. Parts and tools can also be dragged.",
+  "ladder.keys_note":
+    "The editing keys work under Edit. With Shift, a new element goes before the selection. Parts and tools can also be dragged.",
   "ladder.key.along": "Previous or next element",
   "ladder.key.across": "Above or below",
   "ladder.key.outer": "Select what holds it",
@@ -145,9 +146,11 @@ export default {
   "ladder.problems": "Errors: {errors} · Warnings: {warnings}",
   "ladder.no_problems": "No problems",
   "ladder.shipped": "This file came with Fumikiri, and is read-only.",
-  "ladder.outside": "This file is outside the project's folder, and is read-only. Start fumikiri hmi with the controller's file, or name the folder with --project.",
+  "ladder.outside":
+    "This file is outside the project's folder, and is read-only. Start fumikiri hmi with the controller's file, or name the folder with --project.",
   "ladder.copy": "Make an editable copy",
-  "ladder.copy_help": "The shipped files are copied to a new folder under logic/ in the project, and {name} is set to use the copy. The running logic does not change.",
+  "ladder.copy_help":
+    "The shipped files are copied to a new folder under logic/ in the project, and {name} is set to use the copy. The running logic does not change.",
   "ladder.conflict": "{name} has changed on disk since this draft began.",
   "ladder.take_disk": "Load it from disk",
   "ladder.keep_draft": "Keep my draft",
@@ -155,19 +158,24 @@ export default {
   "ladder.saved_but": "Saved, but the controller objects to these files",
   "ladder.apply": "Save and apply",
   "ladder.apply_to": "Online change of {name}",
-  "ladder.apply_help": "The controller changes between two scans and keeps its state. If it refuses, the files are left as they were.",
+  "ladder.apply_help":
+    "The controller changes between two scans and keeps its state. If it refuses, the files are left as they were.",
   "ladder.applied": "The change is running.",
   "ladder.nothing_to_apply": "The controller already runs this logic.",
   "ladder.only_words": "Only comments, descriptions or layout differ.",
   "ladder.text_difference": "Difference in the YAML",
-  "ladder.shared": "These controllers use the same files, and take the change at their next reload or start: {names}",
-  "ladder.unseen": "Nothing was changed. The controller found more that differs: {lines}. Apply again to accept that too.",
+  "ladder.shared":
+    "These controllers use the same files, and take the change at their next reload or start: {names}",
+  "ladder.unseen":
+    "Nothing was changed. The controller found more that differs: {lines}. Apply again to accept that too.",
   "ladder.anyway": "I accept that. Make the change anyway.",
   "ladder.rollback": "Roll back",
   "ladder.rollback_dots": "Roll back…",
-  "ladder.rollback_help": "The controller returns to the logic from before its last online change. The files stay as they are, so it would start on them after a restart.",
+  "ladder.rollback_help":
+    "The controller returns to the logic from before its last online change. The files stay as they are, so it would start on them after a restart.",
   "ladder.rolled_back": "The earlier logic is running.",
-  "ladder.trial_help": "Runs the draft offline, beside the running logic. Both start cold, with the controller's parameters and present inputs. Nothing reaches the controller.",
+  "ladder.trial_help":
+    "Runs the draft offline, beside the running logic. Both start cold, with the controller's parameters and present inputs. Nothing reaches the controller.",
   "ladder.start_trial": "Start a trial",
   "ladder.stop_trial": "Stop",
   "ladder.pause": "Pause",
@@ -184,8 +192,10 @@ export default {
   "ladder.broken": "Rule broken: {name}",
   "ladder.run": "Run",
   "ladder.simulating": "Running both versions…",
-  "ladder.scenario_help": "Runs a scenario on the running logic and on the draft, and compares the two.",
-  "ladder.no_scenarios": "The project's folder has no scenario for this program. A CSV file with t_ms and a column for each input would do.",
+  "ladder.scenario_help":
+    "Runs a scenario on the running logic and on the draft, and compares the two.",
+  "ladder.no_scenarios":
+    "The project's folder has no scenario for this program. A CSV file with t_ms and a column for each input would do.",
   "ladder.result_outdated": "The draft or the running logic has changed. Run the scenario again.",
   "ladder.same_result": "The draft behaves just as the running logic does.",
   "ladder.other_result": "The draft behaves differently.",
@@ -201,7 +211,8 @@ export default {
   "ladder.declare.one": "Declare {name}",
   "ladder.declare.title": "New names",
   "ladder.checking": "Checking…",
-  "ladder.logic_only": "{summary} in the logic. The controller file is not known here, and was not checked.",
+  "ladder.logic_only":
+    "{summary} in the logic. The controller file is not known here, and was not checked.",
   "ladder.mend_first": "Mend the errors first.",
   "ladder.settle_first": "First choose between the draft and the file on disk.",
   "ladder.offline": "The controller does not answer.",
@@ -209,21 +220,27 @@ export default {
   "ladder.save_anyway": "Save anyway",
   "ladder.cannot_apply": "This cannot be applied until the errors are mended.",
   "ladder.discard_title": "Discard the draft?",
-  "ladder.discard_help": "Your changes to these files are dropped. Undo brings them back until the page is reloaded.",
+  "ladder.discard_help":
+    "Your changes to these files are dropped. Undo brings them back until the page is reloaded.",
   "ladder.discard_left": "Discard that draft…",
   "ladder.discard_left_help": "That draft's changes to these files are lost for good.",
   "ladder.left_behind": "Another draft of {names} is kept, from {when}.",
-  "ladder.left_by_release": "An earlier version of Fumikiri kept a draft of {names}. It began from other text, and may be of another project.",
+  "ladder.left_by_release":
+    "An earlier version of Fumikiri kept a draft of {names}. It began from other text, and may be of another project.",
   "ladder.open_draft": "Open that draft",
-  "ladder.not_kept": "The browser's storage is full or switched off. Save this draft before you close the tab.",
+  "ladder.not_kept":
+    "The browser's storage is full or switched off. Save this draft before you close the tab.",
   "ladder.no_way_back": "There is no online change to roll back.",
-  "ladder.way_back_untold": "This controller runs an earlier release, which cannot say what it would return to.",
+  "ladder.way_back_untold":
+    "This controller runs an earlier release, which cannot say what it would return to.",
   "ladder.version_now": "Version running now",
   "ladder.version_back": "Version to return to",
   "ladder.earlier": "Earlier",
   "ladder.trial_older": "The draft has errors, so the trial is still running an older draft.",
-  "ladder.trial_behind": "The trial is running an older draft, and has yet to take your last change.",
-  "ladder.trial_other_running": "The controller's logic has changed. The trial still compares with what ran before.",
+  "ladder.trial_behind":
+    "The trial is running an older draft, and has yet to take your last change.",
+  "ladder.trial_other_running":
+    "The controller's logic has changed. The trial still compares with what ran before.",
   "error.changed_on_disk": "Nothing was written: {detail}.",
   "error.ladder_busy": "The server is busy. Try again in a moment.",
   "error.trial_ended": "This trial has ended. Start another.",

@@ -71,7 +71,8 @@ export default {
   "ladder.do.paste": "貼付け",
   "ladder.do.delete": "削除",
   "ladder.keys": "キー操作",
-  "ladder.keys_note": "編集用のキーは「編集」で使えます。Shiftを押しながら追加すると選択箇所の前に入ります。要素やツールはドラッグもできます。",
+  "ladder.keys_note":
+    "編集用のキーは「編集」で使えます。Shiftを押しながら追加すると選択箇所の前に入ります。要素やツールはドラッグもできます。",
   "ladder.key.along": "前後の要素へ",
   "ladder.key.across": "上下へ",
   "ladder.key.outer": "外側を選択",
@@ -145,9 +146,11 @@ export default {
   "ladder.problems": "エラー {errors}件・警告 {warnings}件",
   "ladder.no_problems": "問題はありません",
   "ladder.shipped": "このファイルはFumikiri付属のため読取り専用です。",
-  "ladder.outside": "このファイルはプロジェクトフォルダの外にあるため読取り専用です。fumikiri hmi に制御器ファイルを渡すか、--project でフォルダを指定してください。",
+  "ladder.outside":
+    "このファイルはプロジェクトフォルダの外にあるため読取り専用です。fumikiri hmi に制御器ファイルを渡すか、--project でフォルダを指定してください。",
   "ladder.copy": "編集用のコピーを作成",
-  "ladder.copy_help": "付属のファイルをプロジェクトの logic/ の下の新しいフォルダにコピーし、{name} がそのコピーを使うようにします。実行中の論理は変わりません。",
+  "ladder.copy_help":
+    "付属のファイルをプロジェクトの logic/ の下の新しいフォルダにコピーし、{name} がそのコピーを使うようにします。実行中の論理は変わりません。",
   "ladder.conflict": "編集を始めた後に、ディスク上の {name} が変更されました。",
   "ladder.take_disk": "ディスクから読み込む",
   "ladder.keep_draft": "自分の編集を残す",
@@ -155,19 +158,24 @@ export default {
   "ladder.saved_but": "保存しましたが、制御器はこのファイルを受け付けません",
   "ladder.apply": "保存して適用",
   "ladder.apply_to": "{name} のオンライン変更",
-  "ladder.apply_help": "制御器は状態を保ったままスキャンの合間に切り替わります。拒否された場合、ファイルは元のままです。",
+  "ladder.apply_help":
+    "制御器は状態を保ったままスキャンの合間に切り替わります。拒否された場合、ファイルは元のままです。",
   "ladder.applied": "変更を適用しました。",
   "ladder.nothing_to_apply": "この論理はすでに実行中です。",
   "ladder.only_words": "違いはコメント・説明・書式だけです。",
   "ladder.text_difference": "YAMLの差分",
-  "ladder.shared": "次の制御器も同じファイルを使っており、次回の再読込みまたは起動時に変更が反映されます：{names}",
-  "ladder.unseen": "変更は行っていません。制御器がほかの違いを見つけました：{lines}。これも含めてよければ、もう一度適用してください。",
+  "ladder.shared":
+    "次の制御器も同じファイルを使っており、次回の再読込みまたは起動時に変更が反映されます：{names}",
+  "ladder.unseen":
+    "変更は行っていません。制御器がほかの違いを見つけました：{lines}。これも含めてよければ、もう一度適用してください。",
   "ladder.anyway": "了承のうえ、変更を実行する",
   "ladder.rollback": "切り戻す",
   "ladder.rollback_dots": "切戻し…",
-  "ladder.rollback_help": "制御器を直前のオンライン変更の前の論理に戻します。ファイルは変わらないため、再起動するとファイルの内容で動作します。",
+  "ladder.rollback_help":
+    "制御器を直前のオンライン変更の前の論理に戻します。ファイルは変わらないため、再起動するとファイルの内容で動作します。",
   "ladder.rolled_back": "変更前の論理に戻しました。",
-  "ladder.trial_help": "編集中の論理を、実行中の論理と並べてオフラインで動かします。どちらも制御器のパラメータと現在の入力で初期状態から始まります。制御器には影響しません。",
+  "ladder.trial_help":
+    "編集中の論理を、実行中の論理と並べてオフラインで動かします。どちらも制御器のパラメータと現在の入力で初期状態から始まります。制御器には影響しません。",
   "ladder.start_trial": "試験を開始",
   "ladder.stop_trial": "終了",
   "ladder.pause": "一時停止",
@@ -185,7 +193,8 @@ export default {
   "ladder.run": "実行",
   "ladder.simulating": "両方の論理で実行しています…",
   "ladder.scenario_help": "実行中の論理と編集中の論理でシナリオを実行し、結果を比べます。",
-  "ladder.no_scenarios": "このプログラム用のシナリオがプロジェクトフォルダにありません。t_ms と各入力の列を持つCSVファイルも使えます。",
+  "ladder.no_scenarios":
+    "このプログラム用のシナリオがプロジェクトフォルダにありません。t_ms と各入力の列を持つCSVファイルも使えます。",
   "ladder.result_outdated": "編集内容か実行中の論理が変わりました。もう一度実行してください。",
   "ladder.same_result": "実行中の論理と同じ動作です。",
   "ladder.other_result": "実行中の論理と動作が異なります。",
@@ -209,13 +218,16 @@ export default {
   "ladder.save_anyway": "それでも保存",
   "ladder.cannot_apply": "エラーを直すまで適用できません。",
   "ladder.discard_title": "編集内容を破棄しますか？",
-  "ladder.discard_help": "次のファイルへの変更を破棄します。ページを再読み込みするまでは、元に戻せます。",
+  "ladder.discard_help":
+    "次のファイルへの変更を破棄します。ページを再読み込みするまでは、元に戻せます。",
   "ladder.discard_left": "その編集内容を破棄…",
   "ladder.discard_left_help": "その編集内容にある次のファイルへの変更は、元に戻せません。",
   "ladder.left_behind": "{names} の別の編集内容があります（{when}）。",
-  "ladder.left_by_release": "以前の版の Fumikiri が保存した {names} の編集内容があります。元の内容が異なるため、別のプロジェクトのものかもしれません。",
+  "ladder.left_by_release":
+    "以前の版の Fumikiri が保存した {names} の編集内容があります。元の内容が異なるため、別のプロジェクトのものかもしれません。",
   "ladder.open_draft": "その編集内容を開く",
-  "ladder.not_kept": "ブラウザの保存領域がいっぱいか、無効です。タブを閉じる前に、この編集内容を保存してください。",
+  "ladder.not_kept":
+    "ブラウザの保存領域がいっぱいか、無効です。タブを閉じる前に、この編集内容を保存してください。",
   "ladder.no_way_back": "切り戻せるオンライン変更はありません。",
   "ladder.way_back_untold": "この制御器は以前の版のため、戻り先を表示できません。",
   "ladder.version_now": "実行中の版",
@@ -224,7 +236,8 @@ export default {
   "ladder.trial_older": "編集内容にエラーがあるため、試験は古い編集内容のまま続いています。",
   "ladder.trial_behind": "試験は古い編集内容で動いており、最新の変更はまだ反映されていません。",
   "ladder.trial_other_running": "制御器の論理が変わりました。試験は変更前の論理と比べています。",
-  "error.changed_on_disk": "ディスク上のファイルが変更されているため、書き込みませんでした（{detail}）。",
+  "error.changed_on_disk":
+    "ディスク上のファイルが変更されているため、書き込みませんでした（{detail}）。",
   "error.ladder_busy": "サーバが混み合っています。しばらくしてからやり直してください。",
   "error.trial_ended": "この試験は終了しました。もう一度開始してください。",
 };

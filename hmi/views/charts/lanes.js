@@ -138,7 +138,11 @@ function graph({ describe = String }, spans, { top, height, x }, left) {
   });
   const scale = (value, at) => s("text", { class: "halo", x: left + 6, y: at }, describe(value));
   return [
-    bands({}, spans.filter((span) => span.value === null), { top, height, x }),
+    bands(
+      {},
+      spans.filter((span) => span.value === null),
+      { top, height, x },
+    ),
     s("path", { class: "graph", d: steps.join("") }),
     most > least
       ? [scale(most, top + 15), scale(least, top + height - 9)]

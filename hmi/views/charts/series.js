@@ -64,7 +64,10 @@ export function followSeries(page, names, period, onChange, signal = page.signal
     await load();
     if (series.problem || !wasLive || own !== backAt) return;
     for (const [name, samples] of held.seen)
-      held.seen.set(name, samples.filter(([at]) => at > own));
+      held.seen.set(
+        name,
+        samples.filter(([at]) => at > own),
+      );
   }
 
   function note(name, value) {
