@@ -1,14 +1,8 @@
 // The dispatcher's view. It is offered, and comes first, wherever the site has a centre.
 
-import { site } from "../shell/store.js";
+import { centreSummary } from "./centre.js";
 import en from "./en.js";
 import ja from "./ja.js";
-
-/** Before it has answered, a centre is known only by its name. */
-export const centreSummary = () =>
-  [...site.controllers.values()].find(({ name, program }) =>
-    program ? program === "centre" : name === "UTCS",
-  );
 
 export default {
   strings: { en, ja },
