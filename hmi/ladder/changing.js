@@ -31,7 +31,10 @@ export function confirmDiscard(names, helpKey) {
 export async function discard(workspace) {
   const { draft } = workspace;
   if (!(await confirmDiscard(draft.unsaved, "ladder.discard_help"))) return;
-  await workspace.inTurn(() => (draft.discard(workspace.selected), workspace.refresh()));
+  await workspace.inTurn(() => {
+    draft.discard(workspace.selected);
+    return workspace.refresh();
+  });
 }
 
 /** The I/O map may have to be mended after the logic, so the user may save all the same. */

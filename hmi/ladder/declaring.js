@@ -57,11 +57,13 @@ export function declarationForm(listing, isTicked) {
   };
   return {
     element: h("div", { class: "ladder-declare" }, list, typeList(listing)),
-    show: (names) =>
+    show(names) {
+      shown = names.map(rowFor);
       fill(
         list,
-        (shown = names.map(rowFor)).map(({ element }) => element),
-      ),
+        shown.map(({ element }) => element),
+      );
+    },
     edits: () => shown.flatMap((row) => row.edits()),
   };
 }

@@ -20,7 +20,8 @@ export class Draft {
     if (project === this.#project) return this.#attaching;
     this.#shelf?.close();
     [this.#project, this.#shelf] = [project, new Shelf(project, controller)];
-    return (this.#attaching = this.#shelf.open().then((files) => this.#startFrom(files)));
+    this.#attaching = this.#shelf.open().then((files) => this.#startFrom(files));
+    return this.#attaching;
   }
 
   /** Whether the work would outlast this tab. */

@@ -70,11 +70,20 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
       return;
     const isFirst = !pointer;
     pointer = event;
-    if (isFirst) workspace.page.root.append(mark, carried), follow();
+    if (!isFirst) return;
+    workspace.page.root.append(mark, carried);
+    follow();
   });
-  listen("pointerup", (event) => ((pointer &&= event), end(true)));
+  listen("pointerup", (event) => {
+    pointer &&= event;
+    end(true);
+  });
   listen("pointercancel", () => end(false));
-  listen("keydown", (event) => event.key === "Escape" && (event.stopPropagation(), end(false)));
+  listen("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    event.stopPropagation();
+    end(false);
+  });
 }
 
 /** Each free place in view, with the line on which it is shown. */

@@ -83,9 +83,9 @@ export function addCall(listing, at, name, newName = unusedName(listing, name)) 
  */
 export function wireOutput(outline, part, isBool, target) {
   const output = `${part.call}.${part.name}`;
-  const circuit = isBool
-    ? { when: [output], then: [target] }
-    : { then: [`${target} := ${output}`] };
+  const action = isBool ? target : `${target} := ${output}`;
+  // biome-ignore lint/suspicious/noThenProperty: it is the ladder's own word, and holds no function.
+  const circuit = { ...(isBool && { when: [output] }), then: [action] };
   const added = addRung(outline, part, false, {
     name: `${output} → ${splitKeyword(target)[1]}`,
     ...circuit,

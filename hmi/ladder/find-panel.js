@@ -196,5 +196,12 @@ export function findPanel(workspace, sheet) {
     if (online !== wasOnline) showAgain();
     wasOnline = online;
   });
-  return { element, restore, focus: () => (input.focus(), input.select()) };
+  return {
+    element,
+    restore,
+    focus: () => {
+      input.focus();
+      input.select();
+    },
+  };
 }

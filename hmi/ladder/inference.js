@@ -11,7 +11,7 @@ const TOKEN = new RegExp(
     String.raw`(?<word>(?:and|or|xor|not|mod|true|false|rise|fall|set|reset)(?![\p{L}\p{M}\p{N}_]))`,
     String.raw`(?<call>${NAME})\s*\(`,
     String.raw`(?<root>${NAME})(?<steps>(?:\.${NAME}|\[[^\]]*\])*)`,
-    String.raw`(?<sign>:=|[<>=]+|[-+*/&])`,
+    "(?<sign>:=|[<>=]+|[-+*/&])",
   ].join("|"),
   "giu",
 );
@@ -43,7 +43,9 @@ export function newNames(listing, text, { kind, wanted = "BOOL" }) {
   for (const clause of clausesOf(value)) {
     const type = operandsOf(listing, clause, wanted);
     const role = assigns > 0 ? "condition" : kind;
-    clause.forEach((token, index) => note(token, typeBeside(clause, index, type), role));
+    for (const [index, token] of clause.entries()) {
+      note(token, typeBeside(clause, index, type), role);
+    }
   }
   return [...found.values()];
 }

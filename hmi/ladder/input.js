@@ -82,7 +82,9 @@ export function handleInput(workspace, sheet, navigation, groups) {
     );
   listen("keydown", (event) => {
     const action = actionFor(event);
-    if (action) event.preventDefault(), action();
+    if (!action) return;
+    event.preventDefault();
+    action();
   });
   listen("pointerdown", press);
   listen("click", (event) => {
@@ -94,7 +96,10 @@ export function handleInput(workspace, sheet, navigation, groups) {
   listen("dblclick", () => (workspace.canEdit ? byKey("Enter").run() : openBlock()));
 
   return (event, command) => {
-    const onDrop = (at) => (sheet.focus(), command.run({ at }));
+    const onDrop = (at) => {
+      sheet.focus();
+      command.run({ at });
+    };
     drag(event, { workspace, sheet, kind: command.kind, ghost: glyph(command.id), onDrop });
   };
 }

@@ -58,7 +58,10 @@ export function palette(workspace, sheet, groups, onGrab) {
         title: `${t(`ladder.do.${command.id}`)} (${keyName(command.key)})`,
         "data-tool": command.id,
         "aria-keyshortcuts": command.key.replace("Ctrl", "Control"),
-        onclick: (event) => (sheet.focus(), command.run({ before: event.shiftKey })),
+        onclick: (event) => {
+          sheet.focus();
+          command.run({ before: event.shiftKey });
+        },
         onpointerdown: (event) => command.kind && !element.disabled && onGrab(event, command),
       },
       glyph(command.id),
@@ -67,8 +70,9 @@ export function palette(workspace, sheet, groups, onGrab) {
     tools.set(command, element);
     return element;
   };
-  const update = () =>
-    tools.forEach((element, command) => (element.disabled = !workspace.canEdit || !command.can()));
+  const update = () => {
+    for (const [command, element] of tools) element.disabled = !workspace.canEdit || !command.can();
+  };
   workspace.on("selection", update);
   workspace.on("busy", update);
   const rows = groups.map((group) =>

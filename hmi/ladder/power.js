@@ -25,7 +25,11 @@ export class Power {
   constructor(workspace, sheet) {
     this.#workspace = workspace;
     this.#sheet = sheet;
-    sheet.onDrawn = () => (this.#watchDrawnNames(), this.#paint(), workspace.tell("drawn"));
+    sheet.onDrawn = () => {
+      this.#watchDrawnNames();
+      this.#paint();
+      workspace.tell("drawn");
+    };
     workspace.page.watchTags([FLOW, HASH], (changes) => {
       if (HASH in changes) this.#live.hash = changes[HASH].value;
       if (FLOW in changes) this.#live.flow = bytesOf(changes[FLOW].value);
@@ -109,12 +113,12 @@ function paintFlow(row, flowAt) {
 /** A draft may name what the controller does not have, and that is no fault. */
 function paintValues(row, readingOf, editing) {
   for (const place of row.querySelectorAll(".value, .name")) {
-    const { value: valueOf, name, type } = place.dataset;
-    const reading = readingOf(valueOf ?? name);
+    const { value: valueName, name, type } = place.dataset;
+    const reading = readingOf(valueName ?? name);
     const isBad = reading?.quality === "bad";
     place.classList.toggle("forced", reading?.quality === "forced");
     place.classList.toggle("bad", isBad && !editing);
-    if (valueOf)
+    if (valueName)
       setText(place, reading && !(isBad && editing) ? formatValue(reading.value, type) : "");
   }
 }

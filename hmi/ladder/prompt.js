@@ -43,7 +43,9 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
 
   function choose(index) {
     chosen = index;
-    [...list.children].forEach((item, each) => item.setAttribute("aria-selected", each === index));
+    for (const [each, item] of [...list.children].entries()) {
+      item.setAttribute("aria-selected", String(each === index));
+    }
     list.children[index]?.scrollIntoView({ block: "nearest" });
     if (index < 0) input.removeAttribute("aria-activedescendant");
     else input.setAttribute("aria-activedescendant", `ladder-offer-${index}`);
@@ -96,8 +98,9 @@ export async function typedDuring(waiting) {
   let typed = "";
   const hold = (event) => {
     event.stopPropagation();
-    if (event.key.length === 1 && !event.ctrlKey && !event.metaKey)
-      event.preventDefault(), (typed += event.key);
+    if (event.key.length !== 1 || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    typed += event.key;
   };
   addEventListener("keydown", hold, true);
   await waiting;

@@ -196,7 +196,8 @@ export class Sheet {
   #draw() {
     const tryLater = (error) =>
       error.code ? setTimeout(() => this.#draw(), RETRY_MS) : reportError(error);
-    return (this.#drawing = this.#drawing.then(() => this.#drawMissing()).catch(tryLater));
+    this.#drawing = this.#drawing.then(() => this.#drawMissing()).catch(tryLater);
+    return this.#drawing;
   }
 
   async #drawMissing() {

@@ -120,4 +120,7 @@ function read(storage, key) {
 }
 
 const write = (storage, key, text) =>
-  attempt(() => (globalThis[storage].setItem(key, text), true)) ?? false;
+  attempt(() => {
+    globalThis[storage].setItem(key, text);
+    return true;
+  }) ?? false;

@@ -69,7 +69,10 @@ export function side(workspace, sheet, power) {
       show(editing ? "text" : instances.length < 2 ? "find" : "blocks");
     wasEditing = editing;
   });
-  const problems = problemList(workspace, (problem) => (show("text"), panels.text.goTo(problem)));
+  const problems = problemList(workspace, (problem) => {
+    show("text");
+    panels.text.goTo(problem);
+  });
   const element = h(
     "div",
     { class: "ladder-side" },
@@ -81,6 +84,9 @@ export function side(workspace, sheet, power) {
   return {
     element,
     restoreFind: panels.find.restore,
-    find: () => (show("find"), panels.find.focus()),
+    find: () => {
+      show("find");
+      panels.find.focus();
+    },
   };
 }

@@ -27,9 +27,10 @@ export function splitter(panels) {
       `${Math.max(LEAST_PERCENT, Math.min(MOST_PERCENT, percent))}%`,
     );
 
-  element.onpointerdown = (event) => (
-    event.preventDefault(), element.setPointerCapture(event.pointerId)
-  );
+  element.onpointerdown = (event) => {
+    event.preventDefault();
+    element.setPointerCapture(event.pointerId);
+  };
   element.onpointermove = ({ pointerId, clientX, clientY }) => {
     const { right, bottom, width, height } = whole();
     if (element.hasPointerCapture(pointerId))

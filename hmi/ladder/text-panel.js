@@ -107,7 +107,12 @@ export function textPanel(workspace) {
   new ResizeObserver(() => showSelection()).observe(area);
   area.onfocus = followDraft;
   // A long text is slow to lay out, so an edit of the diagram is painted there first.
-  workspace.on("selection", (by) => afterPaint(() => (followDraft(), showSelection(by))));
+  workspace.on("selection", (by) =>
+    afterPaint(() => {
+      followDraft();
+      showSelection(by);
+    }),
+  );
   workspace.on("listing", ({ isAnother, isOpened }) => {
     if (!workspace.editing) return;
     area.readOnly = !workspace.listing.editable;

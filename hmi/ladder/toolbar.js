@@ -102,9 +102,15 @@ export function toolbar(workspace, sheet) {
 
   workspace.onStatus(update);
   workspace.on("listing", ({ isOpened }) => void (isOpened && askForWayBack()));
-  workspace.on("conflict", (has) => ((hasConflict = has), update()));
+  workspace.on("conflict", (has) => {
+    hasConflict = has;
+    update();
+  });
   onSession(update, page.signal);
-  page.onSummary(({ online }) => ((isOnline = online), update()));
+  page.onSummary(({ online }) => {
+    isOnline = online;
+    update();
+  });
   page.watchTags(["_System.ApplicationHash"], askForWayBack);
   const modes = h("div", { class: "segmented" }, live, edit);
   return h("div", { class: "ladder-bar" }, modes, place, state, barred, actionBar);

@@ -74,15 +74,18 @@ export class TrialPanel {
     const mine = this.#trial.trial;
     const pause = button(
       t("ladder.pause"),
-      () => pause.setAttribute("aria-pressed", (this.#isPaused = !this.#isPaused)),
+      () => {
+        this.#isPaused = !this.#isPaused;
+        pause.setAttribute("aria-pressed", String(this.#isPaused));
+      },
       { "aria-pressed": "false" },
     );
     const skip = (label, durationMs) =>
       button(label, () => this.#inTurn(() => this.#skip(durationMs)));
-    const stop = button(
-      t("ladder.stop_trial"),
-      () => (this.#stop(), this.element.querySelector("button").focus()),
-    );
+    const stop = button(t("ladder.stop_trial"), () => {
+      this.#stop();
+      this.element.querySelector("button").focus();
+    });
     const bar = h(
       "div",
       { class: "panel-bar" },
@@ -142,7 +145,8 @@ export class TrialPanel {
       toast(error.message, "alarm");
       if (error.code !== "refused") this.#stop();
     };
-    return (this.#steps = this.#steps.then(() => this.#trial && job()).catch(failed));
+    this.#steps = this.#steps.then(() => this.#trial && job()).catch(failed);
+    return this.#steps;
   }
 
   async #follow(trial) {
@@ -210,30 +214,29 @@ export class TrialPanel {
       ];
     if (type === "BOOL") {
       let writing = 0;
-      const onchange = () => (
-        (writing += 1), write(String(box.checked)).then(() => (writing -= 1))
-      );
+      const onchange = () => {
+        writing += 1;
+        write(String(box.checked)).then(() => (writing -= 1));
+      };
       const box = h("input", { type: "checkbox", role: "switch", onchange });
-      this.#places.set(name, (value) => writing || (box.checked = value));
+      this.#places.set(name, (value) => {
+        if (!writing) box.checked = value === true;
+      });
       return h("label", label, box);
     }
     const input = h("input", { class: "mono", onchange: () => write(input.value) });
-    this.#places.set(
-      name,
-      (value) =>
-        input === document.activeElement || (input.value = type === "TIME" ? `${value} ms` : value),
-    );
+    this.#places.set(name, (value) => {
+      if (input !== document.activeElement) input.value = type === "TIME" ? `${value} ms` : value;
+    });
     return h("label", label, input);
   }
 
   #output({ name, type }) {
     const shown = h("span", { class: "mono state" });
-    this.#places.set(
-      name,
-      (value) => (
-        setText(shown, formatValue(value, type)), shown.classList.toggle("on", value === true)
-      ),
-    );
+    this.#places.set(name, (value) => {
+      setText(shown, formatValue(value, type));
+      shown.classList.toggle("on", value === true);
+    });
     return [h("span", { class: "mono" }, name), shown];
   }
 }

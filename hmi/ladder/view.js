@@ -31,7 +31,8 @@ onSession(() => {
 });
 
 export async function mount(page) {
-  const workspace = (shownWorkspace = new Workspace(page));
+  const workspace = new Workspace(page);
+  shownWorkspace = workspace;
   const sheet = new Sheet(workspace);
   const navigation = new Navigation(workspace, sheet);
   const commands = commandsFor(workspace, sheet);
@@ -128,7 +129,9 @@ function handleShortcuts(workspace, panels) {
       "Ctrl+S": () => workspace.inTurn(() => save(workspace)),
     };
     const action = { ...editing, "Ctrl+F": panels.find }[event.code && keyOf(event)];
-    if (action) event.preventDefault(), action();
+    if (!action) return;
+    event.preventDefault();
+    action();
   };
   document.addEventListener("keydown", listener, { signal: workspace.page.signal });
 }

@@ -66,7 +66,8 @@ export class Link {
   }
 
   #open() {
-    const socket = (this.#socket = new WebSocket(`${location.origin.replace("http", "ws")}/ws`));
+    const socket = new WebSocket(`${location.origin.replace("http", "ws")}/ws`);
+    this.#socket = socket;
     socket.onmessage = ({ data }) => this.#take(socket, JSON.parse(data));
     socket.onerror = () => {
       // With the server lost, nothing is known of that other page.

@@ -68,7 +68,10 @@ function hear({ id, data, error }) {
 
 /** A message that is an object holds only what has changed. */
 function deliver(subscription, data) {
-  if (data?.constructor === Object) Object.assign((subscription.picture ??= {}), data);
+  if (data?.constructor === Object) {
+    subscription.picture ??= {};
+    Object.assign(subscription.picture, data);
+  }
   subscription.onData(data);
 }
 

@@ -7,7 +7,7 @@ import { mountHeader } from "./header.js";
 import { request } from "./http.js";
 import { addStrings, onLanguage, t } from "./i18n.js";
 import { addViews, route, showRoute, viewsOf } from "./router.js";
-import { askToLogIn, onSession, redeemTicket, refreshSession, ROLES, session } from "./session.js";
+import { askToLogIn, onSession, ROLES, redeemTicket, refreshSession, session } from "./session.js";
 import { followSite, isLive, onSite, site } from "./store.js";
 import { toast } from "./widgets.js";
 
@@ -34,7 +34,10 @@ function showInNewLanguage() {
 /** A role may have changed since the login, or its controller may not have answered then. */
 function checkRole() {
   const { controller } = route;
-  if (!session.user || !controller || isStale()) return void (askedForRoleAt = null);
+  if (!session.user || !controller || isStale()) {
+    askedForRoleAt = null;
+    return;
+  }
   if (controller === askedForRoleAt) return;
   askedForRoleAt = controller;
   if (session.roles[controller] !== ROLES.at(-1)) refreshSession(controller).catch(() => {});
@@ -110,6 +113,9 @@ for (const part of parts) addPart(part.default);
 onLanguage(showInNewLanguage);
 onSession(checkRole);
 onSite(() => (isInOldLanguage && !isStale() ? show() : checkRole()));
-addEventListener("hashchange", () => (useTicket(), show()));
+addEventListener("hashchange", () => {
+  useTicket();
+  show();
+});
 showAgainIfViewsChange();
 show();

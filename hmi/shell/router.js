@@ -31,7 +31,8 @@ export function href(view, controller, query) {
 /** Leave the present view, and mount the one that the address names. */
 export async function showRoute(main, onChosen) {
   leaving.abort();
-  const { signal } = (leaving = new AbortController());
+  leaving = new AbortController();
+  const { signal } = leaving;
   const [path, search] = location.hash.slice(2).split(/\?(.*)/s);
   const { view, controller } = Object.assign(route, choose(path.split("/")));
   const title = [site.controllers.get(controller)?.name, t(`nav.${view.id}`)].filter(Boolean);
@@ -93,14 +94,19 @@ function pageFor(root, view, controller, query, signal) {
       if (signal.aborted) return () => {};
       const stop = subscribe(...subscription);
       signal.addEventListener("abort", stop);
-      return () => (signal.removeEventListener("abort", stop), stop());
+      return () => {
+        signal.removeEventListener("abort", stop);
+        stop();
+      };
     },
     watchTags: (names, onChanges) => page.subscribe("values", { controller, names }, onChanges),
     onSummary(listener) {
       let last;
       onSite(() => {
         const summary = site.controllers.get(controller);
-        if (summary !== last) listener((last = summary));
+        if (summary === last) return;
+        last = summary;
+        listener(summary);
       }, signal);
     },
   };

@@ -52,9 +52,17 @@ export function select(options, { value, ...attributes } = {}) {
 
 /** A row of buttons, of which one is pressed. `options` are pairs of value and label. */
 export function segmented(label, options, value, onChoose) {
-  const press = (chosen) =>
-    buttons.forEach((each, index) => (each.ariaPressed = options[index][0] === chosen));
-  const buttons = options.map(([each, text]) => button(text, () => (press(each), onChoose(each))));
+  const press = (chosen) => {
+    for (const [index, each] of buttons.entries()) {
+      each.ariaPressed = String(options[index][0] === chosen);
+    }
+  };
+  const buttons = options.map(([each, text]) =>
+    button(text, () => {
+      press(each);
+      return onChoose(each);
+    }),
+  );
   press(value);
   return h("div", { class: "segmented", role: "group", "aria-label": label }, buttons);
 }
@@ -88,7 +96,10 @@ export function dialog({ title, body, confirm, kind = "primary", onConfirm }) {
   const onsubmit = (event) => {
     event.preventDefault();
     fill(problem);
-    const act = async () => (await onConfirm?.(), element.close("confirmed"));
+    const act = async () => {
+      await onConfirm?.();
+      element.close("confirmed");
+    };
     whileBusy(submit || cancel, act, (message) => fill(problem, icon("alarm"), message));
   };
   const buttons = h("div", { class: "dialog-buttons" }, cancel, submit);
@@ -97,7 +108,10 @@ export function dialog({ title, body, confirm, kind = "primary", onConfirm }) {
   document.body.append(element);
   element.showModal();
   return new Promise((resolve) => {
-    element.onclose = () => (element.remove(), resolve(element.returnValue === "confirmed"));
+    element.onclose = () => {
+      element.remove();
+      resolve(element.returnValue === "confirmed");
+    };
   });
 }
 

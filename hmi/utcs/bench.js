@@ -28,7 +28,10 @@ export function testBench(page) {
     const trains = connection.fresh ? bench.trains.map(whereItIs).join(" · ") : "?";
     setText(truth, t("dispatch.truth", { trains: trains || "–" }));
   }
-  page.subscribe("utcs.bench", {}, (news) => ((bench = news), update()));
+  page.subscribe("utcs.bench", {}, (news) => {
+    bench = news;
+    update();
+  });
   onSession(update, page.signal);
   onSite(update, page.signal);
   return card([t("bench.title"), ...senders], barred, switches, truth, findings);

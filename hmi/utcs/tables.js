@@ -60,7 +60,7 @@ function trainRow(commands, id, onChoose) {
     choose.ariaPressed = isChosen;
     reroute.title = whyNot || whyRouteIsFixed(shown.stations, overview);
     reroute.disabled = Boolean(reroute.title);
-    factsOf(train, overview).forEach((data, index) => redraws[index](data));
+    for (const [index, data] of factsOf(train, overview).entries()) redraws[index](data);
   }
   return { element, update };
 }

@@ -44,7 +44,7 @@ export function mount(page) {
 
   function loadAfter(delayMs) {
     clearTimeout(timer);
-    const own = (timer = setTimeout(async () => {
+    const own = setTimeout(async () => {
       const filters = String(page.query);
       const answer = await get(PATH, query()).catch((error) => ({
         ...(last.filters === filters && last.answer),
@@ -54,7 +54,8 @@ export function mount(page) {
       last = { filters, answer };
       redraw(answer);
       loadAfter(REFRESH_MS);
-    }, delayMs));
+    }, delayMs);
+    timer = own;
   }
 
   const filters = [

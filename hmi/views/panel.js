@@ -55,7 +55,8 @@ function recoveryCard(page) {
     seenClear.checked &&= isArmed;
     seenClear.disabled = !isArmed;
     confirm.disabled = !seenClear.checked;
-    steps.forEach((each, index) => each.classList.toggle("current", isArmed === (index === 1)));
+    steps[0].classList.toggle("current", !isArmed);
+    steps[1].classList.toggle("current", isArmed);
     redrawSituation(crossing);
     redrawRefusal(refusalText(failure, summary.values.RecoverRefusal?.value));
   }

@@ -20,7 +20,7 @@ export function mount(page) {
   const shown = {
     find: page.query.get("find") ?? "",
     section: page.query.get("section") ?? "",
-    first: Math.max(0, Number.parseInt(page.query.get("first")) || 0),
+    first: Math.max(0, Number.parseInt(page.query.get("first") ?? "", 10) || 0),
   };
   const [body, pager] = [h("tbody"), h("div", { class: "toolbar pager" }, t("shell.loading"))];
   let [tags, rows, loadedFor, stop, typing] = [null, new Map(), null, () => {}, 0];
@@ -72,7 +72,9 @@ export function mount(page) {
   page.root.append(
     h("section", { class: "card" }, toolbar, barredNotice("operator", page), list, pager),
   );
-  onPermission(() => rows.forEach((row) => row.offer()), page.signal);
+  onPermission(() => {
+    for (const row of rows.values()) row.offer();
+  }, page.signal);
   page.onSummary(async ({ online, logicHash }) => {
     if (online ? logicHash === loadedFor : tags) return;
     loadedFor = online && logicHash;

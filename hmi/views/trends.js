@@ -30,7 +30,10 @@ export async function mount(page) {
     names = [...new Set(wanted)];
     const others = [...page.query].filter(([key]) => key !== "name");
     page.setQuery([...names.map((name) => ["name", name]), ...others]);
-    const remove = (name) => () => (choose(names.filter((each) => each !== name)), input.focus());
+    const remove = (name) => () => {
+      choose(names.filter((each) => each !== name));
+      input.focus();
+    };
     const chip = (name) =>
       button([name, icon("close")], remove(name), {
         class: "mono",
@@ -151,7 +154,11 @@ function trendChart(page, tags) {
     return within(series.now() - fromEnd * lengthMs);
   };
   const on = (type, move) =>
-    chart.addEventListener(type, (event) => series?.isLoaded && (move(event), draw()));
+    chart.addEventListener(type, (event) => {
+      if (!series?.isLoaded) return;
+      move(event);
+      draw();
+    });
   on("pointermove", (event) => (hoveredAt = timeAt(event)));
   on("pointerleave", () => (hoveredAt = null));
   on("pointerup", (event) => (pinnedAt = timeAt(event)));

@@ -154,9 +154,10 @@ function runsOf(chain, isFolded) {
     return above && below && above.then_ms === null && isFolded(above, step, below);
   });
   const runs = [];
-  chain.forEach((step, index) =>
-    folded[index] && folded[index - 1] ? runs.at(-1).push(step) : runs.push([step]),
-  );
+  for (const [index, step] of chain.entries()) {
+    if (folded[index] && folded[index - 1]) runs.at(-1).push(step);
+    else runs.push([step]);
+  }
   return runs;
 }
 

@@ -42,11 +42,20 @@ export function questionForm({ name, at }, ask, shownAt) {
     if (variable.value.trim()) ask({ name: variable.value.trim(), at });
   }
 
-  const choose = (mode) => (showMoment(mode === "live" ? null : (at ?? shownAt())), submit());
+  const choose = (mode) => {
+    showMoment(mode === "live" ? null : (at ?? shownAt()));
+    submit();
+  };
   const modes = ["live", "past"].map((mode) => [mode, t(`explain.${mode}`)]);
   const element = h(
     "form",
-    { class: "toolbar why-question", onsubmit: (event) => (event.preventDefault(), submit()) },
+    {
+      class: "toolbar why-question",
+      onsubmit: (event) => {
+        event.preventDefault();
+        submit();
+      },
+    },
     field(t("explain.variable"), variable),
     suggestions,
     segmented(t("explain.when"), modes, at === null ? "live" : "past", choose),

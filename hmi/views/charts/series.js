@@ -58,7 +58,8 @@ export function followSeries(page, names, period, onChange, signal = page.signal
 
   /** What the page missed, or saw late, while it was cut off gives way to the recording. */
   async function catchUp() {
-    const own = (backAt = Date.now());
+    const own = Date.now();
+    backAt = own;
     await new Promise((resolve) => setTimeout(resolve, RECORDED_WITHIN_MS));
     if (signal.aborted) return;
     await load();
@@ -97,7 +98,10 @@ export function followSeries(page, names, period, onChange, signal = page.signal
       }
     });
     const timer = setInterval(onChange, REDRAW_MS);
-    signal.addEventListener("abort", () => (stop(), clearInterval(timer)));
+    signal.addEventListener("abort", () => {
+      stop();
+      clearInterval(timer);
+    });
   }
   return series;
 }

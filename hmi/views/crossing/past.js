@@ -49,12 +49,10 @@ export function recentTrains(page) {
   );
   whenWidthChanges(chart, draw, page.signal);
   const periods = PERIODS_MIN.map((each) => [each, formatDuration(each * MINUTE_MS)]);
-  const period = segmented(
-    t("history.period"),
-    periods,
-    minutes,
-    (chosen) => ((minutes = chosen), draw()),
-  );
+  const period = segmented(t("history.period"), periods, minutes, (chosen) => {
+    minutes = chosen;
+    draw();
+  });
   return card(
     [t("past.trains"), h("small", { class: "muted" }, t("past.key")), period],
     chart,

@@ -6,7 +6,7 @@ import { t } from "../../shell/i18n.js";
 import { onSession, session, whyBarred } from "../../shell/session.js";
 import { site } from "../../shell/store.js";
 import { button, card, icon, segmented, toast } from "../../shell/widgets.js";
-import { detectorName, DIRECTIONS } from "../crossing/state.js";
+import { DIRECTIONS, detectorName } from "../crossing/state.js";
 
 const DETECTORS = DIRECTIONS.flatMap((direction) => [`${direction}.start`, `${direction}.end`]);
 const DETECTOR_FAULTS = ["failed", "stuck_clear", "stuck_occupied", "flicker"];

@@ -77,10 +77,16 @@ export function diagramCard(bench, signal) {
     draw();
   };
   whenWidthChanges(frame, drawIfResized, signal);
-  bench?.onTrains((running) => ((trains = running), diagram?.showTrains(trains)));
+  bench?.onTrains((running) => {
+    trains = running;
+    diagram?.showTrains(trains);
+  });
   return {
     element,
-    show: (latest) => ((states = latest), draw()),
+    show: (latest) => {
+      states = latest;
+      draw();
+    },
     /** Bring a controller's crossing to the middle, if it has one. */
     reveal(state) {
       const index = diagram && state ? statesAt(diagram.places, [state]).indexOf(state) : -1;

@@ -7,8 +7,8 @@ import { SHAPES } from "../../shell/icons.js";
 import { href } from "../../shell/router.js";
 import {
   countText,
-  detectorName,
   DIRECTIONS,
+  detectorName,
   explain,
   modeName,
   modeTone,
@@ -70,7 +70,7 @@ export function trackDiagram(line, available, isSingle, onDetector) {
     places: layout.crossings,
     /** `states` are those of the `places`, where they are known. */
     showStates(states) {
-      states.forEach((state, index) => redraws[index](state ?? null));
+      for (const [index, state] of states.entries()) redraws[index](state ?? null);
       redrawLinks(linksOf(layout.crossings, states));
     },
     showTrains: (running) =>
@@ -237,8 +237,11 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
       onDetector &&
       kind !== "later start" &&
       (() => onDetector(place.name, `${direction}.${kind}`));
-    const onkeydown = (event) =>
-      [" ", "Enter"].includes(event.key) && (event.preventDefault(), press());
+    const onkeydown = (event) => {
+      if (![" ", "Enter"].includes(event.key)) return;
+      event.preventDefault();
+      press();
+    };
     const role = press
       ? { role: "button", tabindex: 0, onclick: press, onkeydown }
       : { role: "img" };

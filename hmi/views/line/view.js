@@ -36,7 +36,10 @@ export function mount(page) {
   root.classList.toggle("long", isLong);
   const finding = (isLong || find.isAsking()) && find.element;
   fill(root, finding, cards.above, diagram.element, cards.below, bench?.element);
-  followStates((latest) => ((states = latest), show()), signal);
+  followStates((latest) => {
+    states = latest;
+    show();
+  }, signal);
   revealFound();
   onSession(show, signal);
   PHONE.addEventListener("change", show, { signal });
