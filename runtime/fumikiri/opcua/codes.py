@@ -1,4 +1,4 @@
-"""Codes of the problems that this package reports; docs/reference/problems/opcua.md explains each."""
+"""Problems in serving and using OPC UA. docs/reference/problems/opcua.md explains each."""
 
 from enum import StrEnum
 
