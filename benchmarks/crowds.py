@@ -15,7 +15,7 @@ import psutil
 from asyncua.ua.uaerrors import UaStatusCodeError
 
 from benchmarks.reporting import Report, percentile, quick_run
-from fumikiri.controller.address import parse_address
+from fumikiri.files.address import parse_address
 from fumikiri.opcua.transport import silence_asyncua
 from tests.support.controllers import PASSWORD, quick_line, running
 from tests.support.hmi import Visitor, running_hmi

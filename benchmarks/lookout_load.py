@@ -16,7 +16,7 @@ import uvloop
 from websockets import WebSocketException
 
 from benchmarks.reporting import Report, percentile
-from fumikiri.ladder.collector import collector_paused
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.live.lookout import protocol
 from fumikiri.live.lookout.credentials import Credentials
 from fumikiri.live.lookout.devices import DeviceKind, DeviceList

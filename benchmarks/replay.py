@@ -10,7 +10,7 @@ from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import compile_program
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 from fumikiri.record.history import History
 from fumikiri.record.wording import format_length
 from fumikiri.sim.simulation import Simulation

@@ -3,9 +3,9 @@
 import re
 
 from fumikiri.files.diagnostics import InputError
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.syntax import nodes
-from fumikiri.ladder.syntax.expressions import parse_expression
+from fumikiri.program.codes import Code
+from fumikiri.program.syntax import nodes
+from fumikiri.program.syntax.expressions import parse_expression
 from tests.fuzz.mutation import edit_words, text_of, words_in
 from tests.support.ladder_text import after_one_scan, load, with_rungs
 

@@ -8,7 +8,7 @@ from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
 from fumikiri.ladder.loader import parse_program
-from fumikiri.ladder.plcopen.writing.exporter import Stamp, export_program, exported_name
+from fumikiri.plcopen.writing.exporter import Stamp, export_program, exported_name
 from tests.fuzz import expressions
 from tests.fuzz.mutation import ODD, edit_list, edit_words, text_of, words_in
 from tests.support.generated import random_stimuli

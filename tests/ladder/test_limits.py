@@ -5,7 +5,7 @@ import pytest
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.files.yaml_tree import MAX_ITEMS
-from fumikiri.ladder import limits
+from fumikiri.program import limits
 from tests.support.ladder_text import errors_of, load, with_rungs
 
 

@@ -1,6 +1,6 @@
 import re
 
-from fumikiri.ladder import limits
+from fumikiri.program import limits
 from tests.support.ladder_text import problems_of
 from tests.support.tools import ROOT
 

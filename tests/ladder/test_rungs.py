@@ -1,6 +1,6 @@
 import pytest
 
-from fumikiri.ladder.model import Drive, Sense, elements_of
+from fumikiri.program.model import Drive, Sense, elements_of
 from tests.support.ladder_text import after_one_scan, errors_of, load, marked, with_rungs
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.ladder.loader import bundle_of, load_bundle, load_program
-from fumikiri.ladder.model import UnitKind
+from fumikiri.program.model import UnitKind
 from tests.support.ladder_text import after_one_scan, errors_of, load, marked, problems_of
 
 FILES = {

@@ -2,7 +2,7 @@ import gc
 
 from fumikiri.controller.change import prepare_change
 from fumikiri.controller.step import Controller
-from fumikiri.ladder.collector import collector_paused
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.live.project import load_project
 from fumikiri.live.scan.builds import pack, unpack
 from tests.support.controllers import conveyor

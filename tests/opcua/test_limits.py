@@ -6,8 +6,8 @@ from contextlib import aclosing
 import pytest
 from asyncua import ua
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.opcua_settings import OpcUaSettings
+from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.opcua import attempts, session, subscriptions
 from fumikiri.opcua.attempts import LoginAttempts

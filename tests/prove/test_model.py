@@ -5,8 +5,8 @@ import z3
 
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
-from fumikiri.ladder.datatypes import BOOL, storage_of
 from fumikiri.ladder.loader import load_program
+from fumikiri.program.datatypes import BOOL, storage_of
 from fumikiri.prove.bits import Bits
 from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions

@@ -5,8 +5,8 @@ import random
 import yaml
 
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.datatypes import BOOL, ELEMENTARY_TYPES, REAL, TIME, Family, to_single
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import BOOL, ELEMENTARY_TYPES, REAL, TIME, Family, to_single
+from fumikiri.program.model import Section
 
 NUMBERS = tuple(name for name in ELEMENTARY_TYPES if name != "BOOL")
 PINS = {

@@ -17,9 +17,9 @@ from fumikiri.controller.values import show_value
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.trace import Stimulus, format_stimuli, read_stimuli
-from fumikiri.ladder.datatypes import BOOL, TIME, EnumType, Family
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Section, Unit
+from fumikiri.program.datatypes import BOOL, TIME, EnumType, Family
+from fumikiri.program.model import Section, Unit
 from fumikiri.prove.claims import Assumptions, Result, Verdict
 from fumikiri.prove.premises import FAULT_IN_THE_PROVER
 from fumikiri.prove.prover import NOT_REPRODUCED, Prover

@@ -1,7 +1,7 @@
 """Seeded random programs with every kind of declaration, small enough for a prover to settle."""
 
 from fumikiri.engine.values import format_value
-from fumikiri.ladder.datatypes import ELEMENTARY_TYPES, TIME
+from fumikiri.program.datatypes import ELEMENTARY_TYPES, TIME
 from tests.support.generated import NUMBERS, PINS, RandomUnit, random_value
 
 _PHASES = ("Red", "Green", "Amber")

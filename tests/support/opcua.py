@@ -11,12 +11,12 @@ from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
+from fumikiri.files.address import Address
 from fumikiri.ladder.loader import parse_program
 from fumikiri.opcua import users
 from fumikiri.opcua.client import connect

@@ -7,9 +7,9 @@ from xml.sax.saxutils import escape
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.datatypes import ELEMENTARY_TYPES
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.plcopen.reading.importer import import_project
+from fumikiri.plcopen.reading.importer import import_project
+from fumikiri.program.datatypes import ELEMENTARY_TYPES
 
 RAIL = 0
 

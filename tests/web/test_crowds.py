@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from fumikiri.controller.address import parse_address
+from fumikiri.files.address import parse_address
 from fumikiri.web import app
 from fumikiri.web.serving import MAX_CONNECTIONS
 from tests.support.browser import serving_hmi

@@ -10,9 +10,9 @@ from fumikiri.controller.values import show_value
 from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.files.paths import shipped
-from fumikiri.ladder.datatypes import EnumType
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Call, Section
+from fumikiri.program.datatypes import EnumType
+from fumikiri.program.model import Call, Section
 from fumikiri.record import journal, replayed
 from fumikiri.record.moments import Moments
 from fumikiri.record.recorded_past import Replays

@@ -17,8 +17,8 @@ from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_yo
 from fumikiri.files.paths import BUILTIN_PREFIX, resolve
 
 if TYPE_CHECKING:
-    from fumikiri.ladder.model import Unit
     from fumikiri.live.campaign.pool import Pool
+    from fumikiri.program.model import Unit
     from fumikiri.railway.line import Crossing, Line
     from fumikiri.sim.campaign.checklist import Checklist
     from fumikiri.sim.scenario import Scenario

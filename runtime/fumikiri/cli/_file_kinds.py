@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
 from fumikiri.files.yaml_tree import Mapping, read_yaml
-from fumikiri.ladder.codes import Code
+from fumikiri.program.codes import Code
 
 _SCHEMA_DIALECT = "https://json-schema.org/draft/2020-12/schema"
 _OTHER_FORMATS = {

@@ -6,8 +6,8 @@ import time
 from dataclasses import dataclass
 
 from fumikiri.engine.machine import Machine
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import Section
 
 _PERIOD_MS = 10
 _BATCH_NS = 1_000_000

@@ -12,10 +12,10 @@ from fumikiri.cli import _campaigns
 from fumikiri.cli._exits import refuse
 from fumikiri.cli._progress import progress
 from fumikiri.files.writing import write_result
-from fumikiri.ladder.model import Unit
 from fumikiri.live.campaign.journal import JournalFile, usual_path
 from fumikiri.live.campaign.pool import Pool
 from fumikiri.live.campaign.search import judge_runs, search_key, shrink_findings
+from fumikiri.program.model import Unit
 from fumikiri.sim.search.evidence import Evidence, Example
 from fumikiri.sim.search.judging import Judge
 from fumikiri.sim.search.outcomes import Kind, Outcome

@@ -9,7 +9,7 @@ from fumikiri.cli._exits import show_warnings
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
 from fumikiri.files.paths import resolve
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.railway.line import Direction, Tracks
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.tags import of_direction

@@ -19,8 +19,8 @@ from fumikiri.cli._progress import progress
 from fumikiri.files.diagnostics import printable
 
 if TYPE_CHECKING:
-    from fumikiri.ladder.model import Unit
     from fumikiri.live.campaign.journal import Journal
+    from fumikiri.program.model import Unit
     from fumikiri.sim.campaign.cases import Case
     from fumikiri.sim.campaign.checklist import Checklist
 

@@ -39,7 +39,7 @@ def command(
     from fumikiri.ladder.drawing.svg import DEFAULT_COLUMNS, draw_svg
     from fumikiri.ladder.drawing.text import draw_text
     from fumikiri.ladder.loader import load_program
-    from fumikiri.ladder.names import fold
+    from fumikiri.program.names import fold
 
     if output and output.suffix.lower() not in ("", ".svg", ".txt"):
         refuse(f"cannot draw a {output.suffix} file: end its name in .svg or .txt")

@@ -27,7 +27,7 @@ def command(
     from fumikiri.files.quantities import parse_duration_ms
     from fumikiri.files.writing import write_result
     from fumikiri.ladder.loader import load_program
-    from fumikiri.ladder.plcopen.writing.exporter import Stamp, export_program
+    from fumikiri.plcopen.writing.exporter import Stamp, export_program
 
     try:
         scan_ms = parse_duration_ms(scan)

@@ -24,7 +24,7 @@ def command(
     from fumikiri.files.diagnostics import Diagnostics, printable, shown_path
     from fumikiri.files.writing import write_result
     from fumikiri.files.xml import read_xml_text
-    from fumikiri.ladder.plcopen.reading.importer import import_project
+    from fumikiri.plcopen.reading.importer import import_project
 
     problems = Diagnostics()
     imported = import_project(read_xml_text(file), file, problems)

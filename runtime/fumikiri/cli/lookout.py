@@ -145,7 +145,7 @@ def send(
     log_json: _LogJson = False,
 ) -> None:
     """Be a train's on-board device: send its fixes to the server."""
-    from fumikiri.controller.address import parse_address
+    from fumikiri.files.address import parse_address
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.gnss.logs import load_fixes
     from fumikiri.live.lookout import receivers
@@ -187,7 +187,7 @@ def feed(
     """Be the occupancy feed: tell the server where a UTCS centre has its trains."""
     import asyncio
 
-    from fumikiri.controller.address import parse_address
+    from fumikiri.files.address import parse_address
     from fumikiri.live.lookout.credentials import load_credentials
     from fumikiri.live.lookout.trials import parse_listing, repeat_feed
     from fumikiri.live.lookout.uplink import Uplink

@@ -17,7 +17,7 @@ from fumikiri.cli._progress import progress
 from fumikiri.files.diagnostics import did_you_mean
 
 if TYPE_CHECKING:
-    from fumikiri.ladder.model import Unit
+    from fumikiri.program.model import Unit
     from fumikiri.sim.mutation.fates import Finding
     from fumikiri.sim.mutation.mutants import Mutant
 

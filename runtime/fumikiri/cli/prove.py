@@ -14,8 +14,8 @@ from fumikiri.cli._exits import FINDING, refuse
 from fumikiri.files.diagnostics import printable
 
 if TYPE_CHECKING:
-    from fumikiri.ladder.datatypes import Value
-    from fumikiri.ladder.model import Unit
+    from fumikiri.program.datatypes import Value
+    from fumikiri.program.model import Unit
     from fumikiri.prove.claims import Verdict
 
 

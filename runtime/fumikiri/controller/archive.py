@@ -15,8 +15,8 @@ from fumikiri.controller.relays import relays_of
 from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot, format_of, zero_of
-from fumikiri.ladder.datatypes import ELEMENTARY_TYPES, EnumType, ScalarType, Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import ELEMENTARY_TYPES, EnumType, ScalarType, Value
+from fumikiri.program.model import Section
 
 StoredType = str | list[str]
 """An elementary type's name; or an enum's name followed by its members."""

@@ -10,7 +10,7 @@ from fumikiri.engine.inheritance import Inheritance
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 
 _MAX_NAMES_SHOWN = 8
 # A preset is given anew by each call, so losing one loses nothing.

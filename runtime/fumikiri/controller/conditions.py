@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Image, Slot
-from fumikiri.ladder.datatypes import BOOL, Value
+from fumikiri.program.datatypes import BOOL, Value
 
 _COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
     "=": operator.eq,

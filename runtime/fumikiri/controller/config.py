@@ -21,9 +21,9 @@ from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.files import paths
 from fumikiri.files.diagnostics import Diagnostics, InputError, did_you_mean
 from fumikiri.files.models import Document, load_document
-from fumikiri.ladder.datatypes import Value
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Section, Unit, UnitKind
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section, Unit, UnitKind
 
 RETAINED_FILE = "retained.dat"
 RECORDING_FILE = "recording.db"

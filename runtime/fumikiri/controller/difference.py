@@ -6,8 +6,8 @@ from difflib import SequenceMatcher
 
 from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout, lay_out
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section, Unit, UnitKind, Variable
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section, Unit, UnitKind, Variable
 
 _PRESENTATION = {"position", "number", "text", "target_text", "value_text", "doc"}
 

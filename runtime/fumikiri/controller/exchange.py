@@ -9,10 +9,10 @@ from fumikiri.controller.ports import Fields, Inlet
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS, DEFAULT_MAX_AGE_MS, Channel, LinkStatus
 from fumikiri.link.telegram import Cause
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 MAX_TELEGRAMS_A_SCAN = 16
 """For each peer. A flood costs that peer its oldest telegrams, and never delays the scan."""

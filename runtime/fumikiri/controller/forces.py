@@ -10,8 +10,8 @@ from fumikiri.controller.values import show_value
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.files.quantities import format_duration
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 
 class Force(NamedTuple):

@@ -10,7 +10,7 @@ from fumikiri.controller.retain import carry_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 
 class Guard:

@@ -8,8 +8,8 @@ from fumikiri.controller.settings import LinkSettings
 from fumikiri.engine.layout import Layout
 from fumikiri.files import paths
 from fumikiri.files.quantities import format_duration
-from fumikiri.ladder.model import Section
 from fumikiri.link.keys import BadKeyError, read_key
+from fumikiri.program.model import Section
 
 
 def check_link(checker: Checker, layout: Layout) -> LinkSetup | None:

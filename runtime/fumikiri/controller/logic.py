@@ -9,7 +9,7 @@ from fumikiri.controller.archive import archive_logic
 from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 
 @dataclass(frozen=True, eq=False)

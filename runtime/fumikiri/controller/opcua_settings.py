@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from fumikiri.controller.address import LOOPBACK, Address, HostAndPort
 from fumikiri.controller.codes import ControllerCode
+from fumikiri.files.address import LOOPBACK, Address, HostAndPort
 from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.models import FileModel
 

@@ -8,8 +8,8 @@ from fumikiri.controller.values import parse_value
 from fumikiri.engine.layout import Layout
 from fumikiri.files.diagnostics import Position, did_you_mean
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 
 def check_params(checker: Checker, layout: Layout) -> dict[str, Value]:

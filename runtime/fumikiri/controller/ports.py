@@ -12,9 +12,9 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Image, Slot
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.digest_text import spell
-from fumikiri.ladder.datatypes import BOOL, UDINT, EnumType, Value
-from fumikiri.ladder.model import Section
 from fumikiri.link.telegram import MAX_PAYLOAD_BYTES, fingerprint
+from fumikiri.program.datatypes import BOOL, UDINT, EnumType, Value
+from fumikiri.program.model import Section
 
 _FIRMWARE_FIELDS = {"Usable": BOOL, "BootId": UDINT}
 

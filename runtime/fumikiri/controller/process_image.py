@@ -7,7 +7,7 @@ sees an override, so a forced motor does not seal itself in.
 
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 IO_HEALTHY = "_System.IoHealthy"
 """The one input that comes from the firmware and not from the field."""

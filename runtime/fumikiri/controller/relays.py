@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import Section, Unit, Variable
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import Section, Unit, Variable
 
 _DOC = "A contact of the existing installation, read for shadow running"
 

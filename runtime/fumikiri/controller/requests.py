@@ -8,8 +8,8 @@ from fumikiri.controller.values import find_slot, fit_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.quantities import format_duration
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 MAX_FORCE_MS = 8 * 3_600_000
 

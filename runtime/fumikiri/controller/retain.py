@@ -8,8 +8,8 @@ from fumikiri.controller.archive import described_slot, store_type
 from fumikiri.engine.inheritance import converted
 from fumikiri.engine.layout import HIDDEN, Layout
 from fumikiri.engine.slots import Image, Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 VERSION = 1
 

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, JsonValue, WithJsonSchema
 
-from fumikiri.controller.address import LOOPBACK, Address, HostAndPort
 from fumikiri.controller.alarms import Severity
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.engine.backend import Backend
+from fumikiri.files.address import LOOPBACK, Address, HostAndPort
 from fumikiri.files.models import FileModel
 from fumikiri.files.quantities import format_duration, parse_number, tidy
 from fumikiri.files.units import Milliseconds

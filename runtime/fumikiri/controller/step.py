@@ -19,8 +19,8 @@ from fumikiri.controller.retain import encode_retained, restore_retained
 from fumikiri.controller.values import show_value
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
 from fumikiri.link.channel import LinkStatus
+from fumikiri.program.datatypes import Value
 
 MAX_WAITING_COMMANDS = 64
 

@@ -8,7 +8,7 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.quantities import format_duration, parse_duration_ms
-from fumikiri.ladder.datatypes import BOOL, TIME, Value
+from fumikiri.program.datatypes import BOOL, TIME, Value
 
 
 def find_slot(layout: Layout, name: str) -> Slot:

@@ -10,8 +10,8 @@ from fumikiri.engine.backend import Backend, default_backend
 from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.engine.linking import Entry
 from fumikiri.engine.lowering import Notes, Scan, lower
-from fumikiri.ladder.collector import collector_paused
-from fumikiri.ladder.model import Unit
+from fumikiri.files.gc_pause import collector_paused
+from fumikiri.program.model import Unit
 
 __all__ = ["Backend", "CompiledProgram", "compile_program", "logic_hash"]
 

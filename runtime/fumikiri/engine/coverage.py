@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.lowering import Flow
-from fumikiri.ladder.model import Call, Contact, Rung, Unit, conditions_in
+from fumikiri.program.model import Call, Contact, Rung, Unit, conditions_in
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from fumikiri.engine.layout import TIMERS, Instance, Layout
 from fumikiri.engine.slots import field_offsets, size_of, zero_of
 from fumikiri.engine.steps import TRUE, Constant, Load, Place, Term, all_of, apply, negated
 from fumikiri.files.diagnostics import Diagnostic, Position
-from fumikiri.ladder.datatypes import (
+from fumikiri.program.datatypes import (
     LINT,
     ULINT,
     ArrayType,
@@ -18,7 +18,7 @@ from fumikiri.ladder.datatypes import (
     StructType,
     storage_of,
 )
-from fumikiri.ladder.model import (
+from fumikiri.program.model import (
     SYSTEM,
     Conversion,
     Expression,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from fumikiri.engine.layout import RISE_MEMORY, Layout
 from fumikiri.engine.slots import Image, Slot
-from fumikiri.ladder.datatypes import EnumType, Family, Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import EnumType, Family, Value
+from fumikiri.program.model import Section
 
 _WHOLE_NUMBERS = (Family.SIGNED, Family.UNSIGNED, Family.BITS)
 

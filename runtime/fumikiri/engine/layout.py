@@ -22,8 +22,8 @@ from fumikiri.engine.slots import (
     size_of,
     zero_of,
 )
-from fumikiri.ladder.datatypes import BOOL, TIME, ArrayType, DataType, Initial, StructType
-from fumikiri.ladder.model import (
+from fumikiri.program.datatypes import BOOL, TIME, ArrayType, DataType, Initial, StructType
+from fumikiri.program.model import (
     SYSTEM,
     Contact,
     Section,

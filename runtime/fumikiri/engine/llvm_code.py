@@ -9,8 +9,8 @@ from functools import reduce
 
 from fumikiri.engine import steps
 from fumikiri.engine.lowering import Scan
-from fumikiri.ladder.datatypes import BOOL, LINT, LREAL, REAL, ULINT, Elementary, Family
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import BOOL, LINT, LREAL, REAL, ULINT, Elementary, Family
+from fumikiri.program.model import Operator
 
 _STEPS_IN_A_FUNCTION = 200
 # A processor holds back a load that follows a store until it knows that the two do not overlap.

@@ -21,9 +21,9 @@ from fumikiri.engine.slots import size_of
 from fumikiri.engine.standard_blocks import BEHAVIOURS, BlockCall, edge
 from fumikiri.engine.steps import FALSE, TRUE, Constant, Place, Term, all_of, any_of, apply, negated
 from fumikiri.files.diagnostics import Diagnostic
-from fumikiri.ladder import model
-from fumikiri.ladder.datatypes import BYTE, TIME, ArrayType, StructType
-from fumikiri.ladder.model import Drive, Operator, Sense
+from fumikiri.program import model
+from fumikiri.program.datatypes import BYTE, TIME, ArrayType, StructType
+from fumikiri.program.model import Drive, Operator, Sense
 
 NEVER = 2**62
 """Later than any scan."""

@@ -9,7 +9,7 @@ from fumikiri.engine.layout import WAKE
 from fumikiri.engine.lowering import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostic
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 __all__ = ["NEVER", "Machine"]
 

@@ -11,8 +11,8 @@ from fumikiri.engine import arithmetic, steps
 from fumikiri.engine.linking import Entry
 from fumikiri.engine.lowering import Scan
 from fumikiri.engine.slots import format_of, size_of
-from fumikiri.ladder.datatypes import BOOL, REAL, Elementary, Family, Value, to_single
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import BOOL, REAL, Elementary, Family, Value, to_single
+from fumikiri.program.model import Operator
 
 _STEPS_IN_A_FUNCTION = 500
 _FORMATS = "bBhHiIqQfd"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
 
-from fumikiri.ladder.datatypes import (
+from fumikiri.program.datatypes import (
     ArrayType,
     DataType,
     Elementary,
@@ -19,7 +19,7 @@ from fumikiri.ladder.datatypes import (
     storage_of,
     to_single,
 )
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 
 Image: TypeAlias = bytes | bytearray | memoryview
 

@@ -15,8 +15,8 @@ from fumikiri.engine.steps import (
     apply,
     negated,
 )
-from fumikiri.ladder.datatypes import INT, TIME
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import INT, TIME
+from fumikiri.program.model import Operator
 
 _NO_TIME = Constant(0, TIME)
 _ZERO = Constant(0, INT)

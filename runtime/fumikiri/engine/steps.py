@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fumikiri.ladder.datatypes import BOOL, Elementary, Value
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import BOOL, Elementary, Value
+from fumikiri.program.model import Operator
 
 COMPARISONS = frozenset(
     (

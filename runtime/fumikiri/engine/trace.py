@@ -11,8 +11,8 @@ from fumikiri.engine.slots import Slot
 from fumikiri.engine.values import format_value, parse_value
 from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you_mean
 from fumikiri.files.tables import Row, Table, format_table, read_table
-from fumikiri.ladder.datatypes import LREAL, REAL, TIME, ScalarType, Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import LREAL, REAL, TIME, ScalarType, Value
+from fumikiri.program.model import Section
 
 TIME_COLUMN = "t_ms"
 _REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "備考", "メモ")

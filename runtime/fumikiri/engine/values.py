@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.quantities import parse_duration_ms, parse_number, tidy
-from fumikiri.ladder.datatypes import (
+from fumikiri.program.datatypes import (
     REAL,
     TIME,
     Elementary,

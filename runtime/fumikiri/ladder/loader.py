@@ -5,11 +5,11 @@ from pathlib import Path
 
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.files.paths import BUILTIN_PREFIX, resolve, shipped
 from fumikiri.files.text import read_text
-from fumikiri.ladder.collector import collector_paused
-from fumikiri.ladder.model import Unit
 from fumikiri.ladder.reading.library import Library, identity
+from fumikiri.program.model import Unit
 
 
 def load_program(path: Path, problems: Diagnostics | None = None) -> Unit:

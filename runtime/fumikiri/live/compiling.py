@@ -9,9 +9,9 @@ from fumikiri.controller.alarms import Alarm
 from fumikiri.controller.logic import Logic
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import compile_program
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Unit
 from fumikiri.live.scan.builds import pack
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Unit
 
 
 class Order(NamedTuple):

@@ -20,7 +20,7 @@ from prometheus_client.core import (
 )
 from prometheus_client.registry import Collector
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.live.callers import answering
 from fumikiri.live.codes import LiveCode

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.live.changes import Changes
 from fumikiri.live.keeper import Keeper
 from fumikiri.live.past import Past
 from fumikiri.live.recovery import Recovery
 from fumikiri.live.scan.messages import Release, SetForce, Write
 from fumikiri.opcua.contract import Event, Reload, Sample, Span, WayBack
+from fumikiri.program.datatypes import Value
 from fumikiri.record.recorder import Recorder
 
 

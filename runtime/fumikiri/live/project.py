@@ -11,12 +11,12 @@ from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.models import load_document
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Section
 from fumikiri.live.application import application_hash, other_settings
 from fumikiri.live.codes import LiveCode
 from fumikiri.modbus.binding import bind_io_map
 from fumikiri.modbus.io_map import load_io_map
 from fumikiri.modbus.points import IoMap
+from fumikiri.program.model import Section
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout
-from fumikiri.ladder.datatypes import Value
 from fumikiri.live.keeper import Keeper, Running
 from fumikiri.live.scan.messages import Write
+from fumikiri.program.datatypes import Value
 from fumikiri.railway.planning import tags
 from fumikiri.record.recorder import Recorder
 

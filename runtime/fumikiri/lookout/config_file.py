@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fumikiri.controller.address import LOOPBACK, Address, HostAndPort
+from fumikiri.files.address import LOOPBACK, Address, HostAndPort
 from fumikiri.files.models import FileModel
 from fumikiri.files.units import Metres, Milliseconds
 from fumikiri.lookout.distances import Distances

@@ -6,13 +6,13 @@ from dataclasses import replace
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
-from fumikiri.ladder.datatypes import BOOL, EnumType, Family, Value, storage_of
-from fumikiri.ladder.model import Section
-from fumikiri.ladder.names import fold
 from fumikiri.modbus.codes import ModbusCode
 from fumikiri.modbus.encoding import integer_limits
 from fumikiri.modbus.points import IoMap, Point, StatusInput
 from fumikiri.modbus.tables import REGISTER_BITS, Format
+from fumikiri.program.datatypes import BOOL, EnumType, Family, Value, storage_of
+from fumikiri.program.model import Section
+from fumikiri.program.names import fold
 
 _NAMES_SHOWN = 8
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.encoding import encode
 from fumikiri.modbus.points import Module, Point, Writes
 from fumikiri.modbus.tables import Table, Words
+from fumikiri.program.datatypes import Value
 
 # The most that one request may write. Reads may be a little longer, but need not be.
 _MOST_BITS = 1968

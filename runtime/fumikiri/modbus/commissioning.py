@@ -4,10 +4,10 @@ import time
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.driver import Inputs, IoDriver
 from fumikiri.modbus.encoding import show_value
 from fumikiri.modbus.points import IoMap, Point
+from fumikiri.program.datatypes import Value
 
 _WATCH_MS = 20
 _PULSE_SCAN_MS = 10

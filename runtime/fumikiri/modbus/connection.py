@@ -13,10 +13,10 @@ from typing import Self
 
 from pymodbus.pdu import ModbusPDU, bit_message, register_message
 
+from fumikiri.files.address_lookup import Host, reach
 from fumikiri.modbus import faults
 from fumikiri.modbus.faults import BadReplyError, SilentError
 from fumikiri.modbus.framing import EXCEPTION_FLAG, LONGEST_FRAME, RtuFrames, TcpFrames
-from fumikiri.modbus.lookup import Host, reach
 from fumikiri.modbus.points import Framing, Module
 from fumikiri.modbus.tables import Table, Words
 

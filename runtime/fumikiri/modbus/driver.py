@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.ownership import own
 from fumikiri.modbus.points import IoMap
 from fumikiri.modbus.poller import Poller
@@ -14,6 +13,7 @@ from fumikiri.modbus.publication import Publication
 from fumikiri.modbus.reader import Reading
 from fumikiri.modbus.session import Session
 from fumikiri.modbus.timing import STOP_MS
+from fumikiri.program.datatypes import Value
 
 _STOP_MARGIN_S = 0.1
 

@@ -5,9 +5,9 @@ import struct
 
 from fumikiri.engine.values import parse_value
 from fumikiri.files.quantities import tidy
-from fumikiri.ladder.datatypes import BOOL, LINT, Value
 from fumikiri.modbus.points import Point
 from fumikiri.modbus.tables import Format, WordOrder, Words
+from fumikiri.program.datatypes import BOOL, LINT, Value
 
 _STRUCTS = {
     Format.INT16: struct.Struct(">h"),

@@ -8,11 +8,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 from fumikiri.engine.values import parse_value
 from fumikiri.files.models import FileModel
 from fumikiri.files.units import Milliseconds
-from fumikiri.ladder.datatypes import LINT
 from fumikiri.modbus.encoding import plain_number
 from fumikiri.modbus.points import TransactionIds, Writes
 from fumikiri.modbus.tables import LAST_ADDRESS, Table
 from fumikiri.modbus.watchdog import show_time
+from fumikiri.program.datatypes import LINT
 
 _MOST_MARKERS = 16
 

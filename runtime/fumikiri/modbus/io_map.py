@@ -4,7 +4,6 @@ from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostics, InputError, did_you_mean
 from fumikiri.files.models import Document, load_document
-from fumikiri.ladder.names import fold
 from fumikiri.modbus.check_drop import check_outputs_drop
 from fumikiri.modbus.check_overlaps import check_overlaps
 from fumikiri.modbus.check_timing import check_timing
@@ -14,6 +13,7 @@ from fumikiri.modbus.map_modules import read_modules
 from fumikiri.modbus.map_points import PointReader
 from fumikiri.modbus.markers import parse_marker
 from fumikiri.modbus.points import IoMap, Module, Point, StatusInput
+from fumikiri.program.names import fold
 
 
 def load_io_map(path: Path, problems: Diagnostics | None = None) -> IoMap:

@@ -4,10 +4,10 @@ import math
 import struct
 
 from fumikiri.engine.values import parse_value
-from fumikiri.ladder.datatypes import LINT, ULINT, Value
 from fumikiri.modbus.encoding import decode, encode, in_order, plain_number, show_value
 from fumikiri.modbus.points import Point
 from fumikiri.modbus.tables import REGISTER_BITS, Words
+from fumikiri.program.datatypes import LINT, ULINT, Value
 
 
 def parse_marker(point: Point, text: str) -> Words:

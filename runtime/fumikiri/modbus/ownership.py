@@ -12,9 +12,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from fumikiri.files.address_lookup import Lookup
 from fumikiri.files.diagnostics import InputError
 from fumikiri.modbus.codes import ModbusCode
-from fumikiri.modbus.lookup import Lookup
 from fumikiri.modbus.points import Module
 
 # Linux has socket names that belong to no folder. Unlike a file in /tmp, they are also seen from

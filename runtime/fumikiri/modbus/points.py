@@ -6,9 +6,9 @@ from enum import StrEnum
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Position
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.tables import Format, Table, WordOrder, Words
 from fumikiri.modbus.watchdog import Watchdog
+from fumikiri.program.datatypes import Value
 
 
 class Framing(StrEnum):

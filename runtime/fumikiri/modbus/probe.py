@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.client import Client
 from fumikiri.modbus.connection import Connection
 from fumikiri.modbus.encoding import show_value
@@ -15,6 +14,7 @@ from fumikiri.modbus.probe_outputs import look_at_watchdog, write_safe_values
 from fumikiri.modbus.probe_reads import HasteError, ReadTrials, followed_by
 from fumikiri.modbus.timing import Pace, Timing
 from fumikiri.modbus.watchdog import show_time
+from fumikiri.program.datatypes import Value
 
 
 @dataclass

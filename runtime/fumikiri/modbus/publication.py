@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 _LEAST_STALL_S = 0.5
 _STALL_SCANS = 3

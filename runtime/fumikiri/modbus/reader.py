@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.blocks import Block, read_blocks
 from fumikiri.modbus.client import Client
 from fumikiri.modbus.encoding import decode
@@ -11,6 +10,7 @@ from fumikiri.modbus.faults import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VA
 from fumikiri.modbus.markers import why_invalid
 from fumikiri.modbus.points import Point
 from fumikiri.modbus.tables import Table, Words
+from fumikiri.program.datatypes import Value
 
 
 class Reading(NamedTuple):

@@ -11,13 +11,13 @@ from typing import Self, TypeVar
 from pymodbus.server import ModbusTcpServer
 
 from fumikiri.files.diagnostics import InputError
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.codes import ModbusCode
 from fumikiri.modbus.encoding import decode, encode
 from fumikiri.modbus.points import IoMap, Module, Point
 from fumikiri.modbus.simulated_device import SimulatedDevice
 from fumikiri.modbus.simulated_server import make_server
 from fumikiri.modbus.tables import Words
+from fumikiri.program.datatypes import Value
 
 _TICK_S = 0.02
 _CALL_TIMEOUT_S = 30

@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 from fumikiri.files.quantities import tidy
-from fumikiri.ladder import datatypes
+from fumikiri.program import datatypes
 
 LAST_ADDRESS = 0xFFFF
 REGISTER_BITS = 16

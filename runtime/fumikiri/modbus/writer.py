@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping, Sequence
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.modbus.arming import Arming
 from fumikiri.modbus.blocks import Block, write_blocks
 from fumikiri.modbus.client import Client
@@ -11,6 +10,7 @@ from fumikiri.modbus.faults import ILLEGAL_VALUE, BusyError, RefusedError
 from fumikiri.modbus.points import Point
 from fumikiri.modbus.tables import Table, Words
 from fumikiri.modbus.watchdog import Kind
+from fumikiri.program.datatypes import Value
 
 
 class OutputWriter:

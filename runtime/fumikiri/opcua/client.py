@@ -12,9 +12,8 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.ladder.datatypes import Value
+from fumikiri.files.address import Address
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag, controller_name, find_tags
 from fumikiri.opcua.certificates import CertificateStore
@@ -24,6 +23,7 @@ from fumikiri.opcua.refusals import STATUS_REASONS
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import node_id, standard_id, status, typed_variant, variant, wire_time
+from fumikiri.program.datatypes import Value
 
 _STATUS_BITS = 0xFFFF0000
 _EARLIEST = datetime.fromtimestamp(0, UTC)

@@ -14,7 +14,6 @@ from fumikiri.controller.refusal import RecordedRefusalError, RefusedError, desc
 from fumikiri.controller.values import parse_value as parse_text
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.values import parse_value
-from fumikiri.ladder.datatypes import EnumType
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
 from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE, Conditions
@@ -27,6 +26,7 @@ from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
+from fumikiri.program.datatypes import EnumType
 
 _ANYWAY = {"Anyway": ("Boolean", "Accept a change that would move an output or drop live state")}
 _HASH = {"LogicHash": ("String", "The hash of the logic concerned")}

@@ -9,7 +9,7 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Protocol
 
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 
 class Severity(IntEnum):

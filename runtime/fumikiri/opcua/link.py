@@ -11,7 +11,7 @@ from contextlib import aclosing
 
 import structlog
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS
 from fumikiri.opcua import names, transport
 from fumikiri.opcua.cancelling import end_tasks

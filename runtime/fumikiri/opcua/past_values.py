@@ -10,12 +10,12 @@ from asyncua.ua.ua_binary import variant_to_binary
 from asyncua.ua.uaerrors import UaError
 
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import EnumType, Value
 from fumikiri.opcua.contract import RunningController, Sample, Span
 from fumikiri.opcua.encoding import NULL_VARIANT, data_value, timestamp
 from fumikiri.opcua.history_pages import Period, Place
 from fumikiri.opcua.pacing import Pace
 from fumikiri.opcua.variants import built_in_type, variant
+from fumikiri.program.datatypes import EnumType, Value
 
 # A local's past is worked out by running the logic again, so the search for a bound has to end.
 BOUND_SEARCH = timedelta(hours=1)

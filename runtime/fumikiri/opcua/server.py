@@ -15,7 +15,7 @@ from asyncua.ua.object_ids import ObjectIds
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.engine.layout import Layout
 from fumikiri.files.diagnostics import InputError, Position
-from fumikiri.ladder.collector import collector_paused
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.cancelling import end_tasks

@@ -14,7 +14,7 @@ from asyncua.server.internal_server import InternalServer
 from asyncua.server.server import Server
 
 from fumikiri.controller.opcua_settings import OpcUaSettings
-from fumikiri.ladder.collector import collector_paused
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Gatekeeper
 from fumikiri.opcua.capabilities import capabilities

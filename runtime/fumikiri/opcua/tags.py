@@ -12,10 +12,10 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import did_you_mean
-from fumikiri.ladder.datatypes import EnumType, Value
 from fumikiri.opcua import names
 from fumikiri.opcua.nodes import HISTORY, READ, WRITE, Nodes, Shape, standard_property, variable
 from fumikiri.opcua.variants import built_in_type, enum_names, variant
+from fumikiri.program.datatypes import EnumType, Value
 
 _ENUM_STRINGS = standard_property("LocalizedText", is_array=True)
 

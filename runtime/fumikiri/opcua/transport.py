@@ -15,7 +15,7 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.uaerrors import UaError, UaStatusCodeError
 
-from fumikiri.controller.address import LOOPBACK, Address, parse_address
+from fumikiri.files.address import LOOPBACK, Address, parse_address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.opcua import names
 from fumikiri.opcua.cancelling import end_tasks

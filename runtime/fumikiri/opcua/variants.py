@@ -9,8 +9,8 @@ from asyncua.ua.object_ids import ObjectIdNames
 from asyncua.ua.ua_binary import variant_to_binary
 from asyncua.ua.uaerrors import UaError
 
-from fumikiri.ladder.datatypes import EnumType, ScalarType, Value, storage_of
 from fumikiri.opcua.names import NAMESPACE_INDEX
+from fumikiri.program.datatypes import EnumType, ScalarType, Value, storage_of
 
 Content: TypeAlias = bool | int | float | str | bytes | datetime | ua.LocalizedText | ua.NodeId
 

@@ -9,8 +9,8 @@ from functools import reduce
 import z3
 
 from fumikiri.engine import steps
-from fumikiri.ladder.datatypes import LINT, LREAL, REAL, Elementary, Family, Value
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import LINT, LREAL, REAL, Elementary, Family, Value
+from fumikiri.program.model import Operator
 from fumikiri.prove.theory import Encoded, Formula, Theory
 
 _UNARY: dict[Operator, Callable[[Formula], Formula]] = {

@@ -17,8 +17,8 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.lowering import lower
 from fumikiri.engine.slots import Slot, zero_of
 from fumikiri.engine.steps import Apply, Constant, Convert, Load, Place, Term, all_of, apply
-from fumikiri.ladder.datatypes import LINT, storage_of
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import LINT, storage_of
+from fumikiri.program.model import Operator
 
 MAX_ARRAY_CHOICES = 200_000
 

@@ -7,8 +7,8 @@ from enum import StrEnum
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.slots import Slot, zero_of
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 
 
 @dataclass(frozen=True)

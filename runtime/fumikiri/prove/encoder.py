@@ -12,8 +12,8 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
-from fumikiri.ladder.datatypes import EnumType, Family, Value, storage_of
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import EnumType, Family, Value, storage_of
+from fumikiri.program.model import Operator
 from fumikiri.prove.circuit import Circuit, in_order
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.premises import EngineValues, require_unbroken

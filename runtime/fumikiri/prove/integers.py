@@ -6,8 +6,8 @@ Solvers reason about counters and clocks far better this way, but only for linea
 import z3
 
 from fumikiri.engine import steps
-from fumikiri.ladder.datatypes import Elementary, Family, Value
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import Elementary, Family, Value
+from fumikiri.program.model import Operator
 from fumikiri.prove.theory import Encoded, Formula, Theory
 
 

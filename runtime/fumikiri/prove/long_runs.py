@@ -10,7 +10,7 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.datatypes import BOOL, Value
+from fumikiri.program.datatypes import BOOL, Value
 from fumikiri.prove.sample_run import any_value
 from fumikiri.prove.searches import Deadline
 

@@ -11,7 +11,7 @@ import z3
 
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Elementary, Value, storage_of
+from fumikiri.program.datatypes import Elementary, Value, storage_of
 from fumikiri.prove.sample_run import SampledScan
 from fumikiri.prove.theory import Formula, Theory
 

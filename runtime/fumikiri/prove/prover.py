@@ -11,7 +11,7 @@ from fumikiri.engine.layout import Instance, lay_out
 from fumikiri.engine.lowering import lower
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.model import Section, Unit
+from fumikiri.program.model import Section, Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions, Result, Verdict
 from fumikiri.prove.encoder import LoneScan

@@ -10,8 +10,8 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
-from fumikiri.ladder.datatypes import BOOL, EnumType, Family, Value
-from fumikiri.ladder.model import Unit
+from fumikiri.program.datatypes import BOOL, EnumType, Family, Value
+from fumikiri.program.model import Unit
 from fumikiri.prove.claims import Assumptions
 
 # As many scans as the deepest induction has, at times that let some timers end and not others.

@@ -12,8 +12,8 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.ladder.datatypes import BOOL, TIME, Value, storage_of
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import BOOL, TIME, Value, storage_of
+from fumikiri.program.model import Operator
 from fumikiri.prove.bits import Bits
 from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions

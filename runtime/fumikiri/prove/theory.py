@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import z3
 
 from fumikiri.engine import steps
-from fumikiri.ladder.datatypes import BOOL, Elementary, Value
-from fumikiri.ladder.model import Operator
+from fumikiri.program.datatypes import BOOL, Elementary, Value
+from fumikiri.program.model import Operator
 
 Formula: TypeAlias = Any
 """A z3 expression. z3 has no type annotations."""

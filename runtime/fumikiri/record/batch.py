@@ -3,7 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 SEGMENT_MS = 60_000
 """A checkpoint is taken this often, so any minute can be replayed, or dropped, on its own."""

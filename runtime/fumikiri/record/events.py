@@ -8,7 +8,7 @@ from typing import TextIO
 
 from fumikiri.controller.values import show_value
 from fumikiri.files.tables import TableWriter
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 from fumikiri.record.batch import LoggedEvent
 from fumikiri.record.pins import pin_values
 from fumikiri.record.recording import Recording

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import EnumType, Value
+from fumikiri.program.datatypes import EnumType, Value
 from fumikiri.record.batch import SEGMENT_MS, Side
 from fumikiri.record.pins import pin_values
 from fumikiri.record.recording import Recording

@@ -8,8 +8,8 @@ from fumikiri.controller.logic import Logic
 from fumikiri.controller.step import Controller
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 from fumikiri.record.batch import (
     CLOCK_STEP_MS,
     SEGMENT_MS,

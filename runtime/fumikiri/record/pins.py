@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 from fumikiri.record.batch import Side
 from fumikiri.record.segment import Segment
 

@@ -12,7 +12,7 @@ from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 from fumikiri.record.batch import Side
 from fumikiri.record.codes import RecordCode
 from fumikiri.record.recording import Recording

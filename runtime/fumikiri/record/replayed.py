@@ -13,8 +13,8 @@ from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 from fumikiri.record.batch import Entry, Side
 from fumikiri.record.rerun import Rerun, scans_of
 from fumikiri.record.segment import Segment

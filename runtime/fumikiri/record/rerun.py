@@ -13,9 +13,9 @@ from fumikiri.engine.compiler import CompiledProgram, compile_program
 from fumikiri.engine.inheritance import Inheritance
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
 from fumikiri.ladder.loader import load_bundle
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Section
 from fumikiri.record.batch import Entry, Side
 from fumikiri.record.segment import Segment
 

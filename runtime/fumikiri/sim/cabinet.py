@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from fumikiri.controller.step import Controller, StepResult
-from fumikiri.ladder.datatypes import EnumType
+from fumikiri.program.datatypes import EnumType
 from fumikiri.railway.planning import tags
 from fumikiri.sim.scenario import FaultKind
 from fumikiri.sim.setups import Setup

@@ -16,9 +16,9 @@ from fumikiri.engine.compiler import CompiledProgram, compile_program
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostics, Position, did_you_mean
-from fumikiri.ladder.datatypes import BOOL, Value
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Section
+from fumikiri.program.datatypes import BOOL, Value
+from fumikiri.program.model import Section
 from fumikiri.railway.planning import tags
 from fumikiri.railway.planning.plans import CrossingPlan, LinePlan
 from fumikiri.railway.planning.wiring import Contact, Drive

@@ -7,7 +7,7 @@ from fumikiri.engine.coverage import RungCoverage, Rungs
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.lowering import Flow
 from fumikiri.files.diagnostics import Position
-from fumikiri.ladder.model import Parallel, conditions_in
+from fumikiri.program.model import Parallel, conditions_in
 
 _Place = tuple[str, int, int]
 

@@ -14,9 +14,9 @@ from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans, is_settable
 from fumikiri.files.paths import resolve
 from fumikiri.files.quantities import format_duration, parse_duration_ms
-from fumikiri.ladder.datatypes import LREAL, REAL, EnumType, ScalarType, Value
 from fumikiri.ladder.loader import bundle_of, load_bundle, load_program
-from fumikiri.ladder.model import Unit
+from fumikiri.program.datatypes import LREAL, REAL, EnumType, ScalarType, Value
+from fumikiri.program.model import Unit
 
 Reading = bool | int | float | str
 """A variable's value. A TIME is whole milliseconds, and an enum is its member's name."""

@@ -10,9 +10,9 @@ from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
 from fumikiri.files.models import Document, load_document
-from fumikiri.ladder.datatypes import Value
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Unit
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Unit
 from fumikiri.testing.codes import TestingCode
 from fumikiri.testing.plc import settable_slot, value_for
 from fumikiri.testing.suite_file import CaseEntry, StepEntry, SuiteFile

@@ -10,8 +10,8 @@ from starlette.routing import Mount, Route, WebSocketRoute
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocket
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.places import Places
+from fumikiri.files.address import Address
 from fumikiri.web.api import ApiError, Json, endpoint
 from fumikiri.web.logins import SESSION_PATH, login_part
 from fumikiri.web.security import Guard, Hosts, refuse

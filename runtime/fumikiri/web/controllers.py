@@ -7,7 +7,7 @@ from contextlib import AbstractAsyncContextManager, aclosing
 from dataclasses import dataclass
 from pathlib import Path
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import printable
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.web.api import ApiError
 
 MAX_BODY_BYTES = 4 * 1024 * 1024

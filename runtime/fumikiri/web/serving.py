@@ -15,7 +15,7 @@ from starlette.responses import Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Scope
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.files.paths import shipped
 from fumikiri.opcua.accepting import accepting_calmly
 from fumikiri.opcua.transport import reachable

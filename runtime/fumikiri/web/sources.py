@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from fumikiri.controller.address import parse_address
+from fumikiri.files.address import parse_address
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, shown_path
 from fumikiri.files.paths import resolve
 from fumikiri.files.yaml_tree import Mapping, read_yaml

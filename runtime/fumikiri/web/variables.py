@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.files.diagnostics import InputError
 from fumikiri.ladder.loader import load_bundle
-from fumikiri.ladder.model import Section
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag
+from fumikiri.program.model import Section
 from fumikiri.web.controllers import WatchedController
 
 _KEPT_PROGRAMS = 8

@@ -8,8 +8,8 @@ from fumikiri.engine.layout import lay_out
 from fumikiri.engine.lowering import Notes, Scan
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.standard_blocks import BEHAVIOURS, BlockCall
-from fumikiri.ladder.datatypes import Value, storage_of
-from fumikiri.ladder.model import STANDARD_BLOCKS, Call, Section
+from fumikiri.program.datatypes import Value, storage_of
+from fumikiri.program.model import STANDARD_BLOCKS, Call, Section
 from fumikiri.why.facts import Fact, Kind, Signal, Site, in_parallel, in_series, together
 from fumikiri.why.memory import Memory
 

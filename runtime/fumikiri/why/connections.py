@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from fumikiri.ladder import model
-from fumikiri.ladder.datatypes import ArrayType, StructType
-from fumikiri.ladder.model import Section, Unit
-from fumikiri.ladder.names import fold
+from fumikiri.program import model
+from fumikiri.program.datatypes import ArrayType, StructType
+from fumikiri.program.model import Section, Unit
+from fumikiri.program.names import fold
 from fumikiri.why.places import addresses_in, text_of
 
 MAX_HOPS = 200

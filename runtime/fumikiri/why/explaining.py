@@ -14,8 +14,8 @@ from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import nearest_name
-from fumikiri.ladder.model import Call
-from fumikiri.ladder.names import fold
+from fumikiri.program.model import Call
+from fumikiri.program.names import fold
 from fumikiri.why.facts import Fact, Kind
 from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
 from fumikiri.why.past import Moment, Origin, Past, Source

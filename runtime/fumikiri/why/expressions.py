@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fumikiri.engine import steps
 from fumikiri.engine.python_code import function_of
 from fumikiri.engine.slots import Slot, zero_of
-from fumikiri.ladder.datatypes import (
+from fumikiri.program.datatypes import (
     BOOL,
     ArrayType,
     DataType,
@@ -17,7 +17,7 @@ from fumikiri.ladder.datatypes import (
     Value,
     storage_of,
 )
-from fumikiri.ladder.model import (
+from fumikiri.program.model import (
     SYSTEM,
     Conversion,
     Expression,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from fumikiri.engine.layout import Instance
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
-from fumikiri.ladder.model import Element, Section
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Element, Section
 
 MAX_SPARES = 8
 

@@ -1,7 +1,7 @@
 """The ends of a chain: values that no rung of the scan worked out."""
 
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 from fumikiri.why.facts import Fact, Kind, comes_from_outside
 from fumikiri.why.past import Moment, Origin, Past, PastScan, Source
 from fumikiri.why.scans import Traced

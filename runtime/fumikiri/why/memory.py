@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.model import Section
+from fumikiri.program.model import Section
 from fumikiri.why.facts import Fact, Kind
 
 MAX_FACTS = 400_000

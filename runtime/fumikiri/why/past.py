@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 
 
 class Moment(NamedTuple):

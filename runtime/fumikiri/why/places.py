@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from fumikiri.ladder import model
-from fumikiri.ladder.model import Drive, Sense
+from fumikiri.program import model
+from fumikiri.program.model import Drive, Sense
 from fumikiri.why.facts import Site
 from fumikiri.why.steps import Place
 

@@ -5,9 +5,9 @@ It follows `engine/lowering.py` rung for rung. Its caller compares the result wi
 
 from fumikiri.engine.layout import Instance, Layout, edge_memories
 from fumikiri.engine.slots import zero_of
-from fumikiri.ladder import model
-from fumikiri.ladder.datatypes import ArrayType, StructType, Value
-from fumikiri.ladder.model import Drive, Sense
+from fumikiri.program import model
+from fumikiri.program.datatypes import ArrayType, StructType, Value
+from fumikiri.program.model import Drive, Sense
 from fumikiri.why.blocks import run_standard_block
 from fumikiri.why.expressions import Expressions, Location
 from fumikiri.why.facts import RAIL, Fact, Kind, Signal, Site, in_parallel, in_series, together

@@ -19,7 +19,7 @@ from fumikiri.ladder.editing.addresses import locate, parse_address
 from fumikiri.ladder.editing.draft import draft_diagram
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.loader import load_program, parse_program
-from fumikiri.ladder.model import Section, elements_of
+from fumikiri.program.model import Section, elements_of
 from tests.support.generated import write_program
 from tests.support.tools import fumikiri, require_tool
 

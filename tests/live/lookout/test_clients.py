@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.gnss.rollover import ROLLOVER_MS
 from fumikiri.live.lookout import devices, receivers, uplink

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from fumikiri.controller.address import LOOPBACK, Address
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.live.utcs import process
 from fumikiri.live.utcs.config import load_centre
 from fumikiri.live.utcs.operation import Operation

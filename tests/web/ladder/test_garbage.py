@@ -2,7 +2,7 @@
 
 import weakref
 
-from fumikiri.ladder.collector import collector_paused
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.ladder.editing.editor import edit_source
 from fumikiri.ladder.editing.operations import Insert
 

@@ -5,9 +5,9 @@ Fails:   when: [A, Delay: {PT: T#1s}]   and later   when: [B, Delay: {PT: T#2s}]
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Call, Unit, Variable
-from fumikiri.ladder.walking import calls_in
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Call, Unit, Variable
+from fumikiri.program.walking import calls_in
 
 
 def check(unit: Unit, problems: Diagnostics) -> None:

@@ -5,9 +5,9 @@ Fails:   then: [Motor]   and later   then: [not Motor]
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Coil, Drive, Literal, Section, Unit
-from fumikiri.ladder.walking import actions_in
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Coil, Drive, Literal, Section, Unit
+from fumikiri.program.walking import actions_in
 
 
 def check(unit: Unit, problems: Diagnostics) -> None:

@@ -11,10 +11,10 @@ from fumikiri.ladder.checks import (
     power_pin,
     read_only,
 )
-from fumikiri.ladder.model import Unit
-from fumikiri.ladder.names import fold
 from fumikiri.ladder.reading.source import Source
-from fumikiri.ladder.sizes import Sizes
+from fumikiri.program.model import Unit
+from fumikiri.program.names import fold
+from fumikiri.program.sizes import Sizes
 
 
 def check_unit(unit: Unit, source: Source, sizes: Sizes) -> None:

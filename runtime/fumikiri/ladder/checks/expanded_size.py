@@ -7,10 +7,10 @@ Fails:   ten blocks, each holding ten instances of the one before
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostics, Position
-from fumikiri.ladder import limits
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Unit
-from fumikiri.ladder.sizes import Size, Sizes
+from fumikiri.program import limits
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Unit
+from fumikiri.program.sizes import Size, Sizes
 
 
 def check(unit: Unit, sizes: Sizes, problems: Diagnostics) -> None:

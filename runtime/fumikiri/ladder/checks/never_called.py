@@ -5,9 +5,9 @@ Warns:   locals: {Delay: TON}   with only   when: [Delay.Q]
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Unit, Variable
-from fumikiri.ladder.walking import calls_in
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Unit, Variable
+from fumikiri.program.walking import calls_in
 
 
 def check(unit: Unit, suspects: list[Variable], problems: Diagnostics) -> None:

@@ -5,9 +5,9 @@ Warns:   inputs: {Stop: BOOL}   with no rung or property that mentions it
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Reference, Section, Unit, Variable
-from fumikiri.ladder.walking import expressions_in, parts_of
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Reference, Section, Unit, Variable
+from fumikiri.program.walking import expressions_in, parts_of
 
 
 def check(unit: Unit, suspects: list[Variable], problems: Diagnostics) -> None:

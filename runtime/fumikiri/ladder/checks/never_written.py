@@ -5,9 +5,9 @@ Warns:   outputs: {Motor: BOOL}   with no coil or assignment on it
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Section, Unit, Variable
-from fumikiri.ladder.walking import actions_in
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Section, Unit, Variable
+from fumikiri.program.walking import actions_in
 
 
 def check(unit: Unit, suspects: list[Variable], problems: Diagnostics) -> None:

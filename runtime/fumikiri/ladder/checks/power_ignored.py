@@ -5,9 +5,9 @@ Warns:   when: [Armed, TooHot: {Degrees: Reading}]
 """
 
 from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Section, Unit
-from fumikiri.ladder.walking import calls_off_the_rail, first_bool
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Section, Unit
+from fumikiri.program.walking import calls_off_the_rail, first_bool
 
 
 def check(unit: Unit, problems: Diagnostics) -> None:

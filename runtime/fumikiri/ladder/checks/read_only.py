@@ -5,9 +5,9 @@ Fails:   then: [Start, RunOn := T#1s, Cooling.Q]     an input, a parameter, a bl
 """
 
 from fumikiri.files.diagnostics import Diagnostics, Position
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Action, Coil, Section, Unit, Variable
-from fumikiri.ladder.walking import actions_in
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Action, Coil, Section, Unit, Variable
+from fumikiri.program.walking import actions_in
 
 _REASONS = {
     Section.INPUT: ("an input", "copy it to a local, and write that"),

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from fumikiri.ladder import model
-from fumikiri.ladder.datatypes import ArrayType, DataType, EnumType, ScalarType, StructType
 from fumikiri.ladder.drawing.labels import Label, Run, expression_label
 from fumikiri.ladder.drawing.mentions import Mention, join_path
 from fumikiri.ladder.drawing.symbols import (
@@ -19,9 +17,11 @@ from fumikiri.ladder.drawing.symbols import (
     PropertySymbol,
     RungSymbol,
 )
-from fumikiri.ladder.model import Expression, Section, Unit, UnitKind, Variable
-from fumikiri.ladder.names import fold
-from fumikiri.ladder.walking import first_bool
+from fumikiri.program import model
+from fumikiri.program.datatypes import ArrayType, DataType, EnumType, ScalarType, StructType
+from fumikiri.program.model import Expression, Section, Unit, UnitKind, Variable
+from fumikiri.program.names import fold
+from fumikiri.program.walking import first_bool
 
 
 def diagram_of(unit: Unit) -> Diagram:

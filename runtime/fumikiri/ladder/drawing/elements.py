@@ -14,7 +14,7 @@ from fumikiri.ladder.drawing.figures import (
 )
 from fumikiri.ladder.drawing.labels import Label, cells, text_of, width_of
 from fumikiri.ladder.drawing.symbols import ActionSymbol, CoilSymbol, ContactSymbol, Symbol
-from fumikiri.ladder.model import Drive, Sense
+from fumikiri.program.model import Drive, Sense
 
 NAME_COLUMNS = 26
 EXPRESSION_COLUMNS = 56

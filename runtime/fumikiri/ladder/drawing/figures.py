@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Literal, NamedTuple, TypeAlias
 
 from fumikiri.ladder.drawing.labels import Label, Run, legible, width_of, wrap
-from fumikiri.ladder.model import Drive, Sense
+from fumikiri.program.model import Drive, Sense
 
 Point: TypeAlias = tuple[int, int]
 """A cell, as (column, row). Lines run between the centres of cells."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fumikiri.ladder.names import KEYWORDS
+from fumikiri.program.names import KEYWORDS
 
 _LETTER = r"(?:\w|[^\x00-\x7f\s])"
 _NAME = rf"(?![0-9]){_LETTER}++"

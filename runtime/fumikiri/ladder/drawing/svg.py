@@ -23,7 +23,7 @@ from fumikiri.ladder.drawing.figures import (
 from fumikiri.ladder.drawing.labels import Run
 from fumikiri.ladder.drawing.layout import figures_of, property_figure, rung_figure
 from fumikiri.ladder.drawing.symbols import Diagram, PropertySymbol, RungSymbol
-from fumikiri.ladder.model import Sense
+from fumikiri.program.model import Sense
 
 CELL_WIDTH_PX = 8
 CELL_HEIGHT_PX = 18

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from fumikiri.ladder.drawing.labels import Label, Run
-from fumikiri.ladder.model import Drive, Sense
+from fumikiri.program.model import Drive, Sense
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,7 +19,7 @@ from fumikiri.ladder.drawing.figures import (
 from fumikiri.ladder.drawing.labels import cells, text_of
 from fumikiri.ladder.drawing.layout import figures_of
 from fumikiri.ladder.drawing.symbols import Diagram
-from fumikiri.ladder.model import Sense
+from fumikiri.program.model import Sense
 
 # A cell's strokes are a sum of these, which indexes the tables below.
 _LEFT, _RIGHT, _UP, _DOWN, _RAIL = 1, 2, 4, 8, 16

@@ -23,12 +23,12 @@ from fumikiri.ladder.editing.elements import BlockCall, Branches, Element
 from fumikiri.ladder.editing.library import BlockOutline, Library
 from fumikiri.ladder.editing.outline import Declaration, Outline, RungOutline, read_outline
 from fumikiri.ladder.editing.yaml_text.source import Source
-from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
-from fumikiri.ladder.model import Drive, Sense
-from fumikiri.ladder.names import fold
-from fumikiri.ladder.syntax.elements import split_element
-from fumikiri.ladder.syntax.expressions import parse_expression
-from fumikiri.ladder.syntax.nodes import TextError, Unary
+from fumikiri.program.limits import MAX_EXPRESSION_LENGTH
+from fumikiri.program.model import Drive, Sense
+from fumikiri.program.names import fold
+from fumikiri.program.syntax.elements import split_element
+from fumikiri.program.syntax.expressions import parse_expression
+from fumikiri.program.syntax.nodes import TextError, Unary
 
 
 def draft_diagram(text: str, path: Path) -> Diagram:

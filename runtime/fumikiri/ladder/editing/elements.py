@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 from fumikiri.ladder.editing.yaml_text.values import Value, inline, value_of
-from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
+from fumikiri.program.limits import MAX_EXPRESSION_LENGTH
 
 ANY = "any"
 

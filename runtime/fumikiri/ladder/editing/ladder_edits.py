@@ -11,7 +11,7 @@ from fumikiri.ladder.editing.keys import ENTRY_KEYS, FILE_KEYS, set_key
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 from fumikiri.ladder.editing.yaml_text.values import Excerpt, Spread, Value, value_of
-from fumikiri.ladder.names import fold
+from fumikiri.program.names import fold
 
 
 def edit_elements(source: Source, edit: ops.ElementEdit) -> None:

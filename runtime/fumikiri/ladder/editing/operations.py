@@ -15,7 +15,7 @@ from typing_extensions import TypeAliasType
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.ladder.editing.elements import Element, Message, Text
 from fumikiri.ladder.editing.errors import EditError
-from fumikiri.ladder.limits import MAX_EXPRESSION_LENGTH
+from fumikiri.program.limits import MAX_EXPRESSION_LENGTH
 
 SectionName: TypeAlias = Literal["params", "inputs", "outputs", "locals"]
 Prose: TypeAlias = Annotated[str, StringConstraints(max_length=MAX_EXPRESSION_LENGTH)]

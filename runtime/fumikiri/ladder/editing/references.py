@@ -13,8 +13,8 @@ from fumikiri.ladder.editing.library import Library
 from fumikiri.ladder.editing.outline import Ruler, declarations_in
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
-from fumikiri.ladder.names import fold
-from fumikiri.ladder.syntax.elements import split_element
+from fumikiri.program.names import fold
+from fumikiri.program.syntax.elements import split_element
 
 
 class Access(StrEnum):

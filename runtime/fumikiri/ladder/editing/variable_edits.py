@@ -13,7 +13,7 @@ from fumikiri.ladder.editing.references import expression_sites, variables_in
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 from fumikiri.ladder.editing.yaml_text.values import Spread, Value, value_of
-from fumikiri.ladder.names import fold, objection_to
+from fumikiri.program.names import fold, objection_to
 
 
 def edit_variables(source: Source, edit: ops.VariableEdit, read: Read) -> None:

@@ -1,13 +1,13 @@
 """`then`: coils and assignments."""
 
 from fumikiri.files.yaml_tree import Node, Scalar
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import Action, Assignment, Coil, Drive
 from fumikiri.ladder.reading.formulas import Formula
 from fumikiri.ladder.reading.source import Source
-from fumikiri.ladder.syntax import nodes
-from fumikiri.ladder.syntax.elements import ElementText, Piece, split_element
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import Action, Assignment, Coil, Drive
+from fumikiri.program.syntax import nodes
+from fumikiri.program.syntax.elements import ElementText, Piece, split_element
 
 
 def read_action(source: Source, node: Node, number: int) -> Action | None:

@@ -6,10 +6,13 @@ A refused element is replaced by a wire, so that the checks still see its neighb
 from collections.abc import Iterator
 
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.limits import MAX_BRANCH_DEPTH
-from fumikiri.ladder.model import (
+from fumikiri.ladder.reading.commas import rejoin, rejoin_pairs
+from fumikiri.ladder.reading.formulas import Formula
+from fumikiri.ladder.reading.source import Source, is_blank
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.limits import MAX_BRANCH_DEPTH
+from fumikiri.program.model import (
     Call,
     Condition,
     Contact,
@@ -22,13 +25,10 @@ from fumikiri.ladder.model import (
     Unit,
     Variable,
 )
-from fumikiri.ladder.names import fold, listed
-from fumikiri.ladder.reading.commas import rejoin, rejoin_pairs
-from fumikiri.ladder.reading.formulas import Formula
-from fumikiri.ladder.reading.source import Source, is_blank
-from fumikiri.ladder.syntax import nodes
-from fumikiri.ladder.syntax.elements import split_element
-from fumikiri.ladder.walking import first_bool
+from fumikiri.program.names import fold, listed
+from fumikiri.program.syntax import nodes
+from fumikiri.program.syntax.elements import split_element
+from fumikiri.program.walking import first_bool
 
 _WIRE = Literal(True, BOOL)
 _EDGES = {"rise": Sense.RISE, "fall": Sense.FALL}

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from fumikiri.files.yaml_tree import Scalar
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import DataType
-from fumikiri.ladder.expressions.checker import Checker
-from fumikiri.ladder.model import Expression
 from fumikiri.ladder.reading.source import Source
-from fumikiri.ladder.syntax.elements import Piece
-from fumikiri.ladder.syntax.expressions import parse_expression
-from fumikiri.ladder.syntax.nodes import Node, Span, TextError
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import DataType
+from fumikiri.program.expressions.checker import Checker
+from fumikiri.program.model import Expression
+from fumikiri.program.syntax.elements import Piece
+from fumikiri.program.syntax.expressions import parse_expression
+from fumikiri.program.syntax.nodes import Node, Span, TextError
 
 
 @dataclass(slots=True)

@@ -2,8 +2,11 @@
 
 from fumikiri.files.quantities import parse_duration_ms
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import (
+from fumikiri.ladder.reading.commas import rejoin, rejoin_pairs
+from fumikiri.ladder.reading.formulas import Formula
+from fumikiri.ladder.reading.source import Source, is_blank
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import (
     BOOL,
     TIME,
     ArrayType,
@@ -13,12 +16,9 @@ from fumikiri.ladder.datatypes import (
     ScalarType,
     StructType,
 )
-from fumikiri.ladder.model import Literal
-from fumikiri.ladder.names import listed
-from fumikiri.ladder.reading.commas import rejoin, rejoin_pairs
-from fumikiri.ladder.reading.formulas import Formula
-from fumikiri.ladder.reading.source import Source, is_blank
-from fumikiri.ladder.syntax import nodes
+from fumikiri.program.model import Literal
+from fumikiri.program.names import listed
+from fumikiri.program.syntax import nodes
 
 
 def read_initial(source: Source, node: Node | None, wanted: DataType) -> Initial:

@@ -10,14 +10,14 @@ from fumikiri.files.diagnostics import Diagnostics, InputError, shown_path
 from fumikiri.files.paths import resolve
 from fumikiri.files.yaml_tree import Node, Scalar, Sequence, parse_yaml
 from fumikiri.ladder.checks.every_check import check_unit
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import DataType
-from fumikiri.ladder.limits import MAX_FILES, MAX_USE_DEPTH
-from fumikiri.ladder.model import Unit, UnitKind
 from fumikiri.ladder.reading.source import Source
 from fumikiri.ladder.reading.units import read_top, read_unit
-from fumikiri.ladder.scope import Scope
-from fumikiri.ladder.sizes import Sizes
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import DataType
+from fumikiri.program.limits import MAX_FILES, MAX_USE_DEPTH
+from fumikiri.program.model import Unit, UnitKind
+from fumikiri.program.scope import Scope
+from fumikiri.program.sizes import Sizes
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from itertools import count
 
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import Property, Rung
-from fumikiri.ladder.names import fold
 from fumikiri.ladder.reading.actions import read_action
 from fumikiri.ladder.reading.conditions import ConditionReader, elements
 from fumikiri.ladder.reading.formulas import Formula
 from fumikiri.ladder.reading.source import Entries, Source, words_in
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import Property, Rung
+from fumikiri.program.names import fold
 
 
 def read_rungs(source: Source, node: Node | None) -> tuple[Rung, ...]:

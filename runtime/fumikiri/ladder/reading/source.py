@@ -9,10 +9,10 @@ from pathlib import Path
 
 from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you_mean
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.names import fold, listed, objection_to
 from fumikiri.ladder.reading.commas import rejoin_pairs
-from fumikiri.ladder.scope import Scope
+from fumikiri.program.codes import Code
+from fumikiri.program.names import fold, listed, objection_to
+from fumikiri.program.scope import Scope
 
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}

@@ -4,15 +4,15 @@ import re
 from dataclasses import dataclass
 
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import DINT, ArrayType, DataType, EnumType, Field, StructType
-from fumikiri.ladder.limits import MAX_ARRAY_LENGTH, MAX_TOTAL_VALUES, MAX_TYPE_DEPTH
-from fumikiri.ladder.model import Unit
-from fumikiri.ladder.names import fold
 from fumikiri.ladder.reading.initial_values import read_initial
 from fumikiri.ladder.reading.source import Entries, Source, is_blank
-from fumikiri.ladder.scope import BUILT_IN_TYPES
-from fumikiri.ladder.sizes import Sizes
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import DINT, ArrayType, DataType, EnumType, Field, StructType
+from fumikiri.program.limits import MAX_ARRAY_LENGTH, MAX_TOTAL_VALUES, MAX_TYPE_DEPTH
+from fumikiri.program.model import Unit
+from fumikiri.program.names import fold
+from fumikiri.program.scope import BUILT_IN_TYPES
+from fumikiri.program.sizes import Sizes
 
 _ARRAY = re.compile(r"\s*ARRAY\s*\[([^\]]*)\]\s*OF\s+", re.IGNORECASE)
 _BOUND = r"\s*([+-]?[0-9](?:_?[0-9]){0,18})\s*"

@@ -4,14 +4,14 @@ from pathlib import Path
 
 from fumikiri.files.diagnostics import Position
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.model import Unit, UnitKind
-from fumikiri.ladder.names import fold
 from fumikiri.ladder.reading.rungs import read_always, read_rungs
 from fumikiri.ladder.reading.source import Entries, Source, words_in
 from fumikiri.ladder.reading.types import TypeReader
 from fumikiri.ladder.reading.variables import SECTIONS, read_variables
-from fumikiri.ladder.sizes import Sizes
+from fumikiri.program.codes import Code
+from fumikiri.program.model import Unit, UnitKind
+from fumikiri.program.names import fold
+from fumikiri.program.sizes import Sizes
 
 _LOGIC_KEYS = (*SECTIONS, "rungs", "always")
 _KEYS = ("program", "block", "doc", "use", "enums", "structs", *_LOGIC_KEYS)

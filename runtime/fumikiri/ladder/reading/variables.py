@@ -1,13 +1,13 @@
 """`params`, `inputs`, `outputs` and `locals`."""
 
 from fumikiri.files.yaml_tree import Node, Scalar
-from fumikiri.ladder.codes import Code
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import Section, Unit, Variable
-from fumikiri.ladder.names import fold
 from fumikiri.ladder.reading.initial_values import read_initial
 from fumikiri.ladder.reading.source import Entries, Source, words_in
 from fumikiri.ladder.reading.types import TypeReader
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import Section, Unit, Variable
+from fumikiri.program.names import fold
 
 SECTIONS = {
     section.value: section

@@ -7,8 +7,8 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from fumikiri.ladder.loader import bundle_of, load_bundle
-from fumikiri.ladder.model import Unit
 from fumikiri.live.campaign.pool import Pool, spread
+from fumikiri.program.model import Unit
 from fumikiri.sim.campaign.cases import Case
 from fumikiri.sim.mutation.fates import Fate, Finding
 from fumikiri.sim.mutation.hunt import Hunt, why_unnoticed

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from fumikiri.files.digest_text import short_digest, values_of
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import bundle_of, load_bundle
-from fumikiri.ladder.model import Unit
 from fumikiri.live.campaign.pool import Pool, spread
+from fumikiri.program.model import Unit
 from fumikiri.sim.campaign.bench import Bench
 from fumikiri.sim.campaign.cases import Case
 from fumikiri.sim.campaign.checklist import Checklist

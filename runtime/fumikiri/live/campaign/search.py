@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 
 from fumikiri.ladder.loader import load_bundle
-from fumikiri.ladder.model import Unit
 from fumikiri.live.campaign.pool import Pool, spread
 from fumikiri.live.campaign.runner import (
     Sources,
@@ -14,6 +13,7 @@ from fumikiri.live.campaign.runner import (
     journal_key,
     sources_of,
 )
+from fumikiri.program.model import Unit
 from fumikiri.sim.search.judging import Judge
 from fumikiri.sim.search.outcomes import Outcome, crash
 from fumikiri.sim.search.runs import Search

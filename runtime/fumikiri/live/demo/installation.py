@@ -10,7 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from fumikiri.controller.address import LOOPBACK, Address
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.files.paths import BUILTIN_PREFIX, shipped
 from fumikiri.files.writing import dump_yaml, write_result
 from fumikiri.live.servers import users_of

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Callable
 from contextlib import suppress
 
-from fumikiri.controller.address import LOOPBACK, Address
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.link.telegram import VERSION, fingerprint
 from fumikiri.sim.network import DELAY_MS
 from fumikiri.sim.scenario import FaultKind

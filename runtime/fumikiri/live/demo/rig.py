@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.live.demo.installation import Cubicle
 from fumikiri.live.demo.process import ControllerProcess
 from fumikiri.modbus.io_map import load_io_map
 from fumikiri.modbus.simulated import SimulatedIo
+from fumikiri.program.datatypes import Value
 from fumikiri.sim.scenario import FaultKind
 from fumikiri.sim.world.site import Site
 

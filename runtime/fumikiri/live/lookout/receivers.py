@@ -12,12 +12,12 @@ from pathlib import Path
 
 import structlog
 
-from fumikiri.controller.address import Address
+from fumikiri.files.address import Address
+from fumikiri.files.address_lookup import Host
 from fumikiri.files.gnss.fix import Fix
 from fumikiri.files.gnss.nmea import MAX_SENTENCE, NmeaDecoder
 from fumikiri.files.gnss.rollover import rolled_over_ms
 from fumikiri.files.gnss.stamps import DAY_MS, UNDATED_UNTIL_MS
-from fumikiri.modbus.lookup import Host
 
 Readings = Iterator[Fix | ValueError]
 """Fixes as they are taken, and an error for each damaged sentence."""

@@ -10,9 +10,9 @@ from urllib.parse import quote, urlsplit
 
 import structlog
 
+from fumikiri.files.address_lookup import Host
 from fumikiri.live.lookout.credentials import Credentials
 from fumikiri.live.lookout.protocol import DEVICE_HEADER, SIGNATURE_HEADER, Signed, sign
-from fumikiri.modbus.lookup import Host
 
 TAKEN = "ok"
 

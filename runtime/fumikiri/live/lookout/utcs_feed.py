@@ -12,8 +12,8 @@ from typing import Literal
 import structlog
 from pydantic import BaseModel, ValidationError
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.refusal import RefusedError
+from fumikiri.files.address import Address
 from fumikiri.live.lookout.protocol import OCCUPANCY_PATH, Feed, Listing
 from fumikiri.live.lookout.uplink import Uplink
 from fumikiri.live.tasks import until_one_ends

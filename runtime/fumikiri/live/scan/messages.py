@@ -8,10 +8,10 @@ from fumikiri.controller.events import Event
 from fumikiri.controller.exchange import LinkSetup
 from fumikiri.controller.step import Status
 from fumikiri.files.diagnostics import Diagnostic
-from fumikiri.ladder.datatypes import Value
 from fumikiri.live.scan.pacing import Timing
 from fumikiri.modbus.driver import Inputs
 from fumikiri.modbus.points import IoMap
+from fumikiri.program.datatypes import Value
 from fumikiri.record.batch import Batch
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from pydantic import Field
 
-from fumikiri.controller.address import HostAndPort
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.controller.settings import Name
 from fumikiri.files import paths
+from fumikiri.files.address import HostAndPort
 from fumikiri.files.models import Document, FileModel
 from fumikiri.railway.line import Fallback
 from fumikiri.utcs.ports import CENTRE

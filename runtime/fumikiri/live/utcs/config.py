@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from fumikiri.controller.address import LOOPBACK, Address
 from fumikiri.files import paths
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.files.diagnostics import Diagnostics, InputError, did_you_mean
 from fumikiri.files.models import Document, load_document
 from fumikiri.files.writing import dump_yaml

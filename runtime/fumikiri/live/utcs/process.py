@@ -7,8 +7,8 @@ from functools import partial
 
 import structlog
 
-from fumikiri.controller.address import Address
 from fumikiri.controller.settings import RecorderSettings
+from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live import systemd
 from fumikiri.live.parts import Parts, Working

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fumikiri.files.quantities import format_duration
 from fumikiri.files.tables import format_table
-from fumikiri.ladder.model import Section, Unit
+from fumikiri.program.model import Section, Unit
 from fumikiri.railway.planning import tags
 from fumikiri.railway.planning.alarms import planned_alarms
 from fumikiri.railway.planning.names import IO_MAP_SUFFIX

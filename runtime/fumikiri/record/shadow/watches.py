@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fumikiri.controller.conditions import Condition, parse_condition
 from fumikiri.controller.process_image import IO_HEALTHY
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 from fumikiri.record.batch import CLOCK_STEP_MS
 from fumikiri.record.history import changes_in
 from fumikiri.record.rerun import Rerun

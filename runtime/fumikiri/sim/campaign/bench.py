@@ -12,9 +12,9 @@ from fumikiri.engine.compiler import CompiledProgram, compile_program
 from fumikiri.engine.coverage import Rungs
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostics, Position
-from fumikiri.ladder.datatypes import Value
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import Unit
+from fumikiri.program.datatypes import Value
+from fumikiri.program.model import Unit
 from fumikiri.railway.line import Fallback, Line
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.sim.campaign.cases import Case, Group, with_logic

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fumikiri.engine.coverage import RungCoverage, Rungs
 from fumikiri.engine.layout import lay_out
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.sim.campaign.analysis_file import Event, HandlingError, Stage
 from fumikiri.sim.campaign.cases import NO_FAULT, Case, Group
 from fumikiri.sim.campaign.checklist import Checklist

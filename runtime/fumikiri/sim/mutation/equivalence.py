@@ -19,8 +19,8 @@ from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Position
-from fumikiri.ladder.datatypes import BOOL
-from fumikiri.ladder.model import (
+from fumikiri.program.datatypes import BOOL
+from fumikiri.program.model import (
     SYSTEM,
     Assignment,
     Call,

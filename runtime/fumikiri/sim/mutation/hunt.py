@@ -6,7 +6,7 @@ from fumikiri.controller.step import Controller
 from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.lowering import Flow
 from fumikiri.engine.machine import Machine
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.sim.campaign.bench import Probe, behaviour_of, run_networked
 from fumikiri.sim.campaign.cases import Case
 from fumikiri.sim.campaign.outcomes import is_less_safe

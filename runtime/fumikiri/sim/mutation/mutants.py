@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from fumikiri.files.diagnostics import Position
-from fumikiri.ladder.model import (
+from fumikiri.program.model import (
     Assignment,
     Call,
     Coil,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.prove.searches import Deadline
 from fumikiri.sim.mutation.equivalence import Comparison, compare
 from fumikiri.sim.mutation.fates import Fate, Finding

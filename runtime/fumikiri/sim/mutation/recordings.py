@@ -13,7 +13,7 @@ from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
-from fumikiri.ladder.datatypes import Value
+from fumikiri.program.datatypes import Value
 from fumikiri.sim.campaign.bench import Probe, behaviour_of, run_networked
 from fumikiri.sim.campaign.cases import Case
 from fumikiri.sim.results import Result

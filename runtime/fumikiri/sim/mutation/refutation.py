@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.layout import lay_out
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.prove.circuit import Circuit, UnmodelledError
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.encoder import LoneScan

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fumikiri.ladder.datatypes import BOOL, DINT, Elementary
-from fumikiri.ladder.model import (
+from fumikiri.program.datatypes import BOOL, DINT, Elementary
+from fumikiri.program.model import (
     Action,
     Assignment,
     Call,

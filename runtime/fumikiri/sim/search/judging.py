@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fumikiri.engine.compiler import compile_program
 from fumikiri.files.diagnostics import Diagnostics, Severity
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.railway.line import Fallback
 from fumikiri.railway.planning.closures import closure_findings
 from fumikiri.railway.planning.plans import LinePlan

@@ -11,7 +11,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mappin
 from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 
-from fumikiri.controller.address import LOOPBACK
+from fumikiri.files.address import LOOPBACK
 from fumikiri.live.children import child_command
 from fumikiri.live.demo.show import Addresses
 from fumikiri.live.pipe import Pipe, PipeClosedError

@@ -5,8 +5,8 @@ from itertools import islice
 
 from fumikiri.ladder.editing.outline import Declaration
 from fumikiri.ladder.editing.references import Access, Use
-from fumikiri.ladder.model import Call, Section, Unit, conditions_in
-from fumikiri.ladder.names import fold
+from fumikiri.program.model import Call, Section, Unit, conditions_in
+from fumikiri.program.names import fold
 from fumikiri.web.ladder.listing import Answer
 from fumikiri.web.ladder.program import File, Program
 from fumikiri.web.searching import searched_form

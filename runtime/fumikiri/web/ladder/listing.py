@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from fumikiri.ladder.datatypes import ELEMENTARY_TYPES, StructType
 from fumikiri.ladder.drawing.svg import property_svg, rung_svg
 from fumikiri.ladder.editing.library import Library
-from fumikiri.ladder.model import SYSTEM, Rung, elements_of
+from fumikiri.program.datatypes import ELEMENTARY_TYPES, StructType
+from fumikiri.program.model import SYSTEM, Rung, elements_of
 from fumikiri.web.ladder.copying import objection_to_copying
 from fumikiri.web.ladder.folder import is_shipped
 from fumikiri.web.ladder.problems import problems_of

@@ -9,8 +9,8 @@ from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostic, Diagnostics, Input
 from fumikiri.files.models import load_document
 from fumikiri.files.text import read_text
 from fumikiri.ladder.editing.wording import on_the_diagram
-from fumikiri.ladder.model import Unit
 from fumikiri.live.project import load_project
+from fumikiri.program.model import Unit
 from fumikiri.web.ladder.program import Program
 from fumikiri.web.ladder.saving import digest
 

@@ -24,7 +24,7 @@ from fumikiri.ladder.editing.outline import Outline
 from fumikiri.ladder.editing.references import Use, read_references
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.loader import parse_program
-from fumikiri.ladder.model import Unit, UnitKind
+from fumikiri.program.model import Unit, UnitKind
 from fumikiri.web.ladder.folder import ProjectFolder
 from fumikiri.web.ladder.readings import Reading, Readings
 

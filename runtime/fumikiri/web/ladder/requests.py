@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from fumikiri.ladder.limits import MAX_FILES
+from fumikiri.program.limits import MAX_FILES
 from fumikiri.web.ladder.saving import Replacement
 
 MAX_EDITS = 100

@@ -13,7 +13,7 @@ from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.trace import read_stimuli, run_trace, shown_slots
 from fumikiri.files.diagnostics import Diagnostics, InputError
-from fumikiri.ladder.model import Unit
+from fumikiri.program.model import Unit
 from fumikiri.sim.results import Result
 from fumikiri.sim.scenario import Override, Scenario
 from fumikiri.sim.scenario_loader import load_scenario

@@ -14,8 +14,8 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.paths import shipped
 from fumikiri.files.text import read_text
-from fumikiri.ladder.model import Section, Unit
 from fumikiri.live.children import child_command, describe_exit
+from fumikiri.program.model import Section, Unit
 from fumikiri.railway.planning import tags
 from fumikiri.web.ladder.folder import YAML_SUFFIXES, ProjectFolder
 from fumikiri.web.ladder.listing import Answer

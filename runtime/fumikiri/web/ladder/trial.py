@@ -12,8 +12,8 @@ from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
-from fumikiri.ladder.datatypes import BOOL, TIME, Value
-from fumikiri.ladder.model import Section, Unit
+from fumikiri.program.datatypes import BOOL, TIME, Value
+from fumikiri.program.model import Section, Unit
 from fumikiri.web.ladder.listing import Answer
 
 MAX_SIGNALS = 2000

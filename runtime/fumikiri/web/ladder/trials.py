@@ -3,8 +3,8 @@
 import secrets
 from contextlib import aclosing
 
-from fumikiri.ladder.datatypes import Value
 from fumikiri.opcua import names
+from fumikiri.program.datatypes import Value
 from fumikiri.web.api import ApiError
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.ladder.desk import Desk

@@ -16,7 +16,7 @@ import yaml
 
 from fumikiri.files.yaml_tree import MAX_DEPTH
 from fumikiri.ladder.editing.errors import EditError
-from fumikiri.ladder.names import fold
+from fumikiri.program.names import fold
 
 GAP = re.compile(r"(?:\s|#[^\r\n]*)*+")
 """White space and comments."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from fumikiri.controller.address import LOOPBACK, Address
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.files.paths import resolve
 from fumikiri.files.writing import dump_yaml, write_result

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from functools import partial
 
-from fumikiri.controller.address import LOOPBACK, Address
+from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.live.tasks import until_one_ends
 
 _CHUNK_BYTES = 65536

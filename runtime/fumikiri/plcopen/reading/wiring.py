@@ -1,0 +1,59 @@
+"""A starting I/O map from located variables, and the controller file that goes with it."""
+
+import re
+from collections.abc import Iterable
+
+from fumikiri.files.quantities import format_duration
+from fumikiri.ladder.editing.yaml_text.values import Spread, Value
+from fumikiri.plcopen.reading.declarations import Declaration
+from fumikiri.program.datatypes import BOOL, ELEMENTARY_TYPES, Elementary, Family
+
+_MODULE = "rack"
+_ADDRESSES = 65_536
+_ADDRESS = re.compile(r"%[IQ][XBWDL]?(?:[0-9]{1,5}\.)*?([0-9]{1,5})(?:\.([0-9]{1,2}))?")
+_TABLES = {"inputs": ("discrete", "input_register"), "outputs": ("coil", "holding_register")}
+
+
+def io_map(inputs: list[Declaration], outputs: list[Declaration]) -> dict[str, Value] | None:
+    """`%IX1.2` is discrete input 10, and `%QW3` holding register 3. None if none is located."""
+    points = {"inputs": _points(inputs, "inputs"), "outputs": _points(outputs, "outputs")}
+    if not any(points.values()):
+        return None
+    mapped = points["inputs"] | points["outputs"]
+    document: dict[str, Value] = {
+        "modules": Spread({_MODULE: {"host": "127.0.0.1", "port": "5020", "unit": "1"}}),
+        **{side: Spread(each) for side, each in points.items() if each},
+    }
+    unwired = [each.name for each in (*inputs, *outputs) if each.name not in mapped]
+    return document | ({"unwired": unwired} if unwired else {})
+
+
+def controller_file(name: str, period_ms: int | None, files: dict[str, str]) -> dict[str, Value]:
+    """`files` has the names of its `logic`, and of its `io` if it has any."""
+    return {
+        "controller": name,
+        **files,
+        **({"scan": format_duration(period_ms)} if period_ms else {}),
+    }
+
+
+def _points(variables: Iterable[Declaration], side: str) -> dict[str, Value]:
+    points: dict[str, Value] = {}
+    taken: set[tuple[str, int]] = set()
+    for variable in variables:
+        found, scalar = _ADDRESS.fullmatch(variable.address), ELEMENTARY_TYPES.get(variable.type)
+        if found and scalar:
+            table, width = _TABLES[side][scalar is not BOOL], max(1, scalar.bits // 16)
+            number = 8 * int(found[1]) + int(found[2]) if found[2] else int(found[1]) * width
+            # Bytes, words and double words each count from 0, and here share one table.
+            while any((table, number + offset) in taken for offset in range(width)):
+                number += 1
+            taken.update((table, number + offset) for offset in range(width))
+            if scalar.bits != 8 and number + width <= _ADDRESSES:
+                points[variable.name] = {"module": _MODULE, table: str(number), **_format(scalar)}
+    return points
+
+
+def _format(scalar: Elementary) -> dict[str, str]:
+    kind = "float" if scalar.family is Family.REAL else "int" if scalar.is_signed else "uint"
+    return {"format": f"{kind}{scalar.bits}"} if scalar.bits > 16 else {}

@@ -1,0 +1,1 @@
+"""The typed program, whatever its language: types, expressions and statements."""

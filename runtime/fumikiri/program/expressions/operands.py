@@ -1,0 +1,133 @@
+"""An operand on its way to a type, and how it is fitted to the type that its place needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import isinf
+from typing import Protocol
+
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import (
+    BOOL,
+    LINT,
+    LREAL,
+    REAL,
+    TIME,
+    ULINT,
+    ArrayType,
+    DataType,
+    Elementary,
+    EnumType,
+    Family,
+    StructType,
+    to_single,
+)
+from fumikiri.program.expressions.widening import NUMBERS, WHOLE, converted, family_of, widens
+from fumikiri.program.model import Expression, Literal
+from fumikiri.program.syntax.nodes import Span
+
+
+class Report(Protocol):
+    """Notes a problem in part of the expression being read."""
+
+    def __call__(self, code: Code, message: str, span: Span, hint: str) -> None:
+        """Note it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Untyped:
+    """A plain number, or an operation on plain numbers, which takes its type from its place.
+
+    `type` is what it becomes when nothing decides. `settle` is given the type that its place wants.
+    """
+
+    type: Elementary
+    settle: Callable[[DataType], Expression | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Operand:
+    """A value and where it was written. The value is None if its error is already reported."""
+
+    value: Expression | Untyped | None
+    span: Span
+
+    def alone(self) -> Expression | None:
+        """The value in a place that asks for no particular type."""
+        value = self.value
+        return value.settle(value.type) if isinstance(value, Untyped) else value
+
+
+def plain_number(number: int | float, span: Span, report: Report) -> Untyped:
+    """A literal that was written with no type."""
+    default = LREAL if isinstance(number, float) else ULINT if number > LINT.maximum else LINT
+    return Untyped(default, lambda wanted: literal_of(number, wanted, span, report))
+
+
+def literal_of(number: int | float, wanted: DataType, span: Span, report: Report) -> Literal | None:
+    """A number as a constant of the wanted type, if it is one."""
+    is_whole = isinstance(number, int)
+    if wanted is BOOL and is_whole and number in (0, 1):
+        return Literal(bool(number), BOOL)
+    if wanted is TIME and is_whole and number == 0:
+        return Literal(0, TIME)
+    if isinstance(wanted, Elementary):
+        if wanted.family is Family.REAL:
+            return _real_literal(number, wanted, span, report)
+        if wanted.family in WHOLE and is_whole:
+            return whole_literal(int(number), wanted, span, report)
+    hint = f"write a time with its unit, as in T#{number}s" if wanted is TIME else _fix(wanted)
+    report(
+        Code.TYPE_MISMATCH, f"expected {wanted.name}, but this is the number {number}", span, hint
+    )
+    return None
+
+
+def whole_literal(number: int, wanted: Elementary, span: Span, report: Report) -> Literal | None:
+    """A whole number as a constant, if it is in range."""
+    if wanted.minimum <= number <= wanted.maximum:
+        return Literal(number, wanted)
+    hint = f"{wanted.name} holds {wanted.minimum} to {wanted.maximum}"
+    report(Code.OUT_OF_RANGE, f"{number} is out of range for {wanted.name}", span, hint)
+    return None
+
+
+def _real_literal(number: float, wanted: Elementary, span: Span, report: Report) -> Literal | None:
+    rounded = to_single(float(number)) if wanted is REAL else float(number)
+    if isinf(rounded):
+        message = f"{number} is out of range for REAL"
+        report(Code.OUT_OF_RANGE, message, span, "REAL holds up to about 3.4e38; use LREAL")
+        return None
+    return Literal(rounded, wanted)
+
+
+def fit(operand: Operand, wanted: DataType, report: Report) -> Expression | None:
+    """The operand as exactly the wanted type, widened if need be."""
+    value = operand.value.settle(wanted) if isinstance(operand.value, Untyped) else operand.value
+    if value is None:
+        return None
+    if widens(value.type, wanted):
+        return converted(value, wanted) if isinstance(wanted, Elementary) else value
+    message = f"expected {wanted.name}, but this is {value.type.name}"
+    report(Code.TYPE_MISMATCH, message, operand.span, conversion_hint(value.type, wanted))
+    return None
+
+
+def conversion_hint(found: DataType, wanted: DataType) -> str:
+    """How to get from one type to another."""
+    if isinstance(found, StructType):
+        return f"name one of its fields, such as .{found.fields[0].name}"
+    if isinstance(found, ArrayType) and not isinstance(wanted, ArrayType):
+        return f"name one of its items, such as [{found.low}]"
+    if isinstance(wanted, Elementary) and wanted is not BOOL:
+        return f"convert it with {found.name}_TO_{wanted.name}(...)"
+    return _fix(wanted)
+
+
+def _fix(wanted: DataType) -> str:
+    if wanted is BOOL:
+        return "write TRUE or FALSE, or compare the value with something"
+    if isinstance(wanted, EnumType):
+        return f"write a member of it, such as {wanted.name}.{wanted.members[0]}"
+    if family_of(wanted) in NUMBERS:
+        return "write a whole number"
+    return "a whole structure or array comes from a variable of the same type"

@@ -1,0 +1,212 @@
+"""The types that each operator and function takes and gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fumikiri.program.codes import Code
+from fumikiri.program.datatypes import (
+    BOOL,
+    DWORD,
+    LINT,
+    LREAL,
+    REAL,
+    TIME,
+    ULINT,
+    ArrayType,
+    DataType,
+    Elementary,
+    Family,
+    ScalarType,
+    StructType,
+)
+from fumikiri.program.expressions.operands import Operand, Report, Untyped, conversion_hint, fit
+from fumikiri.program.expressions.widening import (
+    NUMBERS,
+    WHOLE,
+    common_type,
+    converted,
+    family_of,
+    widens,
+)
+from fumikiri.program.model import Expression, Literal, Operation, Operator
+from fumikiri.program.syntax.nodes import Span
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """The families that an operator takes (None stands for enums), and those in words."""
+
+    families: frozenset[Family | None]
+    hint: str
+
+
+_LOGIC = _Rule(frozenset({Family.BOOL, Family.BITS}), "it takes BOOL, BYTE, WORD or DWORD")
+_ARITHMETIC = _Rule(NUMBERS | {Family.TIME}, "it takes numbers or TIME")
+_SCALING = _Rule(NUMBERS, "it takes two numbers, or a TIME and then a number")
+_ORDERED = _Rule(_ARITHMETIC.families | {None}, "it takes numbers, TIME or enums")
+_ANY_SCALAR = _Rule(_ORDERED.families | {Family.BOOL}, "it takes single values")
+_SHIFT = _Rule(WHOLE, "it takes BYTE, WORD, DWORD or an integer")
+_ORDERINGS = (Operator.LESS, Operator.LESS_OR_EQUAL, Operator.GREATER, Operator.GREATER_OR_EQUAL)
+_COMPARISONS = (*_ORDERINGS, Operator.EQUAL, Operator.NOT_EQUAL)
+_RULES = {
+    Operator.NOT: _Rule(
+        _LOGIC.families, f"{_LOGIC.hint}; to invert a comparison, write NOT (a > b)"
+    ),
+    Operator.NEGATE: _Rule(
+        frozenset({Family.SIGNED, Family.REAL, Family.TIME}), "it takes a signed number or TIME"
+    ),
+    Operator.MOD: _Rule(WHOLE | {Family.TIME}, "it takes integers or TIME"),
+    **dict.fromkeys((Operator.AND, Operator.OR, Operator.XOR), _LOGIC),
+    **dict.fromkeys((Operator.ADD, Operator.SUBTRACT, Operator.ABS), _ARITHMETIC),
+    **dict.fromkeys((Operator.MULTIPLY, Operator.DIVIDE), _SCALING),
+    **dict.fromkeys((*_ORDERINGS, Operator.MIN, Operator.MAX, Operator.LIMIT), _ORDERED),
+    **dict.fromkeys((Operator.EQUAL, Operator.NOT_EQUAL, Operator.SEL), _ANY_SCALAR),
+    **dict.fromkeys((Operator.SHL, Operator.SHR), _SHIFT),
+}
+
+
+def operate(
+    operator: Operator, operands: Sequence[Operand], span: Span, report: Report
+) -> Expression | Untyped | None:
+    """Apply an operator or function to as many operands as it takes."""
+    if any(operand.value is None for operand in operands):
+        return None
+    if operator is Operator.SEL:
+        selector = fit(operands[0], BOOL, report)
+        return selector and _Application(operator, operands[1:], span, report, (selector,)).typed()
+    if operator in (Operator.SHL, Operator.SHR):
+        count = whole_number(operands[1], "a shift's count", report)
+        return count and _Application(operator, operands[:1], span, report, (), (count,)).typed()
+    if operator is Operator.MULTIPLY and _scales(*reversed(operands)):
+        operands = operands[::-1]
+    if operator in (Operator.MULTIPLY, Operator.DIVIDE) and _scales(*operands):
+        return _scaled_time(operator, operands, span, report)
+    return _Application(operator, operands, span, report).typed()
+
+
+def whole_number(operand: Operand, role: str, report: Report) -> Expression | None:
+    """An operand that may be of any integer type, such as an index."""
+    value = operand.alone()
+    if value is None or family_of(value.type) in WHOLE:
+        return value
+    message = f"{role} must be an integer, but this is {value.type.name}"
+    report(Code.TYPE_MISMATCH, message, operand.span, conversion_hint(value.type, LINT))
+    return None
+
+
+def _scales(*operands: Operand) -> bool:
+    families = [family_of(operand.value.type) for operand in operands if operand.value]
+    return families[0] is Family.TIME and families[1] in NUMBERS
+
+
+def _scaled_time(
+    operator: Operator, operands: Sequence[Operand], span: Span, report: Report
+) -> Expression | None:
+    time, factor = (operand.alone() for operand in operands)
+    if time is None or factor is None:
+        return None
+    _warn_of_zero_divisor(operator, factor, span, report)
+    working = LREAL if family_of(factor.type) is Family.REAL else TIME
+    product = Operation(operator, (converted(time, working), converted(factor, working)), working)
+    return converted(product, TIME)
+
+
+def _warn_of_zero_divisor(operator: Operator, last: Expression, span: Span, report: Report) -> None:
+    if operator in (Operator.DIVIDE, Operator.MOD) and isinstance(last, Literal) and not last.value:
+        hint = "it gives 0 and sets _System.Fault"
+        report(Code.DIVIDES_BY_ZERO, "this divides by zero", span, hint)
+
+
+@dataclass(frozen=True, slots=True)
+class _Application:
+    """An operator, the operands that must share a type, and any that stand before or after."""
+
+    operator: Operator
+    shared: Sequence[Operand]
+    span: Span
+    report: Report
+    before: tuple[Expression, ...] = ()
+    after: tuple[Expression, ...] = ()
+
+    def typed(self) -> Expression | Untyped | None:
+        known = self._known_types()
+        if known is None:
+            return None
+        defaults = [o.value.type for o in self.shared if isinstance(o.value, Untyped)]
+        if not known:
+            return self._untyped(self._default(defaults))
+        common = common_type(known)
+        if common is None:
+            self._report_no_common_type(known)
+            return None
+        if LREAL in defaults and family_of(common) in WHOLE:
+            return self._untyped(LREAL) if widens(common, REAL) else self._at(LREAL)
+        return self._at(common)
+
+    def _known_types(self) -> list[ScalarType] | None:
+        """The types of the operands that have one, or None if the operator refuses any."""
+        known: list[ScalarType] = []
+        for operand in self.shared:
+            if operand.value is None or isinstance(operand.value, Untyped):
+                continue
+            found = operand.value.type
+            if isinstance(found, StructType | ArrayType):
+                self._refuse(found, operand.span, conversion_hint(found, BOOL))
+                return None
+            if not self._takes(found, operand.span):
+                return None
+            known.append(found)
+        return known
+
+    def _default(self, defaults: list[Elementary]) -> Elementary:
+        if _RULES[self.operator].families == _LOGIC.families and LREAL not in defaults:
+            return DWORD
+        return next((each for each in (LREAL, DWORD, ULINT) if each in defaults), LINT)
+
+    def _untyped(self, default: Elementary) -> Expression | Untyped | None:
+        if self.operator in _COMPARISONS:
+            return self._at(default)
+
+        def settle(wanted: DataType) -> Expression | None:
+            if not isinstance(wanted, Elementary):
+                return self._at(default)
+            if default is LREAL:
+                return self._at(wanted if wanted.family is Family.REAL else default)
+            if wanted.family is Family.REAL:
+                # 7 / 2 is 3 wherever it stands.
+                whole = self._at(default)
+                return whole and converted(whole, wanted)
+            return self._at(wanted)
+
+        return Untyped(default, settle)
+
+    def _at(self, working: ScalarType) -> Expression | None:
+        """The operation, with its shared operands all of the working type."""
+        if not self._takes(working, self.span):
+            return None
+        fitted = [fit(operand, working, self.report) for operand in self.shared]
+        operands = [each for each in fitted if each is not None]
+        if len(operands) < len(fitted):
+            return None
+        _warn_of_zero_divisor(self.operator, operands[-1], self.span, self.report)
+        result = BOOL if self.operator in _COMPARISONS else working
+        return Operation(self.operator, (*self.before, *operands, *self.after), result)
+
+    def _takes(self, found: ScalarType, span: Span) -> bool:
+        rule = _RULES[self.operator]
+        if family_of(found) not in rule.families:
+            self._refuse(found, span, rule.hint)
+            return False
+        return True
+
+    def _refuse(self, found: DataType, span: Span, hint: str) -> None:
+        self.report(Code.TYPE_MISMATCH, f"{self._spelling()} cannot take {found.name}", span, hint)
+
+    def _report_no_common_type(self, known: list[ScalarType]) -> None:
+        names = " and ".join(dict.fromkeys(each.name for each in known))
+        other = next(each for each in known if each != known[0])
+        message = f"{self._spelling()} cannot mix {names}"
+        self.report(Code.TYPE_MISMATCH, message, self.span, conversion_hint(other, known[0]))
+
+    def _spelling(self) -> str:
+        return "'-'" if self.operator is Operator.NEGATE else f"'{self.operator.value}'"

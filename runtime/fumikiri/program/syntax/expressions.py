@@ -1,0 +1,153 @@
+"""Structured Text's expression grammar."""
+
+import re
+from dataclasses import replace
+from functools import cache, lru_cache
+from itertools import islice
+from typing import cast
+
+from lark import Lark, Token, Transformer, UnexpectedInput, v_args
+
+from fumikiri.program.codes import Code
+from fumikiri.program.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
+from fumikiri.program.names import KEYWORDS
+from fumikiri.program.syntax.literals import parse_literal
+from fumikiri.program.syntax.mistakes import explain
+from fumikiri.program.syntax.nodes import (
+    Binary,
+    Call,
+    Index,
+    Literal,
+    Member,
+    Name,
+    Node,
+    TextError,
+    Unary,
+    levels,
+)
+
+# \w misses the combining marks that many scripts need, so anything past ASCII may be in a name.
+_LETTER = r"(?:\w|[^\x00-\x7f\s])"
+_NAME = rf"(?![0-9]){_LETTER}+"
+_PLAIN = re.compile(rf"(NOT\s+)?({_NAME})", re.IGNORECASE)
+
+_GRAMMAR = rf"""
+?start: or
+?or: xor | or OR xor -> binary
+?xor: and | xor XOR and -> binary
+?and: equality | and AND equality -> binary
+?equality: order | equality EQUALITY order -> binary
+?order: sum | order ORDER sum -> binary
+?sum: product | sum SIGN product -> binary
+?product: factor | product PRODUCT factor -> binary
+?factor: atom | (NOT | SIGN) factor -> unary
+?atom: reference
+     | LITERAL -> literal
+     | TRUTH -> truth
+     | OPEN or CLOSE -> group
+     | name OPEN (or ("," or)*)? CLOSE -> call
+?reference: name
+     | reference "." name -> member
+     | reference "[" or ("," or)* CLOSE_INDEX -> index
+name: NAME
+
+LITERAL.3: /[0-9]+#\w*/
+     | /(?:L?REAL#[+-]?)?[0-9][0-9_]*(?:\.[0-9_]+)?(?:e[+-]?[0-9]+)?[\w.]*/i
+     | /(?!L?REAL#[+-]?[0-9]){_NAME}#[+-]?(?:{_LETTER}|[.#])*/i
+OR.2: /OR(?!{_LETTER})/i
+XOR.2: /XOR(?!{_LETTER})/i
+AND.2: /AND(?!{_LETTER})|&(?!&)/i
+NOT.2: /NOT(?!{_LETTER})/i
+PRODUCT.2: /MOD(?!{_LETTER})|\*(?!\*)|\//i
+TRUTH.2: /(?:TRUE|FALSE)(?!{_LETTER})/i
+EQUALITY.2: /=(?![=<>])|<>/
+ORDER: /[<>]=?/
+SIGN: /[+-]/
+OPEN: "("
+CLOSE: ")"
+CLOSE_INDEX: "]"
+NAME: /{_NAME}/
+%ignore /\s+/
+"""
+
+
+def _start(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _end(token: Token) -> int:
+    return _start(token) + len(token)
+
+
+@v_args(inline=True)
+class _TreeBuilder(Transformer[Token, Node]):
+    """Has one method for each named alternative of the grammar."""
+
+    def name(self, token: Token) -> Node:
+        return Name(_start(token), _end(token), str(token))
+
+    def literal(self, token: Token) -> Node:
+        return parse_literal(str(token), _start(token))
+
+    def truth(self, token: Token) -> Node:
+        return Literal(_start(token), _end(token), token.upper() == "TRUE", "BOOL")
+
+    def group(self, opening: Token, inner: Node, closing: Token) -> Node:
+        return replace(inner, start=_start(opening), end=_end(closing))
+
+    def member(self, base: Node, name: Name) -> Node:
+        return Member(base.start, name.end, base, name)
+
+    def index(self, base: Node, *rest: Node | Token) -> Node:
+        end = _end(cast("Token", rest[-1]))
+        for index in rest:
+            if not isinstance(index, Token):
+                base = Index(base.start, end, base, index)
+        return base
+
+    def call(self, function: Name, *rest: Node | Token) -> Node:
+        arguments = tuple(item for item in rest if not isinstance(item, Token))
+        return Call(function.start, _end(cast("Token", rest[-1])), function, arguments)
+
+    def unary(self, operator: Token, operand: Node) -> Node:
+        start = _start(operator)
+        if operator == "+":
+            return operand
+        # The sign belongs to the literal, or -128 would not be a SINT.
+        if operator == "-" and isinstance(operand, Literal) and operand.type_name is None:
+            return Literal(start, operand.end, -operand.value, None)
+        return Unary(start, operand.end, operator.upper(), operand)
+
+    def binary(self, left: Node, operator: Token, right: Node) -> Node:
+        spelling = "AND" if operator == "&" else operator.upper()
+        return Binary(left.start, right.end, spelling, left, right)
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_TreeBuilder())
+
+
+@lru_cache(maxsize=4096)
+def parse_expression(text: str) -> Node:
+    """Parse an expression, or raise TextError."""
+    if len(text) > MAX_EXPRESSION_LENGTH:
+        raise _past_limit(f"longer than {MAX_EXPRESSION_LENGTH} characters", text)
+    # Most contacts and coils are `X` or `not X`, and need no parser.
+    if (plain := _PLAIN.fullmatch(text)) and plain[2].upper() not in KEYWORDS:
+        name = Name(plain.start(2), len(text), plain[2])
+        return Unary(0, len(text), "NOT", name) if plain[1] else name
+    try:
+        root = cast("Node", _parser().parse(text))
+    except UnexpectedInput as error:
+        token = getattr(error, "token", None)
+        at_end = token is not None and token.type == "$END"
+        raise explain(text, len(text) if at_end else error.pos_in_stream or 0) from None
+    if any(islice(levels(root), MAX_EXPRESSION_DEPTH, None)):
+        raise _past_limit(f"more than {MAX_EXPRESSION_DEPTH} operations deep", text)
+    return root
+
+
+def _past_limit(excess: str, text: str) -> TextError:
+    hint = "compute part of it in an earlier rung, or write it as contacts and branches"
+    return TextError(Code.PAST_LIMIT, f"this expression is {excess}", 0, len(text), hint)

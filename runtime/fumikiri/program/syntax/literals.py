@@ -1,0 +1,110 @@
+"""Structured Text's literals: `1_000`, `16#FF`, `1.5e3`, `INT#5`, `T#1m30s`, `Phase#Idle`."""
+
+import math
+import re
+from fractions import Fraction
+
+from fumikiri.program.codes import Code
+from fumikiri.program.syntax.nodes import Literal, Member, Name, TextError
+
+_MAX_LENGTH = 100
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_INTEGER = re.compile(_DIGITS)
+_BASED = re.compile(r"(2|8|16)#_?([0-9a-f]+(?:_[0-9a-f]+)*)", re.IGNORECASE)
+_REAL = re.compile(rf"{_DIGITS}(?:\.{_DIGITS})?(?:[eE][+-]?[0-9]+)?")
+_DURATION_PART = re.compile(rf"({_DIGITS}(?:\.{_DIGITS})?)(ms|us|ns|min|d|h|m|s)_?")
+_UNIT_MS = {
+    "d": Fraction(86_400_000),
+    "h": Fraction(3_600_000),
+    "min": Fraction(60_000),
+    "m": Fraction(60_000),
+    "s": Fraction(1_000),
+    "ms": Fraction(1),
+    "us": Fraction(1, 1_000),
+    "ns": Fraction(1, 1_000_000),
+}
+_NUMBER_TYPES = frozenset(
+    {"SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT"}
+    | {"BYTE", "WORD", "DWORD", "REAL", "LREAL"}
+)
+_TRUTH = {"TRUE": True, "1": True, "FALSE": False, "0": False}
+
+
+class _MalformedError(Exception):
+    """Carries the hint for a literal that cannot be read."""
+
+
+def parse_literal(text: str, start: int) -> Literal | Member:
+    """Read the literal that begins at offset `start` of its expression."""
+    end = start + len(text)
+    try:
+        return _literal(text, start, end)
+    except _MalformedError as error:
+        message = f"cannot read '{text[:_MAX_LENGTH]}' as a literal"
+        raise TextError(Code.BAD_LITERAL, message, start, end, str(error)) from None
+
+
+def _literal(text: str, start: int, end: int) -> Literal | Member:
+    prefix, _, body = text.partition("#")
+    type_name = prefix.upper()
+    if text[0].isdigit():
+        return Literal(start, end, _number(text), None)
+    if type_name in ("T", "TIME"):
+        return Literal(start, end, _duration_ms(body), "TIME")
+    if type_name == "BOOL" and body.upper() in _TRUTH:
+        return Literal(start, end, _TRUTH[body.upper()], "BOOL")
+    if type_name in _NUMBER_TYPES:
+        sign, digits = _split_sign(body)
+        return Literal(start, end, sign * _number(digits), type_name)
+    if body.isidentifier():
+        enum = Name(start, start + len(prefix), prefix)
+        return Member(start, end, enum, Name(end - len(body), end, body))
+    raise _MalformedError("typed literals look like INT#5, BOOL#1, T#5s or Phase#Idle")
+
+
+def _split_sign(text: str) -> tuple[int, str]:
+    if text.startswith("-"):
+        return -1, text[1:]
+    return 1, text.removeprefix("+")
+
+
+def _number(text: str) -> int | float:
+    _check_length(text)
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if based := _BASED.fullmatch(text):
+        try:
+            return int(based[2], int(based[1]))
+        except ValueError:
+            raise _MalformedError(f"it has a digit that base {based[1]} does not") from None
+    if _REAL.fullmatch(text):
+        if math.isinf(float(text)):
+            raise _MalformedError("it is too large even for LREAL")
+        return float(text)
+    if _DURATION_PART.match(text.lower()):
+        raise _MalformedError(f"write a time as T#{text}")
+    if text.lower().startswith("0x"):
+        raise _MalformedError(f"write it as 16#{text[2:]}")
+    raise _MalformedError("numbers look like 42, 1_000, 16#FF, 2#1010 or 1.5")
+
+
+def _duration_ms(text: str) -> int:
+    _check_length(text)
+    sign, rest = _split_sign(text.lower())
+    parts = _DURATION_PART.findall(rest)
+    if not parts or _DURATION_PART.sub("", rest):
+        raise _MalformedError(
+            "times look like T#500ms, T#0.5s or T#1h30m; the units are d h m s ms"
+        )
+    units_ms = [_UNIT_MS[unit] for _, unit in parts]
+    if units_ms != sorted(set(units_ms), reverse=True):
+        raise _MalformedError("write each unit once, the largest first")
+    total_ms = sum(Fraction(count.replace("_", "")) * _UNIT_MS[unit] for count, unit in parts)
+    if total_ms != int(total_ms):
+        raise _MalformedError("TIME counts whole milliseconds")
+    return sign * int(total_ms)
+
+
+def _check_length(text: str) -> None:
+    if len(text) > _MAX_LENGTH:
+        raise _MalformedError(f"a literal has at most {_MAX_LENGTH} characters")

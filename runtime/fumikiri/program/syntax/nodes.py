@@ -1,0 +1,112 @@
+"""The syntax tree of an expression. Each node knows the characters that it was read from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fumikiri.program.codes import Code
+
+
+class TextError(Exception):
+    """A problem between two offsets of an element's text."""
+
+    def __init__(self, code: Code, message: str, start: int, end: int, hint: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+        self.start = start
+        self.end = end
+        self.hint = hint
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """The characters `text[start:end]`."""
+
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Name(Span):
+    """`Motor`."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Member(Span):
+    """`Cooling.ET` or `Phase.Idle`."""
+
+    base: Node
+    name: Name
+
+
+@dataclass(frozen=True, slots=True)
+class Index(Span):
+    """`Seen[Next]`."""
+
+    base: Node
+    index: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Literal(Span):
+    """`5`, `1.5`, `TRUE`, `INT#5` or `T#5s`. A plain number has no `type_name`."""
+
+    value: int | float
+    type_name: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Unary(Span):
+    """`NOT x` or `-x`."""
+
+    operator: str
+    operand: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Binary(Span):
+    """`a + b`. An operator that is a word is in capitals."""
+
+    operator: str
+    left: Node
+    right: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Span):
+    """`MIN(a, b)`."""
+
+    function: Name
+    arguments: tuple[Node, ...]
+
+
+Node = Name | Member | Index | Literal | Unary | Binary | Call
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    """The expressions directly inside a node. The name of a member or a function is not one."""
+    match node:
+        case Name() | Literal():
+            return ()
+        case Member():
+            return (node.base,)
+        case Index():
+            return (node.base, node.index)
+        case Unary():
+            return (node.operand,)
+        case Binary():
+            return (node.left, node.right)
+        case Call():
+            return node.arguments
+
+
+def levels(root: Node) -> Iterator[list[Node]]:
+    """The nodes of a tree, level by level from the root, without recursion."""
+    level = [root]
+    while level:
+        yield level
+        level = [child for node in level for child in children(node)]
