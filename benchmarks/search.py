@@ -8,7 +8,7 @@ import time
 from tempfile import TemporaryDirectory
 
 from benchmarks.reporting import Report, quick_run
-from fumikiri.sim.search.runs import Search
+from fumikiri.campaign.search.runs import Search
 from fumikiri.sim.simulation import simulate
 
 LINE = "builtin:config/lines/five_crossings.yaml"

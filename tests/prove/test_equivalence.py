@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from fumikiri.campaign.mutation.fates import Fate, Finding
+from fumikiri.campaign.mutation.mutants import mutants_of
+from fumikiri.campaign.mutation.proofs import Examiner
 from fumikiri.ladder.loader import parse_program
 from fumikiri.prove.premises import FAULT_IN_THE_PROVER
-from fumikiri.sim.mutation.fates import Fate, Finding
-from fumikiri.sim.mutation.mutants import mutants_of
-from fumikiri.sim.mutation.proofs import Examiner
 from tests.support.prover_faults import drop_the_bounds_of_constants, start_at
 
 BLOCKS = {

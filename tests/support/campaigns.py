@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from fumikiri.campaign.analysis import load_analysis
+from fumikiri.campaign.bench import Bench, shipped_program
 from fumikiri.railway.line_loader import load_line
-from fumikiri.sim.campaign.analysis import load_analysis
-from fumikiri.sim.campaign.bench import Bench, shipped_program
 from tests.support.tools import ROOT
 
 LINES = ROOT / "config" / "lines"

@@ -7,11 +7,11 @@ from functools import partial
 from anyio import fail_after
 from anyio.from_thread import start_blocking_portal
 
-from fumikiri.live.utcs.demo.bench import CentralBench
-from fumikiri.live.utcs.demo.installation import install_central
-from fumikiri.live.utcs.demo.story import CentralStory
+from fumikiri.demo.central.script import CentralStory
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
+from fumikiri.testbench.central.bench import CentralBench
+from fumikiri.testbench.central.installation import install_central
 from fumikiri.utcs.ports import CENTRE
 from tests.support.tools import wait_until
 

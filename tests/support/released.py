@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fumikiri.sim.campaign.spots import plan_of
+from fumikiri.campaign.spots import plan_of
 from fumikiri.sim.scenario import Override
 from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.sim.setups import shipped_program

@@ -5,7 +5,7 @@ import shlex
 import subprocess
 from contextlib import ExitStack
 
-from fumikiri.live.demo.installation import free_ports
+from fumikiri.testbench.installation import free_ports
 from tests.support.tools import ROOT, wait_until
 
 _BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\s+)?```(sh|yaml)\n(.*?)```", re.DOTALL)

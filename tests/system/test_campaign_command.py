@@ -9,13 +9,13 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from fumikiri.campaign.run.journal import JournalFile
+from fumikiri.campaign.run.search import search_key
+from fumikiri.campaign.search.outcomes import Outcome
+from fumikiri.campaign.search.runs import Search
 from fumikiri.cli.campaign import command
-from fumikiri.live.campaign.journal import JournalFile
-from fumikiri.live.campaign.search import search_key
 from fumikiri.railway.line_loader import load_line
 from fumikiri.sim.scenario_loader import load_scenario
-from fumikiri.sim.search.outcomes import Outcome
-from fumikiri.sim.search.runs import Search
 from fumikiri.sim.simulation import simulate
 from tests.support.campaigns import SUBURBAN, logic_deaf_to_inbound_trains, write_campaign
 from tests.support.sim import line_text

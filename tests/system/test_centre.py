@@ -7,7 +7,6 @@ import pytest
 from fumikiri.link.telegram import Telegram, fingerprint, seal, unseal
 from fumikiri.live.servers import users_of
 from fumikiri.live.utcs.datagrams import datagram
-from fumikiri.live.utcs.demo.bench import CENTRE_KILLED
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.transport import Login
@@ -15,6 +14,7 @@ from fumikiri.opcua.users import Role
 from fumikiri.railway.line import Direction
 from fumikiri.sim.scenario import Fault, FaultKind
 from fumikiri.sim.world.road import GateState, RoadView
+from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.messages import Report
 from fumikiri.utcs.ports import CENTRE, train_peer
 from tests.support.central import PATIENCE_S, running_line

@@ -7,11 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from fumikiri.live.servers import users_of
-from fumikiri.live.utcs.demo.bench import CENTRE_KILLED
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.users import Role
 from fumikiri.railway.line import Direction
 from fumikiri.sim.scenario import Fault, FaultKind
+from fumikiri.testbench.central.bench import CENTRE_KILLED
 from tests.support.browser import (  # noqa: F401
     PHONE,
     assert_fits,

@@ -5,8 +5,8 @@ import subprocess
 
 from fumikiri.live.lookout.credentials import format_credentials
 from fumikiri.live.lookout.handset import stand_at
-from fumikiri.live.utcs.demo.bench import CENTRE_KILLED
 from fumikiri.railway.line import Direction
+from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.ports import CENTRE
 from tests.support.central import PATIENCE_S, running_line
 from tests.support.lookout import place, running_server, write_site

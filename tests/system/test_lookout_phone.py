@@ -12,7 +12,7 @@ from fumikiri.live.lookout.peers import Absence
 from fumikiri.live.lookout.protocol import Refusal
 from fumikiri.lookout.screening import Flaw
 from fumikiri.lookout.states import Cause, State, ZoneKind
-from fumikiri.web.lookout.demo_railway import DemoFault
+from fumikiri.testbench.lookout import DemoFault
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
 from tests.support.tools import COMMAND

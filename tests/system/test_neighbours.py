@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import pytest
 
+from fumikiri.demo.crossings.main import DEMO_LINE
+from fumikiri.demo.crossings.script import Story
 from fumikiri.files.paths import shipped
-from fumikiri.live.demo.bench import Bench
-from fumikiri.live.demo.installation import install
-from fumikiri.live.demo.panel import Panel
-from fumikiri.live.demo.show import DEMO_LINE
-from fumikiri.live.demo.story import Story
 from fumikiri.opcua.client import connect
 from fumikiri.railway.line import Detector
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.sim.scenario import LINK_FAULTS, Fault, FaultKind, Scenario
 from fumikiri.sim.simulation import simulate
+from fumikiri.testbench.crossings.bench import Bench
+from fumikiri.testbench.installation import install
+from fumikiri.testbench.panel import Panel
 
 LINE = load_line(shipped(DEMO_LINE))
 STEP_MS = 60_000

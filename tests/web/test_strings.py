@@ -7,8 +7,8 @@ import yaml
 
 from fumikiri.controller.events import EventKind
 from fumikiri.files.paths import shipped
-from fumikiri.live.demo.bench import CROSSING_FAULTS
 from fumikiri.sim.scenario import DETECTOR_FAULTS
+from fumikiri.testbench.crossings.bench import CROSSING_FAULTS
 
 ENUMS = yaml.safe_load(shipped("logic/blocks/types.yaml").read_text())["enums"]
 SCRIPTS = [*shipped("hmi/shell").glob("*.js"), *shipped("hmi/views").rglob("*.js")]

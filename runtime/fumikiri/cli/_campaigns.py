@@ -17,10 +17,10 @@ from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_yo
 from fumikiri.files.paths import BUILTIN_PREFIX, resolve
 
 if TYPE_CHECKING:
-    from fumikiri.live.campaign.pool import Pool
+    from fumikiri.campaign.checklist import Checklist
+    from fumikiri.campaign.run.pool import Pool
     from fumikiri.program.model import Unit
     from fumikiri.railway.line import Crossing, Line
-    from fumikiri.sim.campaign.checklist import Checklist
     from fumikiri.sim.scenario import Scenario
 
 STANDARD = "builtin:config/campaign/standard.yaml"
@@ -46,10 +46,10 @@ def load_checklist(
     line_file: str, cases_file: str, crossings: Sequence[str] = (), *, slim: bool = True
 ) -> Checklist:
     """Read a line and a campaign file, and derive the cases."""
+    from fumikiri.campaign.analysis import load_analysis
+    from fumikiri.campaign.checklist import make_checklist
+    from fumikiri.campaign.codes import CampaignCode
     from fumikiri.railway.line_loader import load_line
-    from fumikiri.sim.campaign.analysis import load_analysis
-    from fumikiri.sim.campaign.checklist import make_checklist
-    from fumikiri.sim.campaign.codes import CampaignCode
 
     problems = Diagnostics()
     line = load_line(resolve(line_file), problems)
@@ -67,8 +67,8 @@ def load_checklist(
 
 def load_logic(reference: str | None, checklist: Checklist) -> Unit:
     """The logic under test. One that does not fit the line's wiring is refused at once."""
+    from fumikiri.campaign.bench import check_fits, shipped_program
     from fumikiri.ladder.loader import load_program
-    from fumikiri.sim.campaign.bench import check_fits, shipped_program
 
     if reference is None:
         return shipped_program(checklist.line, is_central=checklist.analysis.is_central)
@@ -78,8 +78,8 @@ def load_logic(reference: str | None, checklist: Checklist) -> Unit:
 
 def show_layout_warnings(line: Line, *, is_central: bool) -> None:
     """Print what `plan` would say. A layout that it refuses is tested all the same."""
+    from fumikiri.campaign.spots import plan_of
     from fumikiri.railway.planning.review import layout_warnings
-    from fumikiri.sim.campaign.spots import plan_of
 
     problems = Diagnostics()
     layout_warnings(plan_of(line, is_central=is_central), problems)
@@ -91,7 +91,7 @@ def open_pool(
     workers: int | None, scheduler: str | None, done: Callable[[], str]
 ) -> Iterator[Pool]:
     """Ends the command if the workers fail or the user interrupts. `done` says how far it got."""
-    from fumikiri.live.campaign.pool import ClusterPool, LocalPool, PoolError
+    from fumikiri.campaign.run.pool import ClusterPool, LocalPool, PoolError
 
     try:
         pool: Pool = ClusterPool(scheduler) if scheduler else LocalPool(workers)
@@ -110,8 +110,8 @@ def write_scenario(
     path: Path, scenario: Scenario, whole: Line, line_file: str, logic_file: str | None
 ) -> None:
     """Write a scenario that names its line, and any logic under test, from its own folder."""
+    from fumikiri.campaign.cases import with_logic
     from fumikiri.files.writing import write_result
-    from fumikiri.sim.campaign.cases import with_logic
     from fumikiri.sim.scenario_writer import format_scenario
 
     def from_folder(reference: str) -> str:

@@ -56,18 +56,16 @@ KINDS = (
     FileKind(
         "campaign",
         ("campaign",),
-        "sim.campaign.analysis:load_analysis",
-        "sim.campaign.analysis_file:CampaignFile",
+        "campaign.analysis:load_analysis",
+        "campaign.analysis_file:CampaignFile",
     ),
     FileKind(
         "fault-tree",
         ("fault_tree",),
-        "sim.campaign.analysis:load_fault_tree",
-        "sim.campaign.analysis_file:FaultTreeFile",
+        "campaign.analysis:load_fault_tree",
+        "campaign.analysis_file:FaultTreeFile",
     ),
-    FileKind(
-        "fmea", ("fmea",), "sim.campaign.analysis:load_fmea", "sim.campaign.analysis_file:FmeaFile"
-    ),
+    FileKind("fmea", ("fmea",), "campaign.analysis:load_fmea", "campaign.analysis_file:FmeaFile"),
     FileKind(
         "controller",
         ("controller",),

@@ -8,20 +8,20 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from fumikiri.campaign.run.journal import JournalFile, usual_path
+from fumikiri.campaign.run.pool import Pool
+from fumikiri.campaign.run.search import judge_runs, search_key, shrink_findings
+from fumikiri.campaign.search.evidence import Evidence, Example
+from fumikiri.campaign.search.judging import Judge
+from fumikiri.campaign.search.outcomes import Kind, Outcome
+from fumikiri.campaign.search.reports import data, page, summary
+from fumikiri.campaign.search.runs import Run, Search
+from fumikiri.campaign.search.tally import Tally
 from fumikiri.cli import _campaigns
 from fumikiri.cli._exits import refuse
 from fumikiri.cli._progress import progress
 from fumikiri.files.writing import write_result
-from fumikiri.live.campaign.journal import JournalFile, usual_path
-from fumikiri.live.campaign.pool import Pool
-from fumikiri.live.campaign.search import judge_runs, search_key, shrink_findings
 from fumikiri.program.model import Unit
-from fumikiri.sim.search.evidence import Evidence, Example
-from fumikiri.sim.search.judging import Judge
-from fumikiri.sim.search.outcomes import Kind, Outcome
-from fumikiri.sim.search.reports import data, page, summary
-from fumikiri.sim.search.runs import Run, Search
-from fumikiri.sim.search.tally import Tally
 
 
 @dataclass(frozen=True)

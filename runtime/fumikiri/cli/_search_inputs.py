@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from fumikiri.campaign.cases import with_logic
+from fumikiri.campaign.codes import CampaignCode
+from fumikiri.campaign.search.runs import Search
+from fumikiri.campaign.spots import plan_of
 from fumikiri.cli import _campaigns
 from fumikiri.cli._exits import show_warnings
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
@@ -13,11 +17,7 @@ from fumikiri.program.model import Unit
 from fumikiri.railway.line import Direction, Tracks
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.tags import of_direction
-from fumikiri.sim.campaign.cases import with_logic
-from fumikiri.sim.campaign.codes import CampaignCode
-from fumikiri.sim.campaign.spots import plan_of
 from fumikiri.sim.scenario import Scenario
-from fumikiri.sim.search.runs import Search
 from fumikiri.sim.setups import set_up
 from fumikiri.utcs.planning import ORDER
 

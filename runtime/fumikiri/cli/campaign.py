@@ -19,10 +19,10 @@ from fumikiri.cli._progress import progress
 from fumikiri.files.diagnostics import printable
 
 if TYPE_CHECKING:
-    from fumikiri.live.campaign.journal import Journal
+    from fumikiri.campaign.cases import Case
+    from fumikiri.campaign.checklist import Checklist
+    from fumikiri.campaign.run.journal import Journal
     from fumikiri.program.model import Unit
-    from fumikiri.sim.campaign.cases import Case
-    from fumikiri.sim.campaign.checklist import Checklist
 
 MOST_RUNS = 1_000_000
 
@@ -138,11 +138,11 @@ def command(
     if line is None:
         refuse("name a LINE, or draw lines at random with --random N")
     cases, slim = cases or _campaigns.STANDARD, slim is not False
+    from fumikiri.campaign.evidence import Evidence
+    from fumikiri.campaign.reports import data, page, summary
+    from fumikiri.campaign.run.journal import Journal, usual_path
+    from fumikiri.campaign.run.runner import campaign_key
     from fumikiri.files.writing import write_result
-    from fumikiri.live.campaign.journal import Journal, usual_path
-    from fumikiri.live.campaign.runner import campaign_key
-    from fumikiri.sim.campaign.evidence import Evidence
-    from fumikiri.sim.campaign.reports import data, page, summary
 
     earlier = data.load_behaviours(against) if against else None
     if control is _Control.UTCS and cases == _campaigns.STANDARD:
@@ -181,7 +181,7 @@ def _refuse_any(options: dict[str, object], why: str) -> None:
 def _run(
     cases: list[Case], program: Unit, journal: Journal, workers: int | None, scheduler: str | None
 ) -> None:
-    from fumikiri.live.campaign.runner import run_cases
+    from fumikiri.campaign.run.runner import run_cases
 
     left = [case for case in cases if case.id not in journal.outcomes]
     if len(left) < len(cases):

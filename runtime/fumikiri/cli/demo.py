@@ -31,22 +31,22 @@ def command(
     from functools import partial
 
     from fumikiri.cli._exits import FINDING, refuse
-    from fumikiri.live.demo.show import run_demo
-    from fumikiri.live.demo.terminal import ControllerEndedError
-    from fumikiri.web.demo.crossings import demo_page
-    from fumikiri.web.demo.hosting import demo_listener, open_in_browser
+    from fumikiri.demo.crossings.main import run_demo
+    from fumikiri.demo.crossings.pages import demo_page
+    from fumikiri.demo.crossings.terminal import ControllerEndedError
+    from fumikiri.demo.pages.hosting import demo_listener, open_in_browser
 
     if lookout and utcs:
         refuse("--lookout and --utcs are different demos; choose one")
     if lookout:
-        from fumikiri.web.lookout.demo import run_lookout_demo
+        from fumikiri.demo.lookout import run_lookout_demo
 
         show = open_in_browser if browser else None
         asyncio.run(run_lookout_demo(demo_listener(port), show, manual=manual))
         return
     if utcs:
-        from fumikiri.live.utcs.demo.show import run_central_demo
-        from fumikiri.web.utcs.demo import central_page
+        from fumikiri.demo.central.main import run_central_demo
+        from fumikiri.demo.central.pages import central_page
 
         view = partial(central_page, listener=demo_listener(port), open_browser=browser)
         demo = run_central_demo(view, manual=manual)

@@ -17,9 +17,9 @@ from fumikiri.cli._progress import progress
 from fumikiri.files.diagnostics import did_you_mean
 
 if TYPE_CHECKING:
+    from fumikiri.campaign.mutation.fates import Finding
+    from fumikiri.campaign.mutation.mutants import Mutant
     from fumikiri.program.model import Unit
-    from fumikiri.sim.mutation.fates import Finding
-    from fumikiri.sim.mutation.mutants import Mutant
 
 
 def command(
@@ -47,9 +47,9 @@ def command(
     """Invert, drop or swap each contact, coil and preset, and see if cases or proofs notice."""
     if proofs and find_spec("z3") is None:
         refuse("proofs need the extra 'prove': pip install '.[prove]', or give --no-proofs")
-    from fumikiri.live.campaign.mutation import try_on_cases
-    from fumikiri.sim.mutation.fates import share_caught
-    from fumikiri.sim.mutation.report import findings_as_json, format_findings
+    from fumikiri.campaign.mutation.fates import share_caught
+    from fumikiri.campaign.mutation.report import findings_as_json, format_findings
+    from fumikiri.campaign.run.mutation import try_on_cases
 
     checklists = [_campaigns.load_checklist(line, cases).sample(sample, seed) for line in lines]
     if checklists[0].analysis.is_central:
@@ -66,7 +66,7 @@ def command(
 
 
 def _choose(programs: list[Unit], blocks: list[str], most: int | None, seed: int) -> list[Mutant]:
-    from fumikiri.sim.mutation.mutants import mutants_of
+    from fumikiri.campaign.mutation.mutants import mutants_of
 
     every = list(dict.fromkeys(mutant for program in programs for mutant in mutants_of(program)))
     units = {mutant.unit.casefold(): mutant.unit for mutant in every}
@@ -84,9 +84,9 @@ def _choose(programs: list[Unit], blocks: list[str], most: int | None, seed: int
 def _prove(
     findings: dict[Mutant, Finding], programs: list[Unit], limit_s: float, workers: int | None
 ) -> dict[Mutant, Finding]:
-    from fumikiri.live.campaign.mutation import try_on_proofs
-    from fumikiri.live.campaign.pool import LocalPool, PoolError
-    from fumikiri.sim.mutation.fates import UNSAFE
+    from fumikiri.campaign.mutation.fates import UNSAFE
+    from fumikiri.campaign.run.mutation import try_on_proofs
+    from fumikiri.campaign.run.pool import LocalPool, PoolError
 
     left = [(mutant, finding) for mutant, finding in findings.items() if finding.fate not in UNSAFE]
     settled = {}

@@ -21,7 +21,7 @@ def command(
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
     from fumikiri.live.utcs.config import load_centre
-    from fumikiri.live.utcs.rehearsal import load_rehearsal, rehearse
+    from fumikiri.testbench.central.rehearsal import load_rehearsal, rehearse
 
     problems = Diagnostics()
     config = load_centre(resolve(centre), problems)

@@ -14,7 +14,7 @@ from fumikiri.live.lookout.trials import parse_listing, parse_stand_in
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.screening import Screen
-from fumikiri.web.lookout import demo_railway
+from fumikiri.testbench import lookout as demo_railway
 from tests.support.lookout import write_site
 
 

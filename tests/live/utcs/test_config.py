@@ -4,7 +4,7 @@ from fumikiri.cli._file_kinds import kind_of
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.live.servers import server_of
 from fumikiri.live.utcs.config import load_centre
-from fumikiri.live.utcs.rehearsal import load_rehearsal
+from fumikiri.testbench.central.rehearsal import load_rehearsal
 from fumikiri.web.sources import find_sources
 from tests.support.tools import fumikiri
 

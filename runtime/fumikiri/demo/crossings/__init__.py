@@ -1,0 +1,1 @@
+"""The demo of three linked crossings."""

@@ -1,0 +1,124 @@
+"""`fumikiri demo --lookout`: the real server, with a simulated train, feed and gangs."""
+
+import asyncio
+import socket
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import BaseModel
+from starlette.requests import Request
+from starlette.responses import RedirectResponse
+from starlette.routing import Route, Router
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from fumikiri.files.paths import shipped
+from fumikiri.live.lookout.credentials import Credentials, link_for
+from fumikiri.live.lookout.devices import DeviceKind, DeviceList
+from fumikiri.live.lookout.handset import stand_at
+from fumikiri.live.lookout.station import Station
+from fumikiri.live.stop_signals import StopSignals
+from fumikiri.lookout.config import load_lookout
+from fumikiri.testbench.lookout import TRAIN, DemoFault, DemoRailway
+from fumikiri.web.api import Json, endpoint, read_body
+from fumikiri.web.lookout.app import create_app
+from fumikiri.web.security import Guard, Hosts
+from fumikiri.web.serving import serving
+
+DEMO_FILE = "config/lookout/lookout.yaml"
+
+_INTRODUCTION = """\
+Fumikiri lookout demo: a train on a 12 km branch line, and two gangs.
+  Worker's phone  {url}
+  Supervisor      {url}supervisor
+Test the sound and arm the phone{then}.
+Caution comes in half a minute, and the alarm a minute later.
+The test bench at the foot of each page makes the phone or the train lose its position.
+Ctrl-C stops the server, and the phone then sounds its failure alarm."""
+
+_BENCH_PATH = "/api/bench"
+_FEED, _SUPERVISOR = "Feed", "Supervisor"
+_YOUR_GANG, _OTHER_GANG = "Gang 1", "Gang 2"
+_GANGS_M = {_YOUR_GANG: 5000.0, _OTHER_GANG: 8600.0}
+_DEVICES = {
+    DeviceKind.TRAIN: (TRAIN,),
+    DeviceKind.FEED: (_FEED,),
+    DeviceKind.PHONE: tuple(_GANGS_M),
+    DeviceKind.SUPERVISOR: (_SUPERVISOR,),
+}
+
+
+class _Switch(BaseModel):
+    fault: DemoFault
+    present: bool
+
+
+async def run_lookout_demo(
+    listener: socket.socket, show: Callable[[str], object] | None, *, manual: bool = False
+) -> None:
+    """Run until a signal, on loopback, where a browser needs no HTTPS."""
+    ended, loop = asyncio.Event(), asyncio.get_running_loop()
+    StopSignals(lambda: loop.is_closed() or loop.call_soon_threadsafe(ended.set))
+    with ExitStack() as opened:
+        folder = Path(opened.enter_context(tempfile.TemporaryDirectory(prefix="fumikiri-lookout-")))
+        config = replace(load_lookout(shipped(DEMO_FILE)), state_dir=folder)
+        keys = DeviceList(folder)
+        for kind, names in _DEVICES.items():
+            keys.add(kind, *names)
+        station = Station(config, stand_ins={_YOUR_GANG: _GANGS_M[_YOUR_GANG]}, has_bench=True)
+        opened.enter_context(closing(station))
+        railway = DemoRailway(config, manual=manual)
+        app = _around(create_app(station, Hosts()), Router(_bench(railway)), keys)
+        url = opened.enter_context(serving(app, listener))
+        of = {n: Credentials(device=n, key=d.key, server=url) for n, d in keys.devices.items()}
+        opened.enter_context(railway.running(of[TRAIN], of[_FEED]))
+        place = config.track.place_of(_GANGS_M[_OTHER_GANG])
+        gang = asyncio.create_task(stand_at(place, of[_OTHER_GANG], lambda _: None))
+        then = ", then send the train" if manual else ""
+        print(_INTRODUCTION.format(url=url, then=then), flush=True)
+        if show:
+            show(url)
+        await ended.wait()
+        gang.cancel()
+        await asyncio.gather(gang, return_exceptions=True)
+
+
+def _bench(railway: DemoRailway) -> list[Route]:
+    """Each route answers with the state of the bench."""
+
+    async def look(_: Request) -> Json:
+        faults = {fault: fault in railway.faults for fault in DemoFault}
+        return {"can_send": railway.shuttle.can_be_sent, "faults": faults}
+
+    async def send_train(request: Request) -> Json:
+        railway.shuttle.send()
+        return await look(request)
+
+    async def set_fault(request: Request) -> Json:
+        asked = await read_body(request, _Switch)
+        others = railway.faults - {asked.fault}
+        railway.faults = others | {asked.fault} if asked.present else others
+        return await look(request)
+
+    return [
+        Route(_BENCH_PATH, endpoint(look)),
+        Route(f"{_BENCH_PATH}/train", endpoint(send_train), methods=["POST"]),
+        Route(f"{_BENCH_PATH}/fault", endpoint(set_fault), methods=["POST"]),
+    ]
+
+
+def _around(app: ASGIApp, bench: ASGIApp, keys: DeviceList) -> ASGIApp:
+    """Adds the bench, and sends a visitor on to a page's link, so that the addresses are short."""
+    names = {"/": _YOUR_GANG, "/supervisor": _SUPERVISOR}
+
+    async def choose(scope: Scope, receive: Receive, send: Send) -> None:
+        path = scope["path"] if scope["type"] == "http" else ""
+        if path in names and not scope["query_string"]:
+            link = link_for("/", names[path], keys.devices[names[path]]).replace("#", "?demo#")
+            await RedirectResponse(link)(scope, receive, send)
+        else:
+            await (bench if path.startswith(_BENCH_PATH) else app)(scope, receive, send)
+
+    return Guard(choose, Hosts())

@@ -1,1 +1,0 @@
-"""The demo of central control: a real centre and real terminals on a simulated railway."""

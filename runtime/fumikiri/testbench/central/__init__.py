@@ -1,0 +1,1 @@
+"""A real centre and real terminals on a simulated railway."""

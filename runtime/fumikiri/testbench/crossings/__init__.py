@@ -1,0 +1,1 @@
+"""Crossings under local control, each a real process, beside a simulated railway."""
