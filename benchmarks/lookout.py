@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.lookout_load import measure_load
 from benchmarks.reporting import Report, quick_run
-from fumikiri.files.gnss.logs import load_fixes
+from fumikiri.lookout.gnss.logs import load_fixes
 from fumikiri.lookout.maps.geojson import load_tracks
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.maps.network import Network

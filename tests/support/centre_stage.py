@@ -3,14 +3,14 @@
 import asyncio
 
 from fumikiri.link.keys import new_boot_id
-from fumikiri.live.utcs.config import load_centre
-from fumikiri.live.utcs.datagrams import datagram
-from fumikiri.live.utcs.operation import CYCLE_MS, Operation
-from fumikiri.live.utcs.traffic import TRAFFIC_CONTROL, pack_trains
 from fumikiri.railway.line import Direction
 from fumikiri.utcs.onboard import OnBoard
 from fumikiri.utcs.ports import NETWORKS, Identity
 from fumikiri.utcs.schedule import Schedule
+from fumikiri.utcs.server.config import load_centre
+from fumikiri.utcs.server.datagrams import datagram
+from fumikiri.utcs.server.operation import CYCLE_MS, Operation
+from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, pack_trains
 
 TRAIN = Schedule("1D", Direction.OUTBOUND, 0, 15.0, 80.0, 0.7, 0.8, run=1)
 HOME, ELSEWHERE = ("127.0.0.1", 1), ("127.0.0.1", 2)

@@ -8,9 +8,12 @@ from contextlib import closing, contextmanager
 from functools import reduce
 from operator import xor
 
-from fumikiri.live.lookout.credentials import credentials_for, link_for
-from fumikiri.live.lookout.devices import DeviceKind, DeviceList
-from fumikiri.live.lookout.protocol import (
+from fumikiri.lookout.clients.uplink import Uplink
+from fumikiri.lookout.config import load_lookout
+from fumikiri.lookout.maps.network import EARTH
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
+from fumikiri.lookout.wire.credentials import credentials_for, link_for
+from fumikiri.lookout.wire.protocol import (
     FIXES_PATH,
     OCCUPANCY_PATH,
     Feed,
@@ -18,9 +21,6 @@ from fumikiri.live.lookout.protocol import (
     Report,
     ReportedFix,
 )
-from fumikiri.live.lookout.uplink import Uplink
-from fumikiri.lookout.config import load_lookout
-from fumikiri.lookout.maps.network import EARTH
 from tests.support.tools import COMMAND, free_port
 
 DEVICES = {"1M": "train", "2M": "train", "feed": "feed", "gang": "phone", "desk": "supervisor"}

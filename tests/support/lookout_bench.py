@@ -2,11 +2,11 @@
 
 import json
 
-from fumikiri.live.lookout.clock import Clock
-from fumikiri.live.lookout.devices import DeviceList
-from fumikiri.live.lookout.protocol import proof_of, sign
-from fumikiri.live.lookout.station import Station
 from fumikiri.lookout.config import load_lookout
+from fumikiri.lookout.server.clock import Clock
+from fumikiri.lookout.server.devices import DeviceList
+from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.wire.protocol import proof_of, sign
 from tests.support.lookout import place, write_site
 
 

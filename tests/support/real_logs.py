@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from fumikiri.files.gnss.logs import load_fixes
 from fumikiri.lookout.centre import Centre
 from fumikiri.lookout.config import load_lookout
+from fumikiri.lookout.gnss.logs import load_fixes
 from fumikiri.lookout.maps.geojson import load_tracks
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.maps.network import Network

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from fumikiri.engine.layout import lay_out
 from fumikiri.engine.trace import read_stimuli
 from fumikiri.files.diagnostics import Diagnostics, Position
-from fumikiri.files.gnss.logs import load_fixes
 from fumikiri.ladder.loader import load_program
+from fumikiri.lookout.gnss.logs import load_fixes
 from fumikiri.lookout.maps.network import Network
 from fumikiri.lookout.territory import Territory
 from fumikiri.railway.line_loader import load_line

@@ -6,7 +6,6 @@ import pytest
 
 from fumikiri.link.telegram import Telegram, fingerprint, seal, unseal
 from fumikiri.live.servers import users_of
-from fumikiri.live.utcs.datagrams import datagram
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.transport import Login
@@ -17,6 +16,7 @@ from fumikiri.sim.world.road import GateState, RoadView
 from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.messages import Report
 from fumikiri.utcs.ports import CENTRE, train_peer
+from fumikiri.utcs.server.datagrams import datagram
 from tests.support.central import PATIENCE_S, running_line
 from tests.support.tools import wait_until
 

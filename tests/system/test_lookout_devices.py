@@ -14,8 +14,8 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from fumikiri.live.lookout.credentials import load_credentials
-from fumikiri.live.lookout.record import read_entries
+from fumikiri.lookout.server.record import read_entries
+from fumikiri.lookout.wire.credentials import load_credentials
 from tests.support.lookout import place, rmc, running_server, write_site
 from tests.support.tools import COMMAND, fumikiri, wait_until
 

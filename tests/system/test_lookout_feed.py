@@ -3,8 +3,8 @@
 import asyncio
 import subprocess
 
-from fumikiri.live.lookout.credentials import format_credentials
-from fumikiri.live.lookout.handset import stand_at
+from fumikiri.lookout.clients.handset import stand_at
+from fumikiri.lookout.wire.credentials import format_credentials
 from fumikiri.railway.line import Direction
 from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.ports import CENTRE

@@ -7,11 +7,11 @@ from itertools import groupby
 from playwright.sync_api import expect
 
 from fumikiri.files.paths import shipped
-from fumikiri.live.lookout.gangs import GangCause, Standing
-from fumikiri.live.lookout.peers import Absence
-from fumikiri.live.lookout.protocol import Refusal
 from fumikiri.lookout.screening import Flaw
+from fumikiri.lookout.server.gangs import GangCause, Standing
+from fumikiri.lookout.server.peers import Absence
 from fumikiri.lookout.states import Cause, State, ZoneKind
+from fumikiri.lookout.wire.protocol import Refusal
 from fumikiri.testbench.lookout import DemoFault
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site

@@ -4,9 +4,9 @@ import asyncio
 
 import pytest
 
-from fumikiri.live.utcs.names import PROGRAM as CENTRE
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.contract import Logic, Status
+from fumikiri.utcs.server.names import PROGRAM as CENTRE
 from fumikiri.web.catalogue import Catalogue
 from tests.support.opcua import PROGRAM, serving
 

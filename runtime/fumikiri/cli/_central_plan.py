@@ -5,12 +5,12 @@ from pathlib import Path
 
 from fumikiri.cli._exits import refuse, show_warnings
 from fumikiri.files.diagnostics import Diagnostics, printable
-from fumikiri.live.utcs.centre_file import CENTRE_FILE
-from fumikiri.live.utcs.config import write_centre_file
 from fumikiri.railway.line import Fallback, Line
 from fumikiri.railway.planning.review import review_plan
 from fumikiri.utcs.explanation import explain_central
 from fumikiri.utcs.planning import plan_central
+from fumikiri.utcs.server.centre_file import CENTRE_FILE
+from fumikiri.utcs.server.config import write_centre_file
 from fumikiri.utcs.site import central_addresses, write_central_site
 
 

@@ -73,7 +73,10 @@ KINDS = (
         "controller.settings:ControllerFile",
     ),
     FileKind(
-        "centre", ("centre",), "live.utcs.config:load_centre", "live.utcs.centre_file:CentreFile"
+        "centre",
+        ("centre",),
+        "utcs.server.config:load_centre",
+        "utcs.server.centre_file:CentreFile",
     ),
     FileKind(
         "scenario",
@@ -87,8 +90,8 @@ KINDS = (
     FileKind(
         "device",
         ("device",),
-        "live.lookout.credentials:load_credentials",
-        "live.lookout.credentials:Credentials",
+        "lookout.wire.credentials:load_credentials",
+        "lookout.wire.credentials:Credentials",
     ),
     FileKind("line", ("line",), "railway.line_loader:load_line", "railway.line_file:LineFile"),
     FileKind(

@@ -32,10 +32,10 @@ def command(
     from fumikiri.cli._exits import show_warnings
     from fumikiri.files import paths, quantities
     from fumikiri.files.diagnostics import Diagnostics, Position
-    from fumikiri.files.gnss.logs import load_fixes
     from fumikiri.files.tables import TableWriter
     from fumikiri.files.writing import write_result
     from fumikiri.lookout.codes import LookoutCode
+    from fumikiri.lookout.gnss.logs import load_fixes
     from fumikiri.lookout.maps import plot as plotting
     from fumikiri.lookout.maps.geojson import load_tracks
     from fumikiri.lookout.maps.locator import Locator

@@ -49,13 +49,13 @@ def serve(
     log_json: _LogJson = False,
 ) -> None:
     """Serve trains, the occupancy feed and phones, until SIGINT or SIGTERM."""
-    from fumikiri.live.lookout.trials import parse_stand_in
+    from fumikiri.lookout.clients.trials import parse_stand_in
 
     config = _load(file)
     with _refusing():
         stand_ins = dict(parse_stand_in(each, config) for each in stand_in or ())
     with _until_stopped(config.name, log_json) as stop:
-        from fumikiri.web.lookout.server import run_lookout
+        from fumikiri.lookout.server.main import run_lookout
 
         if not run_lookout(config, stop, stand_ins):
             raise typer.Exit(FINDING)
@@ -71,8 +71,8 @@ def add(
     ] = None,
 ) -> None:
     """Make a device's key: a link for a phone or a supervisor, a file for a train or a feed."""
-    from fumikiri.live.lookout.devices import DeviceKind
-    from fumikiri.live.lookout.enrolment import enrol
+    from fumikiri.lookout.server.devices import DeviceKind
+    from fumikiri.lookout.server.enrolment import enrol
 
     config = _load(file)
     with _refusing():
@@ -83,7 +83,7 @@ def add(
 def revoke(file: _File, name: _Name) -> None:
     """Refuse a device's key. A running server drops the device within 2 s."""
     from fumikiri.live.logs import logging_to_stderr
-    from fumikiri.live.lookout.revocation import revoke_key
+    from fumikiri.lookout.server.revocation import revoke_key
 
     config = _load(file)
     with _refusing(), logging_to_stderr(config.name, as_json=False):
@@ -95,7 +95,7 @@ def revoke(file: _File, name: _Name) -> None:
 def devices(file: _File) -> None:
     """List the devices."""
     from fumikiri.files.columns import align_columns
-    from fumikiri.live.lookout.devices import DeviceList
+    from fumikiri.lookout.server.devices import DeviceList
 
     known = DeviceList(_load(file).state_dir).devices
     rows = [(n, d.kind, "revoked" if d.revoked else "valid") for n, d in sorted(known.items())]
@@ -122,7 +122,7 @@ def record(
 ) -> None:
     """Print the record of every state given to every worker, as CSV."""
     from fumikiri.files.tables import TableWriter
-    from fumikiri.live.lookout.record import Entry, read_entries
+    from fumikiri.lookout.server.record import Entry, read_entries
     from fumikiri.record.times import format_time, parse_time
 
     with _refusing():
@@ -147,11 +147,11 @@ def send(
     """Be a train's on-board device: send its fixes to the server."""
     from fumikiri.files.address import parse_address
     from fumikiri.files.diagnostics import Diagnostics
-    from fumikiri.files.gnss.logs import load_fixes
-    from fumikiri.live.lookout import receivers
-    from fumikiri.live.lookout.credentials import load_credentials
-    from fumikiri.live.lookout.sender import send_fixes
-    from fumikiri.live.lookout.uplink import Uplink
+    from fumikiri.lookout.clients import receivers
+    from fumikiri.lookout.clients.sender import send_fixes
+    from fumikiri.lookout.clients.uplink import Uplink
+    from fumikiri.lookout.gnss.logs import load_fixes
+    from fumikiri.lookout.wire.credentials import load_credentials
 
     if [serial, gpsd, file].count(None) != 2:
         refuse("give one of --serial, --gpsd and --file")
@@ -188,10 +188,10 @@ def feed(
     import asyncio
 
     from fumikiri.files.address import parse_address
-    from fumikiri.live.lookout.credentials import load_credentials
-    from fumikiri.live.lookout.trials import parse_listing, repeat_feed
-    from fumikiri.live.lookout.uplink import Uplink
-    from fumikiri.live.lookout.utcs_feed import feed_from_utcs
+    from fumikiri.lookout.clients.trials import parse_listing, repeat_feed
+    from fumikiri.lookout.clients.uplink import Uplink
+    from fumikiri.lookout.clients.utcs_feed import feed_from_utcs
+    from fumikiri.lookout.wire.credentials import load_credentials
 
     if (utcs is None) == (not listing):
         refuse("give either --utcs or --listing")

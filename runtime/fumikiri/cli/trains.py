@@ -20,8 +20,8 @@ def command(
     from fumikiri.cli._exits import FINDING, show_warnings
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
-    from fumikiri.live.utcs.config import load_centre
     from fumikiri.testbench.central.rehearsal import load_rehearsal, rehearse
+    from fumikiri.utcs.server.config import load_centre
 
     problems = Diagnostics()
     config = load_centre(resolve(centre), problems)

@@ -28,14 +28,14 @@ def command(
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
     from fumikiri.live.logs import logging_to_stderr
-    from fumikiri.live.utcs.config import load_centre
     from fumikiri.utcs.ports import CENTRE
+    from fumikiri.utcs.server.config import load_centre
 
     problems = Diagnostics()
     config = load_centre(resolve(centre).absolute(), problems)
     show_warnings(problems)
 
-    from fumikiri.live.utcs.process import run_centre
+    from fumikiri.utcs.server.process import run_centre
 
     with logging_to_stderr(CENTRE, as_json=log_json):
         asyncio.new_event_loop().run_until_complete(run_centre(config))

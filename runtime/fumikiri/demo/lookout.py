@@ -15,15 +15,15 @@ from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fumikiri.files.paths import shipped
-from fumikiri.live.lookout.credentials import Credentials, link_for
-from fumikiri.live.lookout.devices import DeviceKind, DeviceList
-from fumikiri.live.lookout.handset import stand_at
-from fumikiri.live.lookout.station import Station
 from fumikiri.live.stop_signals import StopSignals
+from fumikiri.lookout.clients.handset import stand_at
 from fumikiri.lookout.config import load_lookout
+from fumikiri.lookout.server.app import create_app
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
+from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.wire.credentials import Credentials, link_for
 from fumikiri.testbench.lookout import TRAIN, DemoFault, DemoRailway
 from fumikiri.web.api import Json, endpoint, read_body
-from fumikiri.web.lookout.app import create_app
 from fumikiri.web.security import Guard, Hosts
 from fumikiri.web.serving import serving
 

@@ -9,10 +9,10 @@ from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.files.models import load_document
 from fumikiri.files.yaml_tree import Mapping, read_yaml
-from fumikiri.live.utcs.centre_file import CentreFile, centre_state_dir
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.users import UserStore
 from fumikiri.utcs.ports import CENTRE
+from fumikiri.utcs.server.centre_file import CentreFile, centre_state_dir
 
 
 class Server(NamedTuple):

@@ -8,14 +8,14 @@ from contextlib import closing, contextmanager
 from enum import StrEnum
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.files.gnss.fix import Fix
-from fumikiri.live.lookout.credentials import Credentials
-from fumikiri.live.lookout.protocol import OCCUPANCY_PATH, Feed, Listing
-from fumikiri.live.lookout.receivers import Readings
-from fumikiri.live.lookout.sender import send_fixes
-from fumikiri.live.lookout.uplink import Uplink
+from fumikiri.lookout.clients.receivers import Readings
+from fumikiri.lookout.clients.sender import send_fixes
+from fumikiri.lookout.clients.uplink import Uplink
 from fumikiri.lookout.config import LookoutConfig
+from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.limits import FEED_EVERY_MS, REPORT_EVERY_MS
+from fumikiri.lookout.wire.credentials import Credentials
+from fumikiri.lookout.wire.protocol import OCCUPANCY_PATH, Feed, Listing
 
 TRAIN = "231D"
 

@@ -4,10 +4,10 @@ import asyncio
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from fumikiri.live.utcs.names import PROGRAM as CENTRE
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag
 from fumikiri.opcua.client import ControllerClient
+from fumikiri.utcs.server.names import PROGRAM as CENTRE
 
 _PROGRAMS_KEPT = 16
 _SYSTEM_PREFIX = f"{names.SYSTEM}."

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fumikiri.files.diagnostics import Diagnostics, InputError
-from fumikiri.live.utcs.centre_file import CENTRE_FILE
-from fumikiri.live.utcs.config import load_centre
 from fumikiri.railway.line import Direction
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.railway.planning.site import SCHEDULE
 from fumikiri.utcs.planning import CentralPlan
+from fumikiri.utcs.server.centre_file import CENTRE_FILE
+from fumikiri.utcs.server.config import load_centre
 from fumikiri.web.controllers import Source
 from fumikiri.web.geometry import Geometry, geometry_of_plan, load_schedule
 

@@ -15,12 +15,12 @@ from fumikiri.demo.crossings.main import Addresses, introduce
 from fumikiri.demo.crossings.picture import road_of
 from fumikiri.demo.crossings.terminal import controller_ended, timed_line
 from fumikiri.live.tasks import stop_event, until_one_ends
-from fumikiri.live.utcs import names
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.testbench.central.bench import CentralBench
 from fumikiri.testbench.central.installation import CentralInstallation, install_central
 from fumikiri.utcs.ports import CENTRE
+from fumikiri.utcs.server import names
 
 DEMO_LINE = "builtin:config/lines/demo_utcs.yaml"
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fumikiri.files.gnss.fix import Fix, Quality
+from fumikiri.lookout.gnss.fix import Fix, Quality
 from fumikiri.lookout.maps.network import Match, Network
 from fumikiri.lookout.motion import Sighting
 from fumikiri.lookout.screening import Flaw, Screen, Spot

@@ -12,7 +12,6 @@ from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.files.paths import resolve
 from fumikiri.files.writing import dump_yaml, write_result
 from fumikiri.live.servers import users_of
-from fumikiri.live.utcs.config import CentreConfig, load_centre, write_centre_file
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role
 from fumikiri.railway.line_loader import load_line
@@ -20,6 +19,7 @@ from fumikiri.railway.planning.documents import Addresses
 from fumikiri.testbench.installation import Cubicle, free_ports
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.ports import CENTRE, NETWORKS
+from fumikiri.utcs.server.config import CentreConfig, load_centre, write_centre_file
 from fumikiri.utcs.site import write_central_site
 
 _ENGINEER = "demo"

@@ -7,9 +7,6 @@ from contextlib import AsyncExitStack
 from functools import partial
 
 from fumikiri.link.keys import new_boot_id
-from fumikiri.live.utcs.config import CentreConfig
-from fumikiri.live.utcs.datagrams import Receiver, Sender, datagram, opened
-from fumikiri.live.utcs.traffic import TRAFFIC_CONTROL, pack_trains
 from fumikiri.modbus.io_map import load_io_map
 from fumikiri.modbus.simulated import SimulatedIo
 from fumikiri.opcua.transport import reachable
@@ -20,6 +17,9 @@ from fumikiri.sim.utcs.point_machine import PointMachine
 from fumikiri.sim.utcs.world import CentralWorld
 from fumikiri.sim.world.site import Site
 from fumikiri.utcs.ports import Identity
+from fumikiri.utcs.server.config import CentreConfig
+from fumikiri.utcs.server.datagrams import Receiver, Sender, datagram, opened
+from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, pack_trains
 
 _TICK_S = 0.025
 _TICKS_PER_ROUND = 10

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostics, Position, printable
 from fumikiri.live.tasks import stop_event, until_one_ends
-from fumikiri.live.utcs.codes import CentreCode
-from fumikiri.live.utcs.config import CentreConfig
 from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import DETECTOR_FAULTS, ROADSIDE_FAULTS, FaultKind, Scenario
 from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.testbench.central.railway import Railway
 from fumikiri.utcs.planning import plan_central
+from fumikiri.utcs.server.codes import CentreCode
+from fumikiri.utcs.server.config import CentreConfig
 
 _PLAYABLE = (*DETECTOR_FAULTS, *ROADSIDE_FAULTS, FaultKind.RADIO_LOST, FaultKind.POINTS_FAILED)
 

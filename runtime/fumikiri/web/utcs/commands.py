@@ -7,9 +7,9 @@ from starlette.requests import Request
 from starlette.routing import Route
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.live.utcs import names
 from fumikiri.opcua.users import Role
 from fumikiri.utcs.refusals import Reason, read_refusal
+from fumikiri.utcs.server import names
 from fumikiri.web.api import ApiError, Json, endpoint, read_body
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, site_of
 

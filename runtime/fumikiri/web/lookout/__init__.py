@@ -1,1 +1,0 @@
-"""The HTTPS server of the workers' alarm, and its demo."""
