@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from benchmarks.reporting import Report, percentile, quick_run
-from fumikiri.live.console.client import UnreachableError
+from fumikiri.live.supervisor.console.client import UnreachableError
 from tests.support.controllers import PATIENCE_S, quick_line, running
 
 MAX_LINK_S, MAX_STOP_S = 10, 5

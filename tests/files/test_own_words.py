@@ -16,7 +16,7 @@ from fumikiri.files.models import FileModel, validate
 from fumikiri.files.tables import read_table
 from fumikiri.files.xml import parse_xml
 from fumikiri.files.yaml_tree import parse_yaml
-from fumikiri.web.api import as_api_error
+from fumikiri.serving.api import as_api_error
 
 PATH = Path("f")
 

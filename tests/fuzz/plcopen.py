@@ -8,7 +8,7 @@ from lxml import etree
 
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.ladder.loader import load_program
-from fumikiri.live.project import load_project
+from fumikiri.live.supervisor.project import load_project
 from fumikiri.plcopen.writing.exporter import Stamp, export_program
 from tests.fuzz.mutation import ODD, edit_words, text_of, words_in
 from tests.support.ladder_text import after_one_scan

@@ -7,8 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 from fumikiri.cli import certs, users
+from fumikiri.deploy.servers import certificates_of, users_of
 from fumikiri.files.diagnostics import InputError
-from fumikiri.live.servers import certificates_of, users_of
 from fumikiri.opcua import certificates
 from fumikiri.opcua.certificates import CertificateStore, read_certificate
 from fumikiri.opcua.users import Role, UserStore

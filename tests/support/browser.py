@@ -8,12 +8,12 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from fumikiri.opcua.transport import Login
+from fumikiri.serving.server import listen, serving
 from fumikiri.web.app import create_app
+from fumikiri.web.line_files import survey
 from fumikiri.web.parts import standard_parts
-from fumikiri.web.serving import listen, serving
 from fumikiri.web.site import Site
 from fumikiri.web.sources import source_of
-from fumikiri.web.survey import survey
 from tests.support.firefox import firefox
 from tests.support.tools import ROOT, require_tool, skip_outside_ci
 

@@ -17,9 +17,9 @@ import psutil
 import yaml
 
 from fumikiri.files.paths import shipped
-from fumikiri.live.console.client import Console, UnreachableError
-from fumikiri.live.console.protocol import Look, Recover
-from fumikiri.live.project import load_project
+from fumikiri.live.supervisor.console.client import Console, UnreachableError
+from fumikiri.live.supervisor.console.protocol import Look, Recover
+from fumikiri.live.supervisor.project import load_project
 from fumikiri.modbus.simulated import serve_in_thread
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import Login

@@ -4,8 +4,8 @@ import socket
 
 import pytest
 
+from fumikiri.deploy.servers import users_of
 from fumikiri.link.telegram import Telegram, fingerprint, seal, unseal
-from fumikiri.live.servers import users_of
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.transport import Login

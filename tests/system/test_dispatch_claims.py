@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.live.servers import users_of
+from fumikiri.deploy.servers import users_of
 from fumikiri.opcua.contract import Span
 from fumikiri.opcua.users import Role
 from fumikiri.railway.line import Direction

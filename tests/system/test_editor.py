@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from fumikiri.files.paths import shipped
 from fumikiri.files.writing import write_atomically
-from fumikiri.live.console.protocol import Reload
+from fumikiri.live.supervisor.console.protocol import Reload
 from tests.support.browser import (  # noqa: F401
     TABLET,
     assert_accessible,

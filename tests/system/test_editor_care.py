@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.web.ladder.saving import digest
+from fumikiri.web.editor.saving import digest
 from tests.support.browser import (  # noqa: F401
     PHONE,
     assert_accessible,

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.live.servers import users_of
+from fumikiri.deploy.servers import users_of
 from fumikiri.opcua.users import Role
 from tests.support.browser import PHONE, PHONE_SIDEWAYS, assert_fits, browser, page  # noqa: F401
 from tests.support.controllers import PASSWORD

@@ -6,7 +6,7 @@ import os
 import signal
 import time
 
-from fumikiri.live.console.protocol import Reload, SetForce
+from fumikiri.live.supervisor.console.protocol import Reload, SetForce
 from fumikiri.record.history import History
 from tests.support.controllers import Rig, conveyor, editing, running, spare_port
 from tests.support.sim import line_text

@@ -13,8 +13,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.ladder.loader import load_bundle
-from fumikiri.live.callers import MAX_CALLERS
-from fumikiri.live.console.protocol import Release, Reload, RollBack, SetForce
+from fumikiri.live.supervisor.callers import MAX_CALLERS
+from fumikiri.live.supervisor.console.protocol import Release, Reload, RollBack, SetForce
 from fumikiri.modbus.tables import Table
 from fumikiri.opcua.contract import Span
 from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, replace_text, spare_port

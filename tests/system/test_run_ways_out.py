@@ -6,7 +6,7 @@ import socket
 
 import pytest
 
-from fumikiri.live.console.protocol import SetForce
+from fumikiri.live.supervisor.console.protocol import SetForce
 from tests.support.controllers import (
     PATIENCE_S,
     Rig,

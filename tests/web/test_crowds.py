@@ -4,8 +4,8 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from fumikiri.files.address import parse_address
+from fumikiri.serving.server import MAX_CONNECTIONS
 from fumikiri.web import app
-from fumikiri.web.serving import MAX_CONNECTIONS
 from tests.support.browser import serving_hmi
 from tests.support.hmi import Visitor, hear
 from tests.support.tools import idle_connections

@@ -5,8 +5,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role
-from fumikiri.web.security import MAX_BODY_BYTES, Hosts, hosts_for
-from fumikiri.web.serving import MAX_MESSAGE_BYTES
+from fumikiri.serving.security import MAX_BODY_BYTES, Hosts, hosts_for
+from fumikiri.serving.server import MAX_MESSAGE_BYTES
 from fumikiri.web.sessions import MAX_SESSIONS, SESSION_LIFETIME_S, TICKET_LIFETIME_S, Sessions
 from fumikiri.web.sockets import MAX_SUBSCRIPTIONS
 from tests.support.browser import serving_hmi

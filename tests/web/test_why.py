@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from starlette.requests import Request
 
-from fumikiri.live.past import Past
+from fumikiri.live.process.history import Past
 from fumikiri.opcua.client import NoSuchMethodError
 from fumikiri.web.why import MAX_WAITING, why_part
 from fumikiri.why.wiring import Wiring

@@ -12,7 +12,7 @@ from fumikiri.files.diagnostics import printable
 from fumikiri.files.paths import resolve
 
 if TYPE_CHECKING:
-    from fumikiri.live.console.protocol import Answer, Command
+    from fumikiri.live.supervisor.console.protocol import Answer, Command
 
 ControllerArgument = Annotated[str, typer.Argument(help="The controller file.", show_default=False)]
 
@@ -21,7 +21,7 @@ def ask(
     controller: str, command: Command, *, refused: int = BAD_INPUT, absent: int = BAD_INPUT
 ) -> Answer:
     """Give a command, or exit with the status for a controller that refuses or does not answer."""
-    from fumikiri.live.console.client import Console, UnreachableError
+    from fumikiri.live.supervisor.console.client import Console, UnreachableError
 
     try:
         answer = Console(resolve(controller)).ask(command)

@@ -69,7 +69,7 @@ KINDS = (
     FileKind(
         "controller",
         ("controller",),
-        "live.project:load_project",
+        "live.supervisor.project:load_project",
         "controller.settings:ControllerFile",
     ),
     FileKind(

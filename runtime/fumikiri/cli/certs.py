@@ -25,7 +25,7 @@ Which = Annotated[
 @command.command("list")
 def list_certificates(controller: Controller) -> None:
     """List the own certificate, the trusted ones, and the rejected ones that await approval."""
-    from fumikiri.live.servers import certificates_of
+    from fumikiri.deploy.servers import certificates_of
 
     store = certificates_of(controller)
     _show("own", store.identity().certificate)
@@ -38,7 +38,7 @@ def list_certificates(controller: Controller) -> None:
 @command.command()
 def trust(controller: Controller, certificates: Which) -> None:
     """Let certificates connect. Compare each fingerprint with its owner's first."""
-    from fumikiri.live.servers import certificates_of
+    from fumikiri.deploy.servers import certificates_of
 
     store = certificates_of(controller)
     for certificate in [_meant(store, given) for given in certificates]:
@@ -49,7 +49,7 @@ def trust(controller: Controller, certificates: Which) -> None:
 @command.command()
 def remove(controller: Controller, certificates: Which) -> None:
     """Stop trusting certificates. Their open sessions end."""
-    from fumikiri.live.servers import certificates_of
+    from fumikiri.deploy.servers import certificates_of
 
     store = certificates_of(controller)
     for certificate in [store.find(_meant(store, given).fingerprint) for given in certificates]:
@@ -65,8 +65,8 @@ def export(
     """Write the own certificate, without its key, for a client to trust."""
     import ssl
 
+    from fumikiri.deploy.servers import certificates_of
     from fumikiri.files.writing import write_result
-    from fumikiri.live.servers import certificates_of
 
     own = certificates_of(controller).identity().certificate
     if output.is_file() and not _is_replaceable(output):
@@ -85,7 +85,7 @@ def renew(
     days: Annotated[int, typer.Option(min=1, max=36_500, help="How long it is valid.")] = 5 * 365,
 ) -> None:
     """Make a new own key and certificate. Clients and neighbours must then trust it afresh."""
-    from fumikiri.live.servers import certificates_of
+    from fumikiri.deploy.servers import certificates_of
 
     store = certificates_of(controller)
     store.renew(host or (), days)
@@ -95,7 +95,7 @@ def renew(
 def _meant(store: "CertificateStore", given: str) -> "Certificate":
     import re
 
-    from fumikiri.live.servers import certificates_of
+    from fumikiri.deploy.servers import certificates_of
     from fumikiri.opcua.certificates import read_certificate
 
     path = Path(given)

@@ -23,7 +23,7 @@ def command(
     ] = False,
 ) -> None:
     """Run crossings B, C and D as real controllers on simulated modules, with trains."""
-    from fumikiri.live.stop_signals import StopSignals
+    from fumikiri.live.process.stop_signals import StopSignals
 
     StopSignals(sys.exit)  # Nothing is running yet. The demo takes over before anything is.
 

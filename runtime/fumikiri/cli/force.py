@@ -23,8 +23,8 @@ def command(
     negative value.
     """
     from fumikiri.files.quantities import parse_duration_ms
-    from fumikiri.live.console.protocol import Command, Look, Release, SetForce
-    from fumikiri.live.console.wording import force_line
+    from fumikiri.live.supervisor.console.protocol import Command, Look, Release, SetForce
+    from fumikiri.live.supervisor.console.wording import force_line
 
     request: Command
     if release:

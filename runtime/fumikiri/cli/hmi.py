@@ -49,7 +49,7 @@ def command(
     import logging
     import time
 
-    from fumikiri.live.stop_signals import StopSignals
+    from fumikiri.live.process.stop_signals import StopSignals
 
     StopSignals(sys.exit)
 
@@ -59,14 +59,14 @@ def command(
     from fumikiri.files.paths import resolve
     from fumikiri.opcua.certificates import CertificateStore
     from fumikiri.opcua.transport import Login
+    from fumikiri.serving.security import hosts_for
+    from fumikiri.serving.server import Tls, listen, serving
     from fumikiri.web.app import create_app
     from fumikiri.web.controllers import Credentials
+    from fumikiri.web.line_files import survey
     from fumikiri.web.parts import standard_parts
-    from fumikiri.web.security import hosts_for
-    from fumikiri.web.serving import Tls, listen, serving
     from fumikiri.web.site import Site
     from fumikiri.web.sources import find_sources
-    from fumikiri.web.survey import survey
 
     problems = Diagnostics()
     try:

@@ -82,7 +82,7 @@ def add(
 @command.command()
 def revoke(file: _File, name: _Name) -> None:
     """Refuse a device's key. A running server drops the device within 2 s."""
-    from fumikiri.live.logs import logging_to_stderr
+    from fumikiri.live.process.logs import logging_to_stderr
     from fumikiri.lookout.server.revocation import revoke_key
 
     config = _load(file)
@@ -227,8 +227,8 @@ def _refusing() -> Iterator[None]:
 
 @contextmanager
 def _until_stopped(name: str, log_json: bool) -> Iterator[threading.Event]:
-    from fumikiri.live.logs import logging_to_stderr
-    from fumikiri.live.stop_signals import StopSignals
+    from fumikiri.live.process.logs import logging_to_stderr
+    from fumikiri.live.process.stop_signals import StopSignals
 
     stop = threading.Event()
     StopSignals(stop.set)

@@ -20,8 +20,8 @@ def command(
     On a terminal it asks before the second step. In a script, run it again with --confirm.
     The exit status is 1 if the logic refuses.
     """
-    from fumikiri.live.console.protocol import Recover
-    from fumikiri.live.console.wording import value_lines
+    from fumikiri.live.supervisor.console.protocol import Recover
+    from fumikiri.live.supervisor.console.wording import value_lines
 
     if not confirm:
         requested = ask(controller, Recover(confirm=False), refused=FINDING)

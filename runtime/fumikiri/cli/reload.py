@@ -23,7 +23,7 @@ def command(
     State is kept by name. A bad program changes nothing. The exit status is 1 if the running
     controller refuses the change.
     """
-    from fumikiri.live.console.protocol import Reload, RollBack
+    from fumikiri.live.supervisor.console.protocol import Reload, RollBack
 
     if rollback:
         if dry_run:
@@ -51,7 +51,7 @@ def _check_files(controller: str) -> None:
     """The controller checks them too, but from here a problem gets its usual form and status."""
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
-    from fumikiri.live.project import load_project
+    from fumikiri.live.supervisor.project import load_project
 
     problems = Diagnostics()
     load_project(resolve(controller), problems)

@@ -17,7 +17,7 @@ def command(
     ] = False,
 ) -> None:
     """Run one controller until SIGINT or SIGTERM, which leave its outputs safe."""
-    from fumikiri.live.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
+    from fumikiri.live.process.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
 
     StopSignals(exit_at_once)  # Nothing is driven until the supervisor has taken over.
     if tethered:
@@ -26,14 +26,14 @@ def command(
     from fumikiri.cli._exits import FINDING, show_warnings
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
-    from fumikiri.live.logs import logging_to_stderr
-    from fumikiri.live.project import load_project
+    from fumikiri.live.process.logs import logging_to_stderr
+    from fumikiri.live.supervisor.project import load_project
 
     problems = Diagnostics()
     project = load_project(resolve(controller).absolute(), problems)
     show_warnings(problems)
 
-    from fumikiri.live.supervisor import run_controller
+    from fumikiri.live.supervisor.main import run_controller
 
     with logging_to_stderr(project.config.name, as_json=log_json):
         in_order = run_controller(project)

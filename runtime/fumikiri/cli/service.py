@@ -17,8 +17,8 @@ def command(
     Save it as /etc/systemd/system/fumikiri-NAME.service.
     """
     from fumikiri.files.paths import resolve
-    from fumikiri.live.project import load_project
-    from fumikiri.live.systemd import unit_text
+    from fumikiri.live.process.systemd import unit_text
+    from fumikiri.live.supervisor.project import load_project
 
     config = load_project(resolve(controller).absolute()).config
     fumikiri = [sys.executable, "-P", "-m", "fumikiri"]

@@ -12,7 +12,7 @@ from fumikiri.cli._exits import FINDING
 from fumikiri.files.diagnostics import InputError, shown_path
 
 if TYPE_CHECKING:
-    from fumikiri.live.overview import OnDisk, Overview
+    from fumikiri.live.supervisor.overview import OnDisk, Overview
 
 
 def command(
@@ -27,8 +27,8 @@ def command(
     It says so if the files on disk are not what runs. The exit status is 1 if the controller or
     its scan is not running.
     """
-    from fumikiri.live.console.protocol import Look
-    from fumikiri.live.console.wording import status_lines
+    from fumikiri.live.supervisor.console.protocol import Look
+    from fumikiri.live.supervisor.console.wording import status_lines
 
     overview = ask(controller, Look(names=names or []), absent=FINDING).overview
     overview.on_disk = _on_disk(overview)
@@ -39,8 +39,8 @@ def command(
 
 def _on_disk(running: Overview) -> OnDisk:
     """The files are read here, so that asking costs the controller nothing."""
-    from fumikiri.live.overview import OnDisk
-    from fumikiri.live.project import load_project
+    from fumikiri.live.supervisor.overview import OnDisk
+    from fumikiri.live.supervisor.project import load_project
 
     try:
         project = load_project(Path(running.file))

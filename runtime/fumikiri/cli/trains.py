@@ -11,7 +11,7 @@ def command(
     scenario: Annotated[str, typer.Argument(help="The trains to run.", show_default=False)],
 ) -> None:
     """Run a scenario in real time against a centre, and serve its terminals' I/O modules."""
-    from fumikiri.live.stop_signals import StopSignals
+    from fumikiri.live.process.stop_signals import StopSignals
 
     StopSignals(sys.exit)
 

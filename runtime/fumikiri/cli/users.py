@@ -23,7 +23,7 @@ _ROLES = "viewer, operator or engineer"
 @command.command("list")
 def list_users(controller: Controller) -> None:
     """List the users and their roles."""
-    from fumikiri.live.servers import users_of
+    from fumikiri.deploy.servers import users_of
 
     users = users_of(controller).all()
     for user in users:
@@ -37,7 +37,7 @@ def add(
     controller: Controller, name: Name, role: Annotated[str, typer.Option(help=_ROLES)] = "viewer"
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from fumikiri.live.servers import users_of
+    from fumikiri.deploy.servers import users_of
 
     store, chosen = users_of(controller), _role_named(role)
     store.check_new_name(name)
@@ -48,7 +48,7 @@ def add(
 @command.command()
 def password(controller: Controller, name: Name) -> None:
     """Change a password. The user's open sessions end."""
-    from fumikiri.live.servers import users_of
+    from fumikiri.deploy.servers import users_of
 
     store = users_of(controller)
     user = store.get(name)
@@ -61,7 +61,7 @@ def role(
     controller: Controller, name: Name, role: Annotated[str, typer.Argument(help=_ROLES)]
 ) -> None:
     """Change a user's role."""
-    from fumikiri.live.servers import users_of
+    from fumikiri.deploy.servers import users_of
 
     chosen = _role_named(role)
     users_of(controller).set_role(name, chosen)
@@ -71,7 +71,7 @@ def role(
 @command.command()
 def remove(controller: Controller, name: Name) -> None:
     """Remove a user. The user's open sessions end."""
-    from fumikiri.live.servers import users_of
+    from fumikiri.deploy.servers import users_of
 
     users_of(controller).remove(name)
     print(f"Removed {name}.")

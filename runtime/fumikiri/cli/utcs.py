@@ -16,7 +16,7 @@ def command(
     ] = False,
 ) -> None:
     """Run the centre that grants each train its path, until SIGINT or SIGTERM."""
-    from fumikiri.live.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
+    from fumikiri.live.process.stop_signals import StopSignals, exit_at_once, stop_at_end_of_input
 
     StopSignals(exit_at_once)
     if tethered:
@@ -27,7 +27,7 @@ def command(
     from fumikiri.cli._exits import show_warnings
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
-    from fumikiri.live.logs import logging_to_stderr
+    from fumikiri.live.process.logs import logging_to_stderr
     from fumikiri.utcs.ports import CENTRE
     from fumikiri.utcs.server.config import load_centre
 

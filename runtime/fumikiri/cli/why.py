@@ -22,8 +22,8 @@ def command(
     """Say why a variable had its value at a moment of a recording."""
     import json
 
-    from fumikiri.live.project import load_project
-    from fumikiri.live.wiring import wiring_to_explain
+    from fumikiri.live.supervisor.project import load_project
+    from fumikiri.live.supervisor.wiring import wiring_to_explain
     from fumikiri.record.finding import find_recording
     from fumikiri.record.moments import Moments
     from fumikiri.record.times import format_time, parse_time

@@ -15,17 +15,17 @@ from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fumikiri.files.paths import shipped
-from fumikiri.live.stop_signals import StopSignals
+from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.lookout.clients.handset import stand_at
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.app import create_app
 from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.hub import Station
 from fumikiri.lookout.wire.credentials import Credentials, link_for
+from fumikiri.serving.api import Json, endpoint, read_body
+from fumikiri.serving.security import Guard, Hosts
+from fumikiri.serving.server import serving
 from fumikiri.testbench.lookout import TRAIN, DemoFault, DemoRailway
-from fumikiri.web.api import Json, endpoint, read_body
-from fumikiri.web.security import Guard, Hosts
-from fumikiri.web.serving import serving
 
 DEMO_FILE = "config/lookout/lookout.yaml"
 

@@ -1,1 +1,1 @@
-"""Processes and real time: the scan process, and the supervisor that keeps it running."""
+"""One running controller: its scan process, its supervisor, and what any process needs."""

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import yaml
 
+from fumikiri.deploy.servers import users_of
 from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.files.paths import BUILTIN_PREFIX, shipped
 from fumikiri.files.writing import dump_yaml, write_result
-from fumikiri.live.servers import users_of
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role
 from fumikiri.railway.planning.documents import Addresses

@@ -6,7 +6,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
-from fumikiri.live.children import child_command
+from fumikiri.live.process.children import child_command
 
 _STOP_LIMIT_S = 10
 

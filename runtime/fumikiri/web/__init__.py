@@ -1,1 +1,1 @@
-"""The web servers behind the pages in hmi/."""
+"""The HMI's web server, behind the pages in hmi/."""

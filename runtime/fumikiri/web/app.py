@@ -12,10 +12,10 @@ from starlette.websockets import WebSocket
 
 from fumikiri.controller.places import Places
 from fumikiri.files.address import Address
-from fumikiri.web.api import ApiError, Json, endpoint
+from fumikiri.serving.api import ApiError, Json, endpoint
+from fumikiri.serving.security import Guard, Hosts, refuse
+from fumikiri.serving.server import static_files
 from fumikiri.web.logins import SESSION_PATH, login_part
-from fumikiri.web.security import Guard, Hosts, refuse
-from fumikiri.web.serving import static_files
 from fumikiri.web.site import Part, Site
 from fumikiri.web.sockets import MAX_PAGES, PageSocket
 

@@ -10,7 +10,7 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.users import Role
-from fumikiri.web.api import Json, endpoint, read_body
+from fumikiri.serving.api import Json, endpoint, read_body
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, recorded, site_of
 from fumikiri.web.values import Name
 from fumikiri.web.variables import layout_of

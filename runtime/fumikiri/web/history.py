@@ -17,7 +17,7 @@ from fumikiri.opcua.contract import Event, Sample, Span
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.record.times import format_time
-from fumikiri.web.api import ApiError, Json, endpoint, read_query
+from fumikiri.serving.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.event_search import EventSearch
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, site_of

@@ -16,7 +16,7 @@ from fumikiri.opcua.transport import (
     TooManyLoginsError,
 )
 from fumikiri.opcua.users import MAX_PASSWORD_BYTES, Role
-from fumikiri.web.api import ApiError, Json, endpoint, json_response, read_body
+from fumikiri.serving.api import ApiError, Json, endpoint, json_response, read_body
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.sessions import SESSION_LIFETIME_S, Session
 from fumikiri.web.site import Part, Site, cookie_name, site_of

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-from fumikiri.web import commands, history, values
-from fumikiri.web.ladder.routes import ladder_part
+from fumikiri.web import commands, dispatch, history, values
+from fumikiri.web.editor.routes import ladder_part
 from fumikiri.web.site import Part
-from fumikiri.web.utcs import commands as dispatch
 from fumikiri.web.why import why_part
 
 

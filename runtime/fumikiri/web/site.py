@@ -12,7 +12,7 @@ from fumikiri.controller.refusal import describe_change
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.transport import LoginRefusedError, TooManyLoginsError
 from fumikiri.opcua.users import Role
-from fumikiri.web.api import ApiError, Json
+from fumikiri.serving.api import ApiError, Json
 from fumikiri.web.catalogue import Catalogue
 from fumikiri.web.contact import Contact
 from fumikiri.web.controllers import Credentials, Source, WatchedController

@@ -13,8 +13,8 @@ from pydantic import BaseModel, ValidationError
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from fumikiri.controller.places import Places
-from fumikiri.web.api import EXPECTED_ERRORS, ApiError, Json, as_api_error, json_text
-from fumikiri.web.security import POLICY_VIOLATION
+from fumikiri.serving.api import EXPECTED_ERRORS, ApiError, Json, as_api_error, json_text
+from fumikiri.serving.security import POLICY_VIOLATION
 from fumikiri.web.site import Topic, site_of
 
 HEARTBEAT_S = 0.4

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from fumikiri.deploy.servers import server_of
 from fumikiri.files.address import parse_address
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, shown_path
 from fumikiri.files.paths import resolve
 from fumikiri.files.yaml_tree import Mapping, read_yaml
-from fumikiri.live.servers import server_of
 from fumikiri.web.codes import WebCode
 from fumikiri.web.controllers import Source
 

@@ -13,7 +13,7 @@ from fumikiri.opcua.contract import AlarmState, Force
 from fumikiri.railway.line import Direction
 from fumikiri.railway.planning import tags as crossing
 from fumikiri.railway.planning.wiring import Contact, Drive
-from fumikiri.web.api import Json
+from fumikiri.serving.api import Json
 
 _PROGRAM = f"{names.SYSTEM}.Program"
 _RUNNING = f"{names.SYSTEM}.Running"

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.routing import Route
 
-from fumikiri.web.api import Json, endpoint
+from fumikiri.serving.api import Json, endpoint
 from fumikiri.web.site import CONTROLLER_PATH, Part, Site, controller_of
 from fumikiri.web.summary import shown
 from fumikiri.web.variables import variables_of

@@ -10,9 +10,9 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from fumikiri.live.past import time_of
+from fumikiri.live.process.history import time_of
 from fumikiri.opcua.explaining import CannotExplainError, ask_why, ask_wiring
-from fumikiri.web.api import ApiError, Json, endpoint, read_query
+from fumikiri.serving.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.history import YEAR_3000_MS
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of

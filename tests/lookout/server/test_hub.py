@@ -7,7 +7,7 @@ from fumikiri.lookout.server.devices import DeviceKind
 from fumikiri.lookout.server.hub import Station
 from fumikiri.lookout.server.record import read_entries
 from fumikiri.lookout.wire.protocol import MessageRefusedError
-from fumikiri.web.security import Hosts
+from fumikiri.serving.security import Hosts
 from tests.support.lookout import place
 from tests.support.lookout_bench import Bench
 

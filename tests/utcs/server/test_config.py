@@ -1,8 +1,8 @@
 import pytest
 
 from fumikiri.cli._file_kinds import kind_of
+from fumikiri.deploy.servers import server_of
 from fumikiri.files.diagnostics import Diagnostics, InputError
-from fumikiri.live.servers import server_of
 from fumikiri.testbench.central.rehearsal import load_rehearsal
 from fumikiri.utcs.server.config import load_centre
 from fumikiri.web.sources import find_sources

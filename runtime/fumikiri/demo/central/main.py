@@ -14,7 +14,7 @@ from fumikiri.demo.central.script import CentralStory
 from fumikiri.demo.crossings.main import Addresses, introduce
 from fumikiri.demo.crossings.picture import road_of
 from fumikiri.demo.crossings.terminal import controller_ended, timed_line
-from fumikiri.live.tasks import stop_event, until_one_ends
+from fumikiri.live.process.tasks import stop_event, until_one_ends
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.testbench.central.bench import CentralBench

@@ -9,10 +9,10 @@ from fumikiri.demo.crossings.main import Addresses
 from fumikiri.demo.pages.hosting import Controls, hosted
 from fumikiri.demo.pages.messages import Setup
 from fumikiri.railway.line import Direction
+from fumikiri.serving.api import Json
 from fumikiri.sim.scenario import Fault, FaultKind
 from fumikiri.testbench.central.bench import CentralBench
 from fumikiri.testbench.crossings.bench import MAX_TRAINS
-from fumikiri.web.api import Json
 from fumikiri.web.controllers import Source
 from fumikiri.web.geometry import geometry_of_plan
 

@@ -12,7 +12,7 @@ from fumikiri.demo.crossings.script import Story
 from fumikiri.demo.crossings.terminal import Terminal
 from fumikiri.engine.backend import default_backend
 from fumikiri.files.paths import shipped
-from fumikiri.live.tasks import stop_event, until_one_ends
+from fumikiri.live.process.tasks import stop_event, until_one_ends
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.testbench.crossings.bench import Bench

@@ -9,9 +9,9 @@ from fumikiri.demo.crossings.main import Addresses
 from fumikiri.demo.pages.hosting import Controls, hosted
 from fumikiri.demo.pages.messages import Setup
 from fumikiri.railway.line import Detector, Direction
+from fumikiri.serving.api import Json
 from fumikiri.sim.scenario import Fault, FaultKind
 from fumikiri.testbench.crossings.bench import Bench, BenchView
-from fumikiri.web.api import Json
 from fumikiri.web.controllers import Source
 from fumikiri.web.geometry import geometry_of_plan
 

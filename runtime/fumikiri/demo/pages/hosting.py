@@ -23,10 +23,10 @@ from fumikiri.demo.pages.messages import (
     ToServer,
 )
 from fumikiri.files.address import LOOPBACK
-from fumikiri.live.children import child_command
-from fumikiri.live.pipe import Pipe, PipeClosedError
-from fumikiri.web.api import EXPECTED_ERRORS, ApiError, Json, as_api_error
-from fumikiri.web.serving import listen
+from fumikiri.live.process.children import child_command
+from fumikiri.live.process.pipe import Pipe, PipeClosedError
+from fumikiri.serving.api import EXPECTED_ERRORS, ApiError, Json, as_api_error
+from fumikiri.serving.server import listen
 
 USUAL_PORT = 8080
 _STOP_LIMIT_S = 5

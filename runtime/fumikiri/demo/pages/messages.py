@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fumikiri.opcua.transport import Login
-from fumikiri.web.api import Json
+from fumikiri.serving.api import Json
 from fumikiri.web.controllers import Source
 from fumikiri.web.geometry import Geometry
 

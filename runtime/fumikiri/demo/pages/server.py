@@ -23,14 +23,14 @@ from fumikiri.demo.pages.messages import (
     ToDemo,
     ToServer,
 )
-from fumikiri.live.pipe import Pipe, PipeClosedError
+from fumikiri.live.process.pipe import Pipe, PipeClosedError
 from fumikiri.opcua.users import Role
-from fumikiri.web.api import ApiError, Json, endpoint, json_response
+from fumikiri.serving.api import ApiError, Json, endpoint, json_response
+from fumikiri.serving.server import serving
 from fumikiri.web.app import create_app
+from fumikiri.web.line_files import survey
 from fumikiri.web.parts import standard_parts
-from fumikiri.web.serving import serving
 from fumikiri.web.site import Part, Site, site_of
-from fumikiri.web.survey import survey
 
 MAX_ORDER_BYTES = 1000
 

@@ -10,12 +10,12 @@ from contextlib import suppress
 from fumikiri.controller.step import Controller
 from fumikiri.files.diagnostics import InputError
 from fumikiri.link.keys import new_boot_id
-from fumikiri.live.pipe import Pipe, PipeClosedError
+from fumikiri.live.process.pipe import Pipe, PipeClosedError
+from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.live.scan import builds
 from fumikiri.live.scan.loop import ScanLoop
 from fumikiri.live.scan.messages import Boot, CannotStart, FromScan, Stopped, ToScan
 from fumikiri.live.scan.realtime import SCAN_PRIORITY, shorten_turns, take_priority
-from fumikiri.live.stop_signals import StopSignals
 from fumikiri.modbus.driver import IoDriver
 from fumikiri.record.journal import Journal
 

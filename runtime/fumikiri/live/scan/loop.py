@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from fumikiri.controller.step import Controller, StepResult
-from fumikiri.live.pipe import Pipe
+from fumikiri.live.process.pipe import Pipe
 from fumikiri.live.scan.messages import Boot, Events, FromScan, Request, Snapshot, Telegram, ToScan
 from fumikiri.live.scan.pacing import Pacer
 from fumikiri.live.scan.realtime import Collector

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.address import Address
-from fumikiri.live.tasks import until_one_ends
+from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.lookout.clients.uplink import Uplink
 from fumikiri.lookout.wire.protocol import OCCUPANCY_PATH, Feed, Listing
 from fumikiri.opcua.client import connect

@@ -21,9 +21,9 @@ from fumikiri.lookout.server.peers import Peer
 from fumikiri.lookout.server.views import as_text
 from fumikiri.lookout.wire import protocol
 from fumikiri.lookout.wire.protocol import MessageRefusedError, Refusal
-from fumikiri.web.api import json_response
-from fumikiri.web.security import POLICY_VIOLATION, Guard, Hosts
-from fumikiri.web.serving import static_files
+from fumikiri.serving.api import json_response
+from fumikiri.serving.security import POLICY_VIOLATION, Guard, Hosts
+from fumikiri.serving.server import static_files
 
 MAX_BODY_BYTES = 1024 * 1024
 

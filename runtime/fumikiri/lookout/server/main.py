@@ -8,13 +8,13 @@ from contextlib import closing, contextmanager
 
 import structlog
 
-from fumikiri.live.systemd import notify
+from fumikiri.live.process.systemd import notify
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.server.app import create_app
 from fumikiri.lookout.server.hub import Station
 from fumikiri.lookout.wire.credentials import certificate_of
-from fumikiri.web.security import hosts_for
-from fumikiri.web.serving import Tls, listen, serving
+from fumikiri.serving.security import hosts_for
+from fumikiri.serving.server import Tls, listen, serving
 
 MAX_CONNECTIONS = 8000
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import yaml
 
+from fumikiri.deploy.servers import users_of
 from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.files.paths import resolve
 from fumikiri.files.writing import dump_yaml, write_result
-from fumikiri.live.servers import users_of
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role
 from fumikiri.railway.line_loader import load_line

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostics, Position, printable
-from fumikiri.live.tasks import stop_event, until_one_ends
+from fumikiri.live.process.tasks import stop_event, until_one_ends
 from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import DETECTOR_FAULTS, ROADSIDE_FAULTS, FaultKind, Scenario
 from fumikiri.sim.scenario_loader import load_scenario

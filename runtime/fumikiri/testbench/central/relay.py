@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from functools import partial
 
 from fumikiri.files.address import LOOPBACK, Address
-from fumikiri.live.tasks import until_one_ends
+from fumikiri.live.process.tasks import until_one_ends
 
 _CHUNK_BYTES = 65536
 

@@ -7,7 +7,7 @@ from typing import NoReturn
 import structlog
 
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
-from fumikiri.live.past import Past
+from fumikiri.live.process.history import Past
 from fumikiri.opcua.commands import refusable
 from fumikiri.opcua.contract import Event, Span
 from fumikiri.opcua.methods import Call, Method

@@ -10,11 +10,11 @@ import structlog
 from fumikiri.controller.settings import RecorderSettings
 from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
-from fumikiri.live import systemd
-from fumikiri.live.parts import Parts, Working
-from fumikiri.live.past import Past
-from fumikiri.live.state_folder import owning_state_folder
-from fumikiri.live.tasks import stop_event, until_one_ends
+from fumikiri.live.process import systemd
+from fumikiri.live.process.history import Past
+from fumikiri.live.process.parts import Parts, Working
+from fumikiri.live.process.state_folder import owning_state_folder
+from fumikiri.live.process.tasks import stop_event, until_one_ends
 from fumikiri.opcua.contract import Alarm, Logic
 from fumikiri.opcua.link import follow_peer
 from fumikiri.opcua.listening import check_port

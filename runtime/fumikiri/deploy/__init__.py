@@ -1,0 +1,1 @@
+"""Putting controllers into service: their service units, users and certificates."""

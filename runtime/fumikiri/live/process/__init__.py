@@ -1,0 +1,1 @@
+"""What any long-running process needs: children, pipes, signals, logs and a state folder."""

@@ -1,0 +1,150 @@
+"""The supervisor's end of the local console."""
+
+import asyncio
+import os
+import socket
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import assert_never
+
+from fumikiri.controller.refusal import (
+    CHANGE_REFUSED,
+    RecordedRefusalError,
+    RefusedError,
+    describe_change,
+)
+from fumikiri.controller.values import find_slot, parse_value
+from fumikiri.live.process.parts import Working
+from fumikiri.live.supervisor.callers import answering
+from fumikiri.live.supervisor.console import protocol
+from fumikiri.live.supervisor.console.protocol import Answer
+from fumikiri.live.supervisor.operations import Operations
+from fumikiri.live.supervisor.overview_builder import Survey
+from fumikiri.live.supervisor.scan_runner import Keeper
+from fumikiri.opcua.contract import Event
+from fumikiri.railway.line import Direction
+from fumikiri.railway.planning import tags
+
+MAX_MAIN_VARIABLES = 32
+
+_REVIEW_S = 0.5
+_OF_A_CROSSING = (
+    tags.MODE,
+    tags.WARNING_REASON,
+    *(tags.of_direction(way, name) for way in Direction for name in ("Trains", "Neighbours")),
+)
+
+
+class ConsoleServer:
+    """Answers one request on each connection."""
+
+    def __init__(self, keeper: Keeper, operations: Operations, survey: Survey) -> None:
+        self._keeper = keeper
+        self._operations = operations
+        self._survey = survey
+
+    async def serve(self, state_dir: Path, working: Working) -> None:
+        """Listen in the state folder until cancelled. Raises `OSError` if the socket is lost."""
+        path = state_dir / protocol.SOCKET_FILE
+        listener = _bind(state_dir)
+        async with answering(
+            "console callers",
+            listener,
+            self._answer,
+            ending=b"\n",
+            most_bytes=protocol.MAX_REQUEST_BYTES,
+        ):
+            bound = path.stat()
+            try:
+                while os.path.samestat(bound, path.stat()):
+                    working()
+                    await asyncio.sleep(_REVIEW_S)
+                raise OSError("its socket was replaced")
+            except asyncio.CancelledError:
+                with suppress(OSError):
+                    path.unlink()
+                raise
+
+    async def _answer(self, line: bytes) -> bytes:
+        request = None
+        try:
+            answer = await self._carry_out(request := _parse_request(line))
+        except RefusedError as refusal:
+            if request and not isinstance(refusal, RecordedRefusalError):
+                self._record_refusal(request, str(refusal))
+            answer = Answer(refused=True, text=str(refusal), overview=self._survey.overview())
+        return answer.model_dump_json().encode() + b"\n"
+
+    def _record_refusal(self, request: protocol.Request, reason: str) -> None:
+        if not isinstance(command := request.command, protocol.Look):
+            arguments = command.model_dump(exclude={"do"}).items()
+            text = f"{describe_change(type(command).__name__, arguments)}: {reason}"
+            self._operations.record(Event(datetime.now(UTC), CHANGE_REFUSED, text, request.user))
+
+    async def _carry_out(self, request: protocol.Request) -> Answer:
+        operations, user = self._operations, request.user
+        names, text, change = self._main_variables(), "", None
+        match command := request.command:
+            case protocol.Look():
+                names = command.names or names
+            case protocol.SetForce():
+                await self._force(command, user)
+            case protocol.Release():
+                await operations.release(command.name, user)
+            case protocol.Recover():
+                text = await operations.recover(command.confirm, user)
+            case protocol.Reload():
+                expected = command.expected_hash
+                names, change = (
+                    [],
+                    await operations.reload(command.apply, expected, user, command.anyway),
+                )
+            case protocol.RollBack():
+                names, change = [], await operations.rollback(user, command.anyway)
+            case _:
+                assert_never(command)
+        overview = self._survey.overview(names)
+        if change:
+            return Answer(
+                text=change.report,
+                logic_hash=change.logic_hash,
+                application_hash=change.application_hash,
+                overview=overview,
+            )
+        return Answer(text=text, overview=overview)
+
+    async def _force(self, command: protocol.SetForce, user: str) -> None:
+        try:
+            slot = find_slot(self._keeper.live.project.config.layout, command.name)
+            value = parse_value(slot, command.value)
+        except ValueError as error:
+            raise RefusedError(str(error)) from None
+        await self._operations.force(slot.name, value, command.duration_ms, user)
+
+    def _main_variables(self) -> list[str]:
+        project = self._keeper.live.project
+        names = [name for name in _OF_A_CROSSING if project.config.layout.find(name)]
+        return [*names, *(point.name for point in project.io_map.outputs)][:MAX_MAIN_VARIABLES]
+
+
+def _parse_request(line: bytes) -> protocol.Request:
+    try:
+        return protocol.Request.model_validate_json(line)
+    except ValueError:  # Too long, or not a request.
+        message = "the request was not understood; is the controller of another release?"
+        raise RefusedError(message) from None
+
+
+def _bind(state_dir: Path) -> socket.socket:
+    path = state_dir / protocol.SOCKET_FILE
+    path.unlink(missing_ok=True)  # Left by a controller that was killed: the folder is ours now.
+    listener = socket.socket(socket.AF_UNIX)
+    try:
+        with protocol.socket_address(state_dir) as address:
+            listener.bind(address)
+        path.chmod(0o600)  # Nobody can connect before it listens.
+    except OSError:
+        listener.close()
+        raise
+    return listener

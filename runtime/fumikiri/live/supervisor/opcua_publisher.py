@@ -1,0 +1,134 @@
+"""Keeping a controller's tags and alarms in OPC UA up with its scan."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from itertools import groupby
+from operator import itemgetter
+
+from fumikiri.controller.events import EventKind
+from fumikiri.ladder.loader import bundle_of
+from fumikiri.live.process.history import time_of
+from fumikiri.live.process.parts import Working
+from fumikiri.live.supervisor.alarms import severity_of
+from fumikiri.live.supervisor.overview_builder import Survey
+from fumikiri.live.supervisor.scan_listener import Witness
+from fumikiri.live.supervisor.scan_runner import Down, Keeper, Running
+from fumikiri.live.supervisor.system_tags import system_tags
+from fumikiri.live.supervisor.versions import Version
+from fumikiri.opcua.contract import Alarm, Force, Logic
+from fumikiri.opcua.server import OpcUaServer
+
+FIGURES_EVERY_S = 0.25
+
+
+class Showcase:
+    """Shows only the newest state, so a slow server falls no further behind than one round."""
+
+    def __init__(
+        self, server: OpcUaServer, keeper: Keeper, witness: Witness, survey: Survey
+    ) -> None:
+        self.was_tried = asyncio.Event()
+        """Set once the first showing has ended, well or badly."""
+        self._server = server
+        self._keeper = keeper
+        self._witness = witness
+        self._survey = survey
+        self._shown_version: Version | None = None
+        self._shown_state: Running | Down | None = None
+        self._shown_outline: object = None
+        self._forces: dict[object, Force] = {}
+        self._alarms: dict[str, Alarm] = {}
+        self._figures_due_s = 0.0
+
+    async def keep_showing(self, working: Working) -> None:
+        """Run until cancelled. After a failure, no old value is left looking fresh."""
+        self._shown_state = None
+        try:
+            while True:
+                await self._show()
+                self.was_tried.set()
+                working()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(FIGURES_EVERY_S):
+                        await self._witness.new_state.wait()
+        except Exception:
+            self.was_tried.set()
+            await self._server.publish_stale()
+            await self._show_figures()  # They hold the alarm for this, from the second try on.
+            raise
+
+    async def _show(self) -> None:
+        state = self._keeper.state
+        version = state.version if isinstance(state, Running) else self._keeper.live
+        if version is not self._shown_version:
+            await _show_version(self._server, version)
+            self._shown_version = version
+        if state is not self._shown_state:
+            self._shown_state = state
+            await self._show_state(state)
+        now_s, outline = asyncio.get_running_loop().time(), _outline(state)
+        if now_s >= self._figures_due_s or outline != self._shown_outline:
+            self._figures_due_s, self._shown_outline = now_s + FIGURES_EVERY_S, outline
+            await self._show_figures()
+
+    async def _show_figures(self) -> None:
+        state = self._keeper.state
+        overview = self._survey.overview(state=state)
+        await self._server.publish_status(system_tags(overview))
+        if isinstance(state, Running):
+            await self._show_alarm_changes(state)
+        self._alarms = {a.key: Alarm(a.key, a.message, a.severity) for a in overview.alarms}
+        await self._server.publish_alarms(self._alarms.values())
+
+    async def _show_alarm_changes(self, state: Running) -> None:
+        """Each at the time of its scan, even if the alarm came and went between two rounds."""
+        defined = state.version.project.config.alarms
+        changes = self._witness.take_alarm_changes(until_ms=state.snapshot.now_ms)
+        for wall_ms, of_one_scan in groupby(changes, key=itemgetter(0)):
+            by_key = {change.subject: change for _, change in of_one_scan}
+            for key, change in by_key.items():
+                if change.kind == EventKind.ALARM_RAISED:
+                    self._alarms[key] = Alarm(key, change.detail, severity_of(key, defined))
+                else:
+                    self._alarms.pop(key, None)
+            await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms), by_key)
+
+    async def _show_state(self, state: Running | Down) -> None:
+        server = self._server
+        if isinstance(state, Down):
+            await server.publish_stale()
+            await self._show_forces({})
+            return
+        snapshot = state.snapshot
+        at = datetime.fromtimestamp(snapshot.wall_s, UTC)
+        forces = snapshot.status.forces
+        await server.publish(snapshot.image, at, snapshot.inputs.bad, {f.name for f in forces})
+        if snapshot.flow is not None:
+            await server.publish_flow(snapshot.flow)
+        left = {f: timedelta(milliseconds=f.expires_ms - snapshot.now_ms) for f in forces}
+        await self._show_forces({f: Force(f.name, f.value, f.user, at + left[f]) for f in forces})
+
+    async def _show_forces(self, forces: dict[object, Force]) -> None:
+        """Keyed by the scan's own record, because the wall clock makes an expiry jitter."""
+        if forces.keys() != self._forces.keys():
+            self._forces = forces
+            await self._server.publish_forces(list(forces.values()))
+
+
+async def _show_version(server: OpcUaServer, version: Version) -> None:
+    config = version.project.config
+    sources = bundle_of(config.program)
+    await server.publish_flow(b"")  # The earlier logic's flow would light the wrong wires.
+    await server.set_layout(config.layout)
+    await server.publish_logic(Logic(next(iter(sources)), version.project.logic_hash, sources))
+
+
+def _outline(state: Running | Down) -> object:
+    """What alarms depend on. A change in it is shown at once, not at the next round of figures."""
+    if isinstance(state, Down):
+        return state
+    status = state.snapshot.status
+    usable = [link.usable for link in status.links]
+    inputs = state.snapshot.inputs
+    return inputs.lost, inputs.invalid, usable, status.forces, status.alarms, status.broken

@@ -1,0 +1,1 @@
+"""What the HMI's and the lookout's web servers share."""

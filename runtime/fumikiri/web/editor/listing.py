@@ -1,0 +1,124 @@
+"""What a page is told about one file of a program. Rungs are drawn only as they come into view."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeAlias
+
+from fumikiri.ladder.drawing.svg import property_svg, rung_svg
+from fumikiri.ladder.editing.library import Library
+from fumikiri.program.datatypes import ELEMENTARY_TYPES, StructType
+from fumikiri.program.model import SYSTEM, Rung, elements_of
+from fumikiri.web.editor.copying import objection_to_copying
+from fumikiri.web.editor.folder import is_shipped
+from fumikiri.web.editor.problems import problems_of
+from fumikiri.web.editor.program import File, Program
+from fumikiri.web.editor.saving import digest
+
+Answer: TypeAlias = dict[str, object]
+
+
+def listing_of(file: File) -> Answer:
+    """All that is needed to watch a file run."""
+    program, diagram = file.program, file.unit or file.outline
+    layout, folder = program.layout, program.texts.folder
+    instances = [
+        {
+            "path": each.path,
+            "block": each.unit.name,
+            "file": folder.name_of(each.unit.path),
+            "offset": each.flow_offset,
+        }
+        for each in (layout.instances if layout else ())
+        if each.unit.path
+    ]
+    return {
+        "file": file.name,
+        "files": list(program.files),
+        "hash": program.logic_hash,
+        "instances": instances,
+        "diagram": diagram
+        and {
+            "name": diagram.name,
+            "doc": diagram.doc,
+            "rungs": [rung.name for rung in diagram.rungs],
+            "always": [entry.name for entry in diagram.always],
+        },
+    }
+
+
+def draft_listing_of(file: File, running: Program, controller_file: Path | None = None) -> Answer:
+    """All that is needed to edit a file. `base` is the digest of its text.
+
+    `bases` has that of each file which may change on disk, and the problems with it.
+    """
+    folder, files, outline = file.program.texts.folder, file.program.files.values(), file.outline
+    return listing_of(file) | {
+        "text": file.text,
+        "base": digest(file.text),
+        "bases": {each.name: digest(each.text) for each in files if folder.is_editable(each.path)},
+        "editable": folder.is_editable(file.path),
+        "shipped": is_shipped(file.path),
+        "runningHash": running.logic_hash,
+        "canCopy": not objection_to_copying(file.program, controller_file),
+        "checked": file.program.is_checked,
+        **problems_of(file.program, controller_file),
+        "types": file.library and _types(file.library),
+        "outline": outline
+        and {
+            "variables": outline.variables,
+            "rungs": outline.rungs,
+            "always": outline.always,
+            "spans": outline.spans,
+        },
+        "likeness": _likeness(file, running.counterpart(file)),
+    }
+
+
+def drawings_of(file: File, addresses: Iterable[str], columns: int) -> dict[str, str]:
+    """The SVG of each rung and `always` entry that is asked for and exists."""
+    wanted = set(addresses)
+    diagram = file.diagram_with(wanted)
+    if diagram is None:
+        return {}
+    rungs = ((f"rungs/{rung.index}", rung) for rung in diagram.rungs)
+    always = ((f"always/{entry.index}", entry) for entry in diagram.always)
+    drawings = {at: rung_svg(rung, columns) for at, rung in rungs if at in wanted}
+    return drawings | {at: property_svg(entry, columns) for at, entry in always if at in wanted}
+
+
+def _likeness(draft: File, running: File | None) -> list[Answer]:
+    """For each rung: whether the controller lacks it, or else where its power flow is found.
+
+    `shift` is to be added to the rung's element numbers, which an edit above it has moved.
+    """
+    if draft.outline is None:
+        return []
+    if running and running.text == draft.text:
+        return [{"changed": False, "shift": 0}] * len(draft.outline.rungs)
+    places: dict[bytes, list[int]] = {}
+    for index, rung in enumerate(running.outline.rungs if running and running.outline else ()):
+        places.setdefault(rung.circuit, []).append(index)
+    likeness: list[Answer] = []
+    for index, rung in enumerate(draft.outline.rungs):
+        same, shift = places.get(rung.circuit), None
+        old = same.pop(0) if same else None
+        if old is not None and draft.unit and running and running.unit:
+            shift = _first_number(running.unit.rungs[old]) - _first_number(draft.unit.rungs[index])
+        likeness.append({"changed": old is None, "shift": shift})
+    return likeness
+
+
+def _first_number(rung: Rung) -> int:
+    return min((element.number for element in elements_of(rung)), default=0)
+
+
+def _types(library: Library) -> Answer:
+    assert isinstance(SYSTEM.type, StructType)
+    system = [{"name": f.name, "type": f.type.name, "doc": f.doc} for f in SYSTEM.type.fields]
+    return {
+        "elementary": list(ELEMENTARY_TYPES),
+        "blocks": {block.name: block.pins for block in library.blocks.values()},
+        "enums": {library.spellings[key]: each for key, each in library.enums.items()},
+        "structs": {library.spellings[key]: each for key, each in library.structs.items()},
+        "system": system,
+    }
