@@ -37,9 +37,9 @@ fuzz: $(VENV)/.development
 
 # Each dependency at the lowest version that pyproject.toml admits, and tests that use them all.
 LOWEST := $(VENV)/lowest
-LOWEST_TESTS ?= tests/files tests/cli tests/ladder/plcopen/test_import.py \
+LOWEST_TESTS ?= tests/files tests/cli tests/plcopen/test_import.py \
 	tests/engine/test_standard_blocks.py tests/prove/test_prover.py tests/lookout/test_maps.py \
-	tests/modbus tests/opcua/test_access.py tests/web/test_values.py tests/live/demo \
+	tests/modbus tests/opcua/test_access.py tests/web/test_values.py tests/demo \
 	tests/system/test_run_operation.py tests/system/test_lookout_devices.py \
 	tests/system/test_campaign_command.py::test_a_cluster_gives_the_same_reports_though_a_worker_is_killed_midway
 

@@ -12,8 +12,8 @@ from fumikiri.lookout.maps.geojson import load_tracks
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.maps.network import Network
 from fumikiri.lookout.screening import Screen
-from fumikiri.sim.lookout.passes import run_pass
 from tests.support import real_logs
+from tests.support.lookout_passes import run_pass
 from tests.support.sim import line_text, run
 from tests.support.tools import ROOT
 

@@ -15,7 +15,7 @@ from benchmarks.utcs_headway import headway_chart, measure_headways
 from fumikiri.sim.results import Result
 from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.sim.simulation import simulate
-from fumikiri.sim.utcs.seeded import run_seed
+from tests.support.seeded_central import run_seed
 
 ROOT = Path(__file__).resolve().parents[1]
 CHART = ROOT / "docs" / "images" / "headway.svg"

@@ -71,8 +71,8 @@ def add(
     ] = None,
 ) -> None:
     """Make a device's key: a link for a phone or a supervisor, a file for a train or a feed."""
-    from fumikiri.lookout.server.devices import DeviceKind
     from fumikiri.lookout.server.enrolment import enrol
+    from fumikiri.lookout.wire.devices import DeviceKind
 
     config = _load(file)
     with _refusing():
@@ -95,7 +95,7 @@ def revoke(file: _File, name: _Name) -> None:
 def devices(file: _File) -> None:
     """List the devices."""
     from fumikiri.files.columns import align_columns
-    from fumikiri.lookout.server.devices import DeviceList
+    from fumikiri.lookout.wire.devices import DeviceList
 
     known = DeviceList(_load(file).state_dir).devices
     rows = [(n, d.kind, "revoked" if d.revoked else "valid") for n, d in sorted(known.items())]

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from fumikiri.sim.simulation import simulate
-from fumikiri.sim.utcs.seeded import run_seed
 from fumikiri.utcs.centre import Phase
 from fumikiri.utcs.overview import why_path_ends
+from tests.support.seeded_central import run_seed
 from tests.support.utcs import LOOP, ROAD, Run, central_scenario, line, train
 
 CIRCUITS = "track_circuits: [{from: 0, to: 4 km}]\n"

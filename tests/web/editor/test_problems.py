@@ -1,12 +1,12 @@
 import re
 
 import pytest
-from tests.web.ladder.conftest import LATCH, MAIN
 
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.live.supervisor.project import load_project
 from fumikiri.web.editor.problems import problems_of, stamp_of
 from fumikiri.web.editor.program import Program, Sketch
+from tests.web.editor.conftest import LATCH, MAIN
 
 CONTROLLER = """\
 controller: Press

@@ -11,7 +11,7 @@ from fumikiri.files.quantities import parse_distance_m
 from fumikiri.lookout.clients.uplink import Uplink
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.limits import FEED_EVERY_MS
-from fumikiri.lookout.server.devices import DeviceKind, DeviceList
+from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import OCCUPANCY_PATH, Feed, Listing
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from fumikiri.files.writing import create_secret
 from fumikiri.lookout.config import LookoutConfig
-from fumikiri.lookout.server import devices, memory_file, record
-from fumikiri.lookout.server.devices import DeviceKind, DeviceList
-from fumikiri.lookout.wire import credentials
+from fumikiri.lookout.server import memory_file, record
+from fumikiri.lookout.wire import credentials, devices
+from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 
 _SERVERS_OWN = (
     credentials.CERTIFICATE_NAME,

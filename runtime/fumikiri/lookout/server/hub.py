@@ -12,7 +12,6 @@ from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.limits import LEASE_MS, REPORT_EVERY_MS
 from fumikiri.lookout.server.authentication import Gate, parse
 from fumikiri.lookout.server.clock import Clock
-from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.health import STRANGER, Supervision
 from fumikiri.lookout.server.intake import Intake
 from fumikiri.lookout.server.overview import overview
@@ -21,6 +20,7 @@ from fumikiri.lookout.server.record import Event, Recorder
 from fumikiri.lookout.server.remembering import Remembering
 from fumikiri.lookout.server.views import Json, Views, as_text, welcome
 from fumikiri.lookout.states import State
+from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
     Beat,
     Claim,

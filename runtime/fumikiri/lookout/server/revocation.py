@@ -4,8 +4,8 @@ from contextlib import closing
 
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.server.clock import Clock
-from fumikiri.lookout.server.devices import DeviceList
 from fumikiri.lookout.server.record import Entry, Event, Recorder
+from fumikiri.lookout.wire.devices import DeviceList
 
 
 def revoke_key(config: LookoutConfig, name: str) -> None:

@@ -14,7 +14,7 @@ from fumikiri.files.models import FileModel, load_document
 from fumikiri.files.writing import create_secret
 from fumikiri.lookout.codes import LookoutCode
 from fumikiri.lookout.config import LookoutConfig
-from fumikiri.lookout.server.devices import Device, DeviceKind
+from fumikiri.lookout.wire.devices import Device, DeviceKind
 
 CERTIFICATE_NAME = "server.pem"
 
