@@ -2,7 +2,7 @@ import configparser
 import shlex
 from pathlib import Path
 
-from fumikiri.live.process.systemd import unit_text
+from fumikiri.deploy.service_unit import unit_text
 from tests.support.controllers import conveyor
 from tests.support.tools import fumikiri
 

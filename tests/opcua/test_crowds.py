@@ -11,7 +11,7 @@ from asyncua.server.uaprocessor import UaProcessor
 from structlog.testing import capture_logs
 
 from fumikiri.opcua import collector, connection, link, listener
-from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.connection import Processor
@@ -98,7 +98,7 @@ async def test_a_server_that_has_stopped_can_listen_again(small):
 
 
 async def test_the_review_of_users_outlives_a_failure(small, monkeypatch):
-    monkeypatch.setattr(Gatekeeper, "review", lambda *_: 1 / 0)
+    monkeypatch.setattr(AccessControl, "review", lambda *_: 1 / 0)
     (alarm,) = await eventually(lambda: small.server.own_alarms)
     assert alarm.key == "Service.Access"
     monkeypatch.undo()

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from fumikiri.opcua.transport import Login
 from fumikiri.serving.server import listen, serving
 from fumikiri.web.app import create_app
-from fumikiri.web.line_files import survey
+from fumikiri.web.line_files import read_line_facts
 from fumikiri.web.parts import standard_parts
 from fumikiri.web.site import Site
 from fumikiri.web.sources import source_of
@@ -92,7 +92,7 @@ def assert_fits(page, pans="svg"):
 def serving_hmi(*controllers, parts=(), port=0, hosts=None):
     """An HMI in this process, for controller files (as paths) or addresses (as text)."""
     sources = [source_of(each) for each in controllers]
-    site = Site(sources, None, *survey(sources))
+    site = Site(sources, None, *read_line_facts(sources))
     app = create_app(site, [*standard_parts(), *parts], hosts)
     with serving(app, listen("127.0.0.1", port)) as url:
         yield Hmi(url, site)

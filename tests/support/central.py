@@ -7,7 +7,7 @@ from functools import partial
 from anyio import fail_after
 from anyio.from_thread import start_blocking_portal
 
-from fumikiri.demo.central.script import CentralStory
+from fumikiri.demo.central.script import CentralScript
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.testbench.central.bench import CentralBench
@@ -97,7 +97,7 @@ def _parsed(text):
 def running_line(folder, text=LINE):
     bench = CentralBench(install_central(str(short_line(folder, text)), folder / "site"))
     with start_blocking_portal() as portal, portal.wrap_async_context_manager(bench.running()):
-        portal.start_task_soon(CentralStory(bench, print).commission).result(180)
+        portal.start_task_soon(CentralScript(bench, print).commission).result(180)
         line = RunningLine(bench, portal)
         line.wait_for(lambda o: o["phase"] == "running" and not o["alarms"], "all to be in order")
         yield line

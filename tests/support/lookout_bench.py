@@ -4,7 +4,7 @@ import json
 
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.clock import Clock
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.wire.devices import DeviceList
 from fumikiri.lookout.wire.protocol import proof_of, sign
 from tests.support.lookout import place, write_site
@@ -21,19 +21,19 @@ class SetClock(Clock):
 
 
 class Bench:
-    """A station with a gang at 6 km, a supervisor, and train 1M running towards the gang."""
+    """A hub with a gang at 6 km, a supervisor, and train 1M running towards the gang."""
 
     def __init__(self, folder):
         self.clock, self.config = SetClock(), load_lookout(write_site(folder))
         self.keys = DeviceList(self.config.state_dir)
-        self.station = Station(self.config, self.clock)
+        self.hub = Hub(self.config, self.clock)
         self.posted = {}
         self.phone, self.desk = self.connect("gang"), self.connect("desk")
         self.train_m, self.gang, self.listed = 5000, place(6000), True
 
     def connect(self, name, challenge="c", **more):
         hello = {"device": name, "proof": proof_of(self.keys.devices[name].key, challenge)}
-        peer, _ = self.station.connect(json.dumps(hello | more), "c")
+        peer, _ = self.hub.connect(json.dumps(hello | more), "c")
         posted = self.posted[peer] = []
         peer.post = lambda m: posted.append(json.loads(m) if isinstance(m, str) else m.refusal)
         return peer
@@ -51,16 +51,14 @@ class Bench:
             self.clock.steady_ms += 1000
             self.train_m += 25
             if train:
-                self.station.take_report(*self.report(place(self.train_m)))
+                self.hub.take_report(*self.report(place(self.train_m)))
             if feed:
                 listing = {"train": "1m", "section": "0KM-12KM", "delay_s": 60}
-                self.station.take_feed(
-                    *self.signed("feed", trains=[listing] if self.listed else [])
-                )
+                self.hub.take_feed(*self.signed("feed", trains=[listing] if self.listed else []))
             fix = {"lat": self.gang[0], "lon": self.gang[1], "accuracy_m": 5, "age_ms": 0}
             beat = {"timer_ms": self.clock.steady_ms + 77, "fix": fix, "armed": True}
-            self.station.receive(self.phone, json.dumps(beat))
-            self.station.tick()
+            self.hub.receive(self.phone, json.dumps(beat))
+            self.hub.tick()
         return self.posted[self.phone][-1]
 
     def health(self, name):

@@ -8,7 +8,7 @@ import yaml
 
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.web.controllers import Source
-from fumikiri.web.line_files import survey
+from fumikiri.web.line_files import read_line_facts
 from fumikiri.web.site import Site
 from fumikiri.web.sources import find_sources
 from tests.support.opcua import serving
@@ -37,7 +37,7 @@ def planned(tmp_path_factory):
 def shown(*named, line_file=None):
     """Each controller's real name by its own, as pages are given them."""
     sources = find_sources(map(str, named), Diagnostics())
-    site = Site(sources, None, *survey(sources, line_file))
+    site = Site(sources, None, *read_line_facts(sources, line_file))
     return {each.id: each.summary.name for each in site.controllers.values()}
 
 

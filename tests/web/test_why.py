@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from starlette.requests import Request
 
-from fumikiri.live.process.history import Past
+from fumikiri.live.process.history import History
 from fumikiri.opcua.client import NoSuchMethodError
 from fumikiri.web.why import MAX_WAITING, why_part
 from fumikiri.why.wiring import Wiring
@@ -54,6 +54,6 @@ def test_a_bad_question_and_a_controller_of_the_first_release_are_named():
 
 def test_with_no_recording_nothing_is_known(tmp_path):
     for is_recorded, unknown in ((False, "recorder_off"), (True, "not_recorded")):
-        past = Past(tmp_path / "none.db", is_recorded)
+        past = History(tmp_path / "none.db", is_recorded)
         document = asyncio.run(past.explanation("X", None, Wiring()))
         assert json.loads(document)["content"]["unknown"] == unknown

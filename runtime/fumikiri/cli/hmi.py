@@ -63,7 +63,7 @@ def command(
     from fumikiri.serving.server import Tls, listen, serving
     from fumikiri.web.app import create_app
     from fumikiri.web.controllers import Credentials
-    from fumikiri.web.line_files import survey
+    from fumikiri.web.line_files import read_line_facts
     from fumikiri.web.parts import standard_parts
     from fumikiri.web.site import Site
     from fumikiri.web.sources import find_sources
@@ -76,7 +76,7 @@ def command(
         refuse(str(error))
     if key and not cert:
         refuse("--key needs --cert")
-    geometry, names = survey(sources, resolve(line) if line else None, problems)
+    geometry, names = read_line_facts(sources, resolve(line) if line else None, problems)
     show_warnings(problems)
     login = Login(user, read_password(twice=False)) if user else None
     site = Site(sources, Credentials(CertificateStore(state, "HMI"), login), geometry, names)

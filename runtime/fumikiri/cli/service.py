@@ -16,8 +16,8 @@ def command(
 
     Save it as /etc/systemd/system/fumikiri-NAME.service.
     """
+    from fumikiri.deploy.service_unit import unit_text
     from fumikiri.files.paths import resolve
-    from fumikiri.live.process.systemd import unit_text
     from fumikiri.live.supervisor.project import load_project
 
     config = load_project(resolve(controller).absolute()).config

@@ -19,11 +19,11 @@ from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.lookout.clients.handset import stand_at
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.app import create_app
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.wire.credentials import Credentials, link_for
 from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.serving.api import Json, endpoint, read_body
-from fumikiri.serving.security import Guard, Hosts
+from fumikiri.serving.security import Hosts, RequestChecks
 from fumikiri.serving.server import serving
 from fumikiri.testbench.lookout import TRAIN, DemoFault, DemoRailway
 
@@ -67,10 +67,10 @@ async def run_lookout_demo(
         keys = DeviceList(folder)
         for kind, names in _DEVICES.items():
             keys.add(kind, *names)
-        station = Station(config, stand_ins={_YOUR_GANG: _GANGS_M[_YOUR_GANG]}, has_bench=True)
-        opened.enter_context(closing(station))
+        hub = Hub(config, stand_ins={_YOUR_GANG: _GANGS_M[_YOUR_GANG]}, has_bench=True)
+        opened.enter_context(closing(hub))
         railway = DemoRailway(config, manual=manual)
-        app = _around(create_app(station, Hosts()), Router(_bench(railway)), keys)
+        app = _around(create_app(hub, Hosts()), Router(_bench(railway)), keys)
         url = opened.enter_context(serving(app, listener))
         of = {n: Credentials(device=n, key=d.key, server=url) for n, d in keys.devices.items()}
         opened.enter_context(railway.running(of[TRAIN], of[_FEED]))
@@ -121,4 +121,4 @@ def _around(app: ASGIApp, bench: ASGIApp, keys: DeviceList) -> ASGIApp:
         else:
             await (bench if path.startswith(_BENCH_PATH) else app)(scope, receive, send)
 
-    return Guard(choose, Hosts())
+    return RequestChecks(choose, Hosts())

@@ -52,7 +52,7 @@ class Caller:
         return self.user.role if self.user else Role.VIEWER
 
 
-class Gatekeeper:
+class AccessControl:
     """Makes every decision on entry. A refusal is a `ServiceError` with the status to send."""
 
     def __init__(

@@ -22,7 +22,7 @@ from asyncua.ua.uaerrors import UaError
 from fumikiri.controller.places import Places
 from fumikiri.files.diagnostics import printable
 from fumikiri.opcua import names
-from fumikiri.opcua.access import Caller, Gatekeeper
+from fumikiri.opcua.access import AccessControl, Caller
 from fumikiri.opcua.routing import ServiceRouter
 from fumikiri.opcua.session import Session
 from fumikiri.opcua.turns import Account, Turns
@@ -76,7 +76,7 @@ class Shared:
 
     core: InternalServer
     limits: TransportLimits
-    gatekeeper: Gatekeeper
+    access_control: AccessControl
     arrivals: "Places[Processor]"
     sessions: "Places[Processor]"
     steps: Turns
@@ -84,7 +84,7 @@ class Shared:
 
 
 class Processor(ServiceRouter):
-    """Puts each new session before the gatekeeper, which asyncua's own hooks cannot do.
+    """Puts each new session before the access_control, which asyncua's own hooks cannot do.
 
     They are not told whether the channel is encrypted, and they run on the event loop, where
     hashing a password would hold up every telegram.
@@ -101,7 +101,7 @@ class Processor(ServiceRouter):
         self.host: str = self.name[0]
         self.standing = Standing.SILENT
         self._heard_at_s = time.monotonic()
-        self._shared, self._gatekeeper = shared, shared.gatekeeper
+        self._shared, self._access_control = shared, shared.access_control
         self._account = Account()
         self._application = ua.ApplicationDescription()
         self._aside: dict[asyncio.Task[None], int] = {}
@@ -249,7 +249,7 @@ class Processor(ServiceRouter):
     async def _check_creation(self, params: ua.CreateSessionParameters) -> None:
         if self.session is not None and self.session.state != SessionState.Closed:
             raise ServiceError(StatusCodes.BadTooManySessions)
-        await self._gatekeeper.check_channel(self._far_end())
+        await self._access_control.check_channel(self._far_end())
         self._application = params.ClientDescription
 
     async def _log_in(self, params: ua.ActivateSessionParameters) -> None:
@@ -257,17 +257,19 @@ class Processor(ServiceRouter):
         if not isinstance(session, Session) or session.nonce is None:
             raise ServiceError(StatusCodes.BadSessionIdInvalid)
         caller = self._far_end()
-        await self._gatekeeper.check_channel(caller)
+        await self._access_control.check_channel(caller)
         token = params.UserIdentityToken
         is_repeat = self._application.ApplicationName.Text == names.REPEATING_CLIENT
-        caller = await self._gatekeeper.log_in(caller, token, session.nonce, is_repeat=is_repeat)
+        caller = await self._access_control.log_in(
+            caller, token, session.nonce, is_repeat=is_repeat
+        )
         self._take_a_place(caller)
         session.admit(caller)
 
     def _take_a_place(self, caller: Caller) -> None:
         """A neighbour's word for who it is will do here: a place is no right."""
         uri = caller.certificate.uri if caller.certificate else self._application.ApplicationUri
-        if self._gatekeeper.is_neighbour(uri):
+        if self._access_control.is_neighbour(uri):
             self._promote(Standing.NEIGHBOUR)
         elif caller.user:
             self._promote(Standing.USER)

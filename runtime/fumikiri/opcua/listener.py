@@ -12,7 +12,7 @@ from asyncua.ua.ua_binary import header_from_binary
 
 from fumikiri.controller.places import Places
 from fumikiri.opcua.accepting import accepting_calmly
-from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.collector import collect_between
 from fumikiri.opcua.connection import Processor, Shared
@@ -38,13 +38,13 @@ class Listener:
         core: InternalServer,
         address: tuple[str, int],
         limits: TransportLimits,
-        gatekeeper: Gatekeeper,
+        access_control: AccessControl,
     ) -> None:
         self._address = address
         self._shared = Shared(
             core,
             limits,
-            gatekeeper,
+            access_control,
             arrivals=Places("OPC UA connections without a session", MAX_ARRIVALS),
             sessions=Places("OPC UA sessions", MAX_SESSIONS),
             steps=Turns(),

@@ -17,7 +17,7 @@ from fumikiri.engine.layout import Layout
 from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
-from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.commands import Commands
@@ -62,9 +62,9 @@ class OpcUaServer:
         self._settings = settings
         self._controller = controller
         users = UserStore(state_dir)
-        self._gatekeeper = Gatekeeper(settings, users, self.certificates, controller.record)
+        self._access_control = AccessControl(settings, users, self.certificates, controller.record)
         self._refusals = RefusalLog(controller.record)
-        self._stack = Stack(name, settings, self._gatekeeper)
+        self._stack = Stack(name, settings, self._access_control)
         self._feed = Feed()
         self._nodes = Nodes(self._stack.core.aspace, name, self._feed)
         self._tags = Tags(self._nodes)
@@ -175,7 +175,7 @@ class OpcUaServer:
 
     async def send_telegram(self, peer: str, telegram: bytes) -> None:
         """Offer a telegram to a neighbour. An empty one only makes its node."""
-        self._gatekeeper.expect_neighbour(peer)
+        self._access_control.expect_neighbour(peer)
         doc = f"The latest telegram for {peer}"
         self._nodes.show(names.telegram_path(peer), telegram, "ByteString", doc)
 
@@ -242,7 +242,7 @@ class OpcUaServer:
     async def _review_sessions(self) -> None:
         sessions = self._stack.listener.sessions()
         callers = [session.caller for session in sessions]
-        verdicts = await asyncio.to_thread(self._gatekeeper.review, callers)
+        verdicts = await asyncio.to_thread(self._access_control.review, callers)
         for session, before, now in zip(sessions, callers, verdicts, strict=True):
             if session.caller is not before:
                 continue  # It logged in again while the files were being read.

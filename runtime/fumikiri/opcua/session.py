@@ -90,13 +90,13 @@ class Session(InternalSession):
         await self.publisher.close()
 
     def admit(self, caller: Caller) -> None:
-        """Take the gatekeeper's word, which is good for one activation."""
+        """Take the access_control's word, which is good for one activation."""
         self._admitted = caller
 
     def activate_session(
         self, params: ua.ActivateSessionParameters, peer_certificate: bytes | None
     ) -> ua.ActivateSessionResult:
-        """Open the session, but only for a caller whom the gatekeeper has just admitted.
+        """Open the session, but only for a caller whom the access_control has just admitted.
 
         The check hangs on a private method of asyncua. If a release of it stops calling that,
         nobody gets in, rather than everybody.

@@ -16,7 +16,7 @@ from asyncua.server.server import Server
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
-from fumikiri.opcua.access import Gatekeeper
+from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.capabilities import capabilities
 from fumikiri.opcua.decoding import bound_variants
 from fumikiri.opcua.listener import Listener
@@ -57,7 +57,7 @@ class Core(InternalServer):
 class Stack(Server):
     """The protocol, with the standard's nodes and none of the controller's."""
 
-    def __init__(self, name: str, settings: OpcUaSettings, gatekeeper: Gatekeeper) -> None:
+    def __init__(self, name: str, settings: OpcUaSettings, access_control: AccessControl) -> None:
         silence_asyncua()
         bound_variants()
         self.core = Core()
@@ -71,7 +71,7 @@ class Stack(Server):
         self.set_identity_tokens([*anonymous, ua.UserNameIdentityToken])
         chunks = math.ceil(MAX_MESSAGE_BYTES / _CHUNK_BYTES)
         limits = TransportLimits(_CHUNK_BYTES, _CHUNK_BYTES, chunks, MAX_MESSAGE_BYTES)
-        self.listener = Listener(self.core, settings.listen, limits, gatekeeper)
+        self.listener = Listener(self.core, settings.listen, limits, access_control)
         self.listener.set_policies(self._policies)
         self.identity: Identity | None = None
 

@@ -54,7 +54,7 @@ def hosts_for(listening_on: str, names: Iterable[str], *, is_encrypted: bool) ->
     return Hosts((*given, listening_on, socket.gethostname()))
 
 
-class Guard:
+class RequestChecks:
     """ASGI middleware for HTTP and WebSockets."""
 
     def __init__(self, app: ASGIApp, hosts: Hosts, max_body_bytes: int = MAX_BODY_BYTES) -> None:

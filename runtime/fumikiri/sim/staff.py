@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
+from fumikiri.controller import tags
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.requests import MAX_FORCE_MS
 from fumikiri.controller.step import Controller
 from fumikiri.controller.values import parse_value, show_value
-from fumikiri.railway.planning import tags
 from fumikiri.sim.cabinet import Cabinet
 from fumikiri.sim.results import Refusal
 from fumikiri.sim.scenario import Action, ActionKind

@@ -13,7 +13,7 @@ from starlette.websockets import WebSocket
 from fumikiri.controller.places import Places
 from fumikiri.files.address import Address
 from fumikiri.serving.api import ApiError, Json, endpoint
-from fumikiri.serving.security import Guard, Hosts, refuse
+from fumikiri.serving.security import Hosts, RequestChecks, refuse
 from fumikiri.serving.server import static_files
 from fumikiri.web.logins import SESSION_PATH, login_part
 from fumikiri.web.site import Part, Site
@@ -63,7 +63,7 @@ def create_app(site: Site, parts: Sequence[Part], hosts: Hosts | None = None) ->
         lifespan=lambda _app: site.connected(),
     )
     app.state.site = site
-    return Guard(app, hosts)
+    return RequestChecks(app, hosts)
 
 
 def _is_public(scope: Scope) -> bool:

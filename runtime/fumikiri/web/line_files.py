@@ -20,16 +20,16 @@ from fumikiri.web.controllers import Source
 from fumikiri.web.geometry import Geometry, geometry_of_plan, load_schedule
 
 
-class Survey(NamedTuple):
+class LineFacts(NamedTuple):
     """`names` gives the real name for each controller's own, in line order."""
 
     line: Geometry | None
     names: Mapping[str, str]
 
 
-def survey(
+def read_line_facts(
     sources: Iterable[Source], line_file: Path | None = None, problems: Diagnostics | None = None
-) -> Survey:
+) -> LineFacts:
     """From the line file, and what `plan` left beside the controllers. Raises `InputError`."""
     folders = list(dict.fromkeys(source.file.parent for source in sources if source.file))
     schedules = [path for folder in folders if (path := folder / SCHEDULE).is_file()]
@@ -41,7 +41,7 @@ def survey(
     names: dict[str, str] = {}
     for controller, name in _every_name(folders, line, schedules):
         names.setdefault(controller, name)
-    return Survey(line, names)
+    return LineFacts(line, names)
 
 
 def _every_name(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pydantic import BaseModel, ConfigDict
 from pydantic.alias_generators import to_camel
 
+from fumikiri.controller.tags import RECOVER_ARMED, RECOVER_REFUSAL
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag
 from fumikiri.opcua.client import Reading, parse_alarms, parse_forces
@@ -23,8 +24,8 @@ _STATUS_ENDINGS = (".Healthy", ".Fault", ".Usable")
 _MAKES_A_CROSSING = (crossing.MODE, crossing.WARNING, crossing.WARNING_REASON)
 _STATES = (
     *_MAKES_A_CROSSING,
-    *(crossing.LONG_WARNING, crossing.SELF_TESTED, crossing.RECOVER_ARMED),
-    *(crossing.RECOVER_REFUSAL, "DetectorFault", "LampFault", "GateFault", "Obstacle"),
+    *(crossing.LONG_WARNING, crossing.SELF_TESTED, RECOVER_ARMED),
+    *(RECOVER_REFUSAL, "DetectorFault", "LampFault", "GateFault", "Obstacle"),
     *("Trains", "Approaching", "ApproachingKnown", "Neighbours", "Held", "StartFault", "EndFault"),
     *("Station.Fitted", "Locked", "CentreLost"),
     *(device.value for device in (*Contact, *Drive)),

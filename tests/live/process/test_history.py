@@ -5,8 +5,8 @@ import psutil
 import pytest
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.live.process import history as past
-from fumikiri.live.process.history import Past
+from fumikiri.live.process import history
+from fumikiri.live.process.history import History
 from fumikiri.live.supervisor.project import load_project
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.contract import Span
@@ -41,7 +41,7 @@ def readers_of(config):
 
 
 async def test_a_period_includes_both_ends_and_an_idle_reader_is_ended(config, monkeypatch):
-    recorded = Past(config.recording_path)
+    recorded = History(config.recording_path)
     (event,) = await recorded.events(EVERYTHING)
     assert (event.text, event.user) == ("SCADA: from afar", "anna")
     assert abs(event.at - datetime.now(UTC)) < timedelta(minutes=5)
@@ -49,7 +49,7 @@ async def test_a_period_includes_both_ends_and_an_idle_reader_is_ended(config, m
     assert await recorded.events(Span(event.at + timedelta(microseconds=1), None, 10)) == []
     (reader,) = readers_of(config)
 
-    monkeypatch.setattr(past, "READER_LINGER_S", 0.01)
+    monkeypatch.setattr(history, "READER_LINGER_S", 0.01)
     tidying = asyncio.create_task(recorded.look_after_reader(lambda: None))
     await eventually(lambda: not reader.is_running())
     tidying.cancel()
@@ -57,15 +57,15 @@ async def test_a_period_includes_both_ends_and_an_idle_reader_is_ended(config, m
 
 
 async def test_a_question_that_takes_too_long_is_refused_and_its_reader_ended(config, monkeypatch):
-    monkeypatch.setattr(past, "ANSWER_LIMIT_S", 0.01)
+    monkeypatch.setattr(history, "ANSWER_LIMIT_S", 0.01)
     with pytest.raises(RefusedError, match="ask for a shorter period"):
-        await Past(config.recording_path).events(EVERYTHING)
+        await History(config.recording_path).events(EVERYTHING)
     assert readers_of(config) == []
 
 
 async def test_a_controller_that_records_nothing_says_so(tmp_path):
     with pytest.raises(RefusedError, match="turned off"):
-        await Past(tmp_path / "recording.db", is_recorded=False).samples("Motor", EVERYTHING)
+        await History(tmp_path / "recording.db", is_recorded=False).samples("Motor", EVERYTHING)
 
 
 @pytest.fixture(scope="module")
@@ -78,8 +78,8 @@ def long_recording(tmp_path_factory):
 
 
 async def test_a_short_question_does_not_wait_for_long_ones(long_recording, monkeypatch):
-    monkeypatch.setattr(past, "MAX_QUESTIONS", 4)
-    recorded, whole = Past(long_recording), Span(None, None, 10**6)
+    monkeypatch.setattr(history, "MAX_QUESTIONS", 4)
+    recorded, whole = History(long_recording), Span(None, None, 10**6)
     tidying = asyncio.create_task(recorded.look_after_reader(lambda: None))
     await recorded.events(EVERYTHING)
     oldest, *others = [asyncio.create_task(recorded.samples(LOCAL, whole)) for _ in range(4)]

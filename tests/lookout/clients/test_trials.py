@@ -14,7 +14,7 @@ from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.gnss.logs import load_fixes
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.screening import Screen
-from fumikiri.testbench import lookout as demo_railway
+from fumikiri.testbench import lookout
 from tests.support.lookout import write_site
 
 
@@ -62,8 +62,8 @@ def test_a_stand_in_needs_a_phone_and_a_place_on_the_line(tmp_path, text, why):
 
 def test_the_manual_demos_train_makes_one_trip_each_time_that_it_is_sent(monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr(demo_railway.time, "monotonic", lambda: clock[0])
-    shuttle, stands = demo_railway.Shuttle(25.0, manual=True), []
+    monkeypatch.setattr(lookout.time, "monotonic", lambda: clock[0])
+    shuttle, stands = lookout.Shuttle(25.0, manual=True), []
     for _ in range(3):
         clock[0] += 1000
         stands.append(shuttle.now())

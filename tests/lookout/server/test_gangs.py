@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.record import read_entries
 from fumikiri.lookout.server.revocation import revoke_key
 from fumikiri.lookout.wire.devices import DeviceKind
@@ -14,16 +14,16 @@ from tests.support.lookout_bench import Bench
 
 class Watched(Bench):
     def say(self, peer, **message):
-        self.station.receive(peer, json.dumps(message))
+        self.hub.receive(peer, json.dumps(message))
 
     def gangs(self, after_s=1):
         self.clock.steady_ms += after_s * 1000
-        self.station.tick()
+        self.hub.tick()
         return [(each["standing"], each["cause"]) for each in self.posted[self.desk][-1]["gangs"]]
 
     def restart(self):
-        self.station.close()
-        self.station = Station(self.config, self.clock)
+        self.hub.close()
+        self.hub = Hub(self.config, self.clock)
         self.desk = self.connect("desk")
 
     def record(self, event):
@@ -37,7 +37,7 @@ def bench(tmp_path):
     made = Watched(tmp_path)
     made.run(4)
     yield made
-    made.station.close()
+    made.hub.close()
 
 
 @pytest.mark.parametrize("claim", ["unless_armed", "if_free"])
@@ -63,7 +63,7 @@ def test_a_waiting_page_is_told_that_the_other_is_armed_only_if_it_is(bench):
 def test_a_page_that_is_opened_again_and_closed_signs_nobody_off(bench):
     bench.say(second := bench.connect("gang"), timer_ms=0)
     assert bench.gangs() == [("unprotected", "reopened")]
-    bench.station.disconnect(second)
+    bench.hub.disconnect(second)
     assert bench.gangs() == [("lost", "disconnected")]
     bench.restart()
     assert bench.gangs() == [("lost", "restarted")]
@@ -74,7 +74,7 @@ def test_stop_signs_a_gang_off_even_if_the_link_was_down_then(bench, was_heard):
     page = bench.phone if was_heard else bench.connect("gang")
     bench.say(page, timer_ms=0, **({} if was_heard else {"stopped": True}))
     assert bench.gangs() == [("off", "stopped")]
-    bench.station.disconnect(page)
+    bench.hub.disconnect(page)
     assert bench.gangs() == [("ended", "stopped")]
     assert bench.record("signed_off") == [("gang", "on the phone")]
 
@@ -91,7 +91,7 @@ def test_a_late_stop_does_not_end_work_that_another_page_has_begun(bench):
 def test_a_page_that_was_never_armed_is_not_said_to_be_signed_off(bench):
     bench.keys.add(DeviceKind.PHONE, "new")
     bench.gangs()
-    bench.station.disconnect(bench.connect("new"))
+    bench.hub.disconnect(bench.connect("new"))
     assert bench.gangs()[1] == ("closed", "never_armed")
 
 
@@ -104,7 +104,7 @@ def test_a_revoked_gang_is_unprotected_even_after_a_restart_until_it_is_signed_o
     for _ in range(2):
         revoke_key(bench.config, "gang")
     assert bench.gangs() == [("unprotected", "revoked")]
-    bench.station.disconnect(bench.phone)
+    bench.hub.disconnect(bench.phone)
     assert bench.record("revoked") == [("gang", "phone")]
     assert bench.gangs() == [("unprotected", "revoked")]
     bench.say(bench.desk, sign_off="gang")

@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from fumikiri.lookout.server import app
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.record import read_entries
 from fumikiri.lookout.wire.devices import DeviceKind
 from fumikiri.lookout.wire.protocol import MessageRefusedError
@@ -17,7 +17,7 @@ def bench(tmp_path):
     made = Bench(tmp_path)
     assert made.run(4)["states"] == ["alarm"]
     yield made
-    made.station.close()
+    made.hub.close()
 
 
 def test_a_view_has_the_train_and_a_lease_by_the_phones_own_timer(bench):
@@ -51,7 +51,7 @@ def test_a_bad_report_is_refused_with_its_cause_and_ends_no_alarm(bench, case):
     cause = case.partition(",")[0]
     for _ in range(7):
         with pytest.raises(MessageRefusedError) as caught:
-            bench.station.take_report(*(report := BAD_REPORTS[case](bench)))
+            bench.hub.take_report(*(report := BAD_REPORTS[case](bench)))
         assert caught.value.refusal == cause
         assert bench.run(1, train=False)["states"] == ["alarm"]
     assert bench.health(report[0].replace("nobody", "?"))["refusal"] == cause
@@ -61,29 +61,27 @@ def test_a_bad_report_is_refused_with_its_cause_and_ends_no_alarm(bench, case):
 def test_swapped_or_damaged_fixes_are_flagged_and_end_no_alarm(bench):
     for _ in range(12):
         bench.run(1, train=False)
-        assert bench.station.take_report(*bench.report(FAR[::-1])) == "swapped"
+        assert bench.hub.take_report(*bench.report(FAR[::-1])) == "swapped"
     assert bench.run(1, train=False)["states"] == ["alarm", "failure"]
     assert bench.health("1M")["status"] == "swapped"
     damaged = bench.signed("1M", train="1M", fixes=[], damaged=2)
-    assert bench.station.take_report(*damaged) == "bad_checksum"
+    assert bench.hub.take_report(*damaged) == "bad_checksum"
 
 
 def test_a_report_cannot_be_played_again_even_to_a_restarted_server(bench):
     bench.clock.steady_ms += 100
-    bench.station.take_report(*(report := bench.report(place(5100))))
+    bench.hub.take_report(*(report := bench.report(place(5100))))
     bench.clock.steady_ms += 100
-    restarted = Station(bench.config, bench.clock)
-    for station in (bench.station, restarted):
+    restarted = Hub(bench.config, bench.clock)
+    for hub in (bench.hub, restarted):
         with pytest.raises(MessageRefusedError, match="no later"):
-            station.take_report(*report)
+            hub.take_report(*report)
     restarted.close()
 
 
 def test_a_feed_with_one_unknown_section_is_refused_whole(bench):
     with pytest.raises(MessageRefusedError, match="did you mean '0km-12km'"):
-        bench.station.take_feed(
-            *bench.signed("feed", 1, trains=[{"train": "X", "section": "0-12km"}])
-        )
+        bench.hub.take_feed(*bench.signed("feed", 1, trains=[{"train": "X", "section": "0-12km"}]))
     assert bench.run(1, feed=False)["trains"][0]["listed"]
     assert bench.run(8, feed=False)["failures"] == [{"cause": "feed_silent", "train": None}]
     assert bench.health("feed")["status"] == "silent"
@@ -113,12 +111,12 @@ def test_a_page_must_answer_its_own_challenge_and_displaces_an_earlier_one(bench
 
 
 def test_only_a_supervisor_can_dismiss_a_vanished_train(bench):
-    bench.station.take_feed(*bench.signed("feed", 1, trains=[]))
+    bench.hub.take_feed(*bench.signed("feed", 1, trains=[]))
     bench.run(10, train=False, feed=False)
     with pytest.raises(MessageRefusedError):
-        bench.station.receive(bench.phone, '{"dismiss": "1M"}')
+        bench.hub.receive(bench.phone, '{"dismiss": "1M"}')
     assert bench.run(1, train=False, feed=False)["states"] == ["alarm", "failure"]
-    bench.station.receive(bench.desk, '{"dismiss": "1M"}')
+    bench.hub.receive(bench.desk, '{"dismiss": "1M"}')
     assert bench.run(1, train=False, feed=False)["trains"] == []
 
 
@@ -127,8 +125,8 @@ def test_the_record_has_each_state_given_with_its_reason(tmp_path):
     bench.train_m = 2000
     bench.run(190)
     bench.run(9, feed=False)
-    bench.station.disconnect(bench.phone)
-    bench.station.close()
+    bench.hub.disconnect(bench.phone)
+    bench.hub.close()
     given = [e for e in read_entries(bench.config.state_dir, "gang") if e.event == "given"]
     assert [(entry.state, entry.detail) for entry in given] == [
         ("normal", ""),
@@ -145,6 +143,6 @@ def test_a_body_that_never_ends_is_given_up(bench, monkeypatch):
     headers = [(b"host", b"127.0.0.1"), (b"content-length", b"9")]
     scope = {"type": "http", "method": "POST", "path": "/api/fixes", "headers": headers}
     sent = asyncio.Queue()
-    call = app.create_app(bench.station, Hosts())(scope, asyncio.Queue().get, sent.put)
+    call = app.create_app(bench.hub, Hosts())(scope, asyncio.Queue().get, sent.put)
     asyncio.run(asyncio.wait_for(call, 30))
     assert sent.get_nowait()["status"] == 408

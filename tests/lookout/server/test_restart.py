@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from fumikiri.lookout.server import hub as station
-from fumikiri.lookout.server import memory_file
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server import hub, memory_file
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.memory_file import FILE_NAME
 from fumikiri.lookout.server.record import read_entries
 from tests.support.lookout_bench import Bench
@@ -30,13 +29,13 @@ class Restarted(Bench):
         return self.posted[self.desk][-1]
 
     def stop(self):
-        self.station.close()
+        self.hub.close()
 
     def kill(self):
         """Leave the file as the server wrote it while it ran."""
         wait_until(lambda: all(each in self.path.read_bytes() for each in (b'"1M"', b'"gang"')))
         running = self.path.read_bytes()
-        self.station.close()
+        self.hub.close()
         self.path.write_bytes(running)
 
     def start(self, down_ms=2000, clock_set_by_ms=0, *, reboot=False):
@@ -44,7 +43,7 @@ class Restarted(Bench):
         wall_ms = clock.wall_ms() + down_ms + clock_set_by_ms
         clock.steady_ms = 0 if reboot else clock.steady_ms + down_ms
         clock.ahead_ms = wall_ms - clock.steady_ms
-        self.station = Station(self.config, clock)
+        self.hub = Hub(self.config, clock)
         self.desk = self.connect("desk")
 
     def view(self):
@@ -96,7 +95,7 @@ def test_a_train_that_reports_again_is_no_failure(running):
 
 
 def test_a_dismissed_train_stays_dismissed(lost):
-    lost.station.receive(lost.desk, '{"dismiss": "1M"}')
+    lost.hub.receive(lost.desk, '{"dismiss": "1M"}')
     lost.stop()
     lost.start(DAY_MS)
     assert lost.view()["states"] == ["normal"]
@@ -107,9 +106,9 @@ def test_a_gang_is_out_of_touch_where_it_was_until_its_phone_speaks(lost, end):
     for _ in range(2):
         end(lost)
         lost.start()
-        lost.station.disconnect(lost.connect("gang"))
+        lost.hub.disconnect(lost.connect("gang"))
         lost.clock.steady_ms += 1000
-        lost.station.tick()
+        lost.hub.tick()
         (gang,) = lost.overview["gangs"]
         assert (gang["given"], gang["armed"], gang["place"]["at_m"]) == (None, True, 6000)
         assert lost.health("gang")["status"] == "silent"
@@ -136,7 +135,7 @@ def test_a_spoilt_memory_is_a_failure_for_all_until_a_supervisor_ends_it(lost, s
         assert lost.overview["faults"]["forgotten"]
         lost.stop()
     lost.start()
-    lost.station.receive(lost.desk, '{"dismiss": "unknown"}')
+    lost.hub.receive(lost.desk, '{"dismiss": "unknown"}')
     assert lost.view()["states"] == ["normal"]
 
 
@@ -188,5 +187,5 @@ def test_workers_are_warned_with_a_damaged_record_which_goes_on_once_it_is_moved
 
 
 def test_workers_are_warned_though_the_supervisors_view_fails(running, monkeypatch):
-    monkeypatch.setattr(station, "overview", lambda *_: 1 / 0)
+    monkeypatch.setattr(hub, "overview", lambda *_: 1 / 0)
     assert running.run(3)["until_ms"] > running.clock.steady_ms + 3000

@@ -11,7 +11,7 @@ from fumikiri.railway.line import Direction
 from fumikiri.utcs.overview import overview
 from fumikiri.utcs.refusals import Reason, read_refusal
 from fumikiri.utcs.schedule import Restriction
-from fumikiri.utcs.server.commands import Desk
+from fumikiri.utcs.server.commands import CentreCommands
 from fumikiri.utcs.server.store import CentreStore
 from tests.support.centre_stage import TRAIN
 
@@ -22,10 +22,10 @@ class Dispatcher:
     def __init__(self, stage):
         self.stage, self.events = stage, []
         recorder = SimpleNamespace(log=lambda kind, _, text, *__: self.events.append((kind, text)))
-        self.desk = Desk(stage.operation, recorder, None)
+        self.commands = CentreCommands(stage.operation, recorder, None)
 
     def refusal(self, method, *arguments):
-        accepted, message = asyncio.run(self.desk.methods()[method].run(SATO, *arguments))
+        accepted, message = asyncio.run(self.commands.methods()[method].run(SATO, *arguments))
         return None if accepted else read_refusal(message)[0]
 
     def sees(self, what):
@@ -85,10 +85,10 @@ def test_an_overridden_route_is_recorded_once_even_over_a_restart(dispatcher):
     stage, opposing = dispatcher.stage, replace(TRAIN, train="2D", direction=Direction.INBOUND)
     stage.start_train(opposing)
     stage.listed.append(TRAIN)
-    stage.run(5, dispatcher.desk.note_diversions)
+    stage.run(5, dispatcher.commands.note_diversions)
     stage.restart()
     (successor := Dispatcher(stage)).events = dispatcher.events
-    stage.run(10, successor.desk.note_diversions)
+    stage.run(10, successor.commands.note_diversions)
     text = "2D takes the loop at Toro: an opposing train holds the main track"
     assert dispatcher.events == [("route_overridden", text)]
     assert overview(stage.centre)["trains"][1]["overridden"] == [{"station": "Toro", "loop": True}]

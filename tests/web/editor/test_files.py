@@ -10,7 +10,7 @@ from fumikiri.ladder.loader import load_program
 from fumikiri.web.editor.copying import copy_into_project
 from fumikiri.web.editor.folder import ProjectFolder, folder_around, is_shipped
 from fumikiri.web.editor.saving import ChangedOnDiskError, Replacement, digest, save
-from fumikiri.web.editor.workspace import Desk
+from fumikiri.web.editor.workspace import Workspace
 
 
 def replaced(path, old, new):
@@ -137,6 +137,6 @@ def test_no_copy_is_made_for_a_controller_file_outside_the_project(project):
 async def test_a_project_is_told_from_another_with_the_same_names(tmp_path):
     async def project_id(folder):
         controller = SimpleNamespace(file=tmp_path / folder / "C.yaml")
-        return await Desk(controller, None, None).project_id()
+        return await Workspace(controller, None, None).project_id()
 
     assert await project_id("one") == await project_id("one") != await project_id("other")

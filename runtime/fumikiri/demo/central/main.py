@@ -10,7 +10,7 @@ from typing import Any
 
 from rich.console import Console
 
-from fumikiri.demo.central.script import CentralStory
+from fumikiri.demo.central.script import CentralScript
 from fumikiri.demo.crossings.main import Addresses, introduce
 from fumikiri.demo.crossings.picture import road_of
 from fumikiri.demo.crossings.terminal import controller_ended, timed_line
@@ -40,14 +40,14 @@ async def run_central_demo(page: Page, *, manual: bool = False) -> None:
         addresses = {**_addresses_of(installation), **await opened.enter_async_context(page(bench))}
         introduce(f"a centre and {len(bench.processes) - 1} controllers", addresses, console)
         commentary = _Commentary(bench, console)
-        story = _tell(CentralStory(bench, commentary.say), manual=manual)
-        await until_one_ends(stop.wait(), commentary.follow_centre(), commentary.give(), story)
+        script = _tell(CentralScript(bench, commentary.say), manual=manual)
+        await until_one_ends(stop.wait(), commentary.follow_centre(), commentary.give(), script)
     console.print("Stopped. The centre and every controller have ended.")
 
 
-async def _tell(story: CentralStory, *, manual: bool) -> None:
-    await story.commission()
-    await (asyncio.Event().wait() if manual else story.run())
+async def _tell(script: CentralScript, *, manual: bool) -> None:
+    await script.commission()
+    await (asyncio.Event().wait() if manual else script.run())
 
 
 class _Commentary:

@@ -30,7 +30,7 @@ _EPISODES = (
 )
 
 
-class CentralStory:
+class CentralScript:
     """Once a visitor makes a fault of their own, it leaves the faults to them and runs trains."""
 
     def __init__(self, bench: CentralBench, say: Callable[[str], None]) -> None:

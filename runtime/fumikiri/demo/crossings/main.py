@@ -1,4 +1,4 @@
-"""The demo from start to end: lay the line out, power it up, tell the story, and tidy away."""
+"""The demo from start to end: lay the line out, power it up, play the script, and tidy away."""
 
 import asyncio
 import tempfile
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from fumikiri.demo.crossings.script import Story
+from fumikiri.demo.crossings.script import Script
 from fumikiri.demo.crossings.terminal import Terminal
 from fumikiri.engine.backend import default_backend
 from fumikiri.files.paths import shipped
@@ -40,14 +40,14 @@ async def run_demo(attractions: Iterable[Attraction] = (), *, manual: bool = Fal
         introduce(f"{len(bench.rigs)} controllers", addresses, console)
         panel = Panel(installation)
         terminal = Terminal(bench, panel, console)
-        story = _tell(Story(bench, panel, terminal.say), manual=manual)
-        await until_one_ends(stop.wait(), terminal.show(), panel.follow(), story)
+        script = _tell(Script(bench, panel, terminal.say), manual=manual)
+        await until_one_ends(stop.wait(), terminal.show(), panel.follow(), script)
     console.print("Stopped. Every controller has ended.")
 
 
-async def _tell(story: Story, *, manual: bool) -> None:
-    await story.commission()
-    await (asyncio.Event().wait() if manual else story.run())
+async def _tell(script: Script, *, manual: bool) -> None:
+    await script.commission()
+    await (asyncio.Event().wait() if manual else script.run())
 
 
 def _addresses_of(bench: Bench) -> dict[str, str]:

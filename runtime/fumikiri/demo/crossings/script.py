@@ -17,7 +17,7 @@ _PAUSE_S = 5.0
 _LATCHED_MODES = ("Fallback", "Failure")
 
 
-class Story:
+class Script:
     """Once a visitor makes a fault of their own, it leaves the faults to them and runs trains."""
 
     def __init__(self, bench: Bench, panel: Panel, say: Callable[[str], None]) -> None:

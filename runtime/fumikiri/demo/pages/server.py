@@ -28,7 +28,7 @@ from fumikiri.opcua.users import Role
 from fumikiri.serving.api import ApiError, Json, endpoint, json_response
 from fumikiri.serving.server import serving
 from fumikiri.web.app import create_app
-from fumikiri.web.line_files import survey
+from fumikiri.web.line_files import read_line_facts
 from fumikiri.web.parts import standard_parts
 from fumikiri.web.site import Part, Site, site_of
 
@@ -87,7 +87,7 @@ def _serve(pipe: Pipe[ToServer, ToDemo], listener: socket.socket) -> None:
     demo = _Demo(pipe)
     while (setup := demo.setup) is None:
         demo.exchange()
-    site = Site(setup.sources, line=setup.line, names=survey(setup.sources).names)
+    site = Site(setup.sources, line=setup.line, names=read_line_facts(setup.sources).names)
     orders = Route(f"{setup.path}/{{action}}", endpoint(demo.order), methods=["POST"])
     bench = Part([orders], {setup.topic: demo.follow})
     with serving(create_app(site, [*standard_parts(), bench]), listener) as url:

@@ -15,7 +15,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.live.process import history_worker as looking_back
+from fumikiri.live.process import history_worker
 from fumikiri.live.process.children import describe_exit, start_child
 from fumikiri.live.process.history_worker import Answer, Question, Why, question_line, read_answer
 from fumikiri.live.process.parts import Working
@@ -85,7 +85,7 @@ class _Reader:
         return ending
 
 
-class Past:
+class History:
     """Any question may raise `RefusedError`."""
 
     def __init__(self, recording: Path, is_recorded: bool = True) -> None:
@@ -167,7 +167,7 @@ class Past:
         async with self._starting:
             if self._reader is None or self._reader.listening.done():
                 try:
-                    process = await start_child(_TITLE, looking_back.__name__, str(self._path))
+                    process = await start_child(_TITLE, history_worker.__name__, str(self._path))
                 except RefusedError as refusal:
                     self._failure = str(refusal)
                     raise

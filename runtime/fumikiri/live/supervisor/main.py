@@ -16,8 +16,8 @@ from fumikiri.live.process.memory import give_back_large_blocks, share_one_heap
 from fumikiri.live.process.state_folder import owning_state_folder
 from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.live.supervisor.project import Project
-from fumikiri.live.supervisor.scan_listener import Witness
-from fumikiri.live.supervisor.scan_runner import Keeper
+from fumikiri.live.supervisor.scan_listener import ScanListener
+from fumikiri.live.supervisor.scan_runner import ScanRunner
 from fumikiri.live.supervisor.services import Services
 from fumikiri.live.supervisor.storage import Storage, open_storage
 from fumikiri.live.supervisor.versions import Version, make_build
@@ -65,14 +65,14 @@ def _check_ports(project: Project) -> None:
 def _supervise(version: Version, storage: Storage, stop: threading.Event) -> None:
     """Return once the scan has stopped and the outputs are safe."""
     loop = asyncio.new_event_loop()
-    witness = Witness(storage.retention, storage.recorder, stop, loop)
-    keeper = Keeper(version, storage.retained, witness, stop)
+    listener = ScanListener(storage.retention, storage.recorder, stop, loop)
+    runner = ScanRunner(version, storage.retained, listener, stop)
     scan_ended = asyncio.Event()
-    services = Services(keeper, witness, storage).run(until=scan_ended)
+    services = Services(runner, listener, storage).run(until=scan_ended)
     serving = asyncio.run_coroutine_threadsafe(services, loop)
     threading.Thread(target=loop.run_forever, name="services", daemon=True).start()
     try:
-        keeper.run()
+        runner.run()
     finally:
         systemd.notify("STOPPING=1")
         loop.call_soon_threadsafe(scan_ended.set)

@@ -12,7 +12,7 @@ from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.supervisor.application import wiring_of
 from fumikiri.live.supervisor.previews import Previews
 from fumikiri.live.supervisor.project import Project, load_project
-from fumikiri.live.supervisor.scan_runner import Keeper, Running
+from fumikiri.live.supervisor.scan_runner import Running, ScanRunner
 from fumikiri.live.supervisor.versions import Version, make_build
 from fumikiri.opcua.contract import Logic, Reload, WayBack
 
@@ -24,12 +24,12 @@ _FLOW_REVIEW_S = 0.1
 _NO_CHANGE_YET = "there has been no online change since the controller started"
 
 
-class Changes:
+class OnlineChange:
     """Makes one change at a time. Set `flow_wanted` while anyone watches power flow."""
 
-    def __init__(self, keeper: Keeper) -> None:
+    def __init__(self, runner: ScanRunner) -> None:
         self.flow_wanted = False
-        self._keeper = keeper
+        self._runner = runner
         self._way_back: Version | str = _NO_CHANGE_YET
         """What a rollback would run, or why there is none."""
         self._previews = Previews()
@@ -44,7 +44,7 @@ class Changes:
         async def work() -> Reload:
             candidate = await self._compiled(await self._on_disk())
             self._previews.note(user, candidate.project)
-            return await _report(self._keeper.live.project, candidate.project)
+            return await _report(self._runner.live.project, candidate.project)
 
         return await self._in_turn(work)
 
@@ -52,7 +52,7 @@ class Changes:
         """Run the files on disk. Raises `RefusedError`, and then nothing has changed."""
 
         async def work() -> Reload:
-            outgoing, project = self._keeper.live, await self._on_disk()
+            outgoing, project = self._runner.live, await self._on_disk()
             only_logic_differs = _settings(outgoing.project) == _settings(project)
             if expected_hash and not self._previews.is_as_shown(
                 user, expected_hash, project, only_logic_differs=only_logic_differs
@@ -62,7 +62,7 @@ class Changes:
                 )
             report = await self._swap(await self._compiled(project), user, anyway=anyway)
             # Reloading the same files twice must not use up the way back.
-            if self._keeper.live is not outgoing:
+            if self._runner.live is not outgoing:
                 self._way_back = outgoing
             self._last_compiled = None
             return report
@@ -86,7 +86,7 @@ class Changes:
         if isinstance(self._way_back, str):
             raise RefusedError(self._way_back)
         earlier = self._way_back.project
-        report = await _report(self._keeper.live.project, earlier)
+        report = await _report(self._runner.live.project, earlier)
         sources = {str(path): text for path, text in earlier.config.program.sources.items()}
         return WayBack(report.report, Logic(next(iter(sources)), earlier.logic_hash, sources))
 
@@ -113,7 +113,7 @@ class Changes:
         return await asyncio.shield(task)
 
     async def _on_disk(self) -> Project:
-        running = self._keeper.live.project
+        running = self._runner.live.project
         try:
             project = await asyncio.to_thread(load_project, running.config.path)
         except InputError as error:
@@ -128,15 +128,15 @@ class Changes:
         return self._last_compiled
 
     async def _swap(self, version: Version, user: str, *, anyway: bool) -> Reload:
-        outgoing = self._keeper.live.project
+        outgoing = self._runner.live.project
         report = await _report(outgoing, version.project)
         if _recipe(outgoing) != _recipe(version.project):
-            await self._keeper.change_to(version, user, anyway=anyway)
+            await self._runner.change_to(version, user, anyway=anyway)
             self._previews.clear()
         return report
 
     async def _review_flow(self) -> None:
-        state = self._keeper.state
+        state = self._runner.state
         if not isinstance(state, Running) or self.flow_wanted == (state.snapshot.flow is not None):
             return
         version, build = state.version, state.version.build
@@ -145,7 +145,7 @@ class Changes:
                 flow_build = await make_build(version.project, watch_flow=True)
                 self._flow_build = version.number, flow_build
             build = self._flow_build[1]
-        await self._keeper.ask(SwitchBuild(build))
+        await self._runner.ask(SwitchBuild(build))
 
 
 def needs_restart(running: Project, wanted: Project) -> Iterator[str]:

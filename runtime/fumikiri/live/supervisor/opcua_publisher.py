@@ -11,9 +11,9 @@ from fumikiri.ladder.loader import bundle_of
 from fumikiri.live.process.history import time_of
 from fumikiri.live.process.parts import Working
 from fumikiri.live.supervisor.alarms import severity_of
-from fumikiri.live.supervisor.overview_builder import Survey
-from fumikiri.live.supervisor.scan_listener import Witness
-from fumikiri.live.supervisor.scan_runner import Down, Keeper, Running
+from fumikiri.live.supervisor.overview_builder import OverviewBuilder
+from fumikiri.live.supervisor.scan_listener import ScanListener
+from fumikiri.live.supervisor.scan_runner import Down, Running, ScanRunner
 from fumikiri.live.supervisor.system_tags import system_tags
 from fumikiri.live.supervisor.versions import Version
 from fumikiri.opcua.contract import Alarm, Force, Logic
@@ -22,18 +22,22 @@ from fumikiri.opcua.server import OpcUaServer
 FIGURES_EVERY_S = 0.25
 
 
-class Showcase:
+class OpcUaPublisher:
     """Shows only the newest state, so a slow server falls no further behind than one round."""
 
     def __init__(
-        self, server: OpcUaServer, keeper: Keeper, witness: Witness, survey: Survey
+        self,
+        server: OpcUaServer,
+        runner: ScanRunner,
+        listener: ScanListener,
+        overviews: OverviewBuilder,
     ) -> None:
         self.was_tried = asyncio.Event()
         """Set once the first showing has ended, well or badly."""
         self._server = server
-        self._keeper = keeper
-        self._witness = witness
-        self._survey = survey
+        self._runner = runner
+        self._listener = listener
+        self._overviews = overviews
         self._shown_version: Version | None = None
         self._shown_state: Running | Down | None = None
         self._shown_outline: object = None
@@ -51,7 +55,7 @@ class Showcase:
                 working()
                 with suppress(TimeoutError):
                     async with asyncio.timeout(FIGURES_EVERY_S):
-                        await self._witness.new_state.wait()
+                        await self._listener.new_state.wait()
         except Exception:
             self.was_tried.set()
             await self._server.publish_stale()
@@ -59,8 +63,8 @@ class Showcase:
             raise
 
     async def _show(self) -> None:
-        state = self._keeper.state
-        version = state.version if isinstance(state, Running) else self._keeper.live
+        state = self._runner.state
+        version = state.version if isinstance(state, Running) else self._runner.live
         if version is not self._shown_version:
             await _show_version(self._server, version)
             self._shown_version = version
@@ -73,8 +77,8 @@ class Showcase:
             await self._show_figures()
 
     async def _show_figures(self) -> None:
-        state = self._keeper.state
-        overview = self._survey.overview(state=state)
+        state = self._runner.state
+        overview = self._overviews.overview(state=state)
         await self._server.publish_status(system_tags(overview))
         if isinstance(state, Running):
             await self._show_alarm_changes(state)
@@ -84,7 +88,7 @@ class Showcase:
     async def _show_alarm_changes(self, state: Running) -> None:
         """Each at the time of its scan, even if the alarm came and went between two rounds."""
         defined = state.version.project.config.alarms
-        changes = self._witness.take_alarm_changes(until_ms=state.snapshot.now_ms)
+        changes = self._listener.take_alarm_changes(until_ms=state.snapshot.now_ms)
         for wall_ms, of_one_scan in groupby(changes, key=itemgetter(0)):
             by_key = {change.subject: change for _, change in of_one_scan}
             for key, change in by_key.items():

@@ -6,14 +6,14 @@ from typing import Self
 
 import structlog
 
-from fumikiri.live.process.history import Past
+from fumikiri.live.process.history import History
 from fumikiri.live.process.parts import Parts, Working
 from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.live.supervisor.alarms import severity_of
-from fumikiri.live.supervisor.opcua_publisher import Showcase
-from fumikiri.live.supervisor.overview_builder import Survey
-from fumikiri.live.supervisor.scan_listener import Witness
-from fumikiri.live.supervisor.scan_runner import Keeper
+from fumikiri.live.supervisor.opcua_publisher import OpcUaPublisher
+from fumikiri.live.supervisor.overview_builder import OverviewBuilder
+from fumikiri.live.supervisor.scan_listener import ScanListener
+from fumikiri.live.supervisor.scan_runner import ScanRunner
 from fumikiri.live.supervisor.wiring import wiring_to_explain
 from fumikiri.opcua.contract import RunningController
 from fumikiri.opcua.explaining import explaining_methods
@@ -27,35 +27,39 @@ class OpcUaService:
     """Showing the tags is a part of its own, so that the link outlives a fault in it."""
 
     def __init__(
-        self, server: OpcUaServer, keeper: Keeper, witness: Witness, survey: Survey
+        self,
+        server: OpcUaServer,
+        runner: ScanRunner,
+        listener: ScanListener,
+        overviews: OverviewBuilder,
     ) -> None:
         self.has_listened = False
-        self._server, self._keeper, self._witness = server, keeper, witness
-        self._showcase = Showcase(server, keeper, witness, survey)
-        self._config = keeper.live.project.config
+        self._server, self._runner, self._listener = server, runner, listener
+        self._publisher = OpcUaPublisher(server, runner, listener, overviews)
+        self._config = runner.live.project.config
 
     @classmethod
     async def create(
         cls,
-        keeper: Keeper,
-        witness: Witness,
-        survey: Survey,
+        runner: ScanRunner,
+        listener: ScanListener,
+        overviews: OverviewBuilder,
         controller: RunningController,
-        past: Past,
+        history: History,
     ) -> Self:
         """Build the server, which takes a second or two."""
-        config = keeper.live.project.config
+        config = runner.live.project.config
         server = await OpcUaServer.create(
             config.name, config.settings.opcua, config.state_dir, controller
         )
-        survey.server_alarms = lambda: server.own_alarms
-        server.severity_of = lambda key: severity_of(key, keeper.live.project.config.alarms)
+        overviews.server_alarms = lambda: server.own_alarms
+        server.severity_of = lambda key: severity_of(key, runner.live.project.config.alarms)
         methods = explaining_methods(
-            past.explanation, lambda: wiring_to_explain(keeper.live.project)
+            history.explanation, lambda: wiring_to_explain(runner.live.project)
         )
         for name, method in methods.items():
             server.add_method(name, method)
-        return cls(server, keeper, witness, survey)
+        return cls(server, runner, listener, overviews)
 
     async def serve(self, parts: Parts, working: Working) -> None:
         """Run until cancelled. Raises `InputError` if the port cannot be had."""
@@ -63,13 +67,13 @@ class OpcUaService:
         for peer in self._config.link.peers if self._config.link else ():
             await server.send_telegram(peer.name, b"")
         await until_one_ends(
-            parts.keep("Tags", "The update of OPC UA's tags", self._showcase.keep_showing),
+            parts.keep("Tags", "The update of OPC UA's tags", self._publisher.keep_showing),
             self._listen(working),
         )
 
     async def _listen(self, working: Working) -> None:
         server = self._server
-        await self._showcase.was_tried.wait()  # No client may find the controller without tags.
+        await self._publisher.was_tried.wait()  # No client may find the controller without tags.
         await server.listen(self._config.document.at("opcua", "listen"))
         try:
             _log.info("OPC UA listening", url=server.url)
@@ -81,15 +85,15 @@ class OpcUaService:
 
     async def _offer_telegrams(self) -> None:
         while True:
-            while self._witness.telegrams:
-                await self._server.send_telegram(*self._witness.telegrams.popitem())
-            await self._witness.new_telegram.wait()
+            while self._listener.telegrams:
+                await self._server.send_telegram(*self._listener.telegrams.popitem())
+            await self._listener.new_telegram.wait()
 
     def _followers(self) -> Iterator[Awaitable[None]]:
         if (link := self._config.settings.link) is None:
             return
         for name, peer in link.peers.items():
-            deliver = partial(self._keeper.deliver, name)
+            deliver = partial(self._runner.deliver, name)
             take = first_copies(deliver) if peer.second_endpoint else deliver
             for endpoint in filter(None, (peer.endpoint, peer.second_endpoint)):
                 yield follow_peer(

@@ -11,26 +11,28 @@ from fumikiri.engine.slots import Slot
 from fumikiri.live.supervisor.alarms import AlarmList
 from fumikiri.live.supervisor.overview import ActiveForce, LinkState, ModuleState, Overview
 from fumikiri.live.supervisor.project import Project
-from fumikiri.live.supervisor.scan_runner import Down, Keeper, Running
+from fumikiri.live.supervisor.scan_runner import Down, Running, ScanRunner
 from fumikiri.live.supervisor.versions import backend_of
 from fumikiri.opcua.contract import Alarm
 
 
-class Survey:
+class OverviewBuilder:
     """Looks at a controller without disturbing it. Use it from the event loop."""
 
-    def __init__(self, keeper: Keeper, troubles: Callable[[], Mapping[str, str | None]]) -> None:
+    def __init__(
+        self, runner: ScanRunner, troubles: Callable[[], Mapping[str, str | None]]
+    ) -> None:
         self.server_alarms: Callable[[], Sequence[Alarm]] = tuple
         """Gives the alarms that the OPC UA server raises by itself, once there is one."""
-        self._keeper = keeper
+        self._runner = runner
         self._troubles = troubles
         self._alarms = AlarmList()
         self._started_at = datetime.now(UTC)
 
     def overview(self, names: Sequence[str] = (), state: Running | Down | None = None) -> Overview:
         """How things stand, with the variables in `names`. Raises `RefusedError` for a bad one."""
-        state = state or self._keeper.state
-        project = (state.version if isinstance(state, Running) else self._keeper.live).project
+        state = state or self._runner.state
+        project = (state.version if isinstance(state, Running) else self._runner.live).project
         config = project.config
         slots = [slot for name in names for slot in _slots_of(config.layout, name)]
         overview = Overview(
@@ -46,7 +48,7 @@ class Survey:
             other_settings=project.other_settings,
             engine=backend_of(project),
             scan_ms=config.scan_ms,
-            restarts=self._keeper.restarts,
+            restarts=self._runner.restarts,
             down=state.cause if isinstance(state, Down) else None,
             modules=_modules(project, state),
             links=_links(project, state),

@@ -1,12 +1,12 @@
 """The two steps of recovery. The logic decides; this presses its buttons and reads its answer."""
 
+from fumikiri.controller import tags
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout
 from fumikiri.live.scan.messages import Write
-from fumikiri.live.supervisor.scan_runner import Keeper, Running
+from fumikiri.live.supervisor.scan_runner import Running, ScanRunner
 from fumikiri.program.datatypes import Value
-from fumikiri.railway.planning import tags
 from fumikiri.record.recorder import Recorder
 
 _ACCEPTED = "None"
@@ -24,20 +24,20 @@ _NEEDED = (tags.RECOVER_REQUEST, tags.RECOVER_CONFIRM, tags.RECOVER_ARMED, tags.
 class Recovery:
     """Puts each answer on record, since the write of a button looks the same either way."""
 
-    def __init__(self, keeper: Keeper, recorder: Recorder | None) -> None:
-        self._keeper, self._recorder = keeper, recorder
+    def __init__(self, runner: ScanRunner, recorder: Recorder | None) -> None:
+        self._runner, self._recorder = runner, recorder
 
     async def take_step(self, user: str, *, confirm: bool) -> str:
         """Request recovery, or confirm it, and say what happened. Raises `RefusedError`."""
-        config = self._keeper.live.project.config
+        config = self._runner.live.project.config
         if missing := _missing(config.layout):
             raise RefusedError(f"the program has no recovery: it lacks {', '.join(missing)}")
         if not confirm:
-            after = await self._keeper.ask(Write(tags.RECOVER_REQUEST, True, user))
+            after = await self._runner.ask(Write(tags.RECOVER_REQUEST, True, user))
             if _shown(after, tags.RECOVER_ARMED) != "TRUE":
                 raise RefusedError("the logic did not accept the request")
             return "Recovery is requested. Confirm it once you know that no train is in the area."
-        after = await self._keeper.ask(Write(tags.RECOVER_CONFIRM, True, user))
+        after = await self._runner.ask(Write(tags.RECOVER_CONFIRM, True, user))
         if reason := self._record_answer(after, user):
             raise RecordedRefusalError(f"recovery is refused: {reason}")
         return f"{config.name} has recovered."

@@ -52,8 +52,8 @@ class Wakeup:
         self._pending = False
 
 
-class Witness:
-    """The keeper's listener. `telegrams` holds the newest unsent one for each peer."""
+class ScanListener:
+    """The runner's listener. `telegrams` holds the newest unsent one for each peer."""
 
     def __init__(
         self,

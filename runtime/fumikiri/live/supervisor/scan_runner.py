@@ -1,6 +1,6 @@
 """Keeping a scan running: one process at a time, restarted when it dies or freezes.
 
-The keeper has the main thread to itself, so that no amount of OPC UA work delays the watchdog, the
+The runner has the main thread to itself, so that no amount of OPC UA work delays the watchdog, the
 recording or the retained values.
 """
 
@@ -52,7 +52,7 @@ class Down:
 
 
 class Listener(Protocol):
-    """Hears of the scan, on the keeper's thread. It must not wait."""
+    """Hears of the scan, on the runner's thread. It must not wait."""
 
     def state_changed(self, before: Running | Down, now: Running | Down) -> None:
         """There is a new snapshot, or the scan has ended."""
@@ -61,7 +61,7 @@ class Listener(Protocol):
         """The scan sent anything else but a reply."""
 
 
-class Keeper:
+class ScanRunner:
     """Owns the scan process. `live` is what runs now, and what a restarted scan will run."""
 
     def __init__(

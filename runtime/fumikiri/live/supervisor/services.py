@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import structlog
 
 from fumikiri.live.process import systemd
-from fumikiri.live.process.history import Past
+from fumikiri.live.process.history import History
 from fumikiri.live.process.parts import Parts, Working
 from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.live.supervisor.console.server import ConsoleServer
-from fumikiri.live.supervisor.online_change import Changes
+from fumikiri.live.supervisor.online_change import OnlineChange
 from fumikiri.live.supervisor.operations import Operations
-from fumikiri.live.supervisor.overview_builder import Survey
-from fumikiri.live.supervisor.scan_listener import Witness
-from fumikiri.live.supervisor.scan_runner import Keeper
+from fumikiri.live.supervisor.overview_builder import OverviewBuilder
+from fumikiri.live.supervisor.scan_listener import ScanListener
+from fumikiri.live.supervisor.scan_runner import ScanRunner
 from fumikiri.live.supervisor.storage import Storage
 
 if TYPE_CHECKING:
@@ -31,25 +31,25 @@ _log = structlog.get_logger()
 class Services:
     """Run it on one event loop."""
 
-    def __init__(self, keeper: Keeper, witness: Witness, storage: Storage) -> None:
-        self._config = config = keeper.live.project.config
-        self._keeper, self._witness, self._storage = keeper, witness, storage
+    def __init__(self, runner: ScanRunner, listener: ScanListener, storage: Storage) -> None:
+        self._config = config = runner.live.project.config
+        self._runner, self._listener, self._storage = runner, listener, storage
         self._parts = Parts(storage.recorder)
-        self._changes = Changes(keeper)
-        self._survey = Survey(keeper, lambda: storage.troubles() | self._parts.troubles)
-        self._past = Past(config.recording_path, config.settings.recorder.enabled)
-        self._operations = Operations(keeper, self._changes, self._past, storage.recorder)
+        self._online_change = OnlineChange(runner)
+        self._overviews = OverviewBuilder(runner, lambda: storage.troubles() | self._parts.troubles)
+        self._history = History(config.recording_path, config.settings.recorder.enabled)
+        self._operations = Operations(runner, self._online_change, self._history, storage.recorder)
         self._opcua: OpcUaService | None = None
 
     async def run(self, until: asyncio.Event) -> None:
         """Keep every service running until the event is set."""
         keep, state_dir = self._parts.keep, self._config.state_dir
-        console = ConsoleServer(self._keeper, self._operations, self._survey)
+        console = ConsoleServer(self._runner, self._operations, self._overviews)
         services = [
             keep("Console", "The local console", partial(console.serve, state_dir)),
             keep("OpcUa", "OPC UA", self._serve_opcua),
-            keep("PowerFlow", "Power flow", self._changes.follow_flow_demand),
-            keep("History", "History", self._past.look_after_reader),
+            keep("PowerFlow", "Power flow", self._online_change.follow_flow_demand),
+            keep("History", "History", self._history.look_after_reader),
             keep("Disk", "The watch on the disk", self._watch_disk),
             keep("Systemd", "The report to systemd", self._feed_systemd),
         ]
@@ -60,12 +60,12 @@ class Services:
     async def _serve_opcua(self, working: Working) -> None:
         if self._opcua is None:
             # asyncua takes seconds of processor time to start, and the outputs come first.
-            await self._witness.new_state.wait()
+            await self._listener.new_state.wait()
             await asyncio.to_thread(import_module, "fumikiri.live.supervisor.opcua_service")
             from fumikiri.live.supervisor.opcua_service import OpcUaService
 
             self._opcua = await OpcUaService.create(
-                self._keeper, self._witness, self._survey, self._operations, self._past
+                self._runner, self._listener, self._overviews, self._operations, self._history
             )
         await self._opcua.serve(self._parts, working)
 
@@ -74,21 +74,21 @@ class Services:
 
         if settings := self._config.settings.metrics:
             position = self._config.document.at("metrics", "listen")
-            await serve_metrics(settings.listen, position, self._survey.overview, working)
+            await serve_metrics(settings.listen, position, self._overviews.overview, working)
 
     async def _watch_disk(self, working: Working) -> None:
         before: dict[str, str | None] = {}
         while True:
             await asyncio.to_thread(self._storage.folder.review)
             now = self._storage.troubles()
-            _log_changes(before, now)
+            _log_online_change(before, now)
             before = now
             working()
             await asyncio.sleep(ROUND_S)
 
     async def _feed_systemd(self, working: Working) -> None:
         while True:
-            overview = self._survey.overview()
+            overview = self._overviews.overview()
             state = f"The scan {overview.down}" if overview.down else "Running"
             ready = "READY=1\n" if self._has_started() else ""
             systemd.notify(f"{ready}WATCHDOG=1\nSTATUS={state}; alarms: {len(overview.alarms)}")
@@ -101,7 +101,7 @@ class Services:
         return has_listened or "Service.OpcUa" in self._parts.troubles
 
 
-def _log_changes(before: dict[str, str | None], now: dict[str, str | None]) -> None:
+def _log_online_change(before: dict[str, str | None], now: dict[str, str | None]) -> None:
     for key, trouble in now.items():
         if trouble and not before.get(key):
             _log.error("storage trouble", subject=key, detail=trouble)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.backend import Backend, default_backend
 from fumikiri.live.process.children import describe_exit, start_child
-from fumikiri.live.supervisor import compile_worker as compiling
+from fumikiri.live.supervisor import compile_worker
 from fumikiri.live.supervisor.project import Project
 
 COMPILE_LIMIT_S = 300
@@ -38,7 +38,7 @@ async def make_build(project: Project, *, watch_flow: bool = False) -> bytes:
     """Compile a project's logic. Raises `RefusedError` if the compiler fails."""
     config = project.config
     safe_outputs = {point.name: point.safe for point in project.io_map.outputs}
-    order = compiling.Order(
+    order = compile_worker.Order(
         config.program,
         backend_of(project),
         watch_flow,
@@ -47,7 +47,7 @@ async def make_build(project: Project, *, watch_flow: bool = False) -> bytes:
         config.guard,
         safe_outputs,
     )
-    compiler = await start_child("the compiler", compiling.__name__, stderr=PIPE)
+    compiler = await start_child("the compiler", compile_worker.__name__, stderr=PIPE)
     try:
         async with asyncio.timeout(COMPILE_LIMIT_S):
             build, complaints = await compiler.communicate(pickle.dumps(order))

@@ -10,10 +10,9 @@ from websockets.asyncio.client import ClientConnection, connect
 
 from fumikiri.lookout.limits import REPORT_EVERY_MS
 from fumikiri.lookout.maps.geojson import Coordinates
-from fumikiri.lookout.server.views import Json
 from fumikiri.lookout.states import State
 from fumikiri.lookout.wire.credentials import Credentials
-from fumikiri.lookout.wire.protocol import SOCKET_PATH, Beat, Hello, PhoneFix, proof_of
+from fumikiri.lookout.wire.protocol import SOCKET_PATH, Beat, Hello, Json, PhoneFix, proof_of
 
 _ACCURACY_M = 5.0
 _PATIENCE_S = 60

@@ -16,13 +16,13 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from fumikiri.files.paths import shipped
 from fumikiri.lookout.limits import STALE_MS
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.peers import Peer
 from fumikiri.lookout.server.views import as_text
 from fumikiri.lookout.wire import protocol
 from fumikiri.lookout.wire.protocol import MessageRefusedError, Refusal
 from fumikiri.serving.api import json_response
-from fumikiri.serving.security import POLICY_VIOLATION, Guard, Hosts
+from fumikiri.serving.security import POLICY_VIOLATION, Hosts, RequestChecks
 from fumikiri.serving.server import static_files
 
 MAX_BODY_BYTES = 1024 * 1024
@@ -43,63 +43,61 @@ _GONE = (WebSocketDisconnect, RuntimeError, TimeoutError)
 log = structlog.get_logger(__name__)
 
 
-def create_app(station: Station, hosts: Hosts) -> ASGIApp:
+def create_app(hub: Hub, hosts: Hosts) -> ASGIApp:
     """The application. It judges workers for as long as it is served."""
 
     @asynccontextmanager
     async def judging(_: Starlette) -> AsyncIterator[None]:
-        task = asyncio.create_task(_judge(station))
+        task = asyncio.create_task(_judge(hub))
         yield
         task.cancel()
 
     async def health(_: Request) -> Response:
-        return _answer(station)
+        return _answer(hub)
 
     async def socket(connection: WebSocket) -> None:
         await connection.accept()
         with suppress(*_GONE):
             try:
-                await _converse(station, connection)
+                await _converse(hub, connection)
             except MessageRefusedError as error:
                 refusal = {"type": "refused", "code": error.refusal, "detail": str(error)}
                 await _send(connection, as_text(refusal))
                 await asyncio.wait_for(connection.close(POLICY_VIOLATION), _SEND_S)
 
     routes = [
-        _signed_route(protocol.FIXES_PATH, station, station.take_report),
-        _signed_route(protocol.OCCUPANCY_PATH, station, station.take_feed),
+        _signed_route(protocol.FIXES_PATH, hub, hub.take_report),
+        _signed_route(protocol.OCCUPANCY_PATH, hub, hub.take_feed),
         WebSocketRoute(protocol.SOCKET_PATH, socket),
         Route("/health", health),
         _page_route("/", "phone.html"),
         _page_route("/supervisor", "supervisor.html"),
         Mount("/static", static_files()),
     ]
-    return Guard(Starlette(routes=routes, lifespan=judging), hosts, MAX_BODY_BYTES)
+    return RequestChecks(Starlette(routes=routes, lifespan=judging), hosts, MAX_BODY_BYTES)
 
 
-async def _judge(station: Station) -> None:
+async def _judge(hub: Hub) -> None:
     try:
-        await station.run()
+        await hub.run()
     except Exception:
         log.exception("the centre has stopped, so every phone sounds a failure")
 
 
-def _answer(station: Station, flaw: str | None = None) -> Response:
-    if not station.is_judging:
+def _answer(hub: Hub, flaw: str | None = None) -> Response:
+    if not hub.is_judging:
         return json_response({"code": "centre_stopped", "detail": "no worker is being judged"}, 503)
     return json_response({"code": flaw or "ok"})
 
 
-def _signed_route(
-    path: str, station: Station, take: Callable[[str, str, bytes], str | None]
-) -> Route:
+def _signed_route(path: str, hub: Hub, take: Callable[[str, str, bytes], str | None]) -> Route:
     async def endpoint(request: Request) -> Response:
         device = unquote(request.headers.get(protocol.DEVICE_HEADER, ""))
         signature = request.headers.get(protocol.SIGNATURE_HEADER, "")
         try:
             async with asyncio.timeout(_BODY_S):
                 body = await request.body()
-            return _answer(station, take(device, signature, body))
+            return _answer(hub, take(device, signature, body))
         except TimeoutError:
             late = {"code": "too_slow", "detail": f"the body took more than {_BODY_S:g} s"}
             response = json_response(late, 408)
@@ -121,29 +119,29 @@ def _page_route(path: str, name: str) -> Route:
     return Route(path, endpoint)
 
 
-async def _converse(station: Station, connection: WebSocket) -> None:
+async def _converse(hub: Hub, connection: WebSocket) -> None:
     challenge = secrets.token_hex(16)
     await _send(connection, as_text({"type": "challenge", "challenge": challenge}))
     async with asyncio.timeout(_HELLO_S):
-        peer, welcome = station.connect(await _receive(connection), challenge)
+        peer, welcome = hub.connect(await _receive(connection), challenge)
     halves: list[asyncio.Task[None]] = []
     try:
         await _send(connection, as_text(welcome))
         halves += map(
-            asyncio.create_task, (_listen(station, peer, connection), _speak(peer, connection))
+            asyncio.create_task, (_listen(hub, peer, connection), _speak(peer, connection))
         )
         ended, _ = await asyncio.wait(halves, return_when=asyncio.FIRST_COMPLETED)
         ended.pop().result()
     finally:
-        station.disconnect(peer)
+        hub.disconnect(peer)
         for half in halves:
             half.cancel()
         await asyncio.gather(*halves, return_exceptions=True)
 
 
-async def _listen(station: Station, peer: Peer, connection: WebSocket) -> None:
+async def _listen(hub: Hub, peer: Peer, connection: WebSocket) -> None:
     while True:
-        station.receive(peer, await _receive(connection))
+        hub.receive(peer, await _receive(connection))
         await asyncio.sleep(_LEAST_GAP_S)
 
 

@@ -34,7 +34,7 @@ def parse(model: type[MessageT], body: str | bytes) -> MessageT:
         raise MessageRefusedError(Refusal.MALFORMED, detail) from None
 
 
-class Gate:
+class Authenticator:
     """Each method raises `MessageRefusedError`."""
 
     def __init__(self, devices: DeviceList, clock: Clock) -> None:

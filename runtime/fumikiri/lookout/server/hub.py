@@ -10,7 +10,7 @@ from fumikiri.files.diagnostics import InputError
 from fumikiri.lookout.centre import Centre, Judgment, Outlook
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.limits import LEASE_MS, REPORT_EVERY_MS
-from fumikiri.lookout.server.authentication import Gate, parse
+from fumikiri.lookout.server.authentication import Authenticator, parse
 from fumikiri.lookout.server.clock import Clock
 from fumikiri.lookout.server.health import STRANGER, Supervision
 from fumikiri.lookout.server.intake import Intake
@@ -18,7 +18,7 @@ from fumikiri.lookout.server.overview import overview
 from fumikiri.lookout.server.peers import Absence, Peer, Worker
 from fumikiri.lookout.server.record import Event, Recorder
 from fumikiri.lookout.server.remembering import Remembering
-from fumikiri.lookout.server.views import Json, Views, as_text, welcome
+from fumikiri.lookout.server.views import Views, as_text, welcome
 from fumikiri.lookout.states import State
 from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
@@ -27,6 +27,7 @@ from fumikiri.lookout.wire.protocol import (
     Dismissal,
     Feed,
     Hello,
+    Json,
     MessageRefusedError,
     Order,
     Refusal,
@@ -42,7 +43,7 @@ _SERVER = ""
 log = structlog.get_logger(__name__)
 
 
-class Station:
+class Hub:
     """Used from one event loop. Methods that take a message raise `MessageRefusedError`.
 
     `stand_ins` gives phones a place along the line to report instead of their own, for a trial.
@@ -68,9 +69,9 @@ class Station:
         self._devices_fault = ""
         self._recorder = Recorder(config.state_dir, config.keep_ms)
         self._supervision = Supervision(self._clock, self._recorder)
-        self._gate = Gate(self._devices, self._clock)
+        self._authenticator = Authenticator(self._devices, self._clock)
         self._centre = Centre(config.territory, config.roster)
-        self._intake = Intake(config, self._centre, self._gate, self._clock)
+        self._intake = Intake(config, self._centre, self._authenticator, self._clock)
         self._workers: dict[str, Worker] = {}
         self._supervisors: set[Peer] = set()
         self._memory = Remembering(
@@ -101,7 +102,7 @@ class Station:
     def take_report(self, device: str, signature: str, body: bytes) -> str | None:
         """Take a train's report, and say what is wrong with its last fix, if anything."""
         with self._noting_refusal(device):
-            report = self._gate.open(device, DeviceKind.TRAIN, signature, body, Report)
+            report = self._authenticator.open(device, DeviceKind.TRAIN, signature, body, Report)
             flaw = self._intake.take_report(device, report)
         self._supervision.heard(device, flaw)
         return flaw
@@ -109,7 +110,9 @@ class Station:
     def take_feed(self, device: str, signature: str, body: bytes) -> None:
         """Take a message of the occupancy feed."""
         with self._noting_refusal(device):
-            self._intake.take_feed(self._gate.open(device, DeviceKind.FEED, signature, body, Feed))
+            self._intake.take_feed(
+                self._authenticator.open(device, DeviceKind.FEED, signature, body, Feed)
+            )
         self._supervision.heard(device)
 
     def connect(self, text: str, challenge: str) -> tuple[Peer, Json]:
@@ -118,7 +121,7 @@ class Station:
             hello = parse(Hello, text)
         name = hello.device
         with self._noting_refusal(name):
-            kind = self._gate.greet(hello, challenge)
+            kind = self._authenticator.greet(hello, challenge)
         peer = Peer(name, self._devices.devices[name].key)
         if kind is DeviceKind.SUPERVISOR:
             self._supervisors.add(peer)

@@ -9,7 +9,7 @@ from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.limits import STALE_MS
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.screening import OVERSPEED, Flaw, Screen
-from fumikiri.lookout.server.authentication import Gate
+from fumikiri.lookout.server.authentication import Authenticator
 from fumikiri.lookout.server.clock import Clock
 from fumikiri.lookout.spans import Span
 from fumikiri.lookout.territory import train_number
@@ -31,8 +31,15 @@ class _Unit:
 class Intake:
     """Each method raises `MessageRefusedError` before it has changed anything."""
 
-    def __init__(self, config: LookoutConfig, centre: Centre, gate: Gate, clock: Clock) -> None:
-        self._config, self._centre, self._gate, self._clock = config, centre, gate, clock
+    def __init__(
+        self, config: LookoutConfig, centre: Centre, authenticator: Authenticator, clock: Clock
+    ) -> None:
+        self._config, self._centre, self._authenticator, self._clock = (
+            config,
+            centre,
+            authenticator,
+            clock,
+        )
         self._sections = {each.name.casefold(): each for each in config.territory.sections}
         self._units: dict[str, _Unit] = {}
         self._holders: dict[str, str] = {}
@@ -40,7 +47,7 @@ class Intake:
     def take_report(self, device: str, report: Report) -> str | None:
         """Match a train's fixes, and say what is wrong with the last, if anything."""
         for fix in report.fixes:
-            self._gate.check_time(fix.time_ms, "a fix")
+            self._authenticator.check_time(fix.time_ms, "a fix")
         unit = self._claim(device, train_number(report.train))
         flaw: Flaw | None = Flaw.NO_FIX
         for fix in report.fixes:

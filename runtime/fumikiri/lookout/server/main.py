@@ -11,7 +11,7 @@ import structlog
 from fumikiri.live.process.systemd import notify
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.server.app import create_app
-from fumikiri.lookout.server.hub import Station
+from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.wire.credentials import certificate_of
 from fumikiri.serving.security import hosts_for
 from fumikiri.serving.server import Tls, listen, serving
@@ -30,30 +30,30 @@ log = structlog.get_logger(__name__)
 @contextmanager
 def serving_lookout(
     config: LookoutConfig, stand_ins: Mapping[str, float] | None = None
-) -> Iterator[Station]:
+) -> Iterator[Hub]:
     """Serve HTTPS until the block ends. Raises `InputError` or `OSError`."""
     tls = Tls(certificate_of(config), config.key)
     hosts = hosts_for(config.listen.host, config.hosts, is_encrypted=True)
     make_room_for_sockets()
     with (
         listen(*config.listen) as listener,
-        closing(Station(config, stand_ins=stand_ins)) as station,
+        closing(Hub(config, stand_ins=stand_ins)) as hub,
         serving(
-            create_app(station, hosts),
+            create_app(hub, hosts),
             listener,
             tls,
             max_connections=MAX_CONNECTIONS,
             loop="uvloop",  # Most of the work is TLS, which asyncio's own loop does in Python.
         ),
     ):
-        yield station
+        yield hub
 
 
 def run_lookout(
     config: LookoutConfig, stop: threading.Event, stand_ins: Mapping[str, float]
 ) -> bool:
     """Serve until told to stop. False if the centre stalled, so that it can be started afresh."""
-    with serving_lookout(config, stand_ins) as station:
+    with serving_lookout(config, stand_ins) as hub:
         for phone in stand_ins:
             log.warning("for trials only: a phone's own position is ignored", phone=phone)
         log.info("serving", phones=config.url, supervisor=f"{config.url}supervisor")
@@ -62,7 +62,7 @@ def run_lookout(
         notify("READY=1")
         stalled = 0
         while not stop.wait(_WATCH_EVERY_S):
-            stalled = 0 if station.is_judging else stalled + 1
+            stalled = 0 if hub.is_judging else stalled + 1
             if stalled >= _STALLED_LOOKS:
                 log.error("the centre has stalled")
                 return False

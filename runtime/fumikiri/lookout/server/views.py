@@ -1,7 +1,5 @@
 """What the pages are told, as JSON. Places are metres along the line; `at_m` is a kilometrage."""
 
-from typing import Any
-
 from pydantic_core import to_json
 
 from fumikiri.lookout.centre import Judgment, Outlook
@@ -10,8 +8,7 @@ from fumikiri.lookout.limits import LEASE_MS, STALE_MS
 from fumikiri.lookout.server.peers import Worker
 from fumikiri.lookout.territory import Territory
 from fumikiri.lookout.threats import Threat
-
-Json = dict[str, Any]
+from fumikiri.lookout.wire.protocol import Json
 
 _DIRECTIONS = {1: "outbound", -1: "inbound", 0: None}
 

@@ -3,7 +3,7 @@
 import hashlib
 import hmac
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, RootModel
 
@@ -18,6 +18,8 @@ DEVICE_HEADER = "X-Device"
 SIGNATURE_HEADER = "X-Signature"
 MAX_FIXES = 10
 MAX_TRAINS = 5000
+
+Json = dict[str, Any]
 
 _WallMs = Annotated[int, Field(ge=0, lt=2**48)]
 _Degrees = Annotated[float, Field(ge=-180, le=180)]

@@ -7,7 +7,7 @@ from typing import NoReturn
 import structlog
 
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
-from fumikiri.live.process.history import Past
+from fumikiri.live.process.history import History
 from fumikiri.opcua.commands import refusable
 from fumikiri.opcua.contract import Event, Span
 from fumikiri.opcua.methods import Call, Method
@@ -27,12 +27,12 @@ MAX_NAME_LENGTH = 40
 _log = structlog.get_logger()
 
 
-class Desk:
+class CentreCommands:
     """A dispatcher's commands, each recorded in its user's name."""
 
-    def __init__(self, operation: Operation, recorder: Recorder, past: Past) -> None:
+    def __init__(self, operation: Operation, recorder: Recorder, history: History) -> None:
         self._operation = operation
-        self._recorder, self._past = recorder, past
+        self._recorder, self._history = recorder, history
         self._diverted: set[tuple[str, Diversion]] = set()
 
     @property
@@ -68,7 +68,7 @@ class Desk:
 
     async def events(self, span: Span) -> Sequence[Event]:
         """The recorded events."""
-        return await self._past.events(span)
+        return await self._history.events(span)
 
     def record(self, event: Event) -> None:
         """Keep an alarm, an acknowledgement or a login."""

@@ -11,7 +11,7 @@ from fumikiri.controller.settings import RecorderSettings
 from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.live.process import systemd
-from fumikiri.live.process.history import Past
+from fumikiri.live.process.history import History
 from fumikiri.live.process.parts import Parts, Working
 from fumikiri.live.process.state_folder import owning_state_folder
 from fumikiri.live.process.tasks import stop_event, until_one_ends
@@ -22,7 +22,7 @@ from fumikiri.opcua.server import OpcUaServer
 from fumikiri.record.recorder import Recorder
 from fumikiri.utcs.ports import CENTRE, NETWORKS
 from fumikiri.utcs.server.codes import CentreCode
-from fumikiri.utcs.server.commands import Desk
+from fumikiri.utcs.server.commands import CentreCommands
 from fumikiri.utcs.server.config import CentreConfig
 from fumikiri.utcs.server.datagrams import Receiver, datagram
 from fumikiri.utcs.server.operation import CYCLE_MS, Operation
@@ -45,20 +45,20 @@ async def run_centre(config: CentreConfig) -> None:
         check_port(opcua, listen_at)
         operation, events = Operation(config), config.state_dir / EVENTS_FILE
         with closing(Recorder(events, RecorderSettings())) as recorder:
-            desk = Desk(operation, recorder, past := Past(events))
-            server = await OpcUaServer.create(CENTRE, opcua, config.state_dir, desk)
+            commands = CentreCommands(operation, recorder, history := History(events))
+            server = await OpcUaServer.create(CENTRE, opcua, config.state_dir, commands)
             process = CentreProcess(config, operation, server, recorder)
-            await process.prepare(desk)
+            await process.prepare(commands)
             await server.listen(listen_at)
             _log.info("OPC UA listening", url=server.url)
             known = "its memory" if operation.has_memory else "no memory, so with a roll call"
-            desk.note("centre_started", f"with {known}")
+            commands.note("centre_started", f"with {known}")
             try:
-                await process.run(stop, desk, past)
+                await process.run(stop, commands, history)
             finally:
                 systemd.notify("STOPPING=1")
                 await server.stop()
-            desk.note("centre_stopped", "on a signal")
+            commands.note("centre_stopped", "on a signal")
 
 
 class CentreProcess:
@@ -73,21 +73,21 @@ class CentreProcess:
         self._showing_due = asyncio.Event()
         self._sockets: dict[str, Receiver] = {}
 
-    async def prepare(self, desk: Desk) -> None:
+    async def prepare(self, commands: CentreCommands) -> None:
         """Give the server every node that a client may ask for at once."""
-        for name, method in desk.methods().items():
+        for name, method in commands.methods().items():
             self._server.add_method(name, method)
         for name in self._config.terminals:
             await self._server.send_telegram(name, b"")
         await self._server.publish_logic(Logic("", self._config.plan.layout, {}))
         await self._show()
 
-    async def run(self, stop: asyncio.Event, desk: Desk, past: Past) -> None:
+    async def run(self, stop: asyncio.Event, commands: CentreCommands, history: History) -> None:
         """Return once `stop` is set. Raises `InputError` if a network's port cannot be had."""
         parts = [
-            self._keep_cycling(desk),
+            self._keep_cycling(commands),
             self._parts.keep("Tags", "The update of OPC UA's tags", self._keep_showing),
-            self._parts.keep("History", "History", past.look_after_reader),
+            self._parts.keep("History", "History", history.look_after_reader),
         ]
         parts += [self._listen(*each) for each in self._config.networks.items()]
         for name, addresses in self._config.terminals.items():
@@ -96,13 +96,13 @@ class CentreProcess:
             parts += map(partial(self._follow, name), routes, addresses)
         await until_one_ends(stop.wait(), *parts)
 
-    async def _keep_cycling(self, desk: Desk) -> None:
+    async def _keep_cycling(self, commands: CentreCommands) -> None:
         clock = asyncio.get_running_loop().time
         while True:
             due_s = clock() + CYCLE_MS / 1000
             for peer, telegram in await self._operation.cycle():
                 await self._send(peer, telegram)
-            desk.note_diversions()
+            commands.note_diversions()
             if self._operation.cycles % _CYCLES_PER_SHOWING == 0:
                 self._showing_due.set()
                 systemd.notify(f"READY=1\nWATCHDOG=1\nSTATUS={self._operation.centre.phase}")

@@ -6,18 +6,18 @@ from fumikiri.opcua.contract import Reload, WayBack
 from fumikiri.web.editor.listing import Answer
 from fumikiri.web.editor.review import changes
 from fumikiri.web.editor.saving import digest
-from fumikiri.web.editor.workspace import Desk
+from fumikiri.web.editor.workspace import Workspace
 
 
-async def describe_way_back(desk: Desk, columns: int | None) -> Answer:
+async def describe_way_back(workspace: Workspace, columns: int | None) -> Answer:
     """Both versions and how they differ; or the controller's `refusal`, if there is no way back."""
     try:
-        back = await desk.controller.client.way_back()
+        back = await workspace.controller.client.way_back()
     except NoSuchMethodError:  # The first release can roll back, but cannot say to what.
         return {"untold": True}
     except RefusedError as refusal:
         return {"refusal": str(refusal)}
-    running = await desk.running(ask=True)
+    running = await workspace.running(ask=True)
     answer: Answer = {
         "hash": back.logic.logic_hash,
         "runningHash": running.logic_hash,
@@ -26,8 +26,8 @@ async def describe_way_back(desk: Desk, columns: int | None) -> Answer:
     }
     if columns is None:
         return answer
-    return answer | await desk.worker.do(
-        lambda: changes(running, desk.program_of(back.logic), columns)
+    return answer | await workspace.worker.do(
+        lambda: changes(running, workspace.program_of(back.logic), columns)
     )
 
 

@@ -31,16 +31,16 @@ from fumikiri.web.editor.saving import ChangedOnDiskError, digest
 from fumikiri.web.editor.scenarios import Order, ScenarioRunner, find_scenarios
 from fumikiri.web.editor.trials import Trials
 from fumikiri.web.editor.worker import Worker
-from fumikiri.web.editor.workspace import Desk
+from fumikiri.web.editor.workspace import Workspace
 from fumikiri.web.site import Part, site_of
 
-_Handler = Callable[[Request, Desk], Awaitable[Json]]
+_Handler = Callable[[Request, Workspace], Awaitable[Json]]
 
 
 def ladder_part(project: Path | None = None) -> Part:
     """`project` is the folder in which the editor may write, in place of each controller's own."""
     worker, trying, changing = Worker(), _Trying(), _Changing()
-    desks: dict[str, Desk] = {}
+    workspaces: dict[str, Workspace] = {}
 
     def route(name: str, handler: _Handler, role: Role | None) -> Route:
         async def answer(request: Request) -> Json:
@@ -48,10 +48,10 @@ def ladder_part(project: Path | None = None) -> Part:
             controller = site.controller(request.path_params["controller"])
             if role:
                 site.require(request, role)
-            if controller.id not in desks:
-                desks[controller.id] = Desk(controller, project, worker)
+            if controller.id not in workspaces:
+                workspaces[controller.id] = Workspace(controller, project, worker)
             try:
-                return await handler(request, desks[controller.id])
+                return await handler(request, workspaces[controller.id])
             except ChangedOnDiskError as error:
                 raise ApiError(409, "changed_on_disk", str(error)) from error
             except EditError as error:
@@ -84,65 +84,67 @@ def ladder_part(project: Path | None = None) -> Part:
     return Part(routes, script="ladder/part.js")
 
 
-async def _program(request: Request, desk: Desk, subject: requests.Subject) -> Program:
+async def _program(request: Request, workspace: Workspace, subject: requests.Subject) -> Program:
     if subject.drafts is None:
-        return await desk.running()
+        return await workspace.running()
     site_of(request).require(request, Role.ENGINEER)
     if subject.quick:
-        return await desk.sketch(subject.texts, subject.file)
-    return await desk.draft(subject.texts)
+        return await workspace.sketch(subject.texts, subject.file)
+    return await workspace.draft(subject.texts)
 
 
-async def _list(request: Request, desk: Desk) -> Json:
+async def _list(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Listing)
-    running = await desk.running(ask=body.drafts is None)
-    program = await _program(request, desk, body)
+    running = await workspace.running(ask=body.drafts is None)
+    program = await _program(request, workspace, body)
 
     def job() -> Json:
         file = program.files.get(body.file) or program.file_of(body.instance)
         if program is running:
             return listing.listing_of(file)
-        return listing.draft_listing_of(file, running, desk.controller.file)
+        return listing.draft_listing_of(file, running, workspace.controller.file)
 
-    return await desk.worker.do(job) | {"project": await desk.project_id()}
+    return await workspace.worker.do(job) | {"project": await workspace.project_id()}
 
 
-async def _draw(request: Request, desk: Desk) -> Json:
+async def _draw(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Drawings)
-    file = (await _program(request, desk, body)).file(body.file)
-    return await desk.worker.do(partial(listing.drawings_of, file, body.addresses, body.columns))
-
-
-async def _search(request: Request, desk: Desk) -> Json:
-    body = await read_body(request, requests.Query)
-    program = await _program(request, desk, body)
-    return await desk.worker.do(partial(finding.search, program, body.query))
-
-
-async def _describe(request: Request, desk: Desk) -> Json:
-    body = await read_body(request, requests.Query)
-    file = (await _program(request, desk, body)).file(body.file)
-    return await desk.worker.do(partial(finding.describe, file, body.query))
-
-
-async def _edit(request: Request, desk: Desk) -> Json:
-    body = await read_body(request, requests.Edits)
-    desk.folder.editable_path(body.file)
-    edits = [parse_edit(each) for each in body.edits]
-    file = (await desk.sketch(body.texts, body.file)).file(body.file)
-    texts = body.texts | {file.name: await desk.worker.do(partial(file.edited, edits))}
-    program = await (desk.sketch(texts, file.name) if body.quick else desk.draft(texts))
-    edited, running = program.file(file.name), await desk.running()
-    return await desk.worker.do(
-        partial(listing.draft_listing_of, edited, running, desk.controller.file)
+    file = (await _program(request, workspace, body)).file(body.file)
+    return await workspace.worker.do(
+        partial(listing.drawings_of, file, body.addresses, body.columns)
     )
 
 
-async def _stamp(_request: Request, desk: Desk) -> Json:
-    return await desk.worker.do(partial(stamp_of, desk.controller.file))
+async def _search(request: Request, workspace: Workspace) -> Json:
+    body = await read_body(request, requests.Query)
+    program = await _program(request, workspace, body)
+    return await workspace.worker.do(partial(finding.search, program, body.query))
 
 
-async def _changed_on_disk(request: Request, desk: Desk) -> Json:
+async def _describe(request: Request, workspace: Workspace) -> Json:
+    body = await read_body(request, requests.Query)
+    file = (await _program(request, workspace, body)).file(body.file)
+    return await workspace.worker.do(partial(finding.describe, file, body.query))
+
+
+async def _edit(request: Request, workspace: Workspace) -> Json:
+    body = await read_body(request, requests.Edits)
+    workspace.folder.editable_path(body.file)
+    edits = [parse_edit(each) for each in body.edits]
+    file = (await workspace.sketch(body.texts, body.file)).file(body.file)
+    texts = body.texts | {file.name: await workspace.worker.do(partial(file.edited, edits))}
+    program = await (workspace.sketch(texts, file.name) if body.quick else workspace.draft(texts))
+    edited, running = program.file(file.name), await workspace.running()
+    return await workspace.worker.do(
+        partial(listing.draft_listing_of, edited, running, workspace.controller.file)
+    )
+
+
+async def _stamp(_request: Request, workspace: Workspace) -> Json:
+    return await workspace.worker.do(partial(stamp_of, workspace.controller.file))
+
+
+async def _changed_on_disk(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Bases)
 
     def job() -> Json:
@@ -150,30 +152,32 @@ async def _changed_on_disk(request: Request, desk: Desk) -> Json:
         for name, base in body.bases.items():
             # A file that is missing now is being replaced, or will be written anew by a save.
             with suppress(InputError):
-                text = read_text(desk.folder.editable_path(name))
+                text = read_text(workspace.folder.editable_path(name))
                 if digest(text) != base:
                     changed[name] = {"text": text, "base": digest(text)}
         return changed
 
-    return await desk.worker.do(job)
+    return await workspace.worker.do(job)
 
 
-async def _review(request: Request, desk: Desk) -> Json:
+async def _review(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Review)
-    running, draft = await desk.running(ask=True), await desk.draft(body.texts)
-    answer = await desk.worker.do(partial(review, running, draft, body.columns))
+    running, draft = await workspace.running(ask=True), await workspace.draft(body.texts)
+    answer = await workspace.worker.do(partial(review, running, draft, body.columns))
     sharers = []
     for other in site_of(request).controllers.values():
         with suppress(ConnectionFailedError):
-            paths = (await other.client.logic()).sources if other is not desk.controller else {}
-            if any(desk.folder.name_of(Path(path)) in body.texts for path in paths):
+            paths = (
+                (await other.client.logic()).sources if other is not workspace.controller else {}
+            )
+            if any(workspace.folder.name_of(Path(path)) in body.texts for path in paths):
                 sharers.append(other.summary.name)
-    problems = await desk.worker.do(partial(problems_of, draft, desk.controller.file))
+    problems = await workspace.worker.do(partial(problems_of, draft, workspace.controller.file))
     return answer | problems | {"hash": draft.logic_hash, "sharedWith": sharers}
 
 
-async def _way_back(request: Request, desk: Desk) -> Json:
-    return await describe_way_back(desk, (await read_body(request, requests.WayBack)).columns)
+async def _way_back(request: Request, workspace: Workspace) -> Json:
+    return await describe_way_back(workspace, (await read_body(request, requests.WayBack)).columns)
 
 
 class _Changing:
@@ -182,37 +186,39 @@ class _Changing:
     def __init__(self) -> None:
         self._turn = asyncio.Lock()
 
-    async def save(self, request: Request, desk: Desk) -> Json:
+    async def save(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.Subject)
-        async with self._turn, _as_engineer(request, desk) as client:
-            answer = await save_draft(client, await desk.draft(body.texts), body.drafts or {})
+        async with self._turn, _as_engineer(request, workspace) as client:
+            answer = await save_draft(client, await workspace.draft(body.texts), body.drafts or {})
         return answer | _bases(body)
 
-    async def apply(self, request: Request, desk: Desk) -> Json:
+    async def apply(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.Apply)
-        async with self._turn, _as_engineer(request, desk) as client:
-            draft, files = await desk.draft(body.texts), body.drafts or {}
+        async with self._turn, _as_engineer(request, workspace) as client:
+            draft, files = await workspace.draft(body.texts), body.drafts or {}
             if draft.logic_hash != body.hash:
                 raise ChangedOnDiskError("a file has changed since the difference was shown")
             answer = await apply_draft(client, draft, files, body.seen, anyway=body.anyway)
         return answer | _bases(body)
 
-    async def roll_back(self, request: Request, desk: Desk) -> Json:
+    async def roll_back(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.Rollback)
-        async with self._turn, _as_engineer(request, desk) as client:
+        async with self._turn, _as_engineer(request, workspace) as client:
             return await roll_back(client, body.seen, anyway=body.anyway)
 
-    async def copy(self, request: Request, desk: Desk) -> Json:
-        async with self._turn, _as_engineer(request, desk):
-            draft, controller = await desk.draft({}), desk.controller
-            await desk.worker.do(
+    async def copy(self, request: Request, workspace: Workspace) -> Json:
+        async with self._turn, _as_engineer(request, workspace):
+            draft, controller = await workspace.draft({}), workspace.controller
+            await workspace.worker.do(
                 partial(copy_into_project, draft, controller.name, controller.file)
             )
         return {}
 
 
-def _as_engineer(request: Request, desk: Desk) -> AbstractAsyncContextManager[ControllerClient]:
-    return site_of(request).acting(request, desk.controller, Role.ENGINEER)
+def _as_engineer(
+    request: Request, workspace: Workspace
+) -> AbstractAsyncContextManager[ControllerClient]:
+    return site_of(request).acting(request, workspace.controller, Role.ENGINEER)
 
 
 def _bases(saved: requests.Subject) -> listing.Answer:
@@ -226,27 +232,30 @@ class _Trying:
         self._trials = Trials()
         self._runner = ScenarioRunner()
 
-    async def start(self, request: Request, desk: Desk) -> Json:
+    async def start(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.TrialStart)
-        return await self._trials.start(desk, await desk.draft(body.texts), body.trial)
+        return await self._trials.start(workspace, await workspace.draft(body.texts), body.trial)
 
-    async def step(self, request: Request, desk: Desk) -> Json:
+    async def step(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.TrialStep)
         trial = self._trials.find(body.trial)
-        await desk.worker.do(partial(trial.step, body.writes, body.duration_ms))
-        return await desk.worker.do(partial(trial.state, body.names))
+        await workspace.worker.do(partial(trial.step, body.writes, body.duration_ms))
+        return await workspace.worker.do(partial(trial.state, body.names))
 
-    async def scenarios(self, _request: Request, desk: Desk) -> Json:
-        return list(await self._scenario_files(desk))
+    async def scenarios(self, _request: Request, workspace: Workspace) -> Json:
+        return list(await self._scenario_files(workspace))
 
-    async def run_scenario(self, request: Request, desk: Desk) -> Json:
+    async def run_scenario(self, request: Request, workspace: Workspace) -> Json:
         body = await read_body(request, requests.ScenarioRun)
-        path = (await self._scenario_files(desk)).get(body.scenario)
+        path = (await self._scenario_files(workspace)).get(body.scenario)
         if path is None:
             raise ApiError(404, "not_found", f"there is no scenario '{body.scenario}'")
-        running, draft = (await desk.running()).checked(), (await desk.draft(body.texts)).checked()
-        return await self._runner.compare(Order(path, desk.controller.name, running, draft))
+        running, draft = (
+            (await workspace.running()).checked(),
+            (await workspace.draft(body.texts)).checked(),
+        )
+        return await self._runner.compare(Order(path, workspace.controller.name, running, draft))
 
-    async def _scenario_files(self, desk: Desk) -> dict[str, Path]:
-        program = (await desk.running()).checked()
-        return await desk.worker.do(partial(find_scenarios, desk.folder, program))
+    async def _scenario_files(self, workspace: Workspace) -> dict[str, Path]:
+        program = (await workspace.running()).checked()
+        return await workspace.worker.do(partial(find_scenarios, workspace.folder, program))

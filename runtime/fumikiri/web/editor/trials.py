@@ -10,7 +10,7 @@ from fumikiri.web.controllers import WatchedController
 from fumikiri.web.editor.listing import Answer
 from fumikiri.web.editor.program import Program
 from fumikiri.web.editor.trial import Trial, starting_slots
-from fumikiri.web.editor.workspace import Desk
+from fumikiri.web.editor.workspace import Workspace
 
 MAX_TRIALS = 8
 
@@ -30,22 +30,26 @@ class Trials:
         self._trials[key] = self._trials.pop(key)
         return self._trials[key]
 
-    async def start(self, desk: Desk, draft: Program, key: str) -> Answer:
+    async def start(self, workspace: Workspace, draft: Program, key: str) -> Answer:
         """Start a trial of the draft, or with a `key` go on with that one."""
         unit = draft.checked()
         if key:
             trial = self.find(key)
-            await desk.worker.do(lambda: trial.change_to(unit))
+            await workspace.worker.do(lambda: trial.change_to(unit))
         else:
-            running = await desk.running()
-            slots = await desk.worker.do(lambda: running.layout.slots if running.layout else ())
+            running = await workspace.running()
+            slots = await workspace.worker.do(
+                lambda: running.layout.slots if running.layout else ()
+            )
             wanted = [_SCAN_PERIOD, *(slot.name for slot in starting_slots(slots))]
-            values = await _read(desk.controller, wanted)
+            values = await _read(workspace.controller, wanted)
             scan_ms = int(values.pop(_SCAN_PERIOD))
-            trial = await desk.worker.do(lambda: Trial(running.checked(), unit, scan_ms, values))
+            trial = await workspace.worker.do(
+                lambda: Trial(running.checked(), unit, scan_ms, values)
+            )
             key = secrets.token_urlsafe(12)
             self._trials = dict([*self._trials.items(), (key, trial)][-MAX_TRIALS:])
-        return {"trial": key, "hash": draft.logic_hash} | await desk.worker.do(trial.signals)
+        return {"trial": key, "hash": draft.logic_hash} | await workspace.worker.do(trial.signals)
 
 
 async def _read(controller: WatchedController, wanted: list[str]) -> dict[str, Value]:

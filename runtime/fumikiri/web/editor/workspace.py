@@ -22,7 +22,7 @@ _CHECKED_AT_ONCE = 25_000
 """A program of up to so many characters is checked before an eye would notice the wait."""
 
 
-class Desk:
+class Workspace:
     """With no `project` folder, it takes the one around the controller's file."""
 
     def __init__(self, controller: WatchedController, project: Path | None, worker: Worker) -> None:

@@ -14,35 +14,31 @@ from fumikiri.controller.refusal import (
     RefusedError,
     describe_change,
 )
+from fumikiri.controller.tags import SHOWN_BY_STATUS
 from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.live.process.parts import Working
 from fumikiri.live.supervisor.callers import answering
 from fumikiri.live.supervisor.console import protocol
 from fumikiri.live.supervisor.console.protocol import Answer
 from fumikiri.live.supervisor.operations import Operations
-from fumikiri.live.supervisor.overview_builder import Survey
-from fumikiri.live.supervisor.scan_runner import Keeper
+from fumikiri.live.supervisor.overview_builder import OverviewBuilder
+from fumikiri.live.supervisor.scan_runner import ScanRunner
 from fumikiri.opcua.contract import Event
-from fumikiri.railway.line import Direction
-from fumikiri.railway.planning import tags
 
 MAX_MAIN_VARIABLES = 32
 
 _REVIEW_S = 0.5
-_OF_A_CROSSING = (
-    tags.MODE,
-    tags.WARNING_REASON,
-    *(tags.of_direction(way, name) for way in Direction for name in ("Trains", "Neighbours")),
-)
 
 
 class ConsoleServer:
     """Answers one request on each connection."""
 
-    def __init__(self, keeper: Keeper, operations: Operations, survey: Survey) -> None:
-        self._keeper = keeper
+    def __init__(
+        self, runner: ScanRunner, operations: Operations, overviews: OverviewBuilder
+    ) -> None:
+        self._runner = runner
         self._operations = operations
-        self._survey = survey
+        self._overviews = overviews
 
     async def serve(self, state_dir: Path, working: Working) -> None:
         """Listen in the state folder until cancelled. Raises `OSError` if the socket is lost."""
@@ -73,7 +69,7 @@ class ConsoleServer:
         except RefusedError as refusal:
             if request and not isinstance(refusal, RecordedRefusalError):
                 self._record_refusal(request, str(refusal))
-            answer = Answer(refused=True, text=str(refusal), overview=self._survey.overview())
+            answer = Answer(refused=True, text=str(refusal), overview=self._overviews.overview())
         return answer.model_dump_json().encode() + b"\n"
 
     def _record_refusal(self, request: protocol.Request, reason: str) -> None:
@@ -104,7 +100,7 @@ class ConsoleServer:
                 names, change = [], await operations.rollback(user, command.anyway)
             case _:
                 assert_never(command)
-        overview = self._survey.overview(names)
+        overview = self._overviews.overview(names)
         if change:
             return Answer(
                 text=change.report,
@@ -116,15 +112,15 @@ class ConsoleServer:
 
     async def _force(self, command: protocol.SetForce, user: str) -> None:
         try:
-            slot = find_slot(self._keeper.live.project.config.layout, command.name)
+            slot = find_slot(self._runner.live.project.config.layout, command.name)
             value = parse_value(slot, command.value)
         except ValueError as error:
             raise RefusedError(str(error)) from None
         await self._operations.force(slot.name, value, command.duration_ms, user)
 
     def _main_variables(self) -> list[str]:
-        project = self._keeper.live.project
-        names = [name for name in _OF_A_CROSSING if project.config.layout.find(name)]
+        project = self._runner.live.project
+        names = [name for name in SHOWN_BY_STATUS if project.config.layout.find(name)]
         return [*names, *(point.name for point in project.io_map.outputs)][:MAX_MAIN_VARIABLES]
 
 
