@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fumikiri.demo.crossings.main import DEMO_LINE
-from fumikiri.demo.crossings.script import Story
+from fumikiri.demo.crossings.script import Script
 from fumikiri.files.paths import shipped
 from fumikiri.opcua.client import connect
 from fumikiri.railway.line import Detector
@@ -76,7 +76,7 @@ async def follow_on_the_bench(steps, expected, folder):
     panel = Panel(installation)
     async with Bench(installation).running() as bench:
         following = asyncio.create_task(panel.follow())
-        await asyncio.wait_for(Story(bench, panel, print).commission(), 120)
+        await asyncio.wait_for(Script(bench, panel, print).commission(), 120)
         assert await settle(bench, panel, expected[0]) == expected[0]
         await until_far_witnesses_are_aligned(installation)
         for fault, modes in zip(steps, expected[1:], strict=True):

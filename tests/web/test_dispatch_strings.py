@@ -27,7 +27,9 @@ def test_japanese_has_every_text_with_the_same_blanks():
 
 
 def test_every_phase_end_of_a_path_and_event_has_its_words():
-    events = found_in(r'(?:note|_stored)\("(\w+)"', "live/utcs/commands.py", "live/utcs/process.py")
+    events = found_in(
+        r'(?:note|_stored)\("(\w+)"', "utcs/server/commands.py", "utcs/server/process.py"
+    )
     assert "route_overridden" in events
     needed = {f"dispatch.end.{end.name.lower()}" for end in PathEnd}
     needed |= {f"dispatch.phase.{phase}" for phase in Phase} | {f"event.{each}" for each in events}
@@ -35,7 +37,9 @@ def test_every_phase_end_of_a_path_and_event_has_its_words():
 
 
 def test_every_alarm_of_the_centre_has_its_japanese():
-    kinds = found_in(r'(?:yield |\{)f?"([A-Z]\w+)[."]', "utcs/alarms.py", "live/utcs/operation.py")
+    kinds = found_in(
+        r'(?:yield |\{)f?"([A-Z]\w+)[."]', "utcs/alarms.py", "utcs/server/operation.py"
+    )
     assert kinds > {"Network", "Restarting", "Memory"}
     assert {f"alarm.{kind}" for kind in kinds - {"Disk"}} - blanks("ja").keys() == set()
 
@@ -49,7 +53,7 @@ def test_every_refusal_is_read_back_from_its_sentence_and_has_its_words(reason):
 
 def test_no_command_is_refused_in_words_of_its_own():
     paths = [path.relative_to(PACKAGE) for path in (PACKAGE / "utcs").glob("*.py")]
-    assert found_in(r'RefusedError\(\s*f?"([^"]{20})', *paths, "live/utcs/commands.py") == {
+    assert found_in(r'RefusedError\(\s*f?"([^"]{20})', *paths, "utcs/server/commands.py") == {
         "the centre already h",  # These two answer traffic control, and show as an alarm.
         "an earlier run under",
         "the centre runs no l",  # No page offers the centre a ladder's commands.
