@@ -46,7 +46,7 @@ LOWEST_TESTS ?= tests/files tests/cli tests/plcopen/test_import.py \
 lowest: tests/interop/node_modules
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python -m pip install --quiet --constraint constraints.txt \
-		uv hypothesis jsonschema playwright pytest pytest-rerunfailures pytest-timeout
+		uv hypothesis jsonschema playwright pytest pytest-timeout
 	$(LOWEST)/bin/uv pip install --system-certs --python $(LOWEST) --resolution lowest-direct \
 		--editable '.[prove,cluster]'
 	$(LOWEST)/bin/pytest $(LOWEST_TESTS)

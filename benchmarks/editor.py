@@ -16,8 +16,9 @@ from benchmarks.reporting import Report, quick_run
 from fumikiri.ladder.editing.editor import apply_edit
 from fumikiri.ladder.editing.operations import Insert
 from fumikiri.ladder.loader import parse_program
+from fumikiri.testbench.ports import free_port
 from tests.support.browser import DESKTOP, Hmi, chromium, log_in, serving_hmi
-from tests.support.controllers import PASSWORD, running, spare_port
+from tests.support.controllers import PASSWORD, running
 from tests.support.tools import wait_until
 
 RUNGS = 1000
@@ -78,7 +79,7 @@ def seconds(job: Callable[[], object]) -> float:
 def write_project(folder: Path) -> Path:
     """A controller with no I/O, and its program."""
     (folder / "logic.yaml").write_text(program_text(RUNGS))
-    opcua = {"listen": f"127.0.0.1:{spare_port()}"}
+    opcua = {"listen": f"127.0.0.1:{free_port()}"}
     settings = {"controller": "Large", "logic": "logic.yaml", "scan": "10 ms", "opcua": opcua}
     (folder / "Large.yaml").write_text(yaml.safe_dump(settings))
     return folder / "Large.yaml"

@@ -1,5 +1,6 @@
 """Settings for every test."""
 
+import signal
 import socket
 import threading
 
@@ -17,11 +18,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and every command that a test starts would too."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A starved machine rightly sends real controllers to Failure. The summary names each rerun."""
     for item in items:
         if item.path.parent.name == "system":
-            item.add_marker(pytest.mark.flaky(reruns=2))
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

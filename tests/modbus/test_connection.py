@@ -10,8 +10,9 @@ from fumikiri.modbus.faults import (
     UnreachableError,
 )
 from fumikiri.modbus.tables import Table
+from fumikiri.testbench.ports import free_port
 from tests.support.modbus import RESET, MockModule, make_map, tcp_reply
-from tests.support.tools import free_port, wait_until
+from tests.support.tools import wait_until
 
 TWELVE_BITS = b"\x02\x02\x05\x08"
 # Frames with CRCs as device manuals print them.

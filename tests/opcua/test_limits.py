@@ -13,8 +13,8 @@ from fumikiri.opcua import attempts, session, subscriptions
 from fumikiri.opcua.attempts import LoginAttempts
 from fumikiri.opcua.listening import check_port
 from fumikiri.opcua.server import OpcUaServer
+from fumikiri.testbench.ports import free_port
 from tests.support.opcua import PROGRAM, next_change
-from tests.support.tools import free_port
 
 pytestmark = pytest.mark.anyio
 

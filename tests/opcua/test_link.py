@@ -9,8 +9,8 @@ from fumikiri.opcua import link, transport
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
+from fumikiri.testbench.ports import free_port
 from tests.support.opcua import eventually, next_change
-from tests.support.tools import free_port
 
 pytestmark = pytest.mark.anyio
 

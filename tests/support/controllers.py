@@ -5,10 +5,8 @@
 
 import json
 import os
-import random
 import shutil
 import signal
-import socket
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager, suppress
@@ -24,15 +22,11 @@ from fumikiri.modbus.simulated import serve_in_thread
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role, UserStore
+from fumikiri.testbench.ports import free_port
 from tests.support.tools import CASES, COMMAND, fumikiri, wait_until
 
 PASSWORD = "level crossing 踏切"
 PATIENCE_S = 90
-
-# Below the range that the kernel gives to outgoing connections, which could take a port between
-# its choice and its use.
-_SPARE_PORTS = range(10_000, 32_000)
-_ports_to_try = iter(random.SystemRandom().sample(_SPARE_PORTS, len(_SPARE_PORTS)))
 
 _QUICK_TIMES = {"Release": "200 ms", "GateDelay": "300 ms", "OutboundLeastRun": "500 ms"}
 _APPROACH_S = 0.6
@@ -44,14 +38,6 @@ _AT_REST = {
         for contact in ("StartClear", "StartHealthy", "EndHealthy")
     },
 }
-
-
-def spare_port():
-    for port in _ports_to_try:
-        with socket.socket() as probe, suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            return port
-    raise AssertionError("no port is free")
 
 
 @contextmanager
@@ -126,10 +112,10 @@ def move_to_spare_ports(paths):
     endpoints = {}
     for path in paths:
         with editing(path) as content, editing(path.parent / content["io"]) as io_map:
-            endpoints[content["controller"]] = f"127.0.0.1:{spare_port()}"
+            endpoints[content["controller"]] = f"127.0.0.1:{free_port()}"
             content["opcua"]["listen"] = endpoints[content["controller"]]
             for module in io_map["modules"].values():
-                module["port"] = spare_port()
+                module["port"] = free_port()
     for path in paths:
         with editing(path) as content:
             for name, peer in content.get("link", {}).get("peers", {}).items():

@@ -21,7 +21,8 @@ from fumikiri.lookout.wire.protocol import (
     Report,
     ReportedFix,
 )
-from tests.support.tools import COMMAND, free_port
+from fumikiri.testbench.ports import free_port
+from tests.support.tools import COMMAND
 
 DEVICES = {"1M": "train", "2M": "train", "feed": "feed", "gang": "phone", "desk": "supervisor"}
 

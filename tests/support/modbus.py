@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.modbus.driver import IoDriver
 from fumikiri.modbus.io_map import load_io_map
-from tests.support.tools import free_port, wait_until
+from fumikiri.testbench.ports import free_port
+from tests.support.tools import wait_until
 
 
 def write_map(folder, text):

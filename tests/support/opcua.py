@@ -24,8 +24,8 @@ from fumikiri.opcua.contract import Reload, Status
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role, UserStore
+from fumikiri.testbench.ports import free_port
 from tests.support.raw_opcua import raw_session
-from tests.support.tools import free_port
 
 PASSWORD = "level crossing 踏切"
 NOON = datetime(2026, 1, 1, 12, tzinfo=UTC)

@@ -30,12 +30,6 @@ def fumikiri(*arguments, timeout=120, **options):
     return done
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 def wait_until(condition, what="the condition", timeout=30):
     """Poll `condition` until it gives something true, and return that."""
     deadline = time.monotonic() + timeout

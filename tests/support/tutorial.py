@@ -5,7 +5,7 @@ import shlex
 import subprocess
 from contextlib import ExitStack
 
-from fumikiri.testbench.installation import free_ports
+from fumikiri.testbench.ports import free_port
 from tests.support.tools import ROOT, wait_until
 
 _BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\s+)?```(sh|yaml)\n(.*?)```", re.DOTALL)
@@ -15,8 +15,8 @@ _READY = {"io": r"Barrier\W+(on|TRUE)", "run": r"opc\.tcp://", "hmi": r"http://"
 def follow_tutorial(command, folder):
     """Run every step, and give all that was printed."""
     text = (ROOT / "docs/tutorials/first-program.md").read_text()
-    for usual, free in zip(("5020", "4840", "8080"), free_ports(3), strict=True):
-        text = re.sub(rf"\b{usual}\b", str(free), text)
+    for usual in ("5020", "4840", "8080"):
+        text = re.sub(rf"\b{usual}\b", str(free_port()), text)
     printed, logs = [], {}
     with ExitStack() as running:
         for name, language, body in _BLOCK.findall(text):

@@ -17,9 +17,10 @@ from fumikiri.cli.campaign import command
 from fumikiri.railway.line_loader import load_line
 from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.sim.simulation import simulate
+from fumikiri.testbench.ports import free_port
 from tests.support.campaigns import SUBURBAN, logic_deaf_to_inbound_trains, write_campaign
 from tests.support.sim import line_text
-from tests.support.tools import COMMAND, free_port, fumikiri, wait_until
+from tests.support.tools import COMMAND, fumikiri, wait_until
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 

@@ -3,8 +3,9 @@
 import subprocess
 from contextlib import contextmanager
 
+from fumikiri.testbench.ports import free_port
 from tests.support.central import PATIENCE_S, short_line
-from tests.support.tools import COMMAND, free_port, fumikiri, wait_until
+from tests.support.tools import COMMAND, fumikiri, wait_until
 
 LINE = """
 line: Plain

@@ -8,8 +8,9 @@ import pytest
 from playwright.sync_api import expect
 
 from fumikiri.opcua.transport import Login
+from fumikiri.testbench.ports import free_port
 from tests.support.browser import assert_accessible, browser, page, serving_hmi  # noqa: F401
-from tests.support.controllers import PASSWORD, Rig, conveyor, editing, running, spare_port
+from tests.support.controllers import PASSWORD, Rig, conveyor, editing, running
 from tests.support.hmi import log_in, running_hmi
 from tests.support.tools import fumikiri
 
@@ -158,7 +159,7 @@ def test_a_lock_is_the_reason_for_a_warning_before_any_train_is_counted(url, pag
 
 
 def test_a_silent_or_dead_server_makes_the_page_stale_until_it_is_back(rig, page):
-    arguments = (rig.path.parent, rig.url, "--port", spare_port())
+    arguments = (rig.path.parent, rig.url, "--port", free_port())
     stale = page.locator("main[data-stale]")
     with running_hmi(*arguments) as (server, address):
         page.goto(address)
@@ -197,7 +198,7 @@ def test_minutes_closed_are_split_at_the_hour_and_apart_from_what_is_unknown(url
     [
         (["missing.yaml"], "missing.yaml:1:1: error F"),
         (["opc.tcp://localhost"], "is not a host and a port"),
-        ([str(spare_port()), "--port", "0", "--cert", "missing.pem"], "cannot use the certificate"),
+        ([str(free_port()), "--port", "0", "--cert", "missing.pem"], "cannot use the certificate"),
     ],
 )
 def test_a_call_that_cannot_work_says_why(arguments, why):

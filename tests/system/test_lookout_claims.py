@@ -11,10 +11,11 @@ from playwright.sync_api import expect
 
 from fumikiri.lookout.server.memory_file import MARKER_NAME
 from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
+from fumikiri.testbench.ports import free_port
 from tests.support.browser import PHONE, assert_accessible, assert_fits, browser, page  # noqa: F401
 from tests.support.demo import running_demo
 from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
-from tests.support.tools import COMMAND, ROOT, free_port, wait_until
+from tests.support.tools import COMMAND, ROOT, wait_until
 
 GANG = "Higashi-Sakura permanent way gang 2"
 

@@ -8,7 +8,8 @@ import time
 
 from fumikiri.live.supervisor.console.protocol import Reload, SetForce
 from fumikiri.record.history import History
-from tests.support.controllers import Rig, conveyor, editing, running, spare_port
+from fumikiri.testbench.ports import free_port
+from tests.support.controllers import Rig, conveyor, editing, running
 from tests.support.sim import line_text
 from tests.support.tools import fumikiri
 
@@ -67,10 +68,10 @@ def plan_in_shadow(folder):
     assert fumikiri("plan", folder / "line.yaml", "--shadow", "-o", folder).returncode == 0
     assert fumikiri("check", folder / "C.yaml").stderr == ""
     with editing(folder / "C.yaml") as content, editing(folder / "C_io.yaml") as io_map:
-        content["opcua"]["listen"] = f"127.0.0.1:{spare_port()}"
+        content["opcua"]["listen"] = f"127.0.0.1:{free_port()}"
         content["params"] |= {"Release": "200 ms", "OutboundLeastRun": "500 ms"}
         content["shadow"] |= {"tolerance": "200 ms", "outputs": {}}
-        io_map["modules"]["rack"] |= {"port": spare_port(), "model": "wago-750-352"}
+        io_map["modules"]["rack"] |= {"port": free_port(), "model": "wago-750-352"}
         io_map["outputs"] = {"LampsOff": {"module": "rack", "coil": 0}}
     return folder / "C.yaml"
 

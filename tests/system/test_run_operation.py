@@ -17,7 +17,8 @@ from fumikiri.live.supervisor.callers import MAX_CALLERS
 from fumikiri.live.supervisor.console.protocol import Release, Reload, RollBack, SetForce
 from fumikiri.modbus.tables import Table
 from fumikiri.opcua.contract import Span
-from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, replace_text, spare_port
+from fumikiri.testbench.ports import free_port
+from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, replace_text
 from tests.support.tools import fumikiri, idle_connections
 
 HOUR_MS = 3_600_000
@@ -40,13 +41,11 @@ def systemd():
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory, systemd):
     folder = tmp_path_factory.mktemp("conveyor")
-    path = conveyor(
-        folder, metrics={"listen": f"127.0.0.1:{spare_port()}"}, params={"RunOn": "0 s"}
-    )
+    path = conveyor(folder, metrics={"listen": f"127.0.0.1:{free_port()}"}, params={"RunOn": "0 s"})
     with editing(folder / "conveyor_io.yaml") as io_map:
         patient = {"watchdog": "5 s", "timeout": "2 s"}
         io_map["modules"]["rack"] |= patient
-        io_map["modules"]["panel"] = {"host": "127.0.0.1", "port": spare_port(), **patient}
+        io_map["modules"]["panel"] = {"host": "127.0.0.1", "port": free_port(), **patient}
         io_map["inputs"]["Start"]["module"] = "panel"
         io_map["inputs"]["Weight"] = {"module": "rack", "input_register": 0, "format": "int16"}
         io_map["inputs"]["Weight"] |= {"invalid": [32767], "safe": 999}

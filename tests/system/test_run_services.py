@@ -13,7 +13,8 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.retain import decode_retained
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.contract import Span
-from tests.support.controllers import Rig, conveyor, planting, replace_text, spare_port
+from fumikiri.testbench.ports import free_port
+from tests.support.controllers import Rig, conveyor, planting, replace_text
 from tests.support.opcua import next_change
 
 FAIL_WHILE_FLAGGED = """
@@ -31,7 +32,7 @@ def plant(owner, name, flag, error):
     setattr(owner, name, planted)
 
 if "run" in sys.orig_argv:
-    from fumikiri.live import metrics
+    from fumikiri.live.supervisor import metrics
     from fumikiri.opcua.server import OpcUaServer
     plant(subprocess.Popen, "__init__", "processes", BlockingIOError(11, "No process"))
     plant(OpcUaServer, "publish", "tags", ZeroDivisionError("planted"))
@@ -48,7 +49,7 @@ BLIP_RUNG = "{name: One scan of each start, when: [rise Motor], then: [Blip]}"
 def shared(tmp_path_factory):
     """It starts with no use for its certificate, its console's socket or its port."""
     folder = tmp_path_factory.mktemp("services")
-    metrics = {"listen": f"127.0.0.1:{spare_port()}"}
+    metrics = {"listen": f"127.0.0.1:{free_port()}"}
     path = conveyor(folder, engine="python", metrics=metrics, alarms=[BLIP])
     replace_text(folder / "logic.yaml", "outputs:\n", "outputs:\n  Blip: BOOL\n")
     replace_text(folder / "logic.yaml", "rungs:\n", f"rungs:\n  - {BLIP_RUNG}\n")

@@ -7,15 +7,8 @@ import socket
 import pytest
 
 from fumikiri.live.supervisor.console.protocol import SetForce
-from tests.support.controllers import (
-    PATIENCE_S,
-    Rig,
-    conveyor,
-    editing,
-    has_ended,
-    planting,
-    spare_port,
-)
+from fumikiri.testbench.ports import free_port
+from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, has_ended, planting
 from tests.support.tools import fumikiri
 
 SAFE = {"Motor": False, "Fan": False, "Starts": 0}
@@ -108,7 +101,7 @@ def test_there_are_never_two_scans_on_one_module_or_one_state_folder(rig):
     rival = rig.path.with_name("rival.yaml")
     rival.write_bytes(rig.path.read_bytes())
     with editing(rival) as content:
-        content.update(controller="Rival", opcua={"listen": f"127.0.0.1:{spare_port()}"})
+        content.update(controller="Rival", opcua={"listen": f"127.0.0.1:{free_port()}"})
     refused = fumikiri("run", rival)
     assert (refused.returncode, f"is owned by process {scan}" in refused.stderr) == (2, True)
     assert ("Motor", False) not in rig.changes

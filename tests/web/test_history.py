@@ -3,11 +3,12 @@ from urllib.parse import quote
 import pytest
 
 from fumikiri.opcua.contract import Event, Sample
+from fumikiri.testbench.ports import free_port
 from fumikiri.web import history
 from tests.support.browser import serving_hmi
 from tests.support.hmi import Visitor
 from tests.support.opcua import NOON, after_noon
-from tests.support.tools import free_port, wait_until
+from tests.support.tools import wait_until
 
 NOON_MS = int(NOON.timestamp()) * 1000
 PERIOD = f"minutes=1&until_ms={NOON_MS + 60_000}"

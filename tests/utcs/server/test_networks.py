@@ -3,10 +3,10 @@
 import asyncio
 
 from fumikiri.files.address import LOOPBACK, Address
+from fumikiri.testbench.ports import free_port
 from fumikiri.utcs.server import process
 from fumikiri.utcs.server.config import load_centre
 from fumikiri.utcs.server.operation import Operation
-from tests.support.tools import free_port
 
 
 def test_a_socket_that_fails_is_opened_again(centre_file, monkeypatch):

@@ -16,7 +16,8 @@ from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role
 from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.documents import Addresses
-from fumikiri.testbench.installation import Cubicle, free_ports
+from fumikiri.testbench.installation import Cubicle
+from fumikiri.testbench.ports import free_port
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.ports import CENTRE, NETWORKS
 from fumikiri.utcs.server.config import CentreConfig, load_centre, write_centre_file
@@ -42,8 +43,7 @@ def install_central(line: str, folder: Path) -> CentralInstallation:
     """Plan a line file as `fumikiri plan` would, and join everything by both networks."""
     plan = plan_central(load_line(resolve(line)))
     names = {**plan.controllers, CENTRE: CENTRE}
-    ports = iter(free_ports(len(names) * (2 + len(NETWORKS))))
-    addresses = {place: Addresses(next(ports), next(ports)) for place in names}
+    addresses = {place: Addresses(free_port(), free_port()) for place in names}
     files = write_central_site(plan, folder, addresses)
     files[CENTRE] = write_centre_file(plan, line, folder, addresses, Diagnostics())
     cubicles = {
@@ -51,7 +51,7 @@ def install_central(line: str, folder: Path) -> CentralInstallation:
             name,
             files[place],
             Address(LOOPBACK, addresses[place].opcua_port),
-            {network: next(ports) for network in NETWORKS},
+            {network: free_port() for network in NETWORKS},
         )
         for place, name in names.items()
     }
