@@ -14,13 +14,27 @@ outputs:
 locals:
   Dark: TON
   Opening: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  LampDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the lamps may stay dark in a warning before the fault latches. It allows for the
+      output, the lamps and their proving contact to respond, and is short because the special
+      signal waits for it.
+  GateMargin:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How much longer than GateTravel the gates may take to be proved up. It allows for a slow gate
+      machine, as the GateMargin of Roadside does for falling gates.
 rungs:
   - name: A recovery clears both faults
     when: [Recovered]
     then: [reset LampFault, reset GateFault]
   - name: Latch lamps that stay dark
-    when: [Watching, Warning, not LampsLit, Dark: {PT: T#2s}]
+    when: [Watching, Warning, not LampsLit, Dark: {PT: LampDelay}]
     then: [set LampFault]
   - name: Latch gates that have not fallen, or have not risen
-    when: [any: [GatesLate, [Watching, not Warning, not GatesUp, Opening: {PT: GateTravel + T#2s}]]]
+    when: [any: [GatesLate, [Watching, not Warning, not GatesUp, Opening: {PT: GateTravel + GateMargin}]]]
     then: [set GateFault]

@@ -13,9 +13,16 @@ outputs:
   Crossed: {type: BOOL, doc: Something has lately been on the road}
 locals:
   Lately: TOF
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  RoadToEndTime:
+    type: TIME
+    initial: T#30s
+    doc: >-
+      How long something that was on the road may still be the cause of an exit. In 30 s even a
+      train at walking pace covers the usual 20 m from the road to the end point.
 rungs:
   - name: Remember anything on the road for as long as a slow train takes to reach the end point
-    when: [not RoadClear, Lately: {PT: T#30s}]
+    when: [not RoadClear, Lately: {PT: RoadToEndTime}]
     then: [Crossed]
   - name: Clear the start point if a witness agrees with it, or nothing has crossed the road
     when: [any: [[Witnessed, Unseen = 0], not Crossed]]

@@ -11,6 +11,13 @@ outputs:
   Mode: {type: CrossingMode, initial: CrossingMode.Failure}
 locals:
   Steady: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  NetworkDelay:
+    type: TIME
+    initial: T#1s
+    doc: >-
+      How long the neighbours' count must be known before Local becomes Network. A second keeps a
+      count that comes and goes from flickering the mode. It delays no warning.
 rungs:
   - name: Failure, unless a rung below finds better
     then: [Mode := CrossingMode.Failure]
@@ -21,7 +28,7 @@ rungs:
     when: [SectionKnown, Sound]
     then: [Mode := CrossingMode.Local]
   - name: Network, once the neighbours' count has been known for a second as well
-    when: [SectionKnown, CountKnown, Steady: {PT: T#1s}, Sound]
+    when: [SectionKnown, CountKnown, Steady: {PT: NetworkDelay}, Sound]
     then: [Mode := CrossingMode.Network]
   - name: Tell of Failure
     when: [Mode = CrossingMode.Failure]

@@ -16,12 +16,20 @@ outputs:
 locals:
   Told: {type: BOOL, doc: The neighbours tell of a train}
   Old: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  ReportLifetime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      How long a neighbour's report of a train refuses a recovery, if no count that is relied on
+      confirms it. A moving train has passed well within three minutes, so an older report may be a
+      miscount, which only a recovery can clear. Section's RecentTime is the same.
 rungs:
   - name: Hear of a train from the count, or from a neighbour's own section
     when: [any: [[CountKnown, Trains > 0], [not Independent, EitherOccupied]]]
     then: [Told]
   - name: Time that news, which after minutes may be no more than a miscount
-    when: [Told, not Entering, Old: {PT: T#3m}]
+    when: [Told, not Entering, Old: {PT: ReportLifetime}]
   - name: Refuse on a count that is relied on, however old; and otherwise on any fresh sign
     when:
       - any:

@@ -79,6 +79,14 @@ locals:
   UseStart: {type: BOOL, doc: Our own start point starts the warning}
   UseEnd: {type: BOOL, doc: Our own end point ends it}
   Demand: {type: BOOL, doc: This direction would warn if there were no station}
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  DoubtLifetime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      Single track. How long a suspected train refuses a recovery, from when it left the start point
+      or from a restart. A moving train reaches the road well within three minutes, and a doubt that
+      was no train may need a recovery to clear it. Section's RecentTime is the same.
 rungs:
   # Our own section. The witnesses' verdicts reach it one scan after they are formed.
   - name: The section is clear on an operator's word, or after a restart on that of both sides
@@ -230,7 +238,7 @@ rungs:
       - Says.AreaClear := Says.SectionClear AND Area.Known AND Area.Trains = 0
   - name: Tell staff what the neighbours know, and whether it speaks against a recovery
     when:
-      - any: [Own.RecentTrain, [any: [Unexplained, _System.FirstScan], Fresh: {PT: T#3m}, Suspected]]
+      - any: [Own.RecentTrain, [any: [Unexplained, _System.FirstScan], Fresh: {PT: DoubtLifetime}, Suspected]]
       - Advice:
           Entering: Own.Entering
           CountKnown: Area.Known

@@ -19,6 +19,14 @@ outputs:
 locals:
   WasArmed: {type: BOOL, doc: Armed as the scan began}
   Lapse: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  ConfirmWindow:
+    type: TIME
+    initial: T#30s
+    doc: >-
+      How long the first step waits for the second. That is time to read the crossing's state and
+      confirm, but too short for a forgotten request to serve a later confirmation. The HMI and
+      `fumikiri recover` tell the operator this time.
 rungs:
   - name: Remember how the scan began
     when: [Armed]
@@ -51,7 +59,7 @@ rungs:
     when: [Request]
     then: [set Armed]
   - name: It serves once, and lapses after half a minute
-    when: [any: [Confirm, [Armed, not Request, Lapse: {PT: T#30s}]]]
+    when: [any: [Confirm, [Armed, not Request, Lapse: {PT: ConfirmWindow}]]]
     then: [reset Armed]
 always:
   - name: A recovery takes two steps, a sound crossing and a clear area

@@ -23,6 +23,13 @@ locals:
   Between: {type: INT, doc: Trains that have begun to cross and have not left the exit}
   BegunAtExit: {type: BOOL, doc: The near end point has not yet seen the train that is crossing}
   JustBegun: TOF
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  NearEndToRoadTime:
+    type: TIME
+    initial: T#10s
+    doc: >-
+      How soon after a passage begins its train must reach the road to be recognised there. In 10 s
+      a train at 7 km/h or more covers the usual 20 m. Whatever comes later may be an obstacle.
 rungs:
   - name: Watch both end points
     when:
@@ -51,7 +58,7 @@ rungs:
     then: [Passing]
   - name: What reaches the road just after that is the train, even if it stops short of its exit
     when:
-      - any: [[Begins, JustBegun: {PT: T#10s}, rise RoadOccupied], OnRoad]
+      - any: [[Begins, JustBegun: {PT: NearEndToRoadTime}, rise RoadOccupied], OnRoad]
       - RoadOccupied
       - Passing
     then: [OnRoad]

@@ -21,6 +21,14 @@ locals:
   InboundStands: TON
   Crossing: {type: BOOL, doc: Something is on the closed road}
   Crossed: {type: INT, doc: Things that have reached it and have not left an end point}
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  StandingTime:
+    type: TIME
+    initial: T#2m
+    doc: >-
+      How long a faulty end point and the road must both stay occupied before they are taken for one
+      standing train. A faulty end point proves nothing at once, so this waits as long as the
+      StandingTime of Roadside, which is far longer than a moving train takes.
 rungs:
   - name: See what is on the closed road
     when: [Shut, not RoadClear]
@@ -59,8 +67,8 @@ rungs:
   - name: Take it for that train at once, or after a steady two minutes if the end point is faulty
     when:
       - any:
-          - [OutboundAcross, any: [OutboundOnEnd, OutboundStands: {PT: T#2m}]]
-          - [InboundAcross, any: [InboundOnEnd, InboundStands: {PT: T#2m}]]
+          - [OutboundAcross, any: [OutboundOnEnd, OutboundStands: {PT: StandingTime}]]
+          - [InboundAcross, any: [InboundOnEnd, InboundStands: {PT: StandingTime}]]
     then: [TrainOnRoad]
 always:
   - name: No exit is accounted for while the road is open

@@ -35,6 +35,34 @@ locals:
   DownLongEnough: TON
   Closing: TON
   Patience: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  ObstacleDelay:
+    type: TIME
+    initial: T#4s
+    doc: >-
+      How long something must stay on the road before trains are stopped for it. Moving road traffic
+      clears the detector sooner, and a train at speed reaches its end point sooner. Each extra
+      second would be taken from the braking time of an approaching train.
+  StandingTime:
+    type: TIME
+    initial: T#2m
+    doc: >-
+      How long a train must stand on an end point before it is taken to be what blocked the road.
+      Two minutes is far longer than a moving train covers an end point, so one that passes an
+      obstacle does not clear the special signal.
+  GateMargin:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How much longer than GateDelay and GateTravel the gates may take to be proved down. It allows
+      for a slow gate machine, and is short because the special signal waits for it. `fumikiri plan`
+      assumes this value when it checks braking distances (R110).
+  LongWarningTime:
+    type: TIME
+    initial: T#5m
+    doc: >-
+      How long a warning runs before it raises the alarm. One train closes the road for a minute or
+      two at most, so five minutes means a held train, a run of trains or a fault.
 rungs:
   - name: Remember how the scan began
     then: [WasWarning := Warning, WereHeldUp := HoldGatesUp]
@@ -56,18 +84,18 @@ rungs:
     then: [NoTrain]
   # The start of the warning is too late to stop a fast train, so this does not wait for it.
   - name: Find something that stays on the road, but take no train for it
-    when: [Watching, not RoadClear, not TrainOnEnd, Lingering: {PT: T#4s}]
+    when: [Watching, not RoadClear, not TrainOnEnd, Lingering: {PT: ObstacleDelay}]
   - name: During a warning that is an obstacle, and no queue of traffic
     when: [Lingering.Q, Warning]
     then: [Obstacle]
   # Two trains that stand on two roads would otherwise hold each other for ever.
   - name: If a train then stands on the road for long, it was that train
-    when: [Blocked, TrainOnEnd, not NoTrain, Standing: {PT: T#2m}]
+    when: [Blocked, TrainOnEnd, not NoTrain, Standing: {PT: StandingTime}]
   - name: Otherwise the road is blocked until it is seen clear, even while a train passes
     when: [any: [Lingering.Q, [Blocked, not RoadClear, not Standing.Q]]]
     then: [Blocked]
   - name: Find gates that have not come down
-    when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + T#2s}, not GatesDown]
+    when: [Watching, Warning, Closing: {PT: GateDelay + GateTravel + GateMargin}, not GatesDown]
     then: [GatesLate]
   - name: Time how long the lamps have been proved lit, and the gates down
     when:
@@ -79,7 +107,7 @@ rungs:
     when: [any: [Blocked, GatesLate, [LampFault, not LitLongEnough.Q], [GateFault, not DownLongEnough.Q]]]
     then: [StopTrains]
   - name: Raise the alarm on a long warning
-    when: [Warning, Patience: {PT: T#5m}]
+    when: [Warning, Patience: {PT: LongWarningTime}]
     then: [TooLong]
 always:
   - name: Gates never start down before the lights have run their delay

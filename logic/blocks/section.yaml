@@ -58,6 +58,21 @@ locals:
   Unproved: {type: BOOL, doc: Nothing has crossed the road that could be what is on the end point}
   RoadDetectorLag: TON
   OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  RoadDetectorDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the end point may be occupied before the obstacle detector must have seen the train.
+      The road comes before the end point, so this need only allow for a detector that responds
+      late.
+  RecentTime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      With sound detectors, how long after the last entry or exit a counted train refuses a
+      recovery. A moving train has left well within three minutes. After that the count may be
+      wrong, and only a recovery can clear it.
 rungs:
   - name: Watch the start point, which a train de-energises
     when: [Watching, StartHealthy, not StartClear, Start: {Release: Release, Forget: Recovered}]
@@ -135,7 +150,7 @@ rungs:
             - any:
                 - OutOfOrder
                 - [Exit.TooSoon, not EndCleared]
-                - [Unproved, any: [Leaving, RoadDetectorLag: {PT: T#2s}]]
+                - [Unproved, any: [Leaving, RoadDetectorLag: {PT: RoadDetectorDelay}]]
           Missed: [not Clear, EndMissed, any: [EndSensed, [not EndCovered, not Leaving]]]
           Flicker: [End.Flickering, EndReplaceable]
     then: [EndSound]
@@ -155,7 +170,7 @@ rungs:
           Leaving: Leaving
           Awaited: Awaited
           Forget: Clear
-          Patience: SEL(StartSound AND EndSound, LeastRun * 3 + StationTime, T#3m)
+          Patience: SEL(StartSound AND EndSound, LeastRun * 3 + StationTime, RecentTime)
     then: [RecentTrain]
 always:
   - name: The counter works only while the section is watched by sound detectors

@@ -11,9 +11,17 @@ outputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
 locals:
   Steady: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  SettleTime:
+    type: TIME
+    initial: T#500ms
+    doc: >-
+      How long every I/O module must answer before the inputs are believed. Half a second is many
+      scans, so a module that keeps dropping out does not pass, and it is small beside the seconds
+      that the gates need to fall.
 rungs:
   - name: Believe the inputs once every module has answered for half a second
-    when: [_System.IoHealthy, not _System.Fault, Steady: {PT: T#500ms}]
+    when: [_System.IoHealthy, not _System.Fault, Steady: {PT: SettleTime}]
     then: [Watching]
   - name: Pass on seeing the road closed
     when: [Watching, any: [[LampsLit, GatesDown, not GatesUp], Passed]]

@@ -30,6 +30,13 @@ locals:
   Contradicts: {type: BOOL, doc: A train passed the later of the two and not the earlier}
   Disputed: {type: BOOL, retain: true, doc: It contradicted a detector that was sound at the time}
   LongerThanLinkAge: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  DisputeDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the witness may contradict our own detector before it is disputed. A usable telegram
+      can be 1.5 s old (the link's default max_age), so a shorter disagreement may be only delay.
 rungs:
   - name: Listen only to a usable telegram
     when: [Used, Heard.Usable]
@@ -76,7 +83,7 @@ rungs:
     when: [Live, Comparable, "SEL(Upstream, Number - Own.Left, Own.Entered - Number) > 0"]
     then: [Contradicts]
   - name: Dispute a witness that contradicts us for longer than a telegram can be late
-    when: [Contradicts, LongerThanLinkAge: {PT: T#2s}]
+    when: [Contradicts, LongerThanLinkAge: {PT: DisputeDelay}]
     then: [set Disputed]
   - name: Only agreement or a second witness ends a dispute; a later fault of ours does not
     when: [any: [[Live, Comparable, not Contradicts], Corroborated]]

@@ -43,6 +43,14 @@ locals:
   Leaving: {type: BOOL, doc: The working counter saw a train leave on this scan}
   Unheld: {type: BOOL, doc: It counts more trains than the centre holds}
   Grace: TON
+  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
+  CentreDelay:
+    type: TIME
+    initial: T#3s
+    doc: >-
+      How long the centre has to report that it holds a train that the crossing has counted. The
+      centre makes one cycle a second and its telegram can be 1.5 s old, so three seconds covers
+      both.
 rungs:
   - name: Count trains through the section; only an operator can say that it is clear
     when:
@@ -89,7 +97,7 @@ rungs:
     when:
       - any:
           - Locked
-          - [Unheld, Grace: {PT: T#3s}]
+          - [Unheld, Grace: {PT: CentreDelay}]
           - [Unheld, Warn]
           - [not Live, any: [Expected, Covered]]
           - Own.EndCovered
@@ -121,4 +129,4 @@ always:
   - name: A lock ends only when its train has left, or a live centre withdraws it
     holds: NOT WasLocked OR Locked OR Leaving OR (Live AND Order.Locks <= 0)
   - name: A counted train warns, unless a live centre holds it or has had under three seconds to
-    holds: Trains <= 0 OR Warn OR (Live AND (Trains <= Order.Held OR Grace.ET < T#3s))
+    holds: Trains <= 0 OR Warn OR (Live AND (Trains <= Order.Held OR Grace.ET < CentreDelay))
