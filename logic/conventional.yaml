@@ -17,13 +17,13 @@ params:
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
 inputs:
   OutboundStartClear: {type: BOOL, doc: The outbound start point is energised while no train is on it}
-  OutboundStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundStartHealthy: {type: BOOL, doc: The outbound start point's health contact}
   OutboundEndOccupied: {type: BOOL, doc: The outbound end point is energised by a train}
-  OutboundEndHealthy: {type: BOOL, doc: Its health contact}
+  OutboundEndHealthy: {type: BOOL, doc: The outbound end point's health contact}
   InboundStartClear: {type: BOOL, doc: The inbound start point is energised while no train is on it}
-  InboundStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundStartHealthy: {type: BOOL, doc: The inbound start point's health contact}
   InboundEndOccupied: {type: BOOL, doc: The inbound end point is energised by a train}
-  InboundEndHealthy: {type: BOOL, doc: Its health contact}
+  InboundEndHealthy: {type: BOOL, doc: The inbound end point's health contact}
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesUp: {type: BOOL, doc: The gates are proved up}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -39,7 +39,7 @@ outputs:
   # For operators and SCADA.
   Mode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The worse of the two directions}
   Warning: {type: BOOL, doc: The road is warned}
-  WarningReason: {type: Reason, doc: Why it is}
+  WarningReason: {type: Reason, doc: Why the road is warned}
   LongWarning: {type: BOOL, doc: The warning has run for five minutes}
   SelfTested: {type: BOOL, doc: The self-test has passed}
   DetectorFault: {type: BOOL, doc: A detector needs a maintainer}
@@ -72,6 +72,7 @@ rungs:
     when: [LampsLit, Test: {GatesDown: GatesDown, GatesUp: GatesUp}]
     then: [SelfTested]
   - name: Accept a recovery in two steps, if its cause is gone and the area is clear
+    doc: Outbound and Inbound are from the last scan, because they act on the recovery in this one.
     when:
       - RecoverRequest
       - Recover:
@@ -83,6 +84,7 @@ rungs:
           RoadClear: RoadClear
 
   - name: Check the end points against what crosses the road
+    doc: Outbound, Inbound and Road are from the last scan, because they depend on this check.
     when:
       - ProveExits
       - Exits:
@@ -93,6 +95,7 @@ rungs:
           OutboundSensed: OutboundEndOccupied
           InboundSensed: InboundEndOccupied
   - name: Protect outbound trains
+    doc: Inbound is from the last scan, because it is called next.
     when:
       - Test.Watching
       - Outbound:
@@ -122,6 +125,9 @@ rungs:
           LeastRun: InboundLeastRun
 
   - name: Warn the road
+    doc: >-
+      Equipment is from the last scan, so a new fault of the lamps or gates reaches the special
+      signal one scan later.
     when:
       - any: [Outbound.Warn, Inbound.Warn]
       - Road:

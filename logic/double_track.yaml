@@ -15,20 +15,20 @@ params:
   ProveExits: {type: BOOL, doc: Count an exit only if the obstacle detector saw the train come and go}
   OutboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
-  PaperFallback: {type: BOOL, doc: In Fallback the neighbours start and end each warning}
+  PaperFallback: {type: BOOL, doc: In Fallback the witnesses start and end each warning}
   OutboundWitnesses: WitnessPlan
   InboundWitnesses: WitnessPlan
   OutboundStation: StationPlan
   InboundStation: StationPlan
 inputs:
   OutboundStartClear: {type: BOOL, doc: The outbound start point is energised while no train is on it}
-  OutboundStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundStartHealthy: {type: BOOL, doc: The outbound start point's health contact}
   OutboundEndOccupied: {type: BOOL, doc: The outbound end point is energised by a train}
-  OutboundEndHealthy: {type: BOOL, doc: Its health contact}
+  OutboundEndHealthy: {type: BOOL, doc: The outbound end point's health contact}
   InboundStartClear: {type: BOOL, doc: The inbound start point is energised while no train is on it}
-  InboundStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundStartHealthy: {type: BOOL, doc: The inbound start point's health contact}
   InboundEndOccupied: {type: BOOL, doc: The inbound end point is energised by a train}
-  InboundEndHealthy: {type: BOOL, doc: Its health contact}
+  InboundEndHealthy: {type: BOOL, doc: The inbound end point's health contact}
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesUp: {type: BOOL, doc: The gates are proved up}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -36,11 +36,11 @@ inputs:
   # Wired only where a station lies inside the approach.
   OutboundTrainStopping: {type: BOOL, doc: The train at the outbound start point is classed as stopping}
   OutboundLaterStartClear: {type: BOOL, doc: The start point for stopping trains is energised}
-  OutboundLaterStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundLaterStartHealthy: {type: BOOL, doc: The outbound later start point's health contact}
   OutboundSignalAtStop: {type: BOOL, doc: The outbound starting signal is proved to show stop}
   InboundTrainStopping: {type: BOOL, doc: The train at the inbound start point is classed as stopping}
   InboundLaterStartClear: {type: BOOL, doc: The start point for stopping trains is energised}
-  InboundLaterStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundLaterStartHealthy: {type: BOOL, doc: The inbound later start point's health contact}
   InboundSignalAtStop: {type: BOOL, doc: The inbound starting signal is proved to show stop}
   # Telegrams, named as an outbound train meets their senders.
   Before2: {type: Neighbour, doc: The second crossing before this one}
@@ -57,11 +57,11 @@ outputs:
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
   OutboundSignalProceed: {type: BOOL, doc: Energised to clear the outbound starting signal}
   InboundSignalProceed: {type: BOOL, doc: Energised to clear the inbound starting signal}
-  Telegram: {type: Reports, doc: What the neighbours are told}
+  Telegram: {type: Reports, doc: The report that is sent to the neighbours}
   # For operators and SCADA.
   Mode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The worse of the two directions}
   Warning: {type: BOOL, doc: The road is warned}
-  WarningReason: {type: Reason, doc: Why it is}
+  WarningReason: {type: Reason, doc: Why the road is warned}
   LongWarning: {type: BOOL, doc: The warning has run for five minutes}
   SelfTested: {type: BOOL, doc: The self-test has passed}
   DetectorFault: {type: BOOL, doc: A detector needs a maintainer}
@@ -71,7 +71,7 @@ outputs:
   OutboundMode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The outbound mode}
   OutboundTrains: {type: DINT, doc: The outbound train counter}
   OutboundApproaching: {type: DINT, doc: The outbound approaching train counter}
-  OutboundApproachingKnown: {type: BOOL, doc: That count is known; an unknown count is not zero}
+  OutboundApproachingKnown: {type: BOOL, doc: The approaching train counter is known; unknown is not zero}
   OutboundNeighbours: {type: NeighbourView, doc: What the neighbours know of outbound trains}
   OutboundHeld: {type: BOOL, doc: A stopping train is held at its signal and the road is open}
   OutboundStartFault: {type: FaultCause, doc: The outbound start point's latched fault}
@@ -79,7 +79,7 @@ outputs:
   InboundMode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The inbound mode}
   InboundTrains: {type: DINT, doc: The inbound train counter}
   InboundApproaching: {type: DINT, doc: The inbound approaching train counter}
-  InboundApproachingKnown: {type: BOOL, doc: That count is known; an unknown count is not zero}
+  InboundApproachingKnown: {type: BOOL, doc: The approaching train counter is known; unknown is not zero}
   InboundNeighbours: {type: NeighbourView, doc: What the neighbours know of inbound trains}
   InboundHeld: {type: BOOL, doc: A stopping train is held at its signal and the road is open}
   InboundStartFault: {type: FaultCause, doc: The inbound start point's latched fault}
@@ -102,6 +102,7 @@ rungs:
     when: [LampsLit, Test: {GatesDown: GatesDown, GatesUp: GatesUp}]
     then: [SelfTested]
   - name: Accept a recovery in two steps, if its cause is gone and the area is clear
+    doc: Outbound and Inbound are from the last scan, because they act on the recovery in this one.
     when:
       - RecoverRequest
       - Recover:
@@ -113,6 +114,7 @@ rungs:
           RoadClear: RoadClear
 
   - name: Check the end points against what crosses the road
+    doc: Outbound, Inbound and Road are from the last scan, because they depend on this check.
     when:
       - ProveExits
       - Exits:
@@ -123,6 +125,9 @@ rungs:
           OutboundSensed: OutboundEndOccupied
           InboundSensed: InboundEndOccupied
   - name: Protect outbound trains
+    doc: >-
+      Inbound is from the last scan, because it is called next. So is Warning, which depends on both
+      directions.
     when:
       - Test.Watching
       - Outbound:
@@ -152,6 +157,7 @@ rungs:
           Witnesses: OutboundWitnesses
           Station: OutboundStation
   - name: Protect inbound trains
+    doc: Warning is from the last scan, because it depends on both directions.
     when:
       - Test.Watching
       - Inbound:
@@ -182,6 +188,9 @@ rungs:
           Station: InboundStation
 
   - name: Warn the road
+    doc: >-
+      Equipment is from the last scan, so a new fault of the lamps or gates reaches the special
+      signal one scan later.
     when:
       - any: [Outbound.Warn, Inbound.Warn]
       - Road:
@@ -231,7 +240,7 @@ rungs:
     when: [Inbound.SignalProceed]
     then: [InboundSignalProceed]
 
-  - name: Show the outbound direction, and tell the neighbours of it
+  - name: Show the outbound direction, and report it to the neighbours
     then:
       - OutboundMode := Outbound.Mode
       - OutboundTrains := Outbound.Trains
@@ -242,7 +251,7 @@ rungs:
       - OutboundStartFault := Outbound.StartFault
       - OutboundEndFault := Outbound.EndFault
       - Telegram.Outbound := Outbound.Says
-  - name: Show the inbound direction, and tell the neighbours of it
+  - name: Show the inbound direction, and report it to the neighbours
     then:
       - InboundMode := Inbound.Mode
       - InboundTrains := Inbound.Trains

@@ -1,7 +1,7 @@
 program: single_track
 doc: >-
-  A networked level crossing on single track. It is the double-track crossing behind rungs that tell
-  which way each train is going, because all four detectors see trains of both directions.
+  A networked level crossing on single track. All four detectors see trains of both directions, so extra
+  rungs work out which way each train is going. The rest is the double-track crossing.
 use:
   [blocks/types.yaml, blocks/self_test.yaml, blocks/recovery.yaml, blocks/roadside.yaml,
    blocks/equipment_watch.yaml, blocks/road_proof.yaml, blocks/networked_direction.yaml, blocks/road_passage.yaml,
@@ -16,7 +16,7 @@ params:
   ProveExits: {type: BOOL, doc: Count an exit only if the obstacle detector saw the train come and go}
   OutboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
   InboundLeastRun: {type: TIME, initial: T#20s, doc: The least running time from start to end point}
-  PaperFallback: {type: BOOL, doc: In Fallback the neighbours start and end each warning}
+  PaperFallback: {type: BOOL, doc: In Fallback the witnesses start and end each warning}
   OutboundWitnesses: WitnessPlan
   InboundWitnesses: WitnessPlan
   OutboundStation: StationPlan
@@ -25,13 +25,13 @@ params:
   InboundDeparture: DeparturePlan
 inputs:
   OutboundStartClear: {type: BOOL, doc: The outbound start point is energised while no train is on it}
-  OutboundStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundStartHealthy: {type: BOOL, doc: The outbound start point's health contact}
   OutboundEndOccupied: {type: BOOL, doc: The outbound end point is energised by a train}
-  OutboundEndHealthy: {type: BOOL, doc: Its health contact}
+  OutboundEndHealthy: {type: BOOL, doc: The outbound end point's health contact}
   InboundStartClear: {type: BOOL, doc: The inbound start point is energised while no train is on it}
-  InboundStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundStartHealthy: {type: BOOL, doc: The inbound start point's health contact}
   InboundEndOccupied: {type: BOOL, doc: The inbound end point is energised by a train}
-  InboundEndHealthy: {type: BOOL, doc: Its health contact}
+  InboundEndHealthy: {type: BOOL, doc: The inbound end point's health contact}
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesUp: {type: BOOL, doc: The gates are proved up}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -39,11 +39,11 @@ inputs:
   # Wired only where a station lies inside the approach.
   OutboundTrainStopping: {type: BOOL, doc: The train at the outbound start point is classed as stopping}
   OutboundLaterStartClear: {type: BOOL, doc: The start point for stopping trains is energised}
-  OutboundLaterStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundLaterStartHealthy: {type: BOOL, doc: The outbound later start point's health contact}
   OutboundSignalAtStop: {type: BOOL, doc: The outbound starting signal is proved to show stop}
   InboundTrainStopping: {type: BOOL, doc: The train at the inbound start point is classed as stopping}
   InboundLaterStartClear: {type: BOOL, doc: The start point for stopping trains is energised}
-  InboundLaterStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundLaterStartHealthy: {type: BOOL, doc: The inbound later start point's health contact}
   InboundSignalAtStop: {type: BOOL, doc: The inbound starting signal is proved to show stop}
   # Telegrams, named as an outbound train meets their senders.
   Before2: {type: Neighbour, doc: The second crossing before this one}
@@ -60,11 +60,11 @@ outputs:
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
   OutboundSignalProceed: {type: BOOL, doc: Energised to clear the outbound starting signal}
   InboundSignalProceed: {type: BOOL, doc: Energised to clear the inbound starting signal}
-  Telegram: {type: Reports, doc: What the neighbours are told}
+  Telegram: {type: Reports, doc: The report that is sent to the neighbours}
   # For operators and SCADA.
   Mode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The worse of the two directions}
   Warning: {type: BOOL, doc: The road is warned}
-  WarningReason: {type: Reason, doc: Why it is}
+  WarningReason: {type: Reason, doc: Why the road is warned}
   LongWarning: {type: BOOL, doc: The warning has run for five minutes}
   SelfTested: {type: BOOL, doc: The self-test has passed}
   DetectorFault: {type: BOOL, doc: A detector needs a maintainer}
@@ -74,7 +74,7 @@ outputs:
   OutboundMode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The outbound mode}
   OutboundTrains: {type: DINT, doc: The outbound train counter}
   OutboundApproaching: {type: DINT, doc: The outbound approaching train counter}
-  OutboundApproachingKnown: {type: BOOL, doc: That count is known; an unknown count is not zero}
+  OutboundApproachingKnown: {type: BOOL, doc: The approaching train counter is known; unknown is not zero}
   OutboundNeighbours: {type: NeighbourView, doc: What the neighbours know of outbound trains}
   OutboundHeld: {type: BOOL, doc: A stopping train is held at its signal and the road is open}
   OutboundStartFault: {type: FaultCause, doc: The outbound start point's latched fault}
@@ -82,7 +82,7 @@ outputs:
   InboundMode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The inbound mode}
   InboundTrains: {type: DINT, doc: The inbound train counter}
   InboundApproaching: {type: DINT, doc: The inbound approaching train counter}
-  InboundApproachingKnown: {type: BOOL, doc: That count is known; an unknown count is not zero}
+  InboundApproachingKnown: {type: BOOL, doc: The approaching train counter is known; unknown is not zero}
   InboundNeighbours: {type: NeighbourView, doc: What the neighbours know of inbound trains}
   InboundHeld: {type: BOOL, doc: A stopping train is held at its signal and the road is open}
   InboundStartFault: {type: FaultCause, doc: The inbound start point's latched fault}
@@ -121,6 +121,7 @@ rungs:
     when: [LampsLit, Test: {GatesDown: GatesDown, GatesUp: GatesUp}]
     then: [SelfTested]
   - name: Accept a recovery in two steps, if its cause is gone and the area is clear
+    doc: Outbound and Inbound are from the last scan, because they act on the recovery in this one.
     when:
       - RecoverRequest
       - Recover:
@@ -132,6 +133,9 @@ rungs:
           RoadClear: RoadClear
 
   - name: Find an outbound train crossing the road
+    doc: >-
+      Outbound, Inbound, InboundPassage and InboundLeaving are from the last scan, because they
+      depend on this rung.
     when:
       - Outbound.Expected
       - OutboundPassage:
@@ -144,6 +148,9 @@ rungs:
           RoadOccupied: not RoadClear
           Release: Release
   - name: Find an inbound train crossing the road
+    doc: >-
+      Outbound, Inbound and OutboundLeaving are from the last scan. OutboundPassage is from this
+      one, so outbound wins if both passages could begin at once.
     when:
       - Inbound.Expected
       - InboundPassage:
@@ -156,18 +163,21 @@ rungs:
           RoadOccupied: not RoadClear
           Release: Release
   - name: Keep an outbound train from being counted out at the inbound end point
+    doc: Outbound and Inbound are from the last scan, because this rung decides what they count.
     when:
       - any:
           - OutboundPassage.Passing
           - [any: [Outbound.Expected, Outbound.Failed], not Inbound.Expected, not InboundPassage.Passing]
     then: [OutboundOwnsRoad]
   - name: Keep an inbound train from being counted out at the outbound end point
+    doc: Outbound and Inbound are from the last scan, because this rung decides what they count.
     when:
       - any:
           - InboundPassage.Passing
           - [any: [Inbound.Expected, Inbound.Failed], not Outbound.Expected, not OutboundPassage.Passing]
     then: [InboundOwnsRoad]
   - name: Keep an outbound train from being counted in at the inbound start point
+    doc: Outbound and Inbound are from the last scan, because this rung decides what they count.
     when:
       - Test.Watching
       - InboundStartHealthy
@@ -183,6 +193,7 @@ rungs:
           Plan: OutboundDeparture
           Release: Release
   - name: Keep an inbound train from being counted in at the outbound start point
+    doc: Outbound and Inbound are from the last scan, because this rung decides what they count.
     when:
       - Test.Watching
       - OutboundStartHealthy
@@ -199,6 +210,7 @@ rungs:
           Release: Release
 
   - name: Check the end points against what crosses the road
+    doc: Outbound, Inbound and Road are from the last scan, because they depend on this check.
     when:
       - ProveExits
       - Exits:
@@ -207,6 +219,9 @@ rungs:
           OutboundOnEnd: Outbound.TrainOnEnd
           InboundOnEnd: Inbound.TrainOnEnd
   - name: Protect outbound trains
+    doc: >-
+      Inbound is from the last scan, because it is called next. So is Warning, which depends on both
+      directions.
     when:
       - Test.Watching
       - Outbound:
@@ -220,7 +235,7 @@ rungs:
           StartHealthy: OutboundStartHealthy
           EndOccupied: [OutboundEndOccupied, not InboundOwnsRoad]
           EndHealthy: OutboundEndHealthy
-          # An end point that stays occupied behind an opposing train is no exit of ours.
+          # An end point that stays occupied behind an opposing train is not an outbound exit.
           NothingCrossed: [any: [Exits.NothingCrossed, [fall InboundPassage.Passing, ProveExits]]]
           StillOnRoad: Exits.Occupied
           TrainStopping: OutboundTrainStopping
@@ -242,6 +257,7 @@ rungs:
           Departing: InboundLeaving.Departing
           OtherFailed: [Inbound.Failed, not Recover.Accepted]
   - name: Protect inbound trains
+    doc: Warning is from the last scan, because it depends on both directions.
     when:
       - Test.Watching
       - Inbound:
@@ -276,13 +292,14 @@ rungs:
           Departing: OutboundLeaving.Departing
           OtherFailed: Outbound.Failed
 
-  - name: An impossible exit may be an uncounted train that is about to reach the road
+  - name: Warn after an impossible exit, which may be an uncounted train about to reach the road
     when:
       - any:
           - [fall Outbound.EndSound, OutboundEndOccupied, OutboundEndHealthy]
           - [fall Inbound.EndSound, InboundEndOccupied, InboundEndHealthy]
       - Surprise: {PT: SurpriseWarning}
-  - name: If the neighbours count such a train, it may have stopped there, so wait until it has gone
+  - name: If the neighbours count such a train, warn until it has gone, since it may have stopped
+    doc: Uncounted seals itself in, with its value from the last scan.
     when:
       - any: [Surprise.Q, Uncounted]
       - any:
@@ -290,6 +307,9 @@ rungs:
           - [not Inbound.EndSound, Outbound.ApproachingKnown, Outbound.Approaching > 0]
     then: [Uncounted]
   - name: Warn the road
+    doc: >-
+      Equipment is from the last scan, so a new fault of the lamps or gates reaches the special
+      signal one scan later.
     when:
       - any: [Outbound.Warn, Inbound.Warn, Surprise.Q, Uncounted]
       - Road:
@@ -340,7 +360,7 @@ rungs:
     when: [Inbound.SignalProceed]
     then: [InboundSignalProceed]
 
-  - name: Show the outbound direction, and tell the neighbours of it
+  - name: Show the outbound direction, and report it to the neighbours
     then:
       - OutboundMode := Outbound.Mode
       - OutboundTrains := Outbound.Trains
@@ -351,7 +371,7 @@ rungs:
       - OutboundStartFault := Outbound.StartFault
       - OutboundEndFault := Outbound.EndFault
       - Telegram.Outbound := Outbound.Says
-  - name: Show the inbound direction, and tell the neighbours of it
+  - name: Show the inbound direction, and report it to the neighbours
     then:
       - InboundMode := Inbound.Mode
       - InboundTrains := Inbound.Trains

@@ -6,13 +6,13 @@ inputs:
   SelfTested: {type: BOOL, doc: The self-test has passed}
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
   StartClear: {type: BOOL, doc: The start point is energised}
-  StartHealthy: {type: BOOL, doc: Its health contact}
+  StartHealthy: {type: BOOL, doc: The start point's health contact}
   EndOccupied: {type: BOOL, doc: The end point is energised}
-  EndHealthy: {type: BOOL, doc: Its health contact}
+  EndHealthy: {type: BOOL, doc: The end point's health contact}
   Release: {type: TIME, doc: How long a detector stays clear before its train has left}
   LeastRun: {type: TIME, doc: The least running time from the start point to the end point}
   NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
-  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
+  StillOnRoad: {type: BOOL, doc: The obstacle detector shows that a train may not have left the road}
 outputs:
   Warn: {type: BOOL, doc: This direction calls for a warning}
   Why: Reason
@@ -24,12 +24,12 @@ outputs:
   Faulty: {type: BOOL, doc: Something needs a maintainer}
   TrainOnEnd: {type: BOOL, doc: A sound end point is covered}
   Covered: {type: BOOL, doc: Something is on a detector}
-  TrainInArea: {type: BOOL, doc: Something speaks against a recovery}
+  TrainInArea: {type: BOOL, doc: A known or likely train forbids a recovery}
 locals:
   Own: Section
   Explain: Explanation
 rungs:
-  - name: Count trains through the section; only an operator can say that it is clear
+  - name: Count trains through the section, starting from a recovery
     when:
       - Watching
       - Own:
@@ -61,7 +61,7 @@ rungs:
           Sound: Own.Working
           Counted: Expected
           Demand: Warn
-  - name: Pass on the state of this direction
+  - name: Copy the state of this direction to the outputs
     then:
       - Mode := SEL(Own.Working, CrossingMode.Failure, CrossingMode.Local)
       - Why := Explain.Why

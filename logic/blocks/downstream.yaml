@@ -3,14 +3,14 @@ doc: The nearer trusted end point of the two neighbours that a train meets after
 use: [types.yaml, witness.yaml]
 inputs:
   Near: {type: Neighbour, doc: The crossing after ours}
-  Far: {type: Neighbour, doc: The one after that}
+  Far: {type: Neighbour, doc: The second crossing after this one}
   NearPlan: DownstreamPlan
   FarPlan: DownstreamPlan
   Own: Standing
 outputs:
   Known: {type: BOOL, doc: A witness is trusted}
   Planned: {type: BOOL, doc: This side has a witness at all}
-  Number: {type: DINT, doc: The last train to leave it}
+  Number: {type: DINT, doc: The last train to leave the downstream witness}
   BothAhead: {type: BOOL, doc: Both witnesses have counted out a train that our end point has not}
   FarStartKnown: {type: BOOL, doc: A trusted witness lies beyond the far start point}
   PastFarStart: {type: DINT, doc: The last train to leave that witness}
@@ -20,11 +20,13 @@ locals:
   First: Witness
   Second: Witness
 rungs:
-  - name: Hear the near end point
+  - name: Follow the near neighbour's end point
+    doc: BothAhead is from the last scan, because it is worked out below from both witnesses.
     when:
       - NearPlan.Used
       - First: {Heard: Near, Nearest: TRUE, Adjoins: NearPlan.Adjoins, Own: Own, Corroborated: BothAhead}
-  - name: Hear the far end point
+  - name: Follow the far neighbour's end point
+    doc: BothAhead is from the last scan, because it is worked out below from both witnesses.
     when:
       - FarPlan.Used
       - Second:
@@ -33,7 +35,7 @@ rungs:
           Adjoins: FarPlan.Adjoins
           Own: Own
           Corroborated: BothAhead
-  - name: One witness may be wrong; two that saw the same train beyond the road are proof
+  - name: Our end point has missed a train if both witnesses have counted it out
     when: [First.Live, Second.Live, First.Number - Own.Left > 0, Second.Number - Own.Left > 0]
     then: [BothAhead]
   - name: Use the near witness while it is trusted, and otherwise the far one
@@ -44,7 +46,7 @@ rungs:
     then:
       - FarStartKnown
       - PastFarStart := SEL(First.Trusted AND NearPlan.PastFarStart, Second.Number, First.Number)
-  - name: Say what this side offers
+  - name: Report the state of the downstream side
     then:
       - Planned := NearPlan.Used OR FarPlan.Used
       - Occupied := SEL(NearPlan.Used, Second.Occupied, First.Occupied)

@@ -1,5 +1,5 @@
 block: EquipmentWatch
-doc: Latches lamps and gates that do not do as they are told. No neighbour can stand in for these.
+doc: Latches a fault when the lamps or the gates do not follow their outputs. They have no fallback.
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}

@@ -24,9 +24,9 @@ rungs:
   - name: Remember anything on the road for as long as a slow train takes to reach the end point
     when: [not RoadClear, Lately: {PT: RoadToEndTime}]
     then: [Crossed]
-  - name: Clear the start point if a witness agrees with it, or nothing has crossed the road
+  - name: Do not blame the start point if a witness agrees with it, or nothing has crossed the road
     when: [any: [[Witnessed, Unseen = 0], not Crossed]]
     then: [StartCleared]
-  - name: Clear the end point if a witness saw one more train, and that train is on the road
+  - name: Do not blame the end point if a witness saw one more train, and that train is on the road
     when: [Witnessed, Unseen > 0, OnlyOurTrains, not RoadClear]
     then: [EndCleared]

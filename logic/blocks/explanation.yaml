@@ -24,7 +24,7 @@ rungs:
   - name: Our own counter holds a train
     when: [Sound, Counted]
     then: [Why := Reason.Train]
-  - name: A fault has no stand-in
+  - name: A detector is faulty and no witness can replace it
     when: [Failed]
     then: [Why := Reason.Failure]
   - name: Nothing yet shows that the section is clear
@@ -33,6 +33,6 @@ rungs:
   - name: The self-test has not passed
     when: [not SelfTested]
     then: [Why := Reason.SelfTest]
-  - name: It does not warn
+  - name: There is no warning to explain
     when: [not Warn]
     then: [Why := Reason.None]

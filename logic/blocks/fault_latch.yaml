@@ -3,19 +3,20 @@ doc: Keeps a detector's first fault, through restarts too, until a recovery.
 use: [types.yaml]
 inputs:
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
-  Unhealthy: {type: BOOL, doc: Its health contact has dropped}
-  WithoutEntry: {type: BOOL, doc: It may be to blame for an exit that had no entry}
-  TooSoon: {type: BOOL, doc: It may be to blame for an exit sooner than a train can be there}
+  Unhealthy: {type: BOOL, doc: The detector's health contact has dropped}
+  WithoutEntry: {type: BOOL, doc: The detector may be to blame for an exit that had no entry}
+  TooSoon: {type: BOOL, doc: The detector may be to blame for an exit sooner than a train can be there}
   Missed: {type: BOOL, doc: Other detectors counted a train that it did not}
-  Stuck: {type: BOOL, doc: It stayed covered after its train had gone}
-  Flicker: {type: BOOL, doc: It keeps losing trains}
+  Stuck: {type: BOOL, doc: The detector stayed covered after its train had gone}
+  Flicker: {type: BOOL, doc: The detector keeps losing trains}
 outputs:
   Sound: {type: BOOL, doc: No fault is latched}
   Cause: {type: FaultCause, retain: true, doc: The first fault since the last recovery}
 locals:
   Before: {type: FaultCause, doc: What was latched before this scan}
 rungs:
-  - name: Remember how the scan began
+  - name: Keep the previous fault, for the properties
+    doc: Cause is from the last scan, or the retained value after a restart.
     then: [Before := Cause]
   - name: A recovery clears the fault
     when: [Recovered]
@@ -38,7 +39,7 @@ rungs:
   - name: Latch flicker
     when: [Cause = FaultCause.None, Flicker]
     then: [Cause := FaultCause.Flicker]
-  - name: Believe the detector while nothing is latched
+  - name: The detector is sound while no fault is latched
     when: [Cause = FaultCause.None]
     then: [Sound]
 always:

@@ -5,7 +5,7 @@ inputs:
   SectionKnown: {type: BOOL, doc: The section has been watched ever since it was last clear}
   Sound: {type: BOOL, doc: Both of our own detectors are sound}
   CountKnown: {type: BOOL, doc: The approaching train counter is known}
-  MayFallBack: {type: BOOL, doc: This kind of fallback can work with the witnesses that there are}
+  MayFallBack: {type: BOOL, doc: The chosen kind of fallback has the witnesses that it needs}
 outputs:
   Failed: {type: BOOL, doc: The mode is Failure}
   Mode: {type: CrossingMode, initial: CrossingMode.Failure}
@@ -19,18 +19,18 @@ locals:
       How long the neighbours' count must be known before Local becomes Network. A second keeps a
       count that comes and goes from flickering the mode. It delays no warning.
 rungs:
-  - name: Failure, unless a rung below finds better
+  - name: Choose Failure, unless a rung below finds a better mode
     then: [Mode := CrossingMode.Failure]
-  - name: Fallback, when the neighbours' count stands in for a faulty detector
+  - name: Choose Fallback when the neighbours' count can replace a faulty detector
     when: [SectionKnown, not Sound, CountKnown, MayFallBack]
     then: [Mode := CrossingMode.Fallback]
-  - name: Local, on our own sound detectors
+  - name: Choose Local when our own detectors are sound
     when: [SectionKnown, Sound]
     then: [Mode := CrossingMode.Local]
-  - name: Network, once the neighbours' count has been known for a second as well
+  - name: Choose Network when the neighbours' count has also been known for NetworkDelay
     when: [SectionKnown, CountKnown, Steady: {PT: NetworkDelay}, Sound]
     then: [Mode := CrossingMode.Network]
-  - name: Tell of Failure
+  - name: Report Failure
     when: [Mode = CrossingMode.Failure]
     then: [Failed]
 always:

@@ -5,16 +5,16 @@ inputs:
   RecentTrain: {type: BOOL, doc: Our own detectors lately saw a train enter and not leave}
   Entering: {type: BOOL, doc: A train reached our start point on this scan}
   CountKnown: {type: BOOL, doc: The approaching train counter is known}
-  Independent: {type: BOOL, doc: It owes nothing to our own detectors}
+  Independent: {type: BOOL, doc: That count does not depend on our own detectors}
   InFallback: {type: BOOL, doc: The road is being protected by that count}
   Trains: {type: DINT, doc: The approaching train counter}
-  EitherOccupied: {type: BOOL, doc: A next neighbour knows of a train in its section}
-  BothClear: {type: BOOL, doc: Both next neighbours know that their sections are empty}
+  EitherOccupied: {type: BOOL, doc: An adjacent neighbour knows of a train in its section}
+  BothClear: {type: BOOL, doc: Both adjacent neighbours know that their sections are empty}
 outputs:
   TrainInArea: {type: BOOL, doc: A recovery must be refused}
   View: NeighbourView
 locals:
-  Told: {type: BOOL, doc: The neighbours tell of a train}
+  Told: {type: BOOL, doc: The neighbours report a train}
   Old: TON
   # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
   ReportLifetime:
@@ -25,18 +25,18 @@ locals:
       confirms it. A moving train has passed well within three minutes, so an older report may be a
       miscount, which only a recovery can clear. Section's RecentTime is the same.
 rungs:
-  - name: Hear of a train from the count, or from a neighbour's own section
+  - name: Note a train that the count, or a neighbour's own section, reports
     when: [any: [[CountKnown, Trains > 0], [not Independent, EitherOccupied]]]
     then: [Told]
-  - name: Time that news, which after minutes may be no more than a miscount
+  - name: Time that report, since an old one may be a miscount
     when: [Told, not Entering, Old: {PT: ReportLifetime}]
-  - name: Refuse on a count that is relied on, however old; and otherwise on any fresh sign
+  - name: Refuse a recovery for a train in a count that is relied on, or for any recent report of one
     when:
       - any:
           - [any: [Independent, InFallback], Trains > 0]
           - [not Independent, any: [RecentTrain, [Told, not Old.Q]]]
     then: [TrainInArea]
-  - name: Show nothing that is not known
+  - name: Show Unknown, unless a rung below knows more
     then: [View := NeighbourView.Unknown]
   - name: Show that neither side sees a train
     when: [any: [Independent, BothClear]]

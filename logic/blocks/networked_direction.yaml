@@ -21,21 +21,21 @@ inputs:
   LaterStartHealthy: BOOL
   SignalAtStop: BOOL
   Up1: {type: Neighbour, doc: The crossing that a train meets before this one}
-  Up2: {type: Neighbour, doc: The one before that}
-  Down1: {type: Neighbour, doc: The crossing that it meets next}
-  Down2: {type: Neighbour, doc: The one after that}
+  Up2: {type: Neighbour, doc: The second crossing before this one}
+  Down1: {type: Neighbour, doc: The crossing that a train meets after this one}
+  Down2: {type: Neighbour, doc: The second crossing after this one}
   Release: TIME
   LeastRun: TIME
-  Paper: {type: BOOL, doc: In Fallback the neighbours start and end each warning}
+  Paper: {type: BOOL, doc: In Fallback the witnesses start and end each warning}
   Witnesses: WitnessPlan
   Station: StationPlan
   Suspected: {type: BOOL, doc: On single track an uncounted train may have entered}
-  Unexplained: {type: BOOL, doc: It may be on the start point now}
-  Admit: {type: BOOL, doc: It has reached the road and must be counted}
+  Unexplained: {type: BOOL, doc: The suspected train may be on the start point now}
+  Admit: {type: BOOL, doc: The suspected train has reached the road and must be counted}
   Departing: {type: BOOL, doc: A train of the other direction is leaving through this approach}
   OtherFailed: {type: BOOL, doc: On single track the other direction's uncounted trains pass our end point}
   NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
-  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
+  StillOnRoad: {type: BOOL, doc: The obstacle detector shows that a train may not have left the road}
 outputs:
   Warn: {type: BOOL, doc: This direction calls for a warning}
   Why: Reason
@@ -43,7 +43,7 @@ outputs:
   Failed: {type: BOOL, doc: The mode is Failure}
   Expected: {type: BOOL, doc: A train is due or on the road}
   Counted: {type: BOOL, doc: Our own counter holds a train}
-  Trains: {type: DINT, doc: The train counter; while that does not work the trains due}
+  Trains: {type: DINT, doc: The train counter; or the trains that are due while it does not work}
   Approaching: {type: DINT, doc: The approaching train counter}
   ApproachingKnown: BOOL
   Neighbours: NeighbourView
@@ -55,9 +55,9 @@ outputs:
   Faulty: {type: BOOL, doc: Something needs a maintainer}
   TrainOnEnd: {type: BOOL, doc: A sound end point is covered}
   Covered: {type: BOOL, doc: Something is on a detector}
-  TrainInArea: {type: BOOL, doc: Something speaks against a recovery}
+  TrainInArea: {type: BOOL, doc: A known or likely train forbids a recovery}
   AllDeparted: {type: BOOL, doc: Every train is proved to be past the far start point}
-  Says: {type: Report, doc: What to tell the neighbours}
+  Says: {type: Report, doc: The report that is sent to the neighbours}
 locals:
   Own: Section
   Blame: ExitBlame
@@ -71,13 +71,13 @@ locals:
   Advice: NeighboursAdvice
   Explain: Explanation
   Fresh: TOF
-  Here: {type: Standing, doc: What the witnesses are told about this crossing}
+  Here: {type: Standing, doc: The state of this crossing for the Witness blocks}
   Clear: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
-  Reference: {type: DINT, doc: The number that the last train to pass then takes}
+  Reference: {type: DINT, doc: The train number from which counting restarts on Clear}
   Sound: {type: BOOL, doc: Both of our own detectors are sound}
-  MayFallBack: {type: BOOL, doc: This kind of fallback can work with the witnesses that there are}
+  MayFallBack: {type: BOOL, doc: The chosen kind of fallback has the witnesses that it needs}
   UseStart: {type: BOOL, doc: Our own start point starts the warning}
-  UseEnd: {type: BOOL, doc: Our own end point ends it}
+  UseEnd: {type: BOOL, doc: Our own end point ends the warning}
   Demand: {type: BOOL, doc: This direction would warn if there were no station}
   # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
   DoubtLifetime:
@@ -88,8 +88,10 @@ locals:
       or from a restart. A moving train reaches the road well within three minutes, and a doubt that
       was no train may need a recovery to clear it. Section's RecentTime is the same.
 rungs:
-  # Our own section. The witnesses' verdicts reach it one scan after they are formed.
-  - name: The section is clear on an operator's word, or after a restart on that of both sides
+  # Our own section.
+  - name: Take the section as clear on a recovery, or after a restart if both sides count no train
+    doc: >-
+      Own, Up, Down, Area and TrainOnEnd are from the last scan, because they all depend on Clear.
     when:
       - any:
           - Recovered
@@ -100,11 +102,17 @@ rungs:
             - NOT (Own.StartCovered AND Own.StartSound OR TrainOnEnd)
     then: [Clear, "Reference := SEL(Up.Known, SEL(Down.Known, Own.Entered, Down.Number), Up.Number)"]
   - name: Decide which of our detectors would be to blame for an impossible exit
+    doc: >-
+      Own and Up are from the last scan. So the counts are compared as they were before the exit
+      that Own may find in this scan.
     when:
       - Up.Known
       - Own.StartSound
       - Blame: {Unseen: Up.Number - Own.Entered, RoadClear: RoadClear, OnlyOurTrains: OnlyOurTrains}
   - name: Count trains through our own section, and find its detectors' faults
+    doc: >-
+      Own, Up, Down, Area, Due and MayFallBack are from the last scan, because they all depend on
+      this call. So a fault that the witnesses prove latches one scan later.
     when:
       - Watching
       - Own:
@@ -133,7 +141,8 @@ rungs:
           Awaited: Due.Trains
           NothingCrossed: NothingCrossed
           StillOnRoad: StillOnRoad
-  - name: Tell the witnesses how we stand
+  - name: Gather the state of this crossing for the Witness blocks
+    doc: Says and Due are from the last scan, because they depend on the witnesses.
     then:
       - Here.Inbound := IsInbound
       - Here.Confirmed := Recovered
@@ -147,12 +156,12 @@ rungs:
       - Sound := Own.StartSound AND Own.EndSound
 
   # The neighbours.
-  - name: Hear the start points upstream
+  - name: Follow the neighbours' start points upstream
     when: [Up: {Near: Up1, Far: Up2, NearPlan: Witnesses.Up1, FarPlan: Witnesses.Up2, Own: Here}]
-  - name: Hear the end points downstream
+  - name: Follow the neighbours' end points downstream
     when:
       - Down: {Near: Down1, Far: Down2, NearPlan: Witnesses.Down1, FarPlan: Witnesses.Down2, Own: Here}
-  - name: Count the trains between them
+  - name: Count the trains between the upstream and downstream witnesses
     when:
       - Recovered
       - Area:
@@ -167,17 +176,18 @@ rungs:
     then: [ApproachingKnown]
 
   # The mode, and the warning.
-  - name: The published fallback needs a witness on both sides
+  - name: Allow Fallback, though the paper kind needs a witness on both sides
     when: [any: [not Paper, [Up.Planned, Down.Planned]]]
     then: [MayFallBack]
   - name: Choose the mode
     when: [Own.Known, Modes: {Sound: Sound, CountKnown: Area.Known, MayFallBack: MayFallBack}]
     then: [Failed]
-  - name: Go on using a sound detector of our own; in the published fallback, only to add trains
+  - name: Use our own sound detectors, except the end point during a paper Fallback
     then:
       - UseStart := Own.StartSound
       - UseEnd := Own.EndSound AND (Sound OR NOT Paper)
-  - name: Keep the trains that are due at the road
+  - name: Count the trains that are due at the road
+    doc: Platform is from the last scan, because it depends on the trains that are due.
     when:
       - Clear
       - Due:
@@ -195,7 +205,9 @@ rungs:
   - name: Call for a warning in Failure, for a train that is due, and for a covered detector
     when: [any: [Failed, Due.Any, [UseStart, Own.StartCovered], [UseEnd, Own.EndCovered]]]
     then: [Demand]
-  - name: Warn, unless a starting signal holds the train; do the same for a suspected one
+  - name: Warn for a train that is due or suspected, unless a starting signal holds it
+    doc: >-
+      Doubt reaches Platform from the last scan, because Doubt is called second and depends on it.
     when:
       - any:
           - - Demand
@@ -225,8 +237,8 @@ rungs:
                 Departing: Departing
     then: [Warn]
 
-  # What others are told.
-  - name: Vouch only for what our own sound detectors saw
+  # Reports to the neighbours and to staff.
+  - name: Report our totals to the neighbours, and vouch only for those of sound detectors
     then:
       - Says.Entered := DINT_TO_UDINT(Own.Entered)
       - Says.Left := DINT_TO_UDINT(Own.Left)
@@ -236,7 +248,7 @@ rungs:
       - Says.Occupied := SEL(Failed, Demand, Own.RecentTrain)
       - Says.SectionClear := NOT Demand AND NOT Suspected
       - Says.AreaClear := Says.SectionClear AND Area.Known AND Area.Trains = 0
-  - name: Tell staff what the neighbours know, and whether it speaks against a recovery
+  - name: Tell staff what the neighbours know, and whether a train forbids a recovery
     when:
       - any: [Own.RecentTrain, [any: [Unexplained, _System.FirstScan], Fresh: {PT: DoubtLifetime}, Suspected]]
       - Advice:
@@ -259,7 +271,7 @@ rungs:
           Due: Due.Any
           Counted: Own.Trains > 0
           Demand: Demand
-  - name: Pass on the state of this direction
+  - name: Copy the state of this direction to the outputs
     then:
       - Mode := Modes.Mode
       - Why := Explain.Why

@@ -25,13 +25,14 @@ locals:
     initial: T#30s
     doc: >-
       How long the first step waits for the second. That is time to read the crossing's state and
-      confirm, but too short for a forgotten request to serve a later confirmation. The HMI and
-      `fumikiri recover` tell the operator this time.
+      confirm, but too short for a forgotten request to serve a later confirmation. The HMI tells
+      the operator this time.
 rungs:
-  - name: Remember how the scan began
+  - name: Keep the previous value of Armed, for the property
+    doc: Armed is from the last scan.
     when: [Armed]
     then: [WasArmed]
-  - name: Each step starts with no refusal
+  - name: Clear the last refusal at each step
     when: [any: [Request, Confirm]]
     then: [Refused := Refusal.None]
   - name: Refuse while something is on the road
@@ -50,15 +51,16 @@ rungs:
     when: [Confirm, not SelfTested]
     then: [Refused := Refusal.SelfTestNotPassed]
   - name: Refuse a second step that had no first
+    doc: Armed is from the last scan, so both steps in one scan do not make a recovery.
     when: [Confirm, not Armed]
     then: [Refused := Refusal.NotRequested]
-  - name: Accept what nothing refused
+  - name: Accept a second step that no rung above refused
     when: [Confirm, Refused = Refusal.None]
     then: [Accepted, Count := Count + 1]
   - name: The first step arms the second
     when: [Request]
     then: [set Armed]
-  - name: It serves once, and lapses after half a minute
+  - name: Disarm after one confirmation, or when ConfirmWindow is over
     when: [any: [Confirm, [Armed, not Request, Lapse: {PT: ConfirmWindow}]]]
     then: [reset Armed]
 always:

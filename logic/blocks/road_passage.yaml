@@ -5,7 +5,7 @@ doc: >-
 use: [detector.yaml]
 inputs:
   Expected: {type: BOOL, doc: A train of this direction is due}
-  Possible: {type: BOOL, doc: One may come although none is counted}
+  Possible: {type: BOOL, doc: A train of this direction may come although none is counted}
   OtherExpected: {type: BOOL, doc: A train of the other direction is due}
   OtherPassing: {type: BOOL, doc: That train is crossing the road}
   NearOccupied: {type: BOOL, doc: The near end point senses a train}
@@ -15,8 +15,8 @@ inputs:
   Release: {type: TIME, doc: How long a detector stays clear before its train has left}
 outputs:
   Passing: {type: BOOL, doc: A train of this direction is crossing the road}
-  Begins: {type: BOOL, doc: It began to on this scan}
-  OnRoad: {type: BOOL, doc: It is what the obstacle detector sees}
+  Begins: {type: BOOL, doc: A passage of this direction began on this scan}
+  OnRoad: {type: BOOL, doc: The obstacle detector sees that train}
 locals:
   Near: Detector
   Exit: Detector
@@ -29,34 +29,40 @@ locals:
     initial: T#10s
     doc: >-
       How soon after a passage begins its train must reach the road to be recognised there. In 10 s
-      a train at 7 km/h or more covers the usual 20 m. Whatever comes later may be an obstacle.
+      a train at 8 km/h or more covers the usual 20 m. Whatever comes later may be an obstacle.
 rungs:
   - name: Watch both end points
     when:
       - any:
           - [NearOccupied, Near: {Release: Release}]
           - [ExitOccupied, ExitSound, Exit: {Release: Release}]
-  - name: A passage ends as its train leaves the exit
+  - name: End a passage when its train leaves the exit
+    doc: Between is from the last scan, so a passage cannot end in the scan in which it begins.
     when: [ExitSound, Exit.Left, Between > 0]
     then: [Between := Between - 1]
-  - name: All end with the last train, or at the near end point if the exit is faulty
+  - name: End every passage when no train is due, or at the near end point if the exit is faulty
     when: [any: [[not ExitSound, not Near.Covered], fall Expected]]
     then: [Between := 0]
   # A close follower reaches the near end point before its leader has left the exit.
-  - name: One begins at the near end point, or at the exit if no other train can be there
+  - name: Begin a passage at the near end point, or at the exit if no other train can be there
+    doc: BegunAtExit is from the last scan, because the next rung clears it on this same arrival.
     when:
       - not OtherPassing
       - any:
           - [Near.Arrived, not BegunAtExit, any: [Expected, [Possible, not OtherExpected, Between = 0]]]
           - [Exit.Arrived, Expected, not OtherExpected, Between = 0]
     then: [Begins, "Between := MIN(Between, 99) + 1"]
-  - name: If one began at the exit, that may have been false, so the next at the near end is no other
+  - name: After a passage begins at the exit, take the next train at the near end point for the same one
+    doc: >-
+      The occupation of the exit may have been false, with the train still to come. BegunAtExit
+      seals itself in, with its value from the last scan.
     when: [any: [Begins, BegunAtExit], not Near.Arrived, Between > 0]
     then: [BegunAtExit]
-  - name: Tell of any that are under way
+  - name: Report a passage that is under way
     when: [Between > 0]
     then: [Passing]
-  - name: What reaches the road just after that is the train, even if it stops short of its exit
+  - name: Take what reaches the road just after a passage begins for its train, even if it stops there
+    doc: OnRoad seals itself in, with its value from the last scan.
     when:
       - any: [[Begins, JustBegun: {PT: NearEndToRoadTime}, rise RoadOccupied], OnRoad]
       - RoadOccupied

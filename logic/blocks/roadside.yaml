@@ -1,5 +1,5 @@
 block: Roadside
-doc: Works the warning and the gates, and the special signal that stops trains.
+doc: Drives the lamps, the gates, and the special signal that stops trains.
 inputs:
   Demand: {type: BOOL, doc: A direction calls for a warning}
   Watching: {type: BOOL, doc: The inputs can be believed}
@@ -64,34 +64,40 @@ locals:
       How long a warning runs before it raises the alarm. One train closes the road for a minute or
       two at most, so five minutes means a held train, a run of trains or a fault.
 rungs:
-  - name: Remember how the scan began
+  - name: Keep the previous outputs, for the properties
+    doc: Warning and HoldGatesUp are from the last scan.
     then: [WasWarning := Warning, WereHeldUp := HoldGatesUp]
   - name: Warn on demand, and never stop while a train may still be on the road
+    doc: Warning seals itself in, with its value from the last scan.
     when: [any: [Demand, [Warning, not RoadClear]]]
     then: [Warning]
   - name: Light the lamps, and keep them lit while the gates rise if the rules say so
     when: [any: [Warning, [LightsUntilUp, not GatesUp]]]
     then: [Lights]
-  - name: Give the lights their delay
+  - name: Time the delay from the lights to the gates
     when: [Warning, LightsFirst: {PT: GateDelay}]
   # While the I/O was lost, its watchdog may have dropped the gates, and holding them would lift them.
   # They are then left to the gate machine's own delay, as they are by a dead controller.
   - name: Let the gates fall after that delay, and never lift them during a warning
+    doc: HoldGatesUp is from the last scan, so once it drops it stays off until the warning ends.
     when: [any: [not Warning, [HoldGatesUp, Watching, not LightsFirst.Q]]]
     then: [HoldGatesUp]
-  - name: What was on the road before the gates came down is no train
+  - name: What was on the road before the gates came down is not a train
+    doc: NoTrain seals itself in, with its value from the last scan.
     when: [not RoadClear, any: [not GatesDown, NoTrain]]
     then: [NoTrain]
-  # The start of the warning is too late to stop a fast train, so this does not wait for it.
-  - name: Find something that stays on the road, but take no train for it
+  # This does not wait for a warning, which starts too late to stop a fast train.
+  - name: Find something that stays on the road and is not a train on an end point
     when: [Watching, not RoadClear, not TrainOnEnd, Lingering: {PT: ObstacleDelay}]
-  - name: During a warning that is an obstacle, and no queue of traffic
+  - name: Report it as an obstacle only during a warning, since otherwise it may be queuing traffic
     when: [Lingering.Q, Warning]
     then: [Obstacle]
   # Two trains that stand on two roads would otherwise hold each other for ever.
-  - name: If a train then stands on the road for long, it was that train
+  - name: Time a train that stands on an end point, since it may be what blocked the road
+    doc: Blocked is from the last scan, because the next rung needs this timer to work it out.
     when: [Blocked, TrainOnEnd, not NoTrain, Standing: {PT: StandingTime}]
-  - name: Otherwise the road is blocked until it is seen clear, even while a train passes
+  - name: Keep the road blocked until it is seen clear, or that train has stood for StandingTime
+    doc: Blocked seals itself in, with its value from the last scan.
     when: [any: [Lingering.Q, [Blocked, not RoadClear, not Standing.Q]]]
     then: [Blocked]
   - name: Find gates that have not come down
@@ -102,8 +108,8 @@ rungs:
       - any:
           - [LampsLit, LitLongEnough: {PT: LeastWarning}]
           - [GatesDown, DownLongEnough: {PT: GatesDownBefore}]
-  # A latched fault does not wait for a recovery, which the train that it stopped would bar.
-  - name: Stop trains for either, and after a fault until that part is seen to have done its work
+  # The signal clears without a recovery, because the train that waits at it would forbid one.
+  - name: Stop trains for a blocked road, late gates, or faulty lamps or gates not yet proved to work
     when: [any: [Blocked, GatesLate, [LampFault, not LitLongEnough.Q], [GateFault, not DownLongEnough.Q]]]
     then: [StopTrains]
   - name: Raise the alarm on a long warning

@@ -6,29 +6,29 @@ use: [types.yaml, detector.yaml, exit_check.yaml, fault_latch.yaml, recent_train
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   StartClear: {type: BOOL, doc: The start point is energised}
-  StartHealthy: {type: BOOL, doc: Its health contact}
+  StartHealthy: {type: BOOL, doc: The start point's health contact}
   EndOccupied: {type: BOOL, doc: The end point is energised}
-  EndHealthy: {type: BOOL, doc: Its health contact}
+  EndHealthy: {type: BOOL, doc: The end point's health contact}
   Release: {type: TIME, doc: How long a detector stays clear before its train has left}
   LeastRun: {type: TIME, doc: The least running time from the start point to the end point}
   StationTime: {type: TIME, doc: How much longer a train may take if it calls at a station there}
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
   Clear: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
-  Reference: {type: DINT, doc: The number that the last train to pass then takes}
+  Reference: {type: DINT, doc: The train number from which counting restarts on Clear}
   Admit: {type: BOOL, doc: Count a train that passed the start point uncounted}
   Excused: {type: BOOL, doc: The train now at the end point may have entered before its count}
   Due: {type: DINT, doc: The last train that may have entered according to a witness}
-  DueKnown: {type: BOOL, doc: Due can stand in for the start point}
+  DueKnown: {type: BOOL, doc: Due can replace the start point}
   StartCleared: {type: BOOL, doc: An impossible exit would not be the start point's fault}
-  EndCleared: {type: BOOL, doc: It would not be the end point's}
+  EndCleared: {type: BOOL, doc: An impossible exit would not be the end point's fault}
   StartMissed: {type: BOOL, doc: Witnesses prove that the start point missed a train}
   StartStuck: {type: BOOL, doc: A witness proves that the start point is stuck}
   EndMissed: {type: BOOL, doc: Witnesses prove that the end point missed a train}
-  StartReplaceable: {type: BOOL, doc: A witness could stand in for the start point}
-  EndReplaceable: {type: BOOL, doc: A witness could stand in for the end point}
+  StartReplaceable: {type: BOOL, doc: A witness could replace the start point}
+  EndReplaceable: {type: BOOL, doc: A witness could replace the end point}
   Awaited: {type: DINT, doc: The trains that are due by any count}
   NothingCrossed: {type: BOOL, doc: The obstacle detector shows that no train can be at the end point}
-  StillOnRoad: {type: BOOL, doc: It shows that a train which was at the end point may not have left}
+  StillOnRoad: {type: BOOL, doc: The obstacle detector shows that a train may not have left the road}
 outputs:
   Working: {type: BOOL, doc: The count is known and both detectors are sound}
   Known: {type: BOOL, doc: The section has been watched ever since it was last clear}
@@ -39,7 +39,7 @@ outputs:
   Entering: {type: BOOL, doc: A train reached the start point on this scan}
   StartCovered: {type: BOOL, doc: Something is on the start point}
   EndCovered: {type: BOOL, doc: Something is on the end point or has yet to leave the road}
-  EndSensed: {type: BOOL, doc: The end point itself still senses it}
+  EndSensed: {type: BOOL, doc: The end point itself senses something}
   StartSound: {type: BOOL, doc: The start point has no latched fault}
   EndSound: {type: BOOL, doc: The end point has no latched fault}
   StartFault: FaultCause
@@ -54,7 +54,7 @@ locals:
   EndLatch: FaultLatch
   Recent: RecentTrains
   Arriving: {type: BOOL, doc: Something reached the end point on this scan}
-  Leaving: {type: BOOL, doc: It left both the end point and the road on this scan}
+  Leaving: {type: BOOL, doc: Something left both the end point and the road on this scan}
   Unproved: {type: BOOL, doc: Nothing has crossed the road that could be what is on the end point}
   RoadDetectorLag: TON
   OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
@@ -80,17 +80,21 @@ rungs:
   - name: Watch the end point, which a train energises
     when: [Watching, EndHealthy, EndOccupied, End: {Release: Release, Forget: Recovered}]
     then: [EndSensed]
-  - name: A train that the end point loses has not left while it is still on the road
+  - name: Keep the end point covered while its train is still on the road
+    doc: EndCovered seals itself in, with its value from the last scan.
     when: [any: [EndSensed, [Watching, EndCovered, StillOnRoad]]]
     then: [EndCovered]
   - name: A train arrives at the end point
     when: [rise EndCovered]
     then: [Arriving]
-  - name: A train leaves it
+  - name: A train leaves the end point
     when: [fall EndCovered]
     then: [Leaving]
 
-  - name: Tell the neighbours when the totals do not follow on from the old ones
+  - name: Begin a new epoch when the totals may not follow on from the old ones
+    doc: >-
+      Entered, Left, StartSound and EndSound are from the last scan, because the rungs below reset
+      them on this same Clear or Recovered.
     when:
       - any:
           - rise Watching
@@ -113,6 +117,9 @@ rungs:
     then: [Trains := Entered - Left]
 
   - name: Check each exit against the entries
+    doc: >-
+      StartSound is from the last scan, because this check is one of the things that latch the
+      fault.
     when:
       - Known
       - any: [StartSound, DueKnown]
@@ -123,13 +130,17 @@ rungs:
           Excused: Excused
           Left: Left
           LeastRun: LeastRun
-  - name: An exit needs something to have crossed the road
+  - name: Note an occupation of the end point when nothing has crossed the road
+    doc: Unproved seals itself in, with its value from the last scan.
     when: [Known, NothingCrossed, any: [Arriving, [Unproved, any: [EndCovered, Leaving]]]]
     then: [Unproved]
-  - name: A train counted out before it left the start point shows that one detector is wrong
+  - name: Find a train that was counted out before it left the start point
+    doc: >-
+      One of the two detectors must be wrong. Working is from the last scan, because this rung
+      latches the faults that end it.
     when: [not Clear, Working, Start.Left, Trains <= 0]
     then: [OutOfOrder]
-  - name: Latch the start point's faults; an impossible exit may be a train that it missed
+  - name: Latch the start point's faults, since an impossible exit may be a train that it missed
     when:
       - Recovered
       - StartLatch:
@@ -156,14 +167,17 @@ rungs:
     then: [EndSound]
   - name: Show the faults
     then: [StartFault := StartLatch.Cause, EndFault := EndLatch.Cause]
-  - name: Flicker with no stand-in is bridged, and only reported
+  - name: Report flicker, which latches no fault unless a witness can replace the detector
     when: [any: [Start.Flickering, End.Flickering]]
     then: [Flickering]
   - name: The counter works while it is known and both detectors are sound
     when: [Known, StartSound, EndSound]
     then: [Working]
 
-  - name: Remember trains that speak against a recovery, and for longer if the detectors are sound
+  - name: Remember recent trains, which forbid a recovery
+    doc: >-
+      With a faulty detector they are remembered for three running times, to allow for a slow train,
+      and for a call at a station.
     when:
       - Entering
       - Recent:

@@ -1,7 +1,7 @@
 block: SelfTest
 doc: >-
-  Runs at power-up and whenever the I/O returns. The crossing is warning then, so its lamps and gates
-  must prove it.
+  Checks the lamps and gates at power-up and whenever the I/O returns. The crossing is warning then,
+  so the lamps must be proved lit and the gates proved down.
 inputs:
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -20,9 +20,10 @@ locals:
       scans, so a module that keeps dropping out does not pass, and it is small beside the seconds
       that the gates need to fall.
 rungs:
-  - name: Believe the inputs once every module has answered for half a second
+  - name: Believe the inputs once every module has answered for SettleTime
     when: [_System.IoHealthy, not _System.Fault, Steady: {PT: SettleTime}]
     then: [Watching]
-  - name: Pass on seeing the road closed
+  - name: Pass the test when the lamps are proved lit and the gates down
+    doc: Passed seals itself in, with its value from the last scan.
     when: [Watching, any: [[LampsLit, GatesDown, not GatesUp], Passed]]
     then: [Passed]

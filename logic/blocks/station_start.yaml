@@ -10,7 +10,7 @@ inputs:
   Stopping: {type: BOOL, doc: That train is classed as stopping}
   OnlyTrain: {type: BOOL, doc: Sound detectors show just one train and it is short of the road}
   LaterStartClear: {type: BOOL, doc: The later start point is energised}
-  LaterStartHealthy: {type: BOOL, doc: Its health contact}
+  LaterStartHealthy: {type: BOOL, doc: The later start point's health contact}
   Departing: {type: BOOL, doc: A train is leaving over the later start point on single track}
   SignalAtStop: {type: BOOL, doc: The starting signal's proving contact}
   RoadWarned: {type: BOOL, doc: The lamps are called for and proved lit}
@@ -29,8 +29,8 @@ locals:
   Later: Detector
   Beyond: {type: DINT, doc: Trains that have reached the later start point and not passed the road}
   GoneBefore: {type: DINT, doc: Gone on the last scan}
-  AtPlatform: {type: BOOL, doc: The held train has reached it}
-  Unannounced: {type: BOOL, doc: A train that may not have been counted stands on it}
+  AtPlatform: {type: BOOL, doc: The held train has reached the later start point}
+  Unannounced: {type: BOOL, doc: A train that may not have been counted stands on the later start point}
   Settling: TON
   Dwell: TON
   Overstay: TON
@@ -40,24 +40,31 @@ rungs:
   - name: Watch the later start point, which a train de-energises
     when: [Plan.Fitted, LaterStartHealthy, not LaterStartClear]
     then: [Covered]
-  - name: Count each train that reaches it on its way to the road
+  - name: Count each train that reaches the later start point on its way to the road
     when: [Covered, Later: {Release: Release}, Later.Arrived, not Departing]
     then: [Beyond := Beyond + 1]
-  - name: Count it out again when a train has passed the road
+  - name: Count those trains out as they pass the road
+    doc: >-
+      GoneBefore is Gone from the last scan, so the difference is the trains that passed in this
+      one.
     then: ["Beyond := MAX(0, Beyond - (Gone - GoneBefore))", GoneBefore := Gone]
-  - name: None is left in a clear section
+  - name: Clear that count when the section is clear
     when: [any: [Recovered, [fall Demand, not CountsExits]]]
     then: [Beyond := 0]
   - name: Rely on the signal once it has shown stop for long enough to be obeyed
+    doc: Proceed is from the last scan, because it depends on this rung.
     when: [Plan.Fitted, SignalAtStop, not Proceed, Settling: {PT: Plan.Settle}, LaterStartHealthy]
     then: [Protected]
   - name: Hold back the warning for a stopping train, unless it has already begun
+    doc: >-
+      Warn is from the last scan, so it shows a warning that was running before this train entered.
     when: [Entering, Stopping, not Warn]
     then: [set Held]
   - name: Note the held train's arrival at the later start point
+    doc: AtPlatform seals itself in, with its value from the last scan.
     when: [Held, any: [Covered, AtPlatform]]
     then: [AtPlatform]
-  - name: Start the warning as the dwell ends, or at once in any doubt
+  - name: Start the warning as the dwell ends, or at once if any condition for holding it fails
     when:
       - any:
           - [AtPlatform, Dwell: {PT: Plan.Delay}]
@@ -66,10 +73,10 @@ rungs:
           - not OnlyTrain
           - Beyond > 1
     then: [reset Held]
-  - name: A train that stands on the later start point needs the road, even if taken for a departure
+  - name: Note an uncounted train that stands on the later start point, even if taken for a departure
     when: [Covered, not Demand, Waiting: {PT: Plan.Longest}]
     then: [set Unannounced]
-  - name: That need ends when a train has passed
+  - name: Forget that train when one has passed the road, or the section is clear
     when: [any: [fall Demand, Recovered]]
     then: [reset Unannounced]
   - name: Warn for every train that is not held, counted or not, so that none waits for ever

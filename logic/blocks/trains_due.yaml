@@ -4,13 +4,13 @@ doc: >-
   away, so a change of mode or a lost link cannot release a warning.
 inputs:
   Clear: {type: BOOL, doc: The section was confirmed or proved clear on this scan}
-  Reference: {type: DINT, doc: The number that the last train to pass then takes}
+  Reference: {type: DINT, doc: The train number from which counting restarts on Clear}
   UseStart: {type: BOOL, doc: Our own start point adds trains}
-  Entered: {type: DINT, doc: The last train to reach it}
+  Entered: {type: DINT, doc: The last train to reach our start point}
   UseGuard: {type: BOOL, doc: The guard adds trains}
   Overdue: {type: DINT, doc: The last train whose warning cannot wait any longer}
-  UseWitness: {type: BOOL, doc: The upstream witness stands in}
-  Witnessed: {type: DINT, doc: The last of its trains that could have reached our start point}
+  UseWitness: {type: BOOL, doc: The upstream witness adds trains in place of our start point}
+  Witnessed: {type: DINT, doc: That witness's last train that could have reached our start point}
   UseExit: {type: BOOL, doc: Some end point can be believed}
   Exited: {type: DINT, doc: The last train to leave that end point}
 outputs:
@@ -21,7 +21,8 @@ locals:
   TrainsBefore: {type: DINT, doc: Trains as the scan began}
   GoneBefore: {type: DINT, doc: Gone as the scan began}
 rungs:
-  - name: Remember how the scan began
+  - name: Keep the previous counts, for the property
+    doc: Trains and Gone are from the last scan.
     then: [TrainsBefore := Trains, GoneBefore := Gone]
   - name: No train is due in a clear section
     when: [Clear]
@@ -32,13 +33,13 @@ rungs:
   - name: Add the trains that our start point saw
     when: [UseStart]
     then: ["Trains := MAX(Trains, Entered - Gone)"]
-  - name: Add the trains that the guard cannot wait for
+  - name: Add the trains that a guard saw, once their warning can wait no longer
     when: [UseGuard]
     then: ["Trains := MAX(Trains, Overdue - Gone)"]
   - name: Add the trains that the witness saw, once they could be at our start point
     when: [UseWitness]
     then: ["Trains := MAX(Trains, Witnessed - Gone)"]
-  - name: A count below zero is no reason to open
+  - name: Warn for any count but zero, a negative one included
     when: [Trains <> 0]
     then: [Any]
 always:

@@ -1,4 +1,4 @@
-# The words and records that the crossing programs share.
+# The enums and structures that the crossing programs share.
 #
 # Trains are numbered in the order in which they pass. A number is a DINT that may wrap, so two of
 # them are compared only by their difference: `A - B > 0`, never `A > B`.
@@ -35,7 +35,7 @@ structs:
     Outbound: Report
     Inbound: Report
 
-  # What a witness needs to know about the crossing that listens to it.
+  # The state of our own crossing, as a Witness block needs it.
   Standing:
     Inbound: {type: BOOL, doc: The direction is inbound}
     Confirmed: {type: BOOL, doc: An operator has just confirmed that the fallback area is clear}
@@ -51,9 +51,9 @@ structs:
   UpstreamPlan:
     Used: {type: BOOL, doc: This neighbour's start point is a witness}
     Adjoins: {type: BOOL, doc: Its section overlaps ours}
-    Wait: {type: TIME, doc: From hearing of a train to the warning in Fallback}
+    Wait: {type: TIME, doc: From the report of a train to the warning in Fallback}
     Guards: {type: BOOL, doc: Its trains start the warning if our start point misses them}
-    GuardWait: {type: TIME, doc: From hearing of a train to the last moment that meets the rules}
+    GuardWait: {type: TIME, doc: From the report of a train to the last moment that meets the rules}
   DownstreamPlan:
     Used: {type: BOOL, doc: This neighbour's end point is a witness}
     Adjoins: {type: BOOL, doc: Its section overlaps ours}
@@ -74,6 +74,6 @@ structs:
     Masks: {type: BOOL, doc: No train can stop between the road and the far start point}
     MayCross: {type: BOOL, doc: A loop lies between the road and the far start point}
     Earliest: {type: TIME, doc: The least running time from the road to the far start point}
-    Latest: {type: TIME, doc: Twice that time}
+    Latest: {type: TIME, doc: Twice the running time from the road to the far start point}
     Return: {type: TIME, doc: The least time from a departure to an opposing train at that start point}
-    RoundTrip: {type: TIME, doc: The same from a train that has yet to pass that start point}
+    RoundTrip: {type: TIME, doc: As Return but from a departing train that is short of that start point}

@@ -5,7 +5,7 @@ doc: >-
 use: [types.yaml, witness.yaml, running_time.yaml]
 inputs:
   Near: {type: Neighbour, doc: The crossing before ours}
-  Far: {type: Neighbour, doc: The one before that}
+  Far: {type: Neighbour, doc: The second crossing before this one}
   NearPlan: UpstreamPlan
   FarPlan: UpstreamPlan
   Own: Standing
@@ -27,14 +27,14 @@ locals:
   SecondGuard: RunningTime
   Disagree: {type: BOOL, doc: The far witness has seen a train that the near one has not}
 rungs:
-  - name: Hear the near start point, and time its trains
+  - name: Follow the near neighbour's start point, and time its trains
     when:
       - NearPlan.Used
       - First: {Heard: Near, Upstream: TRUE, Nearest: TRUE, Adjoins: NearPlan.Adjoins, Own: Own}
       - any:
           - FirstWait: {Number: First.Number, Time: NearPlan.Wait}
           - FirstGuard: {Number: First.Number, Time: NearPlan.GuardWait}
-  - name: Hear the far start point, and time its trains
+  - name: Follow the far neighbour's start point, and time its trains
     when:
       - FarPlan.Used
       - Second:
@@ -49,19 +49,19 @@ rungs:
   - name: Use the near witness while it is trusted
     when: [First.Trusted]
     then: [Number := First.Number, Due := FirstWait.Through, Overdue := FirstGuard.Through]
-  - name: Otherwise use the far one
+  - name: Otherwise use the far witness
     when: [not First.Trusted, Second.Trusted]
     then: [Number := Second.Number, Due := SecondWait.Through, Overdue := SecondGuard.Through]
   - name: The near witness may have missed a train that the far one saw
     when: [First.Trusted, Second.Trusted, Second.Number - First.Number > 0]
     then: [Disagree]
-  - name: That train is due at the last safe moment
+  - name: Make that train due at the last moment that meets the rules
     when: [Disagree, SecondGuard.Through - Due > 0]
     then: [Due := SecondGuard.Through]
-  - name: The guard warns for it too
+  - name: Let the guard warn for that train too
     when: [Disagree, FarPlan.Guards, SecondGuard.Through - Overdue > 0]
     then: [Overdue := SecondGuard.Through]
-  - name: Say what this side offers
+  - name: Report the state of the upstream side
     then:
       - Planned := NearPlan.Used OR FarPlan.Used
       - Known := First.Trusted OR Second.Trusted

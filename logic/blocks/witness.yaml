@@ -12,7 +12,7 @@ inputs:
   Own: Standing
   Corroborated: {type: BOOL, doc: A second witness has proved our own detector wrong}
 outputs:
-  Trusted: {type: BOOL, doc: Number can stand in for our own detector}
+  Trusted: {type: BOOL, doc: Number can replace our own detector}
   Live: {type: BOOL, doc: Number is fresh and aligned and the neighbour vouches for it}
   Number: {type: DINT, doc: The last train to pass the witness}
   Occupied: {type: BOOL, doc: The neighbour knows of a train in its section}
@@ -38,7 +38,7 @@ locals:
       How long the witness may contradict our own detector before it is disputed. A usable telegram
       can be 1.5 s old (the link's default max_age), so a shorter disagreement may be only delay.
 rungs:
-  - name: Listen only to a usable telegram
+  - name: Use only a usable telegram from a planned witness
     when: [Used, Heard.Usable]
     then: [Linked]
   - name: Take the outbound report
@@ -56,12 +56,15 @@ rungs:
       - Clear := Linked AND Said.SectionClear
 
   - name: Drop the alignment when the neighbour restarts or recounts, or a recovery contradicts it
+    doc: >-
+      Live and Number are from the last scan, so a recovery is compared with the old alignment.
+      BootId and Epoch are as the next rung last stored them.
     when:
       - any:
           - [Linked, Heard.BootId <> BootId OR Said.Epoch <> Epoch]
           - [Own.Confirmed, NOT Live OR Number <> Own.Reference]
     then: [reset Aligned]
-  - name: Align when the line between us is known to be empty
+  - name: Align the two counts when the line between the crossings is known to be empty
     when:
       - Linked
       - not Aligned
@@ -79,13 +82,14 @@ rungs:
     when: [Linked, Aligned, Vouched]
     then: [Live, Number := Total - Offset]
 
-  - name: Compare it with our own sound detector
+  - name: Compare the witness with our own sound detector
     when: [Live, Comparable, "SEL(Upstream, Number - Own.Left, Own.Entered - Number) > 0"]
     then: [Contradicts]
   - name: Dispute a witness that contradicts us for longer than a telegram can be late
     when: [Contradicts, LongerThanLinkAge: {PT: DisputeDelay}]
     then: [set Disputed]
-  - name: Only agreement or a second witness ends a dispute; a later fault of ours does not
+  - name: End a dispute only on agreement, or when a second witness confirms the first
+    doc: A later fault of our own detector does not end it.
     when: [any: [[Live, Comparable, not Contradicts], Corroborated]]
     then: [reset Disputed]
   - name: Trust a live witness that is not in dispute

@@ -22,13 +22,13 @@ params:
   InboundDeparture: DeparturePlan
 inputs:
   OutboundStartClear: {type: BOOL, doc: The outbound start point is energised while no train is on it}
-  OutboundStartHealthy: {type: BOOL, doc: Its health contact}
+  OutboundStartHealthy: {type: BOOL, doc: The outbound start point's health contact}
   OutboundEndOccupied: {type: BOOL, doc: The outbound end point is energised by a train}
-  OutboundEndHealthy: {type: BOOL, doc: Its health contact}
+  OutboundEndHealthy: {type: BOOL, doc: The outbound end point's health contact}
   InboundStartClear: {type: BOOL, doc: The inbound start point is energised while no train is on it}
-  InboundStartHealthy: {type: BOOL, doc: Its health contact}
+  InboundStartHealthy: {type: BOOL, doc: The inbound start point's health contact}
   InboundEndOccupied: {type: BOOL, doc: The inbound end point is energised by a train}
-  InboundEndHealthy: {type: BOOL, doc: Its health contact}
+  InboundEndHealthy: {type: BOOL, doc: The inbound end point's health contact}
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesUp: {type: BOOL, doc: The gates are proved up}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -42,14 +42,14 @@ outputs:
   SpecialSignal: {type: BOOL, doc: Stops trains for an obstacle or for failed lamps or gates}
   OutboundArrow: {type: BOOL, doc: Shows road users that an outbound train is coming}
   InboundArrow: {type: BOOL, doc: Shows road users that an inbound train is coming}
-  Telegram: {type: CrossingAnswer, doc: What the centre is told}
+  Telegram: {type: CrossingAnswer, doc: The answer that is sent to the centre}
   # For operators and SCADA.
   CentreLost: {type: BOOL, doc: No fresh telegram comes from the centre}
   OutboundLocked: {type: BOOL, doc: The road is held closed for an outbound train}
   InboundLocked: {type: BOOL, doc: The road is held closed for an inbound train}
   Mode: {type: CrossingMode, initial: CrossingMode.Failure, doc: The worse of the two directions}
   Warning: {type: BOOL, doc: The road is warned}
-  WarningReason: {type: Reason, doc: Why it is}
+  WarningReason: {type: Reason, doc: Why the road is warned}
   LongWarning: {type: BOOL, doc: The warning has run for five minutes}
   SelfTested: {type: BOOL, doc: The self-test has passed}
   DetectorFault: {type: BOOL, doc: A detector needs a maintainer}
@@ -87,6 +87,7 @@ rungs:
     when: [LampsLit, Test: {GatesDown: GatesDown, GatesUp: GatesUp}]
     then: [SelfTested]
   - name: Accept a recovery in two steps, if its cause is gone and the area is clear
+    doc: Outbound and Inbound are from the last scan, because they act on the recovery in this one.
     when:
       - RecoverRequest
       - Recover:
@@ -98,6 +99,8 @@ rungs:
           RoadClear: RoadClear
 
   - name: On single track, keep an outbound train from being counted at the inbound detectors
+    doc: >-
+      Outbound, Inbound and InboundSorting are from the last scan, because they depend on this rung.
     when:
       - SingleTrack
       - Test.Watching
@@ -119,6 +122,7 @@ rungs:
           Plan: OutboundDeparture
           Release: Release
   - name: On single track, keep an inbound train from being counted at the outbound detectors
+    doc: Outbound and Inbound are from the last scan, because this rung decides what they count.
     when:
       - SingleTrack
       - Test.Watching
@@ -141,6 +145,7 @@ rungs:
           Release: Release
 
   - name: Check the end points against what crosses the road
+    doc: Outbound, Inbound and Road are from the last scan, because they depend on this check.
     when:
       - ProveExits
       - Exits:
@@ -151,6 +156,7 @@ rungs:
           OutboundSensed: [OutboundEndOccupied, not SingleTrack]
           InboundSensed: [InboundEndOccupied, not SingleTrack]
   - name: Protect outbound trains
+    doc: Inbound is from the last scan, because it is called next.
     when:
       - Test.Watching
       - Outbound:
@@ -189,7 +195,7 @@ rungs:
           Admit: OutboundSorting.Admit
           Excused: OutboundSorting.Doubts
 
-  - name: Take no train for an obstacle, not even one that stands short of the end point
+  - name: Recognise a train on the road, even one that stands short of the end point
     when:
       - any:
           - Exits.TrainOnRoad
@@ -197,6 +203,9 @@ rungs:
           - [Centre.Usable, any: [Centre.Outbound.OnRoad, Centre.Inbound.OnRoad]]
     then: [TrainOnRoad]
   - name: Warn the road
+    doc: >-
+      Equipment is from the last scan, so a new fault of the lamps or gates reaches the special
+      signal one scan later.
     when:
       - any: [Outbound.Warn, Inbound.Warn]
       - Road:
@@ -256,7 +265,7 @@ rungs:
   - name: Allow inbound trains to pass a road that is closed, unobstructed and locked for them
     when: [Closed, not Road.Obstacle, Inbound.Locked]
     then: [Telegram.Inbound.PassingAllowed]
-  - name: Tell the centre the rest
+  - name: Fill in the rest of the telegram to the centre
     then:
       - Telegram.Outbound.Request := Outbound.Request
       - Telegram.Inbound.Request := Inbound.Request

@@ -1,7 +1,7 @@
 block: SingleTrackSorting
 doc: >-
   Single track: keeps a train of one direction from being counted at the other direction's detectors.
-  A live centre knows which way its trains run, so its word settles what timing alone leaves in doubt.
+  A live centre knows which way its trains run, so its orders settle what timing alone cannot.
 use: [types.yaml, ../blocks/types.yaml, ../blocks/road_passage.yaml, ../blocks/departure_mask.yaml]
 inputs:
   Enabled: {type: BOOL, doc: The track is single and the inputs can be believed}
@@ -11,7 +11,7 @@ inputs:
   ExitSound: {type: BOOL, doc: It has no latched fault}
   OtherExpected: {type: BOOL, doc: A train of the other direction is counted}
   OtherPassing: {type: BOOL, doc: A train of the other direction is crossing the road}
-  OtherBegins: {type: BOOL, doc: It has just begun to}
+  OtherBegins: {type: BOOL, doc: A passage of the other direction has just begun}
   OtherDoubts: {type: BOOL, doc: A train of this direction may have entered uncounted}
   NearOccupied: {type: BOOL, doc: The other direction's end point senses a train}
   FarOccupied: {type: BOOL, doc: The other direction's start point senses a train}
@@ -24,8 +24,8 @@ inputs:
 outputs:
   OwnsRoad: {type: BOOL, doc: Whatever is on the end points is a train of this direction}
   Passing: {type: BOOL, doc: A train of this direction is crossing the road}
-  Begins: {type: BOOL, doc: It began to on this scan}
-  HidesFarStart: {type: BOOL, doc: What is on the far start point is put down to a departure}
+  Begins: {type: BOOL, doc: A passage of this direction began on this scan}
+  HidesFarStart: {type: BOOL, doc: What is on the far start point is attributed to a departure}
   Doubts: {type: BOOL, doc: An opposing train may have entered uncounted}
   Suspected: {type: BOOL, doc: No live centre accounts for that doubt}
   Admit: {type: BOOL, doc: An opposing train has reached the road uncounted}
@@ -46,13 +46,13 @@ rungs:
           ExitOccupied: [Enabled, ExitOccupied]
           ExitSound: ExitSound
           Release: Release
-  - name: Keep it from being counted out at the other direction's end point
+  - name: Keep that train from being counted out at the other direction's end point
     when: [Enabled, any: [Passage.Passing, [any: [Expected, Failed], not OtherExpected, not OtherPassing]]]
     then: [OwnsRoad]
-  - name: Take the centre's word that one of its trains is about
+  - name: Note when a live centre reports a train that explains the far start point
     when: [Live, any: [Order.Departing, OtherOrder.Held > 0, OtherOrder.Departing]]
     then: [Accounted]
-  - name: Keep it from being counted in at the far start point
+  - name: Keep a departing train from being counted in at the far start point
     when:
       - Enabled
       - FarOccupied
@@ -63,13 +63,13 @@ rungs:
           Recovered: Recovered
           Plan: Plan
           Release: Release
-  - name: Count in a doubt that proves a train, or a held train that another hid in the loop
+  - name: Count in a doubted train that reaches the road, or a held train that another hid in the loop
     when:
       - any:
           - Leaving.Admit
           - [Plan.MayCross, OtherBegins, not OtherExpected, Live, OtherOrder.Held > 0]
     then: [Admit]
-  - name: Pass on what was found
+  - name: Copy the results to the outputs
     then:
       - Passing := Passage.Passing
       - Begins := Passage.Begins

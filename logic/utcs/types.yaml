@@ -26,9 +26,9 @@ structs:
     Usable: {type: BOOL, doc: The latest telegram is authentic and fresh}
     BootId: {type: UDINT, doc: Changes whenever the centre restarts}
     Ticket: {type: UDINT, doc: Names the lock that is wanted; 0 frees the points}
-    Reverse: {type: BOOL, doc: They are wanted for the loop}
+    Reverse: {type: BOOL, doc: The points are wanted for the loop}
   PointsAnswer:
-    Ticket: {type: UDINT, doc: The lock that they hold}
-    Reverse: {type: BOOL, doc: It holds them for the loop}
-    Proved: {type: BOOL, doc: They are locked and detected in that lie}
-    Failed: {type: BOOL, doc: They have lost detection or did not finish their throw}
+    Ticket: {type: UDINT, doc: The ticket that the points are locked for}
+    Reverse: {type: BOOL, doc: The lock holds the points for the loop}
+    Proved: {type: BOOL, doc: The points are locked and detected in that position}
+    Failed: {type: BOOL, doc: The points have lost detection or did not finish their throw}
