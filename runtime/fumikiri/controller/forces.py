@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 from fumikiri.controller.events import EventKind, EventLog
 from fumikiri.controller.process_image import ProcessImage
-from fumikiri.controller.refusal import RefusedError
-from fumikiri.controller.values import show_value
+from fumikiri.controller.refusal import RefusedError, refusing
+from fumikiri.controller.values import find_slot, fit_value, show_value
+from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.files.quantities import format_duration
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section
+
+MAX_FORCE_MS = 8 * 3_600_000
 
 
 class Force(NamedTuple):
@@ -21,6 +24,17 @@ class Force(NamedTuple):
     value: Value
     user: str
     expires_ms: int
+
+
+def check_force(layout: Layout, name: str, value: Value, duration_ms: int) -> tuple[Slot, Value]:
+    """The slot and value of a force. Raises `RefusedError`."""
+    if not 0 < duration_ms <= MAX_FORCE_MS:
+        raise RefusedError(f"a force lasts from 1 ms to {format_duration(MAX_FORCE_MS)}")
+    with refusing():
+        slot = find_slot(layout, name)
+        if slot.section not in (Section.INPUT, Section.OUTPUT):
+            raise RefusedError(f"'{slot.name}' is not an input or an output")
+        return slot, fit_value(slot, value)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The controller's way of saying no."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 CHANGE_REFUSED = "change_refused"
 """The kind of event that records a refusal."""
@@ -16,9 +17,18 @@ class RecordedRefusalError(RefusedError):
     """A refusal that is already on record, in better words than its caller has."""
 
 
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Turn the `ValueError` of a bad name or value into a refusal."""
+    try:
+        yield
+    except ValueError as error:
+        raise RefusedError(str(error)) from None
+
+
 def describe_change(name: str, arguments: Iterable[tuple[str, object]]) -> str:
     """A change as the record names it: `Force(Name=Motor, Value=TRUE)`."""
-    shown = (f"{_titled(key)}={_shown(value)}" for key, value in arguments if _is_plain(value))
+    shown = (f"{titled(key)}={_shown(value)}" for key, value in arguments if _is_plain(value))
     return f"{name}({', '.join(shown)})"
 
 
@@ -29,7 +39,8 @@ def _is_plain(value: object) -> bool:
     )
 
 
-def _titled(key: str) -> str:
+def titled(key: str) -> str:
+    """A field's name as the record and OPC UA spell it: `DurationMs` for `duration_ms`."""
     return "".join(part[:1].upper() + part[1:] for part in key.split("_"))
 
 

@@ -9,14 +9,13 @@ from fumikiri.controller.alarms import AlarmWatch
 from fumikiri.controller.change import Change, check_same_peers
 from fumikiri.controller.events import Event, EventKind, EventLog
 from fumikiri.controller.exchange import Exchange, LinkSetup
-from fumikiri.controller.forces import Force, Forces
+from fumikiri.controller.forces import Force, Forces, check_force
 from fumikiri.controller.guard import Guard
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.process_image import IO_HEALTHY, ProcessImage
-from fumikiri.controller.refusal import RefusedError
-from fumikiri.controller.requests import check_force, check_write
+from fumikiri.controller.refusal import RefusedError, refusing
 from fumikiri.controller.retain import encode_retained, restore_retained
-from fumikiri.controller.values import show_value
+from fumikiri.controller.values import find_slot, fit_value, show_value
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.link.channel import LinkStatus
@@ -122,7 +121,11 @@ class Controller:
 
     def write(self, name: str, value: Value, user: str) -> None:
         """Carry out an operator's write or command. Raises `RefusedError`."""
-        slot, value = check_write(self.machine.layout, name, value)
+        with refusing():
+            slot = find_slot(self.machine.layout, name)
+            if not (slot.writable or slot.command):
+                raise RefusedError(f"'{slot.name}' is not marked 'writable' or 'command'")
+            value = fit_value(slot, value)
         detail = show_value(slot, value)
         if not slot.command:
             detail += f" (was {show_value(slot, self.read(slot))})"

@@ -10,6 +10,8 @@ from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.quantities import format_duration, parse_duration_ms
 from fumikiri.program.datatypes import BOOL, TIME, Value
 
+LONGEST_NAME_SHOWN = 80
+
 
 def find_slot(layout: Layout, name: str) -> Slot:
     """The visible scalar called `name`. Raises `ValueError("message; hint")` if there is none."""
@@ -19,12 +21,18 @@ def find_slot(layout: Layout, name: str) -> Slot:
     if parts := layout.under(name.strip()):
         raise ValueError(f"'{name}' is not a single value; name a part, such as '{parts[0].name}'")
     hint = did_you_mean(name, (slot.name for slot in layout.slots if not slot.hidden))
-    raise ValueError(f"no variable named '{name}'" + (f"; {hint}" if hint else ""))
+    raise ValueError(f"no variable named '{name[:LONGEST_NAME_SHOWN]}'" + (hint and f"; {hint}"))
 
 
-def parse_value(slot: Slot, text: str) -> Value:
-    """Read text as a value for `slot`. Unlike in a trace, a TIME needs its unit."""
-    return parse_duration_ms(text) if slot.type is TIME else values.parse_value(text, slot.type)
+def parse_value(slot: Slot, given: Value | str) -> Value:
+    """Read what a person gave for `slot`, by whichever way it came. Raises `ValueError`.
+
+    As text a TIME needs its unit, since `5` could be meant as seconds. As a number it is in
+    milliseconds, as its tag shows it.
+    """
+    if isinstance(given, str) and slot.type is TIME:
+        return parse_duration_ms(given)
+    return values.parse_value(str(given), slot.type)
 
 
 def show_value(slot: Slot, value: Value) -> str:

@@ -11,9 +11,8 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError, describe_change
-from fumikiri.controller.values import parse_value as parse_text
+from fumikiri.controller.values import parse_value
 from fumikiri.engine.slots import Slot
-from fumikiri.engine.values import parse_value
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
 from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE, Conditions
@@ -26,7 +25,7 @@ from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
-from fumikiri.program.datatypes import EnumType
+from fumikiri.program.datatypes import EnumType, Value
 
 _ANYWAY = {"Anyway": ("Boolean", "Accept a change that would move an output or drop live state")}
 _HASH = {"LogicHash": ("String", "The hash of the logic concerned")}
@@ -173,12 +172,12 @@ class Commands:
             ),
         }
 
-    async def _force(self, call: Call, name: str, value: object, duration_ms: int) -> list[str]:
+    async def _force(
+        self, call: Call, name: str, value: Value | str, duration_ms: int
+    ) -> list[str]:
         slot = self._tags.named(name)
         try:
-            # Text reads as it does at the console. A number is what the tag would show.
-            is_text = isinstance(value, str)
-            parsed = parse_text(slot, str(value)) if is_text else parse_value(str(value), slot.type)
+            parsed = parse_value(slot, value)
         except ValueError as error:
             raise RefusedError(f"{slot.name}: {error}") from error
         await self._controller.force(slot.name, parsed, duration_ms, call.caller.name)

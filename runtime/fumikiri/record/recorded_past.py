@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from fumikiri.controller.events import EventKind
-from fumikiri.controller.requests import MAX_FORCE_MS
+from fumikiri.controller.forces import MAX_FORCE_MS
 from fumikiri.controller.values import show_value
 from fumikiri.engine.slots import Slot
 from fumikiri.record.batch import SEGMENT_MS

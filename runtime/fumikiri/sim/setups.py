@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 
 from fumikiri.controller.exchange import LinkSetup, Peer
+from fumikiri.controller.forces import MAX_FORCE_MS, check_force
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.controller.requests import MAX_FORCE_MS, check_force
 from fumikiri.controller.step import Controller
 from fumikiri.controller.values import parse_value
 from fumikiri.engine.compiler import CompiledProgram, compile_program

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from fumikiri.controller import tags
+from fumikiri.controller.forces import MAX_FORCE_MS
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.controller.requests import MAX_FORCE_MS
 from fumikiri.controller.step import Controller
 from fumikiri.controller.values import parse_value, show_value
 from fumikiri.sim.cabinet import Cabinet

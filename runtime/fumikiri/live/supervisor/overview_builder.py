@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import refusing
 from fumikiri.controller.values import find_slot, show_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
@@ -112,7 +112,5 @@ def _links(project: Project, state: Running | Down) -> list[LinkState]:
 
 
 def _slots_of(layout: Layout, name: str) -> list[Slot]:
-    try:
+    with refusing():
         return layout.under(name) or [find_slot(layout, name)]
-    except ValueError as error:
-        raise RefusedError(str(error)) from None
