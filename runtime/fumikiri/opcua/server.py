@@ -18,9 +18,9 @@ from fumikiri.files.diagnostics import InputError, Position
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
 from fumikiri.opcua.access import AccessControl
+from fumikiri.opcua.calls import Calls
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
-from fumikiri.opcua.commands import Commands
 from fumikiri.opcua.conditions import Conditions
 from fumikiri.opcua.contract import Alarm, Event, Force, Logic, RunningController, Severity, Status
 from fumikiri.opcua.documents import ForcesDocument
@@ -143,11 +143,11 @@ class OpcUaServer:
 
     def add_method(self, name: str, method: Method) -> None:
         """Offer one more method under `_System`."""
-        self._stack.core.services.commands.add(name, method)
+        self._stack.core.services.calls.add(name, method)
 
     async def publish_logic(self, logic: Logic) -> None:
         """Say which logic runs."""
-        self._stack.core.services.commands.logic = logic
+        self._stack.core.services.calls.logic = logic
         doc = "The hash of the running logic"
         self._nodes.show(names.LOGIC_HASH, logic.logic_hash, "String", doc)
 
@@ -194,7 +194,7 @@ class OpcUaServer:
         self._stack.core.services = Services(
             space,
             self._feed,
-            Commands(nodes, self._tags, self._conditions, self._controller, self._refusals),
+            Calls(nodes, self._tags, self._conditions, self._controller, self._refusals),
             History(space, nodes, self._tags, self._controller, self._recorded_severity),
         )
         self._conditions.start()

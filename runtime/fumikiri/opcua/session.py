@@ -17,7 +17,7 @@ from asyncua.ua.ua_binary import struct_to_binary
 
 from fumikiri.opcua.access import Caller
 from fumikiri.opcua.attributes import Attributes
-from fumikiri.opcua.commands import Commands
+from fumikiri.opcua.calls import Calls
 from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.history import History
 from fumikiri.opcua.methods import Call
@@ -44,7 +44,7 @@ class Services:
 
     space: Space
     feed: Feed
-    commands: Commands
+    calls: Calls
     history: History
     publishing_turns: Turns = field(default_factory=Turns)
     room_in_use: Counter[Limit] = field(default_factory=Counter)
@@ -63,9 +63,7 @@ class Session(InternalSession):
         self.room = Room(services.room_in_use, self._share)
         self._previewed: dict[str, str] = {}
         self.views = Views(services.space)
-        self.attributes = Attributes(
-            services.space, lambda: self.caller, services.commands.may_call
-        )
+        self.attributes = Attributes(services.space, lambda: self.caller, services.calls.may_call)
         self.publisher = Publisher(services.feed, self.room, services.publishing_turns)
         self.subscriptions = Subscriptions(self.publisher, self.room, services.subscription_ids)
         self.monitoring = Monitoring(services.space, self.attributes, self.publisher, self.room)
@@ -116,7 +114,7 @@ class Session(InternalSession):
         async def write_one(request: ua.WriteValue) -> int:
             if self._services.space.find(request.NodeId) is None:
                 return StatusCodes.BadNodeIdUnknown
-            return await self._services.commands.write(self.caller, request)
+            return await self._services.calls.write(self.caller, request)
 
         await reply.add_results(params.NodesToWrite, write_one)
 
@@ -127,7 +125,7 @@ class Session(InternalSession):
             call = Call(
                 self.caller, request.ObjectId, self.subscriptions, reply.pace, self._previewed
             )
-            return struct_to_binary(await self._services.commands.call(call, request))
+            return struct_to_binary(await self._services.calls.call(call, request))
 
         await reply.add_results(params.MethodsToCall, call_one)
 

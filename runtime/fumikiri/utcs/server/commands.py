@@ -8,7 +8,7 @@ import structlog
 
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.live.process.history import History
-from fumikiri.opcua.commands import refusable
+from fumikiri.opcua.calls import refusable
 from fumikiri.opcua.contract import Event, Span
 from fumikiri.opcua.methods import Call, Method
 from fumikiri.opcua.users import Role

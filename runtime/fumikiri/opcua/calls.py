@@ -37,7 +37,7 @@ _CONDITION_METHODS = {
 }
 
 
-class Commands:
+class Calls:
     """Checks each request, and passes it to the controller with the name of who made it."""
 
     def __init__(
