@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pytest
 
 from fumikiri.files.paths import shipped
-from fumikiri.ladder.datatypes import TIME
 from fumikiri.ladder.loader import load_program
-from fumikiri.ladder.model import (
+from fumikiri.program.datatypes import TIME
+from fumikiri.program.model import (
     Assignment,
     Contact,
     Literal,
@@ -18,7 +18,7 @@ from fumikiri.ladder.model import (
     Rung,
     Section,
 )
-from fumikiri.ladder.walking import actions_in, expressions_in, parts_of
+from fumikiri.program.walking import actions_in, expressions_in, parts_of
 
 LOGIC = shipped("logic")
 FILES = [
