@@ -1,5 +1,5 @@
 # Every row of the FMEA is tried at each crossing, in each direction, in each pattern of traffic, at
-# each moment of the first train's passage. docs/how-to/campaign.md explains the keys.
+# each moment of the first train's passage. docs/reference/campaign-files.md explains the keys.
 campaign: Standard campaign
 fault_tree: fault_tree.yaml
 fmea: fmea.yaml

@@ -1,4 +1,4 @@
-# The workers' alarm for line.yaml. docs/explanation/lookout.md explains each key.
+# The workers' alarm for line.yaml. docs/reference/lookout.md explains each key.
 lookout: Branch
 line: line.yaml
 track: track.geojson

@@ -1,4 +1,4 @@
-# The campaign for a line under central control. docs/how-to/campaign.md explains the keys.
+# The campaign for a line under central control. docs/reference/campaign-files.md explains the keys.
 campaign: Central control
 control: utcs
 fault_tree: fault_tree.yaml
