@@ -137,6 +137,7 @@ export default {
   "alarm.TrafficControl": "運行管理から有効な列車一覧が届きません",
   "alarm.Traffic": "{name} について、運行管理の列車一覧を受け付けられないか、在線と一致しません",
   "alarm.Memory": "記憶が古かったため、全列車の在線を確認し直しています",
+  "alarm.Version": "{name} のデータは新しい版の Fumikiri のもので、読み取れません",
   "alarm.Forged": "偽造された電文、または鍵の異なる電文を受信しています",
   "alarm.CentreLost": "中央装置から有効な電文が届きません",
   "alarm.Failed": "転てつ器の開通方向を確認できません",

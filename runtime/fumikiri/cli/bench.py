@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from fumikiri.cli._programs import BackendOption, ProgramArgument, compile_file
+from fumikiri.files.formats import DataFormat
+
+JSON_FORMAT = DataFormat("bench", 1)
 
 
 def command(
@@ -22,7 +25,7 @@ def command(
     rungs = sum(len(instance.unit.rungs) for instance in compiled.layout.instances)
     if as_json:
         result = {"ns_per_scan": round(timing.ns_per_scan, 1), "backend": compiled.backend}
-        print(json.dumps(result | {"rungs": rungs, "scans": timing.scans}))
+        print(json.dumps(JSON_FORMAT.stamped(result | {"rungs": rungs, "scans": timing.scans})))
     else:
         print(
             f"{compiled.program.name}: {timing.ns_per_scan:,.0f} ns for a scan of {rungs:,} rungs "

@@ -17,6 +17,7 @@ from fumikiri.cli import _campaigns
 from fumikiri.cli._exits import FINDING, refuse
 from fumikiri.cli._progress import progress
 from fumikiri.files.diagnostics import printable
+from fumikiri.files.formats import DataFormat
 
 if TYPE_CHECKING:
     from fumikiri.campaign.cases import Case
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 MOST_RUNS = 1_000_000
 
 _FINDINGS = Path("findings")
+
+LIST_FORMAT = DataFormat("campaign-list", 1)
 
 
 class _Control(StrEnum):
@@ -200,7 +203,7 @@ def _run(
 def _list(cases: list[Case], as_json: bool) -> None:
     if as_json:
         rows = [{"id": c.id, "name": c.name, "group": c.group, "check": c.check} for c in cases]
-        print(json.dumps({"cases": rows}))
+        print(json.dumps(LIST_FORMAT.stamped({"cases": rows})))
     else:
         print("\n".join(printable(f"{case.id}  {case.group:8}  {case.name}") for case in cases))
 

@@ -12,11 +12,14 @@ import typer
 
 from fumikiri.cli._exits import FINDING, refuse
 from fumikiri.files.diagnostics import printable
+from fumikiri.files.formats import DataFormat
 
 if TYPE_CHECKING:
     from fumikiri.program.datatypes import Value
     from fumikiri.program.model import Unit
     from fumikiri.prove.claims import Verdict
+
+JSON_FORMAT = DataFormat("prove", 1)
 
 
 def command(
@@ -68,7 +71,8 @@ def command(
         line = f"{verdict.result:8} {name} ({verdict.how}{f': {trace}' if trace else ''})"
         print(printable(line), file=sys.stderr if as_json else sys.stdout, flush=True)
     if as_json:
-        print(json.dumps({"properties": [entries[number] for number in sorted(entries)]}))
+        properties = [entries[number] for number in sorted(entries)]
+        print(json.dumps(JSON_FORMAT.stamped({"properties": properties})))
     if any(entry["result"] != Result.PROVED for entry in entries.values()):
         raise typer.Exit(FINDING)
 

@@ -6,7 +6,12 @@ import struct
 from enum import StrEnum
 from typing import NamedTuple
 
-VERSION = 1
+from fumikiri.files.formats import DataFormat
+
+TELEGRAM_FORMAT = DataFormat("link-telegram", 1)
+STRUCTURE_FORMAT = DataFormat("link-structure", 1)
+"""The payload to or from a ladder program."""
+
 MAX_PAYLOAD_BYTES = 8192
 
 _HEADER = struct.Struct(">B8s8s8sIQqIq")
@@ -33,7 +38,7 @@ class Cause(StrEnum):
 
 
 _EXPLANATIONS = {
-    Cause.MALFORMED: "it is not a telegram of this version",
+    Cause.MALFORMED: "it is not a telegram, or is from a newer Fumikiri",
     Cause.SIGNATURE: "it was damaged, or the two ends hold different keys",
     Cause.MISADDRESSED: "it is from or for another controller",
     Cause.LAYOUT: "its sender was planned from another layout",
@@ -72,7 +77,7 @@ def seal(telegram: Telegram, key: bytes) -> bytes:
     """Encode and sign a telegram."""
     if len(telegram.payload) > MAX_PAYLOAD_BYTES:
         raise ValueError(f"a telegram carries at most {MAX_PAYLOAD_BYTES} bytes")
-    body = _HEADER.pack(VERSION, *telegram[:-1]) + telegram.payload
+    body = _HEADER.pack(TELEGRAM_FORMAT.version, *telegram[:-1]) + telegram.payload
     return body + _sign(body, key)
 
 
@@ -85,7 +90,7 @@ def unseal(data: bytes, key: bytes) -> Telegram | Cause:
     if not hmac.compare_digest(data[-_SIGNATURE_BYTES:], _sign(body, key)):
         return Cause.SIGNATURE
     version, *fields = _HEADER.unpack_from(body)
-    if version != VERSION:
+    if version != TELEGRAM_FORMAT.version:
         return Cause.MALFORMED
     return Telegram._make((*fields, body[_HEADER.size :]))
 

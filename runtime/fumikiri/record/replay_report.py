@@ -1,11 +1,13 @@
 """What a replay found, for the terminal and as JSON."""
 
 from fumikiri.files.columns import align_columns
+from fumikiri.files.formats import DataFormat
 from fumikiri.files.quantities import format_duration
 from fumikiri.record.replay import Mismatch, Outcome
 from fumikiri.record.times import format_time
 from fumikiri.record.wording import counted, format_length
 
+JSON_FORMAT = DataFormat("replay", 1)
 MAX_SHOWN = 20
 
 
@@ -31,6 +33,7 @@ def format_outcome(outcome: Outcome) -> str:
 def outcome_as_json(outcome: Outcome) -> dict[str, object]:
     """The same as plain data."""
     return {
+        "version": JSON_FORMAT.version,
         "controller": outcome.controller,
         "from": format_time(outcome.from_wall_ms),
         "to": format_time(outcome.to_wall_ms),

@@ -13,15 +13,17 @@ def keyed_alarms(centre: Centre, *, hears_traffic_control: bool = True) -> dict[
     Traffic control speaks on both networks even while the line is empty. If it is silent along
     with every terminal and train, the fault is in the networks.
     """
+    too_new = dict(_of_versions(centre))
     if centre.phase is not Phase.RUNNING:
         awaited = ", ".join(centre.awaited)
         doing = f"waits to hear from {awaited}" if awaited else "is restarting"
-        return {"Restarting": f"The centre {doing}"}
+        return {"Restarting": f"The centre {doing}"} | too_new
     networks = _lost_networks(centre, hears_traffic_control)
     return {
         **{f"Network.{name}": f"Network {name} is lost" for name in networks},
         **dict(_of_terminals(centre)),
         **dict(_of_trains(centre)),
+        **too_new,
     }
 
 
@@ -30,6 +32,13 @@ def _lost_networks(centre: Centre, hears_traffic_control: bool) -> list[str]:
     if not heard and not hears_traffic_control:
         return list(NETWORKS)
     return sorted({network for port in heard for network in port.lost_networks()})
+
+
+def _of_versions(centre: Centre) -> Iterator[tuple[str, str]]:
+    for port in centre.heard_ports():
+        if port.refusal:
+            peer = port.channel.peer
+            yield f"Version.{peer}", f"What {peer} sends cannot be read: {port.refusal}"
 
 
 def _of_terminals(centre: Centre) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from fumikiri.utcs.epochs import FIRST_EPOCH, epoch_after, epoch_of, first_seque
 from fumikiri.utcs.frames import Frame, FrameCodec
 from fumikiri.utcs.lineside import Control, CrossingControl, PointsControl
 from fumikiri.utcs.memory import Grant, Memory, encode_memory
-from fumikiri.utcs.messages import Report
+from fumikiri.utcs.messages import REPORT_FORMAT, Report
 from fumikiri.utcs.planning import CentralPlan
 from fumikiri.utcs.ports import MAX_AGE_MS, Identity, Port, train_peer
 from fumikiri.utcs.rails import CircuitWatch
@@ -180,7 +180,8 @@ class Centre:
             payload = train.port.receive(network, data, now_ms)
             if payload is not None and (latest := train.port.channel.latest):
                 self._outrank_earlier_starts(train.port)
-                self._take_report(train, Report.unpack(payload), latest.echo_clock_ms, now_ms)
+                report = Report.unpack(train.port.content(payload, REPORT_FORMAT))
+                self._take_report(train, report, latest.echo_clock_ms, now_ms)
         elif terminal := self.terminals.get(peer):
             link_now_ms = now_ms if link_now_ms is None else link_now_ms
             if (payload := terminal.port.receive(network, data, link_now_ms)) is not None:

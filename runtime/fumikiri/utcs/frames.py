@@ -2,15 +2,17 @@
 
 It has a telegram's form, but no echo to prove its age. In the echo's place it has the run's number
 under a boot id of 0, which no telegram has. So neither can pass for the other, and no frame can
-pass in another run. A frame of version 1 had no number there.
+pass in another run. In the clock's place it has its version. A frame of version 1 had 0 in both.
 """
 
 from typing import NamedTuple
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.link.telegram import Telegram, fingerprint, seal, unseal
 from fumikiri.utcs.epochs import epoch_of, first_sequence
 from fumikiri.utcs.ports import CENTRE, Identity
 
+FRAME_FORMAT = DataFormat("utcs-rail-frame", 2)
 NO_RUN = 0
 
 
@@ -33,12 +35,17 @@ class FrameCodec:
     def seal(self, frame: Frame) -> bytes:
         """The frame as it goes on the rails."""
         run, boot_id, epoch, payload = frame
-        telegram = Telegram(*self._addresses, boot_id, first_sequence(epoch), 0, 0, run, payload)
+        sequence, version = first_sequence(epoch), FRAME_FORMAT.version
+        telegram = Telegram(*self._addresses, boot_id, sequence, version, 0, run, payload)
         return seal(telegram, self._key)
 
     def unseal(self, data: bytes) -> Frame | None:
-        """None unless the centre made it for this train, and for the rails."""
+        """None unless the centre made it for this train, and for the rails.
+
+        Raises `NewerFormatError`.
+        """
         sealed = unseal(data, self._key)
         if not isinstance(sealed, Telegram) or sealed[:3] != self._addresses or sealed.echo_boot_id:
             return None
+        FRAME_FORMAT.check(sealed.clock_ms)
         return Frame(sealed.echo_clock_ms, sealed.boot_id, epoch_of(sealed), sealed.payload)

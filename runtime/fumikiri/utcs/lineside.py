@@ -1,5 +1,6 @@
 """The centre's side of each crossing and set of points: what it has asked, and what they answer."""
 
+from fumikiri.link.telegram import STRUCTURE_FORMAT
 from fumikiri.railway.line import Direction
 from fumikiri.railway.rules import Rules
 from fumikiri.utcs.messages import PathEnd
@@ -40,7 +41,7 @@ class PointsControl:
 
     def take(self, payload: bytes) -> None:
         """Take a payload that the port has accepted."""
-        self.answer = points_answer(payload)
+        self.answer = points_answer(self.port.content(payload, STRUCTURE_FORMAT))
 
     def forget(self) -> None:
         """Stop believing what a silent terminal last said."""
@@ -92,7 +93,7 @@ class CrossingControl:
 
     def take(self, payload: bytes) -> None:
         """Take a payload that the port has accepted."""
-        self.answer = crossing_answer(payload)
+        self.answer = crossing_answer(self.port.content(payload, STRUCTURE_FORMAT))
         if not (self.answer and self.answer.closed):
             self._closed_ms = None
 

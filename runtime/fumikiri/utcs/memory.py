@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.utcs.schedule import Restriction, Schedule, schedule_from_data, schedule_to_data
 from fumikiri.utcs.trains import Tracked
 
-FORMAT_VERSION = 2
-_READABLE_VERSIONS = (1, FORMAT_VERSION)  # The first had no epoch, and no numbers of runs.
+MEMORY_FORMAT = DataFormat("utcs-memory", 2)
+"""Version 1 had no epoch, and no numbers of runs."""
 
 
 class Grant(NamedTuple):
@@ -53,18 +54,19 @@ def encode_memory(
         "trains": entries,
         "restrictions": dict(restrictions),
     }
-    body = json.dumps({"version": FORMAT_VERSION} | content).encode()
+    body = json.dumps(MEMORY_FORMAT.stamped(content)).encode()
     return body + f"\n{zlib.crc32(body):08x}\n".encode()
 
 
 def decode_memory(data: bytes, layout: str, now_ms: int) -> Memory | None:
-    """None if it is damaged, of another version or of another line. Then nothing is known."""
+    """None if it is damaged or of another line. Raises `NewerFormatError`."""
     body, _, checksum = data.partition(b"\n")
+    MEMORY_FORMAT.checked(body)
     if checksum.strip() != f"{zlib.crc32(body):08x}".encode():
         return None
     try:
         stored = json.loads(body)
-        if stored["version"] not in _READABLE_VERSIONS or stored["layout"] != layout:
+        if stored["version"] < 1 or stored["layout"] != layout:
             return None
         return Memory(
             tuple(_train(entry, now_ms) for entry in stored["trains"]),

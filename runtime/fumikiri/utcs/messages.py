@@ -5,8 +5,11 @@ import struct
 from enum import IntEnum
 from typing import NamedTuple
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.railway.speeds import SpeedSection
 
+COMMAND_FORMAT = DataFormat("utcs-run-command", 1)
+REPORT_FORMAT = DataFormat("utcs-position-report", 1)
 MAX_RESTRICTIONS = 8
 MAX_TIMED_ROADS = 4
 

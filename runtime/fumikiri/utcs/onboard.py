@@ -2,9 +2,10 @@
 
 import math
 
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.railway.speeds import SpeedSection
 from fumikiri.utcs.frames import NO_RUN, Frame, FrameCodec
-from fumikiri.utcs.messages import Command, PathEnd, Report, boot_of
+from fumikiri.utcs.messages import COMMAND_FORMAT, Command, PathEnd, Report, boot_of
 from fumikiri.utcs.pattern import Brakes, Pattern
 from fumikiri.utcs.ports import Identity, train_peer
 from fumikiri.utcs.schedule import Schedule
@@ -32,6 +33,11 @@ class OnBoard:
         self._payload = self._frame = b""
         self._commanded_ms = 0
 
+    @property
+    def refusal(self) -> str:
+        """Why the centre's last command was not read, if its version was too new."""
+        return self._port.refusal
+
     def report(self, head_m: float, speed_mps: float, now_ms: int) -> bytes | None:
         """A telegram for the centre, if one is due. Send it on every network."""
         command = self.command
@@ -46,7 +52,12 @@ class OnBoard:
 
     def hear_rails(self, data: bytes, now_ms: int) -> bool:
         """Take a frame from the rails, which may be meant for another train. As `hear_radio`."""
-        if data == self._frame or (frame := self._frames.unseal(data)) is None:
+        try:
+            frame = None if data == self._frame else self._frames.unseal(data)
+        except NewerFormatError as error:
+            self._port.refusal = str(error)
+            return False
+        if frame is None:
             return False
         if frame.run == NO_RUN:
             self.unnumbered_frames += 1
@@ -89,8 +100,9 @@ class OnBoard:
 
     def _take(self, payload: bytes | None, now_ms: int) -> bool:
         """Radio and rails may overtake each other, so only a later serial counts."""
-        command = Command.unpack(payload) if payload and payload != self._payload else None
-        if payload is None or command is None:
+        if not payload or payload == self._payload:
+            return False
+        if (command := Command.unpack(self._port.content(payload, COMMAND_FORMAT))) is None:
             return False
         is_same_centre = boot_of(command.serial) == boot_of(self.command.serial)
         if is_same_centre and command.serial <= self.command.serial:

@@ -4,6 +4,7 @@ import hmac
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.link.channel import Channel
 from fumikiri.link.telegram import Cause
 from fumikiri.utcs.epochs import Succession, epoch_of, first_sequence
@@ -58,10 +59,12 @@ class Identity:
 class Port:
     """A channel, and when each network last brought it something genuine and fresh."""
 
-    __slots__ = ("_accepted", "_accepted_ms", "_heard_ms", "channel")
+    __slots__ = ("_accepted", "_accepted_ms", "_heard_ms", "channel", "refusal")
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
+        self.refusal = ""
+        """Why the last payload was not read, if its version was too new."""
         self._accepted = b""
         self._accepted_ms = 0
         self._heard_ms: dict[str, int] = {}
@@ -82,6 +85,14 @@ class Port:
         if is_timely and self._heard_ms:
             self._heard_ms[network] = now_ms
         return None
+
+    def content(self, payload: bytes, expected: DataFormat) -> bytes:
+        """What a payload holds. One that is too new holds nothing, so nothing is believed."""
+        try:
+            content, self.refusal = expected.unmarked(payload), ""
+        except NewerFormatError as error:
+            content, self.refusal = b"", str(error)
+        return content
 
     def lost_networks(self) -> list[str]:
         """The networks that have fallen silent or late while another still works."""

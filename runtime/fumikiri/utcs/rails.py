@@ -8,9 +8,13 @@ import struct
 from collections import deque
 from collections.abc import Collection, Iterable, Sequence
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.link.telegram import MAX_PAYLOAD_BYTES
 from fumikiri.utcs.circuits import Circuit
 from fumikiri.utcs.ports import Identity, Port
+
+OCCUPATION_FORMAT = DataFormat("utcs-circuit-report", 1)
+RAIL_ORDER_FORMAT = DataFormat("utcs-rail-order", 1)
 
 _LENGTH = struct.Struct(">H")
 
@@ -30,7 +34,7 @@ class CircuitTerminal:
     def receive(self, network: str, data: bytes, now_ms: int) -> None:
         """Take bytes that claim to come from the centre."""
         if (payload := self._port.receive(network, data, now_ms)) is not None:
-            self._frames = _unpack_frames(payload)
+            self._frames = _unpack_frames(self._port.content(payload, RAIL_ORDER_FORMAT))
 
     def frames(self, now_ms: int) -> list[bytes]:
         """What its rails carry now."""
@@ -48,6 +52,7 @@ class CircuitWatch:
 
     def take(self, payload: bytes) -> None:
         """Take a payload that the port has accepted."""
+        payload = self.port.content(payload, OCCUPATION_FORMAT)
         fits = len(payload) == len(self._circuits)
         self.occupied = dict(zip(self._circuits, map(bool, payload), strict=True)) if fits else {}
 

@@ -4,11 +4,12 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.why.facts import Kind
 from fumikiri.why.past import Source
 from fumikiri.why.wiring import Telegram, Terminal
 
-VERSION = 1
+JSON_FORMAT = DataFormat("why", 1)
 
 
 class Ground(StrEnum):
@@ -129,4 +130,4 @@ class Explanation:
 
     def document(self) -> dict[str, Any]:
         """As JSON holds it."""
-        return {"version": VERSION, "content": asdict(self)}
+        return JSON_FORMAT.stamped({"content": asdict(self)})

@@ -7,8 +7,9 @@ from fumikiri.campaign.mutation.fates import UNSAFE, Fate, Finding, share_caught
 from fumikiri.campaign.mutation.mutants import Mutant
 from fumikiri.files.columns import align_columns
 from fumikiri.files.diagnostics import printable
+from fumikiri.files.formats import DataFormat
 
-FORMAT = "fumikiri mutation report 1"
+JSON_FORMAT = DataFormat("mutate", 1)
 
 _TITLES = {
     Fate.VIOLATION: "Caught: a case breaks a safety rule",
@@ -44,7 +45,8 @@ def findings_as_json(findings: Mapping[Mutant, Finding]) -> dict[str, object]:
     """The counts, and every mutant."""
     fates = Counter(finding.fate for finding in findings.values())
     return {
-        "format": FORMAT,
+        "version": JSON_FORMAT.version,
+        "format": "fumikiri mutation report 1",
         "caught": round(share_caught(findings.values()), 4),
         "caught_by_monitor_or_proof": round(share_caught(findings.values(), UNSAFE), 4),
         "fates": {fate: fates[fate] for fate in Fate},

@@ -10,7 +10,9 @@ from fumikiri.campaign.evidence import Evidence, Run
 from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.files.formats import DataFormat, NewerFormatError
 
+JSON_FORMAT = DataFormat("campaign", 1)
 FORMAT = "fumikiri campaign report 1"
 
 _Data = dict[str, object]
@@ -21,6 +23,7 @@ def evidence_as_json(evidence: Evidence) -> _Data:
     checklist, program = evidence.checklist, evidence.program
     tree = checklist.analysis.tree
     return {
+        "version": JSON_FORMAT.version,
         "format": FORMAT,
         "line": checklist.line.name,
         "logic": {"program": program.name, "hash": logic_hash(program)},
@@ -55,13 +58,16 @@ def evidence_as_json(evidence: Evidence) -> _Data:
 def load_behaviours(path: Path) -> dict[str, str]:
     """Each case's behaviour in an earlier report. Raises `InputError`."""
     try:
-        report = json.loads(path.read_bytes())
+        report = json.loads(JSON_FORMAT.checked(path.read_bytes()))
         if report["format"] != FORMAT:
             raise ValueError(report["format"])
         return {case["id"]: case["behaviour"] for case in report["cases"]}
     except OSError as error:
         message = f"cannot read the file: {(error.strerror or str(error)).lower()}"
         raise InputError.of(FileCode.UNREADABLE, message, Position(path)) from error
+    except NewerFormatError as error:
+        message = f"this report cannot be read: {error}"
+        raise InputError.of(CampaignCode.NOT_OURS, message, Position(path)) from error
     except (KeyError, TypeError, ValueError, RecursionError) as error:
         message = "this is not what `fumikiri campaign --json` prints"
         raise InputError.of(CampaignCode.NOT_OURS, message, Position(path)) from error

@@ -12,7 +12,15 @@ from fumikiri.lookout.limits import REPORT_EVERY_MS
 from fumikiri.lookout.maps.geojson import Coordinates
 from fumikiri.lookout.states import State
 from fumikiri.lookout.wire.credentials import Credentials
-from fumikiri.lookout.wire.protocol import SOCKET_PATH, Beat, Hello, Json, PhoneFix, proof_of
+from fumikiri.lookout.wire.protocol import (
+    SOCKET_PATH,
+    TO_PAGE_FORMAT,
+    Beat,
+    Hello,
+    Json,
+    PhoneFix,
+    proof_of,
+)
 
 _ACCURACY_M = 5.0
 _PATIENCE_S = 60
@@ -31,18 +39,24 @@ async def stand_at(
     async with connect(
         url, ssl=tls or credentials.tls(), proxy=None, open_timeout=_PATIENCE_S, ping_interval=None
     ) as socket:
-        proof = proof_of(credentials.key, json.loads(await socket.recv())["challenge"])
+        proof = proof_of(credentials.key, _read(await socket.recv())["challenge"])
         await socket.send(Hello(device=credentials.device, proof=proof).model_dump_json())
         beating = asyncio.create_task(_beat(socket, beat))
         try:
             async for text in socket:
-                message = json.loads(text)
+                message = _read(text)
                 if message["type"] == "view":
                     beat.shown = State(message["states"][0])
                 on_message(message)
         finally:
             beating.cancel()
             await asyncio.gather(beating, return_exceptions=True)
+
+
+def _read(text: str | bytes) -> Json:
+    message: Json = json.loads(text)
+    TO_PAGE_FORMAT.check(message.get("version"))
+    return message
 
 
 async def _beat(socket: ClientConnection, beat: Beat) -> None:

@@ -11,8 +11,16 @@ from urllib.parse import quote, urlsplit
 import structlog
 
 from fumikiri.files.address_lookup import Host
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.lookout.wire.credentials import Credentials
-from fumikiri.lookout.wire.protocol import DEVICE_HEADER, SIGNATURE_HEADER, Signed, sign
+from fumikiri.lookout.wire.protocol import (
+    ANSWER_FORMAT,
+    DEVICE_HEADER,
+    SIGNATURE_HEADER,
+    Refusal,
+    Signed,
+    sign,
+)
 
 TAKEN = "ok"
 
@@ -48,8 +56,10 @@ class Uplink:
             "Content-Type": "application/json",
         }
         try:
-            answer = json.loads(self._post(path, body, headers))
+            answer = json.loads(ANSWER_FORMAT.checked(self._post(path, body, headers)))
             status, detail = str(answer["code"]), str(answer.get("detail", ""))
+        except NewerFormatError as error:
+            status, detail = Refusal.TOO_NEW, f"its answer cannot be read: {error}"
         except (OSError, http.client.HTTPException, ValueError, LookupError, TypeError) as error:
             self._connection.close()
             status, detail = "unreachable", str(error)

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.address import Address
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.lookout.clients.uplink import Uplink
 from fumikiri.lookout.wire.protocol import OCCUPANCY_PATH, Feed, Listing
@@ -21,6 +22,7 @@ from fumikiri.opcua.client import connect
 from fumikiri.opcua.transport import ConnectionFailedError
 
 _OVERVIEW = "Overview"
+_OVERVIEW_FORMAT = DataFormat("utcs-overview", 1)  # The lookout may not import the centre.
 _EVERY_S = 1.0
 _ANSWER_S = 3.0
 _STOP_POLL_S = 0.1
@@ -80,8 +82,10 @@ async def _keep_feeding(address: Address, uplink: Uplink, stop: threading.Event)
             await _follow(address, uplink, stop, say)
         except (ConnectionFailedError, RefusedError) as error:
             say(str(error))
+        except NewerFormatError as error:
+            say(f"the overview of {address} cannot be read: {error}")
         except ValidationError:
-            say(f"{address} is not a UTCS centre of this version")
+            say(f"{address} is not a UTCS centre")
         except TimeoutError:
             say(f"{address} does not answer")
         except Exception as error:  # Whatever the centre does, the feed must go on trying.
@@ -98,7 +102,7 @@ async def _follow(
             # Stamped before it is asked for, so that a slow answer counts as an old one.
             asked_ms = time.time_ns() // 1_000_000
             answer = await asyncio.wait_for(centre.read(_OVERVIEW), _ANSWER_S)
-            overview = Overview.model_validate_json(str(answer.value))
+            overview = Overview.model_validate_json(_OVERVIEW_FORMAT.checked(str(answer.value)))
             listings, before = overview.listings_since(before), overview
             say(overview.phase)
             if listings is not None:

@@ -86,8 +86,12 @@ async def _judge(hub: Hub) -> None:
 
 def _answer(hub: Hub, flaw: str | None = None) -> Response:
     if not hub.is_judging:
-        return json_response({"code": "centre_stopped", "detail": "no worker is being judged"}, 503)
-    return json_response({"code": flaw or "ok"})
+        return _response(503, code="centre_stopped", detail="no worker is being judged")
+    return _response(200, code=flaw or "ok")
+
+
+def _response(status: int, **content: str) -> Response:
+    return json_response(protocol.ANSWER_FORMAT.stamped(content), status)
 
 
 def _signed_route(path: str, hub: Hub, take: Callable[[str, str, bytes], str | None]) -> Route:
@@ -99,13 +103,12 @@ def _signed_route(path: str, hub: Hub, take: Callable[[str, str, bytes], str | N
                 body = await request.body()
             return _answer(hub, take(device, signature, body))
         except TimeoutError:
-            late = {"code": "too_slow", "detail": f"the body took more than {_BODY_S:g} s"}
-            response = json_response(late, 408)
+            detail = f"the body took more than {_BODY_S:g} s"
+            response = _response(408, code="too_slow", detail=detail)
             response.headers["connection"] = "close"
             return response
         except MessageRefusedError as error:
-            refusal = {"code": error.refusal, "detail": str(error)}
-            return json_response(refusal, _STATUS.get(error.refusal, 400))
+            return _response(_STATUS.get(error.refusal, 400), code=error.refusal, detail=str(error))
         except ClientDisconnect:
             return Response(status_code=400)
 

@@ -2,15 +2,18 @@
 
 import hmac
 from collections.abc import Callable, Collection
-from typing import TypeVar
+from typing import AnyStr, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.lookout.limits import CLOCK_TOLERANCE_MS, STALE_MS
 from fumikiri.lookout.server.clock import Clock
 from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
+    FIXES_FORMAT,
+    OCCUPANCY_FORMAT,
     Hello,
     MessageRefusedError,
     Refusal,
@@ -22,11 +25,15 @@ from fumikiri.lookout.wire.protocol import (
 MessageT = TypeVar("MessageT", bound=BaseModel)
 SignedT = TypeVar("SignedT", bound=Signed)
 
+_FORMATS = {DeviceKind.TRAIN: FIXES_FORMAT, DeviceKind.FEED: OCCUPANCY_FORMAT}
 
-def parse(model: type[MessageT], body: str | bytes) -> MessageT:
+
+def parse(model: type[MessageT], expected: DataFormat, body: AnyStr) -> MessageT:
     """Read JSON as a message. Raises `MessageRefusedError`."""
     try:
-        return model.model_validate_json(body)
+        return model.model_validate_json(expected.checked(body))
+    except NewerFormatError as error:
+        raise MessageRefusedError(Refusal.TOO_NEW, str(error)) from None
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))[:100] or "the message"
@@ -48,7 +55,7 @@ class Authenticator:
     ) -> SignedT:
         """The message in an HTTP call."""
         self._identify(name, [kind], signature, lambda key: sign(key, body))
-        message = parse(model, body)
+        message = parse(model, _FORMATS[kind], body)
         # What was sent before this server started may have been taken by the one before it.
         started_ms = self._started_ms + self._clock.offset_ms()
         is_repeat = message.sent_ms <= self._last_sent_ms.get(name, 0)

@@ -22,6 +22,7 @@ from fumikiri.lookout.server.views import Views, as_text, welcome
 from fumikiri.lookout.states import State
 from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
+    FROM_PAGE_FORMAT,
     Beat,
     Claim,
     Dismissal,
@@ -118,7 +119,7 @@ class Hub:
     def connect(self, text: str, challenge: str) -> tuple[Peer, Json]:
         """Admit a page that has answered its challenge, and give its first message."""
         with self._noting_refusal(STRANGER):
-            hello = parse(Hello, text)
+            hello = parse(Hello, FROM_PAGE_FORMAT, text)
         name = hello.device
         with self._noting_refusal(name):
             kind = self._authenticator.greet(hello, challenge)
@@ -134,9 +135,9 @@ class Hub:
         """Take a later message from a page."""
         with self._noting_refusal(peer.name):
             if peer in self._supervisors:
-                self._obey(peer.name, parse(Order, text).root)
+                self._obey(peer.name, parse(Order, FROM_PAGE_FORMAT, text).root)
             elif (worker := self._workers.get(peer.name)) and worker.peer is peer:
-                self._take_beat(peer.name, worker, parse(Beat, text))
+                self._take_beat(peer.name, worker, parse(Beat, FROM_PAGE_FORMAT, text))
 
     def disconnect(self, peer: Peer) -> None:
         """Forget a connection that has ended."""

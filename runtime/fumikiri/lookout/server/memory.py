@@ -8,9 +8,11 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.lookout.motion import Sighting
 from fumikiri.lookout.threats import TrainFacts
 
+MEMORY_FORMAT = DataFormat("lookout-memory", 1)
 RENEW_IDLE_MS = 60_000
 """A running server stores its memory at least this often."""
 

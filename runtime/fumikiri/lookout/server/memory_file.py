@@ -10,9 +10,10 @@ from pathlib import Path
 import structlog
 
 from fumikiri.files.diagnostics import InputError
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.files.text import MEGABYTE, read_bytes
 from fumikiri.files.writing import write_atomically
-from fumikiri.lookout.server.memory import Memory
+from fumikiri.lookout.server.memory import MEMORY_FORMAT, Memory
 from fumikiri.record.set_aside import set_aside
 
 FILE_NAME = "memory.dat"
@@ -75,10 +76,12 @@ class MemoryFile:
         try:
             memory = _decoded(read_bytes(self._path, _MAX_BYTES)).carried_to(blank)
             is_behind = self._path.stat().st_mtime_ns == _BEHIND_NS
-        except (InputError, OSError, ValueError):
+        except (InputError, OSError, ValueError) as error:
             with suppress(OSError):
                 set_aside(self._path)
-            return blank.doubted(f"{FILE_NAME} is damaged, unreadable or from a newer Fumikiri")
+            if isinstance(error, NewerFormatError):
+                return blank.doubted(f"{FILE_NAME} cannot be read: {error}")
+            return blank.doubted(f"{FILE_NAME} is damaged or unreadable")
         return memory.doubted("the last server could not store it") if is_behind else memory
 
     def _keep_writing(self) -> None:
@@ -116,6 +119,7 @@ def _encoded(memory: Memory) -> bytes:
 
 def _decoded(data: bytes) -> Memory:
     body, _, checksum = data.partition(b"\n")
+    MEMORY_FORMAT.checked(body)
     if checksum.strip() != f"{zlib.crc32(body):08x}".encode():
         raise ValueError("its checksum is wrong")
     return Memory.model_validate_json(body)

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import structlog
 
 from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.lookout.codes import LookoutCode
 
 APPLICATION_ID = int.from_bytes(b"Fumw")
-VERSION = 1
+RECORD_FORMAT = DataFormat("lookout-record", 1)
 FILE_NAME = "record.sqlite"
 MAX_WAITING = 200_000
 
@@ -25,7 +26,7 @@ _LONGEST_PAUSE_MS = 86_400_000
 _TABLES = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = {RECORD_FORMAT.version};
 CREATE TABLE entries (
     id INTEGER PRIMARY KEY,
     wall_ms INTEGER NOT NULL,
@@ -183,9 +184,11 @@ def _open(path: Path, *, writable: bool) -> sqlite3.Connection:
             if writable and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
                 database.executescript(f"PRAGMA journal_mode = WAL; {_TABLES}")
             marks = "SELECT * FROM pragma_application_id, pragma_user_version"
-            if database.execute(marks).fetchone() != (APPLICATION_ID, VERSION):
-                raise sqlite3.DatabaseError("it is not a lookout's, or is from a newer Fumikiri")
-        except sqlite3.Error:
+            application, version = database.execute(marks).fetchone()
+            if application != APPLICATION_ID or version < 1:
+                raise sqlite3.DatabaseError("it is not a lookout's")
+            RECORD_FORMAT.check(version)
+        except (sqlite3.Error, NewerFormatError):
             database.close()
             raise
         return database
@@ -195,7 +198,7 @@ def _open(path: Path, *, writable: bool) -> sqlite3.Connection:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as error:
+    except (sqlite3.Error, NewerFormatError) as error:
         hint = "move it aside to start a new one" if path.exists() else "has the server run yet?"
         message = f"cannot use the record: {error}"
         raise InputError.of(LookoutCode.BAD_STATE, message, Position(path), hint) from None

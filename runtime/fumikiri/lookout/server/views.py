@@ -8,14 +8,14 @@ from fumikiri.lookout.limits import LEASE_MS, STALE_MS
 from fumikiri.lookout.server.peers import Worker
 from fumikiri.lookout.territory import Territory
 from fumikiri.lookout.threats import Threat
-from fumikiri.lookout.wire.protocol import Json
+from fumikiri.lookout.wire.protocol import TO_PAGE_FORMAT, Json
 
 _DIRECTIONS = {1: "outbound", -1: "inbound", 0: None}
 
 
 def as_text(message: Json) -> str:
     """A message as it goes on a socket."""
-    return to_json(message).decode()
+    return to_json(TO_PAGE_FORMAT.stamped(message)).decode()
 
 
 def welcome(config: LookoutConfig, device: str, kind: str) -> Json:

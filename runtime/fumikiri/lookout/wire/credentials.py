@@ -10,12 +10,14 @@ from urllib.parse import urlencode
 from pydantic import Field, field_validator
 
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position
+from fumikiri.files.formats import DataFormat
 from fumikiri.files.models import FileModel, load_document
 from fumikiri.files.writing import create_secret
 from fumikiri.lookout.codes import LookoutCode
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.wire.devices import Device, DeviceKind
 
+DEVICE_FILE_FORMAT = DataFormat("lookout-device-file", 1)
 CERTIFICATE_NAME = "server.pem"
 
 _CERTIFICATE_DAYS = 800
@@ -34,6 +36,13 @@ class Credentials(FileModel):
     trust: str | None = Field(
         default=None, description="A PEM certificate to trust in place of the system's."
     )
+
+    @field_validator("version", mode="before")
+    @classmethod
+    def _is_not_newer(cls, version: object) -> object:
+        if isinstance(version, str) and version.isdecimal():
+            DEVICE_FILE_FORMAT.check(int(version))
+        return version
 
     @field_validator("trust")
     @classmethod

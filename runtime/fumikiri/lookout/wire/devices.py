@@ -12,11 +12,13 @@ from typing import Literal
 from pydantic import BaseModel, ValidationError
 
 from fumikiri.files.diagnostics import InputError, Position, did_you_mean
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.files.text import MEGABYTE, read_bytes
 from fumikiri.files.writing import write_result
 from fumikiri.link.keys import KEY_BYTES
 from fumikiri.lookout.codes import LookoutCode
 
+DEVICES_FORMAT = DataFormat("lookout-devices", 1)
 FILE_NAME = "devices.json"
 LOCK_NAME = "devices.lock"
 MAX_DEVICES = 10_000
@@ -64,13 +66,14 @@ class DeviceList:
         if (status.st_ino, status.st_mtime_ns) == self._read_at:
             return
         try:
-            stored = _Stored.model_validate_json(read_bytes(self._path, 8 * MEGABYTE))
+            text = DEVICES_FORMAT.checked(read_bytes(self._path, 8 * MEGABYTE))
+            stored = _Stored.model_validate_json(text)
+        except NewerFormatError as error:
+            message = f"this list of devices cannot be read: {error}"
+            raise self._unusable(message, "run the release that wrote it") from None
         except ValidationError:
-            message = "this list of devices is damaged, or is from a newer Fumikiri"
             hint = "restore it from a backup, or remove it and add the devices again"
-            raise InputError.of(
-                LookoutCode.BAD_STATE, message, Position(self._path), hint
-            ) from None
+            raise self._unusable("this list of devices is damaged", hint) from None
         self.devices, self._read_at = stored.devices, (status.st_ino, status.st_mtime_ns)
 
     def admits(self, name: str, key: str | None) -> bool:
@@ -105,6 +108,9 @@ class DeviceList:
                     f"there is no device '{name}' {did_you_mean(name, devices)}".strip()
                 )
             devices[name] = devices[name].model_copy(update={"revoked": True})
+
+    def _unusable(self, message: str, hint: str) -> InputError:
+        return InputError.of(LookoutCode.BAD_STATE, message, Position(self._path), hint)
 
     @contextmanager
     def _changing(self) -> Iterator[dict[str, Device]]:

@@ -1,4 +1,4 @@
-"""What devices say to the server, and how they sign it."""
+"""What devices and pages send to the server, how they sign it, and why it may be refused."""
 
 import hashlib
 import hmac
@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, RootModel
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.lookout.gnss.fix import Quality
 from fumikiri.lookout.states import State
 from fumikiri.railway.quantities import Name
@@ -18,6 +19,13 @@ DEVICE_HEADER = "X-Device"
 SIGNATURE_HEADER = "X-Signature"
 MAX_FIXES = 10
 MAX_TRAINS = 5000
+
+FIXES_FORMAT = DataFormat("lookout-fixes", 1)
+OCCUPANCY_FORMAT = DataFormat("lookout-occupancy", 1)
+ANSWER_FORMAT = DataFormat("lookout-answer", 1)
+FROM_PAGE_FORMAT = DataFormat("lookout-from-page", 2)
+"""Version 2 added `claim`, `arming`, `stopped`, `trouble` and `sign_off`."""
+TO_PAGE_FORMAT = DataFormat("lookout-to-page", 1)
 
 Json = dict[str, Any]
 
@@ -35,6 +43,7 @@ class Refusal(StrEnum):
     REVOKED = "revoked"
     WRONG_KIND = "wrong_kind"
     MALFORMED = "malformed"
+    TOO_NEW = "too_new"
     REPLAYED = "replayed"
     CLOCK_OFF = "clock_off"
     TRAIN_TAKEN = "train_taken"
@@ -83,6 +92,12 @@ class Signed(Message):
     sent_ms: _WallMs
 
 
+class FromPage(Message):
+    """A message that a page sends on its socket."""
+
+    version: Literal[1, 2] = 2
+
+
 class ReportedFix(Message):
     """A train's fix, at the receiver's own time."""
 
@@ -118,7 +133,7 @@ class Feed(Signed):
     trains: list[Listing] = Field(max_length=MAX_TRAINS)
 
 
-class Hello(Message):
+class Hello(FromPage):
     """The first message on a socket."""
 
     device: str = Field(max_length=200)
@@ -135,7 +150,7 @@ class PhoneFix(Message):
     age_ms: float = Field(ge=0, le=2**48)
 
 
-class Beat(Message):
+class Beat(FromPage):
     """What a phone says every 2 s. Leases are granted in terms of its `timer_ms`.
 
     `arming` is new each time that a page is armed. `stopped` repeats its worker's Stop of that
@@ -153,14 +168,14 @@ class Beat(Message):
     battery: float | None = Field(default=None, ge=0, le=1)
 
 
-class Dismissal(Message):
-    """A supervisor's word that a vanished train has left the line."""
+class Dismissal(FromPage):
+    """A supervisor's confirmation that a vanished train has left the line."""
 
     dismiss: Name
 
 
-class SignOff(Message):
-    """A supervisor's word that a gang which nothing protects is clear of the track."""
+class SignOff(FromPage):
+    """A supervisor's confirmation that a gang which nothing protects is clear of the track."""
 
     sign_off: str = Field(max_length=200)
 

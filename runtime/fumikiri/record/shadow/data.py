@@ -1,14 +1,18 @@
 """A shadow comparison as JSON. Lengths are seconds, and null is what was not seen."""
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.record.shadow.findings import Comparison, Episode, Timing, Train
 from fumikiri.record.shadow.histograms import Measure, measures_of
 from fumikiri.record.shadow.watches import Span
 from fumikiri.record.times import format_time
 
+JSON_FORMAT = DataFormat("shadow", 1)
+
 
 def comparison_as_json(comparison: Comparison) -> dict[str, object]:
     """Everything that was found, with no row left out."""
     return {
+        "version": JSON_FORMAT.version,
         "controller": comparison.controller,
         "differs": comparison.differs,
         "tolerance_s": _seconds(comparison.tolerance_ms),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TextIO
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.files.tables import TableWriter
 from fumikiri.sim.results import (
     CentralResult,
@@ -15,13 +16,13 @@ from fumikiri.sim.results import (
 )
 from fumikiri.sim.world.traffic import TrainPosition
 
-FORMAT_VERSION = 1
+JSON_FORMAT = DataFormat("sim", 1)
 
 
 def result_as_json(result: Result) -> dict[str, object]:
     """A result as plain data, with times to the millisecond."""
     return {
-        "version": FORMAT_VERSION,
+        "version": JSON_FORMAT.version,
         "duration": result.duration_s,
         "crossings": {name: _crossing(crossing) for name, crossing in result.crossings.items()},
         "passages": [_passage(passage) for passage in result.passages],

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from fumikiri.files.columns import align_columns
+from fumikiri.files.formats import DataFormat
 from fumikiri.sim.reports import wording
 from fumikiri.sim.reports.data import result_as_json
 from fumikiri.sim.scenario import Scenario, TrainClass
 from fumikiri.sim.trial import CLASSES, Arm, Spread
 
-FORMAT_VERSION = 1
+JSON_FORMAT = DataFormat("trial", 1)
 
 _COLUMNS = ("Control", "Trains", "Count", "Least", "Mean", "99% within", "Most")
 _WIDTH, _LEFT, _RIGHT, _TOP = 760, 60, 20, 70
@@ -49,7 +50,7 @@ def trial_as_json(arms: Sequence[Arm]) -> dict[str, object]:
         }
         for arm in arms
     ]
-    return {"version": FORMAT_VERSION, "runs": runs}
+    return {"version": JSON_FORMAT.version, "runs": runs}
 
 
 def plot_trial(scenario: Scenario, arms: Sequence[Arm]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from fumikiri.files.address import LOOPBACK, Address
-from fumikiri.link.telegram import VERSION, fingerprint
+from fumikiri.link.telegram import TELEGRAM_FORMAT, fingerprint
 from fumikiri.sim.network import DELAY_MS
 from fumikiri.sim.scenario import FaultKind
 
@@ -23,7 +23,9 @@ class LinkTap:
     def __init__(
         self, sender: str, receiver: str, server: Address, suffers: Callable[[FaultKind], bool]
     ) -> None:
-        self._opening = bytes([VERSION]) + fingerprint(sender) + fingerprint(receiver)
+        self._opening = (
+            bytes([TELEGRAM_FORMAT.version]) + fingerprint(sender) + fingerprint(receiver)
+        )
         self._server = server
         self._suffers = suffers
         self._last_telegram = b""

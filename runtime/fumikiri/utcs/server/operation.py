@@ -7,6 +7,7 @@ from functools import partial
 import structlog
 
 from fumikiri.controller.refusal import RefusedError
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.link.keys import new_boot_id
 from fumikiri.opcua.contract import Alarm, Severity
 from fumikiri.utcs.alarms import keyed_alarms
@@ -19,7 +20,7 @@ from fumikiri.utcs.server.config import CentreConfig
 from fumikiri.utcs.server.datagrams import Refusal, Sender, opened
 from fumikiri.utcs.server.directory import Directory
 from fumikiri.utcs.server.scribe import Scribe
-from fumikiri.utcs.server.store import CentreStore
+from fumikiri.utcs.server.store import MEMORY_FILE, CentreStore
 from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, direct_traffic, unpack_trains
 
 CYCLE_MS = 250
@@ -27,6 +28,7 @@ CYCLE_MS = 250
 _SLOWEST_CYCLE_MS = 2 * CYCLE_MS  # What the centre allows for when it times a crossing.
 _FORGERY_SHOWN_MS = 10_000
 _CONNECTING_MS = 5000  # So soon after a start, silence says nothing of the networks.
+_UNREADABLE_LIST = "Traffic control's list of trains cannot be read"
 _SEVERITIES = {"Network": Severity.MEDIUM, "Forged": Severity.MEDIUM}
 
 _log = structlog.get_logger()
@@ -51,13 +53,21 @@ class Operation:
         self._store = CentreStore(config.state_dir)
         self._memory_scribe, self._restrictions_scribe = Scribe(), Scribe()
         self._controllers = config.terminals.keys()
-        self._disk_trouble = self._memory_trouble = ""
+        self._disk_trouble = self._memory_trouble = self._memory_refusal = ""
         self._has_warned_of_runs = False
-        memory = self._store.load_memory(config.plan.layout, clock_ms())
+        memory = self._load_memory()
         try:
             self._start(memory, self._store.load_restrictions())
         except RefusedError as refusal:
             raise self._store.unusable(str(refusal)) from refusal
+
+    def _load_memory(self) -> Memory | None:
+        try:
+            return self._store.load_memory(self._config.plan.layout, self._clock_ms())
+        except NewerFormatError as error:
+            self._memory_refusal = f"The memory has been set aside: {error}"
+            _log.error("memory set aside, so calling the roll", cause=str(error))
+            return None
 
     def _start(self, memory: Memory | None, restrictions: Mapping[str, Restriction]) -> None:
         plan = self._config.plan
@@ -70,7 +80,7 @@ class Operation:
         self._traffic = identity.port_to(TRAFFIC_CONTROL)
         self._connected_by_ms = self._clock_ms() + _CONNECTING_MS
         self._traffic_troubles: dict[str, str] = {}
-        self._is_list_senseless = self._must_save = False
+        self._list_trouble, self._must_save = "", False
 
     def hear_terminal(self, peer: str, networks: tuple[str, ...], data: bytes) -> None:
         """Take what a controller offers over OPC UA."""
@@ -87,12 +97,7 @@ class Operation:
         if peer != TRAFFIC_CONTROL:
             self.centre.receive(peer, network, telegram, now_ms)
         elif (payload := self._traffic.receive(network, telegram, now_ms)) is not None:
-            schedules = unpack_trains(payload, now_ms)
-            self._is_list_senseless = schedules is None
-            if schedules is not None:
-                self._traffic_troubles = direct_traffic(self.centre, schedules, now_ms)
-                self._knows_trains = True
-                self._warn_of_unnumbered(schedules)
+            self._take_list(payload, now_ms)
 
     def recipients(self, peer: str, network: str) -> set[Sender]:
         """Where to send a telegram that `cycle` gave. Ask once for each."""
@@ -131,6 +136,18 @@ class Operation:
             for key, text in texts.items()
         ]
 
+    def _take_list(self, payload: bytes, now_ms: int) -> None:
+        try:
+            schedules = unpack_trains(payload, now_ms)
+        except NewerFormatError as error:
+            self._list_trouble = f"{_UNREADABLE_LIST}: {error}"
+            return
+        self._list_trouble = _UNREADABLE_LIST if schedules is None else ""
+        if schedules is not None:
+            self._traffic_troubles = direct_traffic(self.centre, schedules, now_ms)
+            self._knows_trains = True
+            self._warn_of_unnumbered(schedules)
+
     def _warn_of_unnumbered(self, schedules: Sequence[Schedule]) -> None:
         unnumbered = (s.train for s in schedules if s.equipment.reads_rails and not s.run)
         if self._has_warned_of_runs or not self._config.plan.circuits.terminals:
@@ -166,8 +183,10 @@ class Operation:
             yield "Disk.Memory", f"Nothing is granted, as it cannot be stored: {self._disk_trouble}"
         if self._memory_trouble and not is_running:
             yield "Memory", self._memory_trouble
-        if self._is_list_senseless:
-            yield "TrafficControl", "Traffic control's list of trains cannot be read"
+        if self._memory_refusal and not is_running:
+            yield f"Version.{MEMORY_FILE}", self._memory_refusal
+        if self._list_trouble:
+            yield "TrafficControl", self._list_trouble
         elif not self._knows_trains:
             yield "Restarting", "The centre waits for traffic control's list of trains"
         elif is_running and not hears_traffic_control:

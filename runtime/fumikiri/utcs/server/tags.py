@@ -60,7 +60,7 @@ def centre_tags(operation: Operation, title: str) -> Iterator[Status]:
     plan = operation.centre.plan
     line = plan.line
     state: dict[str, Any] = {
-        "version": names.OVERVIEW_VERSION,
+        "version": names.OVERVIEW_FORMAT.version,
         "cycle": operation.cycles,
         "line": {
             "name": title,

@@ -1,4 +1,4 @@
-"""Traffic control's word: every train that is on the line or about to enter it, with its route.
+"""Traffic control's list: every train that is on the line or about to enter it, with its route.
 
 The whole list is sent each time, so a lost telegram loses nothing, and a new centre learns it all.
 """
@@ -12,6 +12,7 @@ from dataclasses import replace
 from pydantic import TypeAdapter
 
 from fumikiri.controller.refusal import RefusedError
+from fumikiri.files.formats import DataFormat
 from fumikiri.utcs.centre import Centre, Phase
 from fumikiri.utcs.ports import MAX_AGE_MS
 from fumikiri.utcs.schedule import Schedule, schedule_to_data
@@ -20,7 +21,8 @@ from fumikiri.utcs.trains import Tracked
 TRAFFIC_CONTROL = "traffic:control"
 """Its name on the link, which no controller or train can have."""
 
-_VERSION = b"\x01"
+TRAFFIC_FORMAT = DataFormat("utcs-traffic-list", 1)
+
 _MAX_LIST_BYTES = 2**21
 _MAX_ID_LENGTH = 64
 _SCHEDULES = TypeAdapter(list[Schedule])
@@ -29,15 +31,20 @@ _SCHEDULES = TypeAdapter(list[Schedule])
 def pack_trains(schedules: Iterable[Schedule], now_ms: int) -> bytes:
     """The list as a payload."""
     entries = [schedule_to_data(each, now_ms) for each in schedules]
-    return _VERSION + zlib.compress(json.dumps(entries, separators=(",", ":")).encode())
+    text = json.dumps(entries, separators=(",", ":"))
+    return bytes([TRAFFIC_FORMAT.version]) + zlib.compress(text.encode())
 
 
 def unpack_trains(payload: bytes, now_ms: int) -> list[Schedule] | None:
-    """The list in a payload, on this side's clock, or None if any of it makes no sense."""
-    if not payload.startswith(_VERSION):
+    """The list in a payload, on this side's clock, or None if any of it makes no sense.
+
+    Raises `NewerFormatError`.
+    """
+    if not payload or not payload[0]:
         return None
+    TRAFFIC_FORMAT.check(payload[0])
     try:
-        text = zlib.decompressobj().decompress(payload[len(_VERSION) :], _MAX_LIST_BYTES)
+        text = zlib.decompressobj().decompress(payload[1:], _MAX_LIST_BYTES)
         schedules = _SCHEDULES.validate_json(text)
     except (zlib.error, ValueError):
         return None

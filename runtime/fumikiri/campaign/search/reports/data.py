@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from fumikiri.campaign.search.evidence import Evidence, Example
 from fumikiri.campaign.search.outcomes import Category
 from fumikiri.campaign.search.tally import Tally
+from fumikiri.files.formats import DataFormat
 
-FORMAT_VERSION = 1
+JSON_FORMAT = DataFormat("campaign-search", 1)
 
 
 def evidence_as_json(evidence: Evidence) -> dict[str, object]:
@@ -25,7 +26,7 @@ def evidence_as_json(evidence: Evidence) -> dict[str, object]:
         *tally.of(Category.LESS_SAFE_PAIR).values(),
     ]
     return {
-        "version": FORMAT_VERSION,
+        "version": JSON_FORMAT.version,
         "line": search.line.name if search.line else None,
         "logic": evidence.logic,
         "control": "utcs" if search.is_central else "local",
