@@ -18,11 +18,11 @@ from websockets import WebSocketException
 from benchmarks.reporting import Report, percentile
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.lookout.clients.handset import stand_at
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.main import make_room_for_sockets
 from fumikiri.lookout.server.views import Json
 from fumikiri.lookout.wire import protocol
 from fumikiri.lookout.wire.credentials import Credentials
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from tests.support.lookout import Server, place, running_server, write_site
 
 _HEADWAY_M = 3000

@@ -11,8 +11,8 @@ from operator import xor
 from fumikiri.lookout.clients.uplink import Uplink
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.maps.network import EARTH
-from fumikiri.lookout.wire.credentials import credentials_for, link_for
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
+from fumikiri.lookout.server.credentials import credentials_for, link_for
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
     FIXES_PATH,
     OCCUPANCY_PATH,

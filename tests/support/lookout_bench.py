@@ -4,8 +4,8 @@ import json
 
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.clock import Clock
+from fumikiri.lookout.server.devices import DeviceList
 from fumikiri.lookout.server.hub import Hub
-from fumikiri.lookout.wire.devices import DeviceList
 from fumikiri.lookout.wire.protocol import proof_of, sign
 from tests.support.lookout import place, write_site
 

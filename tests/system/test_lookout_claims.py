@@ -9,8 +9,8 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.memory_file import MARKER_NAME
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.testbench.ports import free_port
 from tests.support.browser import PHONE, assert_accessible, assert_fits, browser, page  # noqa: F401
 from tests.support.demo import running_demo

@@ -4,7 +4,7 @@ import asyncio
 import subprocess
 
 from fumikiri.lookout.clients.handset import stand_at
-from fumikiri.lookout.wire.credentials import format_credentials
+from fumikiri.lookout.server.credentials import format_credentials
 from fumikiri.railway.line import Direction
 from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.ports import CENTRE

@@ -49,7 +49,7 @@ def serve(
     log_json: _LogJson = False,
 ) -> None:
     """Serve trains, the occupancy feed and phones, until SIGINT or SIGTERM."""
-    from fumikiri.lookout.clients.trials import parse_stand_in
+    from fumikiri.lookout.server.stand_ins import parse_stand_in
 
     config = _load(file)
     with _refusing():
@@ -71,8 +71,8 @@ def add(
     ] = None,
 ) -> None:
     """Make a device's key: a link for a phone or a supervisor, a file for a train or a feed."""
+    from fumikiri.lookout.server.devices import DeviceKind
     from fumikiri.lookout.server.enrolment import enrol
-    from fumikiri.lookout.wire.devices import DeviceKind
 
     config = _load(file)
     with _refusing():
@@ -83,7 +83,7 @@ def add(
 def revoke(file: _File, name: _Name) -> None:
     """Refuse a device's key. A running server drops the device within 2 s."""
     from fumikiri.live.process.logs import logging_to_stderr
-    from fumikiri.lookout.server.revocation import revoke_key
+    from fumikiri.lookout.server.enrolment import revoke_key
 
     config = _load(file)
     with _refusing(), logging_to_stderr(config.name, as_json=False):
@@ -95,7 +95,7 @@ def revoke(file: _File, name: _Name) -> None:
 def devices(file: _File) -> None:
     """List the devices."""
     from fumikiri.files.columns import align_columns
-    from fumikiri.lookout.wire.devices import DeviceList
+    from fumikiri.lookout.server.devices import DeviceList
 
     known = DeviceList(_load(file).state_dir).devices
     rows = [(n, d.kind, "revoked" if d.revoked else "valid") for n, d in sorted(known.items())]
@@ -188,7 +188,7 @@ def feed(
     import asyncio
 
     from fumikiri.files.address import parse_address
-    from fumikiri.lookout.clients.trials import parse_listing, repeat_feed
+    from fumikiri.lookout.clients.fixed_feed import parse_listing, repeat_feed
     from fumikiri.lookout.clients.uplink import Uplink
     from fumikiri.lookout.clients.utcs_feed import feed_from_utcs
     from fumikiri.lookout.wire.credentials import load_credentials

@@ -19,9 +19,10 @@ from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.lookout.clients.handset import stand_at
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.app import create_app
+from fumikiri.lookout.server.credentials import link_for
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.hub import Hub
-from fumikiri.lookout.wire.credentials import Credentials, link_for
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
+from fumikiri.lookout.wire.credentials import Credentials
 from fumikiri.serving.api import Json, endpoint, read_body
 from fumikiri.serving.security import Hosts, RequestChecks
 from fumikiri.serving.server import serving

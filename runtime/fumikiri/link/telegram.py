@@ -22,6 +22,7 @@ class Cause(StrEnum):
     """Why a telegram was dropped."""
 
     MALFORMED = "malformed"
+    TOO_NEW = "too_new"
     SIGNATURE = "signature"
     MISADDRESSED = "misaddressed"
     LAYOUT = "layout"
@@ -38,7 +39,8 @@ class Cause(StrEnum):
 
 
 _EXPLANATIONS = {
-    Cause.MALFORMED: "it is not a telegram, or is from a newer Fumikiri",
+    Cause.MALFORMED: "it is not a telegram",
+    Cause.TOO_NEW: "it is from a newer Fumikiri, in a version that this release cannot read",
     Cause.SIGNATURE: "it was damaged, or the two ends hold different keys",
     Cause.MISADDRESSED: "it is from or for another controller",
     Cause.LAYOUT: "its sender was planned from another layout",
@@ -91,7 +93,7 @@ def unseal(data: bytes, key: bytes) -> Telegram | Cause:
         return Cause.SIGNATURE
     version, *fields = _HEADER.unpack_from(body)
     if version != TELEGRAM_FORMAT.version:
-        return Cause.MALFORMED
+        return Cause.TOO_NEW if version else Cause.MALFORMED
     return Telegram._make((*fields, body[_HEADER.size :]))
 
 

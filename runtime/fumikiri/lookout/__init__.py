@@ -1,1 +1,4 @@
-"""The train approach alarm for track workers: its rules and its map matching, all pure."""
+"""The train approach alarm for track workers.
+
+The rules in this folder and `maps` are pure. `server`, `clients` and `wire` use sockets and clocks.
+"""

@@ -79,7 +79,7 @@ class Centre:
             self._tracked(number).occupy(time_ms, trains.get(number))
 
     def dismiss(self, train: str, now_ms: int) -> bool:
-        """Forget a train on a person's word, if neither its device nor the feed speaks of it."""
+        """Forget a train that a supervisor dismisses, if its device and the feed are silent."""
         if train == UNKNOWN_TRAIN and self.doubt:
             self.doubt = ""
             return True

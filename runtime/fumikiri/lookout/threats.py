@@ -1,4 +1,12 @@
-"""One train: what its fixes and the occupancy say, and the threat that follows from both."""
+"""One train: what its fixes and the occupancy say, and the threat that follows from both.
+
+A threat is every place where the train could be until a phone's lease ends, not a best guess at
+where it is. It is worked out afresh from the stored facts at each judgment, so silence widens it,
+and a restarted server needs only those facts. The trap is to believe the newest message: one wild
+fix, or a feed that drops a train, would end an alarm with the train still coming. So a fix that the
+occupancy contradicts is added to the threat and never replaces the last good one, and a train is
+forgotten only where it can have left the line.
+"""
 
 from __future__ import annotations
 

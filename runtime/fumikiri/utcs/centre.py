@@ -1,4 +1,12 @@
-"""The centre as a pure step. `Centre.step` lists the phases of a cycle."""
+"""The centre as a pure step. `Centre.step` lists the phases of a cycle.
+
+It has no socket, clock or file, so the simulator tests the very code that runs a line. Messages
+only update what is known. Every grant is made in `step`, after every train has been tracked, so
+no path rests on half a cycle's news. The trap is a restart: trains still hold the last centre's
+paths, and its telegrams may still be under way. So `step` tells its caller to store a grant before
+sending it, and a new centre grants nothing until those telegrams have expired and it has asked
+again for the locks under every old path.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -118,7 +126,7 @@ class Centre:
         self._changed = True
 
     def retire(self, train: str) -> None:
-        """Drop a train, on the word of the next area that the whole of it has left the line."""
+        """Drop a train, once the next area has confirmed that all of it has left the line."""
         if tracked := self.trains.pop(train, None):
             del self._by_peer[train_peer(train)]
             self.search.release_all(tracked)

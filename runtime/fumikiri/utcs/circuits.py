@@ -87,7 +87,7 @@ class CircuitLayout:
 
     def _joints_m(self, sections: list[tuple[float, float, float]]) -> list[float]:
         outbound = self._graph.ways[Direction.OUTBOUND]
-        joints_m = {outbound.entry_m, outbound.exit_m, *outbound.guarded_at_m}
+        joints_m = {outbound.entry_m, outbound.exit_m, *outbound.lockable_at_m}
         joints_m.update(end_m for section in sections for end_m in section[:2])
         for way in self._graph.ways.values():
             places_m = (each for road in way.roads for each in (road.start_m, road.clear_m))

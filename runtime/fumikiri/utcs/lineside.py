@@ -14,7 +14,7 @@ from fumikiri.utcs.orders import (
     points_order,
 )
 from fumikiri.utcs.ports import Port
-from fumikiri.utcs.track import Guarded, Junction
+from fumikiri.utcs.track import Junction, Lockable
 from fumikiri.utcs.trains import Tracked
 
 _LARGEST_TICKET = 2**32 - 1
@@ -47,7 +47,7 @@ class PointsControl:
         """Stop believing what a silent terminal last said."""
         self.answer = None
 
-    def ask(self, train: Tracked, place: Guarded) -> None:
+    def ask(self, train: Tracked, place: Lockable) -> None:
         """Have them set and locked for a train, unless another needs them the other way."""
         reverse = isinstance(place, Junction) and place.loop in train.loops
         if not self.users:
@@ -56,12 +56,12 @@ class PointsControl:
             self.users.append(train)
             train.locks[place] = self._ticket
 
-    def release(self, train: Tracked, place: Guarded) -> None:
+    def release(self, train: Tracked, place: Lockable) -> None:
         """End a train's share of the lock."""
         del train.locks[place]
         self.users.remove(train)
 
-    def hindrance(self, train: Tracked, place: Guarded) -> PathEnd | None:
+    def hindrance(self, train: Tracked, place: Lockable) -> PathEnd | None:
         """Why the train may not pass, if it may not."""
         proved = self.answer == (False, True, self.reverse, train.locks.get(place))
         return None if proved else PathEnd.POINTS
@@ -82,7 +82,7 @@ class CrossingControl:
     def __init__(self, port: Port, boot_id: int, rules: Rules) -> None:
         self.port = port
         self.answer: CrossingAnswer | None = None
-        self.users: dict[Tracked, Guarded] = {}
+        self.users: dict[Tracked, Lockable] = {}
         self.held: list[Direction] = []
         self.departing: list[Direction] = []
         self._requests = dict.fromkeys(Direction, _first_ticket(boot_id))
@@ -111,18 +111,18 @@ class CrossingControl:
         closed_ms = now_ms if self._closed_ms is None else self._closed_ms
         return max(0, closed_ms + self._closed_for_ms - now_ms)
 
-    def ask(self, train: Tracked, place: Guarded) -> None:
+    def ask(self, train: Tracked, place: Lockable) -> None:
         """Have it close and lock for a train."""
         direction = train.way.direction
         train.locks[place] = self._requests[direction] = _after(self._requests[direction])
         self.users[train] = place
         self._idle_order = None
 
-    def release(self, train: Tracked, place: Guarded) -> None:
+    def release(self, train: Tracked, place: Lockable) -> None:
         """End a train's lock."""
         del train.locks[place], self.users[train]
 
-    def hindrance(self, train: Tracked, place: Guarded) -> PathEnd | None:
+    def hindrance(self, train: Tracked, place: Lockable) -> PathEnd | None:
         """Why the train may not pass, if it may not."""
         answer, request = self.answer, train.locks.get(place)
         if answer is None or request is None:

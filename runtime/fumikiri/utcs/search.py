@@ -1,4 +1,11 @@
-"""The path search: how far along its route each train may run, and what to ask for next."""
+"""The path search: how far along its route each train may run, and what to ask for next.
+
+Asking and granting are kept apart. A forecast decides when to ask for points and crossings, late
+enough to keep roads open, but a path passes one only once its terminal has proved the lock. So a
+wrong forecast costs time, never safety. The trap is to free track when a path is cut back: the
+train may not have heard, or may be unable to stop. So `limit_m` is what the train is told, while
+`furthest_m` is what stays locked for it, and only the train's own report can shorten that.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -76,7 +83,7 @@ class PathSearch:
             train.calls = [call for call in train.calls if call[0] >= train.head_m]
             self.claims.restore(train, grant.loops)
             self._tracker.restore(train)
-            for place in train.way.guarded_between(train.tail_m, train.furthest_m):
+            for place in train.way.lockable_between(train.tail_m, train.furthest_m):
                 self._controls[place.name].ask(train, place)
 
     def reroute(self, train: Tracked, station: str, *, loop: bool) -> None:
@@ -168,8 +175,8 @@ class PathSearch:
         wanted_to_m = -math.inf
         # A train that is on a road or on points is better off clear of them.
         reached_m = max(train.head_m, train.report.head_m if train.report else -math.inf)
-        for index in range(bisect_left(way.guarded_at_m, reached_m), len(way.guarded)):
-            place = way.guarded[index]
+        for index in range(bisect_left(way.lockable_at_m, reached_m), len(way.lockable)):
+            place = way.lockable[index]
             if place.at_m >= claimed_to_m:
                 break
             control = self._controls[place.name]

@@ -54,7 +54,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Guarded:
+class Lockable:
     """A place that a path may cross only once a terminal has locked it for the train.
 
     A train waits for it at `stop_m`, and is done with it when its tail passes `clear_m`.
@@ -67,14 +67,14 @@ class Guarded:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Junction(Guarded):
+class Junction(Lockable):
     """Points. `loop` numbers the stretch whose choice of track decides how they must lie."""
 
     loop: int
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Road(Guarded):
+class Road(Lockable):
     """A crossing that the centre controls, with its own start point and the other direction's."""
 
     start_m: float
@@ -95,8 +95,10 @@ class Way:
         self.roads = tuple(
             self._road(each) for each in line.crossings_met(direction) if not each.autonomous
         )
-        self.guarded = tuple(sorted((*self._junctions(graph), *self.roads), key=attrgetter("at_m")))
-        self.guarded_at_m = [each.at_m for each in self.guarded]
+        self.lockable = tuple(
+            sorted((*self._junctions(graph), *self.roads), key=attrgetter("at_m"))
+        )
+        self.lockable_at_m = [each.at_m for each in self.lockable]
         self.roads_at_m = [each.at_m for each in self.roads]
         self.road_reach_m = max(
             (
@@ -125,10 +127,10 @@ class Way:
         """The number of the stretch that a place is in."""
         return max(0, bisect_right(self.stretches, along_m, key=attrgetter("start_m")) - 1)
 
-    def guarded_between(self, tail_m: float, limit_m: float) -> list[Guarded]:
+    def lockable_between(self, tail_m: float, limit_m: float) -> list[Lockable]:
         """The places that a path crosses, or that its train has yet to clear."""
-        first = bisect_left(self.guarded_at_m, tail_m - self.road_reach_m)
-        near = self.guarded[first : bisect_left(self.guarded_at_m, limit_m)]
+        first = bisect_left(self.lockable_at_m, tail_m - self.road_reach_m)
+        near = self.lockable[first : bisect_left(self.lockable_at_m, limit_m)]
         return [place for place in near if tail_m < place.clear_m]
 
     def speed_sections(self, from_m: float, to_m: float) -> list[SpeedSection]:

@@ -7,7 +7,7 @@ from fumikiri.utcs.messages import Command, PathEnd, Report
 from fumikiri.utcs.pattern import weakest_brake_mps2
 from fumikiri.utcs.ports import Port
 from fumikiri.utcs.schedule import Schedule
-from fumikiri.utcs.track import POINTS_STANDOFF_M, Guarded, Track, Way
+from fumikiri.utcs.track import POINTS_STANDOFF_M, Lockable, Track, Way
 
 _UNSEEN_S = 2.0
 
@@ -66,7 +66,7 @@ class Tracked:
         self.claims: list[Claim] = []
         self.claimed = 0
         self.loops: tuple[int, ...] = ()
-        self.locks: dict[Guarded, int] = {}
+        self.locks: dict[Lockable, int] = {}
 
         self.limit_m = self.furthest_m = way.entry_m - POINTS_STANDOFF_M
         self.end, self.end_at = PathEnd.NOT_NEEDED_YET, ""

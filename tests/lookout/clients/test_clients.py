@@ -14,11 +14,11 @@ from fumikiri.files.address import Address
 from fumikiri.files.diagnostics import InputError
 from fumikiri.lookout.clients import receivers, uplink
 from fumikiri.lookout.config import load_lookout
-from fumikiri.lookout.gnss.rollover import ROLLOVER_MS
+from fumikiri.lookout.gnss.stamps import ROLLOVER_MS
+from fumikiri.lookout.server import devices
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.enrolment import enrol
-from fumikiri.lookout.wire import devices
 from fumikiri.lookout.wire.credentials import Credentials
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import Feed
 from tests.support.lookout import rmc, write_site
 

@@ -8,12 +8,13 @@ import pytest
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.files.paths import shipped
 from fumikiri.lookout.clients import receivers
-from fumikiri.lookout.clients.trials import parse_listing, parse_stand_in
+from fumikiri.lookout.clients.fixed_feed import parse_listing
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.gnss.logs import load_fixes
 from fumikiri.lookout.maps.locator import Locator
 from fumikiri.lookout.screening import Screen
+from fumikiri.lookout.server.stand_ins import parse_stand_in
 from fumikiri.testbench import lookout
 from tests.support.lookout import write_site
 

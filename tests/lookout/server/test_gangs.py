@@ -4,10 +4,10 @@ import json
 
 import pytest
 
+from fumikiri.lookout.server.devices import DeviceKind
+from fumikiri.lookout.server.enrolment import revoke_key
 from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.record import read_entries
-from fumikiri.lookout.server.revocation import revoke_key
-from fumikiri.lookout.wire.devices import DeviceKind
 from fumikiri.lookout.wire.protocol import MessageRefusedError
 from tests.support.lookout_bench import Bench
 

@@ -3,9 +3,9 @@ import asyncio
 import pytest
 
 from fumikiri.lookout.server import app
+from fumikiri.lookout.server.devices import DeviceKind
 from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.record import read_entries
-from fumikiri.lookout.wire.devices import DeviceKind
 from fumikiri.lookout.wire.protocol import MessageRefusedError
 from fumikiri.serving.security import Hosts
 from tests.support.lookout import place

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.record import Entry, Recorder, read_entries
 from fumikiri.lookout.wire.credentials import load_credentials
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from tests.support.sim import complaints
 from tests.support.tools import wait_until
 

@@ -14,7 +14,7 @@ from fumikiri.files.diagnostics import InputError
 from fumikiri.utcs.centre import Phase
 from fumikiri.utcs.ports import NETWORKS
 from fumikiri.utcs.schedule import Call, Restriction
-from fumikiri.utcs.server import scribe
+from fumikiri.utcs.server import disk_writer
 from fumikiri.utcs.server.datagrams import Refusal, datagram
 from fumikiri.utcs.server.store import MEMORY_FILE, RESTRICTIONS_FILE, CentreStore
 from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, pack_trains, unpack_trains
@@ -98,7 +98,8 @@ def test_a_repeated_datagram_neither_moves_its_peer_nor_hides_a_lost_network(gra
         granted.operation.hear_datagram("B", recorded, ("127.0.0.1", 2))
         granted.run(1)
     directory = granted.operation.directory
-    assert {directory.address_of(peer, "B") for peer in (TRAFFIC_CONTROL, "train:1D")} == {HOME}
+    for peer in (TRAFFIC_CONTROL, "train:1D"):
+        assert granted.operation.recipients(peer, "B") == {HOME}
     assert directory.refused[Refusal.REPLAYED] == 5
     assert granted.alarms() == {"Network.B"}
 
@@ -108,7 +109,7 @@ def test_a_repeated_datagram_neither_moves_its_peer_nor_hides_a_lost_network(gra
 )
 def test_a_datagram_that_is_no_telegram_is_counted_and_changes_nothing(granted, data):
     granted.operation.hear_datagram("A", data, ("127.0.0.1", 2))
-    assert granted.operation.directory.address_of("train:1D", "A") == HOME
+    assert granted.operation.recipients("train:1D", "A") == {HOME}
     assert granted.alarms() == {"Forged"}
 
 
@@ -158,7 +159,7 @@ def test_a_recording_takes_over_no_address_and_keeps_no_train_out(
         granted.operation.hear_datagram("A", recording.pop(0), ELSEWHERE)
 
     granted.run(silence_s and 1, replay)
-    assert granted.operation.directory.address_of("train:1D", "A") != ELSEWHERE
+    assert ELSEWHERE not in granted.operation.recipients("train:1D", "A")
     granted.centre.restrict("Bridge", Restriction(100.0, 200.0, 7.0))
     granted.has_radio = True
     granted.run(2, replay)
@@ -235,7 +236,7 @@ def test_a_centre_whose_memory_lacks_a_path_calls_the_roll_and_goes_on(stage):
 
 def test_a_disk_that_hangs_raises_an_alarm_and_holds_up_no_cycle(stage, monkeypatch):
     mended = threading.Event()
-    monkeypatch.setattr(scribe, "DEADLINE_S", 0.01)
+    monkeypatch.setattr(disk_writer, "DEADLINE_S", 0.01)
     monkeypatch.setattr(CentreStore, "save_memory", lambda *_: mended.wait(30))
     stage.run(10)
     mended.set()

@@ -1,1 +1,1 @@
-"""The programs that talk to the lookout's server: on board, and beside the centre."""
+"""The programs that call the lookout's server: a train's, the feeds, and a simulated phone."""

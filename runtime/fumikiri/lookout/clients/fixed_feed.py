@@ -1,4 +1,4 @@
-"""Trying a server at a desk: a phone that is not by the line, and a feed that never changes."""
+"""An occupancy feed that never changes, for a trial away from the line."""
 
 import threading
 import time
@@ -6,28 +6,9 @@ from collections.abc import Sequence
 
 from pydantic import ValidationError
 
-from fumikiri.files.diagnostics import did_you_mean
-from fumikiri.files.quantities import parse_distance_m
 from fumikiri.lookout.clients.uplink import Uplink
-from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.limits import FEED_EVERY_MS
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import OCCUPANCY_PATH, Feed, Listing
-
-
-def parse_stand_in(text: str, config: LookoutConfig) -> tuple[str, float]:
-    """Read `PHONE=PLACE` as a name and a place along the line. Raises `ValueError`."""
-    name, _, place = (part.strip() for part in text.partition("="))
-    if not place:
-        raise ValueError(f"'{text}' is not a phone and its place, like 'Gang 1=5 km'")
-    devices = DeviceList(config.state_dir).devices
-    phones = [each for each, device in devices.items() if device.kind is DeviceKind.PHONE]
-    if name not in phones:
-        raise ValueError(f"there is no phone '{name}' {did_you_mean(name, phones)}".strip())
-    at_m, line = parse_distance_m(place), config.territory.line
-    if not min(line.from_m, line.to_m) <= at_m <= max(line.from_m, line.to_m):
-        raise ValueError(f"{place} is not on the line")
-    return name, config.territory.along_m(at_m)
 
 
 def parse_listing(text: str) -> Listing:

@@ -16,8 +16,7 @@ from fumikiri.files.address import Address
 from fumikiri.files.address_lookup import Host
 from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.gnss.nmea import MAX_SENTENCE, NmeaDecoder
-from fumikiri.lookout.gnss.rollover import rolled_over_ms
-from fumikiri.lookout.gnss.stamps import DAY_MS, UNDATED_UNTIL_MS
+from fumikiri.lookout.gnss.stamps import DAY_MS, UNDATED_UNTIL_MS, rolled_over_ms
 
 Readings = Iterator[Fix | ValueError]
 """Fixes as they are taken, and an error for each damaged sentence."""

@@ -6,10 +6,9 @@ from pathlib import Path
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.files.xml import parse_xml
-from fumikiri.lookout.gnss.degrees import parse_degrees
 from fumikiri.lookout.gnss.fix import Fix, Quality
+from fumikiri.lookout.gnss.points import parse_degrees, report_untimed
 from fumikiri.lookout.gnss.stamps import StampReader
-from fumikiri.lookout.gnss.untimed import report_untimed
 
 
 def read_gpx(text: str, path: Path, problems: Diagnostics) -> Iterator[Fix]:

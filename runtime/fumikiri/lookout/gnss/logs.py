@@ -11,8 +11,8 @@ from fumikiri.files.text import decode, read_bytes, with_plain_line_ends
 from fumikiri.lookout.gnss.fix import Fix
 from fumikiri.lookout.gnss.gpx import read_gpx
 from fumikiri.lookout.gnss.nmea import read_nmea
-from fumikiri.lookout.gnss.rollover import rolled_over_ms
 from fumikiri.lookout.gnss.rows import read_rows
+from fumikiri.lookout.gnss.stamps import rolled_over_ms
 
 _SENTENCE = re.compile(rb"\$[A-Z]{2}(RMC|GGA|GLL|GSV|GSA),")
 _HEAD_BYTES = 8192

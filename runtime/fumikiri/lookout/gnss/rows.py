@@ -9,10 +9,9 @@ from typing import TypeVar
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.tables import Row, Table, read_table
-from fumikiri.lookout.gnss.degrees import parse_degrees
 from fumikiri.lookout.gnss.fix import Fix, Quality
+from fumikiri.lookout.gnss.points import parse_degrees, report_untimed
 from fumikiri.lookout.gnss.stamps import StampReader
-from fumikiri.lookout.gnss.untimed import report_untimed
 
 _PLACES = (
     ("latitude", "longitude"),

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, time, timedelta
 from fumikiri.files.quantities import parse_number, tidy
 
 DAY_MS = 86_400_000
+ROLLOVER_MS = 1024 * 7 * DAY_MS
+"""GPS counts its weeks in ten bits. A receiver that loses count is out by 1,024 of them."""
 UNDATED_UNTIL_MS = 3652 * DAY_MS
 """GPS began in 1980, so an earlier time is from a log that gives no date."""
 
@@ -75,3 +77,9 @@ def _time_of(
 ) -> time:
     hours = int(hour) % 12 + (12 if half == "pm" else 0) if half else int(hour)
     return time(hours, int(minute), int(second or 0), int(f"{part or ''}000000"[:6]))
+
+
+def rolled_over_ms(time_ms: int, near_ms: int) -> int:
+    """What to add to a time that whole rollovers have moved from within a day of another, or 0."""
+    shift_ms = round((near_ms - time_ms) / ROLLOVER_MS) * ROLLOVER_MS
+    return shift_ms if abs(time_ms + shift_ms - near_ms) <= DAY_MS else 0

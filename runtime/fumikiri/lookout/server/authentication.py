@@ -10,7 +10,7 @@ from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.lookout.limits import CLOCK_TOLERANCE_MS, STALE_MS
 from fumikiri.lookout.server.clock import Clock
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
     FIXES_FORMAT,
     OCCUPANCY_FORMAT,

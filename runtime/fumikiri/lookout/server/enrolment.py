@@ -1,14 +1,16 @@
-"""Adding a device. It exists only once its key has been handed over, and no file is replaced."""
+"""Adding and revoking devices. One exists only once its key has been handed over."""
 
 import os
 import sys
+from contextlib import closing
 from pathlib import Path
 
 from fumikiri.files.writing import create_secret
 from fumikiri.lookout.config import LookoutConfig
-from fumikiri.lookout.server import memory_file, record
-from fumikiri.lookout.wire import credentials, devices
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
+from fumikiri.lookout.server import credentials, devices, memory_file, record
+from fumikiri.lookout.server.clock import Clock
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
+from fumikiri.lookout.server.record import Entry, Event, Recorder
 
 _SERVERS_OWN = (
     credentials.CERTIFICATE_NAME,
@@ -45,3 +47,18 @@ def enrol(config: LookoutConfig, kind: DeviceKind, name: str, output: Path | Non
         if output and is_written:
             output.unlink(missing_ok=True)
         raise
+
+
+def revoke_key(config: LookoutConfig, name: str) -> None:
+    """Refuse a key from now on, and record that here, since the server may not be running.
+
+    Raises `ValueError`. A record that cannot be written is logged, and keeps no key valid.
+    """
+    keys = DeviceList(config.state_dir)
+    was_revoked = name in keys.devices and keys.devices[name].revoked
+    keys.revoke(name)
+    if was_revoked:
+        return
+    entry = Entry(Clock().wall_ms(), name, Event.REVOKED, detail=keys.devices[name].kind)
+    with closing(Recorder(config.state_dir, config.keep_ms)) as recorder:
+        recorder.add(entry)

@@ -37,7 +37,7 @@ class GangStatus(NamedTuple):
 
 
 def status_of(worker: Worker, now_ms: int) -> GangStatus:
-    """Only a worker's Stop, or a supervisor's word, makes a gang at work anything harmless."""
+    """Only a worker's Stop, or a supervisor's sign-off, ends the concern for a gang at work."""
     is_in_touch = worker.is_in_touch(now_ms)
     if not worker.is_at_work:
         return _off_work(worker, is_in_touch)

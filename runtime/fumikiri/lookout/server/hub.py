@@ -1,4 +1,12 @@
-"""The server's core: takes devices' messages, and tells every worker their state."""
+"""The server's core: it takes devices' messages, and sends every worker their state.
+
+Messages only update what is known. Workers are judged on a steady tick, because the dangerous case
+is the one in which no message comes. Each state goes out as a short lease, so a hub that hangs or
+dies makes every phone sound a failure by itself. For the same reason a tick never waits for a slow
+phone or for a write to disk, and a fault in the memory or the supervision is caught and shown, and
+does not end the judging. The hub has no socket and takes its clock as an argument, so tests run it
+in virtual time.
+"""
 
 import asyncio
 from collections.abc import Iterator, Mapping
@@ -12,15 +20,15 @@ from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.limits import LEASE_MS, REPORT_EVERY_MS
 from fumikiri.lookout.server.authentication import Authenticator, parse
 from fumikiri.lookout.server.clock import Clock
+from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.health import STRANGER, Supervision
 from fumikiri.lookout.server.intake import Intake
 from fumikiri.lookout.server.overview import overview
 from fumikiri.lookout.server.peers import Absence, Peer, Worker
+from fumikiri.lookout.server.persistence import Persistence
 from fumikiri.lookout.server.record import Event, Recorder
-from fumikiri.lookout.server.remembering import Remembering
 from fumikiri.lookout.server.views import Views, as_text, welcome
 from fumikiri.lookout.states import State
-from fumikiri.lookout.wire.devices import DeviceKind, DeviceList
 from fumikiri.lookout.wire.protocol import (
     FROM_PAGE_FORMAT,
     Beat,
@@ -75,7 +83,7 @@ class Hub:
         self._intake = Intake(config, self._centre, self._authenticator, self._clock)
         self._workers: dict[str, Worker] = {}
         self._supervisors: set[Peer] = set()
-        self._memory = Remembering(
+        self._memory = Persistence(
             config, self._clock, self._centre, self._workers, self._supervision
         )
         self._memory.restore()

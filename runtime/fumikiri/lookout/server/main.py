@@ -11,8 +11,8 @@ import structlog
 from fumikiri.live.process.systemd import notify
 from fumikiri.lookout.config import LookoutConfig
 from fumikiri.lookout.server.app import create_app
+from fumikiri.lookout.server.credentials import certificate_of
 from fumikiri.lookout.server.hub import Hub
-from fumikiri.lookout.wire.credentials import certificate_of
 from fumikiri.serving.security import hosts_for
 from fumikiri.serving.server import Tls, listen, serving
 

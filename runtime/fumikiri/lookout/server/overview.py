@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from fumikiri.lookout.server.devices import Device, DeviceKind
 from fumikiri.lookout.server.gangs import status_of
 from fumikiri.lookout.server.health import STRANGER, Health
 from fumikiri.lookout.server.peers import Worker
 from fumikiri.lookout.server.views import Views
-from fumikiri.lookout.wire.devices import Device, DeviceKind
 from fumikiri.lookout.wire.protocol import Json
 
 _NEVER_HEARD = Health(status="unused")

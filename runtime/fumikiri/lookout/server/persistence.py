@@ -14,7 +14,7 @@ from fumikiri.lookout.server.peers import Worker
 log = structlog.get_logger(__name__)
 
 
-class Remembering:
+class Persistence:
     """Stores at once when a train or a gang comes, goes or fails, and soon when one moves."""
 
     def __init__(
@@ -64,7 +64,7 @@ class Remembering:
             self._file.save(new)
 
     def close(self) -> None:
-        """Store the last word."""
+        """Store the final state, marked as that of an orderly stop."""
         self._file.save(self._present().model_copy(update={"is_closed": True}))
         self._file.close()
 

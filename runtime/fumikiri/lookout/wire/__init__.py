@@ -1,1 +1,1 @@
-"""What the lookout's server and its devices agree on: messages, signatures and keys."""
+"""What the lookout's server and its clients share: messages, signatures and a device's file."""

@@ -65,7 +65,7 @@ class CentralWorld(World):
             if not each.autonomous:
                 self.sites[each.name].watchers.append(RoadMonitor(each.name, on_violation))
         for direction, way in plan.graph.ways.items():
-            for place in way.guarded:
+            for place in way.lockable:
                 if isinstance(place, Junction):
                     on_head, on_tail = partial(self._meet, place), partial(self._leave, place)
                     traffic.mark(direction, place.at_m, on_head, on_tail)

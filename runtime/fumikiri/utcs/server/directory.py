@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fumikiri.link.telegram import Telegram, fingerprint, unseal
+from fumikiri.link.telegram import Cause, Telegram, fingerprint, unseal
 from fumikiri.utcs.ports import CENTRE, MAX_AGE_MS, NETWORKS, Identity
 from fumikiri.utcs.server.datagrams import Refusal, Sender
 
@@ -89,6 +89,8 @@ class Directory:
     def __init__(self, identity: Identity) -> None:
         self.refused: Counter[Refusal] = Counter()
         self.refused_at_ms: dict[Refusal, int] = {}
+        self.too_new: tuple[str, int] | None = None
+        """The last peer to sign a telegram of a newer version, and when."""
         self._identity = identity
         self._destination = fingerprint(CENTRE), fingerprint(identity.layout)
         self._routes: defaultdict[tuple[str, str], _Route] = defaultdict(_Route)
@@ -97,6 +99,9 @@ class Directory:
     def admits(self, peer: str, network: str, data: bytes, sender: Sender, now_ms: int) -> bool:
         """Whether the peer made this telegram, and it may be news on that network."""
         telegram = unseal(data, self._identity.keys(peer))
+        if telegram is Cause.TOO_NEW:
+            self.too_new = peer, now_ms
+            return False
         if not isinstance(telegram, Telegram) or telegram.sender != fingerprint(peer):
             return self._refuse(Refusal.FORGED, now_ms)
         if (telegram.receiver, telegram.layout) != self._destination:
@@ -117,11 +122,6 @@ class Directory:
             route.callers[telegram.boot_id] = sender
         route.note(telegram, now_ms)
         return is_fresh or self._turns[peer].claim(telegram.boot_id)
-
-    def address_of(self, peer: str, network: str) -> Sender | None:
-        """Where the peer was last proved to be."""
-        route = self._routes.get((peer, network))
-        return route.present.sender if route and route.present else None
 
     def take_recipients(self, peer: str, network: str, now_ms: int) -> set[Sender]:
         """Where the next telegram for a peer goes. Each unproved caller is in this once."""

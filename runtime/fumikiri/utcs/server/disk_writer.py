@@ -8,7 +8,7 @@ from concurrent.futures import Future
 DEADLINE_S = 2.0
 
 
-class Scribe:
+class DiskWriter:
     """Makes one write at a time, so that a late one never replaces a newer one.
 
     Each has a daemon thread. The loop's own pool would keep the process from ever stopping.

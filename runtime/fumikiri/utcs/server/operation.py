@@ -1,4 +1,11 @@
-"""The pure centre in real time: it hears traffic control, and stores what it grants."""
+"""The pure centre in real time: it hears traffic control, and stores what it grants.
+
+It owns no socket and takes its clocks as arguments, so tests can run restarts and disk faults in
+virtual time. `cycle` returns no telegram until the grants in it are on disk: a centre that sent
+first and then crashed would restart unaware of a path that a train holds. When the disk fails, the
+centre falls silent, and each train stops within its last path. Nor does it step before it has a
+memory or a list of trains, since it would take the line for empty.
+"""
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,6 +16,7 @@ import structlog
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.formats import NewerFormatError
 from fumikiri.link.keys import new_boot_id
+from fumikiri.link.telegram import Cause
 from fumikiri.opcua.contract import Alarm, Severity
 from fumikiri.utcs.alarms import keyed_alarms
 from fumikiri.utcs.centre import Centre, Phase
@@ -19,14 +27,14 @@ from fumikiri.utcs.schedule import Restriction, Schedule
 from fumikiri.utcs.server.config import CentreConfig
 from fumikiri.utcs.server.datagrams import Refusal, Sender, opened
 from fumikiri.utcs.server.directory import Directory
-from fumikiri.utcs.server.scribe import Scribe
+from fumikiri.utcs.server.disk_writer import DiskWriter
 from fumikiri.utcs.server.store import MEMORY_FILE, CentreStore
 from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, direct_traffic, unpack_trains
 
 CYCLE_MS = 250
 
 _SLOWEST_CYCLE_MS = 2 * CYCLE_MS  # What the centre allows for when it times a crossing.
-_FORGERY_SHOWN_MS = 10_000
+_REFUSAL_SHOWN_MS = 10_000
 _CONNECTING_MS = 5000  # So soon after a start, silence says nothing of the networks.
 _UNREADABLE_LIST = "Traffic control's list of trains cannot be read"
 _SEVERITIES = {"Network": Severity.MEDIUM, "Forged": Severity.MEDIUM}
@@ -51,7 +59,7 @@ class Operation:
         self.cycles = 0
         self._config, self._clock_ms, self._wall_s = config, clock_ms, wall_s
         self._store = CentreStore(config.state_dir)
-        self._memory_scribe, self._restrictions_scribe = Scribe(), Scribe()
+        self._memory_writer, self._restrictions_writer = DiskWriter(), DiskWriter()
         self._controllers = config.terminals.keys()
         self._disk_trouble = self._memory_trouble = self._memory_refusal = ""
         self._has_warned_of_runs = False
@@ -124,7 +132,7 @@ class Operation:
     async def save_restrictions(self) -> None:
         """Raises `OSError`."""
         restrictions = dict(self.centre.restrictions)
-        await self._restrictions_scribe.write(partial(self._store.save_restrictions, restrictions))
+        await self._restrictions_writer.write(partial(self._store.save_restrictions, restrictions))
 
     def alarms(self) -> list[Alarm]:
         """All that needs someone's attention now."""
@@ -162,14 +170,14 @@ class Operation:
         _log.error("memory out of date, so calling the roll", train=train)
         self._start(None, self.centre.restrictions)
         try:
-            await self._memory_scribe.write(self._store.discard_memory)
+            await self._memory_writer.write(self._store.discard_memory)
         except OSError as error:
             _log.error("memory cannot be set aside", cause=str(error))
 
     async def _save_memory(self) -> bool:
         try:
             if data := self.centre.memory():
-                await self._memory_scribe.write(partial(self._store.save_memory, data))
+                await self._memory_writer.write(partial(self._store.save_memory, data))
         except OSError as error:
             self._disk_trouble = (error.strerror or str(error)).lower()
             return False
@@ -195,6 +203,9 @@ class Operation:
             yield f"Network.{network}", f"Network {network} is lost"
         for train, text in self._traffic_troubles.items():
             yield f"Traffic.{train}", text
+        if (too_new := self.directory.too_new) and now_ms - too_new[1] < _REFUSAL_SHOWN_MS:
+            peer, why = too_new[0], Cause.TOO_NEW.explanation
+            yield f"Version.{peer}", f"What {peer} sends cannot be read: {why}"
         forged_at_ms = self.directory.refused_at_ms.get(Refusal.FORGED)
-        if forged_at_ms is not None and now_ms - forged_at_ms < _FORGERY_SHOWN_MS:
+        if forged_at_ms is not None and now_ms - forged_at_ms < _REFUSAL_SHOWN_MS:
             yield "Forged", "Telegrams are arriving that are forged, or signed with another key"
