@@ -23,6 +23,13 @@ params:
   InboundStation: StationPlan
   OutboundDeparture: DeparturePlan
   InboundDeparture: DeparturePlan
+  SurpriseWarning:
+    type: TIME
+    initial: T#20s
+    doc: >-
+      How long an impossible exit warns, in case it is an uncounted train from the other side. In
+      20 s a train at 4 km/h or more covers the usual 20 m to the road, where the obstacle detector
+      keeps the warning on.
 inputs:
   OutboundStartClear: {type: BOOL, doc: The outbound start point is energised while no train is on it}
   OutboundStartHealthy: {type: BOOL, doc: The outbound start point's health contact}
@@ -108,14 +115,6 @@ locals:
   Equipment: EquipmentWatch
   OutboundOwnsRoad: {type: BOOL, doc: Whatever is on the end points is an outbound train}
   InboundOwnsRoad: {type: BOOL, doc: Whatever is on the end points is an inbound train}
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  SurpriseWarning:
-    type: TIME
-    initial: T#20s
-    doc: >-
-      How long an impossible exit warns, in case it is an uncounted train from the other side. In 20
-      s a train at 4 km/h or more covers the usual 20 m to the road, where the obstacle detector
-      keeps the warning on.
 rungs:
   - name: Prove the lamps and gates at power-up, and whenever the I/O returns
     when: [LampsLit, Test: {GatesDown: GatesDown, GatesUp: GatesUp}]

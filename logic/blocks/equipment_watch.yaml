@@ -1,5 +1,19 @@
 block: EquipmentWatch
 doc: Latches a fault when the lamps or the gates do not follow their outputs. They have no fallback.
+params:
+  LampDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the lamps may stay dark in a warning before the fault latches. It allows for the
+      output, the lamps and their proving contact to respond, and is short because the special
+      signal waits for it.
+  GateMargin:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How much longer than GateTravel the gates may take to be proved up. It allows for a slow gate
+      machine, as the GateMargin of Roadside does for falling gates.
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   Recovered: {type: BOOL, doc: A recovery was accepted on this scan}
@@ -14,20 +28,6 @@ outputs:
 locals:
   Dark: TON
   Opening: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  LampDelay:
-    type: TIME
-    initial: T#2s
-    doc: >-
-      How long the lamps may stay dark in a warning before the fault latches. It allows for the
-      output, the lamps and their proving contact to respond, and is short because the special
-      signal waits for it.
-  GateMargin:
-    type: TIME
-    initial: T#2s
-    doc: >-
-      How much longer than GateTravel the gates may take to be proved up. It allows for a slow gate
-      machine, as the GateMargin of Roadside does for falling gates.
 rungs:
   - name: A recovery clears both faults
     when: [Recovered]

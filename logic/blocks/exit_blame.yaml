@@ -2,6 +2,13 @@ block: ExitBlame
 doc: >-
   An impossible exit is either a false occupation of the end point, or a train that the start point
   missed. Both detectors take the blame, unless other detectors show which it was.
+params:
+  RoadToEndTime:
+    type: TIME
+    initial: T#30s
+    doc: >-
+      How long something that was on the road may still be the cause of an exit. In 30 s even a
+      train at walking pace covers the usual 20 m from the road to the end point.
 inputs:
   Witnessed: {type: BOOL, doc: An upstream witness is trusted and our start point has no fault yet}
   Unseen: {type: DINT, doc: The trains that the witness has counted and our start point has not}
@@ -13,13 +20,6 @@ outputs:
   Crossed: {type: BOOL, doc: Something has lately been on the road}
 locals:
   Lately: TOF
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  RoadToEndTime:
-    type: TIME
-    initial: T#30s
-    doc: >-
-      How long something that was on the road may still be the cause of an exit. In 30 s even a
-      train at walking pace covers the usual 20 m from the road to the end point.
 rungs:
   - name: Remember anything on the road for as long as a slow train takes to reach the end point
     when: [not RoadClear, Lately: {PT: RoadToEndTime}]

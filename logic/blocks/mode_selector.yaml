@@ -1,6 +1,13 @@
 block: ModeSelector
 doc: Chooses one direction's mode.
 use: [types.yaml]
+params:
+  NetworkDelay:
+    type: TIME
+    initial: T#1s
+    doc: >-
+      How long the neighbours' count must be known before Local becomes Network. A second keeps a
+      count that comes and goes from flickering the mode. It delays no warning.
 inputs:
   SectionKnown: {type: BOOL, doc: The section has been watched ever since it was last clear}
   Sound: {type: BOOL, doc: Both of our own detectors are sound}
@@ -11,13 +18,6 @@ outputs:
   Mode: {type: CrossingMode, initial: CrossingMode.Failure}
 locals:
   Steady: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  NetworkDelay:
-    type: TIME
-    initial: T#1s
-    doc: >-
-      How long the neighbours' count must be known before Local becomes Network. A second keeps a
-      count that comes and goes from flickering the mode. It delays no warning.
 rungs:
   - name: Choose Failure, unless a rung below finds a better mode
     then: [Mode := CrossingMode.Failure]

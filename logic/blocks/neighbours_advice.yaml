@@ -1,6 +1,14 @@
 block: NeighboursAdvice
 doc: What the neighbours know of trains near us, for staff on site and for a recovery.
 use: [types.yaml]
+params:
+  ReportLifetime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      How long a neighbour's report of a train refuses a recovery, if no count that is relied on
+      confirms it. A moving train has passed well within three minutes, so an older report may be a
+      miscount, which only a recovery can clear. Section's RecentTime is the same.
 inputs:
   RecentTrain: {type: BOOL, doc: Our own detectors lately saw a train enter and not leave}
   Entering: {type: BOOL, doc: A train reached our start point on this scan}
@@ -16,14 +24,6 @@ outputs:
 locals:
   Told: {type: BOOL, doc: The neighbours report a train}
   Old: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  ReportLifetime:
-    type: TIME
-    initial: T#3m
-    doc: >-
-      How long a neighbour's report of a train refuses a recovery, if no count that is relied on
-      confirms it. A moving train has passed well within three minutes, so an older report may be a
-      miscount, which only a recovery can clear. Section's RecentTime is the same.
 rungs:
   - name: Note a train that the count, or a neighbour's own section, reports
     when: [any: [[CountKnown, Trains > 0], [not Independent, EitherOccupied]]]

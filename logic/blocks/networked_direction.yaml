@@ -4,6 +4,14 @@ use:
   [types.yaml, section.yaml, upstream.yaml, downstream.yaml, approach_counter.yaml,
    trains_due.yaml, mode_selector.yaml, station_start.yaml, neighbours_advice.yaml,
    explanation.yaml, exit_blame.yaml, held_doubt.yaml]
+params:
+  DoubtLifetime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      Single track. How long a suspected train refuses a recovery, from when it left the start point
+      or from a restart. A moving train reaches the road well within three minutes, and a doubt that
+      was no train may need a recovery to clear it. Section's RecentTime is the same.
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   SelfTested: {type: BOOL, doc: The self-test has passed}
@@ -79,14 +87,6 @@ locals:
   UseStart: {type: BOOL, doc: Our own start point starts the warning}
   UseEnd: {type: BOOL, doc: Our own end point ends the warning}
   Demand: {type: BOOL, doc: This direction would warn if there were no station}
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  DoubtLifetime:
-    type: TIME
-    initial: T#3m
-    doc: >-
-      Single track. How long a suspected train refuses a recovery, from when it left the start point
-      or from a restart. A moving train reaches the road well within three minutes, and a doubt that
-      was no train may need a recovery to clear it. Section's RecentTime is the same.
 rungs:
   # Our own section.
   - name: Take the section as clear on a recovery, or after a restart if both sides count no train

@@ -3,6 +3,14 @@ doc: >-
   The two steps by which an operator says that the fallback area is clear, and clears the latched
   faults. A later refusal in this list overrules an earlier one.
 use: [types.yaml]
+params:
+  ConfirmWindow:
+    type: TIME
+    initial: T#30s
+    doc: >-
+      How long the first step waits for the second. That is time to read the crossing's state and
+      confirm, but too short for a forgotten request to serve a later confirmation. The HMI tells
+      the operator this time.
 inputs:
   Request: {type: BOOL, doc: The first step}
   Confirm: {type: BOOL, doc: The second step}
@@ -19,14 +27,6 @@ outputs:
 locals:
   WasArmed: {type: BOOL, doc: Armed as the scan began}
   Lapse: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  ConfirmWindow:
-    type: TIME
-    initial: T#30s
-    doc: >-
-      How long the first step waits for the second. That is time to read the crossing's state and
-      confirm, but too short for a forgotten request to serve a later confirmation. The HMI tells
-      the operator this time.
 rungs:
   - name: Keep the previous value of Armed, for the property
     doc: Armed is from the last scan.

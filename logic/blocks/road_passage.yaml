@@ -3,6 +3,13 @@ doc: >-
   Single track: finds that a train of one direction is crossing the road. It meets the other
   direction's end point first (the near one), and then its own (the exit).
 use: [detector.yaml]
+params:
+  NearEndToRoadTime:
+    type: TIME
+    initial: T#10s
+    doc: >-
+      How soon after a passage begins its train must reach the road to be recognised there. In 10 s
+      a train at 8 km/h or more covers the usual 20 m. Whatever comes later may be an obstacle.
 inputs:
   Expected: {type: BOOL, doc: A train of this direction is due}
   Possible: {type: BOOL, doc: A train of this direction may come although none is counted}
@@ -23,13 +30,6 @@ locals:
   Between: {type: INT, doc: Trains that have begun to cross and have not left the exit}
   BegunAtExit: {type: BOOL, doc: The near end point has not yet seen the train that is crossing}
   JustBegun: TOF
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  NearEndToRoadTime:
-    type: TIME
-    initial: T#10s
-    doc: >-
-      How soon after a passage begins its train must reach the road to be recognised there. In 10 s
-      a train at 8 km/h or more covers the usual 20 m. Whatever comes later may be an obstacle.
 rungs:
   - name: Watch both end points
     when:

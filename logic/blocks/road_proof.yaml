@@ -2,6 +2,14 @@ block: RoadProof
 doc: >-
   Checks the end points against the obstacle detector, which sees trains too. Each thing that crosses
   the closed road accounts for one exit.
+params:
+  StandingTime:
+    type: TIME
+    initial: T#2m
+    doc: >-
+      How long a faulty end point and the road must both stay occupied before they are taken for one
+      standing train. A faulty end point proves nothing at once, so this waits as long as the
+      StandingTime of Roadside, which is far longer than a moving train takes.
 inputs:
   Fitted: {type: BOOL, doc: The crossing has an obstacle detector that sees every train}
   RoadClear: {type: BOOL, doc: The obstacle detector sees nothing}
@@ -21,14 +29,6 @@ locals:
   InboundStands: TON
   Crossing: {type: BOOL, doc: Something is on the closed road}
   Crossed: {type: INT, doc: Things that have reached the closed road and have not left an end point}
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  StandingTime:
-    type: TIME
-    initial: T#2m
-    doc: >-
-      How long a faulty end point and the road must both stay occupied before they are taken for one
-      standing train. A faulty end point proves nothing at once, so this waits as long as the
-      StandingTime of Roadside, which is far longer than a moving train takes.
 rungs:
   - name: Note something on the closed road
     when: [Shut, not RoadClear]

@@ -1,5 +1,33 @@
 block: Roadside
 doc: Drives the lamps, the gates, and the special signal that stops trains.
+params:
+  ObstacleDelay:
+    type: TIME
+    initial: T#4s
+    doc: >-
+      How long something must stay on the road before trains are stopped for it. Moving road traffic
+      clears the detector sooner, and a train at speed reaches its end point sooner. Each extra
+      second would be taken from the braking time of an approaching train.
+  StandingTime:
+    type: TIME
+    initial: T#2m
+    doc: >-
+      How long a train must stand on an end point before it is taken to be what blocked the road.
+      Two minutes is far longer than a moving train covers an end point, so one that passes an
+      obstacle does not clear the special signal.
+  GateMargin:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How much longer than GateDelay and GateTravel the gates may take to be proved down. It allows
+      for a slow gate machine, and is short because the special signal waits for it. `fumikiri plan`
+      assumes this value when it checks braking distances (R110).
+  LongWarningTime:
+    type: TIME
+    initial: T#5m
+    doc: >-
+      How long a warning runs before it raises the alarm. One train closes the road for a minute or
+      two at most, so five minutes means a held train, a run of trains or a fault.
 inputs:
   Demand: {type: BOOL, doc: A direction calls for a warning}
   Watching: {type: BOOL, doc: The inputs can be believed}
@@ -35,34 +63,6 @@ locals:
   DownLongEnough: TON
   Closing: TON
   Patience: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  ObstacleDelay:
-    type: TIME
-    initial: T#4s
-    doc: >-
-      How long something must stay on the road before trains are stopped for it. Moving road traffic
-      clears the detector sooner, and a train at speed reaches its end point sooner. Each extra
-      second would be taken from the braking time of an approaching train.
-  StandingTime:
-    type: TIME
-    initial: T#2m
-    doc: >-
-      How long a train must stand on an end point before it is taken to be what blocked the road.
-      Two minutes is far longer than a moving train covers an end point, so one that passes an
-      obstacle does not clear the special signal.
-  GateMargin:
-    type: TIME
-    initial: T#2s
-    doc: >-
-      How much longer than GateDelay and GateTravel the gates may take to be proved down. It allows
-      for a slow gate machine, and is short because the special signal waits for it. `fumikiri plan`
-      assumes this value when it checks braking distances (R110).
-  LongWarningTime:
-    type: TIME
-    initial: T#5m
-    doc: >-
-      How long a warning runs before it raises the alarm. One train closes the road for a minute or
-      two at most, so five minutes means a held train, a run of trains or a fault.
 rungs:
   - name: Keep the previous outputs, for the properties
     doc: Warning and HoldGatesUp are from the last scan.

@@ -3,6 +3,21 @@ doc: >-
   One direction of a conventional crossing: a start point, an end point, the train counter between
   them, and their faults. The inputs from Reference to Awaited are for a networked crossing.
 use: [types.yaml, detector.yaml, exit_check.yaml, fault_latch.yaml, recent_trains.yaml]
+params:
+  RoadDetectorDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the end point may be occupied before the obstacle detector must have seen the train.
+      The road comes before the end point, so this need only allow for a detector that responds
+      late.
+  RecentTime:
+    type: TIME
+    initial: T#3m
+    doc: >-
+      With sound detectors, how long after the last entry or exit a counted train refuses a
+      recovery. A moving train has left well within three minutes. After that the count may be
+      wrong, and only a recovery can clear it.
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   StartClear: {type: BOOL, doc: The start point is energised}
@@ -58,21 +73,6 @@ locals:
   Unproved: {type: BOOL, doc: Nothing has crossed the road that could be what is on the end point}
   RoadDetectorLag: TON
   OutOfOrder: {type: BOOL, doc: The start point stayed covered until after the exit}
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  RoadDetectorDelay:
-    type: TIME
-    initial: T#2s
-    doc: >-
-      How long the end point may be occupied before the obstacle detector must have seen the train.
-      The road comes before the end point, so this need only allow for a detector that responds
-      late.
-  RecentTime:
-    type: TIME
-    initial: T#3m
-    doc: >-
-      With sound detectors, how long after the last entry or exit a counted train refuses a
-      recovery. A moving train has left well within three minutes. After that the count may be
-      wrong, and only a recovery can clear it.
 rungs:
   - name: Watch the start point, which a train de-energises
     when: [Watching, StartHealthy, not StartClear, Start: {Release: Release, Forget: Recovered}]

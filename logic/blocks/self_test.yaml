@@ -2,6 +2,14 @@ block: SelfTest
 doc: >-
   Checks the lamps and gates at power-up and whenever the I/O returns. The crossing is warning then,
   so the lamps must be proved lit and the gates proved down.
+params:
+  SettleTime:
+    type: TIME
+    initial: T#500ms
+    doc: >-
+      How long every I/O module must answer before the inputs are believed. Half a second is many
+      scans, so a module that keeps dropping out does not pass, and it is small beside the seconds
+      that the gates need to fall.
 inputs:
   LampsLit: {type: BOOL, doc: The lamps are proved lit}
   GatesDown: {type: BOOL, doc: The gates are proved down}
@@ -11,14 +19,6 @@ outputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
 locals:
   Steady: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  SettleTime:
-    type: TIME
-    initial: T#500ms
-    doc: >-
-      How long every I/O module must answer before the inputs are believed. Half a second is many
-      scans, so a module that keeps dropping out does not pass, and it is small beside the seconds
-      that the gates need to fall.
 rungs:
   - name: Believe the inputs once every module has answered for SettleTime
     when: [_System.IoHealthy, not _System.Fault, Steady: {PT: SettleTime}]

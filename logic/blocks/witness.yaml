@@ -3,6 +3,13 @@ doc: >-
   Turns one neighbour's running total into our own train numbers. The two are aligned only while no
   train can be between them, and stay so only while the neighbour's totals run on unbroken.
 use: [types.yaml]
+params:
+  DisputeDelay:
+    type: TIME
+    initial: T#2s
+    doc: >-
+      How long the witness may contradict our own detector before it is disputed. A usable telegram
+      can be 1.5 s old (the link's default max_age), so a shorter disagreement may be only delay.
 inputs:
   Used: {type: BOOL, doc: The plan makes this neighbour a witness}
   Heard: {type: Neighbour, doc: Its latest telegram}
@@ -30,13 +37,6 @@ locals:
   Contradicts: {type: BOOL, doc: A train passed the later of the two and not the earlier}
   Disputed: {type: BOOL, retain: true, doc: It contradicted a detector that was sound at the time}
   LongerThanLinkAge: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  DisputeDelay:
-    type: TIME
-    initial: T#2s
-    doc: >-
-      How long the witness may contradict our own detector before it is disputed. A usable telegram
-      can be 1.5 s old (the link's default max_age), so a shorter disagreement may be only delay.
 rungs:
   - name: Use only a usable telegram from a planned witness
     when: [Used, Heard.Usable]

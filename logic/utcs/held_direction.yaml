@@ -3,6 +3,14 @@ doc: >-
   One direction of a crossing under central control. It counts trains as a conventional crossing does,
   but lets a live centre time the warning for the trains that the centre reports as held.
 use: [types.yaml, ../blocks/types.yaml, ../blocks/section.yaml, ../blocks/explanation.yaml]
+params:
+  CentreDelay:
+    type: TIME
+    initial: T#3s
+    doc: >-
+      How long the centre has to report that it holds a train that the crossing has counted. The
+      centre makes at least one cycle a second and its telegram can be 1.5 s old, so three seconds
+      covers both.
 inputs:
   Watching: {type: BOOL, doc: The inputs can be believed}
   SelfTested: {type: BOOL, doc: The self-test has passed}
@@ -43,14 +51,6 @@ locals:
   Leaving: {type: BOOL, doc: The working counter saw a train leave on this scan}
   Unheld: {type: BOOL, doc: The crossing counts more trains than the centre holds}
   Grace: TON
-  # No rung writes a fixed time. A new value needs a restart: an online change keeps the old one.
-  CentreDelay:
-    type: TIME
-    initial: T#3s
-    doc: >-
-      How long the centre has to report that it holds a train that the crossing has counted. The
-      centre makes at least one cycle a second and its telegram can be 1.5 s old, so three seconds
-      covers both.
 rungs:
   - name: Count trains through the section, starting from a recovery
     when:

@@ -18,7 +18,7 @@ from fumikiri.program.model import (
     Rung,
     Section,
 )
-from fumikiri.program.walking import actions_in, expressions_in, parts_of
+from fumikiri.program.walking import expressions_in, parts_of
 
 LOGIC = shipped("logic")
 FILES = [
@@ -96,13 +96,10 @@ def test_no_rung_or_property_holds_a_time_literal(file):
 
 
 @pytest.mark.parametrize("file", FILES)
-def test_each_fixed_time_has_a_reason_and_nothing_can_change_it(file):
-    unit = unit_in(file)
-    written = {action.target.variable for action in actions_in(unit)}
-    for time in (each for each in unit.section(Section.LOCAL) if each.type is TIME):
-        if time.initial:
-            assert time.doc, time.name
-            assert not any((time in written, time.writable, time.retain)), time.name
+def test_each_named_time_is_a_parameter_with_a_doc(file):
+    """An online change would keep the old value of a local, and so ignore an edit of it."""
+    times = [each for each in unit_in(file).variables if each.type is TIME and each.initial]
+    assert [each.name for each in times if each.section is not Section.PARAM or not each.doc] == []
 
 
 @pytest.mark.parametrize("file", FILES)

@@ -33,10 +33,11 @@ def test_a_site_planned_today_has_the_released_layout_digest():
 def test_every_released_pin_is_still_there(file):
     old, new = (yaml.safe_load(path.read_text()) for path in (RELEASED / file, shipped(file)))
     for section in ("params", "inputs", "outputs"):
-        # The first pin takes the power, and a released I/O map must account for a program's.
-        is_fixed = "program" in old and section != "params"
         was, now = list(old.get(section, ())), list(new.get(section, ()))
-        assert now == was if is_fixed else (set(was) <= set(now) and was[:1] == now[:1])
+        assert set(was) <= set(now)
+        if section != "params":
+            # The first pin takes the power, and a released I/O map must account for a program's.
+            assert now == was if "program" in old else was[:1] == now[:1]
 
 
 @pytest.mark.parametrize("old", ["C", "BD"])
