@@ -15,9 +15,9 @@ locals:
   Serviced: {type: BOOL, command: true, doc: The belt has been serviced}
 rungs:
   - name: Run from start to stop, but do not start when a service is due
+    doc: Motor and Starts are from the last scan, so Motor seals itself in.
     when: [any: [[Start, Starts < Limit], Motor], not Stop]
     then: [Motor]
-    doc: Motor and Starts are from the last scan, so Motor seals itself in.
   - name: Cool the motor while it runs, and for a while after
     when: [Motor, Cooling: {PT: RunOn}]
     then: [Fan]

@@ -263,7 +263,7 @@ def test_a_bad_program_changes_nothing(rig):
     before = rig.status().logic_hash
     replace_text(rig.path.with_name("logic.yaml"), "not Stop]", "not Stpo]")
     done = fumikiri("reload", rig.path, "--yes")
-    assert (done.returncode, "logic.yaml:19:" in done.stderr) == (2, True)
+    assert (done.returncode, "logic.yaml:20:" in done.stderr) == (2, True)
     assert "Stpo" in rig.ask(Reload(apply=True)).text
     assert (rig.status().logic_hash, rig.changes) == (before, [])
 
