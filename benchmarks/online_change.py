@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.reporting import Report, quick_run
-from fumikiri.live.supervisor.console.protocol import Reload, RollBack
+from fumikiri.controller.commands import Reload, RollBack
 from tests.support.controllers import editing, quick_line, run_train, running
 
 ROLL_BACK_EVERY = 5

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.reporting import Report, quick_run
-from fumikiri.live.supervisor.console.protocol import Reload, SetForce
+from fumikiri.controller.commands import Reload, SetForce
 from fumikiri.opcua.contract import Span
 from tests.support.controllers import editing, quick_line, run_train, running
 

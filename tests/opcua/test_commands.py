@@ -5,9 +5,10 @@ from datetime import UTC, datetime
 import pytest
 from asyncua import ua
 
+from fumikiri.controller.commands import Outcome
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.opcua.client import NotAllowedError
-from fumikiri.opcua.contract import Force, Logic, Reload
+from fumikiri.opcua.contract import Force, Logic
 from fumikiri.opcua.users import Role
 from tests.support.opcua import NOON, eventually, next_change
 
@@ -33,7 +34,8 @@ async def test_each_command_needs_its_role_and_carries_the_callers_name(plant, u
             plant.asked.clear()
             if role.includes(needed):
                 await getattr(client, name)(*arguments)
-                assert [(asked[0], asked[-1]) for asked in plant.asked] == [(name, user)]
+                given = [(asked[0].replace("_", ""), asked[-1]) for asked in plant.asked]
+                assert given == [(name, user)]
             else:
                 with pytest.raises(NotAllowedError):
                     await getattr(client, name)(*arguments)
@@ -160,7 +162,7 @@ async def test_a_slow_reload_does_not_hold_up_the_callers_subscription(plant):
             await plant.scan(Small=value)
             assert (await next_change(batches))["Small"].value == value
         plant.compiled.set()
-        assert await reloading == Reload("1 rung changed", "new")
+        assert await reloading == Outcome("1 rung changed", "new")
     assert plant.asked == [("reload", True, "new", True, "engineer")]
 
 

@@ -14,9 +14,10 @@ from contextlib import ExitStack, contextmanager, suppress
 import psutil
 import yaml
 
+from fumikiri.controller.commands import Recover
 from fumikiri.files.paths import shipped
 from fumikiri.live.supervisor.console.client import Console, UnreachableError
-from fumikiri.live.supervisor.console.protocol import Look, Recover
+from fumikiri.live.supervisor.console.protocol import Look
 from fumikiri.live.supervisor.project import load_project
 from fumikiri.modbus.simulated import serve_in_thread
 from fumikiri.opcua.client import connect

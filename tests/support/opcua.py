@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from asyncua import Client, ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
 
+from fumikiri.controller.commands import Outcome
 from fumikiri.controller.opcua_settings import OpcUaSettings
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.backend import Backend
@@ -20,7 +21,7 @@ from fumikiri.files.address import Address
 from fumikiri.ladder.loader import parse_program
 from fumikiri.opcua import users
 from fumikiri.opcua.client import connect
-from fumikiri.opcua.contract import Reload, Status
+from fumikiri.opcua.contract import Status
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role, UserStore
@@ -121,27 +122,11 @@ class Plant:
             raise RefusedError(self.refusal)
         self.asked.append(request)
 
-    async def write(self, name, value, user):
-        self._ask("write", name, value, user)
-
-    async def force(self, name, value, duration_ms, user):
-        self._ask("force", name, value, duration_ms, user)
-
-    async def release(self, name, user):
-        self._ask("release", name, user)
-
-    async def recover(self, confirm, user):
-        self._ask("recover", confirm, user)
-        return "recovered" if confirm else "now confirm"
-
-    async def reload(self, apply, expected_hash, user, anyway):
-        self._ask("reload", apply, expected_hash, anyway, user)
-        await self.compiled.wait()
-        return Reload("1 rung changed", "new")
-
-    async def rollback(self, user, anyway):
-        self._ask("rollback", anyway, user)
-        return Reload("rolled back", "old")
+    async def carry_out(self, command, user):
+        self._ask(command.verb, *astuple(command), user)
+        if command.changes_logic:
+            await self.compiled.wait()
+        return Outcome("1 rung changed", "new")
 
     async def history(self, name, span):
         self._ask("history", name)

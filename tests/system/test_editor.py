@@ -6,9 +6,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from fumikiri.controller.commands import Reload
 from fumikiri.files.paths import shipped
 from fumikiri.files.writing import write_atomically
-from fumikiri.live.supervisor.console.protocol import Reload
 from tests.support.browser import (  # noqa: F401
     TABLET,
     assert_accessible,

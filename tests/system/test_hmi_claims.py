@@ -9,7 +9,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.live.supervisor.console.protocol import Release
+from fumikiri.controller.commands import Release
 from fumikiri.opcua.users import Role, UserStore
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.controllers import PASSWORD, conveyor, quick_line, running

@@ -6,7 +6,7 @@ import os
 import signal
 import time
 
-from fumikiri.live.supervisor.console.protocol import Reload, SetForce
+from fumikiri.controller.commands import Reload, SetForce
 from fumikiri.record.history import History
 from fumikiri.testbench.ports import free_port
 from tests.support.controllers import Rig, conveyor, editing, running

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from fumikiri.live.supervisor.console.protocol import Reload, RollBack
+from fumikiri.controller.commands import Reload, RollBack
 from tests.support.controllers import PASSWORD, Rig, editing, quick_line, run_train
 from tests.support.node_opcua import NodeOpcUaError, node_opcua
 from tests.support.tools import fumikiri, require_tool

@@ -11,10 +11,10 @@ from contextlib import aclosing
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from fumikiri.controller.commands import Release, Reload, RollBack, SetForce
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.ladder.loader import load_bundle
 from fumikiri.live.supervisor.callers import MAX_CALLERS
-from fumikiri.live.supervisor.console.protocol import Release, Reload, RollBack, SetForce
 from fumikiri.modbus.tables import Table
 from fumikiri.opcua.contract import Span
 from fumikiri.testbench.ports import free_port

@@ -7,8 +7,8 @@ import signal
 
 import pytest
 
+from fumikiri.controller.commands import SetForce
 from fumikiri.controller.retain import decode_retained
-from fumikiri.live.supervisor.console.protocol import SetForce
 from tests.support.controllers import Rig, conveyor, planting, replace_text
 
 STALL_WHILE_FLAGGED = """

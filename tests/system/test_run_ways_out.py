@@ -6,7 +6,7 @@ import socket
 
 import pytest
 
-from fumikiri.live.supervisor.console.protocol import SetForce
+from fumikiri.controller.commands import SetForce
 from fumikiri.testbench.ports import free_port
 from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, has_ended, planting
 from tests.support.tools import fumikiri

@@ -7,7 +7,7 @@ from urllib.parse import quote_plus
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.live.supervisor.console.protocol import Reload
+from fumikiri.controller.commands import Reload
 from tests.support.browser import (  # noqa: F401
     PHONE,
     assert_accessible,

@@ -12,13 +12,14 @@ from fumikiri.files.diagnostics import printable
 from fumikiri.files.paths import resolve
 
 if TYPE_CHECKING:
-    from fumikiri.live.supervisor.console.protocol import Answer, Command
+    from fumikiri.controller.commands import Command
+    from fumikiri.live.supervisor.console.protocol import Answer, Look
 
 ControllerArgument = Annotated[str, typer.Argument(help="The controller file.", show_default=False)]
 
 
 def ask(
-    controller: str, command: Command, *, refused: int = BAD_INPUT, absent: int = BAD_INPUT
+    controller: str, command: Look | Command, *, refused: int = BAD_INPUT, absent: int = BAD_INPUT
 ) -> Answer:
     """Give a command, or exit with the status for a controller that refuses or does not answer."""
     from fumikiri.live.supervisor.console.client import Console, UnreachableError

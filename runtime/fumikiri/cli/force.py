@@ -22,11 +22,12 @@ def command(
     A force overrules the logic, reaches the pin, and ends by itself. Write `--` before a
     negative value.
     """
+    from fumikiri.controller.commands import Command, Release, SetForce
     from fumikiri.files.quantities import parse_duration_ms
-    from fumikiri.live.supervisor.console.protocol import Command, Look, Release, SetForce
+    from fumikiri.live.supervisor.console.protocol import Look
     from fumikiri.live.supervisor.console.wording import force_line
 
-    request: Command
+    request: Look | Command
     if release:
         if value is not None:
             refuse("--release takes no value")

@@ -20,7 +20,7 @@ def command(
     On a terminal it asks before the second step. In a script, run it again with --confirm.
     The exit status is 1 if the logic refuses.
     """
-    from fumikiri.live.supervisor.console.protocol import Recover
+    from fumikiri.controller.commands import Recover
     from fumikiri.live.supervisor.console.wording import value_lines
 
     if not confirm:

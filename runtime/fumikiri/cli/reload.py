@@ -23,7 +23,7 @@ def command(
     State is kept by name. A bad program changes nothing. The exit status is 1 if the running
     controller refuses the change.
     """
-    from fumikiri.live.supervisor.console.protocol import Reload, RollBack
+    from fumikiri.controller.commands import Reload, RollBack
 
     if rollback:
         if dry_run:

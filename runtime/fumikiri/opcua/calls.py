@@ -1,6 +1,5 @@
 """All that a client may ask of a controller besides reading: writes, and each method."""
 
-from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -10,25 +9,24 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
-from fumikiri.controller.refusal import RecordedRefusalError, RefusedError, describe_change
-from fumikiri.controller.values import parse_value
+from fumikiri.controller.commands import Write
+from fumikiri.controller.refusal import RefusedError, describe_change
 from fumikiri.engine.slots import Slot
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
+from fumikiri.opcua.commands import command_methods
 from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE, Conditions
 from fumikiri.opcua.contract import Logic, RunningController, Span
 from fumikiri.opcua.documents import EventsDocument, LogicDocument
 from fumikiri.opcua.history import MAX_PAGE
-from fumikiri.opcua.methods import ANY_TYPE, JSON_OUTPUT, Arguments, Call, Method, failure
+from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method, failure, refusable
 from fumikiri.opcua.nodes import Nodes
 from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
-from fumikiri.program.datatypes import EnumType, Value
+from fumikiri.program.datatypes import EnumType
 
-_ANYWAY = {"Anyway": ("Boolean", "Accept a change that would move an output or drop live state")}
-_HASH = {"LogicHash": ("String", "The hash of the logic concerned")}
 _CONDITION_METHODS = {
     ACKNOWLEDGE: "Acknowledge",
     ADD_COMMENT: "AddComment",
@@ -57,7 +55,9 @@ class Calls:
         self._nodes = nodes
         self._own: set[ua.NodeId] = set()
         self._methods = self._standard_methods()
-        for name, method in (self._changing_methods() | self._reading_methods()).items():
+        for name, method in (
+            command_methods(controller.carry_out, tags.named) | self._reading_methods()
+        ).items():
             self.add(name, method)
 
     def add(self, name: str, method: Method) -> None:
@@ -96,7 +96,7 @@ class Calls:
         code, reason = _check_write(caller, slot, request), ""
         if slot and code == StatusCodes.Good:
             try:
-                await self._controller.write(slot.name, value, caller.name)
+                await self._controller.carry_out(Write(slot.name, value), caller.name)
             except RefusedError as refusal:
                 code, reason = StatusCodes.BadInvalidState, str(refusal)
         if code != StatusCodes.Good:
@@ -104,31 +104,6 @@ class Calls:
             change = describe_change("Write", [("Name", name), ("Value", value)])
             self._refusals.add(caller.name, change, reason or _reason(code, Role.OPERATOR))
         return code
-
-    def _changing_methods(self) -> dict[str, Method]:
-        force = {
-            "Name": ("String", "The variable"),
-            "Value": (ANY_TYPE, "A value of its type, or text such as TRUE or T#5s"),
-            "DurationMs": ("Int64", "How long the force lasts"),
-        }
-        release = {"Name": ("String", "The variable, or nothing for all of them")}
-        recover = {"Confirm": ("Boolean", "FALSE for the first step, TRUE for the second")}
-        reload = {
-            "Apply": ("Boolean", "FALSE only shows the difference"),
-            "ExpectedHash": ("String", "An ApplicationHash, or the LogicHash that was shown"),
-            **_ANYWAY,
-        }
-        return {
-            names.FORCE: refusable(self._force, Role.ENGINEER, "Hold a variable", force),
-            names.RELEASE: refusable(self._release, Role.ENGINEER, "End a force", release),
-            names.RECOVER: refusable(self._recover, Role.OPERATOR, "Clear a fault", recover),
-            names.RELOAD: refusable(
-                self._reload, Role.ENGINEER, "Change to the logic on disk", reload, _HASH
-            ),
-            names.ROLLBACK: refusable(
-                self._rollback, Role.ENGINEER, "Undo the last online change", _ANYWAY, _HASH
-            ),
-        }
 
     def _reading_methods(self) -> dict[str, Method]:
         span = {
@@ -171,38 +146,6 @@ class Calls:
                 self._refresh, Role.VIEWER, inputs=item
             ),
         }
-
-    async def _force(
-        self, call: Call, name: str, value: Value | str, duration_ms: int
-    ) -> list[str]:
-        slot = self._tags.named(name)
-        try:
-            parsed = parse_value(slot, value)
-        except ValueError as error:
-            raise RefusedError(f"{slot.name}: {error}") from error
-        await self._controller.force(slot.name, parsed, duration_ms, call.caller.name)
-        return [f"{slot.name} is forced"]
-
-    async def _release(self, call: Call, name: str) -> list[str]:
-        declared = self._tags.named(name).name if name else None
-        await self._controller.release(declared, call.caller.name)
-        return [f"{declared or 'every force'} is released"]
-
-    async def _recover(self, call: Call, confirm: bool) -> list[str]:
-        return [await self._controller.recover(confirm, call.caller.name)]
-
-    async def _reload(self, call: Call, apply: bool, expected: str, anyway: bool) -> list[str]:
-        # A logic hash leaves out the parameters, so it stands for all that this session saw.
-        meant = call.previewed.get(expected) or expected or None
-        done = await self._controller.reload(apply, meant, call.caller.name, anyway)
-        if not apply:
-            call.previewed.clear()
-            call.previewed[done.logic_hash] = done.application_hash
-        return [done.report, done.logic_hash]
-
-    async def _rollback(self, call: Call, anyway: bool) -> list[str]:
-        done = await self._controller.rollback(call.caller.name, anyway)
-        return [done.report, done.logic_hash]
 
     async def _way_back(self, _: Call) -> list[str]:
         back = await self._controller.way_back()
@@ -279,28 +222,3 @@ def _reason(code: int, needed: Role) -> str:
 
 async def _who_am_i(call: Call) -> list[str]:
     return [call.caller.name, call.caller.role.value]
-
-
-def refusable(
-    run: Callable[..., Awaitable[list[str]]],
-    role: Role,
-    doc: str,
-    inputs: Arguments,
-    more_outputs: Arguments | None = None,
-) -> Method:
-    """A Bad status can carry no outputs, so the controller's refusal and its reason are outputs."""
-    more = more_outputs or {}
-
-    async def answer(call: Call, *arguments: object) -> Sequence[object]:
-        try:
-            return [True, *await run(call, *arguments)]
-        except RefusedError as refusal:
-            if not isinstance(refusal, RecordedRefusalError):
-                call.record_refusal(str(refusal))
-            return [False, str(refusal), *[""] * len(more)]
-
-    outputs = {
-        "Accepted": ("Boolean", "Whether the controller did it"),
-        "Message": ("String", "What it did, or why it refused"),
-    }
-    return Method(answer, role, doc, inputs, {**outputs, **more})

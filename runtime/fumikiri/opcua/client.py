@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import aclosing, asynccontextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self, cast
 
@@ -12,12 +12,22 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
+from fumikiri.controller.commands import (
+    Command,
+    Outcome,
+    Recover,
+    Release,
+    Reload,
+    RollBack,
+    SetForce,
+    Write,
+)
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.address import Address
 from fumikiri.opcua import names
 from fumikiri.opcua.browsing import Tag, controller_name, find_tags
 from fumikiri.opcua.certificates import CertificateStore
-from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Reload, Sample, Span, WayBack
+from fumikiri.opcua.contract import AlarmState, Event, Force, Logic, Sample, Span, WayBack
 from fumikiri.opcua.documents import AlarmsDocument, EventsDocument, ForcesDocument, LogicDocument
 from fumikiri.opcua.refusals import STATUS_REASONS
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
@@ -89,6 +99,14 @@ class ControllerClient:
                 async for changes in messages:
                     yield {variables[index]: Reading.of(value) for index, value in changes}
 
+    async def give(self, command: Command) -> Outcome:
+        """Give any command in the name of this session's user."""
+        if isinstance(command, Write):
+            await self.write(command.name, command.parsed_value)
+            return Outcome()
+        arguments = ("" if each is None else each for each in astuple(command))
+        return Outcome(*await self.command(command.method, *arguments))
+
     async def write(self, name: str, value: Value) -> None:
         """Write a `writable` or `command` variable. An enum takes its member's number."""
         node = self._node(name)
@@ -104,25 +122,25 @@ class ControllerClient:
 
     async def force(self, name: str, value: Value | str, duration_ms: int) -> None:
         """Hold a variable at a value, which may be text such as `TRUE` or `T#5s`."""
-        await self.command(names.FORCE, name, str(value), duration_ms)
+        await self.give(SetForce(name, str(value), duration_ms))
 
     async def release(self, name: str | None) -> None:
         """End one force, or all of them."""
-        await self.command(names.RELEASE, name or "")
+        await self.give(Release(name))
 
     async def recover(self, confirm: bool) -> str:
         """Take the first step of recovery, or confirm it."""
-        return (await self.command(names.RECOVER, confirm))[0]
+        return (await self.give(Recover(confirm))).report
 
     async def reload(
         self, apply: bool, expected_hash: str | None = None, *, anyway: bool = False
-    ) -> Reload:
+    ) -> Outcome:
         """See how the logic on the controller's disk differs, and if `apply`, change to it."""
-        return Reload(*await self.command(names.RELOAD, apply, expected_hash or "", anyway))
+        return await self.give(Reload(apply, expected_hash, anyway))
 
-    async def rollback(self, *, anyway: bool = False) -> Reload:
+    async def rollback(self, *, anyway: bool = False) -> Outcome:
         """Undo the last online change."""
-        return Reload(*await self.command(names.ROLLBACK, anyway))
+        return await self.give(RollBack(anyway))
 
     async def log_refusal(self, change: str, reason: str) -> None:
         """Have the controller record a change of this user's that was refused before it came."""

@@ -9,6 +9,7 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Protocol
 
+from fumikiri.controller.commands import Command, Outcome
 from fumikiri.program.datatypes import Value
 
 
@@ -73,15 +74,6 @@ class Logic:
 
 
 @dataclass(frozen=True)
-class Reload:
-    """What an online change did or would do, and the hashes of what it concerns."""
-
-    report: str
-    logic_hash: str
-    application_hash: str = ""
-
-
-@dataclass(frozen=True)
 class WayBack:
     """The logic that a rollback would run, and how it and its settings differ from what runs."""
 
@@ -128,28 +120,8 @@ class RunningController(Protocol):
     their declared spelling and times are UTC. Any method may raise RefusedError; none may block.
     """
 
-    async def write(self, name: str, value: Value, user: str) -> None:
-        """Hand an operator's write to the scan."""
-
-    async def force(self, name: str, value: Value, duration_ms: int, user: str) -> None:
-        """Hold a variable at a value until the time runs out."""
-
-    async def release(self, name: str | None, user: str) -> None:
-        """End one force, or all of them."""
-
-    async def recover(self, confirm: bool, user: str) -> str:
-        """Take the first step of recovery, or confirm it. Say what happened."""
-
-    async def reload(
-        self, apply: bool, expected_hash: str | None, user: str, anyway: bool
-    ) -> Reload:
-        """Compile the logic on disk; if `apply`, run it, unless its hash is not as expected.
-
-        `anyway` accepts a change that would move an output or drop live state.
-        """
-
-    async def rollback(self, user: str, anyway: bool) -> Reload:
-        """Return to the logic that ran before the last online change."""
+    async def carry_out(self, command: Command, user: str) -> Outcome:
+        """Do what a user commands, and say what came of it."""
 
     async def way_back(self) -> WayBack:
         """Say what a rollback would do, and change nothing."""

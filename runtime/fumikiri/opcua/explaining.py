@@ -6,9 +6,8 @@ from dataclasses import asdict
 from datetime import datetime
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.calls import refusable
 from fumikiri.opcua.client import ControllerClient, NoSuchMethodError
-from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method
+from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method, refusable
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import given_time, variant, wire_time
 from fumikiri.why.wiring import Wiring

@@ -8,6 +8,7 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
+from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
 from fumikiri.opcua.nodes import Nodes, Shape, standard_property
@@ -77,6 +78,31 @@ class Method:
             return ua.CallMethodResult(status(outcome))
         types = [type_name for type_name, _ in self.outputs.values()]
         return ua.CallMethodResult(OutputArguments=list(map(variant, outcome, types)))
+
+
+def refusable(
+    run: Callable[..., Awaitable[list[str]]],
+    role: Role,
+    doc: str,
+    inputs: Arguments,
+    more_outputs: Arguments | None = None,
+) -> Method:
+    """A Bad status can carry no outputs, so the controller's refusal and its reason are outputs."""
+    more = more_outputs or {}
+
+    async def answer(call: Call, *arguments: object) -> Sequence[object]:
+        try:
+            return [True, *await run(call, *arguments)]
+        except RefusedError as refusal:
+            if not isinstance(refusal, RecordedRefusalError):
+                call.record_refusal(str(refusal))
+            return [False, str(refusal), *[""] * len(more)]
+
+    outputs = {
+        "Accepted": ("Boolean", "Whether the controller did it"),
+        "Message": ("String", "What it did, or why it refused"),
+    }
+    return Method(answer, role, doc, inputs, {**outputs, **more})
 
 
 def failure(code: int) -> ua.CallMethodResult:

@@ -8,10 +8,10 @@ from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
-from fumikiri.controller.refusal import RefusedError
+from fumikiri.controller.refusal import RefusedError, refusing
+from fumikiri.controller.values import LONGEST_NAME_SHOWN, find_slot
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
-from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.opcua import names
 from fumikiri.opcua.nodes import HISTORY, READ, WRITE, Nodes, Shape, standard_property, variable
 from fumikiri.opcua.variants import built_in_type, enum_names, variant
@@ -41,11 +41,10 @@ class Tags:
 
     def named(self, name: str) -> Slot:
         """The variable that a person means, in any letter case; raises `RefusedError`."""
-        slot = self._layout.find(name) if self._layout else None
-        if slot is None or slot.hidden:
-            hint = did_you_mean(name, self._slots)
-            raise RefusedError(f"no variable named '{name[:80]}'" + (hint and f"; {hint}"))
-        return slot
+        if self._layout is None:
+            raise RefusedError(f"no variable named '{name[:LONGEST_NAME_SHOWN]}'")
+        with refusing():
+            return find_slot(self._layout, name)
 
     def set_layout(self, layout: Layout) -> None:
         """Follow a new program. A tag that it keeps is not disturbed."""

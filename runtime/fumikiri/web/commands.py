@@ -1,13 +1,15 @@
 """What operators and engineers change. Each goes to the controller in the user's own name."""
 
 from contextlib import AbstractAsyncContextManager
+from functools import partial
 
 from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.routing import Route
 
+from fumikiri.controller.commands import Command, Recover, Release, SetForce, Write
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.controller.values import find_slot, parse_value
+from fumikiri.controller.values import find_slot
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.users import Role
 from fumikiri.serving.api import Json, endpoint, read_body
@@ -38,44 +40,30 @@ class _Acknowledgement(BaseModel):
     comment: str = Field(default="", max_length=200)
 
 
-@endpoint
-async def _write(request: Request) -> Json:
-    write = await read_body(request, _Write)
-    async with _acting(request, Role.OPERATOR) as plc:
-        layout = await layout_of(controller_of(request))
-        if layout is None:
-            raise RefusedError("this release cannot read the controller's logic")
-        try:
-            slot = find_slot(layout, write.name)
-            value = parse_value(slot, write.value)
-        except ValueError as error:
-            raise await recorded(RefusedError(str(error)), request, plc) from error
-        await plc.write(slot.name, value)
-    return {}
+def _route(kind: type[Command], body: type[BaseModel]) -> Route:
+    """`body` has the command's fields, with the bounds that a page must keep to."""
+
+    @endpoint
+    async def give(request: Request) -> Json:
+        command = kind(**dict(await read_body(request, body)))
+        async with _acting(request, Role(kind.role)) as plc:
+            if isinstance(command, Write):
+                command = await _parsed(command, request, plc)
+            await plc.give(command)
+        return {}
+
+    return Route(f"{CONTROLLER_PATH}/{kind.verb}", give, methods=["POST"])
 
 
-@endpoint
-async def _force(request: Request) -> Json:
-    force = await read_body(request, _Force)
-    async with _acting(request, Role.ENGINEER) as plc:
-        await plc.force(force.name, force.value, force.duration_ms)
-    return {}
-
-
-@endpoint
-async def _release(request: Request) -> Json:
-    release = await read_body(request, _Release)
-    async with _acting(request, Role.ENGINEER) as plc:
-        await plc.release(release.name)
-    return {}
-
-
-@endpoint
-async def _recover(request: Request) -> Json:
-    step = await read_body(request, _Recovery)
-    async with _acting(request, Role.OPERATOR) as plc:
-        await plc.recover(step.confirm)
-    return {}
+async def _parsed(write: Write, request: Request, plc: ControllerClient) -> Write:
+    """A tag takes only a value of its own type, so text for it is parsed here."""
+    layout = await layout_of(controller_of(request))
+    if layout is None:
+        raise RefusedError("this release cannot read the controller's logic")
+    try:
+        return write.parsed(partial(find_slot, layout))
+    except RefusedError as refusal:
+        raise await recorded(refusal, request, plc) from None
 
 
 @endpoint
@@ -96,10 +84,10 @@ def _acting(request: Request, role: Role) -> AbstractAsyncContextManager[Control
 
 PART = Part(
     routes=[
-        Route(f"{CONTROLLER_PATH}/write", _write, methods=["POST"]),
-        Route(f"{CONTROLLER_PATH}/force", _force, methods=["POST"]),
-        Route(f"{CONTROLLER_PATH}/release", _release, methods=["POST"]),
-        Route(f"{CONTROLLER_PATH}/recover", _recover, methods=["POST"]),
+        _route(Write, _Write),
+        _route(SetForce, _Force),
+        _route(Release, _Release),
+        _route(Recover, _Recovery),
         Route(f"{CONTROLLER_PATH}/acknowledge", _acknowledge, methods=["POST"]),
     ]
 )

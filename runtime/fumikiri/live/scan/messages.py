@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from fumikiri.controller.commands import ScanCommand
 from fumikiri.controller.events import Event
 from fumikiri.controller.exchange import LinkSetup
 from fumikiri.controller.step import Status
@@ -11,7 +12,6 @@ from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.live.scan.pacing import Timing
 from fumikiri.modbus.driver import Inputs
 from fumikiri.modbus.points import IoMap
-from fumikiri.program.datatypes import Value
 from fumikiri.record.batch import Batch
 
 
@@ -39,33 +39,6 @@ class Telegram:
 
 
 @dataclass(frozen=True)
-class Write:
-    """An operator's write or command."""
-
-    name: str
-    value: Value
-    user: str
-
-
-@dataclass(frozen=True)
-class SetForce:
-    """Hold an input or an output for a time."""
-
-    name: str
-    value: Value
-    duration_ms: int
-    user: str
-
-
-@dataclass(frozen=True)
-class Release:
-    """End one force, or all of them."""
-
-    name: str | None
-    user: str
-
-
-@dataclass(frozen=True)
 class ChangeLogic:
     """An online change."""
 
@@ -73,7 +46,6 @@ class ChangeLogic:
     build: bytes
     link: LinkSetup | None
     anyway: bool
-    user: str
 
 
 @dataclass(frozen=True)
@@ -83,7 +55,7 @@ class SwitchBuild:
     build: bytes
 
 
-Action: TypeAlias = Write | SetForce | Release | ChangeLogic | SwitchBuild
+Action: TypeAlias = ScanCommand | ChangeLogic | SwitchBuild
 
 
 @dataclass(frozen=True)
@@ -92,6 +64,7 @@ class Request:
 
     number: int
     action: Action
+    user: str
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,13 @@
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import assert_never
 
 from fumikiri.controller.change import Change, prepare_change
+from fumikiri.controller.commands import ScanCommand
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.step import Controller
 from fumikiri.live.scan import builds
-from fumikiri.live.scan.messages import (
-    ChangeLogic,
-    Release,
-    Reply,
-    Request,
-    SetForce,
-    SwitchBuild,
-    Write,
-)
+from fumikiri.live.scan.messages import ChangeLogic, Reply, Request, SwitchBuild
 from fumikiri.live.scan.realtime import BACKGROUND_PRIORITY, Collector, take_priority
 
 _Swap = Callable[[], None]
@@ -69,33 +61,26 @@ class Requests:
         return replies
 
     def _start(self, request: Request) -> None:
-        match action := request.action:
-            case Write():
-                self._controller.write(action.name, action.value, action.user)
-            case SetForce():
-                self._controller.force(action.name, action.value, action.user, action.duration_ms)
-            case Release():
-                self._controller.release(action.name, action.user)
-            case ChangeLogic() | SwitchBuild():
-                if self._preparing:
-                    raise RefusedError("another change is still being prepared")
-                self._preparing = request.number, self._worker.submit(self._prepare, action)
-                return
-            case _:
-                assert_never(action)
-        self._replies.append(Reply(request.number, None))
+        number, action, user = request.number, request.action, request.user
+        if isinstance(action, ScanCommand):
+            action.carry_out(self._controller, user)
+            self._replies.append(Reply(number, None))
+        elif self._preparing:
+            raise RefusedError("another change is still being prepared")
+        else:
+            self._preparing = number, self._worker.submit(self._prepare, action, user)
 
-    def _prepare(self, action: ChangeLogic | SwitchBuild) -> _Swap:
+    def _prepare(self, action: ChangeLogic | SwitchBuild, user: str) -> _Swap:
         logic = builds.unpack(action.build)
         if isinstance(action, SwitchBuild):
             if logic.compiled.logic_hash != self._controller.logic.compiled.logic_hash:
                 raise RefusedError("the logic has changed since this was built")
             return partial(self._controller.machine.switch, logic.compiled)
         change = prepare_change(self._controller.logic, logic, action.link)
-        return partial(self._apply, change, action)
+        return partial(self._apply, change, action, user)
 
-    def _apply(self, change: Change, action: ChangeLogic) -> None:
-        self._controller.apply(change, action.user, anyway=action.anyway)
+    def _apply(self, change: Change, action: ChangeLogic, user: str) -> None:
+        self._controller.apply(change, user, anyway=action.anyway)
         self.version = action.version
 
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
 
+from fumikiri.controller.commands import Outcome, Reload, RollBack
 from fumikiri.controller.difference import compare
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.settings import ControllerFile
@@ -14,7 +15,7 @@ from fumikiri.live.supervisor.previews import Previews
 from fumikiri.live.supervisor.project import Project, load_project
 from fumikiri.live.supervisor.scan_runner import Running, ScanRunner
 from fumikiri.live.supervisor.versions import Version, make_build
-from fumikiri.opcua.contract import Logic, Reload, WayBack
+from fumikiri.opcua.contract import Logic, WayBack
 
 MAX_WAITING_CHANGES = 4
 
@@ -36,31 +37,31 @@ class OnlineChange:
         self._last_compiled: Version | None = None
         self._flow_build: tuple[int, bytes] | None = None
         self._turn = asyncio.Lock()
-        self._under_way: set[asyncio.Task[Reload]] = set()
+        self._under_way: set[asyncio.Task[Outcome]] = set()
 
-    async def preview(self, user: str) -> Reload:
+    async def preview(self, user: str) -> Outcome:
         """Check and compile the files on disk, and say how they differ from what runs."""
 
-        async def work() -> Reload:
+        async def work() -> Outcome:
             candidate = await self._compiled(await self._on_disk())
             self._previews.note(user, candidate.project)
             return await _report(self._runner.live.project, candidate.project)
 
         return await self._in_turn(work)
 
-    async def apply(self, expected_hash: str | None, user: str, *, anyway: bool) -> Reload:
+    async def apply(self, command: Reload, user: str) -> Outcome:
         """Run the files on disk. Raises `RefusedError`, and then nothing has changed."""
 
-        async def work() -> Reload:
+        async def work() -> Outcome:
             outgoing, project = self._runner.live, await self._on_disk()
             only_logic_differs = _settings(outgoing.project) == _settings(project)
-            if expected_hash and not self._previews.is_as_shown(
-                user, expected_hash, project, only_logic_differs=only_logic_differs
+            if command.expected_hash and not self._previews.is_as_shown(
+                user, command.expected_hash, project, only_logic_differs=only_logic_differs
             ):
                 raise RefusedError(
                     "the files on disk have changed since their difference was shown"
                 )
-            report = await self._swap(await self._compiled(project), user, anyway=anyway)
+            report = await self._swap(await self._compiled(project), user, anyway=command.anyway)
             # Reloading the same files twice must not use up the way back.
             if self._runner.live is not outgoing:
                 self._way_back = outgoing
@@ -69,13 +70,13 @@ class OnlineChange:
 
         return await self._in_turn(work)
 
-    async def roll_back(self, user: str, *, anyway: bool) -> Reload:
+    async def roll_back(self, command: RollBack, user: str) -> Outcome:
         """Run what ran before the last change, whatever has become of its files."""
 
-        async def work() -> Reload:
+        async def work() -> Outcome:
             if isinstance(self._way_back, str):
                 raise RefusedError(self._way_back)
-            report = await self._swap(self._way_back, user, anyway=anyway)
+            report = await self._swap(self._way_back, user, anyway=command.anyway)
             self._way_back = "the last online change has been rolled back already"
             return report
 
@@ -98,10 +99,10 @@ class OnlineChange:
             working()
             await asyncio.sleep(_FLOW_REVIEW_S)
 
-    async def _in_turn(self, work: Callable[[], Awaitable[Reload]]) -> Reload:
+    async def _in_turn(self, work: Callable[[], Awaitable[Outcome]]) -> Outcome:
         """A change that has begun is finished, even if whoever asked for it hangs up."""
 
-        async def take_turn() -> Reload:
+        async def take_turn() -> Outcome:
             async with self._turn:
                 return await work()
 
@@ -127,7 +128,7 @@ class OnlineChange:
             self._last_compiled = Version(project, await make_build(project))
         return self._last_compiled
 
-    async def _swap(self, version: Version, user: str, *, anyway: bool) -> Reload:
+    async def _swap(self, version: Version, user: str, *, anyway: bool) -> Outcome:
         outgoing = self._runner.live.project
         report = await _report(outgoing, version.project)
         if _recipe(outgoing) != _recipe(version.project):
@@ -176,7 +177,7 @@ def _settings(project: Project) -> object:
     return config.params, config.settings.alarms, config.guard, config.link
 
 
-async def _report(running: Project, wanted: Project) -> Reload:
+async def _report(running: Project, wanted: Project) -> Outcome:
     old, new = running.config, wanted.config
     difference = await asyncio.to_thread(compare, old.program, old.params, new.program, new.params)
     lines = difference.lines()
@@ -186,4 +187,4 @@ async def _report(running: Project, wanted: Project) -> Reload:
         lines.append(f"~ guarded outputs: {', '.join(new.guard) or 'none'}")
     if old.link != new.link:
         lines.append("~ link")
-    return Reload("\n".join(lines), wanted.logic_hash, wanted.application_hash)
+    return Outcome("\n".join(lines), wanted.logic_hash, wanted.application_hash)

@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 
+from fumikiri.controller.commands import (
+    Command,
+    Outcome,
+    Recover,
+    Reload,
+    RollBack,
+    ScanCommand,
+    Write,
+)
 from fumikiri.live.process.history import History
-from fumikiri.live.scan.messages import Release, SetForce, Write
 from fumikiri.live.supervisor.online_change import OnlineChange
 from fumikiri.live.supervisor.recovery import Recovery
 from fumikiri.live.supervisor.scan_runner import ScanRunner
-from fumikiri.opcua.contract import Event, Reload, Sample, Span, WayBack
-from fumikiri.program.datatypes import Value
+from fumikiri.opcua.contract import Event, Sample, Span, WayBack
 from fumikiri.record.recorder import Recorder
 
 
@@ -28,34 +35,23 @@ class Operations:
         self._history = history
         self._recovery = Recovery(runner, recorder)
 
-    async def write(self, name: str, value: Value, user: str) -> None:
-        """Return once a scan has seen the write."""
-        after = await self._runner.ask(Write(name, value, user))
-        self._recovery.follow_write(name, value, user, after)
-
-    async def force(self, name: str, value: Value, duration_ms: int, user: str) -> None:
-        """Return once a scan has run under the force."""
-        await self._runner.ask(SetForce(name, value, duration_ms, user))
-
-    async def release(self, name: str | None, user: str) -> None:
-        """End one force, or all of them."""
-        await self._runner.ask(Release(name, user))
-
-    async def recover(self, confirm: bool, user: str) -> str:
-        """Take one step of recovery."""
-        return await self._recovery.take_step(user, confirm=confirm)
-
-    async def reload(
-        self, apply: bool, expected_hash: str | None, user: str, anyway: bool = False
-    ) -> Reload:
-        """Show how the files on disk differ, or run them."""
-        if not apply:
-            return await self._online_change.preview(user)
-        return await self._online_change.apply(expected_hash, user, anyway=anyway)
-
-    async def rollback(self, user: str, anyway: bool = False) -> Reload:
-        """Undo the last online change."""
-        return await self._online_change.roll_back(user, anyway=anyway)
+    async def carry_out(self, command: Command, user: str) -> Outcome:
+        """Return once a scan has shown what the command did."""
+        match command:
+            case ScanCommand():
+                after = await self._runner.ask(command, user)
+                if isinstance(command, Write):
+                    self._recovery.follow_write(command, user, after)
+                return Outcome()
+            case Recover():
+                return Outcome(await self._recovery.take_step(user, confirm=command.confirm))
+            case Reload(apply=False):
+                return await self._online_change.preview(user)
+            case Reload():
+                return await self._online_change.apply(command, user)
+            case RollBack():
+                return await self._online_change.roll_back(command, user)
+        raise NotImplementedError(command)
 
     async def way_back(self) -> WayBack:
         """Show what undoing it would do."""

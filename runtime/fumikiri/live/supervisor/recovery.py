@@ -1,12 +1,11 @@
 """The two steps of recovery. The logic decides; this presses its buttons and reads its answer."""
 
 from fumikiri.controller import tags
+from fumikiri.controller.commands import Write
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout
-from fumikiri.live.scan.messages import Write
 from fumikiri.live.supervisor.scan_runner import Running, ScanRunner
-from fumikiri.program.datatypes import Value
 from fumikiri.record.recorder import Recorder
 
 _ACCEPTED = "None"
@@ -33,18 +32,18 @@ class Recovery:
         if missing := _missing(config.layout):
             raise RefusedError(f"the program has no recovery: it lacks {', '.join(missing)}")
         if not confirm:
-            after = await self._runner.ask(Write(tags.RECOVER_REQUEST, True, user))
+            after = await self._runner.ask(Write(tags.RECOVER_REQUEST, True), user)
             if _shown(after, tags.RECOVER_ARMED) != "TRUE":
                 raise RefusedError("the logic did not accept the request")
             return "Recovery is requested. Confirm it once you know that no train is in the area."
-        after = await self._runner.ask(Write(tags.RECOVER_CONFIRM, True, user))
+        after = await self._runner.ask(Write(tags.RECOVER_CONFIRM, True), user)
         if reason := self._record_answer(after, user):
             raise RecordedRefusalError(f"recovery is refused: {reason}")
         return f"{config.name} has recovered."
 
-    def follow_write(self, name: str, value: Value, user: str, after: Running) -> None:
+    def follow_write(self, write: Write, user: str, after: Running) -> None:
         """A client may also confirm by writing the button's tag."""
-        is_confirmation = name == tags.RECOVER_CONFIRM and value
+        is_confirmation = write.name == tags.RECOVER_CONFIRM and write.value
         if is_confirmation and not _missing(after.version.project.config.layout):
             self._record_answer(after, user)
 

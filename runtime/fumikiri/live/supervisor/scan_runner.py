@@ -104,13 +104,13 @@ class ScanRunner:
         if scan := self._scan:
             scan.send(messages.Telegram(peer, telegram))
 
-    async def ask(self, action: messages.Action) -> Running:
+    async def ask(self, action: messages.Action, user: str = "") -> Running:
         """Have the scan do something, and return the state after it. Raises `RefusedError`."""
         answer: Future[str | None] = Future()
         answer.set_running_or_notify_cancel()  # Once sent, it cannot be taken back.
         with self._lock:
             self.running()
-            request = messages.Request(next(self._numbers), action)
+            request = messages.Request(next(self._numbers), action, user)
             has_room = len(self._waiting) < MAX_WAITING_REQUESTS
             if not (has_room and self._scan and self._scan.send(request)):
                 raise RefusedError("too many requests are waiting for the scan")
@@ -123,7 +123,7 @@ class ScanRunner:
         """Make an online change. It becomes `live` only when the scan shows it running."""
         self._offered = version
         link = version.project.config.link
-        await self.ask(messages.ChangeLogic(version.number, version.build, link, anyway, user))
+        await self.ask(messages.ChangeLogic(version.number, version.build, link, anyway), user)
 
     def _pause(self, seconds: float) -> None:
         """Not the event's own `wait`: the signal handler would need the lock that it holds."""

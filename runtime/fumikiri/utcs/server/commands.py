@@ -8,9 +8,8 @@ import structlog
 
 from fumikiri.controller.refusal import RecordedRefusalError, RefusedError
 from fumikiri.live.process.history import History
-from fumikiri.opcua.calls import refusable
 from fumikiri.opcua.contract import Event, Span
-from fumikiri.opcua.methods import Call, Method
+from fumikiri.opcua.methods import Call, Method, refusable
 from fumikiri.opcua.users import Role
 from fumikiri.railway.quantities import format_kmh, format_metres
 from fumikiri.record.recorder import Recorder
@@ -95,7 +94,7 @@ class CentreCommands:
     async def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise RefusedError("the centre runs no ladder; ask a crossing or a set of points")
 
-    write = force = release = recover = reload = rollback = way_back = history = _refuse
+    carry_out = way_back = history = _refuse
 
     async def _restrict(self, call: Call, name: str, *figures: float) -> list[str]:
         name, restriction = name.strip(), Restriction(*figures)

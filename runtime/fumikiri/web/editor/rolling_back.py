@@ -1,8 +1,9 @@
 """Showing what a rollback would do, and then doing just that."""
 
+from fumikiri.controller.commands import Outcome
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.opcua.client import ControllerClient, NoSuchMethodError
-from fumikiri.opcua.contract import Reload, WayBack
+from fumikiri.opcua.contract import WayBack
 from fumikiri.web.editor.listing import Answer
 from fumikiri.web.editor.review import changes
 from fumikiri.web.editor.saving import digest
@@ -31,7 +32,7 @@ async def describe_way_back(workspace: Workspace, columns: int | None) -> Answer
     )
 
 
-async def roll_back(client: ControllerClient, seen: str, *, anyway: bool) -> Reload:
+async def roll_back(client: ControllerClient, seen: str, *, anyway: bool) -> Outcome:
     """Refused if someone has changed the logic since the user was shown `seen`."""
     if seen and _mark_of(await client.way_back()) != seen:
         raise RefusedError("the logic has been changed since this difference was shown")

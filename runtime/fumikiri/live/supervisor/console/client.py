@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from fumikiri.controller.commands import Command
 from fumikiri.controller.config import state_dir_of
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import shown_path
@@ -30,9 +31,9 @@ class Console:
         self._file = controller_file
         self._state_dir = state_dir_of(document)
 
-    def ask(self, command: protocol.Command) -> protocol.Answer:
+    def ask(self, command: protocol.Look | Command) -> protocol.Answer:
         """Give one command and wait for its answer. Raises `UnreachableError`."""
-        compiles = isinstance(command, protocol.Reload | protocol.RollBack)
+        compiles = isinstance(command, Command) and command.changes_logic
         limit_s = COMPILE_ANSWER_LIMIT_S if compiles else ANSWER_LIMIT_S
         request = protocol.Request(user=_local_user(), command=command)
         try:

@@ -3,11 +3,13 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import ClassVar, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, TypeAdapter, field_serializer, field_validator
 
+from fumikiri.controller.commands import COMMANDS, Command
 from fumikiri.live.supervisor.overview import Overview
 
 SOCKET_FILE = "console.sock"
@@ -16,61 +18,38 @@ MAX_REQUEST_BYTES = 2**16
 _MAX_ADDRESS_BYTES = 100
 
 
-class Look(BaseModel):
+@dataclass(frozen=True)
+class Look:
     """Give the overview, with these variables; with none named, the main ones."""
 
-    do: Literal["look"] = "look"
-    names: list[str] = []
+    verb: ClassVar[str] = "look"
+
+    names: list[str] = field(default_factory=list)
 
 
-class SetForce(BaseModel):
-    """Force a variable to a value, which is given as people write it."""
-
-    do: Literal["force"] = "force"
-    name: str
-    value: str
-    duration_ms: int
-
-
-class Release(BaseModel):
-    """End one force, or all of them."""
-
-    do: Literal["release"] = "release"
-    name: str | None
-
-
-class Recover(BaseModel):
-    """Take one step of recovery."""
-
-    do: Literal["recover"] = "recover"
-    confirm: bool
-
-
-class Reload(BaseModel):
-    """Show how the files on disk differ, or apply them."""
-
-    do: Literal["reload"] = "reload"
-    apply: bool
-    expected_hash: str | None = None
-    anyway: bool = False
-
-
-class RollBack(BaseModel):
-    """Undo the last online change."""
-
-    do: Literal["roll_back"] = "roll_back"
-    anyway: bool = False
-
-
-Command = Look | SetForce | Release | Recover | Reload | RollBack
+_BY_VERB: dict[str, type[Look | Command]] = {kind.verb: kind for kind in COMMANDS}
+_BY_VERB[Look.verb] = Look
 
 
 class Request(BaseModel):
-    """A command, and who gives it."""
+    """A command, and who gives it. The command's fields travel beside its verb, which is `do`."""
 
     version: Literal[1] = 1
     user: str = Field(max_length=200)
-    command: Annotated[Command, Field(discriminator="do")]
+    command: Look | Command
+
+    @field_validator("command", mode="plain")
+    @classmethod
+    def _read_command(cls, given: object) -> object:
+        if isinstance(given, Look | Command):
+            return given
+        if not isinstance(given, dict) or str(given.get("do")) not in _BY_VERB:
+            raise ValueError("no such command")
+        return TypeAdapter(_BY_VERB[given["do"]]).validate_python(given)
+
+    @field_serializer("command")
+    def _write_command(self, command: Look | Command) -> dict[str, object]:
+        return {"do": command.verb, **asdict(command)}
 
 
 class Answer(BaseModel):

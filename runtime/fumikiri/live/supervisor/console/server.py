@@ -4,10 +4,12 @@ import asyncio
 import os
 import socket
 from contextlib import suppress
+from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
-from typing import assert_never
 
+from fumikiri.controller.commands import Assignment
 from fumikiri.controller.refusal import (
     CHANGE_REFUSED,
     RecordedRefusalError,
@@ -15,7 +17,7 @@ from fumikiri.controller.refusal import (
     describe_change,
 )
 from fumikiri.controller.tags import SHOWN_BY_STATUS
-from fumikiri.controller.values import find_slot, parse_value
+from fumikiri.controller.values import find_slot
 from fumikiri.live.process.parts import Working
 from fumikiri.live.supervisor.callers import answering
 from fumikiri.live.supervisor.console import protocol
@@ -74,49 +76,23 @@ class ConsoleServer:
 
     def _record_refusal(self, request: protocol.Request, reason: str) -> None:
         if not isinstance(command := request.command, protocol.Look):
-            arguments = command.model_dump(exclude={"do"}).items()
+            arguments = asdict(command).items()
             text = f"{describe_change(type(command).__name__, arguments)}: {reason}"
             self._operations.record(Event(datetime.now(UTC), CHANGE_REFUSED, text, request.user))
 
     async def _carry_out(self, request: protocol.Request) -> Answer:
-        operations, user = self._operations, request.user
-        names, text, change = self._main_variables(), "", None
-        match command := request.command:
-            case protocol.Look():
-                names = command.names or names
-            case protocol.SetForce():
-                await self._force(command, user)
-            case protocol.Release():
-                await operations.release(command.name, user)
-            case protocol.Recover():
-                text = await operations.recover(command.confirm, user)
-            case protocol.Reload():
-                expected = command.expected_hash
-                names, change = (
-                    [],
-                    await operations.reload(command.apply, expected, user, command.anyway),
-                )
-            case protocol.RollBack():
-                names, change = [], await operations.rollback(user, command.anyway)
-            case _:
-                assert_never(command)
-        overview = self._overviews.overview(names)
-        if change:
-            return Answer(
-                text=change.report,
-                logic_hash=change.logic_hash,
-                application_hash=change.application_hash,
-                overview=overview,
-            )
-        return Answer(text=text, overview=overview)
-
-    async def _force(self, command: protocol.SetForce, user: str) -> None:
-        try:
-            slot = find_slot(self._runner.live.project.config.layout, command.name)
-            value = parse_value(slot, command.value)
-        except ValueError as error:
-            raise RefusedError(str(error)) from None
-        await self._operations.force(slot.name, value, command.duration_ms, user)
+        command, names = request.command, self._main_variables()
+        if isinstance(command, protocol.Look):
+            return Answer(overview=self._overviews.overview(command.names or names))
+        if isinstance(command, Assignment):
+            command = command.parsed(partial(find_slot, self._runner.live.project.config.layout))
+        outcome = await self._operations.carry_out(command, request.user)
+        return Answer(
+            text=outcome.report,
+            logic_hash=outcome.logic_hash,
+            application_hash=outcome.application_hash,
+            overview=self._overviews.overview([] if command.changes_logic else names),
+        )
 
     def _main_variables(self) -> list[str]:
         project = self._runner.live.project
