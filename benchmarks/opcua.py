@@ -126,7 +126,7 @@ async def measure(folder, clients, seconds):
 
         await plant.run(program(1))
         started = time.process_time()
-        await plant.server.set_layout(lay_out(parse_program(program(TAGS), Path("wide.yaml"))))
+        await plant.view.set_layout(lay_out(parse_program(program(TAGS), Path("wide.yaml"))))
         report.baseline("parse, and add the tags", f"{time.process_time() - started:.2f} s")
     report.baseline("asyncua's add_variable for as many", f"{await asyncua_adds_tags_s():.2f} s")
     return report

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fumikiri.opcua import server, users
+from fumikiri.opcua import program_view, server, users
 from tests.support.opcua import PROGRAM, serving
 
 
@@ -15,7 +15,7 @@ def anyio_backend():
 def _hurried():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(server, "REVIEW_INTERVAL_S", 0.1)
-        patch.setattr(server, "FLOW_LINGER_S", 0.1)
+        patch.setattr(program_view, "FLOW_LINGER_S", 0.1)
         patch.setattr(users, "SCRYPT_COST", 2)
         yield
 

@@ -169,8 +169,8 @@ async def test_a_slow_reload_does_not_hold_up_the_callers_subscription(plant):
 async def test_anyone_can_see_the_forces_and_the_running_logic(plant):
     forces = [Force("Motor", True, "engineer", NOON), Force("Level", 1.5, "踏切", NOON)]
     logic = Logic("conveyor.yaml", "abc", {"conveyor.yaml": "program: 踏切\n" * 20_000})
-    await plant.server.publish_forces(forces)
-    await plant.server.publish_logic(logic)
+    await plant.view.publish_forces(forces)
+    await plant.view.publish_logic(logic)
     async with plant.client() as client:
         assert await client.forces() == forces
         assert (await client.read("_System.Forces")).value == 2

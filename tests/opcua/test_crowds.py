@@ -179,7 +179,7 @@ async def test_a_task_that_swallows_its_cancellation_is_cancelled_again():
 
 async def test_past_the_servers_bound_on_unread_answers_the_worst_reader_goes(small, monkeypatch):
     monkeypatch.setattr(connection, "MAX_UNSENT_BYTES_IN_ALL", 1_000_000)
-    await small.server.publish_flow(bytes(1_000_000))
+    await small.view.publish_flow(bytes(1_000_000))
     async with small.raw() as deaf, small.scada() as sound:
         flow = small.node(deaf.client, "_System.PowerFlow").nodeid
         await deaf.monitor(await deaf.subscribe(), *[item(flow)] * 12)

@@ -100,7 +100,7 @@ async def test_a_forced_variable_says_so_in_its_status(plant):
 
 async def test_a_dead_scan_leaves_no_tag_looking_good(plant):
     async with plant.client() as client:
-        await plant.server.publish_stale()
+        await plant.view.publish_stale()
         assert not (await client.read("Limit")).good
         await plant.scan()
         assert (await client.read("Limit")).value == 100
@@ -163,7 +163,7 @@ async def test_power_flow_is_on_only_while_someone_subscribes_to_it(plant):
         async with aclosing(client.subscribe(["_System.PowerFlow"], **PATIENT)) as batches:
             await next_change(batches)
             await eventually(lambda: plant.flow_is_on)
-            await plant.server.publish_flow(b"\x01\x03")
+            await plant.view.publish_flow(b"\x01\x03")
             assert (await next_change(batches))["_System.PowerFlow"].value == b"\x01\x03"
         await eventually(lambda: not plant.flow_is_on)
 

@@ -22,9 +22,10 @@ from fumikiri.engine.machine import Machine
 from fumikiri.files.models import load_document
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import load_program
-from fumikiri.opcua import collector
+from fumikiri.opcua import collector, program_view
 from fumikiri.opcua import server as opcua_server
 from fumikiri.opcua.contract import Alarm, Logic, Status
+from fumikiri.opcua.program_view import ProgramView
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.railway.planning.names import controller_names
 from tests.support.controllers import planned_line
@@ -80,11 +81,12 @@ async def _stand_in(path, mode, machine):
     settings = load_document(path, ControllerFile).value
     plant = Plant(settings.controller, path.parent / "var" / path.stem, settings.opcua)
     server = await OpcUaServer.create(plant.name, plant.settings, plant.state_dir, plant)
-    await server.set_layout(machine.compiled.layout)
+    view = ProgramView(server, plant)
+    await view.set_layout(machine.compiled.layout)
     for name in ("Mode", "OutboundMode", "InboundMode"):
         machine.write(name, _MODES.index(mode))
-    await server.publish(bytes(machine.image), datetime.now(UTC))
-    await server.publish_logic(Logic("double_track.yaml", "stand-in", {}))
+    await view.publish(bytes(machine.image), datetime.now(UTC))
+    await view.publish_logic(Logic("double_track.yaml", "stand-in", {}))
     await server.publish_alarms(
         [Alarm(mode, mode, _SEVERITIES[mode])] if mode in _SEVERITIES else []
     )
@@ -100,7 +102,7 @@ async def _stand_in(path, mode, machine):
 async def _serve(modes):
     # A hundred servers that each reread their key and collect all garbage would fill the process.
     collector.COLLECT_EVERY_S = 3600
-    opcua_server.REVIEW_INTERVAL_S = opcua_server.FLOW_INTERVAL_S = 3600
+    opcua_server.REVIEW_INTERVAL_S = program_view.FLOW_INTERVAL_S = 3600
     program = load_program(shipped("logic/double_track.yaml"))
     machine = Machine(compile_program(program, Backend.PYTHON))
     for name in _AT_REST:

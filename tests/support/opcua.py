@@ -22,6 +22,7 @@ from fumikiri.ladder.loader import parse_program
 from fumikiri.opcua import users
 from fumikiri.opcua.client import connect
 from fumikiri.opcua.contract import Status
+from fumikiri.opcua.program_view import ProgramView
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.opcua.transport import Login
 from fumikiri.opcua.users import Role, UserStore
@@ -69,7 +70,7 @@ class Plant:
         self.flow_is_on = False
         self.compiled = asyncio.Event()
         self.compiled.set()
-        self.machine = self.server = None
+        self.machine = self.server = self.view = None
 
     async def run(self, text):
         """Change to a program, keeping what state it shares with the last."""
@@ -77,14 +78,14 @@ class Plant:
         old, self.machine = self.machine, Machine(compile_program(program, Backend.PYTHON))
         if old:
             self.machine.inherit(old)
-        await self.server.set_layout(self.machine.compiled.layout)
+        await self.view.set_layout(self.machine.compiled.layout)
         await self.scan()
 
     async def scan(self, at=None, bad=(), forced=(), **values):
         for name, value in values.items():
             self.machine.write(name, value)
         self.machine.scan(0)
-        await self.server.publish(bytes(self.machine.image), at or datetime.now(UTC), bad, forced)
+        await self.view.publish(bytes(self.machine.image), at or datetime.now(UTC), bad, forced)
 
     def add_user(self, name, role, password=PASSWORD):
         with pytest.MonkeyPatch.context() as patch:
@@ -153,6 +154,7 @@ async def serving(state_dir, name="C", program=PROGRAM, **settings):
     for role in Role:
         plant.add_user(role.value, role)
     plant.server = await OpcUaServer.create(name, plant.settings, state_dir, plant)
+    plant.view = ProgramView(plant.server, plant)
     await plant.run(program)
     await plant.server.publish_status([Status("Scans", 1, "Scans since the start")])
     await plant.server.listen()

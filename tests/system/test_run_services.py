@@ -33,9 +33,10 @@ def plant(owner, name, flag, error):
 
 if "run" in sys.orig_argv:
     from fumikiri.live.supervisor import metrics
+    from fumikiri.opcua.program_view import ProgramView
     from fumikiri.opcua.server import OpcUaServer
     plant(subprocess.Popen, "__init__", "processes", BlockingIOError(11, "No process"))
-    plant(OpcUaServer, "publish", "tags", ZeroDivisionError("planted"))
+    plant(ProgramView, "publish", "tags", ZeroDivisionError("planted"))
     plant(OpcUaServer, "listen", "listen", asyncio.CancelledError())
     plant(metrics, "_lateness", "metrics", ZeroDivisionError("planted"))
     plant(metrics, "_gauges", "hang", None)

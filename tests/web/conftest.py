@@ -22,7 +22,7 @@ def served(tmp_path_factory):
         def run(function, *arguments, **keywords):
             return portal.call(partial(function, *arguments, **keywords))
 
-        run(plant.server.publish_logic, Logic("/a.yaml", "first", {"/a.yaml": opcua.PROGRAM}))
+        run(plant.view.publish_logic, Logic("/a.yaml", "first", {"/a.yaml": opcua.PROGRAM}))
         run(plant.server.publish_status, [Status("Running", True, "")])
         address = str(plant.settings.listen)
         with serving_hmi(address) as hmi:

@@ -31,7 +31,7 @@ def test_a_program_is_browsed_once(
         catalogue = Catalogue()
         async with serving(tmp_path / "b", "B") as b, serving(tmp_path / "c", "C", program) as c:
             for plant, its_hash, peer in ((b, "same", "A"), (c, logic_hash, "D")):
-                await plant.server.publish_logic(Logic("", its_hash, {}))
+                await plant.view.publish_logic(Logic("", its_hash, {}))
                 status = [Status("Program", name, ""), Status(f"Links.{peer}.Usable", True, "")]
                 await plant.server.publish_status(status)
             async with b.client() as one, c.client() as other:

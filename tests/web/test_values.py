@@ -97,6 +97,6 @@ def test_a_variable_that_an_online_change_adds_comes_alive(served, visitor):
         until(socket, Added=None)
         served.run(served.plant.run, changed)
         served.run(
-            served.plant.server.publish_logic, Logic("/a.yaml", "second", {"/a.yaml": changed})
+            served.plant.view.publish_logic, Logic("/a.yaml", "second", {"/a.yaml": changed})
         )
         assert until(socket, Added=3)["Added"]["quality"] == "good"

@@ -1,12 +1,12 @@
-"""All that a client may ask of a controller besides reading: writes, and each method."""
+"""The Write and Call services, and the methods that every server has."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds as Attribute
-from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.commands import Write
@@ -14,50 +14,40 @@ from fumikiri.controller.refusal import RefusedError, describe_change
 from fumikiri.engine.slots import Slot
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
-from fumikiri.opcua.commands import command_methods
-from fumikiri.opcua.conditions import ACKNOWLEDGE, ADD_COMMENT, DISABLE, ENABLE, Conditions
-from fumikiri.opcua.contract import Logic, RunningController, Span
-from fumikiri.opcua.documents import EventsDocument, LogicDocument
+from fumikiri.opcua.conditions import (
+    METHOD_NAMES,
+    Conditions,
+)
+from fumikiri.opcua.contract import EventStore, Span, Variable
+from fumikiri.opcua.documents import EventsDocument
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method, failure, refusable
 from fumikiri.opcua.nodes import Nodes
 from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
-from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import built_in_type, given_time, standard_id, status
+from fumikiri.opcua.variants import built_in_type, given_time, status
 from fumikiri.program.datatypes import EnumType
-
-_CONDITION_METHODS = {
-    ACKNOWLEDGE: "Acknowledge",
-    ADD_COMMENT: "AddComment",
-    ENABLE: "Enable",
-    DISABLE: "Disable",
-}
 
 
 class Calls:
-    """Checks each request, and passes it to the controller with the name of who made it."""
+    """Checks each request, passes it on with the name of who made it, and records a refusal."""
 
     def __init__(
         self,
         nodes: Nodes,
-        tags: Tags,
         conditions: Conditions,
-        controller: RunningController,
+        store: EventStore,
         refusals: RefusalLog,
+        variable_at: Callable[[ua.NodeId], Variable | None],
     ) -> None:
-        self.logic = Logic("", "", {})
-        self._tags = tags
-        self._conditions = conditions
-        self._controller = controller
-        self._refusals = refusals
-        self._owners = {nodes.id_of(""), nodes.id_of(names.SYSTEM)}
         self._nodes = nodes
+        self._store = store
+        self._refusals = refusals
+        self._variable_at = variable_at
+        self._owners = {nodes.id_of(""), nodes.id_of(names.SYSTEM)}
         self._own: set[ua.NodeId] = set()
-        self._methods = self._standard_methods()
-        for name, method in (
-            command_methods(controller.carry_out, tags.named) | self._reading_methods()
-        ).items():
+        self._methods = conditions.methods()
+        for name, method in self._common_methods().items():
             self.add(name, method)
 
     def add(self, name: str, method: Method) -> None:
@@ -91,12 +81,13 @@ class Calls:
         Timestamps on the value are ignored: many clients send them unasked.
         """
         is_value = request.AttributeId == Attribute.Value
-        slot = self._tags.slot_of(request.NodeId) if is_value else None
+        variable = self._variable_at(request.NodeId) if is_value else None
+        slot = variable.slot if variable else None
         value = request.Value.Value.Value if request.Value.Value else 0
         code, reason = _check_write(caller, slot, request), ""
-        if slot and code == StatusCodes.Good:
+        if variable and code == StatusCodes.Good:
             try:
-                await self._controller.carry_out(Write(slot.name, value), caller.name)
+                await variable.controller.carry_out(Write(variable.slot.name, value), caller.name)
             except RefusedError as refusal:
                 code, reason = StatusCodes.BadInvalidState, str(refusal)
         if code != StatusCodes.Good:
@@ -105,7 +96,7 @@ class Calls:
             self._refusals.add(caller.name, change, reason or _reason(code, Role.OPERATOR))
         return code
 
-    def _reading_methods(self) -> dict[str, Method]:
+    def _common_methods(self) -> dict[str, Method]:
         span = {
             "Start": ("DateTime", "The earliest time, or null"),
             "End": ("DateTime", "The latest time, or null"),
@@ -121,42 +112,15 @@ class Calls:
             names.READ_EVENTS: refusable(
                 self._events, Role.VIEWER, "Read the log", span, JSON_OUTPUT
             ),
-            names.READ_LOGIC: Method(
-                self._logic, Role.VIEWER, "Read the running logic", {}, JSON_OUTPUT
-            ),
-            names.PREVIEW_ROLLBACK: refusable(
-                self._way_back, Role.VIEWER, "Show what a rollback would run", {}, JSON_OUTPUT
-            ),
             names.WHO_AM_I: Method(_who_am_i, Role.VIEWER, "Name the session's user", {}, who),
         }
-
-    def _standard_methods(self) -> dict[ua.NodeId, Method]:
-        seen = {"EventId": ("ByteString", ""), "Comment": ("LocalizedText", "")}
-        subscription = {"SubscriptionId": ("UInt32", "")}
-        item = subscription | {"MonitoredItemId": ("UInt32", "")}
-        return {
-            ACKNOWLEDGE: Method(self._acknowledge, Role.OPERATOR, inputs=seen),
-            ADD_COMMENT: Method(self._add_comment, Role.OPERATOR, inputs=seen),
-            ENABLE: Method(self._enable, Role.OPERATOR),
-            DISABLE: Method(self._disable, Role.OPERATOR),
-            standard_id(ObjectIds.ConditionType_ConditionRefresh): Method(
-                self._refresh, Role.VIEWER, inputs=subscription
-            ),
-            standard_id(ObjectIds.ConditionType_ConditionRefresh2): Method(
-                self._refresh, Role.VIEWER, inputs=item
-            ),
-        }
-
-    async def _way_back(self, _: Call) -> list[str]:
-        back = await self._controller.way_back()
-        return [back.report, LogicDocument(content=back.logic).model_dump_json()]
 
     async def _events(
         self, _: Call, start: datetime | None, end: datetime | None, limit: int, newest_first: bool
     ) -> list[str]:
         limit = limit if 0 < limit < MAX_PAGE else MAX_PAGE
         span = Span(given_time(start), given_time(end), limit, newest_first)
-        events = list(await self._controller.events(span))
+        events = list(await self._store.events(span))
         return ["", EventsDocument(content=events).model_dump_json()]
 
     async def _log_refusal(self, call: Call, change: str, reason: str) -> int:
@@ -164,30 +128,6 @@ class Calls:
             return StatusCodes.BadUserAccessDenied
         self._refusals.add(call.caller.name, change, reason)
         return StatusCodes.Good
-
-    async def _logic(self, _: Call) -> list[str]:
-        return [LogicDocument(content=self.logic).model_dump_json()]
-
-    async def _acknowledge(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
-        text, user = comment.Text or "", call.caller.name
-        return self._conditions.acknowledge(call.target, event_id, text, user)
-
-    async def _add_comment(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
-        text, user = comment.Text or "", call.caller.name
-        return self._conditions.add_comment(call.target, event_id, text, user)
-
-    async def _enable(self, call: Call) -> int:
-        is_known = call.target in self._conditions
-        return StatusCodes.BadConditionAlreadyEnabled if is_known else StatusCodes.BadNodeIdInvalid
-
-    async def _disable(self, call: Call) -> int:
-        """No client may silence an alarm."""
-        is_known = call.target in self._conditions
-        return StatusCodes.BadNotSupported if is_known else StatusCodes.BadNodeIdInvalid
-
-    async def _refresh(self, call: Call, subscription: int, item: int | None = None) -> int:
-        retained = self._conditions.retained
-        return await call.subscriptions.refresh(retained, subscription, item, call.pace)
 
 
 def _check_write(caller: Caller, slot: Slot | None, request: ua.WriteValue) -> int:
@@ -208,7 +148,7 @@ def _check_write(caller: Caller, slot: Slot | None, request: ua.WriteValue) -> i
 def _described(request: ua.CallMethodRequest, method: Method) -> str:
     values = (argument.Value for argument in request.InputArguments or ())
     arguments = list(zip(method.inputs, values, strict=False))
-    if name := _CONDITION_METHODS.get(request.MethodId):
+    if name := METHOD_NAMES.get(request.MethodId):
         alarm = str(request.ObjectId.Identifier).rpartition("#")[2]
         return describe_change(name, [("Alarm", alarm)])
     return describe_change(names.split_path(str(request.MethodId.Identifier))[1], arguments)

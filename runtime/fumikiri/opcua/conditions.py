@@ -14,14 +14,23 @@ from fumikiri.opcua.condition_fields import TIMED_FIELDS, TWO_STATES, Memory, co
 from fumikiri.opcua.contract import Alarm, AlarmState, Event, Severity
 from fumikiri.opcua.documents import AlarmsDocument
 from fumikiri.opcua.events import Notification
+from fumikiri.opcua.methods import Call, Method
 from fumikiri.opcua.nodes import Nodes, Shape, folder, standard_property, variable
+from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import standard_id
 
 MAX_COMMENT_LENGTH = 500
-ACKNOWLEDGE = standard_id(ObjectIds.AcknowledgeableConditionType_Acknowledge)
-ADD_COMMENT = standard_id(ObjectIds.ConditionType_AddComment)
-ENABLE = standard_id(ObjectIds.ConditionType_Enable)
-DISABLE = standard_id(ObjectIds.ConditionType_Disable)
+_ACKNOWLEDGE = standard_id(ObjectIds.AcknowledgeableConditionType_Acknowledge)
+_ADD_COMMENT = standard_id(ObjectIds.ConditionType_AddComment)
+_ENABLE = standard_id(ObjectIds.ConditionType_Enable)
+_DISABLE = standard_id(ObjectIds.ConditionType_Disable)
+METHOD_NAMES = {
+    _ACKNOWLEDGE: "Acknowledge",
+    _ADD_COMMENT: "AddComment",
+    _ENABLE: "Enable",
+    _DISABLE: "Disable",
+}
+"""The methods of each alarm."""
 
 _CONDITION = replace(folder(), type_definition=ObjectIds.AlarmConditionType)
 _VARIABLE_TYPES = {
@@ -47,9 +56,6 @@ class Conditions:
         self._memories: dict[str, Memory] = {}
         self._latest: dict[str, Notification] = {}
 
-    def __contains__(self, node: ua.NodeId) -> bool:
-        return node in self._keys
-
     def start(self) -> None:
         """Show that there are no alarms yet."""
         self._nodes.define(names.ALARMS, folder("Every alarm that has been raised since the start"))
@@ -68,32 +74,61 @@ class Conditions:
         """That which an alarm last had. It is medium for one not raised since the start."""
         return self._memories[key].severity if key in self._memories else Severity.MEDIUM.value
 
-    def retained(self) -> list[Notification]:
-        """The latest event of each alarm that needs attention, for ConditionRefresh."""
-        return [self._latest[state.key] for state in self._alarms.retained()]
+    def methods(self) -> dict[ua.NodeId, Method]:
+        """The standard's methods for alarms."""
+        seen = {"EventId": ("ByteString", ""), "Comment": ("LocalizedText", "")}
+        subscription = {"SubscriptionId": ("UInt32", "")}
+        item = subscription | {"MonitoredItemId": ("UInt32", "")}
+        return {
+            _ACKNOWLEDGE: Method(self._acknowledge, Role.OPERATOR, inputs=seen),
+            _ADD_COMMENT: Method(self._add_comment, Role.OPERATOR, inputs=seen),
+            _ENABLE: Method(self._enable, Role.OPERATOR),
+            _DISABLE: Method(self._disable, Role.OPERATOR),
+            standard_id(ObjectIds.ConditionType_ConditionRefresh): Method(
+                self._refresh, Role.VIEWER, inputs=subscription
+            ),
+            standard_id(ObjectIds.ConditionType_ConditionRefresh2): Method(
+                self._refresh, Role.VIEWER, inputs=item
+            ),
+        }
 
-    def acknowledge(self, node: ua.NodeId, event_id: bytes, comment: str, user: str) -> int:
-        """Acknowledge the occurrence that an event told of, and return the status code."""
-        state = self._alarms.find(self._keys.get(node, ""), event_id.hex())
+    async def _acknowledge(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
+        state = self._occurrence(call, event_id)
         if state is None:
-            return self._why_not_found(node)
+            return self._if_known(call, StatusCodes.BadEventIdUnknown)
         if state.acknowledged_by is not None:
             return StatusCodes.BadConditionBranchAlreadyAcked
-        comment = comment[:MAX_COMMENT_LENGTH]
-        self._announce([self._alarms.acknowledge(state, user, comment, datetime.now(UTC))])
+        user, now = call.caller.name, datetime.now(UTC)
+        self._announce([self._alarms.acknowledge(state, user, _text_of(comment), now)])
         return StatusCodes.Good
 
-    def add_comment(self, node: ua.NodeId, event_id: bytes, comment: str, user: str) -> int:
-        """Comment on the occurrence that an event told of, and return the status code."""
-        state = self._alarms.find(self._keys.get(node, ""), event_id.hex())
+    async def _add_comment(self, call: Call, event_id: bytes, comment: ua.LocalizedText) -> int:
+        state = self._occurrence(call, event_id)
         if state is None:
-            return self._why_not_found(node)
-        comment = comment[:MAX_COMMENT_LENGTH]
-        self._announce([self._alarms.comment(state, user, comment, datetime.now(UTC))])
+            return self._if_known(call, StatusCodes.BadEventIdUnknown)
+        user, now = call.caller.name, datetime.now(UTC)
+        self._announce([self._alarms.comment(state, user, _text_of(comment), now)])
         return StatusCodes.Good
 
-    def _why_not_found(self, node: ua.NodeId) -> int:
-        return StatusCodes.BadEventIdUnknown if node in self else StatusCodes.BadNodeIdInvalid
+    async def _enable(self, call: Call) -> int:
+        return self._if_known(call, StatusCodes.BadConditionAlreadyEnabled)
+
+    async def _disable(self, call: Call) -> int:
+        """No client may silence an alarm."""
+        return self._if_known(call, StatusCodes.BadNotSupported)
+
+    async def _refresh(self, call: Call, subscription: int, item: int | None = None) -> int:
+        return await call.subscriptions.refresh(self._retained, subscription, item, call.pace)
+
+    def _retained(self) -> list[Notification]:
+        """The latest event of each alarm that needs attention."""
+        return [self._latest[state.key] for state in self._alarms.retained()]
+
+    def _occurrence(self, call: Call, event_id: bytes) -> AlarmState | None:
+        return self._alarms.find(self._keys.get(call.target, ""), event_id.hex())
+
+    def _if_known(self, call: Call, code: int) -> int:
+        return code if call.target in self._keys else StatusCodes.BadNodeIdInvalid
 
     def _announce(self, changes: list[Change], recorded: Collection[str] = ()) -> None:
         for state, event in changes:
@@ -127,13 +162,17 @@ class Conditions:
             self._keys[self._nodes.id_of(path)] = state.key
             self._nodes.define(path, _CONDITION)
             self._nodes.refer_from(self._nodes.id_of(""), ObjectIds.HasCondition, path)
-            for method in (ACKNOWLEDGE, ADD_COMMENT, ENABLE, DISABLE):
+            for method in METHOD_NAMES:
                 self._nodes.refer(path, ObjectIds.HasComponent, method)
         for name, content in notification.fields.items():
             if name and (before is None or content != before.fields[name]):
                 child = names.property_path(path, *name.split("/"))
                 self._nodes.define(child, _shape(name, content.VariantType.name))
                 self._nodes.set(child, content, state.changed_at)
+
+
+def _text_of(comment: ua.LocalizedText) -> str:
+    return (comment.Text or "")[:MAX_COMMENT_LENGTH]
 
 
 def _shape(field: str, type_name: str) -> Shape:

@@ -1,4 +1,4 @@
-"""What the server needs from the running controller, and the records that pass between them.
+"""What the server needs from the process that it shows, and the records that pass between them.
 
 Nothing here imports asyncua, so any process may use it.
 """
@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fumikiri.controller.commands import Command, Outcome
+from fumikiri.engine.slots import Slot
 from fumikiri.program.datatypes import Value
 
 
@@ -113,8 +114,18 @@ class Span:
     newest_first: bool = False
 
 
+class EventStore(Protocol):
+    """Where a server's events are kept. It is all that a server needs from its process."""
+
+    async def events(self, span: Span) -> Sequence[Event]:
+        """Return recorded events. Raises `RefusedError`."""
+
+    def record(self, event: Event) -> None:
+        """Keep an alarm, an acknowledgement, a login or a refusal. It must not block."""
+
+
 class RunningController(Protocol):
-    """The controller behind a server.
+    """What is behind a program's tags and methods.
 
     The server has checked the caller's role, the name and the value before it calls. Names have
     their declared spelling and times are UTC. Any method may raise RefusedError; none may block.
@@ -132,11 +143,12 @@ class RunningController(Protocol):
         The value that it already had at the span's start counts as a change at that time.
         """
 
-    async def events(self, span: Span) -> Sequence[Event]:
-        """Return recorded events."""
-
-    def record(self, event: Event) -> None:
-        """Keep an event that began in the server: an alarm, an acknowledgement or a login."""
-
     def watch_flow(self, watched: bool) -> None:
         """Start or stop working out power flow."""
+
+
+class Variable(NamedTuple):
+    """A tag that stands for a program's variable. No other can be written, or has a history."""
+
+    slot: Slot
+    controller: RunningController

@@ -1,5 +1,6 @@
-"""HistoryRead, of values and of events, answered from the controller's recording."""
+"""HistoryRead, of values and of events, answered from the recording."""
 
+from collections.abc import Callable
 from itertools import islice
 
 from asyncua import ua
@@ -8,7 +9,7 @@ from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.refusal import RefusedError
-from fumikiri.opcua.contract import RunningController
+from fumikiri.opcua.contract import EventStore, Variable
 from fumikiri.opcua.encoding import NULL_OBJECT, array, byte_string, extension_object, uint32
 from fumikiri.opcua.event_filter import EventFilter
 from fumikiri.opcua.history_pages import Period, Place, within_reach
@@ -18,7 +19,6 @@ from fumikiri.opcua.past_events import SeverityOf, as_notifications
 from fumikiri.opcua.past_values import PastValues
 from fumikiri.opcua.reply import Reply
 from fumikiri.opcua.space import Space
-from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.variants import standard_id
 
 MAX_PAGE = 5000
@@ -34,14 +34,14 @@ class History:
         self,
         space: Space,
         nodes: Nodes,
-        tags: Tags,
-        controller: RunningController,
+        store: EventStore,
+        variable_at: Callable[[ua.NodeId], Variable | None],
         severity_of: SeverityOf,
     ) -> None:
         self._space = space
         self._nodes = nodes
-        self._tags = tags
-        self._controller = controller
+        self._store = store
+        self._variable_at = variable_at
         self._severity_of = severity_of
 
     async def read(self, params: ua.HistoryReadParameters, reply: Reply) -> None:
@@ -71,12 +71,12 @@ class History:
         await reply.add_results(params.NodesToRead, read_one)
 
     def _past_of(self, wanted: ua.HistoryReadValueId, times: ua.TimestampsToReturn) -> PastValues:
-        slot = self._tags.slot_of(wanted.NodeId)
-        if slot is None:
+        variable = self._variable_at(wanted.NodeId)
+        if variable is None:
             raise ServiceError(StatusCodes.BadHistoryOperationUnsupported)
         if parse_range(wanted.IndexRange):
             raise ServiceError(StatusCodes.BadIndexRangeNoData)
-        return PastValues(self._controller, slot, times)
+        return PastValues(variable, times)
 
     async def _events(
         self,
@@ -91,7 +91,7 @@ class History:
         wanted, period = EventFilter(details.Filter, self._space), Period.of(details)
         place, most = place or Place(period.origin), _page_size(details.NumValuesPerNode)
         searched = most if wanted.passes_all else MAX_PAGE
-        events = await period.records(self._controller.events, place, searched + 1)
+        events = await period.records(self._store.events, place, searched + 1)
         notifications = islice(
             as_notifications(events, self._nodes, self._severity_of), place.sent + searched
         )

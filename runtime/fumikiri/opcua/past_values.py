@@ -9,8 +9,7 @@ from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import variant_to_binary
 from asyncua.ua.uaerrors import UaError
 
-from fumikiri.engine.slots import Slot
-from fumikiri.opcua.contract import RunningController, Sample, Span
+from fumikiri.opcua.contract import Sample, Span, Variable
 from fumikiri.opcua.encoding import NULL_VARIANT, data_value, timestamp
 from fumikiri.opcua.history_pages import Period, Place
 from fumikiri.opcua.pacing import Pace
@@ -27,11 +26,8 @@ _SECOND = timedelta(seconds=1)
 class PastValues:
     """Gives encoded DataValues. Any method may raise `RefusedError`."""
 
-    def __init__(
-        self, controller: RunningController, slot: Slot, timestamps: ua.TimestampsToReturn
-    ) -> None:
-        self._controller = controller
-        self._slot = slot
+    def __init__(self, variable: Variable, timestamps: ua.TimestampsToReturn) -> None:
+        self._slot, self._controller = variable
         self._timestamps = timestamps
 
     async def page(

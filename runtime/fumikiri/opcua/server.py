@@ -1,29 +1,33 @@
-"""The OPC UA server of one controller, as its supervisor sees it."""
+"""The OPC UA server of a controller or a centre: tags, methods, alarms and recorded events.
+
+The server owns no value. Its process publishes what is to be shown, and a client's write shows only
+once it has come back that way, so nobody reads a value that the logic never saw. No request reads
+from the scan either, so no number of clients can delay it. The server knows nothing of ladder and
+needs only an `EventStore`; a controller adds its program with a `ProgramView`.
+"""
 
 import asyncio
 import gc
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Coroutine, Iterable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
 import structlog
+from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds as Attribute
 from asyncua.ua.object_ids import ObjectIds
 
 from fumikiri.controller.opcua_settings import OpcUaSettings
-from fumikiri.engine.layout import Layout
 from fumikiri.files.diagnostics import InputError, Position
-from fumikiri.files.gc_pause import collector_paused
 from fumikiri.opcua import names
 from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.calls import Calls
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.conditions import Conditions
-from fumikiri.opcua.contract import Alarm, Event, Force, Logic, RunningController, Severity, Status
-from fumikiri.opcua.documents import ForcesDocument
+from fumikiri.opcua.contract import Alarm, Event, EventStore, Severity, Status, Variable
 from fumikiri.opcua.event_ids import alarm_key
 from fumikiri.opcua.feed import Feed
 from fumikiri.opcua.history import History
@@ -34,15 +38,11 @@ from fumikiri.opcua.refusals import RefusalLog
 from fumikiri.opcua.session import Services
 from fumikiri.opcua.space import Space
 from fumikiri.opcua.stack import Stack
-from fumikiri.opcua.tags import Tags
 from fumikiri.opcua.users import UserStore
 from fumikiri.opcua.variants import standard_id, type_of_content, variant
 from fumikiri.opcua.x509 import Certificate
 
 REVIEW_INTERVAL_S = 1.0
-FLOW_INTERVAL_S = 0.1
-# Turning a page ends one subscription and starts the next; the scan need not hear of the gap.
-FLOW_LINGER_S = 2.0
 CERTIFICATE_ALARM = "Certificate"
 REVIEW_ALARM = "Service.Access"
 
@@ -52,40 +52,43 @@ _log = structlog.get_logger()
 
 
 class OpcUaServer:
-    """Shows what it is given and owns no value. Use it from one event loop."""
+    """Use it from one event loop."""
 
     def __init__(
-        self, name: str, settings: OpcUaSettings, state_dir: Path, controller: RunningController
+        self, name: str, settings: OpcUaSettings, state_dir: Path, store: EventStore
     ) -> None:
         self.url = f"opc.tcp://{settings.listen}"
         self.certificates = CertificateStore(state_dir, name, [settings.host])
         self._settings = settings
-        self._controller = controller
+        self._store = store
         users = UserStore(state_dir)
-        self._access_control = AccessControl(settings, users, self.certificates, controller.record)
-        self._refusals = RefusalLog(controller.record)
+        self._access_control = AccessControl(settings, users, self.certificates, store.record)
+        self._refusals = RefusalLog(store.record)
         self._stack = Stack(name, settings, self._access_control)
         self._feed = Feed()
-        self._nodes = Nodes(self._stack.core.aspace, name, self._feed)
-        self._tags = Tags(self._nodes)
-        self._conditions = Conditions(self._nodes, self._feed.announce, controller.record)
+        self.nodes = Nodes(self._stack.core.aspace, name, self._feed)
+        self.variable_at: Callable[[ua.NodeId], Variable | None] = lambda _node: None
+        """Gives the variable behind a tag. Without a program there is none."""
+        self._conditions = Conditions(self.nodes, self._feed.announce, store.record)
         self.severity_of: Callable[[str], int] = self._conditions.last_severity
         """Gives the severity of a recorded alarm, by its key."""
         self._value_paths: set[str] = set()
         self._given_alarms: list[Alarm] = []
         self.own_alarms: list[Alarm] = []
-        self._chores: list[asyncio.Task[None]] = []
+        self.chores: list[Callable[[], Coroutine[None, None, None]]] = [self._review]
+        """Each runs for as long as the server listens."""
+        self._tasks: list[asyncio.Task[None]] = []
 
     @classmethod
     async def create(
-        cls, name: str, settings: OpcUaSettings, state_dir: Path, controller: RunningController
+        cls, name: str, settings: OpcUaSettings, state_dir: Path, store: EventStore
     ) -> Self:
         """A server with its certificate and fixed nodes, not yet listening; raises `InputError`."""
-        server = cls(name, settings, state_dir, controller)
+        server = cls(name, settings, state_dir, store)
         identity = await asyncio.to_thread(server.certificates.working_identity)
         await server._stack.load()
         await server._stack.use_identity(identity)
-        await server._add_fixed_nodes()
+        server._add_fixed_nodes()
         return server
 
     async def listen(self, position: Position | None = None) -> None:
@@ -95,67 +98,41 @@ class OpcUaServer:
             await self._stack.start()
         except OSError as error:
             raise cannot_listen(self._settings, error, position) from error
-        self._chores = [asyncio.create_task(c) for c in (self._review(), self._follow_watchers())]
+        self._tasks = [asyncio.create_task(chore()) for chore in self.chores]
         gc.freeze()  # All that start-up made is here to stay.
 
     async def stop(self) -> None:
         """Drop every client, and free the port."""
-        await end_tasks(self._chores)
+        await end_tasks(self._tasks)
         self._refusals.close_window()
         await self._stack.stop()
         gc.unfreeze()
-
-    async def set_layout(self, layout: Layout) -> None:
-        """Show a program's variables. Each later image must be of this layout."""
-        with collector_paused():
-            self._tags.set_layout(layout)
-
-    async def publish(
-        self, image: bytes, at: datetime, bad: Collection[str] = (), forced: Collection[str] = ()
-    ) -> None:
-        """Show the scan of time `at`. `bad` names the inputs of lost modules."""
-        self._tags.publish(image, at, bad, forced)
-
-    async def publish_stale(self) -> None:
-        """Mark every variable Bad until the next image."""
-        self._tags.publish_stale()
 
     async def publish_status(self, figures: Iterable[Status]) -> None:
         """Show runtime figures under `_System`. One that the image holds is left to the image."""
         for figure in figures:
             path = f"{names.SYSTEM}.{figure.name}"
-            if path not in self._tags:
+            if not self.variable_at(self.nodes.id_of(path)):
                 type_name = type_of_content(figure.value)
-                self._nodes.show(path, figure.value, type_name, figure.doc)
+                self.nodes.show(path, figure.value, type_name, figure.doc)
 
     async def publish_values(self, values: Iterable[Status]) -> None:
         """Show tags that come from no program, each by its whole path. Those left out go."""
         paths: set[str] = set()
         for each in values:
-            self._nodes.show(each.name, each.value, type_of_content(each.value), each.doc)
+            self.nodes.show(each.name, each.value, type_of_content(each.value), each.doc)
             path = each.name
             while path and path not in paths:
                 paths.add(path)
                 path = names.split_path(path)[0]
         if gone := self._value_paths - paths:
-            self._nodes.remove(gone)
+            self.nodes.remove(gone)
         self._value_paths = paths
 
-    def add_method(self, name: str, method: Method) -> None:
-        """Offer one more method under `_System`."""
-        self._stack.core.services.calls.add(name, method)
-
-    async def publish_logic(self, logic: Logic) -> None:
-        """Say which logic runs."""
-        self._stack.core.services.calls.logic = logic
-        doc = "The hash of the running logic"
-        self._nodes.show(names.LOGIC_HASH, logic.logic_hash, "String", doc)
-
-    async def publish_forces(self, forces: Sequence[Force]) -> None:
-        """Show all the forces that are set."""
-        text = ForcesDocument(content=list(forces)).model_dump_json()
-        self._nodes.show(names.FORCE_COUNT, len(forces), "Int64", "How many forces are set")
-        self._nodes.show(names.FORCE_LIST, text, "String", "The forces that are set, as JSON")
+    def add_methods(self, methods: Mapping[str, Method]) -> None:
+        """Offer methods under `_System`, by name."""
+        for name, method in methods.items():
+            self._stack.core.services.calls.add(name, method)
 
     async def publish_alarms(
         self, active: Iterable[Alarm], at: datetime | None = None, recorded: Collection[str] = ()
@@ -168,19 +145,14 @@ class OpcUaServer:
         by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
         self._conditions.update(list(by_key.values()), at, recorded)
 
-    async def publish_flow(self, flow: bytes) -> None:
-        """Show the power flow of the latest scan."""
-        doc = "Power flow through the ladder, worked out only while a client subscribes to it"
-        self._nodes.show(names.POWER_FLOW, flow, "ByteString", doc)
-
     async def send_telegram(self, peer: str, telegram: bytes) -> None:
         """Offer a telegram to a neighbour. An empty one only makes its node."""
         self._access_control.expect_neighbour(peer)
         doc = f"The latest telegram for {peer}"
-        self._nodes.show(names.telegram_path(peer), telegram, "ByteString", doc)
+        self.nodes.show(names.telegram_path(peer), telegram, "ByteString", doc)
 
-    async def _add_fixed_nodes(self) -> None:
-        nodes = self._nodes
+    def _add_fixed_nodes(self) -> None:
+        nodes = self.nodes
         root = replace(
             folder("A Fumikiri controller"),
             attributes={Attribute.EventNotifier: variant(_SUBSCRIBE_AND_READ_EVENTS, "Byte")},
@@ -194,35 +166,19 @@ class OpcUaServer:
         self._stack.core.services = Services(
             space,
             self._feed,
-            Calls(nodes, self._tags, self._conditions, self._controller, self._refusals),
-            History(space, nodes, self._tags, self._controller, self._recorded_severity),
+            Calls(nodes, self._conditions, self._store, self._refusals, self._find_variable),
+            History(space, nodes, self._store, self._find_variable, self._recorded_severity),
         )
         self._conditions.start()
-        await self.publish_logic(Logic("", "", {}))
-        await self.publish_forces([])
-        await self.publish_flow(b"")
+
+    def _find_variable(self, node: ua.NodeId) -> Variable | None:
+        return self.variable_at(node)
 
     def _recorded_severity(self, event: Event) -> int:
         key = alarm_key(event) or ""
         if key == CERTIFICATE_ALARM:
             return int(Severity.LOW if f" {_EXPIRES} on " in event.text else Severity.HIGH)
         return self.severity_of(key)
-
-    async def _follow_watchers(self) -> None:
-        """Power flow is on while someone is subscribed to it, so a client that dies ends it."""
-        clock = asyncio.get_running_loop().time
-        is_on, watched_at_s = False, 0.0
-        while True:
-            await asyncio.sleep(FLOW_INTERVAL_S)
-            if self._nodes.is_watched(names.POWER_FLOW):
-                watched_at_s = clock()
-                if not is_on:
-                    is_on = True
-                    self._controller.watch_flow(True)
-            elif is_on and clock() - watched_at_s >= FLOW_LINGER_S:
-                is_on = False
-                self._controller.watch_flow(False)
-                await self.publish_flow(b"")
 
     async def _review(self) -> None:
         """Make changes to the users and certificates on disk count for open sessions too."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime
+from typing import NoReturn
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds as Attribute
@@ -32,9 +33,6 @@ class Tags:
         self._flagged: dict[str, int] = {}
         self._shown: dict[str, tuple[Value | None, int]] = {}
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._slots
-
     def slot_of(self, node: ua.NodeId) -> Slot | None:
         """The variable behind a node id, if it is a tag."""
         return self._slots.get(self._nodes.path_of(node) or "")
@@ -42,7 +40,7 @@ class Tags:
     def named(self, name: str) -> Slot:
         """The variable that a person means, in any letter case; raises `RefusedError`."""
         if self._layout is None:
-            raise RefusedError(f"no variable named '{name[:LONGEST_NAME_SHOWN]}'")
+            no_variable(name)
         with refusing():
             return find_slot(self._layout, name)
 
@@ -99,6 +97,11 @@ class Tags:
         if isinstance(slot.type, EnumType):
             data_type = self._nodes.id_of(_enum_path(slot.type))
         return self._nodes.define(slot.name, variable(data_type, slot.doc, access))
+
+
+def no_variable(name: str) -> NoReturn:
+    """Refuse a name where there is no program to look it up in."""
+    raise RefusedError(f"no variable named '{name[:LONGEST_NAME_SHOWN]}'")
 
 
 def _folders(paths: Iterable[str]) -> set[str]:

@@ -17,6 +17,7 @@ from fumikiri.live.supervisor.scan_runner import Down, Running, ScanRunner
 from fumikiri.live.supervisor.system_tags import system_tags
 from fumikiri.live.supervisor.versions import Version
 from fumikiri.opcua.contract import Alarm, Force, Logic
+from fumikiri.opcua.program_view import ProgramView
 from fumikiri.opcua.server import OpcUaServer
 
 FIGURES_EVERY_S = 0.25
@@ -28,6 +29,7 @@ class OpcUaPublisher:
     def __init__(
         self,
         server: OpcUaServer,
+        program: ProgramView,
         runner: ScanRunner,
         listener: ScanListener,
         overviews: OverviewBuilder,
@@ -35,6 +37,7 @@ class OpcUaPublisher:
         self.was_tried = asyncio.Event()
         """Set once the first showing has ended, well or badly."""
         self._server = server
+        self._program = program
         self._runner = runner
         self._listener = listener
         self._overviews = overviews
@@ -58,7 +61,7 @@ class OpcUaPublisher:
                         await self._listener.new_state.wait()
         except Exception:
             self.was_tried.set()
-            await self._server.publish_stale()
+            await self._program.publish_stale()
             await self._show_figures()  # They hold the alarm for this, from the second try on.
             raise
 
@@ -66,7 +69,7 @@ class OpcUaPublisher:
         state = self._runner.state
         version = state.version if isinstance(state, Running) else self._runner.live
         if version is not self._shown_version:
-            await _show_version(self._server, version)
+            await _show_version(self._program, version)
             self._shown_version = version
         if state is not self._shown_state:
             self._shown_state = state
@@ -99,17 +102,17 @@ class OpcUaPublisher:
             await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms), by_key)
 
     async def _show_state(self, state: Running | Down) -> None:
-        server = self._server
+        program = self._program
         if isinstance(state, Down):
-            await server.publish_stale()
+            await program.publish_stale()
             await self._show_forces({})
             return
         snapshot = state.snapshot
         at = datetime.fromtimestamp(snapshot.wall_s, UTC)
         forces = snapshot.status.forces
-        await server.publish(snapshot.image, at, snapshot.inputs.bad, {f.name for f in forces})
+        await program.publish(snapshot.image, at, snapshot.inputs.bad, {f.name for f in forces})
         if snapshot.flow is not None:
-            await server.publish_flow(snapshot.flow)
+            await program.publish_flow(snapshot.flow)
         left = {f: timedelta(milliseconds=f.expires_ms - snapshot.now_ms) for f in forces}
         await self._show_forces({f: Force(f.name, f.value, f.user, at + left[f]) for f in forces})
 
@@ -117,15 +120,15 @@ class OpcUaPublisher:
         """Keyed by the scan's own record, because the wall clock makes an expiry jitter."""
         if forces.keys() != self._forces.keys():
             self._forces = forces
-            await self._server.publish_forces(list(forces.values()))
+            await self._program.publish_forces(list(forces.values()))
 
 
-async def _show_version(server: OpcUaServer, version: Version) -> None:
+async def _show_version(program: ProgramView, version: Version) -> None:
     config = version.project.config
     sources = bundle_of(config.program)
-    await server.publish_flow(b"")  # The earlier logic's flow would light the wrong wires.
-    await server.set_layout(config.layout)
-    await server.publish_logic(Logic(next(iter(sources)), version.project.logic_hash, sources))
+    await program.publish_flow(b"")  # The earlier logic's flow would light the wrong wires.
+    await program.set_layout(config.layout)
+    await program.publish_logic(Logic(next(iter(sources)), version.project.logic_hash, sources))
 
 
 def _outline(state: Running | Down) -> object:

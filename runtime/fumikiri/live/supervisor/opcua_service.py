@@ -11,13 +11,14 @@ from fumikiri.live.process.parts import Parts, Working
 from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.live.supervisor.alarms import severity_of
 from fumikiri.live.supervisor.opcua_publisher import OpcUaPublisher
+from fumikiri.live.supervisor.operations import Operations
 from fumikiri.live.supervisor.overview_builder import OverviewBuilder
 from fumikiri.live.supervisor.scan_listener import ScanListener
 from fumikiri.live.supervisor.scan_runner import ScanRunner
 from fumikiri.live.supervisor.wiring import wiring_to_explain
-from fumikiri.opcua.contract import RunningController
 from fumikiri.opcua.explaining import explaining_methods
 from fumikiri.opcua.link import first_copies, follow_peer
+from fumikiri.opcua.program_view import ProgramView
 from fumikiri.opcua.server import OpcUaServer
 
 _log = structlog.get_logger()
@@ -29,13 +30,14 @@ class OpcUaService:
     def __init__(
         self,
         server: OpcUaServer,
+        program: ProgramView,
         runner: ScanRunner,
         listener: ScanListener,
         overviews: OverviewBuilder,
     ) -> None:
         self.has_listened = False
         self._server, self._runner, self._listener = server, runner, listener
-        self._publisher = OpcUaPublisher(server, runner, listener, overviews)
+        self._publisher = OpcUaPublisher(server, program, runner, listener, overviews)
         self._config = runner.live.project.config
 
     @classmethod
@@ -44,22 +46,21 @@ class OpcUaService:
         runner: ScanRunner,
         listener: ScanListener,
         overviews: OverviewBuilder,
-        controller: RunningController,
+        operations: Operations,
         history: History,
     ) -> Self:
         """Build the server, which takes a second or two."""
         config = runner.live.project.config
         server = await OpcUaServer.create(
-            config.name, config.settings.opcua, config.state_dir, controller
+            config.name, config.settings.opcua, config.state_dir, operations
         )
         overviews.server_alarms = lambda: server.own_alarms
         server.severity_of = lambda key: severity_of(key, runner.live.project.config.alarms)
         methods = explaining_methods(
             history.explanation, lambda: wiring_to_explain(runner.live.project)
         )
-        for name, method in methods.items():
-            server.add_method(name, method)
-        return cls(server, runner, listener, overviews)
+        server.add_methods(methods)
+        return cls(server, ProgramView(server, operations), runner, listener, overviews)
 
     async def serve(self, parts: Parts, working: Working) -> None:
         """Run until cancelled. Raises `InputError` if the port cannot be had."""

@@ -20,7 +20,7 @@ from fumikiri.record.recorder import Recorder
 
 
 class Operations:
-    """A `RunningController`, which documents each method. Any of them may raise `RefusedError`."""
+    """A `RunningController` and an `EventStore`. Any of its methods may raise `RefusedError`."""
 
     def __init__(
         self,

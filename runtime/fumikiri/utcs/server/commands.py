@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NoReturn
 
 import structlog
 
@@ -27,7 +26,7 @@ _log = structlog.get_logger()
 
 
 class CentreCommands:
-    """A dispatcher's commands, each recorded in its user's name."""
+    """A dispatcher's commands, and the `EventStore` that has each in its user's name."""
 
     def __init__(self, operation: Operation, recorder: Recorder, history: History) -> None:
         self._operation = operation
@@ -87,14 +86,6 @@ class CentreCommands:
                 cause = f"an opposing train holds the {_track(not loop)}"
                 self.note("route_overridden", f"{_route(train, station, loop)}: {cause}")
         self._diverted = diverted
-
-    def watch_flow(self, watched: bool) -> None:
-        """There is no ladder to light."""
-
-    async def _refuse(self, *_: object, **__: object) -> NoReturn:
-        raise RefusedError("the centre runs no ladder; ask a crossing or a set of points")
-
-    carry_out = way_back = history = _refuse
 
     async def _restrict(self, call: Call, name: str, *figures: float) -> list[str]:
         name, restriction = name.strip(), Restriction(*figures)

@@ -15,9 +15,10 @@ from fumikiri.live.process.history import History
 from fumikiri.live.process.parts import Parts, Working
 from fumikiri.live.process.state_folder import owning_state_folder
 from fumikiri.live.process.tasks import stop_event, until_one_ends
-from fumikiri.opcua.contract import Alarm, Logic
+from fumikiri.opcua.contract import Alarm
 from fumikiri.opcua.link import follow_peer
 from fumikiri.opcua.listening import check_port
+from fumikiri.opcua.program_view import show_no_program
 from fumikiri.opcua.server import OpcUaServer
 from fumikiri.record.recorder import Recorder
 from fumikiri.utcs.ports import CENTRE, NETWORKS
@@ -33,6 +34,7 @@ EVENTS_FILE = "recording.db"
 _CYCLES_PER_SHOWING = 2
 _REBIND_S = 1.0
 _BIND_S = 5.0
+_NO_LADDER = "the centre runs no ladder; ask a crossing or a set of points"
 
 _log = structlog.get_logger()
 
@@ -75,11 +77,10 @@ class CentreProcess:
 
     async def prepare(self, commands: CentreCommands) -> None:
         """Give the server every node that a client may ask for at once."""
-        for name, method in commands.methods().items():
-            self._server.add_method(name, method)
+        self._server.add_methods(commands.methods())
         for name in self._config.terminals:
             await self._server.send_telegram(name, b"")
-        await self._server.publish_logic(Logic("", self._config.plan.layout, {}))
+        show_no_program(self._server, _NO_LADDER, self._config.plan.layout)
         await self._show()
 
     async def run(self, stop: asyncio.Event, commands: CentreCommands, history: History) -> None:
