@@ -129,6 +129,9 @@ class Plant:
             await self.compiled.wait()
         return Outcome("1 rung changed", "new")
 
+    async def way_back(self):
+        raise RefusedError("there has been no online change")
+
     async def history(self, name, span):
         self._ask("history", name)
         before = [each for each in self.samples if span.start and each.at < span.start]
