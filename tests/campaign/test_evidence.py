@@ -1,7 +1,6 @@
 import json
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import pytest
 
@@ -16,6 +15,7 @@ from fumikiri.railway.line_loader import load_line
 from fumikiri.sim.results import Passage, ResidualRisk, Result, Rule, Violation
 from fumikiri.sim.scenario import Fault, FaultKind, Override
 from tests.support.campaigns import SUBURBAN, shipped_bench, small_analysis
+from tests.support.formats import SAMPLES
 from tests.support.sim import complaints
 
 SHORT = Violation(1.0, Rule.SHORT_WARNING, "C", "T1", "short")
@@ -115,7 +115,7 @@ def test_a_report_shows_a_later_run_which_cases_have_changed(tmp_path):
 
 
 def test_a_report_of_format_1_is_read_and_other_json_is_refused(tmp_path):
-    assert len(load_behaviours(Path(__file__).parent / "samples" / "report-1.json")) == 2
+    assert len(load_behaviours(SAMPLES / "campaign/v1-short.json")) == 2
     (tmp_path / "other.json").write_text("[1]")
     assert complaints(load_behaviours, tmp_path / "other.json")[0][0] == "K006"
 

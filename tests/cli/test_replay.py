@@ -9,7 +9,7 @@ from tests.support.tools import ROOT, fumikiri
 
 @pytest.fixture
 def recording(tmp_path):
-    return shutil.copy(ROOT / "tests/record/samples/recording-1.db", tmp_path)
+    return shutil.copy(ROOT / "tests/formats/samples/recording/v1.db", tmp_path)
 
 
 def test_json_names_each_difference_of_a_chosen_period(recording, tmp_path):

@@ -1,7 +1,6 @@
 """Users and certificates on disk, and the commands that manage them."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -12,9 +11,8 @@ from fumikiri.files.diagnostics import InputError
 from fumikiri.opcua import certificates
 from fumikiri.opcua.certificates import CertificateStore, read_certificate
 from fumikiri.opcua.users import Role, UserStore
+from tests.support.formats import SAMPLES
 from tests.support.tools import fumikiri
-
-SAMPLES = Path(__file__).parent / "samples"
 
 
 def controller_file(folder, name="C"):
@@ -37,7 +35,7 @@ def test_there_is_no_default_account(tmp_path):
 
 
 def test_a_users_file_of_version_1_still_opens(tmp_path):
-    shutil.copy(SAMPLES / "users-1.json", tmp_path / "users.json")
+    shutil.copy(SAMPLES / "users/v1.json", tmp_path / "users.json")
     anna = UserStore(tmp_path).get("Anna")
     assert anna.role is Role.OPERATOR
     assert anna.password.matches("sample password")

@@ -14,21 +14,20 @@ from fumikiri.record.recording import Recording
 from fumikiri.record.retained_store import RetainedStore
 from fumikiri.record.segment import WHOLE, Period
 from fumikiri.record.times import format_time, parse_time
+from tests.support.formats import SAMPLES
 from tests.support.recordings import MORNING_MS, Run, replayed, tamper
 from tests.support.steps import ROAD, edited, logic_of
-
-SAMPLES = Path(__file__).with_name("samples")
 
 
 @pytest.fixture
 def path(tmp_path):
     """Two starts and an online change, with a force and a command, over three minutes."""
-    return Path(shutil.copy(SAMPLES / "recording-1.db", tmp_path / "recording.db"))
+    return Path(shutil.copy(SAMPLES / "recording/v1.db", tmp_path / "recording.db"))
 
 
 @pytest.fixture
 def retained(tmp_path):
-    return Path(shutil.copy(SAMPLES / "retained-1.dat", tmp_path / "retained.dat"))
+    return Path(shutil.copy(SAMPLES / "retained/v1.dat", tmp_path / "retained.dat"))
 
 
 def exported(path, period=WHOLE, **options):
@@ -49,7 +48,7 @@ def test_the_first_format_of_the_retained_file_still_opens(retained):
 
 
 def test_the_first_format_of_a_link_key_still_opens(tmp_path):
-    key = Path(shutil.copy(SAMPLES / "link-1.key", tmp_path))
+    key = Path(shutil.copy(SAMPLES / "link-key/v1.key", tmp_path))
     key.chmod(0o600)
     assert read_key(key) == bytes(range(32))
 

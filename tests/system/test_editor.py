@@ -258,7 +258,7 @@ def test_a_change_that_the_review_did_not_show_is_not_applied_unseen(bench):
 
 def test_a_stored_draft_is_tried_offline_and_its_difference_shown(bench):
     bench.logic.with_name("start.csv").write_text("t_ms,Start\n0,1\n5000,0\n")
-    stored = json.loads((ROOT / "tests/web/editor/samples/draft-1.json").read_text())
+    stored = json.loads((ROOT / "tests/formats/samples/editor-draft/v1.json").read_text())
     bench.open()
     bench.page.evaluate("s => localStorage['fumikiri.draft.Conveyor'] = s", json.dumps(stored))
     log_in(bench.page, bench.hmi, "engineer", PASSWORD)

@@ -17,7 +17,7 @@ from tests.support.browser import (  # noqa: F401
 from tests.support.editor import LATCH, LOGIC, Bench, editable_project
 from tests.support.tools import ROOT
 
-RELEASED_DRAFT = json.loads((ROOT / "tests/web/editor/samples/draft-1.json").read_text())
+RELEASED_DRAFT = json.loads((ROOT / "tests/formats/samples/editor-draft/v1.json").read_text())
 FALLING = LOGIC.replace("rise Motor", "fall Motor")
 STOPPING = LOGIC.replace("[Start, Run", "[not Start, Run")
 TALL_RUNG = (
@@ -119,7 +119,9 @@ def test_a_stored_draft_of_this_release_opens(bench):
     bench.open(user="engineer")
     project = bench.post("listing", {}).json()["project"]
     sample = (
-        (ROOT / "tests/web/editor/samples/draft-2.json").read_text().replace("PROJECT", project)
+        (ROOT / "tests/formats/samples/editor-draft/v2.json")
+        .read_text()
+        .replace("PROJECT", project)
     )
     bench.page.evaluate("text => localStorage[JSON.parse(text).key] = text", sample)
     bench.press("Edit")

@@ -1,7 +1,6 @@
 """The centre alone, with the test speaking for the trains."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -14,11 +13,12 @@ from fumikiri.utcs.messages import Command, Report
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.ports import Identity, derived_key, train_peer
 from fumikiri.utcs.schedule import Call, Restriction, Schedule
+from tests.support.formats import SAMPLES
 from tests.support.sim import make_line
 from tests.support.utcs import LOOP, line
 
 PLAN = plan_central(make_line(line()))
-SAMPLE = Path(__file__).with_name("samples") / "memory-1.dat"
+SAMPLE = SAMPLES / "utcs-memory/v1.dat"
 
 
 def identity(fleet_key=b"fleet", boot_id=1):

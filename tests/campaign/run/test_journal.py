@@ -9,9 +9,10 @@ from fumikiri.campaign.run.journal import Journal
 from fumikiri.campaign.run.runner import journal_key
 from fumikiri.files import paths
 from fumikiri.railway.line_loader import load_line
+from tests.support.formats import SAMPLES
 from tests.support.sim import complaints
 
-SAMPLE = Path(__file__).parent / "samples" / "journal-1.jsonl"
+SAMPLE = SAMPLES / "campaign-journal/v1.jsonl"
 
 
 def reopened(path, **added):

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 from fumikiri.campaign.search.evidence import Evidence, Example
 from fumikiri.campaign.search.outcomes import Category, Finding, Kind, Outcome, crash
@@ -9,9 +8,8 @@ from fumikiri.campaign.search.reports.summary import format_summary
 from fumikiri.campaign.search.runs import Search
 from fumikiri.campaign.search.tally import EXAMPLES_OF_EACH_KIND, MOST_FAILING_SHRUNK, Tally
 from fumikiri.sim.results import ResidualRisk
+from tests.support.formats import SAMPLES
 from tests.support.sim import line_text, make_line
-
-SAMPLES = Path(__file__).parent / "samples"
 
 
 def found(faults, rule, category, subject="", **more):
@@ -46,7 +44,7 @@ def evidence_of(outcomes, line=None):
 
 
 def test_the_json_keeps_its_form():
-    sample = json.loads((SAMPLES / "search-1.json").read_text())
+    sample = json.loads((SAMPLES / "campaign-search/v1.json").read_text())
     assert json.loads(json.dumps(evidence_as_json(evidence_of(ONE_OF_EACH)))) == sample
 
 

@@ -10,10 +10,11 @@ from fumikiri.lookout.server import hub, memory_file
 from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.server.memory_file import FILE_NAME
 from fumikiri.lookout.server.record import read_entries
+from tests.support.formats import SAMPLES
 from tests.support.lookout_bench import Bench
 from tests.support.tools import wait_until
 
-SAMPLE = Path(__file__).with_name("samples") / "memory-1.dat"
+SAMPLE = SAMPLES / "lookout-memory/v1.dat"
 LOST = [{"cause": "train_silent", "train": "1M"}]
 UNKNOWN = {"cause": "train_silent", "train": "unknown"}
 DAY_MS = 86_400_000

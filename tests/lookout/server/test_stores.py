@@ -1,17 +1,16 @@
 import shutil
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.record import Entry, Recorder, read_entries
 from fumikiri.lookout.wire.credentials import load_credentials
+from tests.support.formats import SAMPLES
 from tests.support.sim import complaints
 from tests.support.tools import wait_until
 
-SAMPLES = Path(__file__).with_name("samples")
 DAY_MS = 86_400_000
 
 
@@ -21,18 +20,18 @@ def run_sql(folder, script):
 
 
 def test_the_first_formats_still_open(tmp_path):
-    shutil.copy(SAMPLES / "devices-1.json", tmp_path / "devices.json")
+    shutil.copy(SAMPLES / "lookout-devices/v1.json", tmp_path / "devices.json")
     devices = DeviceList(tmp_path).devices
     assert devices["1班"].revoked
-    assert load_credentials(SAMPLES / "device-1.yaml").key == devices["231D"].key
-    run_sql(tmp_path, (SAMPLES / "record-1.sql").read_text())
+    assert load_credentials(SAMPLES / "lookout-device-file/v1.yaml").key == devices["231D"].key
+    run_sql(tmp_path, (SAMPLES / "lookout-record/v1.sql").read_text())
     assert [entry[2:5] for entry in read_entries(tmp_path, "gang")] == [("given", "alarm", 6000)]
 
 
 def test_a_newer_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):
     (tmp_path / "devices.json").write_text('{"version": 2, "devices": {}}')
     assert complaints(DeviceList, tmp_path)[0][0] == "G008"
-    run_sql(tmp_path, (SAMPLES / "record-1.sql").read_text() + "PRAGMA user_version = 2;")
+    run_sql(tmp_path, (SAMPLES / "lookout-record/v1.sql").read_text() + "PRAGMA user_version = 2;")
     before = (tmp_path / "record.sqlite").read_bytes()
     with closing(Recorder(tmp_path, DAY_MS)) as recorder:
         assert recorder.fault.startswith("G008")

@@ -6,7 +6,6 @@ import shutil
 import threading
 import zlib
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -19,8 +18,7 @@ from fumikiri.utcs.server.datagrams import Refusal, datagram
 from fumikiri.utcs.server.store import MEMORY_FILE, RESTRICTIONS_FILE, CentreStore
 from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, pack_trains, unpack_trains
 from tests.support.centre_stage import ELSEWHERE, HOME, TRAIN
-
-SAMPLES = Path(__file__).with_name("samples")
+from tests.support.formats import SAMPLES
 
 
 def test_without_memory_nothing_is_granted_until_the_list_and_every_train_on_it_are_heard(stage):
@@ -126,7 +124,9 @@ def test_a_list_with_an_impossible_train_is_not_believed(change):
 
 
 def test_the_first_format_of_stored_state_can_be_read(tmp_path):
-    store = CentreStore(shutil.copytree(SAMPLES / "state-1", tmp_path / "state"))
+    shutil.copy(SAMPLES / "utcs-memory/v1-live.dat", tmp_path / "memory.dat")
+    shutil.copy(SAMPLES / "utcs-restrictions/v1.json", tmp_path / "restrictions.json")
+    store = CentreStore(tmp_path)
     ((schedule, grant),) = store.load_memory("sample", 0).trains
     assert (schedule.train, grant.furthest_m) == ("1D", 2935.0)
     assert store.load_restrictions() == {"Bridge": Restriction(100.0, 200.0, 7.0)}
