@@ -31,8 +31,8 @@ def command(
     from functools import partial
 
     from fumikiri.cli._exits import FINDING, refuse
+    from fumikiri.demo.crossings.controls import demo_page
     from fumikiri.demo.crossings.main import run_demo
-    from fumikiri.demo.crossings.pages import demo_page
     from fumikiri.demo.crossings.terminal import ControllerEndedError
     from fumikiri.demo.pages.hosting import demo_listener, open_in_browser
 
@@ -45,8 +45,8 @@ def command(
         asyncio.run(run_lookout_demo(demo_listener(port), show, manual=manual))
         return
     if utcs:
+        from fumikiri.demo.central.controls import central_page
         from fumikiri.demo.central.main import run_central_demo
-        from fumikiri.demo.central.pages import central_page
 
         view = partial(central_page, listener=demo_listener(port), open_browser=browser)
         demo = run_central_demo(view, manual=manual)

@@ -14,9 +14,9 @@ from fumikiri.sim.scenario import Fault, FaultKind, Stop, Train
 from fumikiri.testbench.bench_thread import BenchThread
 from fumikiri.testbench.central.installation import CentralInstallation
 from fumikiri.testbench.central.railway import Railway
-from fumikiri.testbench.central.relay import relay
 from fumikiri.testbench.crossings.bench import MAX_TRAINS, TRAIN_LENGTH_M, BenchView
 from fumikiri.testbench.process import ControllerProcess
+from fumikiri.testbench.relay import relay
 from fumikiri.utcs.ports import CENTRE, NETWORKS
 
 CENTRE_KILLED = Fault(FaultKind.CENTRE_LOST, "")

@@ -26,8 +26,8 @@ from fumikiri.sim.world.traffic import TrainPosition
 from fumikiri.sim.world.world import World
 from fumikiri.testbench.bench_thread import BenchThread
 from fumikiri.testbench.crossings.link_tap import LinkTap
-from fumikiri.testbench.crossings.rig import Rig
 from fumikiri.testbench.installation import Installation
+from fumikiri.testbench.rig import Rig
 
 CROSSING_FAULTS = (*ROADSIDE_FAULTS, *CONTROLLER_FAULTS, *LINK_FAULTS)
 """The kinds that name a crossing alone. `DETECTOR_FAULTS` name a detector too."""
