@@ -8,7 +8,7 @@ from fumikiri.railway.line_loader import load_line
 from fumikiri.sim.scenario import Fault, FaultKind, Train
 from fumikiri.sim.world.road import GateState, RoadView
 from fumikiri.sim.world.traffic import TrainPosition
-from fumikiri.testbench.crossings.bench import BenchView
+from fumikiri.testbench.bench import BenchView
 
 OPEN, CLOSED = RoadView(False, GateState.UP), RoadView(True, GateState.DOWN)
 

@@ -12,7 +12,7 @@ from fumikiri.lookout.server.gangs import GangCause, Standing
 from fumikiri.lookout.server.peers import Absence
 from fumikiri.lookout.states import Cause, State, ZoneKind
 from fumikiri.lookout.wire.protocol import Refusal
-from fumikiri.testbench.lookout import DemoFault
+from fumikiri.testbench.lookout import LookoutFault
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
 from tests.support.tools import COMMAND
@@ -119,7 +119,7 @@ def test_both_languages_have_words_for_all_that_the_server_can_say():
     needed |= {f"cause.{cause}" for cause in Cause} | {f"zone.{kind}" for kind in ZoneKind}
     needed |= {f"state.{each}" for each in Standing}
     needed |= {f"gang.{each}" for each in (*GangCause, *Absence)}
-    needed |= {f"bench.{each}" for each in DemoFault}
+    needed |= {f"bench.{each}" for each in LookoutFault}
     uncounted = {Refusal.REPLACED, Refusal.IN_USE, Refusal.CHANGED}
     needed |= {f"status.{each}" for each in (*Flaw, *Refusal) if each not in uncounted}
     assert needed - english == set()

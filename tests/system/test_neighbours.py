@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fumikiri.demo.crossings.main import DEMO_LINE
-from fumikiri.demo.crossings.script import Script
+from fumikiri.demo.crossings.script import CrossingsScript
 from fumikiri.files.paths import shipped
 from fumikiri.opcua.client import connect
 from fumikiri.railway.line import Detector
@@ -14,8 +14,8 @@ from fumikiri.railway.line_loader import load_line
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.sim.scenario import LINK_FAULTS, Fault, FaultKind, Scenario
 from fumikiri.sim.simulation import simulate
-from fumikiri.testbench.crossings.bench import Bench
-from fumikiri.testbench.installation import install
+from fumikiri.testbench.crossings.bench import CrossingsBench
+from fumikiri.testbench.crossings.installation import install_crossings
 from fumikiri.testbench.panel import Panel
 
 LINE = load_line(shipped(DEMO_LINE))
@@ -72,15 +72,15 @@ async def until_far_witnesses_are_aligned(installation):
 
 
 async def follow_on_the_bench(steps, expected, folder):
-    installation = install(plan_line(LINE), folder)
+    installation = install_crossings(plan_line(LINE), folder)
     panel = Panel(installation)
-    async with Bench(installation).running() as bench:
+    async with CrossingsBench(installation).running() as bench:
         following = asyncio.create_task(panel.follow())
-        await asyncio.wait_for(Script(bench, panel, print).commission(), 120)
+        await asyncio.wait_for(CrossingsScript(bench, panel, print).commission(), 120)
         assert await settle(bench, panel, expected[0]) == expected[0]
         await until_far_witnesses_are_aligned(installation)
         for fault, modes in zip(steps, expected[1:], strict=True):
-            await (bench.clear if fault in bench.view.faults else bench.inject)(fault)
+            await bench.set_fault(fault, present=fault not in bench.view.faults)
             assert await settle(bench, panel, modes) == modes, fault
         following.cancel()
 

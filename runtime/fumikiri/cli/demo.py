@@ -28,33 +28,21 @@ def command(
     StopSignals(sys.exit)  # Nothing is running yet. The demo takes over before anything is.
 
     import asyncio
-    from functools import partial
 
     from fumikiri.cli._exits import FINDING, refuse
-    from fumikiri.demo.crossings.controls import demo_page
-    from fumikiri.demo.crossings.main import run_demo
-    from fumikiri.demo.crossings.terminal import ControllerEndedError
-    from fumikiri.demo.pages.hosting import demo_listener, open_in_browser
+    from fumikiri.demo.commentary import ControllerEndedError
+    from fumikiri.demo.runner import run_demo
 
     if lookout and utcs:
         refuse("--lookout and --utcs are different demos; choose one")
     if lookout:
-        from fumikiri.demo.lookout import run_lookout_demo
-
-        show = open_in_browser if browser else None
-        asyncio.run(run_lookout_demo(demo_listener(port), show, manual=manual))
-        return
-    if utcs:
-        from fumikiri.demo.central.controls import central_page
-        from fumikiri.demo.central.main import run_central_demo
-
-        view = partial(central_page, listener=demo_listener(port), open_browser=browser)
-        demo = run_central_demo(view, manual=manual)
+        from fumikiri.demo.lookout import start_lookout as start
+    elif utcs:
+        from fumikiri.demo.central.main import start_central as start
     else:
-        page = partial(demo_page, listener=demo_listener(port), open_browser=browser)
-        demo = run_demo([page], manual=manual)
+        from fumikiri.demo.crossings.main import start_crossings as start
     try:
-        asyncio.run(demo)
+        asyncio.run(run_demo(start, port, manual=manual, browser=browser))
     except ControllerEndedError as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(FINDING) from None

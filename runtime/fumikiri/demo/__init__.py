@@ -1,1 +1,1 @@
-"""The three demos."""
+"""The three demos, and the runner that they share."""

@@ -1,21 +1,18 @@
 """`fumikiri demo --lookout`: the real server, with a simulated train, feed and gangs."""
 
 import asyncio
-import socket
-import tempfile
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 from pydantic import BaseModel
+from rich.text import Text
 from starlette.requests import Request
 from starlette.responses import RedirectResponse
 from starlette.routing import Route, Router
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from fumikiri.demo.runner import Demo, Setting
 from fumikiri.files.paths import shipped
-from fumikiri.live.process.stop_signals import StopSignals
 from fumikiri.lookout.clients.handset import stand_at
 from fumikiri.lookout.config import load_lookout
 from fumikiri.lookout.server.app import create_app
@@ -23,10 +20,11 @@ from fumikiri.lookout.server.credentials import link_for
 from fumikiri.lookout.server.devices import DeviceKind, DeviceList
 from fumikiri.lookout.server.hub import Hub
 from fumikiri.lookout.wire.credentials import Credentials
+from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.serving.api import Json, endpoint, read_body
 from fumikiri.serving.security import Hosts, RequestChecks
 from fumikiri.serving.server import serving
-from fumikiri.testbench.lookout import TRAIN, DemoFault, DemoRailway
+from fumikiri.testbench.lookout import TRAIN, LookoutBench, LookoutFault
 
 DEMO_FILE = "config/lookout/lookout.yaml"
 
@@ -52,55 +50,47 @@ _DEVICES = {
 
 
 class _Switch(BaseModel):
-    fault: DemoFault
+    fault: LookoutFault
     present: bool
 
 
-async def run_lookout_demo(
-    listener: socket.socket, show: Callable[[str], object] | None, *, manual: bool = False
-) -> None:
-    """Run until a signal, on loopback, where a browser needs no HTTPS."""
-    ended, loop = asyncio.Event(), asyncio.get_running_loop()
-    StopSignals(lambda: loop.is_closed() or loop.call_soon_threadsafe(ended.set))
-    with ExitStack() as opened:
-        folder = Path(opened.enter_context(tempfile.TemporaryDirectory(prefix="fumikiri-lookout-")))
-        config = replace(load_lookout(shipped(DEMO_FILE)), state_dir=folder)
-        keys = DeviceList(folder)
-        for kind, names in _DEVICES.items():
-            keys.add(kind, *names)
-        hub = Hub(config, stand_ins={_YOUR_GANG: _GANGS_M[_YOUR_GANG]}, has_bench=True)
-        opened.enter_context(closing(hub))
-        railway = DemoRailway(config, manual=manual)
-        app = _around(create_app(hub, Hosts()), Router(_bench(railway)), keys)
-        url = opened.enter_context(serving(app, listener))
-        of = {n: Credentials(device=n, key=d.key, server=url) for n, d in keys.devices.items()}
-        opened.enter_context(railway.running(of[TRAIN], of[_FEED]))
-        place = config.track.place_of(_GANGS_M[_OTHER_GANG])
-        gang = asyncio.create_task(stand_at(place, of[_OTHER_GANG], lambda _: None))
-        then = ", then send the train" if manual else ""
-        print(_INTRODUCTION.format(url=url, then=then), flush=True)
-        if show:
-            show(url)
-        await ended.wait()
-        gang.cancel()
-        await asyncio.gather(gang, return_exceptions=True)
+async def start_lookout(setting: Setting) -> Demo:
+    """Start the server on loopback, where a browser needs no HTTPS, and then its devices."""
+    opened = setting.opened
+    config = replace(load_lookout(shipped(DEMO_FILE)), state_dir=setting.folder)
+    keys = DeviceList(setting.folder)
+    for kind, names in _DEVICES.items():
+        keys.add(kind, *names)
+    hub = Hub(config, stand_ins={_YOUR_GANG: _GANGS_M[_YOUR_GANG]}, has_bench=True)
+    opened.enter_context(closing(hub))
+    bench = LookoutBench(config, manual=setting.is_manual)
+    app = _around(create_app(hub, Hosts()), Router(_routes_of(bench)), keys)
+    url = opened.enter_context(serving(app, setting.listener))
+    of = {n: Credentials(device=n, key=d.key, server=url) for n, d in keys.devices.items()}
+    opened.enter_context(bench.running(of[TRAIN], of[_FEED]))
+    place = config.track.place_of(_GANGS_M[_OTHER_GANG])
+    # It is not among the demo's tasks, since the demo goes on if the server drops this phone.
+    gang = asyncio.create_task(stand_at(place, of[_OTHER_GANG], lambda _: None))
+    opened.push_async_callback(end_tasks, [gang])
+    then = ", then send the train" if setting.is_manual else ""
+    return Demo(Text(_INTRODUCTION.format(url=url, then=then)), browser_link=url)
 
 
-def _bench(railway: DemoRailway) -> list[Route]:
+def _routes_of(bench: LookoutBench) -> list[Route]:
     """Each route answers with the state of the bench."""
 
     async def look(_: Request) -> Json:
-        faults = {fault: fault in railway.faults for fault in DemoFault}
-        return {"can_send": railway.shuttle.can_be_sent, "faults": faults}
+        faults = {fault: fault in bench.faults for fault in LookoutFault}
+        return {"can_send": bench.shuttle.can_be_sent, "faults": faults}
 
     async def send_train(request: Request) -> Json:
-        railway.shuttle.send()
+        bench.shuttle.send()
         return await look(request)
 
     async def set_fault(request: Request) -> Json:
         asked = await read_body(request, _Switch)
-        others = railway.faults - {asked.fault}
-        railway.faults = others | {asked.fault} if asked.present else others
+        others = bench.faults - {asked.fault}
+        bench.faults = others | {asked.fault} if asked.present else others
         return await look(request)
 
     return [

@@ -1,4 +1,4 @@
-"""The lookout demo's train, its on-board device and its feed, and what can go wrong with them."""
+"""The bench of a lookout server: a train, its on-board device, the feed, and their faults."""
 
 import threading
 import time
@@ -26,7 +26,7 @@ _FIX_EVERY_S = 1.0
 _POLL_S = 0.1
 
 
-class DemoFault(StrEnum):
+class LookoutFault(StrEnum):
     """What a visitor may break."""
 
     PHONE_POSITION = "phone_position"
@@ -50,7 +50,7 @@ class Shuttle:
 
     @property
     def can_be_sent(self) -> bool:
-        """Whether it waits for a visitor's word."""
+        """Whether it stands at an end and waits for `send`."""
         has_arrived = self._trip is None or time.monotonic() - self._trip[1] >= self._running_s
         return self._manual and has_arrived
 
@@ -84,12 +84,12 @@ class Shuttle:
         self._trip = 0, time.monotonic() - already_s
 
 
-class DemoRailway:
+class LookoutBench:
     """`faults` is replaced, never changed, so any thread may read it."""
 
     def __init__(self, config: LookoutConfig, *, manual: bool) -> None:
         self.shuttle = Shuttle(config.territory.top_mps, manual=manual)
-        self.faults: frozenset[DemoFault] = frozenset()
+        self.faults: frozenset[LookoutFault] = frozenset()
         self._config = config
         self._stop, self._has_reported = threading.Event(), threading.Event()
 
@@ -101,14 +101,14 @@ class DemoRailway:
             closing(Uplink(feed)) as signalling,
             ThreadPoolExecutor() as threads,
         ):
-            threads.submit(self._be_on_board, on_board)
-            threads.submit(self._be_the_feed, signalling)
+            threads.submit(self._run_on_board_device, on_board)
+            threads.submit(self._run_feed, signalling)
             try:
                 yield
             finally:
                 self._stop.set()
 
-    def _be_on_board(self, uplink: Uplink) -> None:
+    def _run_on_board_device(self, uplink: Uplink) -> None:
         while self.shuttle.now() is None:
             if self._stop.wait(_POLL_S):
                 return
@@ -121,13 +121,13 @@ class DemoRailway:
             if time.monotonic() > reported_s:
                 self._has_reported.set()
             in_tunnel = any(tunnel.holds(along_m) for tunnel in self._config.territory.shadows)
-            if not in_tunnel and DemoFault.TRAIN_POSITION not in self.faults:
+            if not in_tunnel and LookoutFault.TRAIN_POSITION not in self.faults:
                 longitude, latitude = self._config.track.place_of(along_m)
                 yield Fix(time.time_ns() // 1_000_000, latitude, longitude, speed_mps=speed_mps)
 
-    def _be_the_feed(self, uplink: Uplink) -> None:
+    def _run_feed(self, uplink: Uplink) -> None:
         while not self._stop.is_set():
-            if DemoFault.FEED not in self.faults:
+            if LookoutFault.FEED not in self.faults:
                 feed = Feed(sent_ms=time.time_ns() // 1_000_000, trains=self._listings())
                 uplink.send(OCCUPANCY_PATH, feed)
             self._stop.wait(FEED_EVERY_MS / 1000)
@@ -135,7 +135,7 @@ class DemoRailway:
     def _listings(self) -> list[Listing]:
         # A train that was listed before its first fix would begin with a failure.
         now = self.shuttle.now() if self._has_reported.is_set() else None
-        if now is None or DemoFault.TRAIN_UNLISTED in self.faults:
+        if now is None or LookoutFault.TRAIN_UNLISTED in self.faults:
             return []
         section = self._config.territory.section_at(now[0])
         return [Listing(train=TRAIN, section=section, delay_s=120)]

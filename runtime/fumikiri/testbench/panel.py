@@ -1,8 +1,8 @@
-"""The demo as an OPC UA client like any other: it reads each crossing's tags, and recovers it."""
+"""A bench's operator panel: an ordinary OPC UA client that reads and recovers the crossings."""
 
 import asyncio
 from collections.abc import Mapping
-from contextlib import aclosing, suppress
+from contextlib import AbstractAsyncContextManager, aclosing, suppress
 from dataclasses import replace
 
 from fumikiri.controller.refusal import RefusedError
@@ -27,7 +27,7 @@ class Panel:
 
     def __init__(self, installation: Installation) -> None:
         self._installation = installation
-        self.crossings: dict[str, Tags] = {name: {} for name in installation.cubicles}
+        self.crossings: dict[str, Tags] = {each.name: {} for each in installation.plan.crossings}
 
     async def follow(self) -> None:
         """Keep `crossings` up to date, until cancelled."""
@@ -37,23 +37,25 @@ class Panel:
 
     async def recover(self, crossing: str) -> bool:
         """Take both steps of recovery, and say whether the crossing accepted them."""
-        address, login = self._installation.cubicles[crossing].opcua, self._installation.login
         try:
-            async with connect(address, login=replace(login, is_repeat=True)) as client:
+            async with self._log_in(crossing) as client:
                 await client.recover(confirm=False)
                 await client.recover(confirm=True)
         except (RefusedError, ConnectionFailedError):
             return False
         return True
 
-    async def acknowledge(self, crossing: str, comment: str) -> None:
-        """Acknowledge the crossing's alarms, as far as it can be reached."""
-        address, login = self._installation.cubicles[crossing].opcua, self._installation.login
+    async def acknowledge(self, place: str, comment: str) -> None:
+        """Acknowledge a place's alarms, as far as it can be reached."""
         with suppress(ConnectionFailedError):
-            async with connect(address, login=replace(login, is_repeat=True)) as client:
+            async with self._log_in(place) as client:
                 for alarm in await client.alarms():
                     with suppress(RefusedError):
                         await client.acknowledge(alarm, comment)
+
+    def _log_in(self, place: str) -> AbstractAsyncContextManager[ControllerClient]:
+        login = replace(self._installation.login, is_repeat=True)
+        return connect(self._installation.cubicles[place].opcua, login=login)
 
     async def _follow(self, name: str) -> None:
         while True:

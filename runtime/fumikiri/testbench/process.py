@@ -1,4 +1,4 @@
-"""One `fumikiri run` as the bench sees it: something that has power, or not, and can freeze."""
+"""A controller or a centre as a bench sees it: something that has power, or not, and can freeze."""
 
 import os
 import signal
@@ -14,14 +14,9 @@ _STOP_LIMIT_S = 10
 class ControllerProcess:
     """The supervisor and its scan, in a process group of their own. They end if this one does."""
 
-    def __init__(self, file: Path, log: Path, command: str = "run") -> None:
+    def __init__(self, command: str, file: Path, log: Path) -> None:
         self._file, self._log, self._command = file, log, command
         self._process: subprocess.Popen[bytes] | None = None
-
-    @property
-    def process_id(self) -> int | None:
-        """The supervisor's, while it has power."""
-        return self._process.pid if self._process else None
 
     @property
     def has_ended(self) -> bool:

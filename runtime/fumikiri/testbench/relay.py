@@ -1,34 +1,27 @@
-"""One network's way to one OPC UA server, which can be cut."""
+"""A TCP relay in front of an OPC UA server, which is where a bench makes network faults."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
 from functools import partial
 
 from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.live.process.tasks import until_one_ends
 
-_CHUNK_BYTES = 65536
+Carry = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
+"""Copies one direction of a connection. When it ends, the whole connection is closed."""
 
 
-async def relay(port: int, server: Address, is_up: Callable[[], bool]) -> asyncio.Server:
-    """Carry each connection to `port` on to `server`, for as long as the network is up."""
-    return await asyncio.start_server(partial(_join, server, is_up), LOOPBACK, port)
+async def start_relay(port: int, server: Address, carry: Carry) -> asyncio.Server:
+    """Join each connection to `port` to a new connection to `server`."""
+    return await asyncio.start_server(partial(_join, server, carry), LOOPBACK, port)
 
 
 async def _join(
-    server: Address,
-    is_up: Callable[[], bool],
-    requests: asyncio.StreamReader,
-    to_client: asyncio.StreamWriter,
+    server: Address, carry: Carry, requests: asyncio.StreamReader, to_client: asyncio.StreamWriter
 ) -> None:
-    async def carry(source: asyncio.StreamReader, sink: asyncio.StreamWriter) -> None:
-        with suppress(OSError):
-            while (data := await source.read(_CHUNK_BYTES)) and is_up():
-                sink.write(data)
-                await sink.drain()
-
-    with closing(to_client), suppress(OSError, asyncio.CancelledError):
+    # Either end may go at any time. The client then connects again.
+    with closing(to_client), suppress(OSError, EOFError, asyncio.CancelledError):
         answers, to_server = await asyncio.open_connection(*server)
         with closing(to_server):
             await until_one_ends(carry(requests, to_server), carry(answers, to_client))

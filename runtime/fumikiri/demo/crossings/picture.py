@@ -7,10 +7,10 @@ from rich.console import Console, ConsoleOptions, Group, RenderResult
 from rich.table import Table
 from rich.text import Text
 
+from fumikiri.demo.commentary import road_of
 from fumikiri.railway.line import Detector, Direction, Line
 from fumikiri.railway.planning import tags
-from fumikiri.sim.world.road import RoadView
-from fumikiri.testbench.crossings.bench import BenchView
+from fumikiri.testbench.bench import BenchView
 from fumikiri.testbench.panel import COUNTERS, Tags
 
 NO_ANSWER = "no answer"
@@ -87,11 +87,6 @@ class Picture:
 def mode_of(known: Tags) -> str:
     """A crossing's mode, as far as its tags are known."""
     return str(known.get(tags.MODE, NO_ANSWER))
-
-
-def road_of(road: RoadView) -> str:
-    """What road users see."""
-    return "warning" if road.lit else "open"
 
 
 def _counters(known: Tags, direction: Direction) -> str:

@@ -1,88 +1,43 @@
 """Starting a demo's web server, and working the bench on its pages' behalf."""
 
 import asyncio
-import os
 import socket
 import subprocess
 import sys
-import threading
-import webbrowser
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
-from dataclasses import dataclass
 
-from fumikiri.demo.crossings.main import Addresses
+from fumikiri.demo.pages.controls import Controls
 from fumikiri.demo.pages.messages import (
     POLL_S,
-    Invitation,
-    Order,
-    Outcome,
+    BenchState,
+    Links,
     Setup,
-    Sight,
     ToDemo,
     ToServer,
 )
-from fumikiri.files.address import LOOPBACK
 from fumikiri.live.process.children import child_command
 from fumikiri.live.process.pipe import Pipe, PipeClosedError
-from fumikiri.serving.api import EXPECTED_ERRORS, ApiError, Json, as_api_error
-from fumikiri.serving.server import listen
+from fumikiri.web.controllers import Source
+from fumikiri.web.geometry import geometry_of_plan
 
-USUAL_PORT = 8080
 _STOP_LIMIT_S = 5
 
 
-@dataclass(frozen=True)
-class Controls:
-    """What pages see of a bench, and what they may do to it. An action takes a request's body."""
-
-    look: Callable[[], Json]
-    actions: Mapping[str, Callable[[bytes], Awaitable[Json]]]
-
-    async def carry_out(self, order: Order) -> Outcome:
-        """Do as a page asks, or say why not."""
-        try:
-            if order.action not in self.actions:
-                raise ApiError(404, "not_found", f"the bench has no action '{order.action}'")
-            return Outcome(200, await self.actions[order.action](order.body))
-        except EXPECTED_ERRORS as error:
-            refusal = as_api_error(error)
-            return Outcome(refusal.status, refusal.document())
-
-
-def demo_listener(port: int | None) -> socket.socket:
-    """The port that was asked for; or else the usual one, or any other if that is taken."""
-    try:
-        return listen(LOOPBACK, USUAL_PORT if port is None else port)
-    except OSError:
-        if port is not None:
-            raise
-        return listen(LOOPBACK, 0)
-
-
 @asynccontextmanager
-async def hosted(
-    setup: Setup, controls: Controls, listener: socket.socket, *, open_browser: bool
-) -> AsyncIterator[Addresses]:
-    """Serve the pages, and give the addresses to print. Raises `OSError`."""
+async def hosted(controls: Controls, listener: socket.socket) -> AsyncIterator[Links]:
+    """Serve the HMI for the bench's processes, with the bench's controls. Raises `OSError`."""
+    installation = controls.bench.installation
+    sources = [Source(c.opcua, c.controller, c.file) for c in installation.cubicles.values()]
+    line = geometry_of_plan(installation.plan)
     with _server_process(listener) as pipe:
-        pipe.send(setup)
-        invited: asyncio.Future[Invitation] = asyncio.get_running_loop().create_future()
-        attending = asyncio.create_task(_attend(pipe, controls, invited))
+        pipe.send(Setup(sources, line, installation.login, controls.TOPIC, controls.PATH))
+        links: asyncio.Future[Links] = asyncio.get_running_loop().create_future()
+        attending = asyncio.create_task(_attend(pipe, controls, links))
         try:
-            invitation = await invited
-            if open_browser:
-                open_in_browser(invitation.browser_link)
-            yield {"Web page": invitation.url, "Log in, once": invitation.printed_link}
+            yield await links
         finally:
             attending.cancel()
-
-
-def open_in_browser(url: str) -> None:
-    """Only on a desktop. Elsewhere Python would start a text browser over the demo's output."""
-    has_display = sys.platform == "darwin" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
-    if has_display and sys.stdout.isatty():
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
 
 @contextmanager
@@ -105,21 +60,21 @@ def _server_process(listener: socket.socket) -> Iterator[Pipe[ToDemo, ToServer]]
 
 
 async def _attend(
-    pipe: Pipe[ToDemo, ToServer], controls: Controls, invited: asyncio.Future[Invitation]
+    pipe: Pipe[ToDemo, ToServer], controls: Controls, links: asyncio.Future[Links]
 ) -> None:
     shown = None
     with suppress(PipeClosedError):
         while True:
             for message in pipe.receive():
-                if isinstance(message, Invitation):
-                    invited.set_result(message)
+                if isinstance(message, Links):
+                    links.set_result(message)
                 else:
                     pipe.send(await controls.carry_out(message))
-            if not pipe.is_backed_up and (sight := Sight(controls.look())) != shown:
-                pipe.send(shown := sight)
+            if not pipe.is_backed_up and (state := BenchState(controls.state())) != shown:
+                pipe.send(shown := state)
             pipe.flush()
             await asyncio.sleep(POLL_S)
-    if invited.done():
+    if links.done():
         print("The web server has stopped. The controllers go on without it.", file=sys.stderr)
     else:
-        invited.set_exception(OSError("the web server did not start"))
+        links.set_exception(OSError("the web server did not start"))

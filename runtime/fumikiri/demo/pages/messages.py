@@ -12,7 +12,7 @@ POLL_S = 0.05
 
 @dataclass(frozen=True)
 class Setup:
-    """What to serve. Pages watch the bench as `topic`, and post their orders under `path`."""
+    """What to serve. Pages watch the bench as `topic`, and post their actions under `path`."""
 
     sources: list[Source]
     line: Geometry
@@ -22,36 +22,40 @@ class Setup:
 
 
 @dataclass(frozen=True)
-class Invitation:
+class Links:
     """The server is up. Each link logs in once."""
 
     url: str
     printed_link: str
     browser_link: str
 
+    def to_print(self) -> dict[str, str]:
+        """The addresses for the terminal, by label."""
+        return {"Web page": self.url, "Log in, once": self.printed_link}
+
 
 @dataclass(frozen=True)
-class Order:
+class Action:
     """What an operator asks of the bench. `body` is JSON that has yet to be checked."""
 
-    action: str
+    name: str
     body: bytes
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """The HTTP answer to the oldest order that has had none."""
+class Answer:
+    """The HTTP answer to the oldest action that has had none."""
 
     status: int
     content: Json
 
 
 @dataclass(frozen=True)
-class Sight:
+class BenchState:
     """The bench as pages show it."""
 
     content: Json
 
 
-ToServer = Setup | Outcome | Sight
-ToDemo = Invitation | Order
+ToServer = Setup | Answer | BenchState
+ToDemo = Links | Action

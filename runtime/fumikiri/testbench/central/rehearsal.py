@@ -11,7 +11,7 @@ from fumikiri.live.process.tasks import stop_event, until_one_ends
 from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import DETECTOR_FAULTS, ROADSIDE_FAULTS, FaultKind, Scenario
 from fumikiri.sim.scenario_loader import load_scenario
-from fumikiri.testbench.central.railway import Railway
+from fumikiri.testbench.central.railway import CentralRailway
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.server.codes import CentreCode
 from fumikiri.utcs.server.config import CentreConfig
@@ -68,7 +68,7 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
         note_trains()
         note_refused_frames()
 
-    railway = Railway(config, violated)
+    railway = CentralRailway(config, violated)
     world = railway.world
     world.traffic.run_timetable(scenario.trains)
     for fault in (each for each in scenario.faults if each.kind in _PLAYABLE):

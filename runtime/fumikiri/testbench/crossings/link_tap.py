@@ -1,12 +1,11 @@
-"""A relay in the path of one controller's telegrams to another, where link faults are made."""
+"""The link faults, made to one controller's telegrams on their way to another."""
 
 import asyncio
 import struct
 from collections.abc import Callable
-from contextlib import suppress
 
-from fumikiri.files.address import LOOPBACK, Address
 from fumikiri.link.telegram import TELEGRAM_FORMAT, fingerprint
+from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.sim.network import DELAY_MS
 from fumikiri.sim.scenario import FaultKind
 
@@ -20,47 +19,16 @@ _Chunks = asyncio.Queue[tuple[float, bytes]]
 class LinkTap:
     """Carries a receiver's OPC UA connection to a sender. `suffers` says which faults there are."""
 
-    def __init__(
-        self, sender: str, receiver: str, server: Address, suffers: Callable[[FaultKind], bool]
-    ) -> None:
-        self._opening = (
-            bytes([TELEGRAM_FORMAT.version]) + fingerprint(sender) + fingerprint(receiver)
-        )
-        self._server = server
+    def __init__(self, sender: str, receiver: str, suffers: Callable[[FaultKind], bool]) -> None:
+        version = bytes([TELEGRAM_FORMAT.version])
+        self._opening = version + fingerprint(sender) + fingerprint(receiver)
         self._suffers = suffers
         self._last_telegram = b""
 
-    async def listen(self, port: int) -> asyncio.Server:
-        """Start taking connections."""
-        return await asyncio.start_server(self._relay, LOOPBACK, port)
-
-    async def _relay(self, requests: asyncio.StreamReader, client: asyncio.StreamWriter) -> None:
-        writers = [client]
-        try:
-            with suppress(OSError, asyncio.CancelledError):
-                answers, server = await asyncio.open_connection(*self._server)
-                writers.append(server)
-                await self._carry_both_ways(requests, server, answers, client)
-        finally:
-            for writer in writers:
-                writer.close()
-
-    async def _carry_both_ways(
-        self,
-        requests: asyncio.StreamReader,
-        server: asyncio.StreamWriter,
-        answers: asyncio.StreamReader,
-        client: asyncio.StreamWriter,
-    ) -> None:
-        up, down = _Chunks(_MAX_QUEUED_CHUNKS), _Chunks(_MAX_QUEUED_CHUNKS)
-        try:
-            async with asyncio.TaskGroup() as group:
-                group.create_task(self._take(requests, up))
-                group.create_task(_deliver(up, server))
-                group.create_task(self._take(answers, down))
-                group.create_task(_deliver(down, client))
-        except* (OSError, asyncio.IncompleteReadError):
-            pass  # Either end has gone, or the link is cut. The receiver tries again.
+    async def carry(self, source: asyncio.StreamReader, sink: asyncio.StreamWriter) -> None:
+        """Copy one direction, chunk by chunk, until an end goes or the link is cut."""
+        chunks = _Chunks(_MAX_QUEUED_CHUNKS)
+        await until_one_ends(self._take(source, chunks), _deliver(chunks, sink))
 
     async def _take(self, source: asyncio.StreamReader, chunks: _Chunks) -> None:
         clock = asyncio.get_running_loop().time
