@@ -5,8 +5,10 @@ import { realName } from "../shell/names.js";
 
 const MAX_LISTED = 500;
 
+/** @param {Ladder.Workspace} workspace */
 export function blocksPanel(workspace) {
   const element = h("div", { class: "panel-scroll" });
+  /** @type {Redraw<{ instances: Ladder.Instance[], current: string | null }>} */
   const draw = redrawing(element, ({ instances, current }) =>
     h(
       "ul",
@@ -15,6 +17,7 @@ export function blocksPanel(workspace) {
     ),
   );
 
+  /** @param {Ladder.Instance} instance @param {string | null} current */
   function entry({ path, block }, current) {
     const steps = path ? path.split(".") : [];
     const name = h("span", { class: "mono" }, steps.at(-1) ?? realName(workspace.page.controller));

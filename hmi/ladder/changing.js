@@ -8,16 +8,23 @@ import { notice } from "./notice.js";
 import { problemReport } from "./problems.js";
 
 const REVIEW_COLUMNS = 104;
+/** @type {Record<string, string>} */
 const LINE_KINDS = { "+": "added", "-": "removed", "~": "altered", "@": "place" };
 
 const reviewColumns = () => Math.max(40, Math.min(REVIEW_COLUMNS, Math.floor(innerWidth / 8) - 16));
+/** @param {string[]} texts */
 const lines = (texts) => texts.map((text) => h("div", { class: LINE_KINDS[text[0]] }, text));
 
+/** @param {Ladder.Workspace} workspace @param {Ladder.Drafts} drafts @param {Ladder.Bases} bases */
 function noteSaved({ draft }, drafts, bases) {
   for (const [name, base] of Object.entries(bases)) draft.rebase(name, drafts[name].text, base);
 }
 
-/** Resolves to whether the user agrees to lose the changes to these files. */
+/**
+ * Resolves to whether the user agrees to lose the changes to these files.
+ * @param {string[]} names
+ * @param {string} helpKey
+ */
 export function confirmDiscard(names, helpKey) {
   const body = [h("p", t(helpKey)), h("p", { class: "mono ladder-report" }, names.join("\n"))];
   return dialog({
@@ -28,6 +35,7 @@ export function confirmDiscard(names, helpKey) {
   });
 }
 
+/** @param {Ladder.Workspace} workspace */
 export async function discard(workspace) {
   const { draft } = workspace;
   if (!(await confirmDiscard(draft.unsaved, "ladder.discard_help"))) return;
@@ -37,7 +45,10 @@ export async function discard(workspace) {
   });
 }
 
-/** The I/O map may have to be mended after the logic, so the user may save all the same. */
+/**
+ * The I/O map may have to be mended after the logic, so the user may save all the same.
+ * @param {Ladder.Listing} listing
+ */
 function confirmUnloadable(listing) {
   const report = h("div", { class: "ladder-review", tabindex: 0 }, problemReport(listing));
   const body = [h("p", t("ladder.unloadable")), report];
@@ -49,6 +60,7 @@ function confirmUnloadable(listing) {
   });
 }
 
+/** @param {Ladder.Workspace} workspace */
 export async function save(workspace) {
   if (!workspace.draft.unsaved.length) return;
   await workspace.refresh({ quick: false });
@@ -74,6 +86,10 @@ export async function save(workspace) {
 function insisting() {
   const box = h("input", { type: "checkbox" });
   const element = h("label", { class: "check", hidden: true }, box, t("ladder.anyway"));
+  /**
+   * @template Answer
+   * @param {(more: { anyway: boolean }) => Promise<Answer>} request
+   */
   const ask = (request) =>
     request({ anyway: box.checked }).catch((error) => {
       if (/^the change would/.test(error.detail)) element.hidden = false;
@@ -82,6 +98,7 @@ function insisting() {
   return { element, ask };
 }
 
+/** @param {Ladder.Workspace} workspace */
 export async function reviewAndApply(workspace) {
   await workspace.inTurn(() => {});
   const { drafts } = workspace.draft;
@@ -136,7 +153,11 @@ export async function reviewAndApply(workspace) {
   await workspace.inTurn(() => workspace.open({ editing: false, at: workspace.selected }));
 }
 
-/** The rungs and the lines that differ. `label` names the version that would come to run. */
+/**
+ * The rungs and the lines that differ. `label` names the version that would come to run.
+ * @param {Ladder.Difference} difference
+ * @param {string} label
+ */
 function changesIn({ hunks, lines: differing }, label) {
   const text = h("div", { class: "difference mono" }, lines(differing));
   return [
@@ -145,7 +166,9 @@ function changesIn({ hunks, lines: differing }, label) {
   ];
 }
 
+/** @param {Ladder.Difference["hunks"][number]} hunk @param {string} afterLabel */
 function hunk({ file, before, after }, afterLabel) {
+  /** @param {string} kind @param {string} label @param {string[]} drawings */
   const side = (kind, label, drawings) => {
     const holder = h("div");
     // The server escapes every word of the user's that it puts in a drawing.
@@ -162,6 +185,7 @@ function hunk({ file, before, after }, afterLabel) {
   );
 }
 
+/** @param {Ladder.Workspace} workspace */
 export async function rollBack(workspace) {
   const back = await workspace.ask("way_back", { columns: reviewColumns() });
   if (back.refusal) return toast(t("ladder.no_way_back"), "caution");
@@ -177,7 +201,9 @@ export async function rollBack(workspace) {
   await workspace.inTurn(() => workspace.refresh());
 }
 
+/** @param {Ladder.WayBack} back */
 function wayBack(back) {
+  /** @param {string} key @param {string} hash */
   const version = (key, hash) => h("div", h("dt", t(key)), h("dd", { class: "mono" }, hash));
   return h(
     "div",
@@ -193,6 +219,7 @@ function wayBack(back) {
   );
 }
 
+/** @param {Ladder.Workspace} workspace */
 export async function makeCopy(workspace) {
   const body = h("p", t("ladder.copy_help", { name: realName(workspace.page.controller) }));
   const onConfirm = () => workspace.ask("copy");

@@ -10,22 +10,28 @@ import { newNames } from "./inference.js";
 import { lookUp, partAt, pinDeclaration, rowOf } from "./parts.js";
 import { prompt, typedDuring } from "./prompt.js";
 
+/** @type {Ladder.Copied | null} */
 let clipboard = null;
 
 /**
- * Groups of `{id, key, kind, can, run}`. `run` takes `before`, or the place `at` where a drag ended.
+ * The commands, in the palette's groups.
  * A prompt opens at once, and its edit is worked out only when the edits before it are done.
+ * @param {Ladder.Workspace} workspace
+ * @param {Ladder.Sheet} sheet
+ * @returns {Ladder.Command[][]}
  */
 export function commandsFor(workspace, sheet) {
   const outline = () => workspace.listing.outline;
   const part = () => partAt(outline(), workspace.selected);
-  const onRung = () => Boolean(part()) && part().kind !== "property";
+  const onRung = () => ![undefined, "property"].includes(part()?.kind);
+  /** @param {string} label @param {Ladder.Asking} options */
   const ask = (label, options) =>
     prompt({
       label: t(`ladder.do.${label}`),
       box: promptBox(workspace, sheet, options.at),
       ...options,
     });
+  /** @param {string} id @param {string} key @param {Ladder.Plan} plan @returns {Ladder.Command} */
   const planned = (id, key, plan) => ({
     id,
     key,
@@ -33,8 +39,14 @@ export function commandsFor(workspace, sheet) {
     run: () => workspace.edit(plan),
   });
 
-  /** Asks for an expression, and passes it to `plan`. A new name can be declared on the way. */
-  async function askAndEdit(label, { kind, wanted = "BOOL", ...options }, plan) {
+  /**
+   * Asks for an expression, and passes it to `plan`. A new name can be declared on the way.
+   * @param {string} label
+   * @param {Ladder.Asking} asking
+   * @param {(text: string) => ReturnType<Ladder.Plan>} plan
+   */
+  async function askAndEdit(label, { kind = "condition", wanted = "BOOL", ...options }, plan) {
+    /** @param {string} text */
     const offersFor = (text) => [
       ...completeName(workspace.listing, text, { wanted, written: kind === "action" }),
       ...offersToDeclare(
@@ -47,26 +59,41 @@ export function commandsFor(workspace, sheet) {
     if (!declarations) return;
     await workspace.edit(() => {
       const change = plan(answer.text);
-      if (!change) return toast(t("ladder.no_place"), "caution");
-      return { ...change, edits: [...declarations, ...change.edits] };
+      if (!change) toast(t("ladder.no_place"), "caution");
+      return change && { ...change, edits: [...declarations, ...change.edits] };
     });
   }
 
+  /**
+   * @param {string} id
+   * @param {string} key
+   * @param {string} kind
+   * @param {string} keyword
+   * @param {Ladder.Asking} [options]
+   * @returns {Ladder.Command}
+   */
   const adding = (id, key, kind, keyword, options = {}) => ({
     id,
     key,
     kind,
     can: onRung,
     run({ before, at }) {
+      /** @param {string} text */
       const written = (text) => (keyword ? edits.withKeyword(keyword, text) : text);
-      if (kind === "action" && !at && part()?.kind === "output") return wireOutput(part(), written);
+      const chosen = part();
+      if (kind === "action" && !at && chosen?.kind === "output") return wireOutput(chosen, written);
       return askAndEdit(id, { kind, at, ...options }, (text) =>
         edits.insert(at ?? edits.placeFor(outline(), part(), kind, before), written(text)),
       );
     },
   });
 
-  /** `written` makes a name into the coil that a BOOL output is to drive. */
+  /**
+   * `written` makes a name into the coil that a BOOL output is to drive.
+   * @param {Ladder.Pin} output
+   * @param {(text: string) => string} [written]
+   * @param {string} [typed]
+   */
   function wireOutput(output, written = (text) => text, typed = "") {
     const wanted = pinDeclaration(workspace.listing, output)?.type;
     const isBool = wanted?.toUpperCase() === "BOOL";
@@ -75,10 +102,15 @@ export function commandsFor(workspace, sheet) {
     );
   }
 
-  /** What is typed is a block, an instance, or the name of a new instance of a block to be chosen. */
+  /**
+   * What is typed is a block, an instance, or the name of a new instance of a block to be chosen.
+   * @param {Ladder.Placing} placing
+   */
   async function addBlock({ before, at }) {
     const blocks = () => workspace.listing.types.blocks;
+    /** @param {string} text */
     const isNew = (text) => isNewName(workspace.listing, text) && !lookUp(blocks(), text);
+    /** @param {string} text */
     const offersFor = (text) => [
       ...completeBlock(workspace.listing, text, { fresh: true }),
       ...Object.keys(isNew(text.trim()) ? blocks() : {}).map((block) => ({
@@ -95,17 +127,20 @@ export function commandsFor(workspace, sheet) {
     if (block) await workspace.edit(() => edits.addCall(workspace.listing, place(), block, name));
   }
 
+  /** @param {Ladder.Placing} placing */
   async function addRung({ before, at }) {
     const answer = await ask("rung", { at, placeholder: t("ladder.rung_hint") });
-    const placed = () => ({ select: at, edits: [{ op: "add_rung", at, name: answer.text }] });
-    if (answer)
-      await workspace.edit(
-        at ? placed : () => edits.addRung(outline(), part(), before, { name: answer.text }),
-      );
+    if (!answer) return;
+    const name = answer.text;
+    await workspace.edit(() =>
+      at
+        ? { select: at, edits: [{ op: "add_rung", at, name }] }
+        : edits.addRung(outline(), part(), before, { name }),
+    );
   }
 
   function addBranch() {
-    const kind = part().kind === "action" ? "action" : "condition";
+    const kind = part()?.kind === "action" ? "action" : "condition";
     return askAndEdit("branch", { kind }, (text) =>
       part()?.kind === "action"
         ? edits.insert(edits.placeFor(outline(), part(), "action"), text)
@@ -116,8 +151,9 @@ export function commandsFor(workspace, sheet) {
   async function change() {
     const typed = await typedDuring(workspace.inTurn(() => {}));
     const old = part();
-    if (!canChange(old)) return;
+    if (!old || !canChange(old)) return;
     if (old.kind === "output") return wireOutput(old, undefined, typed);
+    /** @param {string} text */
     const retyped = (text) => edits.retype(workspace.listing, old, text);
     if (old.address === rowOf(old.address))
       return askForWords(workspace, old.kind, old.value, {
@@ -128,6 +164,7 @@ export function commandsFor(workspace, sheet) {
       const wanted = old.kind === "pin" ? pinDeclaration(workspace.listing, old)?.type : "BOOL";
       return askAndEdit("change", { kind: old.kind, wanted, value: old.value, typed }, retyped);
     }
+    /** @param {string} text */
     const offersFor = (text) => completeBlock(workspace.listing, text, { fresh: false });
     const answer = await ask("instance", { value: old.value.call, typed, offersFor });
     if (answer) await workspace.edit(() => retyped(answer.text));
@@ -154,7 +191,7 @@ export function commandsFor(workspace, sheet) {
       {
         id: "branch",
         key: "B",
-        can: () => ["condition", "branch", "action"].includes(part()?.kind),
+        can: () => ["condition", "branch", "action"].includes(part()?.kind ?? ""),
         run: addBranch,
       },
       { id: "block", key: "T", kind: "condition", can: onRung, run: addBlock },
@@ -186,16 +223,19 @@ export function commandsFor(workspace, sheet) {
   ];
 }
 
-const canChange = (part) => Boolean(part) && !part.value?.any && !Array.isArray(part.value);
+/** @param {Ladder.Part | null} part */
+const canChange = (part) => part !== null && !part.value?.any && !Array.isArray(part.value);
 
+/** @param {Ladder.Listing} listing @param {string} name */
 async function askWhichBlock(listing, name) {
   const declarations = await askToDeclare(listing, [{ name, type: "TON", role: "instance" }]);
   return declarations?.[0]?.type;
 }
 
+/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet @param {string} [at] */
 function promptBox(workspace, sheet, at) {
   const box = [at, at && rowOf(at), workspace.selected]
-    .map((each) => each && sheet.boxOf(each))
+    .map((each) => (each ? sheet.boxOf(each) : undefined))
     .find(Boolean);
   const view = sheet.element.getBoundingClientRect();
   return {
@@ -204,7 +244,13 @@ function promptBox(workspace, sheet, at) {
   };
 }
 
-/** A rung's name and description, or an `always` entry's name and expression. */
+/**
+ * A rung's name and description, or an `always` entry's name and expression.
+ * @param {Ladder.Workspace} workspace
+ * @param {string} kind
+ * @param {Record<string, string>} old
+ * @param {Ladder.Edit} edit
+ */
 function askForWords(workspace, kind, old, edit) {
   const key = kind === "rung" ? "doc" : "holds";
   const name = h("input", { required: true, value: old.name });
@@ -215,8 +261,10 @@ function askForWords(workspace, kind, old, edit) {
   );
   const form = declarationForm(workspace.listing, false);
   if (key === "holds") {
-    more.oninput = () => form.show(newNames(workspace.listing, more.value, { kind: "condition" }));
-    more.oninput();
+    const offerNames = () =>
+      form.show(newNames(workspace.listing, more.value, { kind: "condition" }));
+    more.oninput = offerNames;
+    offerNames();
   }
   const words = () => ({ ...edit, name: name.value, [key]: more.value.trim() });
   return dialog({

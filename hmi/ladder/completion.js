@@ -10,18 +10,22 @@ const RESERVED = /^(true|false|not|and|or|xor|mod|rise|fall|set|reset|any)$/i;
 const WRITTEN = ["outputs", "locals"];
 
 /**
- * Offers for the name that ends `text`: `{name, note, doc, from, unfinished}`, best first.
+ * Offers for the name that ends `text`, best first.
  * Those of the `wanted` type lead. A `written` name cannot be an input or a parameter.
+ * @param {Ladder.Listing} listing
+ * @param {string} text
+ * @param {{ wanted?: string | null, written?: boolean }} [options]
+ * @returns {Ladder.Offer[]}
  */
 export function completeName(listing, text, { wanted, written } = {}) {
   const path = text.match(PATH_AT_END)?.[0];
   if (path === undefined || (!path && text.trim())) return [];
   const steps = path.split(".");
-  const typed = steps.pop();
+  const typed = steps.pop() ?? "";
   const isTarget = written && !text.includes(":=");
   const candidates = steps.length
     ? membersAt(listing, steps)
-    : outermost(listing).filter(({ section }) => !isTarget || WRITTEN.includes(section));
+    : outermost(listing).filter(({ section }) => !isTarget || WRITTEN.includes(section ?? ""));
   return ranked(candidates, typed, wanted).map(({ name, type, doc }) => ({
     name,
     note: type,
@@ -31,9 +35,15 @@ export function completeName(listing, text, { wanted, written } = {}) {
   }));
 }
 
-/** Offers for a call: the blocks, each of which stands for a new instance, and the instances. */
+/**
+ * Offers for a call: the blocks, each of which stands for a new instance, and the instances.
+ * @param {Ladder.Listing} listing
+ * @param {string} text
+ * @param {{ fresh: boolean }} options
+ */
 export function completeBlock(listing, text, { fresh }) {
   const { blocks } = listing.types;
+  /** @param {string} name */
   const pinsOf = (name) => blocks[name].map((pin) => pin.name).join(" ");
   const types = fresh ? Object.keys(blocks).map((name) => ({ name, doc: pinsOf(name) })) : [];
   const instances = listing.outline.variables.filter(({ type }) => lookUp(blocks, type));
@@ -45,25 +55,33 @@ export function completeBlock(listing, text, { fresh }) {
   }));
 }
 
+/** @param {Ladder.Listing} listing @param {string} name */
 export const isNewName = (listing, name) =>
   NAME.test(name) && !RESERVED.test(name) && !declarationOf(listing, name);
 
-/** The type of a variable, a part of one or an enum's value, such as `Seen[2].At`. */
+/**
+ * The type of a variable, a part of one or an enum's value, such as `Seen[2].At`.
+ * @param {Ladder.Listing} listing
+ * @param {string} path
+ */
 export function typeAt(listing, path) {
   const steps = path.replace(/\[[^\]]*\]/g, "").split(".");
-  const last = fold(steps.pop());
+  const last = fold(steps.pop() ?? "");
   const members = steps.length ? membersAt(listing, steps) : outermost(listing);
   const type = members.find(({ name }) => fold(name) === last)?.type;
   const held = path.endsWith("]") ? type?.replace(/^array.*\bof\s+/i, "") : type;
   return listing.types.elementary.find((each) => each === held?.toUpperCase()) ?? held;
 }
 
+/** @param {Ladder.Listing} listing @returns {Ladder.Member[]} */
 function outermost({ outline, types }) {
   const enums = Object.keys(types.enums).map((name) => ({ name }));
   return [...outline.variables, ...enums, { name: "_System", type: "_System" }];
 }
 
+/** @param {Ladder.Listing} listing @param {string[]} path @returns {Ladder.Member[]} */
 function membersAt(listing, [root, ...steps]) {
+  /** @param {string} step */
   const unindexed = (step) => step.replace(/\[.*/, "");
   const values = lookUp(listing.types.enums, root);
   if (values && !steps.length) return values.map((name) => ({ name, type: root }));
@@ -75,14 +93,17 @@ function membersAt(listing, [root, ...steps]) {
   return members;
 }
 
+/** @param {Ladder.Listing} listing @param {string} type */
 function membersOf({ types }, type) {
   return type === "_System"
     ? types.system
     : (lookUp(types.structs, type) ?? lookUp(types.blocks, type));
 }
 
+/** @param {Ladder.Member[]} candidates @param {string} typed @param {string | null} [wanted] */
 function ranked(candidates, typed, wanted) {
   const start = fold(typed);
+  /** @param {Ladder.Member} member */
   const rank = ({ name, type }) =>
     (fold(name) === start ? 0 : fold(name).startsWith(start) ? 2 : 4) +
     (wanted && fold(type ?? "") !== fold(wanted) ? 1 : 0);

@@ -10,11 +10,28 @@ import { telegramOf, terminalOf } from "../why/words.js";
 const PINS = ["inputs", "outputs"];
 const MOST_ASKED = 100;
 
+/**
+ * @callback Entry
+ * @param {{ address: string, title: string }} passage
+ * @param {Ladder.Destination} place
+ * @param {string} note
+ * @param {string} detail
+ * @returns {HTMLElement}
+ */
+
+/** @param {{ instance: string | null, name: string }} variable */
 export const fullNameOf = ({ instance, name }) => (instance ? `${instance}.${name}` : name);
+/** @param {Why.End} end */
 const isOutermost = ({ instance, section }) => !instance && PINS.includes(section);
+/** @param {Why.End} end @returns {Why.End[]} */
 const endsOf = (end) => [end, ...end.hops.flatMap(({ ends }) => ends.flatMap(endsOf))];
 
-/** Where the program's own pins among `start`'s ends lead. With no answer, none is known. */
+/**
+ * Where the program's own pins among `start`'s ends lead. With no answer, none is known.
+ * @param {string} controller
+ * @param {Why.End | null} start
+ * @returns {Promise<Why.Wiring>}
+ */
 export async function wiringOf(controller, start) {
   const names = new Set((start ? endsOf(start) : []).filter(isOutermost).map(({ name }) => name));
   if (!names.size) return {};
@@ -22,11 +39,17 @@ export async function wiringOf(controller, start) {
   return request(`${pathOf(controller, "wiring")}?${query}`).catch(() => ({}));
 }
 
-/** `entry` draws the way to a rung, and `onFollow` looks a variable up where it is declared. */
+/**
+ * `entry` draws the way to a rung, and `onFollow` looks a variable up where it is declared.
+ * @param {Why.End | null} start
+ * @param {Why.Wiring} wiring
+ * @param {{ entry: Entry, onFollow(end: Why.End): void }} links
+ */
 export function connections(start, wiring, { entry, onFollow }) {
   if (!start || !(start.instance ? start.section !== "locals" : isOutermost(start))) return null;
   const isOutput = start.section === "outputs";
 
+  /** @param {Why.End} end */
   function outside({ name }) {
     const { terminal, telegram, receivers } = wiring[name] ?? {};
     const peers = receivers?.map(realName).join(", ");
@@ -41,6 +64,7 @@ export function connections(start, wiring, { entry, onFollow }) {
       : h("p", { class: "muted" }, otherwise);
   }
 
+  /** @param {Why.Hop} hop @returns {HTMLElement} */
   function hop({ instance, rung, address, pin, text, ends }) {
     const wiredAs = !pin ? text : text ? `${pin}: ${text}` : t("explain.by_power", { pin });
     const item = entry({ address, title: rung }, { instance }, instance, wiredAs);
@@ -48,6 +72,7 @@ export function connections(start, wiring, { entry, onFollow }) {
     return item;
   }
 
+  /** @param {Why.End} each @returns {HTMLElement} */
   function end(each) {
     const attributes = { type: "button", class: "mono", onclick: () => onFollow(each) };
     return h(

@@ -6,7 +6,10 @@ import { dialog, select } from "../shell/widgets.js";
 import { newNames } from "./inference.js";
 import { declarationOf, partAt, pinDeclaration } from "./parts.js";
 
-/** Where a name may be declared, by its role. The likeliest place is first. */
+/**
+ * Where a name may be declared, by its role. The likeliest place is first.
+ * @type {Record<string, string[]>}
+ */
 const SECTIONS = {
   condition: ["inputs", "locals", "params", "outputs"],
   action: ["outputs", "locals"],
@@ -15,11 +18,15 @@ const SECTIONS = {
   instance: ["locals"],
 };
 
+/** @param {{ name: string, type: string }} variable @param {string} section */
 const declaration = ({ name, type }, section) => ({ op: "add_variable", section, name, type });
 
 /**
  * A prompt's offers: for one name each section, and for several a form. An offer's `declare`
  * resolves to its edits, or to null if the user gives up.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.NewName[]} names
+ * @returns {Ladder.Offer[]}
  */
 export function offersToDeclare(listing, names) {
   if (names.length > 1) {
@@ -35,7 +42,11 @@ export function offersToDeclare(listing, names) {
   );
 }
 
-/** Resolves to the edits that declare the names that the user leaves ticked, or to null. */
+/**
+ * Resolves to the edits that declare the names that the user leaves ticked, or to null.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.NewName[]} names
+ */
 export async function askToDeclare(listing, names) {
   const form = declarationForm(listing, true);
   form.show(names);
@@ -45,11 +56,17 @@ export async function askToDeclare(listing, names) {
     : null;
 }
 
-/** A row for each name that is given to `show`. A row keeps what was chosen in it. */
+/**
+ * A row for each name that is given to `show`. A row keeps what was chosen in it.
+ * @param {Ladder.Listing} listing
+ * @param {boolean} isTicked
+ */
 export function declarationForm(listing, isTicked) {
   const list = h("div");
   const rows = new Map();
+  /** @type {ReturnType<typeof declarationRow>[]} */
   let shown = [];
+  /** @param {Ladder.NewName} each */
   const rowFor = (each) => {
     const key = JSON.stringify(each);
     if (!rows.has(key)) rows.set(key, declarationRow(each, isTicked));
@@ -57,6 +74,7 @@ export function declarationForm(listing, isTicked) {
   };
   return {
     element: h("div", { class: "ladder-declare" }, list, typeList(listing)),
+    /** @param {Ladder.NewName[]} names */
     show(names) {
       shown = names.map(rowFor);
       fill(
@@ -68,12 +86,15 @@ export function declarationForm(listing, isTicked) {
   };
 }
 
+/** @param {Ladder.NewName} newName @param {boolean} isTicked */
 function declarationRow({ name, type, role }, isTicked) {
   const box = h("input", { type: "checkbox", checked: isTicked });
+  /** @param {string} key */
   const labelled = (key) => ({
     "aria-label": `${name}: ${t(key)}`,
     onchange: () => (box.checked = true),
   });
+  /** @type {Pair<string>[]} */
   const options = SECTIONS[role].map((each) => [each, t(`ladder.section.${each}`)]);
   const section = select(options, labelled("ladder.section"));
   const typed = h("input", {
@@ -91,7 +112,10 @@ function declarationRow({ name, type, role }, isTicked) {
   };
 }
 
-/** The suggestions for an input that has `list: "ladder-types"`. */
+/**
+ * The suggestions for an input that has `list: "ladder-types"`.
+ * @param {Ladder.Listing} listing
+ */
 export function typeList({ types: { elementary, blocks, enums, structs } }) {
   const names = [...elementary, ...[blocks, enums, structs].flatMap(Object.keys)];
   return h(
@@ -101,21 +125,28 @@ export function typeList({ types: { elementary, blocks, enums, structs } }) {
   );
 }
 
-/** The undeclared names of what is written at an address. */
+/**
+ * The undeclared names of what is written at an address.
+ * @param {Ladder.Listing} listing
+ * @param {string | null} address
+ */
 export function newNamesAt(listing, address) {
   const part = partAt(listing.outline, address);
-  const { call, holds } = part?.value ?? {};
+  if (!part) return [];
+  const { call, holds } = part.value ?? {};
   if (call)
     return declarationOf(listing, call)
       ? []
       : [{ name: call, type: blockWith(listing, part.value.pins), role: "instance" }];
-  const text = holds ?? part?.value;
+  const text = holds ?? part.value;
   if (typeof text !== "string") return [];
   const wanted = part.kind === "pin" ? pinDeclaration(listing, part)?.type : "BOOL";
   return newNames(listing, text, { kind: holds ? "condition" : part.kind, wanted });
 }
 
+/** @param {Ladder.Listing} listing @param {object} pins */
 function blockWith({ types: { blocks } }, pins) {
+  /** @param {string} block @param {string} pin */
   const has = (block, pin) =>
     blocks[block].some(({ name }) => name.toLowerCase() === pin.toLowerCase());
   return (
@@ -123,4 +154,5 @@ function blockWith({ types: { blocks } }, pins) {
   );
 }
 
+/** @param {Ladder.NewName[]} names */
 export const listed = (names) => names.map(({ name }) => name).join(", ");

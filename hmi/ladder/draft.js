@@ -6,16 +6,28 @@ const MAX_UNDO_STEPS = 200;
 const TYPING_PAUSE_MS = 800;
 
 export class Draft {
-  /** By name: `text`; `saved`, the text on disk that it started from; and `base`, its digest. */
+  /** @type {Map<string, Ladder.Files[string]>} */
   #files = new Map();
+  /** @type {Ladder.UndoStep[]} */
   #past = [];
+  /** @type {Ladder.UndoStep[]} */
   #future = [];
   #typedAtMs = -Infinity;
+  /** @type {string | null} */
   #project = null;
-  #shelf = null;
+  /**
+   * Null until `attach` is called.
+   * @type {Shelf}
+   */
+  #shelf = /** @type {never} */ (null);
+  /** @type {Promise<void> | undefined} */
   #attaching;
 
-  /** Go on with this tab's draft of a project. That of any other stays where it is stored. */
+  /**
+   * Go on with this tab's draft of a project. That of any other stays where it is stored.
+   * @param {string} project
+   * @param {string} controller
+   */
   attach(project, controller) {
     if (project === this.#project) return this.#attaching;
     this.#shelf?.close();
@@ -29,11 +41,16 @@ export class Draft {
     return this.#shelf?.isKept ?? true;
   }
 
-  /** Drafts that no tab has open. One of no known project must be of files among `names`. */
+  /**
+   * Drafts that no tab has open. One of no known project must be of files among `names`.
+   * @param {string[]} names
+   */
   async leftBehind(names) {
+    /** @param {Ladder.Stored} stored */
     const isOwn = ({ files }) =>
       Object.keys(files).length === this.unsaved.length &&
       Object.entries(files).every(([name, { text }]) => text === this.text(name));
+    /** @param {Ladder.Stored} stored */
     const mayBelong = ({ atMs, files }) =>
       atMs || Object.keys(files).every((name) => names.includes(name));
     const all = await this.#shelf.leftBehind();
@@ -45,6 +62,8 @@ export class Draft {
   /**
    * With no work of its own, a new tab goes on with the latest draft that was left behind.
    * One of no known project is taken only if `startsFromDisk` finds that it began in this one.
+   * @param {string[]} names
+   * @param {(files: Ladder.Files) => Promise<boolean>} startsFromDisk
    */
   async resume(names, startsFromDisk) {
     if (this.unsaved.length) return;
@@ -54,12 +73,16 @@ export class Draft {
     }
   }
 
-  /** Go on with a draft that was left behind, and leave this one in its place. */
+  /**
+   * Go on with a draft that was left behind, and leave this one in its place.
+   * @param {{ key: string }} other
+   */
   async take(other) {
     const files = await this.#shelf.take(other);
     if (files) this.#startFrom(files);
   }
 
+  /** @param {{ key: string }} other */
   drop(other) {
     this.#shelf.drop(other);
   }
@@ -76,21 +99,40 @@ export class Draft {
     return [...this.#files].filter(([, file]) => file.text !== file.saved).map(([name]) => name);
   }
 
-  /** The unsaved files, as the server takes them. */
+  /**
+   * The unsaved files, as the server takes them.
+   * @returns {Ladder.Drafts}
+   */
   get drafts() {
+    /** @param {string} name */
     const entry = (name) => [name, { text: this.text(name), base: this.base(name) }];
     return Object.fromEntries(this.unsaved.map(entry));
   }
 
+  /**
+   * A file that the draft has followed or stored.
+   * @param {string} name
+   */
+  file(name) {
+    return /** @type {Ladder.Files[string]} */ (this.#files.get(name));
+  }
+
+  /** @param {string} name */
   text(name) {
     return this.#files.get(name)?.text;
   }
 
+  /** @param {string} name */
   base(name) {
     return this.#files.get(name)?.base;
   }
 
-  /** Follow the disk in a file with no unsaved work. Undoing past that would revert the other's. */
+  /**
+   * Follow the disk in a file with no unsaved work. Undoing past that would revert the other's.
+   * @param {string} name
+   * @param {string} text
+   * @param {string} base
+   */
   follow(name, text, base) {
     if (this.unsaved.includes(name) || this.base(name) === base) return;
     this.#files.set(name, { text, saved: text, base });
@@ -98,13 +140,24 @@ export class Draft {
     this.#future = this.#future.filter((step) => step.name !== name);
   }
 
-  /** Take what is on disk now as the start of a file's draft, whose own text stays. */
+  /**
+   * Take what is on disk now as the start of a file's draft, whose own text stays.
+   * @param {string} name
+   * @param {string} saved
+   * @param {string} base
+   */
   rebase(name, saved, base) {
-    Object.assign(this.#files.get(name), { saved, base });
+    Object.assign(this.file(name), { saved, base });
     this.#store();
   }
 
-  /** One step to undo, or part of one while `typing` goes on without a pause. */
+  /**
+   * One step to undo, or part of one while `typing` goes on without a pause.
+   * @param {string} name
+   * @param {string} text
+   * @param {string | null} selected
+   * @param {boolean} [typing]
+   */
   change(name, text, selected, typing = false) {
     if (text === this.text(name)) return;
     const goesOn = typing && performance.now() - this.#typedAtMs < TYPING_PAUSE_MS;
@@ -114,19 +167,29 @@ export class Draft {
     this.#future = [];
   }
 
+  /** @param {string | null} selected */
   discard(selected) {
-    for (const name of this.unsaved) this.change(name, this.#files.get(name).saved, selected);
+    for (const name of this.unsaved) this.change(name, this.file(name).saved, selected);
   }
 
-  /** Gives the file's `name`, and what was `selected` then. */
+  /**
+   * Gives the file's `name`, and what was `selected` then.
+   * @param {string | null} selected
+   */
   undo(selected) {
     return this.#travel(this.#past, this.#future, selected);
   }
 
+  /** @param {string | null} selected */
   redo(selected) {
     return this.#travel(this.#future, this.#past, selected);
   }
 
+  /**
+   * @param {Ladder.UndoStep[]} from
+   * @param {Ladder.UndoStep[]} to
+   * @param {string | null} selected
+   */
   #travel(from, to, selected) {
     const step = from.pop();
     if (step) to.push(this.#exchange(step, selected));
@@ -134,22 +197,22 @@ export class Draft {
     return step;
   }
 
+  /** @param {{ name: string, text: string }} version @param {string | null} selected */
   #exchange({ name, text }, selected) {
-    const file = this.#files.get(name);
+    const file = this.file(name);
     const before = { name, text: file.text, selected };
     file.text = text;
     this.#store();
     return before;
   }
 
+  /** @param {Ladder.Files} files */
   #startFrom(files) {
     this.#files = new Map(Object.entries(files));
     [this.#past, this.#future] = [[], []];
   }
 
   #store() {
-    this.#shelf.store(
-      Object.fromEntries(this.unsaved.map((name) => [name, this.#files.get(name)])),
-    );
+    this.#shelf.store(Object.fromEntries(this.unsaved.map((name) => [name, this.file(name)])));
   }
 }

@@ -8,11 +8,16 @@ import { notice } from "./notice.js";
 
 const LOOK_EVERY_MS = 2000;
 
+/** @typedef {{ key: string, atMs?: number, names: string[] }} Offered */
+
+/** @param {Ladder.Workspace} workspace */
 export function draftsNotice(workspace) {
   const { draft, page } = workspace;
   const element = h("div");
+  /** @type {Ladder.Stored[]} */
   let others = [];
 
+  /** @param {string} key */
   const open = (key) =>
     workspace.inTurn(async () => {
       await draft.take({ key });
@@ -20,11 +25,13 @@ export function draftsNotice(workspace) {
       await look();
     });
 
+  /** @param {string} key @param {string[]} names */
   async function discard(key, names) {
     if (await confirmDiscard(names, "ladder.discard_left_help")) draft.drop({ key });
     await look();
   }
 
+  /** @param {Offered} offered @param {boolean} isKept */
   function offer({ key, atMs, names }, isKept) {
     const when = atMs && new Date(atMs).toLocaleString(language());
     const text = t(atMs ? "ladder.left_behind" : "ladder.left_by_release", {
@@ -39,6 +46,7 @@ export function draftsNotice(workspace) {
     );
   }
 
+  /** @type {Redraw<{ editing: boolean, isKept: boolean, offered: Offered[] }>} */
   const draw = redrawing(
     element,
     ({ editing, isKept, offered }) =>

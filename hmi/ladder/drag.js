@@ -8,25 +8,40 @@ const REACH_PX = 120;
 const EDGE_PX = 36;
 const SCROLL_STEP_PX = 10;
 
+/** @typedef {Ladder.Box & { at: string }} Slot A free place, and the line that shows it. */
+/**
+ * @typedef {object} Dragging
+ * @property {Ladder.Workspace} workspace
+ * @property {Ladder.Sheet} sheet
+ * @property {string | undefined} kind
+ * @property {string} [from]
+ * @property {Child} ghost What the pointer carries.
+ * @property {(at: string) => void} onDrop
+ */
+
 /**
  * Follow a pointer that has just gone down. If it moves far enough, a mark shows the nearest place
  * for a `kind` of part, other than inside `from`, and `onDrop` is given the place where it ends.
+ * @param {PointerEvent} down
+ * @param {Dragging} dragging
  */
 export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
   const over = new AbortController();
   const mark = h("div", { class: "drop-mark", hidden: true });
   const carried = h("div", { class: "drag-ghost" }, ghost);
+  /** @type {PointerEvent | null} */
   let pointer = null;
+  /** @type {Slot | null} */
   let slot = null;
 
   function follow() {
-    if (over.signal.aborted) return;
+    if (over.signal.aborted || !pointer) return;
     const view = sheet.element.getBoundingClientRect();
     const { clientX: x, clientY: y } = pointer;
     const isOver = x >= view.left && x <= view.right && y >= view.top && y <= view.bottom;
     if (isOver)
       sheet.element.scrollTop +=
-        SCROLL_STEP_PX * ((y > view.bottom - EDGE_PX) - (y < view.top + EDGE_PX));
+        SCROLL_STEP_PX * (Number(y > view.bottom - EDGE_PX) - Number(y < view.top + EDGE_PX));
     const slots = isOver ? slotsFor(workspace.listing, sheet, kind) : [];
     slot = nearestTo(
       x,
@@ -45,6 +60,7 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
     requestAnimationFrame(follow);
   }
 
+  /** @param {boolean} isDrop */
   function end(isDrop) {
     if (pointer && isDrop) follow();
     over.abort();
@@ -60,6 +76,11 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
     if (isDrop && slot) onDrop(slot.at);
   }
 
+  /**
+   * @template {keyof WindowEventMap} Type
+   * @param {Type} type
+   * @param {(event: WindowEventMap[Type]) => void} listener
+   */
   const listen = (type, listener) =>
     addEventListener(type, listener, { capture: true, signal: over.signal });
   listen("pointermove", (event) => {
@@ -86,32 +107,40 @@ export function drag(down, { workspace, sheet, kind, from, ghost, onDrop }) {
   });
 }
 
-/** Each free place in view, with the line on which it is shown. */
+/**
+ * Each free place in view, with the line on which it is shown.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.Sheet} sheet
+ * @param {string | undefined} kind
+ */
 function slotsFor(listing, sheet, kind) {
+  /** @type {Slot[]} */
   const slots = [];
+  /** @param {string} at @param {number} x @param {{ top: number, bottom: number }} box */
   const upright = (at, x, { top, bottom }) => slots.push({ at, left: x, right: x, top, bottom });
+  /** @param {string} at @param {number} y @param {{ left: number, right: number }} box */
   const level = (at, y, { left, right }) => slots.push({ at, left, right, top: y, bottom: y });
   for (const figure of sheet.drawnRows.flatMap((row) => [
     ...row.querySelectorAll("[data-address]"),
   ])) {
-    const { address } = figure.dataset;
+    const { address = "" } = figure.dataset;
     const [part, box] = [partAt(listing.outline, address), sheet.boxOf(address)];
-    if (part?.kind === kind) {
+    if (!part || !box) continue;
+    const wire = part.kind === "rung" && sheet.boxOf(`${address}/when`);
+    if (part.siblings && part.kind === kind) {
       const [line, start, finish] =
         kind === "condition" ? [upright, box.left, box.right] : [level, box.top, box.bottom];
       line(address, start, box);
       line(beside(part, 1), finish, box);
-    } else if (part?.kind === "rung" && kind === "action" && !part.value.then.length) {
-      const wire = sheet.boxOf(`${address}/when`);
+    } else if (wire && kind === "action" && !part.value.then.length) {
       level(`${address}/then/0`, (wire.top + wire.bottom) / 2, {
         left: box.right - 100,
         right: box.right - 8,
       });
-    } else if (part?.kind === "rung" && kind === "condition" && !part.value.when.length) {
-      const wire = sheet.boxOf(`${address}/when`);
+    } else if (wire && kind === "condition" && !part.value.when.length) {
       upright(`${address}/when/0`, wire.right, wire);
     } else if (
-      part?.kind === "pin" &&
+      part.kind === "pin" &&
       kind === "condition" &&
       part.value === undefined &&
       pinDeclaration(listing, part)?.type === "BOOL"
@@ -122,13 +151,16 @@ function slotsFor(listing, sheet, kind) {
   return slots;
 }
 
+/** @param {number} x @param {number} y @param {Slot[]} slots */
 function nearestTo(x, y, slots) {
+  /** @param {Ladder.Box} box */
   const distance = ({ left, right, top, bottom }) =>
     Math.hypot(Math.max(left - x, 0, x - right), Math.max(top - y, 0, y - bottom));
   const best = slots.sort((one, other) => distance(one) - distance(other))[0];
   return best && distance(best) <= REACH_PX ? best : null;
 }
 
+/** @param {HTMLElement} element @param {Record<string, number>} pixels */
 function setBox({ style }, pixels) {
-  for (const [name, value] of Object.entries(pixels)) style[name] = `${value}px`;
+  for (const [name, value] of Object.entries(pixels)) style.setProperty(name, `${value}px`);
 }

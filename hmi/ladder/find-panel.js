@@ -4,7 +4,7 @@ import { fill, h } from "../shell/dom.js";
 import { askToForce } from "../shell/forcing.js";
 import { t } from "../shell/i18n.js";
 import { onSession, whyBarred } from "../shell/session.js";
-import { site } from "../shell/store.js";
+import { summaryOf } from "../shell/store.js";
 import { button } from "../shell/widgets.js";
 import { connections, fullNameOf, wiringOf } from "./connections.js";
 import { isComposing } from "./prompt.js";
@@ -13,9 +13,16 @@ import { whyLink } from "./why-offer.js";
 const SEARCH_AFTER_MS = 150;
 const FORCIBLE = ["inputs", "outputs"];
 
-/** What the panel showed when each place was left, since Back mounts the view afresh. */
+/** @typedef {{ name: string, file: string, instance: string | null }} Name */
+/** @typedef {Name | { words: string }} Question */
+
+/**
+ * What the panel showed when each place was left, since Back mounts the view afresh.
+ * @type {Map<string, Question | null>}
+ */
 const shownAt = new Map();
 
+/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
 export function findPanel(workspace, sheet) {
   const { controller, query: arrival, signal } = workspace.page;
   const input = h("input", {
@@ -27,25 +34,42 @@ export function findPanel(workspace, sheet) {
   const hint = h("p", { class: "empty" }, t("ladder.find_hint"));
   const results = h("div", { class: "panel-scroll" }, hint);
   const element = h("div", { class: "panel" }, h("div", { class: "panel-bar" }, input), results);
-  /** `{words}`, or `{name, file, instance}`. */
+  /** @type {Question | null} */
   let shown = null;
+  /** @type {Timer} */
   let pause;
 
-  /** Only the answer to the latest question is shown. */
+  /**
+   * Only the answer to the latest question is shown.
+   * @param {Question} question
+   */
   async function show(question) {
     shown = question;
-    const asking = question.name ? described(question) : found(question.words);
+    const asking = "name" in question ? described(question) : found(question.words);
     const content = await asking.catch((error) => h("p", { class: "empty" }, error.message));
     if (shown === question) fill(results, content);
   }
 
+  /**
+   * @template {"search" | "name"} What
+   * @param {What} what
+   * @param {string} query
+   * @param {string} [file]
+   */
   const ask = (what, query, file = workspace.listing.file) =>
     workspace.ask(what, { ...workspace.subject, file, query });
+  /** @param {string | null} instance @param {string | null} at */
   const placeKey = (instance, at) => JSON.stringify([controller, instance ?? "", at]);
+  /** @param {string} name */
   const lookUp = (name) =>
     show({ name, file: workspace.listing.file, instance: workspace.instance });
 
-  /** `then` is called once the place is shown. */
+  /**
+   * `then` is called once the place is shown.
+   * @param {Ladder.Destination} destination
+   * @param {string | null} at
+   * @param {() => unknown} [then]
+   */
   function go({ file, instance }, at, then) {
     shownAt.set(placeKey(workspace.instance, workspace.selected), shown);
     sheet.focus();
@@ -58,6 +82,12 @@ export function findPanel(workspace, sheet) {
     });
   }
 
+  /**
+   * @param {{ address: string, title: string }} passage
+   * @param {Ladder.Destination} place
+   * @param {string | Absent} [note]
+   * @param {string} [detail]
+   */
   function entry({ address, title }, place, note, detail) {
     const [list, index] = address.split("/");
     const isDrawn = list === "rungs" || list === "always";
@@ -76,10 +106,12 @@ export function findPanel(workspace, sheet) {
     );
   }
 
+  /** @param {string} words */
   async function found(words) {
     if (!words.trim()) return hint;
     const passages = await ask("search", words);
     if (!passages.length) return h("p", { class: "empty" }, t("ladder.nothing_found"));
+    /** @param {Ladder.Passage} passage */
     const noteOn = ({ address }) => address.startsWith("variables/") && t("explain.found_variable");
     return [...Map.groupBy(passages, ({ file }) => file)].map(([file, own]) => [
       h("h3", { class: "mono" }, file),
@@ -91,15 +123,19 @@ export function findPanel(workspace, sheet) {
     ]);
   }
 
+  /** @param {Name} question */
   async function described({ name, file, instance }) {
     const fullName = name.startsWith("_System.") ? name : fullNameOf({ instance, name });
     // Only the program knows what calls a block, so its pins are followed from there.
-    const asked = [ask("name", name, file), instance && ask("name", fullName, "")];
-    const [{ declaration, uses, connections: own }, whole] = await Promise.all(asked);
+    const [{ declaration, uses, connections: own }, whole] = await Promise.all([
+      ask("name", name, file),
+      instance && ask("name", fullName, ""),
+    ]);
     const start = whole ? whole.connections : own;
     const followed = connections(start, await wiringOf(controller, start), { entry, onFollow });
-    const isGiven = ["inputs", "params"].includes(declaration?.section);
+    const isGiven = ["inputs", "params"].includes(declaration?.section ?? "");
 
+    /** @param {string} heading @param {boolean} isWritten */
     function listed(heading, isWritten) {
       const own = uses.filter(({ access }) => (access !== "read") === isWritten);
       if (isWritten && isGiven && followed) return null;
@@ -122,6 +158,7 @@ export function findPanel(workspace, sheet) {
     ];
   }
 
+  /** @param {Ladder.Use} use @param {string | null} instance */
   function useEntry(use, instance) {
     const { file, within, access } = use;
     const place = { file, instance: within ? fullNameOf({ instance, name: within }) : instance };
@@ -129,7 +166,10 @@ export function findPanel(workspace, sheet) {
     return entry(use, place, notes.filter(Boolean).join(" · "));
   }
 
-  /** A standard block has no ladder, so its pin is looked up in its caller. */
+  /**
+   * A standard block has no ladder, so its pin is looked up in its caller.
+   * @param {Why.End} end
+   */
   function onFollow(end) {
     const hasLadder = workspace.instances.some(({ path }) => path === end.instance);
     const instance = hasLadder ? end.instance : end.instance.replace(/\.?[^.]*$/, "");
@@ -137,11 +177,16 @@ export function findPanel(workspace, sheet) {
     go({ instance }, null, () => lookUp(name));
   }
 
+  /**
+   * @param {string} name
+   * @param {string} fullName
+   * @param {Ladder.Declaration | null} declaration
+   * @param {string | null} instance
+   */
   function heading(name, fullName, declaration, instance) {
     const isInstance = workspace.instances.some(({ path }) => path === fullName);
-    const isPin = !workspace.editing && !instance && FORCIBLE.includes(declaration?.section);
-    const canForce =
-      isPin && site.controllers.get(controller).online && !whyBarred("engineer", controller);
+    const isPin = !workspace.editing && !instance && FORCIBLE.includes(declaration?.section ?? "");
+    const canForce = isPin && summaryOf(controller).online && !whyBarred("engineer", controller);
     const why = !isInstance && instance !== null && whyLink(workspace, fullName);
     const { section, name: declared, type, doc } = declaration ?? {};
     const kind = `${t(`ladder.section.${section}`)} · ${declared === name ? "" : `${declared}: `}${type}`;
@@ -165,13 +210,13 @@ export function findPanel(workspace, sheet) {
     const left =
       arrival.has("top") && shownAt.get(placeKey(arrival.get("instance"), arrival.get("at")));
     if (!left || shown) return;
-    input.value = left.words ?? "";
+    input.value = "words" in left ? left.words : "";
     workspace.tell("panel", "find");
     show(left);
   }
 
   function showAgain() {
-    if (shown?.name) show({ ...shown });
+    if (shown && "name" in shown) show({ ...shown });
   }
 
   input.oninput = () => {
@@ -183,7 +228,9 @@ export function findPanel(workspace, sheet) {
     event.preventDefault();
     clearTimeout(pause);
     await show({ words: input.value });
-    results.querySelector(".entries button")?.click();
+    /** @type {HTMLElement | null} */
+    const first = results.querySelector(".entries button");
+    first?.click();
   };
   workspace.on("name", ({ name, reveal }) => {
     if (reveal) workspace.tell("panel", "find");

@@ -21,13 +21,18 @@ const CONVERSION = /^(\w+)_TO_(\w+)$/i;
 const COUNT = "DINT";
 
 /**
- * `{name, type, role}` for each new name in `text`, whose value must be of the type `wanted`.
+ * Each new name in `text`, whose value must be of the type `wanted`.
  * The role is `action` for what is written, `instance` for a block, and otherwise `kind`.
+ * @param {Ladder.Listing} listing
+ * @param {string} text
+ * @param {{ kind: string, wanted?: string }} place
  */
 export function newNames(listing, text, { kind, wanted = "BOOL" }) {
   const tokens = tokensOf(text);
   const assigns = tokens.findIndex(({ sign }) => sign === ":=");
+  /** @type {Map<string, Ladder.NewName>} */
   const found = new Map();
+  /** @param {Ladder.Token} token @param {string} type @param {string} role */
   const note = (token, type, role) => {
     const declaration = isNew(listing, token) && declarationFor(listing, token, type, role);
     if (declaration && !found.has(fold(token.root))) found.set(fold(token.root), declaration);
@@ -50,25 +55,37 @@ export function newNames(listing, text, { kind, wanted = "BOOL" }) {
   return [...found.values()];
 }
 
-const tokensOf = (text) => [...text.matchAll(TOKEN)].map(({ groups }) => groups);
+/** @param {string} text */
+const tokensOf = (text) => [...text.matchAll(TOKEN)].map(({ groups = {} }) => groups);
 
-/** The stretches between AND, OR and the like. In each, the operands have one type. */
+/**
+ * The stretches between AND, OR and the like. In each, the operands have one type.
+ * @param {Ladder.Token[]} tokens
+ */
 function clausesOf(tokens) {
+  /** @type {Ladder.Token[][]} */
   const clauses = [[]];
   for (const token of tokens) {
     if (LOGICAL.test(token.word ?? token.sign ?? "")) clauses.push([]);
-    else clauses.at(-1).push(token);
+    else clauses.at(-1)?.push(token);
   }
   return clauses;
 }
 
+/** @param {Ladder.Token[]} tokens */
 const compares = (tokens) => tokens.some(({ sign }) => COMPARING.test(sign ?? ""));
 
-/** A clause that compares nothing has the type of the whole. */
+/**
+ * A clause that compares nothing has the type of the whole.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.Token[]} clause
+ * @param {string} wanted
+ */
 function operandsOf(listing, clause, wanted) {
   return compares(clause) ? (firstType(listing, clause) ?? COUNT) : wanted;
 }
 
+/** @param {Ladder.Listing} listing @param {Ladder.Token[]} tokens */
 function resultOf(listing, tokens) {
   const isTest = compares(tokens) && !tokens.some(({ call }) => fold(call ?? "") === "sel");
   if (isTest) return "BOOL";
@@ -76,6 +93,7 @@ function resultOf(listing, tokens) {
   return firstType(listing, tokens) ?? (isLogical ? "BOOL" : COUNT);
 }
 
+/** @param {Ladder.Listing} listing @param {Ladder.Token[]} tokens */
 function firstType(listing, tokens) {
   const known = tokens
     .filter((_, index) => !isSelector(tokens, index))
@@ -83,9 +101,15 @@ function firstType(listing, tokens) {
   return known.includes("TIME") ? "TIME" : known.find(Boolean);
 }
 
+/** @param {Ladder.Token[]} tokens @param {number} index */
 const isSelector = (tokens, index) => fold(tokens[index - 1]?.call ?? "") === "sel";
 
-/** A function may take another type than it gives, and a time is scaled by a number. */
+/**
+ * A function may take another type than it gives, and a time is scaled by a number.
+ * @param {Ladder.Token[]} clause
+ * @param {number} index
+ * @param {string} type
+ */
 function typeBeside(clause, index, type) {
   const [before, after] = [clause[index - 1], clause[index + 1]];
   if (isSelector(clause, index)) return "BOOL";
@@ -96,7 +120,11 @@ function typeBeside(clause, index, type) {
   );
 }
 
-/** Nothing for a whole number, which takes the type of its neighbour. */
+/**
+ * Nothing for a whole number, which takes the type of its neighbour.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.Token} token
+ */
 function typeOf(listing, { prefix, number, word, call, root, steps }) {
   if (prefix)
     return /^t(ime)?$/i.test(prefix)
@@ -110,17 +138,25 @@ function typeOf(listing, { prefix, number, word, call, root, steps }) {
   return root && typeAt(listing, root + steps);
 }
 
+/** @param {Ladder.Listing} listing @param {Ladder.Token} token */
 function isNew(listing, { root }) {
   const { enums, blocks } = listing.types;
   if (!root || root.startsWith("_") || fold(root) === "any") return false;
   return !declarationOf(listing, root) && !lookUp(enums, root) && !lookUp(blocks, root);
 }
 
-/** `Delay.Q` is of the first block or structure that has a `Q`. */
+/**
+ * `Delay.Q` is of the first block or structure that has a `Q`.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.Token} token
+ * @param {string} type
+ * @param {string} role
+ */
 function declarationFor({ types }, { root: name, steps }, type, role) {
   if (steps.startsWith("[")) return { name, type: `ARRAY[0..9] OF ${type}`, role };
   if (!steps) return { name, type, role };
-  const member = fold(steps.match(/[^.[]+/)[0]);
+  const member = fold(steps.split(/[.[]/)[1]);
+  /** @param {Record<string, Ladder.Member[]>} owners */
   const holder = (owners) =>
     Object.keys(owners).find((each) => owners[each].some((part) => fold(part.name) === member));
   const [block, struct] = [holder(types.blocks), holder(types.structs)];

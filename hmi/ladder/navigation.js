@@ -25,7 +25,10 @@ const KINDS = [
 const PAGE_ROWS = 5;
 const inReadingOrder = new Intl.Collator("en", { numeric: true }).compare;
 
-/** Contacts come before coils, and a block's inputs before its outputs. */
+/**
+ * Contacts come before coils, and a block's inputs before its outputs.
+ * @param {string} address
+ */
 const sortable = (address) => address.replace("/when", "/a").replaceAll("/outputs/", "/z/");
 
 export class Navigation {
@@ -34,6 +37,7 @@ export class Navigation {
   #workspace;
   #sheet;
 
+  /** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
   constructor(workspace, sheet) {
     this.#workspace = workspace;
     this.#sheet = sheet;
@@ -43,11 +47,14 @@ export class Navigation {
     workspace.on("drawn", () => this.status.textContent || describe());
   }
 
-  /** The address of what is drawn at a point, and the name there if there is one. */
+  /**
+   * The address of what is drawn at a point, and the name there if there is one.
+   * @param {MouseEvent} event
+   */
   at({ clientX, clientY }) {
     const hit = document.elementsFromPoint(clientX, clientY).find((each) => each.closest(".row"));
     const address =
-      hit?.closest("[data-address]")?.dataset.address ?? hit?.closest(".row").dataset.row;
+      hit?.closest("[data-address]")?.dataset.address ?? hit?.closest(".row")?.dataset.row;
     return {
       address: address?.replace(/\/(when|then)$/, ""),
       name: hit?.closest(".name")?.dataset.name,
@@ -63,7 +70,10 @@ export class Navigation {
       : undefined;
   }
 
-  /** What a key does, if it is one that moves. */
+  /**
+   * What a key does, if it is one that moves.
+   * @param {KeyboardEvent} event
+   */
   moveFor({ key, shiftKey }) {
     if (shiftKey)
       return { ArrowRight: () => this.#widen(1), ArrowLeft: () => this.#widen(-1) }[key];
@@ -88,7 +98,10 @@ export class Navigation {
     );
   }
 
-  /** Select everything in series from the selection to `address`. */
+  /**
+   * Select everything in series from the selection to `address`.
+   * @param {string} address
+   */
   extendTo(address) {
     const [one, other] = [this.#workspace.selected, address].map((at) =>
       partAt(this.#workspace.listing.outline, at),
@@ -107,6 +120,7 @@ export class Navigation {
     return true;
   }
 
+  /** @param {number} step */
   #widen(step) {
     const { listing, selected, count } = this.#workspace;
     const part = partAt(listing.outline, selected);
@@ -118,16 +132,22 @@ export class Navigation {
       });
   }
 
-  #stops() {
-    return [...(this.#sheet.row(this.#workspace.selected)?.querySelectorAll(STOPS) ?? [])];
+  /** The selection. With none, a key that moves goes to the first rung instead. */
+  get #from() {
+    return this.#workspace.selected ?? "rungs/0";
   }
 
+  #stops() {
+    return [...(this.#sheet.row(this.#from)?.querySelectorAll(STOPS) ?? [])];
+  }
+
+  /** @param {number} step */
   #along(step) {
-    const { selected } = this.#workspace;
+    const selected = this.#from;
     const addresses = new Set([
       rowOf(selected),
       selected,
-      ...this.#stops().map((stop) => stop.dataset.address),
+      ...this.#stops().flatMap((stop) => stop.dataset.address ?? []),
     ]);
     const order = [...addresses].sort((one, other) =>
       inReadingOrder(sortable(one), sortable(other)),
@@ -135,9 +155,12 @@ export class Navigation {
     return order[order.indexOf(selected) + step];
   }
 
-  /** The nearest element straight above or below; past the last, the next rung. */
+  /**
+   * The nearest element straight above or below; past the last, the next rung.
+   * @param {number} step
+   */
   #across(step) {
-    const { selected } = this.#workspace;
+    const selected = this.#from;
     const figure = this.#sheet.figure(selected);
     if (!figure || selected === rowOf(selected)) return this.#rowAt(step);
     const from = centreOf(figure);
@@ -149,14 +172,15 @@ export class Navigation {
     return best?.stop.dataset.address ?? this.#rowAt(Math.max(step, 0));
   }
 
+  /** @param {number} distance */
   #rowAt(distance) {
     const rows = [...this.#sheet.element.querySelectorAll(".row")].map((row) => row.dataset.row);
-    const index = rows.indexOf(rowOf(this.#workspace.selected ?? "rungs/0"));
+    const index = rows.indexOf(rowOf(this.#from));
     return rows[Math.max(0, Math.min(rows.length - 1, index + distance))];
   }
 
   #outer() {
-    const { selected } = this.#workspace;
+    const selected = this.#from;
     let at = parentOf(selected);
     while (at.includes("/") && (/\/(when|then)$/.test(at) || !this.#sheet.figure(at)))
       at = parentOf(at);
@@ -185,13 +209,17 @@ export class Navigation {
   }
 }
 
+/** @param {Element} figure */
 function centreOf(figure) {
   const mark =
     figure.querySelector(":scope > :is(.symbol, .pin-name)") ?? figure.querySelector(".target");
-  const { left, top, width, height } = mark.getBoundingClientRect();
+  const { left, top, width, height } = (mark ?? figure).getBoundingClientRect();
   return { x: left + width / 2, y: figure.classList.contains("block") ? top : top + height / 2 };
 }
 
-/** A label's words, without the tooltips of its names. */
+/**
+ * A label's words, without the tooltips of its names.
+ * @param {Element} label
+ */
 const shownText = (label) =>
   [...label.childNodes].map((node) => (node.firstChild ?? node).textContent).join("");

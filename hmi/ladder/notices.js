@@ -9,12 +9,19 @@ import { notice } from "./notice.js";
 
 const DISK_EVERY_MS = 2000;
 
-/** A file with no unsaved work follows the disk. For any other, the user chooses. */
+/** @typedef {Pick<Ladder.Listing, "editable" | "shipped" | "canCopy">} Access */
+
+/**
+ * A file with no unsaved work follows the disk. For any other, the user chooses.
+ * @param {Ladder.Workspace} workspace
+ */
 export function notices(workspace) {
   const { draft, page } = workspace;
   const element = h("div");
+  /** @type {Ladder.Drafts} */
   let conflicts = {};
 
+  /** @param {string} name @param {boolean} takeTheirs */
   const settle = (name, takeTheirs) =>
     workspace.inTurn(async () => {
       const { text, base } = conflicts[name];
@@ -24,6 +31,7 @@ export function notices(workspace) {
       await workspace.refresh();
     });
 
+  /** @type {Redraw<Access & { editing: boolean, names: string[] }>} */
   const draw = redrawing(
     element,
     ({ editing, editable, shipped, canCopy, names }) =>
@@ -52,7 +60,10 @@ export function notices(workspace) {
     workspace.tell("conflict", names.length > 0);
   }
 
-  /** The draft knows nothing of a file that is not shown and has no unsaved work. */
+  /**
+   * The draft knows nothing of a file that is not shown and has no unsaved work.
+   * @param {string} name
+   */
   function baseOf(name) {
     const { file, bases } = workspace.listing;
     return name === file || draft.unsaved.includes(name) ? draft.base(name) : bases?.[name];
@@ -63,8 +74,10 @@ export function notices(workspace) {
     if (!editing || document.hidden || document.querySelector("dialog[open]")) return;
     const names = new Set([...draft.unsaved, ...Object.keys(listing.bases)]);
     const bases = Object.fromEntries([...names].map((name) => [name, baseOf(name)]));
-    const asking = [workspace.askQuietly("disk", { bases }), workspace.askQuietly("stamp", {})];
-    const [answer, stamp] = await Promise.all(asking).catch(() => []);
+    const [answer, stamp] = await Promise.all([
+      workspace.askQuietly("disk", { bases }),
+      workspace.askQuietly("stamp", {}),
+    ]).catch(() => []);
     if (!answer) return;
     // An answer is out of date if a save has finished since the question.
     const changed = Object.entries(answer).filter(([name]) => bases[name] === baseOf(name));
@@ -89,12 +102,15 @@ export function notices(workspace) {
   );
 }
 
-/** It stands here because the trial's own panel may be hidden behind the YAML. */
+/**
+ * It stands here because the trial's own panel may be hidden behind the YAML.
+ * @param {Ladder.Workspace} workspace
+ */
 function trialNotice(workspace) {
   const element = h("div");
   workspace.on(
     "trial-lag",
-    redrawing(element, (key) => key && notice("caution", t(key))),
+    redrawing(element, (/** @type {string | null} */ key) => key && notice("caution", t(key))),
   );
   return element;
 }

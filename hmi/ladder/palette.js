@@ -8,6 +8,7 @@ const CONTACT = "M1 9h9M10 3v12M22 3v12M22 9h9";
 const COIL = "M1 9h8M12 3a8 8 0 0 0 0 12M20 3a8 8 0 0 1 0 12M23 9h8";
 const SLASH = "M13.5 13l5-8";
 const BOX = "M1 9h4M5 3h22v12H5zM27 9h4";
+/** @type {Record<string, [path: string, letter?: string]>} */
 const GLYPHS = {
   rung: ["M4 2v14M28 2v14M4 13h24M16 2v7M12.5 5.5h7"],
   contact: [CONTACT],
@@ -32,6 +33,7 @@ const GLYPHS = {
   paste: ["M13 3H9v14h14V3h-4M13 1h6v4h-6z"],
   delete: ["M9 4h14M14 4V1.5h4V4M11 4l1 13h8l1-13"],
 };
+/** @type {Record<string, string>} */
 const KEY_NAMES = { ArrowUp: "↑", ArrowDown: "↓" };
 const MOVING_KEYS = {
   along: "← →",
@@ -45,12 +47,22 @@ const MOVING_KEYS = {
   save: "Ctrl+S",
 };
 
+/** @param {string} key */
 const keyName = (key) => key.replace(/Arrow\w+/, (name) => KEY_NAMES[name]);
 
-/** `onGrab` is given each press on a tool that can be dragged onto the diagram. */
+/**
+ * `onGrab` is given each press on a tool that can be dragged onto the diagram.
+ * @param {Ladder.Workspace} workspace
+ * @param {Ladder.Sheet} sheet
+ * @param {Ladder.Command[][]} groups
+ * @param {(event: PointerEvent, command: Ladder.Command) => void} onGrab
+ */
 export function palette(workspace, sheet, groups, onGrab) {
+  /** @type {Map<Ladder.Command, HTMLButtonElement>} */
   const tools = new Map();
+  /** @param {Ladder.Command} command */
   const tool = (command) => {
+    /** @type {HTMLButtonElement} */
     const element = h(
       "button",
       {
@@ -81,6 +93,7 @@ export function palette(workspace, sheet, groups, onGrab) {
   return h("div", { class: "palette", role: "group", "aria-label": t("ladder.palette") }, rows);
 }
 
+/** @param {string} id */
 export function glyph(id) {
   const [path, letter] = GLYPHS[id];
   return s(
@@ -91,6 +104,7 @@ export function glyph(id) {
   );
 }
 
+/** @param {Ladder.Command[][]} groups */
 export function showKeys(groups) {
   const entries = [
     ...Object.entries(MOVING_KEYS).map(([id, keys]) => [keys, t(`ladder.key.${id}`)]),

@@ -1,23 +1,47 @@
-// Reads a file's outline by the addresses that drawings and edits share (docs/explanation/editor-internals.md).
+// Reads a file's outline by the addresses that drawings and edits share.
+// See docs/explanation/editor-internals.md.
 
+/** @param {string} name */
 export const fold = (name) => name.toLowerCase();
+/** @param {string} address */
 export const parentOf = (address) => address.slice(0, address.lastIndexOf("/"));
+/** @param {string} address */
 export const rowOf = (address) => address.split("/").slice(0, 2).join("/");
+/** @param {string} address @param {string} outer */
 export const isWithin = (address, outer) => `${address}/`.startsWith(`${outer}/`);
+/** @param {Ladder.Item} part @param {number} distance */
 export const beside = (part, distance) => `${parentOf(part.address)}/${part.index + distance}`;
 
 /**
- * What stands at an address: `{kind, address, value, index, siblings}`, or null.
- * The kinds are rung, property, condition, action, branch, pin and output. A pin need not be set.
+ * The rungs or the `always` entries, by the first word of an address.
+ * @param {Ladder.Outline} outline
+ * @param {string} list
+ */
+export const rowsOf = (outline, list) =>
+  list === "rungs" || list === "always" ? outline[list] : [];
+
+/**
+ * What stands at an address, if anything.
+ * @param {Ladder.Outline | null} outline
+ * @param {string | null} address
+ * @returns {Ladder.Part | null}
  */
 export function partAt(outline, address) {
   if (!outline || !address) return null;
   const [list, index, ...steps] = address.split("/");
-  let part = item(list === "rungs" ? "rung" : "property", list, outline[list], index);
+  /** @type {Ladder.Part | null} */
+  let part = item(list === "rungs" ? "rung" : "property", list, rowsOf(outline, list), index);
   while (part && steps.length) part = inside(part, steps);
   return part;
 }
 
+/**
+ * @param {Ladder.Item["kind"]} kind
+ * @param {string} holder
+ * @param {Json[]} siblings
+ * @param {string | undefined} step
+ * @returns {Ladder.Part | null}
+ */
 function item(kind, holder, siblings, step) {
   const index = Number(step);
   const value = siblings?.[index];
@@ -26,6 +50,7 @@ function item(kind, holder, siblings, step) {
     : { kind, address: `${holder}/${index}`, value, index, siblings };
 }
 
+/** @param {Ladder.Part} part @param {string[]} steps @returns {Ladder.Part | null} */
 function inside({ kind, address, value }, steps) {
   if (kind === "branch" || kind === "pin") {
     return item("condition", address, seriesOf(value), steps.shift());
@@ -49,25 +74,41 @@ function inside({ kind, address, value }, steps) {
   };
 }
 
+/** @param {unknown} value */
 export const seriesOf = (value) => (value === undefined ? [] : [value].flat());
 
-/** An entry of a mapping, by its key in any letter case. */
+/**
+ * An entry of a mapping, by its key in any letter case.
+ * @template T
+ * @param {Record<string, T> | undefined} mapping
+ * @param {string} name
+ */
 export function lookUp(mapping, name) {
   return Object.entries(mapping ?? {}).find(([key]) => fold(key) === fold(name))?.[1];
 }
 
-/** The address itself if something is there, or else the nearest that has something. */
+/**
+ * The address itself if something is there, or else the nearest that has something.
+ * @param {Ladder.Outline} outline
+ * @param {string | null} address
+ */
 export function nearest(outline, address) {
   for (let at = address; at?.includes("/"); at = parentOf(at)) {
     if (partAt(outline, at)) return at;
-    const earlier = at.replace(/\d+$/, (index) => index - 1);
+    const earlier = at.replace(/\d+$/, (index) => String(Number(index) - 1));
     if (partAt(outline, earlier)) return earlier;
   }
   return outline?.rungs.length ? "rungs/0" : null;
 }
 
-/** The innermost thing that is written at a place in the text. */
+/**
+ * The innermost thing that is written at a place in the text.
+ * @param {Ladder.Outline} outline
+ * @param {number} line
+ * @param {number} column
+ */
 export function addressAt(outline, line, column) {
+  /** @type {string | null} */
   let found = null;
   for (const address in outline?.spans) {
     const [top, left, bottom, right] = outline.spans[address];
@@ -78,11 +119,16 @@ export function addressAt(outline, line, column) {
   return found;
 }
 
+/** @param {Ladder.Listing} listing @param {string} name */
 export function declarationOf(listing, name) {
   return listing.outline?.variables.find((variable) => fold(variable.name) === fold(name));
 }
 
-/** The declaration of the pin that a part of the kind `pin` or `output` stands for. */
+/**
+ * The declaration of the pin that a part of the kind `pin` or `output` stands for.
+ * @param {Ladder.Listing} listing
+ * @param {Ladder.Pin} part
+ */
 export function pinDeclaration(listing, part) {
   const pins = lookUp(listing.types.blocks, declarationOf(listing, part.call)?.type ?? "");
   return pins?.find((pin) => fold(pin.name) === fold(part.name));

@@ -9,19 +9,29 @@ const HASH = "_System.LogicHash";
 const MAX_NAMES = 1990;
 const [POWER_IN, POWER_OUT, CLOSED] = [1, 2, 4];
 
-const bytesOf = (text) => Uint8Array.from(atob(text ?? ""), (character) => character.charCodeAt(0));
+/** @param {Value} [text] */
+const bytesOf = (text) =>
+  Uint8Array.from(atob(String(text ?? "")), (character) => character.charCodeAt(0));
+
+/** @typedef {{ flow: Uint8Array, hash: Value, readings: Readings }} State */
 
 export class Power {
-  /** The variables that the drawn rungs name, as the controller knows them. */
+  /**
+   * The variables that the drawn rungs name, as the controller knows them.
+   * @type {string[]}
+   */
   names = [];
   /** Shown while the controller compiles the build that has power flow. */
   waiting = h("span", { hidden: true }, t("ladder.no_flow"));
+  /** @type {State} */
   #live = { flow: bytesOf(), hash: null, readings: {} };
+  /** @type {State | null} */
   #trial = null;
   #stopWatching = () => {};
   #workspace;
   #sheet;
 
+  /** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
   constructor(workspace, sheet) {
     this.#workspace = workspace;
     this.#sheet = sheet;
@@ -37,7 +47,10 @@ export class Power {
     });
   }
 
-  /** Show a trial's state in place of the controller's; null goes back. */
+  /**
+   * Show a trial's state in place of the controller's; null goes back.
+   * @param {(Ladder.TrialState & { hash: string }) | null} state
+   */
   showTrial(state) {
     const readings = Object.entries(state?.values ?? {}).map(([name, value]) => [
       name,
@@ -57,7 +70,7 @@ export class Power {
       ...row.querySelectorAll(".value, :is(.contact, .coil) .name"),
     ]);
     const named = new Set(
-      places.map(({ dataset }) => workspace.fullName(dataset.value ?? dataset.name)),
+      places.map(({ dataset }) => workspace.fullName(dataset.value ?? dataset.name ?? "")),
     );
     const names = workspace.instance === null ? [] : [...named].sort().slice(0, MAX_NAMES);
     if (names.join() === this.names.join()) return;
@@ -86,34 +99,44 @@ export class Power {
       Boolean(this.#trial) ||
       (hash === running.hash && flow.length > 0) ||
       !listing.diagram?.rungs.length;
+    /** @param {string} name */
     const readingOf = (name) =>
       instance === null ? undefined : readings[this.#workspace.fullName(name)];
     for (const row of this.#sheet.drawnRows) {
-      const index = row.dataset.row.split("/")[1];
+      const index = Number(row.dataset.row.split("/")[1]);
       const shift = editing && !this.#trial ? listing.likeness[index]?.shift : 0;
       const isKnown =
-        offset !== undefined && Number.isInteger(shift) && row.querySelector("[data-number]");
+        offset !== undefined && typeof shift === "number" && row.querySelector("[data-number]");
       paintFlow(row, isKnown ? (number) => flow[offset + shift + Number(number)] : null);
       paintValues(row, readingOf, editing);
     }
   }
 }
 
-/** With no `flowAt`, nothing is known: the row is drawn plain, and not as if it were unpowered. */
+/**
+ * With no `flowAt`, nothing is known: the row is drawn plain, and not as if it were unpowered.
+ * @param {HTMLElement} row
+ * @param {((number: string) => number) | null} flowAt
+ */
 function paintFlow(row, flowAt) {
   row.classList.toggle("flowing", Boolean(flowAt));
   for (const part of row.querySelectorAll("[data-in], [data-out], [data-rail], [data-number]")) {
     const { in: into, out, number } = part.dataset;
     const bit = into ? POWER_IN : out || part.classList.contains("block") ? POWER_OUT : CLOSED;
-    const isOn = flowAt && ("rail" in part.dataset || flowAt(into ?? out ?? number) & bit);
+    const isOn = flowAt && ("rail" in part.dataset || flowAt(into ?? out ?? number ?? "") & bit);
     part.classList.toggle("on", Boolean(isOn));
   }
 }
 
-/** A draft may name what the controller does not have, and that is no fault. */
+/**
+ * A draft may name what the controller does not have, and that is no fault.
+ * @param {HTMLElement} row
+ * @param {(name: string) => Reading | undefined} readingOf
+ * @param {boolean} editing
+ */
 function paintValues(row, readingOf, editing) {
   for (const place of row.querySelectorAll(".value, .name")) {
-    const { value: valueName, name, type } = place.dataset;
+    const { value: valueName, name = "", type } = place.dataset;
     const reading = readingOf(valueName ?? name);
     const isBad = reading?.quality === "bad";
     place.classList.toggle("forced", reading?.quality === "forced");

@@ -7,19 +7,28 @@ import { askToDeclare, listed, newNamesAt } from "./declaring.js";
 
 const UNKNOWN_NAME = "L012";
 
+/** @param {Ladder.Problem} problem */
 const toneOf = ({ severity }) => (severity === "error" ? "alarm" : "caution");
+/** @param {Ladder.Problem} problem */
 const wordsOf = ({ message, hint }) => (hint ? `${message}; ${hint}` : message);
+/** @param {Ladder.Problem} problem */
 const placeOf = ({ file, line, code }) => `${file.split("/").pop()}:${line} ${code}`;
 
+/** @param {Ladder.Checked} checked */
 function summaryOf({ problems, counts, logicOnly }) {
   const summary = problems.length ? t("ladder.problems", counts) : t("ladder.no_problems");
   return logicOnly ? t("ladder.logic_only", { summary }) : summary;
 }
 
-/** The list of problems. `goTo` is given the one that is clicked, once its file is shown. */
+/**
+ * The list of problems. `goTo` is given the one that is clicked, once its file is shown.
+ * @param {Ladder.Workspace} workspace
+ * @param {(problem: Ladder.Problem) => void} goTo
+ */
 export function problemList(workspace, goTo) {
   const [summary, list] = [h("p", { role: "status" }), h("ul", { class: "entries" })];
   const element = h("div", { class: "problems", hidden: true }, summary, list);
+  /** @param {Ladder.Problem} problem */
   const entry = (problem) => {
     const { file } = problem;
     const onclick = () =>
@@ -38,6 +47,7 @@ export function problemList(workspace, goTo) {
       ),
     );
   };
+  /** @type {Redraw<Ladder.Problem[]>} */
   const draw = redrawing(list, (problems) => problems.map(entry));
 
   // The last list stays while the next is awaited, so that the panels do not jump.
@@ -52,8 +62,12 @@ export function problemList(workspace, goTo) {
   return element;
 }
 
-/** The problems of a listing or a review, for a dialog. */
+/**
+ * The problems of a listing or a review, for a dialog.
+ * @param {Ladder.Checked} checked
+ */
 export function problemReport(checked) {
+  /** @param {Ladder.Problem} problem */
   const entry = (problem) =>
     h(
       "p",
@@ -69,7 +83,11 @@ export function problemReport(checked) {
   );
 }
 
-/** The line under a rung. A name that is not known can be declared from it. */
+/**
+ * The line under a rung. A name that is not known can be declared from it.
+ * @param {Ladder.Workspace} workspace
+ * @param {Ladder.Problem} problem
+ */
 export function rowProblem(workspace, problem) {
   const { listing, canEdit } = workspace;
   const all = canEdit && problem.code === UNKNOWN_NAME ? newNamesAt(listing, problem.at) : [];

@@ -5,10 +5,12 @@ import { fill, h } from "../shell/dom.js";
 const WIDTH_PX = 340;
 const LIST_PX = 280;
 
+/** @typedef {{ text: string, offer?: Ladder.Offer }} Answer */
+
 /**
- * Resolves to `{text, offer}`, or to null if the user gives up. `offersFor(text)` lists
- * `{name, note, doc, from, unfinished}`; one with no `from` acts on the text as it is.
+ * Resolves to null if the user gives up.
  * Enter gives what was typed, unless the user has moved to an offer. Tab completes.
+ * @param {Ladder.Prompt} options
  */
 export function prompt({ label, value = "", typed = "", placeholder, box, offersFor = () => [] }) {
   const input = h("input", {
@@ -23,17 +25,22 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
   });
   const list = h("ul", { id: "ladder-offers", role: "listbox", "aria-label": label, tabindex: -1 });
   const element = h("div", { class: "ladder-prompt" }, h("label", h("span", label), input), list);
+  /** @type {PromiseWithResolvers<Answer | null>} */
   const { promise, resolve } = Promise.withResolvers();
   const returnTo = document.activeElement;
-  let [offers, chosen] = [[], -1];
+  /** @type {Ladder.Offer[]} */
+  let offers = [];
+  let chosen = -1;
 
+  /** @param {Answer | null} result @param {boolean} [refocus] */
   function finish(result, refocus = true) {
     input.onblur = null;
     element.remove();
-    if (refocus) returnTo.focus({ preventScroll: true });
+    if (refocus) returnTo?.focus({ preventScroll: true });
     resolve(result?.text ? result : null);
   }
 
+  /** @param {Ladder.Offer | undefined} offer @param {boolean} isLast */
   function take(offer, isLast) {
     if (offer?.from !== undefined)
       input.value = input.value.slice(0, offer.from) + offer.name + (offer.unfinished ? "." : "");
@@ -41,6 +48,7 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
     else suggest();
   }
 
+  /** @param {number} index */
   function choose(index) {
     chosen = index;
     for (const [each, item] of [...list.children].entries()) {
@@ -58,10 +66,11 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
       offers.map((offer, index) => optionFor(offer, index, () => take(offer, true))),
     );
     list.hidden = offers.length === 0;
-    input.setAttribute("aria-expanded", !list.hidden);
+    input.setAttribute("aria-expanded", String(!list.hidden));
     choose(offers.findIndex((offer) => isMeant(offer, input.value)));
   }
 
+  /** @type {Record<string, () => void>} */
   const keys = {
     Enter: () => take(offers[chosen], true),
     Tab: () => offers.length && take(offers[Math.max(chosen, 0)], false),
@@ -83,19 +92,26 @@ export function prompt({ label, value = "", typed = "", placeholder, box, offers
   );
   input.value = typed || value;
   place(element, box);
-  document.querySelector(".view-ladder").append(element);
+  document.querySelector(".view-ladder")?.append(element);
   suggest(!typed);
   input.focus({ preventScroll: true });
   if (!typed) input.select();
   return promise;
 }
 
-/** Enter and the arrows belong to an input method. Safari marks its last Enter only by the code. */
+/**
+ * Enter and the arrows belong to an input method. Safari marks its last Enter only by the code.
+ * @param {KeyboardEvent} event
+ */
 export const isComposing = (event) => event.isComposing || event.keyCode === 229;
 
-/** What is typed while a prompt cannot yet open, which must not be taken for commands. */
+/**
+ * What is typed while a prompt cannot yet open, which must not be taken for commands.
+ * @param {Promise<unknown>} waiting
+ */
 export async function typedDuring(waiting) {
   let typed = "";
+  /** @param {KeyboardEvent} event */
   const hold = (event) => {
     event.stopPropagation();
     if (event.key.length !== 1 || event.ctrlKey || event.metaKey) return;
@@ -108,7 +124,11 @@ export async function typedDuring(waiting) {
   return typed;
 }
 
-/** Enter alone takes only the very name that was typed, in its declared spelling. */
+/**
+ * Enter alone takes only the very name that was typed, in its declared spelling.
+ * @param {Ladder.Offer} offer
+ * @param {string} text
+ */
 function isMeant({ name, from, unfinished }, text) {
   return (
     from !== undefined &&
@@ -117,6 +137,7 @@ function isMeant({ name, from, unfinished }, text) {
   );
 }
 
+/** @param {Ladder.Offer} offer @param {number} index @param {() => void} onclick */
 function optionFor({ name, note, doc, from }, index, onclick) {
   const attributes = {
     id: `ladder-offer-${index}`,
@@ -127,6 +148,7 @@ function optionFor({ name, note, doc, from }, index, onclick) {
   return h("li", attributes, h("span", name), h("small", note), doc && h("p", doc));
 }
 
+/** @param {HTMLElement} element @param {Ladder.Prompt["box"]} box */
 function place({ style }, box) {
   style.left = `${Math.max(8, Math.min(box.left, innerWidth - WIDTH_PX - 8))}px`;
   style.top = `${Math.max(8, Math.min(box.bottom + 6, innerHeight - LIST_PX - 80))}px`;

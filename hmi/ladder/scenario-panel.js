@@ -6,25 +6,31 @@ import { t } from "../shell/i18n.js";
 import { button, icon, select, table } from "../shell/widgets.js";
 import { findings } from "./trial-panel.js";
 
+/** @type {("running" | "draft")[]} */
 const VERSIONS = ["running", "draft"];
 const MAX_VIOLATIONS_LISTED = 20;
 
+/** @param {Ladder.Workspace} workspace */
 export function scenarioPanel(workspace) {
   const bar = h("div", { class: "panel-bar" });
   const result = h("div", { class: "panel-scroll findings", tabindex: 0, role: "status" });
-  const runButton = button(t("ladder.run"), () => run(bar.querySelector("select").value), {
+  const runButton = button(t("ladder.run"), () => run(bar.querySelector("select")?.value ?? ""), {
     kind: "primary",
   });
   const versions = () =>
     workspace.isChecked && `${workspace.listing.hash} ${workspace.running.hash}`;
+  /** @type {string | Absent} */
   let tried = null;
 
+  /** @param {string} scenario */
   async function run(scenario) {
     await workspace.inTurn(() => workspace.check());
     const trying = versions();
     tried = null;
     fill(result, h("p", { class: "empty" }, t("ladder.simulating")));
+    /** @param {Failure} error */
     const refused = (error) => h("p", { class: "notice alarm mono" }, icon("alarm"), error.message);
+    /** @param {Ladder.Answers["scenario"]} answer */
     const draw = (answer) => (answer.kind === "table" ? findings(answer) : comparison(answer));
     fill(
       result,
@@ -70,6 +76,7 @@ export function scenarioPanel(workspace) {
   };
 }
 
+/** @param {Ladder.Comparison} answer */
 function comparison(answer) {
   const { running, draft, same } = answer;
   const tone = draft.count > running.count ? "alarm" : same && !draft.count ? "normal" : "caution";
@@ -77,6 +84,7 @@ function comparison(answer) {
     t(same ? "ladder.same_result" : "ladder.other_result"),
     t("ladder.violations", { running: running.count, draft: draft.count }),
   ];
+  /** @param {Ladder.Run["violations"][number]} violation */
   const violation = ({ at, crossing, detail }) =>
     h("li", h("b", `${formatDuration(at * 1000)} · ${crossing} `), detail);
   return [
@@ -91,8 +99,10 @@ function comparison(answer) {
   ];
 }
 
+/** @param {string} name @param {Ladder.Comparison} answer */
 function crossing(name, answer) {
   const results = VERSIONS.map((version) => answer[version].crossings[name]);
+  /** @param {string} key @param {(run: Ladder.CrossingRun) => string} show */
   const row = (key, show) => {
     const texts = results.map(show);
     return h(
@@ -118,6 +128,7 @@ function crossing(name, answer) {
   ];
 }
 
+/** @param {Pair<number>[]} intervals @param {number} duration */
 const strip = (intervals, duration) =>
   s(
     "svg",

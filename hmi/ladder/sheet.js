@@ -1,8 +1,15 @@
-// The scrolling diagram. Only the rungs in or near view are drawn, so size costs little.
+// The scrolling diagram.
+//
+// A file may have thousands of rungs, and the server draws each as SVG. So the sheet keeps an empty
+// row for every rung, and asks for the drawings of only those in or near view. An edition is one
+// listing at one width. Each row remembers the edition that it shows, so an answer that arrives
+// after the next edit or resize is dropped, and the old drawing stays until the new one is there.
+// A row's height is not known until it is drawn, so the sheet corrects the scroll position to keep
+// what the user looks at still.
 
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
-import { beside, partAt, rowOf } from "./parts.js";
+import { beside, partAt, rowOf, rowsOf } from "./parts.js";
 import { rowProblem } from "./problems.js";
 
 const COLUMN_PX = 8;
@@ -12,6 +19,12 @@ const NEAR_PX = 400;
 const ROWS_AT_ONCE = 60;
 const RESIZE_PAUSE_MS = 120;
 const RETRY_MS = 2000;
+
+/** @typedef {{ subject: object | null, columns: number }} Edition */
+/** @typedef {HTMLElement & { dataset: { row: string } }} Row `dataset.row` is its address. */
+
+/** @param {Element} list */
+const rowsIn = (list) => /** @type {Row[]} */ ([...list.children]);
 
 export class Sheet {
   element = h("div", {
@@ -24,18 +37,24 @@ export class Sheet {
   cursor = h("div", { class: "cursor", hidden: true });
   onDrawn = () => {};
   #heading = h("div", { class: "sheet-heading" });
+  /** @type {Record<string, HTMLElement>} */
   #lists = { rungs: h("div"), always: h("div") };
   #alwaysHeading = h("h2", { class: "sheet-heading" }, t("ladder.always"));
   #empty = h("p", { class: "empty" }, t("ladder.no_rungs"));
+  /** @type {Set<Row>} */
   #near = new Set();
-  /** For each row, the listing and the width that its drawing is of. */
+  /** @type {WeakMap<Row, Edition | null>} */
   #drawn = new WeakMap();
+  /** @type {Map<string, Ladder.Problem[]>} */
   #problems = new Map();
+  /** @type {Edition | null} */
   #edition = null;
+  /** @type {Promise<unknown>} */
   #drawing = Promise.resolve();
   #workspace;
   #observer;
 
+  /** @param {Ladder.Workspace} workspace */
   constructor(workspace) {
     this.#workspace = workspace;
     const { rungs, always } = this.#lists;
@@ -52,6 +71,7 @@ export class Sheet {
     this.element.append(this.paper);
     const margin = { root: this.element, rootMargin: `${NEAR_PX}px 4000px` };
     this.#observer = new IntersectionObserver((entries) => this.#noteNear(entries), margin);
+    /** @type {Timer} */
     let pause;
     new ResizeObserver(() => {
       clearTimeout(pause);
@@ -76,16 +96,21 @@ export class Sheet {
     this.element.focus({ preventScroll: true });
   }
 
+  /** @param {string} address */
   row(address) {
     const [list, index] = address.split("/");
-    return this.#lists[list]?.children[index];
+    return /** @type {Row | undefined} */ (this.#lists[list]?.children[Number(index)]);
   }
 
+  /** @param {string} address */
   figure(address) {
     return this.row(address)?.querySelector(`[data-address="${CSS.escape(address)}"]`);
   }
 
-  /** Where a part is in the window. */
+  /**
+   * Where a part is in the window.
+   * @param {string} address
+   */
   boxOf(address) {
     const target = this.figure(address)?.querySelector(":scope > .target");
     return (
@@ -93,6 +118,7 @@ export class Sheet {
     )?.getBoundingClientRect();
   }
 
+  /** @param {Ladder.Shown} shown */
   async #show({ isAnother, earlier, top }) {
     const { diagram, lastDiagram, problems, file, checked } = this.#workspace.listing;
     this.element.classList.toggle("outdated", Boolean(lastDiagram));
@@ -102,7 +128,7 @@ export class Sheet {
     this.#empty.hidden = rungs.length > 0;
     this.#alwaysHeading.hidden = always.length === 0;
     const placed = problems?.filter((each) => each.file === file && each.at) ?? [];
-    this.#problems = Map.groupBy(placed, ({ at }) => rowOf(at));
+    this.#problems = Map.groupBy(placed, ({ at }) => rowOf(at ?? ""));
     if (isAnother) this.element.scrollTo(0, 0);
     this.#fillList("rungs", rungs, isAnother);
     this.#fillList("always", always, isAnother);
@@ -113,20 +139,25 @@ export class Sheet {
     await this.#draw();
   }
 
-  /** Until a draft is checked its drawings have no power flow, so those that still fit stay. */
+  /**
+   * Until a draft is checked its drawings have no power flow, so those that still fit stay.
+   * @param {Row[]} rows
+   * @param {Ladder.Listing} earlier
+   */
   #keepUnchanged(rows, earlier) {
     const { listing } = this.#workspace;
     for (const row of rows) {
       const [list, index] = row.dataset.row.split("/");
       const [before, now] = [earlier, listing].map(({ outline }) =>
-        JSON.stringify(outline[list][index]),
+        JSON.stringify(rowsOf(outline, list)[Number(index)]),
       );
       if (before !== now || row.querySelector(".row-problem")) continue;
       this.#drawn.set(row, this.#edition);
-      if (list === "rungs") listing.likeness[index] = earlier.likeness[index];
+      if (list === "rungs") listing.likeness[Number(index)] = earlier.likeness[Number(index)];
     }
   }
 
+  /** @param {Row | undefined} row @param {ScrollLogicalPosition} block */
   #scrollTo(row, block) {
     if (!row) return;
     const [box, view] = [row, this.element].map((each) => each.getBoundingClientRect());
@@ -145,7 +176,10 @@ export class Sheet {
       .map(({ row }) => row);
   }
 
-  /** A row's height is a guess until it is drawn. What the user looks at must not move for that. */
+  /**
+   * A row's height is a guess until it is drawn. What the user looks at must not move for that.
+   * @param {() => void} change
+   */
   #holdingStill(change) {
     const { selected } = this.#workspace;
     const inView = this.#inView();
@@ -156,9 +190,10 @@ export class Sheet {
     if (anchor && !isAtTop) this.element.scrollTop += anchor.getBoundingClientRect().top - before;
   }
 
+  /** @param {Ladder.List} list @param {string[]} names @param {boolean} afresh */
   #fillList(list, names, afresh) {
     const holder = this.#lists[list];
-    for (const row of [...holder.children].slice(afresh ? 0 : names.length)) {
+    for (const row of rowsIn(holder).slice(afresh ? 0 : names.length)) {
       this.#observer.unobserve(row);
       this.#near.delete(row);
       row.remove();
@@ -180,8 +215,10 @@ export class Sheet {
     this.#draw();
   }
 
+  /** @param {IntersectionObserverEntry[]} entries */
   #noteNear(entries) {
-    for (const { target: row, isIntersecting, boundingClientRect } of entries) {
+    for (const { target, isIntersecting, boundingClientRect } of entries) {
+      const row = /** @type {Row} */ (target);
       if (isIntersecting && row.isConnected) this.#near.add(row);
       else if (this.#near.delete(row) && row.firstChild) {
         row.style.minHeight = `${boundingClientRect.height}px`;
@@ -194,6 +231,7 @@ export class Sheet {
 
   /** One request at a time, each for what is missing by then, so fast scrolling skips ahead. */
   #draw() {
+    /** @param {Failure} error */
     const tryLater = (error) =>
       error.code ? setTimeout(() => this.#draw(), RETRY_MS) : reportError(error);
     this.#drawing = this.#drawing.then(() => this.#drawMissing()).catch(tryLater);
@@ -205,7 +243,7 @@ export class Sheet {
     const rows = [...this.#near]
       .filter((row) => this.#drawn.get(row) !== edition)
       .slice(-ROWS_AT_ONCE);
-    if (!rows.length || this.#workspace.page.signal.aborted) return;
+    if (!edition || !rows.length || this.#workspace.page.signal.aborted) return;
     const addresses = rows.map((row) => row.dataset.row);
     const drawings = await this.#workspace.askQuietly("drawings", {
       ...edition.subject,
@@ -226,21 +264,23 @@ export class Sheet {
     this.onDrawn();
   }
 
+  /** @param {Row} row */
   #annotate(row) {
     const { likeness, checked } = this.#workspace.listing;
     const [list, index] = row.dataset.row.split("/");
-    const own = list === "rungs" && likeness?.[index];
+    const own = list === "rungs" ? likeness?.[Number(index)] : undefined;
     // A shift that was kept belongs to the drawing that this one replaces.
     if (own && !checked) own.shift = null;
     row.classList.toggle("changed", Boolean(own?.changed));
     if (own?.changed) row.append(h("span", { class: "change-mark" }, t("ladder.changed")));
     for (const problem of this.#problems.get(row.dataset.row) ?? []) {
       const { at, severity } = problem;
-      if (at !== row.dataset.row) this.figure(at)?.classList.add(`has-${severity}`);
+      if (at && at !== row.dataset.row) this.figure(at)?.classList.add(`has-${severity}`);
       row.append(rowProblem(this.#workspace, problem));
     }
   }
 
+  /** @param {string} by */
   async #showSelection(by) {
     const { selected } = this.#workspace;
     const row = selected && this.row(selected);
@@ -266,15 +306,15 @@ export class Sheet {
     const first = selected && this.boxOf(selected);
     this.cursor.hidden = !first;
     if (!first) return;
-    const part = count > 1 && partAt(listing.outline, selected);
+    const part = count > 1 ? partAt(listing.outline, selected) : null;
     const boxes = Array.from(
       { length: count },
-      (_, step) => (step && this.boxOf(beside(part, step))) || first,
+      (_, step) => (step && part?.siblings && this.boxOf(beside(part, step))) || first,
     );
-    const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])));
-    const [right, bottom] = ["right", "bottom"].map((side) =>
-      Math.max(...boxes.map((box) => box[side])),
-    );
+    const left = Math.min(...boxes.map((box) => box.left));
+    const top = Math.min(...boxes.map((box) => box.top));
+    const right = Math.max(...boxes.map((box) => box.right));
+    const bottom = Math.max(...boxes.map((box) => box.bottom));
     const origin = this.paper.getBoundingClientRect();
     const pixels = {
       left: left - origin.left,
@@ -282,7 +322,8 @@ export class Sheet {
       width: right - left,
       height: bottom - top,
     };
-    for (const [name, value] of Object.entries(pixels)) this.cursor.style[name] = `${value}px`;
+    for (const [name, value] of Object.entries(pixels))
+      this.cursor.style.setProperty(name, `${value}px`);
     this.cursor.classList.toggle("whole-row", selected === rowOf(selected));
     this.cursor.classList.toggle(
       "movable",

@@ -1,7 +1,7 @@
 // Where the browser keeps drafts: one for each tab, under its project and controller.
 //
-// A tab's draft is in sessionStorage, for a reload, and in localStorage, to outlast the tab. The tab
-// holds a lock on its key in localStorage, so a draft whose lock is free has been left behind.
+// A tab's draft is in sessionStorage, for a reload, and in localStorage, to outlast the tab. The
+// tab holds a lock on its key in localStorage, so a draft whose lock is free has been left behind.
 
 const VERSION = 2;
 /** After a reload, the page that went before may take a moment to let go. */
@@ -14,9 +14,10 @@ export class Shelf {
   isNew = true;
   #name;
   #firstReleaseKey;
-  #key;
+  #key = "";
   #letGo = () => {};
 
+  /** @param {string} project @param {string} controller */
   constructor(project, controller) {
     this.#name = `fumikiri.drafts.${project}.${encodeURIComponent(controller)}/`;
     this.#firstReleaseKey = `fumikiri.draft.${controller}`;
@@ -26,7 +27,7 @@ export class Shelf {
   async open() {
     const own = read("sessionStorage", this.#name);
     const shared = own && read("localStorage", own.key);
-    const wasTaken = shared?.atMs > own?.atMs;
+    const wasTaken = shared?.atMs && own?.atMs && shared.atMs > own.atMs;
     if (!own || wasTaken || !(await this.#hold(own.key))) await this.#holdNewKey();
     const files = own?.files ?? shared?.files ?? {};
     if (own) this.store(files);
@@ -37,6 +38,7 @@ export class Shelf {
     this.#letGo();
   }
 
+  /** @param {Ladder.Files} files */
   store(files) {
     const label = { version: VERSION, key: this.#key, atMs: Date.now() };
     const text = JSON.stringify({ ...label, files });
@@ -58,12 +60,15 @@ export class Shelf {
     const keys = attempt(() => Object.keys(localStorage)) ?? [];
     return [...keys.filter((key) => key.startsWith(this.#name)), this.#firstReleaseKey]
       .filter((key) => !inUse.has(key))
-      .map((key) => ({ ...read("localStorage", key), key }))
+      .map((key) => ({ files: {}, ...read("localStorage", key), key }))
       .filter(({ files }) => Object.keys(files ?? {}).length > 0)
       .sort((one, other) => (other.atMs ?? 0) - (one.atMs ?? 0));
   }
 
-  /** Leave this tab's draft behind, and go on with another. Gives its files, if it was free. */
+  /**
+   * Leave this tab's draft behind, and go on with another. Gives its files, if it was free.
+   * @param {{ key: string }} draft
+   */
   async take({ key }) {
     const isOld = key === this.#firstReleaseKey;
     const { files } = read("localStorage", key) ?? {};
@@ -75,6 +80,7 @@ export class Shelf {
     return files;
   }
 
+  /** @param {{ key: string }} draft */
   drop({ key }) {
     attempt(() => localStorage.removeItem(key));
   }
@@ -86,10 +92,14 @@ export class Shelf {
     return true;
   }
 
-  /** Resolves to whether the key is now this tab's. Only a secure context has locks. */
+  /**
+   * Resolves to whether the key is now this tab's. Only a secure context has locks.
+   * @param {string} key
+   */
   #hold(key) {
     if (!navigator.locks) return false;
     return new Promise((resolve) => {
+      /** @param {(value?: unknown) => void} letGo */
       const keep = (letGo) => {
         this.#letGo();
         [this.#key, this.#letGo] = [key, letGo];
@@ -101,7 +111,11 @@ export class Shelf {
   }
 }
 
-/** Storage may be switched off, full or damaged. */
+/**
+ * Storage may be switched off, full or damaged.
+ * @template T
+ * @param {() => T} job
+ */
 function attempt(job) {
   try {
     return job();
@@ -110,8 +124,14 @@ function attempt(job) {
   }
 }
 
+/**
+ * @param {"localStorage" | "sessionStorage"} storage
+ * @param {string} key
+ * @returns {Ladder.Stored | undefined}
+ */
 function read(storage, key) {
-  const stored = attempt(() => JSON.parse(globalThis[storage].getItem(key)));
+  const stored = attempt(() => JSON.parse(globalThis[storage].getItem(key) ?? "null"));
+  /** @param {Json} file */
   const isFile = (file) =>
     ["text", "saved", "base"].every((name) => typeof file?.[name] === "string");
   const isSound =
@@ -119,6 +139,7 @@ function read(storage, key) {
   return isSound ? stored : undefined;
 }
 
+/** @param {"localStorage" | "sessionStorage"} storage @param {string} key @param {string} text */
 const write = (storage, key, text) =>
   attempt(() => {
     globalThis[storage].setItem(key, text);

@@ -13,6 +13,7 @@ import { variablesPanel } from "./variables-panel.js";
 
 const WHILE_LIVE = ["find", "blocks"];
 
+/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet @param {Ladder.Power} power */
 export function side(workspace, sheet, power) {
   const panels = {
     text: textPanel(workspace),
@@ -22,14 +23,19 @@ export function side(workspace, sheet, power) {
     find: findPanel(workspace, sheet),
     blocks: blocksPanel(workspace),
   };
-  const tabs = new Map(Object.keys(panels).map((id) => [id, tabFor(id)]));
+  /** @type {Record<string, { element: HTMLElement, onShow?(): void }>} */
+  const byId = panels;
+  const tabs = Object.fromEntries(Object.keys(panels).map((id) => [id, tabFor(id)]));
   const holder = h(
     "div",
     { id: "ladder-panel", class: "panel-holder", role: "tabpanel" },
     Object.values(panels).map(({ element }) => element),
   );
-  let [current, wasEditing] = [];
+  let current = "";
+  /** @type {boolean | undefined} */
+  let wasEditing;
 
+  /** @param {string} id */
   function tabFor(id) {
     const attributes = {
       type: "button",
@@ -41,31 +47,33 @@ export function side(workspace, sheet, power) {
     return h("button", attributes, t(`ladder.panel.${id}`));
   }
 
+  /** @param {string} wanted */
   function show(wanted) {
     current = wanted;
     holder.setAttribute("aria-labelledby", `ladder-tab-${current}`);
-    for (const [id, tab] of tabs) {
-      tab.setAttribute("aria-selected", id === current);
+    for (const [id, tab] of Object.entries(tabs)) {
+      tab.setAttribute("aria-selected", String(id === current));
       tab.tabIndex = id === current ? 0 : -1;
-      panels[id].element.hidden = id !== current;
+      byId[id].element.hidden = id !== current;
     }
-    panels[current].onShow?.();
+    byId[current].onShow?.();
   }
 
+  /** @param {KeyboardEvent} event */
   function onkeydown({ key }) {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const offered = [...tabs.keys()].filter((id) => !tabs.get(id).hidden);
+    const offered = Object.keys(tabs).filter((id) => !tabs[id].hidden);
     if (!step) return;
-    show(offered.at((offered.indexOf(current) + step) % offered.length));
-    tabs.get(current).focus();
+    show(offered[(offered.indexOf(current) + step + offered.length) % offered.length]);
+    tabs[current].focus();
   }
 
   workspace.on("panel", show);
   workspace.on("listing", () => {
     const { editing, instances } = workspace;
-    for (const [id, tab] of tabs) tab.hidden = !editing && !WHILE_LIVE.includes(id);
-    tabs.get("blocks").hidden = instances.length < 2;
-    if (editing !== wasEditing || tabs.get(current).hidden)
+    for (const [id, tab] of Object.entries(tabs)) tab.hidden = !editing && !WHILE_LIVE.includes(id);
+    tabs.blocks.hidden = instances.length < 2;
+    if (editing !== wasEditing || tabs[current].hidden)
       show(editing ? "text" : instances.length < 2 ? "find" : "blocks");
     wasEditing = editing;
   });
@@ -76,7 +84,7 @@ export function side(workspace, sheet, power) {
   const element = h(
     "div",
     { class: "ladder-side" },
-    h("div", { role: "tablist", onkeydown }, [...tabs.values()]),
+    h("div", { role: "tablist", onkeydown }, Object.values(tabs)),
     holder,
     problems,
   );

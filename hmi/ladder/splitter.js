@@ -4,9 +4,13 @@ import { h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 
 const [LEAST_PERCENT, MOST_PERCENT, STEP_PERCENT] = [15, 75, 5];
+/** @type {Record<string, number>} */
 const STEPS = { ArrowLeft: 1, ArrowUp: 1, ArrowRight: -1, ArrowDown: -1 };
 
-/** Gives the panels a share of their parent, in `--side`: of its width, or if stacked its height. */
+/**
+ * Gives the panels a share of their parent, in `--side`: of its width, or if stacked its height.
+ * @param {HTMLElement} panels
+ */
 export function splitter(panels) {
   const element = h("div", {
     class: "splitter",
@@ -17,12 +21,14 @@ export function splitter(panels) {
     "aria-valuemax": MOST_PERCENT,
     "aria-valuenow": LEAST_PERCENT,
   });
-  const whole = () => panels.parentElement.getBoundingClientRect();
+  const parent = () => /** @type {HTMLElement} */ (panels.parentElement);
+  const whole = () => parent().getBoundingClientRect();
   const isStacked = () => panels.offsetWidth > whole().width - 2;
   const share = () =>
     100 * (isStacked() ? panels.offsetHeight / whole().height : panels.offsetWidth / whole().width);
+  /** @param {number} percent */
   const resize = (percent) =>
-    panels.parentElement.style.setProperty(
+    parent().style.setProperty(
       "--side",
       `${Math.max(LEAST_PERCENT, Math.min(MOST_PERCENT, percent))}%`,
     );
@@ -39,7 +45,7 @@ export function splitter(panels) {
   element.onkeydown = ({ key }) => STEPS[key] && resize(share() + STEPS[key] * STEP_PERCENT);
   new ResizeObserver(() => {
     if (!panels.isConnected) return;
-    element.setAttribute("aria-valuenow", Math.round(share()));
+    element.setAttribute("aria-valuenow", String(Math.round(share())));
     element.setAttribute("aria-orientation", isStacked() ? "horizontal" : "vertical");
   }).observe(panels);
   return element;

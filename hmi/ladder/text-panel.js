@@ -9,6 +9,7 @@ const [LINE_PX, COLUMN_PX] = [19, 7.5];
 const TOKENS =
   /(?<quoted>"(?:[^"\\]|\\.)*"|(?<![\p{L}\p{N}])'[^']*')|(?<comment>(?<!\S)#.*)|(?<label>[\p{L}_][\p{L}\p{N}_]*(?=:(?:\s|$)))/gu;
 
+/** @param {Ladder.Workspace} workspace */
 export function textPanel(workspace) {
   const area = h("textarea", {
     wrap: "off",
@@ -33,7 +34,7 @@ export function textPanel(workspace) {
       .slice(first, first + Math.ceil(area.clientHeight / LINE_PX) + 1);
     const isChecked = listing?.text === area.value;
     const problems = listing?.problems?.filter(({ file }) => file === listing.file) ?? [];
-    const span = isChecked && listing.outline?.spans[selected];
+    const span = isChecked && listing.outline?.spans[selected ?? ""];
     const painted = shown.map((text, index) => {
       const line = first + index + 1;
       const here = problems.filter((problem) => problem.line === line);
@@ -56,14 +57,16 @@ export function textPanel(workspace) {
     numbers.style.transform = `translateY(${top}px)`;
   }
 
+  /** @param {number} line @param {number} [lastLine] */
   function scrollTo(line, lastLine = line) {
     const [top, bottom] = [(line - 1) * LINE_PX, (lastLine + 1) * LINE_PX];
     if (top < area.scrollTop || bottom > area.scrollTop + area.clientHeight)
       area.scrollTop = top - area.clientHeight / 3;
   }
 
+  /** @param {string} [by] */
   function showSelection(by) {
-    const span = workspace.listing?.outline?.spans[workspace.selected];
+    const span = workspace.listing?.outline?.spans[workspace.selected ?? ""];
     if (span && by !== "text" && by !== "refresh") {
       scrollTo(span[0], span[2]);
       const endPx = span[0] === span[2] ? span[3] * COLUMN_PX : 0;
@@ -81,14 +84,15 @@ export function textPanel(workspace) {
     const address = addressAt(
       workspace.listing.outline,
       before.length,
-      [...before.at(-1)].length + 1,
+      [...before[before.length - 1]].length + 1,
     );
     if (address && !address.startsWith("variables/") && address !== workspace.selected)
       workspace.select(address, { by: "text" });
   }
 
   function followDraft() {
-    if (workspace.editing) replaceText(area, workspace.draft.text(workspace.listing.file));
+    const text = workspace.editing ? workspace.draft.text(workspace.listing.file) : undefined;
+    if (text !== undefined) replaceText(area, text);
   }
 
   area.oninput = () => {
@@ -98,8 +102,9 @@ export function textPanel(workspace) {
   area.onkeydown = (event) => {
     if (event.key !== "Enter" || isComposing(event) || area.readOnly) return;
     event.preventDefault();
-    const line = area.value.slice(0, area.selectionStart).split("\n").pop();
-    const indent = " ".repeat(line.match(/^ *(- )?/)[0].length + (/:\s*$/.test(line) ? 2 : 0));
+    const line = area.value.slice(0, area.selectionStart).split("\n").pop() ?? "";
+    const [margin = ""] = line.match(/^ *(- )?/) ?? [];
+    const indent = " ".repeat(margin.length + (/:\s*$/.test(line) ? 2 : 0));
     document.execCommand("insertText", false, `\n${indent}`);
   };
   area.onclick = area.onkeyup = selectAtCaret;
@@ -120,7 +125,10 @@ export function textPanel(workspace) {
     if (isAnother) area.scrollTo(0, 0);
   });
 
-  /** Put the caret at a place that a problem names. */
+  /**
+   * Put the caret at a place that a problem names.
+   * @param {Ladder.Problem} problem
+   */
   function goTo({ line, column, length }) {
     const all = area.value.split("\n");
     const start =
@@ -133,9 +141,14 @@ export function textPanel(workspace) {
   return { element, goTo };
 }
 
+/** @param {() => unknown} job */
 const afterPaint = (job) => requestAnimationFrame(() => setTimeout(job));
 
-/** Only the stretch that differs, so that the caret and the view stay. */
+/**
+ * Only the stretch that differs, so that the caret and the view stay.
+ * @param {HTMLTextAreaElement} area
+ * @param {string} text
+ */
 function replaceText(area, text) {
   const old = area.value;
   if (old === text) return;
@@ -149,6 +162,7 @@ function replaceText(area, text) {
   area.setRangeText(text.slice(start, text.length - kept), start, old.length - kept, "end");
 }
 
+/** @param {Ladder.Span | Absent} span @param {number} line */
 function stretchOf(span, line) {
   if (!span || line < span[0] || line > span[2]) return [];
   return [
@@ -160,15 +174,17 @@ function stretchOf(span, line) {
   ];
 }
 
+/** @param {Ladder.Problem} problem */
 const underline = ({ severity, column, length }) => ({
   name: severity,
   start: column - 1,
   end: column - 1 + Math.max(length, 1),
 });
 
+/** @param {string} text @param {{ name: string, start: number, end: number }[]} marks */
 function paintedLine(text, marks) {
-  const tokens = [...text.matchAll(TOKENS)].map(({ groups, index, 0: word }) => ({
-    name: Object.keys(groups).find((name) => groups[name]),
+  const tokens = [...text.matchAll(TOKENS)].map(({ groups = {}, index, 0: word }) => ({
+    name: Object.keys(groups).find((name) => groups[name]) ?? "",
     start: index,
     end: index + word.length,
   }));

@@ -7,9 +7,20 @@ import { onSession } from "../shell/session.js";
 import { badge, button, select } from "../shell/widgets.js";
 import { discard, reviewAndApply, rollBack, save } from "./changing.js";
 
+/**
+ * @typedef {object} Whereabouts
+ * @property {string | null} instance
+ * @property {string} file
+ * @property {string[] | null} files Those that can be chosen.
+ * @property {string[]} unsaved
+ */
+
+/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
 export function toolbar(workspace, sheet) {
   const { draft, page } = workspace;
+  /** @param {Ladder.Destination} place */
   const go = (place) => workspace.inTurn(() => workspace.open(place));
+  /** @param {boolean} editing */
   const switchTo = (editing) => () => {
     sheet.focus();
     return workspace.inTurn(
@@ -31,16 +42,23 @@ export function toolbar(workspace, sheet) {
   };
   const actionBar = h("div", { class: "actions" }, Object.values(actions));
 
+  /** @type {Redraw<Whereabouts>} */
   const drawPlace = redrawing(place, ({ instance, file, files, unsaved }) => {
     const steps = instance ? instance.split(".") : [];
+    /** @param {string} name @param {number} depth */
     const crumb = (name, depth) =>
       button(name, () => go({ instance: steps.slice(0, depth).join(".") }), {
         kind: "quiet mono",
         "data-key": `crumb-${depth}`,
         "aria-current": instance !== null && depth === steps.length && "location",
       });
-    const options = files?.map((name) => [name, unsaved.includes(name) ? `${name} *` : name]);
-    const onchange = ({ target }) => go({ file: target.value });
+    /** @type {Pair<string>[]} */
+    const options = (files ?? []).map((name) => [
+      name,
+      unsaved.includes(name) ? `${name} *` : name,
+    ]);
+    /** @param {Event} event */
+    const onchange = ({ target }) => go({ file: /** @type {HTMLSelectElement} */ (target).value });
     return [
       instance !== "" &&
         h(
@@ -48,7 +66,7 @@ export function toolbar(workspace, sheet) {
           { "aria-label": t("ladder.panel.blocks") },
           [realName(workspace.page.controller), ...steps].map(crumb),
         ),
-      files?.length > 1
+      options.length > 1
         ? select(options, {
             value: file,
             class: "mono",
@@ -59,14 +77,15 @@ export function toolbar(workspace, sheet) {
         : h("span", { class: "mono muted file" }, file),
     ];
   });
+  /** @type {Redraw<string[]>} */
   const drawState = redrawing(state, ([key, tone]) => key && badge(t(`ladder.state.${key}`), tone));
 
   function update() {
     const { listing, running, editing, instance, isChecked, whyNotEdit } = workspace;
     if (!listing) return;
     const { unsaved } = draft;
-    live.setAttribute("aria-pressed", !editing);
-    edit.setAttribute("aria-pressed", editing);
+    live.setAttribute("aria-pressed", String(!editing));
+    edit.setAttribute("aria-pressed", String(editing));
     edit.disabled = Boolean(whyNotEdit);
     setText(barred, whyNotEdit);
     actionBar.hidden = !editing;
@@ -95,8 +114,8 @@ export function toolbar(workspace, sheet) {
 
   async function askForWayBack() {
     if (!workspace.editing) return;
-    const answer = await workspace.askQuietly("way_back", {}).catch(() => ({}));
-    hasWayBack = !answer.refusal;
+    const answer = await workspace.askQuietly("way_back", {}).catch(() => null);
+    hasWayBack = !answer?.refusal;
     update();
   }
 
@@ -116,7 +135,12 @@ export function toolbar(workspace, sheet) {
   return h("div", { class: "ladder-bar" }, modes, place, state, barred, actionBar);
 }
 
-/** `objection` is the key of the reason why it would be refused. */
+/**
+ * `objection` is the key of the reason why it would be refused.
+ * @param {HTMLButtonElement} action
+ * @param {boolean} hasWork
+ * @param {string | Absent} [objection]
+ */
 function offer(action, hasWork, objection) {
   action.disabled = !hasWork || Boolean(objection);
   action.title = hasWork && objection ? t(objection) : "";

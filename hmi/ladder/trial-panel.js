@@ -13,13 +13,22 @@ const MAX_LISTED = 120;
 
 export class TrialPanel {
   element = h("div", { class: "panel" });
+  /** @type {Ladder.Trial | null} */
   #trial = null;
-  /** The running logic that the trial compares with. */
+  /**
+   * The running logic that the trial compares with.
+   * @type {string | null}
+   */
   #runningHash = null;
-  #startButton = null;
+  #startButton = h("button");
   #isPaused = false;
   #nowMs = 0;
+  /**
+   * What shows each listed variable's value.
+   * @type {Map<string, (value: Value) => void>}
+   */
   #places = new Map();
+  /** @type {Promise<unknown>} */
   #steps = Promise.resolve();
   #clock = h("span", { class: "mono push" });
   #findings = h("div", { class: "findings" });
@@ -33,6 +42,7 @@ export class TrialPanel {
   #workspace;
   #power;
 
+  /** @param {Ladder.Workspace} workspace @param {Ladder.Power} power */
   constructor(workspace, power) {
     this.#workspace = workspace;
     this.#power = power;
@@ -47,9 +57,9 @@ export class TrialPanel {
 
   /** Judged in its turn, since the trial may then have taken a draft that has since been undone. */
   #catchUp() {
-    this.#inTurn(() => {
+    this.#inTurn((trial) => {
       const { hash } = this.#workspace.listing;
-      return hash && hash !== this.#trial.hash && this.#follow(this.#trial.trial);
+      return hash && hash !== trial.hash && this.#follow(trial.trial);
     });
   }
 
@@ -65,12 +75,13 @@ export class TrialPanel {
       isBehind && "ladder.trial_behind",
       running?.hash !== this.#runningHash && "ladder.trial_other_running",
     ];
-    this.#workspace.tell("trial-lag", (this.#trial && lags.find(Boolean)) ?? null);
+    this.#workspace.tell("trial-lag", (this.#trial && lags.find(Boolean)) || null);
   }
 
   async #start() {
     this.#runningHash = this.#workspace.running.hash;
     await this.#follow("");
+    if (!this.#trial) return;
     const mine = this.#trial.trial;
     const pause = button(
       t("ladder.pause"),
@@ -80,11 +91,12 @@ export class TrialPanel {
       },
       { "aria-pressed": "false" },
     );
+    /** @param {string} label @param {number} durationMs */
     const skip = (label, durationMs) =>
       button(label, () => this.#inTurn(() => this.#skip(durationMs)));
     const stop = button(t("ladder.stop_trial"), () => {
       this.#stop();
-      this.element.querySelector("button").focus();
+      this.#startButton.focus();
     });
     const bar = h(
       "div",
@@ -106,7 +118,10 @@ export class TrialPanel {
     this.#keepScanning(mine);
   }
 
-  /** Keeps to the wall clock, and carries over what is short of a whole scan. */
+  /**
+   * Keeps to the wall clock, and carries over what is short of a whole scan.
+   * @param {string} mine
+   */
   async #keepScanning(mine) {
     let scannedToMs = performance.now();
     while (this.#trial?.trial === mine && !this.#workspace.page.signal.aborted) {
@@ -120,7 +135,10 @@ export class TrialPanel {
     }
   }
 
-  /** The server scans for only so long at a time, so a large program takes several steps. */
+  /**
+   * The server scans for only so long at a time, so a large program takes several steps.
+   * @param {number} durationMs
+   */
   async #skip(durationMs) {
     const untilMs = this.#nowMs + durationMs;
     while (this.#trial && untilMs - this.#nowMs >= this.#trial.scanMs)
@@ -140,15 +158,18 @@ export class TrialPanel {
     this.#showStatus();
   }
 
+  /** @param {(trial: Ladder.Trial) => unknown} job */
   #inTurn(job) {
+    /** @param {Failure} error */
     const failed = (error) => {
       toast(error.message, "alarm");
       if (error.code !== "refused") this.#stop();
     };
-    this.#steps = this.#steps.then(() => this.#trial && job()).catch(failed);
+    this.#steps = this.#steps.then(() => this.#trial && job(this.#trial)).catch(failed);
     return this.#steps;
   }
 
+  /** @param {string} trial */
   async #follow(trial) {
     const answer = await this.#workspace.ask("trial", { ...this.#workspace.subject, trial });
     if (trial && !this.#trial) return;
@@ -157,7 +178,9 @@ export class TrialPanel {
     this.#listSignals();
   }
 
+  /** @param {Record<string, string>} writes @param {number} durationMs */
   async #step(writes, durationMs) {
+    if (!this.#trial) return;
     const { trial, hash } = this.#trial;
     const names = [...this.#places.keys(), ...this.#power.names];
     const state = await this.#workspace.askQuietly("step", {
@@ -178,10 +201,13 @@ export class TrialPanel {
   }
 
   #listSignals() {
+    const trial = this.#trial;
+    if (!trial) return;
     this.#places = new Map();
-    this.#filter.hidden = this.#trial.inputs.length + this.#trial.outputs.length < 16;
+    this.#filter.hidden = trial.inputs.length + trial.outputs.length < 16;
+    /** @param {"inputs" | "outputs"} key @param {(variable: Ladder.Variable) => Child} draw */
     const section = (key, draw) => {
-      const found = this.#trial[key].filter(({ name }) =>
+      const found = trial[key].filter(({ name }) =>
         fold(name).includes(fold(this.#filter.value.trim())),
       );
       return [
@@ -202,7 +228,9 @@ export class TrialPanel {
     );
   }
 
+  /** @param {Ladder.Variable} variable */
   #input({ name, type, command }) {
+    /** @param {string} text */
     const write = (text) => this.#inTurn(() => this.#step({ [name]: text }, 0));
     const label = h("span", { class: "mono" }, name);
     if (command)
@@ -224,13 +252,16 @@ export class TrialPanel {
       });
       return h("label", label, box);
     }
+    /** @type {HTMLInputElement} */
     const input = h("input", { class: "mono", onchange: () => write(input.value) });
     this.#places.set(name, (value) => {
-      if (input !== document.activeElement) input.value = type === "TIME" ? `${value} ms` : value;
+      if (input !== document.activeElement)
+        input.value = type === "TIME" ? `${value} ms` : String(value ?? "");
     });
     return h("label", label, input);
   }
 
+  /** @param {Ladder.Variable} variable */
   #output({ name, type }) {
     const shown = h("span", { class: "mono state" });
     this.#places.set(name, (value) => {
@@ -241,8 +272,12 @@ export class TrialPanel {
   }
 }
 
-/** Where the draft's outputs have parted from the running logic's, and what went wrong in it. */
+/**
+ * Where the draft's outputs have parted from the running logic's, and what went wrong in it.
+ * @param {Ladder.Findings} findings
+ */
 export function findings({ differences, broken }) {
+  /** @param {Ladder.Findings["differences"][number]} difference */
   const row = ({ name, sinceMs, running, draft }) =>
     h(
       "tr",

@@ -1,15 +1,17 @@
 // The file's declarations, and the form that adds or changes one.
 
-import { h, redrawing } from "../shell/dom.js";
+import { h, redrawing, targetOf } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { button, dialog, field, select } from "../shell/widgets.js";
 import { typeList } from "./declaring.js";
 import { fold } from "./parts.js";
 
 const SECTIONS = ["inputs", "outputs", "locals", "params"];
+/** @type {("retain" | "writable" | "command")[]} */
 const FLAGS = ["retain", "writable", "command"];
 const MAX_LISTED = 300;
 
+/** @param {Ladder.Workspace} workspace */
 export function variablesPanel(workspace) {
   const filter = h("input", {
     type: "search",
@@ -19,6 +21,7 @@ export function variablesPanel(workspace) {
   const add = button(t("ladder.add_variable"), () => askFor(workspace, null));
   const list = h("div", { class: "panel-scroll" });
 
+  /** @param {Ladder.Declaration} variable */
   const entry = (variable) =>
     h(
       "li",
@@ -46,6 +49,7 @@ export function variablesPanel(workspace) {
       ),
     );
 
+  /** @type {Redraw<{ variables: Ladder.Declaration[], more: number, canEdit: boolean }>} */
   const draw = redrawing(list, ({ variables, more }) => [
     SECTIONS.map((section) => {
       const own = variables.filter((variable) => variable.section === section);
@@ -78,7 +82,9 @@ export function variablesPanel(workspace) {
   };
 }
 
+/** @param {Ladder.Workspace} workspace @param {Ladder.Declaration | null} old */
 function askFor(workspace, old) {
+  /** @param {"name" | "type" | "initial" | "doc"} key @param {Attributes} [attributes] */
   const text = (key, attributes) =>
     h("input", { value: old?.[key], autocapitalize: "none", spellcheck: "false", ...attributes });
   const inputs = {
@@ -88,7 +94,7 @@ function askFor(workspace, old) {
       { value: old?.section ?? "locals" },
     ),
     type: text("type", { list: "ladder-types", placeholder: "BOOL" }),
-    initial: text("initial", { readonly: /^[[{]/.test(old?.initial) }),
+    initial: text("initial", { readonly: /^[[{]/.test(old?.initial ?? "") }),
     doc: text("doc"),
   };
   const flags = Object.fromEntries(
@@ -98,9 +104,9 @@ function askFor(workspace, old) {
     old &&
     button(
       t("ladder.delete_variable"),
-      async ({ target }) => {
+      async (event) => {
         await workspace.editNow({ edits: [{ op: "delete_variable", name: old.name }] });
-        target.closest("dialog").close();
+        targetOf(event).closest("dialog")?.close();
       },
       { kind: "quiet" },
     );
@@ -137,12 +143,16 @@ function askFor(workspace, old) {
   });
 }
 
-/** Only what differs is sent, so the rest stays as it is written. */
+/**
+ * Only what differs is sent, so the rest stays as it is written.
+ * @param {Ladder.Declaration} old
+ * @param {Ladder.Declaration} given
+ */
 function changesOf(old, { name, section, ...options }) {
-  const changed = Object.entries(options).filter(([key, value]) => value !== old[key]);
+  const changed = Object.entries(options).filter(([key, value]) => value !== Reflect.get(old, key));
   return [
     changed.length > 0 && { op: "change_variable", name: old.name, ...Object.fromEntries(changed) },
     section !== old.section && { op: "move_variable", name: old.name, section },
     name !== old.name && { op: "rename_variable", name: old.name, to: name },
-  ].filter(Boolean);
+  ].filter((edit) => edit !== false);
 }

@@ -1,6 +1,6 @@
 // The ladder page: puts the parts together.
 
-import { fill, h } from "../shell/dom.js";
+import { fill, h, targetOf } from "../shell/dom.js";
 import { addStrings, t } from "../shell/i18n.js";
 import { loadStyles } from "../shell/router.js";
 import { onSession, session } from "../shell/session.js";
@@ -21,6 +21,7 @@ import { offerWhy } from "./why-offer.js";
 import { Workspace } from "./workspace.js";
 
 addStrings({ en, ja });
+/** @type {Workspace | null} */
 let shownWorkspace = null;
 
 // The draft stays in the browser, but is shown to engineers only.
@@ -30,6 +31,7 @@ onSession(() => {
     workspace.inTurn(() => workspace.open({ editing: false }));
 });
 
+/** @param {Page} page */
 export async function mount(page) {
   const workspace = new Workspace(page);
   shownWorkspace = workspace;
@@ -92,18 +94,24 @@ export async function mount(page) {
   if (query.has("edit")) await workspace.inTurn(() => workspace.open({ ...place, editing: true }));
   if (!workspace.listing) await workspace.open({ ...place, editing: false });
   panels.restoreFind();
-  if (query.has("rung")) showRungNamed(workspace, query.get("rung"));
-  if (query.has("name")) workspace.tell("name", { name: query.get("name"), reveal: true });
+  const [rung, name] = [query.get("rung"), query.get("name")];
+  if (rung !== null) showRungNamed(workspace, rung);
+  if (name !== null) workspace.tell("name", { name, reveal: true });
   page.onSummary(({ online, logicHash }) => {
     if (online && logicHash !== workspace.running.hash)
       workspace.inTurn(() => logicHash === workspace.running.hash || workspace.refresh());
   });
 }
 
+/** @param {Page} page */
 const whenOnline = (page) =>
-  new Promise((resolve) => page.onSummary(({ online }) => online && resolve()));
+  new Promise((resolve) => page.onSummary(({ online }) => online && resolve(true)));
 
-/** For a link from an older logic, whose rung may have moved or gone. */
+/**
+ * For a link from an older logic, whose rung may have moved or gone.
+ * @param {Ladder.Workspace} workspace
+ * @param {string} name
+ */
 function showRungNamed(workspace, name) {
   const index = workspace.listing.diagram?.rungs.indexOf(name) ?? -1;
   if (index < 0) toast(t("explain.rung_gone", { name }), "caution");
@@ -111,16 +119,22 @@ function showRungNamed(workspace, name) {
 }
 
 function legend() {
+  /** @param {string} kind */
   const entry = (kind) =>
     h("span", h("i", { class: kind }, kind !== "powered" && "X1"), t(`ladder.legend.${kind}`));
   return h("span", { class: "legend" }, ["powered", "forced", "bad"].map(entry));
 }
 
-/** The keys that work wherever the focus is, but in a dialog or a line of text with its own undo. */
+/**
+ * The keys that work wherever the focus is, but in a dialog or a line of text with its own undo.
+ * @param {Ladder.Workspace} workspace
+ * @param {ReturnType<typeof side>} panels
+ */
 function handleShortcuts(workspace, panels) {
+  /** @param {KeyboardEvent} event */
   const listener = (event) => {
-    if (!workspace.listing || event.target.closest("dialog, .ladder-prompt")) return;
-    const undoing = !event.target.matches("input") && {
+    if (!workspace.listing || targetOf(event).closest("dialog, .ladder-prompt")) return;
+    const undoing = !targetOf(event).matches("input") && {
       "Ctrl+Z": () => workspace.travel(event.shiftKey ? "redo" : "undo"),
       "Ctrl+Y": () => workspace.travel("redo"),
     };

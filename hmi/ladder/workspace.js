@@ -1,4 +1,12 @@
 // What the page shows, what is selected, and the requests that change either.
+//
+// The page never parses or draws ladder. The server does both, and keeps no draft: each request
+// carries the unsaved text, and each answer is a whole listing. So every edit is a round trip,
+// while the user types on. Three rules keep that in order. Changes run one at a time, through
+// `inTurn`, and each works out its edit only when its turn comes. A large draft is shown before it
+// is checked, and the check runs out of turn and is dropped if the text has moved on. The sheet,
+// the panels and the toolbar keep no copy of this state: they read it here when `tell` announces a
+// change.
 
 import { pathOf, post } from "../shell/api.js";
 import { request } from "../shell/http.js";
@@ -14,6 +22,7 @@ const CHECK_AFTER_MS = 250;
 const CHECK_AGAIN_MS = 2000;
 
 // The view is mounted again when the language changes, and undo must outlast that.
+/** @type {Map<string, Draft>} */
 const drafts = new Map();
 
 addEventListener("beforeunload", (event) => {
@@ -21,34 +30,57 @@ addEventListener("beforeunload", (event) => {
 });
 
 /**
- * Tells its listeners of: `layout` and then `listing`, when another text or file is shown;
- * `selection`; `drawn`; `name`, to look one up; `panel`, to show one; `trial` and `trial-lag`; `conflict`,
- * with the disk; `typed`; and `busy`.
- *
- * A large draft is shown before it is checked. The listing with its problems follows.
+ * How a listing comes to be shown. Whatever of its `Destination` is left out stays as it is.
+ * @typedef {object} Manner
+ * @property {string} by What its `selection` is announced with.
+ * @property {string} [top] The row to scroll to.
+ * @property {number} [count]
+ * @property {boolean} [isJump] Whether Back undoes it.
+ * @property {boolean} [isOpened]
  */
+
+/** `Ladder.News` lists what it tells its listeners of. */
 export class Workspace {
-  /** The running logic's listing, and the one that is shown, which is the same unless `editing`. */
-  running = null;
-  listing = null;
+  /**
+   * The running logic's listing. Like `listing`, it is null until the first `open` has finished.
+   * @type {Ladder.Listing}
+   */
+  running = /** @type {never} */ (null);
+  /**
+   * The listing that is shown, which is the running one unless `editing`.
+   * @type {Ladder.Listing}
+   */
+  listing = /** @type {never} */ (null);
   editing = false;
-  /** The path of the instance whose values are shown: "" for the program, null for none. */
+  /**
+   * The path of the instance whosevalues are shown: "" for the program, null for none.
+   * @type {string | null}
+   */
   instance = "";
+  /** @type {string | null} */
   selected = null;
   /** How many neighbours in series are selected, from `selected` on. */
   count = 1;
-  /** The request that gave `listing`, from which its rungs can be drawn. */
+  /**
+   * The request that gave`listing`, from which its rungs can be drawn.
+   * @type {object | null}
+   */
   shown = null;
+  /** @type {Map<string, ((detail: Json) => unknown)[]>} */
   #listeners = new Map();
+  /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
   #waiting = 0;
+  /** @type {Timer} */
   #typingPause;
+  /** @type {Timer} */
   #checkPause;
 
+  /** @param {Page} page */
   constructor(page) {
     this.page = page;
-    if (!drafts.has(page.controller)) drafts.set(page.controller, new Draft());
-    this.draft = drafts.get(page.controller);
+    this.draft = drafts.get(page.controller) ?? new Draft();
+    drafts.set(page.controller, this.draft);
     this.places = new Places(page, () => ({
       edit: this.editing && 1,
       instance: this.instance,
@@ -82,35 +114,66 @@ export class Workspace {
     return this.listing.instances.length ? this.listing.instances : this.running.instances;
   }
 
-  /** A name in the shown file, as the controller knows it. */
+  /**
+   * A name in the shown file, as the controller knows it.
+   * @param {string} name
+   */
   fullName(name) {
     return this.instance && !name.startsWith("_System.") ? `${this.instance}.${name}` : name;
   }
 
+  /**
+   * @template {keyof Ladder.News} News
+   * @param {News} news
+   * @param {(detail: Ladder.News[News]) => unknown} listener
+   */
   on(news, listener) {
     this.#listeners.set(news, [...(this.#listeners.get(news) ?? []), listener]);
   }
 
-  /** Call `listener` whenever `isChecked`, or what the draft holds, may have changed. */
+  /**
+   * Call `listener` whenever `isChecked`, or what the draft holds, may have changed.
+   * @param {() => void} listener
+   */
   onStatus(listener) {
-    for (const news of ["listing", "typed", "busy"])
+    for (const news of /** @type {const} */ (["listing", "typed", "busy"]))
       this.on(news, () => this.listing && listener());
   }
 
+  /**
+   * @template {keyof Ladder.News} News
+   * @param {News} news
+   * @param {Ladder.News[News]} [detail]
+   */
   tell(news, detail) {
     return Promise.all((this.#listeners.get(news) ?? []).map((listener) => listener(detail)));
   }
 
+  /**
+   * @template {keyof Ladder.Answers} What
+   * @param {What} what
+   * @param {object} [body]
+   * @returns {Promise<Ladder.Answers[What]>}
+   */
   ask(what, body = {}) {
     return post(pathOf(this.page.controller, `ladder/${what}`), body);
   }
 
-  /** For what the user did not ask for, which must not open the login dialog. */
+  /**
+   * For what the user did not ask for, which must not open the login dialog.
+   * @template {keyof Ladder.Answers} What
+   * @param {What} what
+   * @param {object} body
+   * @returns {Promise<Ladder.Answers[What]>}
+   */
   askQuietly(what, body) {
     return request(pathOf(this.page.controller, `ladder/${what}`), body);
   }
 
-  /** Run a job after those before it, so that quick typing acts on what it will find. */
+  /**
+   * Run a job after those before it, so that quick typing acts on what it will find.
+   * @param {() => unknown} job
+   */
   inTurn(job) {
     this.tell("busy", ++this.#waiting > 0);
     const done = this.#queue.then(() => this.page.signal.aborted || job());
@@ -118,16 +181,24 @@ export class Workspace {
     return this.#queue;
   }
 
-  /** A selection `by: "jump"` is one that Back undoes. */
+  /**
+   * A selection `by: "jump"` is one that Back undoes.
+   * @param {string | null} address
+   * @param {{ count?: number, by?: string }} [options]
+   */
   select(address, { count = 1, by = "diagram" } = {}) {
     this.#move(by === "jump", () => Object.assign(this, { selected: address, count }));
     return this.tell("selection", by);
   }
 
-  /** Show an instance or a file. What is left out stays as it is. Back returns from it. */
+  /**
+   * Show an instance or a file. What is left out stays as it is. Back returns from it.
+   * @param {Ladder.Destination} destination
+   * @returns {Promise<void>}
+   */
   async open({ editing = this.editing, instance, file, at = null }) {
     const isFirst = !this.listing;
-    const remembered = isFirst ? this.places.remembered : {};
+    const remembered = isFirst ? this.places.remembered : null;
     editing &&= !this.whyNotEdit;
     instance ??= file ? this.#instanceOf(file) : this.instance;
     // A draft with errors has no instances of its own to be asked for.
@@ -141,12 +212,16 @@ export class Workspace {
       ? await this.ask("listing", { file, instance: instance ?? "", drafts })
       : this.running;
     const isJump = !isFirst && editing === this.editing;
-    const { top } = remembered;
-    const view = { at: at ?? remembered.at ?? null, by: top ? "refresh" : "open", top };
+    const top = remembered?.top;
+    const view = { at: at ?? remembered?.at ?? null, by: top ? "refresh" : "open", top };
     await this.#show(listing, drafts, { ...view, editing, instance, isJump, isOpened: true });
   }
 
-  /** Read the shown file again: the disk, the draft or the controller has changed. */
+  /**
+   * Read the shown file again: the disk, the draft or the controller has changed.
+   * @param {{ file?: string, at?: string | null, by?: string, quick?: boolean }} [options]
+   * @returns {Promise<void>}
+   */
   async refresh({
     file = this.listing.file,
     at = this.selected,
@@ -169,7 +244,11 @@ export class Workspace {
     if (!this.isChecked) await this.refresh({ quick: false });
   }
 
-  /** Take text that is being typed. `onShown` is called once the diagram has followed. */
+  /**
+   * Take text that is being typed. `onShown` is called once the diagram has followed.
+   * @param {string} text
+   * @param {() => unknown} onShown
+   */
   type(text, onShown) {
     this.draft.change(this.listing.file, text, this.selected, true);
     this.tell("typed");
@@ -181,7 +260,10 @@ export class Workspace {
     this.#typingPause = setTimeout(show, SHOW_TYPING_AFTER_MS);
   }
 
-  /** Make the change that `plan` gives when its turn comes, as one step to undo. */
+  /**
+   * Make the change that `plan` gives when its turn comes, as one step to undo.
+   * @param {Ladder.Plan} plan
+   */
   edit(plan) {
     return this.inTurn(async () => {
       if (this.editing && this.draft.text(this.listing.file) !== this.listing.text)
@@ -191,21 +273,25 @@ export class Workspace {
     });
   }
 
+  /** @param {Ladder.Change} change */
   async editNow({ edits, select = this.selected }) {
     const { file } = this.listing;
-    const before = this.draft.text(file);
-    const drafts = { ...this.draft.drafts, [file]: { text: before, base: this.draft.base(file) } };
+    const { text: before, base } = this.draft.file(file);
+    const drafts = { ...this.draft.drafts, [file]: { text: before, base } };
     const listing = await this.ask("edit", { file, drafts, edits, quick: true });
     if (this.draft.text(file) !== before) return toast(t("ladder.overtaken"), "caution");
     this.draft.change(file, listing.text, this.selected);
     await this.#show(
       listing,
-      { ...drafts, [file]: { ...drafts[file], text: listing.text } },
+      { ...drafts, [file]: { text: listing.text, base } },
       { at: select, by: "edit" },
     );
   }
 
-  /** `direction` is `undo` or `redo`. */
+  /**
+   * `direction` is `undo` or `redo`.
+   * @param {"undo" | "redo"} direction
+   */
   travel(direction) {
     return this.inTurn(async () => {
       const step = this.editing && this.draft[direction](this.selected);
@@ -223,12 +309,21 @@ export class Workspace {
     });
   }
 
-  async #show(listing, drafts, { at, by, top, count = 1, isJump, isOpened, ...place }) {
+  /**
+   * @param {Ladder.Listing} listing
+   * @param {Ladder.Drafts} drafts
+   * @param {Ladder.Destination & Manner} view
+   */
+  async #show(
+    listing,
+    drafts,
+    { at = null, by, top, count = 1, isJump = false, isOpened, ...place },
+  ) {
     const { editing = this.editing, instance = this.instance } = place;
     const isAnother = listing.file !== this.listing?.file;
     if (editing) {
       if (listing.runningHash !== this.running.hash) this.running = await this.ask("listing");
-      // No waiting from here on, or what is typed into the old text would pass for an edit of the new.
+      // Nothing may wait from here on, or typing in the old text would pass for an edit of the new.
       if (!(listing.file in drafts)) this.draft.follow(listing.file, listing.text, listing.base);
       // While the text is not YAML, the last diagram stays in view.
       if (!listing.diagram && !isAnother) listing.lastDiagram = true;
@@ -237,6 +332,7 @@ export class Workspace {
     const earlier = isAnother ? null : this.listing;
     this.#move(isJump, () => {
       Object.assign(this, { listing, editing, instance, selected, count });
+      /** @param {Ladder.Instance} instance */
       const isOfFile = ({ path, file }) => path === instance && isSameFile(file, listing.file);
       if (!this.instances.some(isOfFile)) this.instance = this.#instanceOf(listing.file);
     });
@@ -248,12 +344,14 @@ export class Workspace {
     this.#checkAfter(CHECK_AFTER_MS);
   }
 
+  /** @param {boolean} isJump @param {() => unknown} move */
   #move(isJump, move) {
     if (isJump) return this.places.jump(move);
     move();
     this.places.note();
   }
 
+  /** @param {number} pauseMs */
   #checkAfter(pauseMs) {
     clearTimeout(this.#checkPause);
     if (!this.isChecked) this.#checkPause = setTimeout(() => this.#checkAside(), pauseMs);
@@ -278,6 +376,7 @@ export class Workspace {
     });
   }
 
+  /** @param {string} name */
   #instanceOf(name) {
     const instances = this.listing
       ? this.instances.filter(({ file }) => isSameFile(file, name))
@@ -286,10 +385,15 @@ export class Workspace {
   }
 }
 
-/** A copy of shipped logic is in another folder than the files that still run. */
+/**
+ * A copy of shipped logic is in another folder than the files that still run.
+ * @param {string} one
+ * @param {string} other
+ */
 const isSameFile = (one, other) =>
   one === other || (one.startsWith("builtin:") && one.split("/").pop() === other.split("/").pop());
 
+/** @param {Failure} error */
 function showError(error) {
   toast(error.message, "alarm");
   if (error.code === undefined) reportError(error);

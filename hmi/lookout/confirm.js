@@ -1,14 +1,38 @@
 // The second step of whatever ends a warning. No double click, double tap or held key passes it.
 
 import { h, setText } from "../shell/dom.js";
+import { t } from "../shell/i18n.js";
 import { dialog } from "../shell/widgets.js";
 
 const DEAF_MS = 600;
 const LOOK_EVERY_MS = 100;
 
 /**
+ * @typedef {object} Question
+ * @property {string} title
+ * @property {string} text
+ * @property {string} pledge
+ * @property {string} confirm
+ * @property {() => string} [whyNot]
+ * @property {() => boolean} [isOver]
+ */
+
+/**
+ * The words of the question whose keys begin with `prefix`.
+ * @param {string} prefix
+ * @param {object} [blanks]
+ */
+export const questionWords = (prefix, blanks) => ({
+  title: t(`${prefix}.title`, blanks),
+  text: t(`${prefix}.text`, blanks),
+  pledge: t(`${prefix}.pledge`, blanks),
+  confirm: t(`${prefix}.confirm`, blanks),
+});
+
+/**
  * Resolves to whether the user ticked `pledge` and then confirmed. Once `whyNot` gives a reason,
  * it shows that and can only be cancelled. Once `isOver` is true, it cancels itself.
+ * @param {Question} question
  */
 export async function confirmed({ title, text, pledge, confirm, whyNot, isOver }) {
   const tick = h("input", { type: "checkbox", onchange: () => look() });
@@ -17,10 +41,11 @@ export async function confirmed({ title, text, pledge, confirm, whyNot, isOver }
   const words = h("p", { tabindex: -1, autofocus: true }, text);
   const body = [words, h("label", { class: "check" }, tick, pledge), barred];
   const closed = dialog({ title, body, confirm, kind: "danger" });
-  const [cancel, submit] = tick.form.querySelectorAll("button");
+  const opened = /** @type {HTMLDialogElement} */ (tick.closest("dialog"));
+  const [cancel, submit] = opened.querySelectorAll("button");
   const openedMs = performance.now();
   function look() {
-    if (isOver?.()) tick.closest("dialog").close();
+    if (isOver?.()) opened.close();
     setText(barred, barred.textContent || whyNot?.() || "");
     cancel.disabled = performance.now() - openedMs < DEAF_MS;
     tick.disabled = cancel.disabled || Boolean(barred.textContent);

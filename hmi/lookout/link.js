@@ -4,18 +4,23 @@ const RETRY_MS = 1000;
 const SILENCE_MS = 6000;
 const KEY_IS_TAKEN = ["replaced", "in_use"];
 
-/** The device's name and key: from the enrolment link, which is then wiped, or from last time. */
+/**
+ * The device's name and key: from the enrolment link, which is then wiped, or from last time.
+ * @param {string} kind
+ */
 function enrolment(kind) {
   const stored = `fumikiri.lookout.${kind}`;
   const given = new URLSearchParams(location.hash.slice(1));
   if (given.get("device") && given.get("key")) {
-    localStorage.setItem(stored, given);
+    localStorage.setItem(stored, String(given));
     history.replaceState(null, "", location.pathname);
   }
   return Object.fromEntries(new URLSearchParams(localStorage.getItem(stored) ?? ""));
 }
 
+/** @param {string} key @param {string} challenge */
 async function proofOf(key, challenge) {
+  /** @param {string} text */
   const bytes = (text) => new TextEncoder().encode(text);
   const algorithm = { name: "HMAC", hash: "SHA-256" };
   const secret = await crypto.subtle.importKey("raw", bytes(key), algorithm, false, ["sign"]);
@@ -26,18 +31,32 @@ async function proofOf(key, challenge) {
 /**
  * One page at a time has a phone's key. A page that is armed, as `isArmed` tells, always takes it.
  * Any other leaves it to an armed one, and a page that has lost it waits until it is free again.
+ * @template {Lookout.Line | Lookout.View | Lookout.Overview} Message
  */
 export class Link {
-  /** Why the server will not have this page, or null. */
+  /**
+   * Why the server will not have this page, or null.
+   * @type {string | null}
+   */
   refusal = null;
   isAdmitted = false;
-  #socket = null;
-  #timer = 0;
+  /** @type {WebSocket | undefined} */
+  #socket;
+  /** @type {Timer} */
+  #timer;
   #insists = false;
   #hasLostKey = false;
 
+  /**
+   * @param {string} kind
+   * @param {(message: Message) => void} onMessage
+   * @param {() => boolean} [isArmed]
+   */
   constructor(kind, onMessage, isArmed = () => false) {
-    Object.assign(this, { kind, onMessage, isArmed, enrolled: enrolment(kind) });
+    this.kind = kind;
+    this.onMessage = onMessage;
+    this.isArmed = isArmed;
+    this.enrolled = enrolment(kind);
     addEventListener("hashchange", () => location.reload());
     if (!this.enrolled.key) this.refusal = "not_enrolled";
     else this.#open();
@@ -45,7 +64,7 @@ export class Link {
 
   /** Whether the server says that another page has the key. */
   get isWaiting() {
-    return KEY_IS_TAKEN.includes(this.refusal);
+    return KEY_IS_TAKEN.includes(this.refusal ?? "");
   }
 
   /** Take the key from that page. */
@@ -54,9 +73,11 @@ export class Link {
     this.#reopenIn(0);
   }
 
+  /** @param {object} message */
   send(message) {
-    const isOpen = this.isAdmitted && this.#socket.readyState === WebSocket.OPEN;
-    if (isOpen) this.#socket.send(JSON.stringify(message));
+    if (this.isAdmitted && this.#socket?.readyState === WebSocket.OPEN) {
+      this.#socket.send(JSON.stringify(message));
+    }
   }
 
   get #claim() {
@@ -81,16 +102,20 @@ export class Link {
   }
 
   // A dead radio link never closes, so silence counts as closing.
+  /** @param {number} delayMs */
   #reopenIn(delayMs) {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => {
-      Object.assign(this.#socket, { onmessage: null, onerror: null, onclose: null });
-      this.#socket.close();
+      if (this.#socket) {
+        Object.assign(this.#socket, { onmessage: null, onerror: null, onclose: null });
+        this.#socket.close();
+      }
       this.isAdmitted = false;
       if (!this.refusal || this.isWaiting) this.#open();
     }, delayMs);
   }
 
+  /** @param {WebSocket} socket @param {Lookout.Handshake | Message} message */
   async #take(socket, message) {
     this.#reopenIn(SILENCE_MS);
     if (message.type === "challenge") {

@@ -19,17 +19,30 @@ const URGENCY = [
   "closed",
   "ended",
 ];
+/** @type {Record<string, string>} */
 const MARKS = { unprotected: "failure", lost: "failure", closed: "off", ended: "off" };
 
-/** Whether a gang is at work, and its phone is not known to be warning it. */
+/**
+ * Whether a gang is at work, and its phone is not known to be warning it.
+ * @param {Lookout.Gang} gang
+ */
 export const isAtRisk = ({ standing }) => AT_RISK.includes(standing);
+/** @param {Lookout.Gang} gang */
 export const markOf = ({ standing }) => MARKS[standing] ?? standing;
 
-/** Whether neither its own device nor the feed speaks of a train. */
+/**
+ * Whether neither its own device nor the feed speaks of a train.
+ * @param {Lookout.Train} train
+ */
 export const isLost = ({ cause, listed }) => cause === "train_silent" && !listed;
 
+/**
+ * @param {{ rows: Lookout.Gang[], isStale: boolean }} data
+ * @param {(name: string) => void} signOff
+ */
 export function gangList({ rows, isStale }, signOff) {
   const columns = ["gang", "state", "at", "section", "battery"];
+  /** @param {Lookout.Gang} gang */
   const urgency = ({ standing }) => URGENCY.indexOf(standing);
   return list("gangs", columns, worstFirst(rows, urgency), (gang) => [
     h("b", gang.device),
@@ -44,12 +57,21 @@ export function gangList({ rows, isStale }, signOff) {
   ]);
 }
 
-/** The phone's own words serve, except where they speak to the worker. */
+/**
+ * The phone's own words serve, except where they speak to the worker.
+ * @param {Lookout.Gang} gang
+ */
 const causeOf = ({ cause, name }) =>
   t(`gang.${cause}`, { name }, t(`cause.${cause}`, { train: name }));
 
+/**
+ * @param {{ rows: Lookout.Train[], isStale: boolean }} data
+ * @param {Lookout.Line} line
+ * @param {(name: string) => void} dismiss
+ */
 export function trainList({ rows, isStale }, line, dismiss) {
   const columns = ["train", "tracking", "at", "section", "speed", "delay"];
+  /** @param {Lookout.Train} train */
   const placesOf = ({ sure, span }) => (sure ? [(span[0] + span[1]) / 2] : span);
   return list(
     "trains",
@@ -72,15 +94,20 @@ export function trainList({ rows, isStale }, line, dismiss) {
   );
 }
 
+/** @param {Lookout.Train} train */
 function tracking({ cause, sure }) {
   if (cause) return stateBadge("failure", t(`status.${cause}`));
   return t(sure ? "status.ok" : "status.expected");
 }
 
+/** @param {Lookout.Device[]} rows */
 export function deviceList(rows) {
   const columns = ["device", "kind", "state", "heard", "refused"];
+  /** @param {string} status */
   const isAiling = (status) => !["ok", "unused", "revoked"].includes(status);
+  /** @param {Lookout.Device} device */
   const wasRefused = (device) => (device.refusal_s ?? Infinity) < RECENT_S;
+  /** @param {Lookout.Device} device */
   const isWell = (device) => !isAiling(device.status) && !wasRefused(device);
   return list("devices", columns, worstFirst(rows, isWell), (device) => {
     const status = t(`status.${device.status}`);
@@ -95,7 +122,15 @@ export function deviceList(rows) {
   });
 }
 
+/**
+ * @template Row
+ * @param {string} name
+ * @param {string[]} columns
+ * @param {Row[]} rows
+ * @param {(row: Row) => Child[]} cells
+ */
 function list(name, columns, rows, cells) {
+  /** @param {Row} each */
   const row = (each) => {
     const [first, ...others] = cells(each);
     return h(
@@ -116,11 +151,23 @@ function list(name, columns, rows, cells) {
   ];
 }
 
+/**
+ * @param {string} kind
+ * @param {string} name
+ * @param {boolean} disabled
+ * @param {(name: string) => void} act
+ */
 const action = (kind, name, disabled, act) =>
   h("button", { "data-key": `${kind} ${name}`, disabled, onclick: () => act(name) }, t(kind));
 
-const worstFirst = (rows, rank) => rows.toSorted((a, b) => rank(a) - rank(b));
+/**
+ * @template Row
+ * @param {Row[]} rows
+ * @param {(row: Row) => number | boolean} rank
+ */
+const worstFirst = (rows, rank) => rows.toSorted((a, b) => Number(rank(a)) - Number(rank(b)));
 
+/** @param {number | null} seconds */
 function ago(seconds) {
   if (seconds === null) return "–";
   return seconds < 120 ? t("ago.s", { n: seconds }) : t("ago.min", { n: Math.floor(seconds / 60) });

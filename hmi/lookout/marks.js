@@ -1,6 +1,6 @@
 // What both pages share: their parts, each state's shape, the language switch, and figures as text.
 
-import { h, redrawing, s } from "../shell/dom.js";
+import { h, redrawing, s, targetOf } from "../shell/dom.js";
 import { addStrings, language, setLanguage, t } from "../shell/i18n.js";
 import en from "./en.js";
 import ja from "./ja.js";
@@ -8,6 +8,7 @@ import ja from "./ja.js";
 addStrings({ en, ja });
 
 const PRESS_MS = 400;
+/** @type {Record<string, string>} */
 const SHAPES = {
   normal: "M12 2a10 10 0 1 0 0 20 10 10 0 0 0 0-20M7 12.5l3.5 3.5 6.5-7.5",
   caution: "M12 2.5 22.5 21h-21zM12 9.5v5.5M12 17.8v.2",
@@ -18,20 +19,29 @@ const SHAPES = {
   off: "M12 2.5V12M6.5 5.5a9 9 0 1 0 11 0",
 };
 
-/** Add an element to the page, and give a function that redraws it if its data has changed. */
+/**
+ * Add an element to the page, and give a function that redraws it if its data has changed.
+ * @template Data
+ * @param {HTMLElement} element
+ * @param {(data: Data) => Child} draw
+ */
 export function part(element, draw) {
-  document.querySelector("main").append(element);
+  document.querySelector("main")?.append(element);
+  /** @type {Redraw<[Data | null | undefined, Language]>} */
   const redraw = redrawing(element, ([data]) => data && draw(data));
   // A button that is replaced between press and release gets no click.
   let pressedMs = -Infinity;
-  element.addEventListener("pointerdown", ({ target }) => {
-    if (target.closest("button")) pressedMs = performance.now();
+  element.addEventListener("pointerdown", (event) => {
+    if (targetOf(event).closest("button")) pressedMs = performance.now();
   });
   element.addEventListener("click", () => (pressedMs = -Infinity));
   const isPressed = () => performance.now() - pressedMs < PRESS_MS;
-  return Object.assign((data) => isPressed() || redraw([data, language()]), { element });
+  /** @type {Redraw<Data | null | undefined>} */
+  const show = (data) => isPressed() || redraw([data, language()]);
+  return Object.assign(show, { element });
 }
 
+/** @param {string} state */
 export const mark = (state) =>
   s(
     "svg",
@@ -39,6 +49,7 @@ export const mark = (state) =>
     s("path", { d: SHAPES[state] }),
   );
 
+/** @param {string} state @param {string} [text] */
 export const stateBadge = (state, text = t(`state.${state}`)) =>
   h("span", { class: "state", "data-state": state }, mark(state), text);
 
@@ -51,9 +62,13 @@ export function languageButton() {
   );
 }
 
+/** @param {number} distanceM */
 export const metres = (distanceM) => `${Math.round(distanceM).toLocaleString("en")} m`;
 
-/** A kilometrage as its posts give it. */
+/**
+ * A kilometrage as its posts give it.
+ * @param {number} atM
+ */
 export function kilometrage(atM) {
   const whole = Math.round(Math.abs(atM));
   return (
@@ -62,10 +77,13 @@ export function kilometrage(atM) {
   );
 }
 
+/** @param {Lookout.Line} line @param {number} alongM */
 export const atOf = (line, alongM) => line.from_m + alongM * Math.sign(line.to_m - line.from_m);
 
+/** @param {Lookout.Train} train */
 export const speed = (train) => (train.speed_kmh === null ? "–" : `${train.speed_kmh} km/h`);
 
+/** @param {Lookout.Train} train */
 export function delay({ delay_s: delayS }) {
   if (delayS === null) return "–";
   const minutes = Math.trunc(delayS / 60);

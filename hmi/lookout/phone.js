@@ -3,7 +3,7 @@
 import { h } from "../shell/dom.js";
 import { onLanguage, t } from "../shell/i18n.js";
 import { mountBench } from "./bench.js";
-import { confirmed } from "./confirm.js";
+import { confirmed, questionWords } from "./confirm.js";
 import { Link } from "./link.js";
 import { languageButton, part } from "./marks.js";
 import { arming, banner, gauges, speech, trainCards, whereabouts } from "./screen.js";
@@ -21,13 +21,13 @@ const RANGES_M = [500, 1000, 2000, 3500, 5000];
 const sensors = new Sensors();
 const speaker = new Speaker();
 const phone = {
-  line: null,
-  view: null,
+  line: /** @type {Lookout.Line | null} */ (null),
+  view: /** @type {Lookout.View | null} */ (null),
   untilMs: 0,
   clockOffMs: 0,
   isTested: false,
   isArmed: false,
-  arming: null,
+  arming: /** @type {string | null} */ (null),
   owesStop: false,
   zoom: 3,
 };
@@ -35,6 +35,7 @@ const lastBeat = { timeMs: -Infinity, said: "" };
 
 const link = new Link("phone", hear, () => phone.isArmed);
 
+/** @param {Lookout.Line | Lookout.View} message */
 function hear(message) {
   if (message.type === "welcome") {
     if (message.has_bench && !phone.line) {
@@ -45,7 +46,7 @@ function hear(message) {
     lastBeat.timeMs = -Infinity;
   } else {
     phone.view = message;
-    phone.untilMs = Math.min(message.until_ms, performance.now() + phone.line.lease_ms);
+    phone.untilMs = Math.min(message.until_ms, performance.now() + (phone.line?.lease_ms ?? 0));
     phone.clockOffMs = Date.now() - message.wall_ms;
     phone.owesStop &&= message.at_work && [null, phone.arming].includes(message.arming);
   }
@@ -63,46 +64,53 @@ const actions = {
   },
   async stop() {
     const [askedMs, state] = [performance.now(), document.body.dataset.state];
-    const arming = phone.isArmed ? phone.arming : phone.view.arming;
-    const keys = ["title", "text", "pledge", "confirm"];
-    const words = Object.fromEntries(keys.map((key) => [key, t(`stop.${key}`)]));
+    const arming = phone.isArmed ? phone.arming : phone.view?.arming;
+
     // The question must not stay over the screen, or hide a new state.
     const isOver = () =>
       performance.now() - askedMs > ASK_FOR_MS || document.body.dataset.state !== state;
-    if (!(await confirmed({ ...words, isOver }))) return;
+    if (!(await confirmed({ ...questionWords("stop"), isOver }))) return;
     Object.assign(phone, { isArmed: false, isTested: false, arming, owesStop: true });
     lastBeat.timeMs = -Infinity;
     sensors.keepAwake(false);
   },
   takeOver: () => link.takeOver(),
+  /** @param {number} step */
   zoom: (step) => (phone.zoom = Math.min(RANGES_M.length - 1, Math.max(0, phone.zoom + step))),
 };
 
+/** @param {string[]} notes */
+const drawNotes = (notes) =>
+  notes.map((note) => h("p", { class: "notice caution" }, t(`note.${note}`)));
+
 const draw = {
   gauges: part(h("dl", { class: "gauges" }), gauges),
-  banner: part(h("div", { class: "top", role: "alert" }), (data) =>
-    data.states ? banner(data, actions) : arming(data, actions),
+  banner: part(
+    h("div", { class: "top", role: "alert" }),
+    (/** @type {Lookout.Armed | Lookout.Unarmed} */ data) =>
+      "states" in data ? banner(data, actions) : arming(data, actions),
   ),
-  notes: part(h("div", { class: "notes" }), (notes) =>
-    notes.map((note) => h("p", { class: "notice caution" }, t(`note.${note}`))),
-  ),
+  notes: part(h("div", { class: "notes" }), drawNotes),
   trains: part(h("div", { class: "train-cards live" }), trainCards),
   strip: part(h("div", { class: "strip-box live" }), strip),
   place: part(h("div", { class: "whereabouts" }), whereabouts),
-  buttons: part(h("div", { class: "buttons" }), ({ canStop }) => [
-    h(
-      "button",
-      { "aria-label": t("zoom.out"), "data-key": "out", onclick: () => actions.zoom(1) },
-      "−",
-    ),
-    h(
-      "button",
-      { "aria-label": t("zoom.in"), "data-key": "in", onclick: () => actions.zoom(-1) },
-      "+",
-    ),
-    languageButton(),
-    h("button", { "data-key": "stop", disabled: !canStop, onclick: actions.stop }, t("arm.stop")),
-  ]),
+  buttons: part(
+    h("div", { class: "buttons" }),
+    (/** @type {{ canStop: boolean }} */ { canStop }) => [
+      h(
+        "button",
+        { "aria-label": t("zoom.out"), "data-key": "out", onclick: () => actions.zoom(1) },
+        "−",
+      ),
+      h(
+        "button",
+        { "aria-label": t("zoom.in"), "data-key": "in", onclick: () => actions.zoom(-1) },
+        "+",
+      ),
+      languageButton(),
+      h("button", { "data-key": "stop", disabled: !canStop, onclick: actions.stop }, t("arm.stop")),
+    ],
+  ),
 };
 
 function tick() {
@@ -122,6 +130,7 @@ function tick() {
   show(now, isFresh);
 }
 
+/** @param {Lookout.Verdict} verdict */
 function beat({ states, failures }) {
   const { isArmed: armed, arming, owesStop: stopped } = phone;
   const shown = armed ? states[0] : null;
@@ -135,17 +144,18 @@ function beat({ states, failures }) {
   link.send({ timer_ms: timeMs, fix, shown, armed, arming, stopped, trouble, battery });
 }
 
+/** @param {Lookout.Verdict} now @param {boolean} isFresh */
 function show(now, isFresh) {
   const { view, line, isArmed, isTested } = phone;
   const causes = now.failures.map(({ cause }) => cause);
   const isPlaced = !causes.includes("position_unknown");
-  const hasFix = sensors.fix && isPlaced;
+  const fix = isPlaced && sensors.fix;
   document.body.dataset.state = isArmed ? now.states[0] : "off";
   document.body.toggleAttribute("data-stale", !isFresh);
   document.title = t(`state.${document.body.dataset.state}`);
   draw.gauges({
     hasLink: isFresh,
-    accuracyM: hasFix ? Math.round(sensors.fix.accuracy_m) : null,
+    accuracyM: fix ? Math.round(fix.accuracy_m) : null,
     battery: sensors.battery?.level ?? null,
     systemWorks: isFresh && causes.every((cause) => cause === "position_unknown"),
   });
@@ -157,27 +167,28 @@ function show(now, isFresh) {
     may_sleep: isArmed && !sensors.isAwake,
     clock: Math.abs(phone.clockOffMs) > CLOCK_NOTED_MS,
   };
-  draw.notes(Object.keys(notes).filter((note) => notes[note]));
+  draw.notes(Object.entries(notes).flatMap(([note, applies]) => (applies ? [note] : [])));
   draw.trains({
     nearest: nearestTrains(view, isFresh && isPlaced),
-    isFresh: isFresh && Boolean(view.place) && !causes.length,
+    isFresh: isFresh && Boolean(view?.place) && !causes.length,
   });
-  draw.strip(view?.place && stripAround(view.place.along_m));
+  draw.strip(line && view?.place && stripAround(view.place.along_m, line, view.trains));
   const time = new Date(Date.now() - phone.clockOffMs).toLocaleTimeString("en-GB");
   draw.place({ device: line?.device, place: view?.place, isPlaced, time });
   // After a reload the page is not armed, but its gang is still at work until it says otherwise.
-  draw.buttons({ canStop: isArmed || (isFresh && view.at_work && !phone.owesStop) });
+  draw.buttons({ canStop: isArmed || (isFresh && view?.at_work === true && !phone.owesStop) });
 }
 
-function stripAround(alongM) {
+/** @param {number} alongM @param {Lookout.Line} line @param {Lookout.Train[]} trains */
+function stripAround(alongM, line, trains) {
   const rangeM = RANGES_M[phone.zoom];
   const gangs = [{ alongM, name: t("you"), bands: true }];
   return {
-    line: phone.line,
+    line,
     lowM: alongM - rangeM,
     highM: alongM + rangeM,
     width: draw.strip.element.clientWidth,
-    trains: phone.view.trains,
+    trains,
     gangs,
   };
 }

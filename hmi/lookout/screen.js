@@ -5,7 +5,10 @@ import { t } from "../shell/i18n.js";
 import { delay, kilometrage, mark, metres, speed, stateBadge } from "./marks.js";
 
 const LOW_BATTERY = 0.2;
+/** @type {Direction[]} */
+const DIRECTIONS = ["outbound", "inbound"];
 
+/** @param {Lookout.Failure} failure */
 function causeText({ cause, train, detail }) {
   return t(
     `cause.${detail ?? cause}`,
@@ -14,13 +17,17 @@ function causeText({ cause, train, detail }) {
   );
 }
 
+/** @param {string} state @param {Lookout.Verdict} verdict */
 function reasons(state, { failures, zones }) {
   if (state === "failure") return failures.map(causeText);
   if (state === "prohibited") return zones.map(({ kind, name }) => t(`zone.${kind}`, { name }));
   return [];
 }
 
-/** What is spoken: the state and what to do, and any failure beneath an alarm. */
+/**
+ * What is spoken: the state and what to do, and any failure beneath an alarm.
+ * @param {Lookout.Verdict} now
+ */
 export function speech(now) {
   const spoken = now.states.filter((state, index) => index === 0 || state === "failure");
   return spoken
@@ -28,6 +35,7 @@ export function speech(now) {
     .join(" ");
 }
 
+/** @param {Lookout.Armed} now @param {Lookout.Actions} actions */
 export function banner(now, { takeOver }) {
   const [state, ...others] = now.states;
   return h(
@@ -45,6 +53,7 @@ export function banner(now, { takeOver }) {
   );
 }
 
+/** @param {Lookout.Unarmed} unarmed @param {Lookout.Actions} actions */
 export function arming({ isTested, problem, refusal, isWaiting }, { test, arm, takeOver }) {
   return h(
     "div",
@@ -67,9 +76,12 @@ export function arming({ isTested, problem, refusal, isWaiting }, { test, arm, t
   );
 }
 
+/** @param {() => void} onclick */
 const takeOverButton = (onclick) => h("button", { "data-key": "take", onclick }, t("arm.here"));
 
+/** @param {Lookout.Gauges} gauges */
 export function gauges({ hasLink, accuracyM, battery, systemWorks }) {
+  /** @param {string} name @param {boolean} isWell @param {string} value */
   const gauge = (name, isWell, value) =>
     h(
       "div",
@@ -93,10 +105,12 @@ export function gauges({ hasLink, accuracyM, battery, systemWorks }) {
   ];
 }
 
+/** @param {{ nearest: Lookout.Nearest, isFresh: boolean }} data */
 export function trainCards({ nearest, isFresh }) {
-  return ["outbound", "inbound"].map((direction) => {
+  return DIRECTIONS.map((direction) => {
     const train = nearest[direction];
     const heading = h("h2", direction === "outbound" ? `${t(direction)} →` : `← ${t(direction)}`);
+    /** @param {...Child} children */
     const card = (...children) =>
       h(
         "section",
@@ -124,6 +138,9 @@ export function trainCards({ nearest, isFresh }) {
   });
 }
 
+/**
+ * @param {{ device?: string, place?: Lookout.Place | null, isPlaced: boolean, time: string }} data
+ */
 export function whereabouts({ device, place, isPlaced, time }) {
   const at = place ? kilometrage(place.at_m) + (isPlaced ? "" : "?") : "–";
   return [

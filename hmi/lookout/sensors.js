@@ -5,12 +5,16 @@ const QUIET_MS = 1500;
 
 export class Sensors {
   denied = false;
+  /** @type {{ level: number } | null} */
   battery = null;
   /** Whether the demo's test bench has taken the position away. */
   hasLostStandIn = false;
+  /** @type {{ lat: number, lon: number, accuracy_m: number, takenMs: number } | null} */
   #fix = null;
+  /** @type {Pair<number> | null} */
   #standIn = null;
   #locating = false;
+  /** @type {WakeLockSentinel | null} */
   #lock = null;
 
   constructor() {
@@ -20,7 +24,10 @@ export class Sensors {
     );
   }
 
-  /** Start taking fixes. A server on trial gives a `[lat, lon]` to stand in for the real one. */
+  /**
+   * Start taking fixes. A server on trial gives a `[lat, lon]` to stand in for the real one.
+   * @param {Pair<number> | null} standIn
+   */
   locate(standIn) {
     this.#standIn = standIn;
     if (standIn || this.#locating) return;
@@ -40,6 +47,7 @@ export class Sensors {
       clearTimeout(timer);
       timer = setTimeout(renew, QUIET_MS);
     };
+    /** @param {GeolocationPosition} position */
     const take = ({ coords }) => {
       this.denied = false;
       this.#fix = {
@@ -50,6 +58,7 @@ export class Sensors {
       };
       renewSoon();
     };
+    /** @param {GeolocationPositionError} error */
     const fail = (error) => {
       this.denied = error.code === error.PERMISSION_DENIED;
       renewSoon();
@@ -74,10 +83,13 @@ export class Sensors {
     return Boolean(this.#lock && !this.#lock.released);
   }
 
-  /** Hold the screen on, or let it go. A browser lets go by itself when the page is hidden. */
+  /**
+   * Hold the screen on, or let it go. A browser lets go by itself when the page is hidden.
+   * @param {boolean} wanted
+   */
   async keepAwake(wanted) {
     if (wanted === this.isAwake) return;
     if (wanted) this.#lock = await navigator.wakeLock?.request("screen").catch(() => null);
-    else await this.#lock.release();
+    else await this.#lock?.release();
   }
 }

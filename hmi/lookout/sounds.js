@@ -5,7 +5,10 @@ import { language } from "../shell/i18n.js";
 const SPEAK_EVERY_MS = 9000;
 const VOICES = { en: "en-GB", ja: "ja-JP" };
 
-// A note is [hertz, seconds]; 0 Hz is a rest.
+/**
+ * A note is [hertz, seconds]; 0 Hz is a rest.
+ * @type {Record<Lookout.State, Lookout.Sound>}
+ */
 const SOUNDS = {
   normal: { everyMs: 5000, wave: "sine", gain: 0.5, notes: [[880, 0.12]], buzz: [] },
   caution: {
@@ -59,7 +62,9 @@ const SOUNDS = {
 };
 
 export class Speaker {
+  /** @type {AudioContext | null} */
   #audio = null;
+  /** @type {Lookout.State | null} */
   #state = null;
   #soundedMs = 0;
   #words = "";
@@ -70,22 +75,30 @@ export class Speaker {
     return this.#audio?.state === "running";
   }
 
-  /** Sound the alarm once. Browsers allow sound only after a tap, so call it from one. */
+  /**
+   * Sound the alarm once. Browsers allow sound only after a tap, so call it from one.
+   * @param {string} words
+   */
   async test(words) {
-    if (navigator.audioSession) navigator.audioSession.type = "playback"; // Ignores iOS's silent switch.
+    // This ignores iOS's silent switch.
+    if (navigator.audioSession) navigator.audioSession.type = "playback";
     this.#audio ??= new AudioContext();
     this.#speak(words);
     await this.#audio.resume();
     this.#play(SOUNDS.alarm);
   }
 
-  /** Keep a state sounding, or none. Call it several times a second. */
+  /**
+   * Keep a state sounding, or none. Call it several times a second.
+   * @param {Lookout.State | null} state
+   * @param {string} words
+   */
   sound(state, words) {
     const nowMs = performance.now();
     const changed = state !== this.#state;
     this.#state = state;
     if (!state) return changed && this.#speak("");
-    if (!this.works) this.#audio.resume();
+    if (!this.works) this.#audio?.resume();
     if (changed || nowMs - this.#soundedMs >= SOUNDS[state].everyMs) {
       this.#soundedMs = nowMs;
       this.#play(SOUNDS[state]);
@@ -100,9 +113,10 @@ export class Speaker {
     }
   }
 
+  /** @param {Lookout.Sound} sound */
   #play({ wave, gain, notes, buzz }) {
     navigator.vibrate?.(buzz);
-    if (!this.works) return;
+    if (!this.#audio || !this.works) return;
     const tone = new OscillatorNode(this.#audio, { type: wave });
     const level = new GainNode(this.#audio);
     let atS = this.#audio.currentTime;
@@ -116,6 +130,7 @@ export class Speaker {
     tone.stop(atS);
   }
 
+  /** @param {string} words */
   #speak(words) {
     this.#words = words;
     if (!globalThis.speechSynthesis) return;

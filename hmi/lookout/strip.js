@@ -11,10 +11,16 @@ const TICKS_M = [100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6
 const LEAST_TICK_PX = 62;
 const LEAST_TRAIN_PX = 26;
 
-/** Draw from `lowM` to `highM` along the line. A gang is `{alongM, name, state, bands}`. */
+/**
+ * Draw from `lowM` to `highM` along the line.
+ * @param {Lookout.Strip} strip
+ */
 export function strip({ line, lowM, highM, width, trains, gangs }) {
+  /** @param {number} alongM */
   const x = (alongM) => Math.round(((alongM - lowM) / (highM - lowM)) * width);
+  /** @param {number[]} span */
   const inView = ([fromM, toM]) => toM >= lowM && fromM <= highM;
+  /** @param {number[]} span @param {number} y @param {number} height @param {string} name */
   const box = ([fromM, toM], y, height, name) =>
     s("rect", {
       class: name,
@@ -23,8 +29,13 @@ export function strip({ line, lowM, highM, width, trains, gangs }) {
       y,
       height,
     });
+  /** @param {Lookout.GangMark} gang @param {number} reachM */
   const around = (gang, reachM) => [gang.alongM - reachM, gang.alongM + reachM];
   const banded = gangs.filter((gang) => gang.bands);
+  /**
+   * @template {{ alongM: number }} Place
+   * @param {Place[]} places
+   */
   const shown = (places) => places.filter(({ alongM }) => inView([alongM, alongM]));
   const [trainLabel, placeLabel] = [labeller(width, [16]), labeller(width, [96, 112])];
   const wholeLine = [0, Math.abs(line.to_m - line.from_m)];
@@ -66,6 +77,7 @@ export function strip({ line, lowM, highM, width, trains, gangs }) {
   );
 }
 
+/** @param {Lookout.Train} train @param {number} left @param {number} right */
 function trainShape(train, left, right) {
   const spare = Math.max(0, LEAST_TRAIN_PX - (right - left)) / 2;
   const [from, to, y] = [left - spare, right + spare, RAIL_Y - 20];
@@ -77,18 +89,31 @@ function trainShape(train, left, right) {
   return s("path", { class: train.sure ? "train" : "train unsure", "data-state": train.state, d });
 }
 
-/** Writes labels whole, on the first of these rows that has room. One with no room is left out. */
+/**
+ * Writes labels whole, on the first of these rows that has room. One with no room is left out.
+ * @param {number} width
+ * @param {number[]} rowsY
+ */
 function labeller(width, rowsY) {
   const place = labelRows(width, rowsY.length);
+  /** @param {number} x @param {string} text @param {string} [name] */
   return (x, text, name) => {
     const placed = place(x, labelWidth(text, name ? 15 : 13));
     return placed && s("text", { class: name, x: placed.x, y: rowsY[placed.row] }, text);
   };
 }
 
+/**
+ * @param {Lookout.Line} line
+ * @param {number} lowM
+ * @param {number} highM
+ * @param {number} width
+ * @param {(alongM: number) => number} x
+ */
 function ticks(line, lowM, highM, width, x) {
   const stepM =
-    TICKS_M.find((each) => (each / (highM - lowM)) * width >= LEAST_TICK_PX) ?? TICKS_M.at(-1);
+    TICKS_M.find((each) => (each / (highM - lowM)) * width >= LEAST_TICK_PX) ??
+    Math.max(...TICKS_M);
   const [firstM, lastM] = [atOf(line, lowM), atOf(line, highM)].sort((a, b) => a - b);
   const marks = [];
   for (let atM = Math.ceil(firstM / stepM) * stepM; atM <= lastM; atM += stepM) {

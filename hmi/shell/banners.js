@@ -6,18 +6,33 @@ import { formatTime } from "./format.js";
 import { t } from "./i18n.js";
 import { icon } from "./icons.js";
 import { href, route } from "./router.js";
-import { session } from "./session.js";
+import { isStrangerAt, session } from "./session.js";
 import { isLive, site } from "./store.js";
 
 const MOST_LOST_NAMED = 3;
 const LONGEST_LIST_OF_LOST = 60;
 const MOST_FORCES_NAMED = 4;
 
-/** Null while all that the page shows is live. */
+/**
+ * The key of the banner's words, and what fills their blanks.
+ * @typedef {object} Staleness
+ * @property {string} key
+ * @property {boolean} [coversPage]
+ * @property {string} [time]
+ * @property {string} [name]
+ * @property {string} [cause]
+ * @property {number} [n]
+ * @property {number} [all]
+ */
+
+/**
+ * Null while all that the page shows is live.
+ * @returns {Staleness | null}
+ */
 export function staleState() {
   if (!connection.fresh) {
-    const time = connection.heardAt && formatTime(connection.heardAt);
-    return time && { key: "stale.server", time, coversPage: true };
+    const { heardAt } = connection;
+    return heardAt && { key: "stale.server", time: formatTime(heardAt), coversPage: true };
   }
   const lost = [...site.controllers.values()].filter((summary) => !isLive(summary));
   const here = lost.find((summary) => summary.id === route.controller);
@@ -32,6 +47,7 @@ export function staleState() {
     : { key: "header.stale_many", n: lost.length, all: site.controllers.size };
 }
 
+/** @param {Staleness | null} trouble */
 export function drawStale(trouble) {
   if (!trouble) return null;
   const which = { href: href("line", null, { show: "stale" }), "data-key": "which" };
@@ -49,10 +65,14 @@ export function drawStale(trouble) {
 export const forceState = () =>
   [...site.controllers.values()]
     .flatMap(({ id, name, forces }) => forces.map((force) => ({ id, name, variable: force.name })))
-    .sort((one, other) => (other.id === route.controller) - (one.id === route.controller));
+    .sort(
+      (one, other) => Number(other.id === route.controller) - Number(one.id === route.controller),
+    );
 
+/** @param {ReturnType<typeof forceState>} forces */
 export function drawForces(forces) {
   if (!forces.length) return null;
+  /** @param {(typeof forces)[number]} force */
   const link = ({ id, name, variable }) =>
     h("a", { class: "mono force", href: href("panel", id) }, `${name}.${variable}`);
   const unnamed = forces.length - MOST_FORCES_NAMED;
@@ -65,11 +85,13 @@ export function drawForces(forces) {
   );
 }
 
-export const strangerState = () => session.strangers.includes(route.controller) && session.user;
+export const strangerState = () => isStrangerAt(route.controller) && session.user;
 
+/** @param {string | Absent} user */
 export const drawStranger = (user) =>
   user && banner("stranger", "info", h("span", t("login.no_account", { user })));
 
+/** @param {string} kind @param {string} sign @param {...Child} parts */
 const banner = (kind, sign, ...parts) =>
   h(
     "p",

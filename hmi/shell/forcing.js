@@ -9,15 +9,28 @@ import { dialog, field, icon, select } from "./widgets.js";
 const DURATIONS_MS = [1, 5, 15, 60].map((minutes) => minutes * 60_000);
 const MOST_SUGGESTIONS = 1000;
 
-/** End one force, or with no name all of a controller's. */
+/**
+ * End one force, or with no name all of a controller's.
+ * @param {string} controller
+ * @param {string | null} [name]
+ */
 export const release = (controller, name = null) => post(pathOf(controller, "release"), { name });
 
-/** The values that a tag can take, if they are few. */
+/**
+ * The values that a tag can take, if they are few.
+ * @param {Tag | undefined} tag
+ */
 export const choicesOf = (tag) => (tag?.type === "BOOL" ? ["TRUE", "FALSE"] : (tag?.members ?? []));
 
-/** Ask which value to hold a variable at, and for how long. */
+/**
+ * Ask which value to hold a variable at, and for how long.
+ * @param {string} controller
+ * @param {string} [name]
+ */
 export async function askToForce(controller, name = "") {
-  const tags = (await get(pathOf(controller, "tags"))).filter((tag) => tag.forceable);
+  /** @type {Tag[]} */
+  const all = await get(pathOf(controller, "tags"));
+  const tags = all.filter((tag) => tag.forceable);
   const names = h("datalist", { id: "force-names" });
   names.append(...tags.slice(0, MOST_SUGGESTIONS).map((tag) => h("option", { value: tag.name })));
   const variable = h("input", { required: true, class: "mono", list: names.id, value: name });
@@ -25,6 +38,7 @@ export async function askToForce(controller, name = "") {
     DURATIONS_MS.map((ms) => [ms, formatDuration(ms)]),
     { value: DURATIONS_MS[1] },
   );
+  /** @type {Control} */
   let value = h("input");
   const offerValues = () => {
     const typed = variable.value.trim().toLowerCase();
@@ -58,7 +72,10 @@ export async function askToForce(controller, name = "") {
   });
 }
 
-/** A list for a BOOL or an enum, and a text box for anything else. */
+/**
+ * A list for a BOOL or an enum, and a text box for anything else.
+ * @param {Tag | undefined} tag
+ */
 export function valueControl(tag) {
   const choices = choicesOf(tag);
   if (!choices.length) return h("input", { required: true, class: "mono" });

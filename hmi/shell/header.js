@@ -11,7 +11,7 @@ import {
 import { fill, h, redrawing } from "./dom.js";
 import { addStrings, language, setLanguage, t } from "./i18n.js";
 import { href, route, viewsOf } from "./router.js";
-import { askToLogIn, logOut, ROLES, session } from "./session.js";
+import { askToLogIn, isStrangerAt, logOut, ROLES, session } from "./session.js";
 import { isLive, site } from "./store.js";
 import strings from "./strings.js";
 import { alarmTone } from "./tones.js";
@@ -20,11 +20,23 @@ import { button, dialog, icon, select } from "./widgets.js";
 const MOST_CONTROLLER_LINKS = 6;
 const MOST_LETTERS_IN_LINKS = 36;
 
-/** Fill `header`, and return the function that brings it up to date. */
+/**
+ * Fill `header`, and return the function that brings it up to date.
+ * @param {HTMLElement} header
+ * @param {HTMLElement} main
+ */
 export function mountHeader(header, main) {
   addStrings(strings);
+  /** @type {(() => void)[]} */
   const updates = [];
+  /**
+   * @template Data
+   * @param {HTMLElement} element
+   * @param {() => Data} state
+   * @param {(data: Data) => Child} draw
+   */
   const region = (element, state, draw) => {
+    /** @type {Redraw<[Language, Data]>} */
     const redraw = redrawing(element, ([, data]) => draw(data));
     updates.push(() => redraw([language(), state()]));
     return element;
@@ -75,9 +87,11 @@ function navigationState() {
   };
 }
 
+/** @param {Summary} summary */
 const toneOf = (summary) =>
   isLive(summary) ? alarmTone(summary.alarms.filter((a) => a.active)) : "unknown";
 
+/** @param {ReturnType<typeof navigationState>} state */
 function drawNavigation({ views, view, alarms }) {
   const count =
     alarms.count > 0 &&
@@ -104,32 +118,43 @@ function controllerState() {
   };
 }
 
+/** @returns {Pair<string>[]} */
 const namesOfControllers = () => [...site.controllers.values()].map(({ id, name }) => [id, name]);
 
-/** The same view of another controller, or from a view of the site, its first. */
-const addressOf = (id) => href(route.controller ? route.view.id : null, id);
+/**
+ * The same view of another controller, or from a view of the site, its first.
+ * @param {string} id
+ */
+const addressOf = (id) => href(route.controller ? route.view?.id : null, id);
 
+/** @param {ReturnType<typeof controllerState>} state */
 function drawControllers({ links, names, controller }) {
+  /** @param {string[]} link */
   const controllerLink = ([id, name, tone]) =>
     link(addressOf(id), id === controller, name, tone !== "normal" && mark(tone));
   return links ? links.map(controllerLink) : picker([["", t("shell.controllers")], ...names], "");
 }
 
-const picker = (names, value) =>
-  select(names, {
+/** @param {Pair<string>[]} names @param {string} value */
+function picker(names, value) {
+  const element = select(names, {
     value,
     "aria-label": t("shell.controllers"),
     "data-key": "controllers",
-    onchange({ target }) {
-      const chosen = target.value;
-      target.value = value;
+    onchange() {
+      const chosen = element.value;
+      element.value = value;
       if (chosen) location.hash = addressOf(chosen);
     },
   });
+  return element;
+}
 
+/** @param {string} tone */
 const mark = (tone) =>
   h("span", { class: `mark ${tone}`, role: "img", "aria-label": t(`tone.${tone}`) }, icon(tone));
 
+/** @param {string} target @param {boolean} isCurrent @param {...Child} children */
 const link = (target, isCurrent, ...children) =>
   h("a", { href: target, "aria-current": isCurrent && "page", "data-key": target }, children);
 
@@ -138,15 +163,17 @@ const accountState = () => ({ user: session.user, role: roleHere() });
 /** The key of the words for the user's role at this controller, or at all of them. */
 function roleHere() {
   const { roles, strangers } = session;
-  if (strangers.includes(route.controller)) return "header.no_account";
+  if (isStrangerAt(route.controller)) return "header.no_account";
   const held = route.controller ? [roles[route.controller]] : Object.values(roles);
   const kinds = ROLES.filter((role) => held.includes(role));
   if (kinds.length > 1 || (!route.controller && strangers.length)) return "header.role_varies";
   return kinds.length ? `role.${kinds[0]}` : null;
 }
 
+/** @param {ReturnType<typeof accountState>} state */
 function drawAccount({ user, role }) {
-  const [other, otherName] = language() === "en" ? ["ja", "日本語"] : ["en", "English"];
+  const other = language() === "en" ? "ja" : "en";
+  const otherName = other === "ja" ? "日本語" : "English";
   const key = { "data-key": "account" };
   const switching = button(otherName, () => setLanguage(other), {
     lang: other,
@@ -167,10 +194,11 @@ function drawAccount({ user, role }) {
   ];
 }
 
+/** @param {string} text */
 const iconOrText = (text) => [icon("user"), h("span", { class: "label" }, text)];
 
 function tabState() {
-  const summary = site.controllers.get(route.controller);
+  const summary = route.controller && site.controllers.get(route.controller);
   if (!summary) return null;
   const { id, name, program, logicHash } = summary;
   return {
@@ -180,10 +208,11 @@ function tabState() {
     names: namesOfControllers(),
     role: session.user && roleHere(),
     views: viewsOf(summary).map((view) => view.id),
-    view: route.view.id,
+    view: route.view?.id,
   };
 }
 
+/** @param {ReturnType<typeof tabState>} state */
 function drawTabs(state) {
   if (!state) return null;
   const { id, name, program, names, role, views, view } = state;

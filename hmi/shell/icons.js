@@ -4,6 +4,7 @@ import { s } from "./dom.js";
 
 const CIRCLE = "M8 1.75a6.25 6.25 0 1 0 0 12.5a6.25 6.25 0 0 0 0-12.5z";
 
+/** @type {Record<string, string>} */
 export const SHAPES = {
   normal: "M3.5 8.5l3 3 6-7",
   active: "M8 5a3 3 0 1 0 0 6a3 3 0 0 0 0-6zM8 7a1 1 0 1 0 0 2a1 1 0 0 0 0-2z",
@@ -21,6 +22,7 @@ export const SHAPES = {
   trend: "M2 12h3.5V4h5v5H14",
 };
 
+/** @param {string} name */
 export const icon = (name) =>
   s(
     "svg",

@@ -4,16 +4,18 @@ import builtIn from "../views/part.js";
 import { connect, connection, onConnection } from "./connection.js";
 import { fill, h } from "./dom.js";
 import { mountHeader } from "./header.js";
-import { request } from "./http.js";
+import { failureOf, request } from "./http.js";
 import { addStrings, onLanguage, t } from "./i18n.js";
 import { addViews, route, showRoute, viewsOf } from "./router.js";
 import { askToLogIn, onSession, ROLES, redeemTicket, refreshSession, session } from "./session.js";
-import { followSite, isLive, onSite, site } from "./store.js";
+import { followSite, isLive, onSite, site, summaryOf } from "./store.js";
 import { toast } from "./widgets.js";
 
-const main = document.querySelector("main");
-const updateHeader = mountHeader(document.querySelector("header"), main);
+const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+const header = /** @type {HTMLElement} */ (document.querySelector("header"));
+const updateHeader = mountHeader(header, main);
 let isInOldLanguage = false;
+/** @type {string | null} */
 let askedForRoleAt = null;
 
 function show() {
@@ -23,12 +25,12 @@ function show() {
 }
 
 const isStale = () =>
-  !connection.fresh || (route.controller && !isLive(site.controllers.get(route.controller)));
+  !connection.fresh || (route.controller && !isLive(summaryOf(route.controller)));
 
 /** A view that could not be drawn again without its data stays as it is until that is back. */
 function showInNewLanguage() {
   isInOldLanguage = true;
-  if (route.view.keepsPicture || !isStale()) show();
+  if (route.view?.keepsPicture || !isStale()) show();
 }
 
 /** A role may have changed since the login, or its controller may not have answered then. */
@@ -43,6 +45,7 @@ function checkRole() {
   if (session.roles[controller] !== ROLES.at(-1)) refreshSession(controller).catch(() => {});
 }
 
+/** @param {Part} part */
 function addPart({ strings = {}, views = [] }) {
   addStrings(strings);
   addViews(views);
@@ -62,19 +65,23 @@ async function describeSite() {
   for (;;) {
     try {
       return await request("/api/site");
-    } catch (error) {
+    } catch (caught) {
+      const error = failureOf(caught);
       fill(
         main,
         h("p", { class: "empty" }, error.status === 401 ? t("login.to_view") : error.message),
       );
       if (error.status !== 401) throw error;
       askToLogIn();
-      await new Promise(onSession);
+      await new Promise((resolve) => onSession(() => resolve(true)));
     }
   }
 }
 
-/** A server that has restarted has forgotten the login, and may want one before it shows more. */
+/**
+ * A server that has restarted has forgotten the login, and may want one before it shows more.
+ * @param {string} news
+ */
 async function checkSession(news) {
   if (news === "opened") refreshSession().catch(() => {});
   if (news !== "closed") return;
@@ -103,6 +110,7 @@ onSession(updateHeader);
 onLanguage(updateHeader);
 onSite(updateHeader);
 const loggingIn = useTicket();
+/** @type {{ line: Line.Geometry | null, topics: string[], scripts: string[] }} */
 const described = await request("/api/site").catch(() => loggingIn.then(describeSite));
 Object.assign(site, { line: described.line, topics: described.topics });
 loggingIn.then(() => onConnection(checkSession)).then(() => refreshSession());

@@ -3,7 +3,10 @@
 import { t } from "./i18n.js";
 import { site } from "./store.js";
 
-/** The real name for a controller's own, such as a link's peer. */
+/**
+ * The real name for a controller's own, such as a link's peer.
+ * @param {string} controller
+ */
 export const realName = (controller) =>
   site.controllers.get(controller)?.name ??
   site.line?.crossings.find((place) => place.controller === controller)?.name ??

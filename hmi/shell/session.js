@@ -6,15 +6,26 @@ import { t } from "./i18n.js";
 import { dialog, field } from "./widgets.js";
 
 const PATH = "/api/session";
+/** @type {Role[]} */
 export const ROLES = ["viewer", "operator", "engineer"];
+/** @type {Set<() => void>} */
 const listeners = new Set();
+/** @type {Promise<boolean> | null} */
 let asking = null;
+/** @type {Promise<void> | null} */
 let redeeming = null;
 
-/** `roles` holds the user's role by controller; `strangers` lists those that refused the login. */
+/** @type {Session} */
 export const session = { user: null, roles: {}, strangers: [] };
 
-/** Call `listener` after each login and logout, until `signal` aborts. */
+/** @param {string | null} controller */
+export const isStrangerAt = (controller) => session.strangers.some((id) => id === controller);
+
+/**
+ * Call `listener` after each login and logout, until `signal` aborts.
+ * @param {() => void} listener
+ * @param {AbortSignal} [signal]
+ */
 export function onSession(listener, signal) {
   if (signal?.aborted) return;
   listeners.add(listener);
@@ -24,18 +35,24 @@ export function onSession(listener, signal) {
 /**
  * Why a controller would refuse this user a change that needs `role`, or "" if it may not.
  * Someone who has not logged in is offered every change, and is asked to log in then.
+ * @param {Role} role
+ * @param {string} controller
  */
 export function whyBarred(role, controller) {
-  const { user, roles, strangers } = session;
-  if (strangers.includes(controller)) return t("login.no_account", { user });
+  const { user, roles } = session;
+  if (isStrangerAt(controller)) return t("login.no_account", { user });
   const held = roles[controller];
   if (!held || ROLES.indexOf(held) >= ROLES.indexOf(role)) return "";
   return t("login.needs_role", { user, held: t(`role.${held}`), needed: t(`role.${role}`) });
 }
 
-/** With a controller's id, the server first asks that controller for the user's present role. */
+/**
+ * With a controller's id, the server first asks that controller for the user's present role.
+ * @param {string} [controller]
+ */
 export const refreshSession = async (controller) =>
   adopt(await request(controller ? `${PATH}?${new URLSearchParams({ controller })}` : PATH));
+/** @param {string} ticket */
 export const redeemTicket = (ticket) => (redeeming = request(PATH, { ticket }).then(adopt));
 /** The page is usable before a one-time link has logged in, so a change must wait for that. */
 export const ticketSettled = async () => redeeming?.catch(() => {});
@@ -67,6 +84,7 @@ function loginDialog() {
   });
 }
 
+/** @param {Session} described */
 function adopt(described) {
   Object.assign(session, { strangers: [] }, described);
   for (const listener of listeners) listener();

@@ -2,7 +2,10 @@
 
 const CRITICAL = 800;
 
-/** The tone of the worst of some active alarms. */
+/**
+ * The tone of the worst of some active alarms.
+ * @param {Alarm[]} alarms
+ */
 export function alarmTone(alarms) {
   if (!alarms.length) return "normal";
   return alarms.some((alarm) => alarm.severity > CRITICAL) ? "alarm" : "caution";

@@ -9,15 +9,19 @@ import { onSite, site } from "../shell/store.js";
 import { button, card, icon, toast } from "../shell/widgets.js";
 import { kmh, metres } from "./words.js";
 
+/** @param {SitePage} page */
 export function testBench(page) {
+  /** @type {Utcs.Bench} */
   let bench = { faults: [], trains: [], violations: [] };
   const senders = ["outbound", "inbound"].map(trainButton);
   const barred = h("p", { class: "notice" });
   const [switches, findings] = [h("div", { class: "switches" }), h("div")];
   const truth = h("p", { class: "muted" });
+  /** @type {Redraw<{ faults: Utcs.Fault[], isBarred: boolean }>} */
   const redrawSwitches = redrawing(switches, ({ faults, isBarred }) =>
     faults.map((fault) => faultSwitch(fault, isBarred)),
   );
+  /** @type {Redraw<string[]>} */
   const redrawFindings = redrawing(findings, (violations) => violations.map(drawViolation));
   function update() {
     const why = whyNot();
@@ -44,12 +48,14 @@ function whyNot() {
   return reasons.every(Boolean) ? reasons[0] : "";
 }
 
+/** @param {string} direction */
 function trainButton(direction) {
   const label = [icon(direction === "outbound" ? "right" : "left"), t(`bench.send.${direction}`)];
   const send = () => post("/api/utcs/bench/train", { direction });
   return button(label, async () => toast(t("bench.sent", await send())));
 }
 
+/** @param {Utcs.Fault} fault @param {boolean} isBarred */
 function faultSwitch({ kind, subject, present }, isBarred) {
   const label = [present && icon("caution"), t(`dispatch.fault.${kind}`, { name: subject })];
   return button(label, () => post("/api/utcs/bench/fault", { kind, subject, present: !present }), {
@@ -59,8 +65,10 @@ function faultSwitch({ kind, subject, present }, isBarred) {
   });
 }
 
+/** @param {Utcs.Bench["trains"][number]} train */
 const whereItIs = ({ id, head_m, speed_mps }) => `${id} ${metres(head_m)}, ${kmh(speed_mps)}`;
 
+/** @param {string} detail */
 function drawViolation(detail) {
   const text = h("span", t("dispatch.violation"), " ", h("span", { lang: "en" }, detail));
   return h("p", { class: "notice alarm" }, icon("alarm"), text);

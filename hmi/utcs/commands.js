@@ -2,12 +2,17 @@
 
 import { ApiError, pathOf, post } from "../shell/api.js";
 import { h, setText } from "../shell/dom.js";
+import { failureOf } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { dialog, field, select, toast } from "../shell/widgets.js";
 import { overlapping } from "./restrictions.js";
 import { exactKmh, KMH, metres, span, wordedRefusal } from "./words.js";
 
-/** The stations at which a train's route can still change, in running order. */
+/**
+ * The stations at which a train's route can still change, in running order.
+ * @param {Utcs.Train} train
+ * @param {Utcs.Overview} overview
+ */
 export function stationsAhead(train, { points, tracks }) {
   const isOutbound = train.direction === "outbound";
   const way = Math.sign(tracks[0].to_m - tracks[0].from_m) * (isOutbound ? 1 : -1);
@@ -21,8 +26,10 @@ export function stationsAhead(train, { points, tracks }) {
 export class Commands {
   #centre;
   #whyNot;
+  /** @type {((why: string) => void) | null} */
   #showInDialog = null;
 
+  /** @param {string} centre @param {() => string} whyNot */
   constructor(centre, whyNot) {
     this.#centre = centre;
     this.#whyNot = whyNot;
@@ -33,10 +40,11 @@ export class Commands {
     this.#showInDialog?.(this.#whyNot());
   }
 
+  /** @param {Utcs.Overview} overview */
   restrict({ line, restrictions }) {
     const ends = [line.from_m, line.to_m].sort((a, b) => a - b);
     const name = h("input", { required: true, maxlength: 40, value: unusedName(restrictions) });
-    const [from, to] = [numberInput(...ends), numberInput(...ends)];
+    const [from, to] = [numberInput(ends[0], ends[1]), numberInput(ends[0], ends[1])];
     const speed = numberInput(1, 600, 25);
     from.autofocus = true;
     const help = t("dispatch.restrict.help", { from: metres(ends[0]), to: metres(ends[1]) });
@@ -60,13 +68,16 @@ export class Commands {
     });
   }
 
+  /** @param {Utcs.Restriction} restriction @param {Utcs.Restriction[]} all */
   lift(restriction, all) {
     const { name, stamp } = restriction;
+    /** @param {Utcs.Restriction} each */
     const figures = (each) => ({
       name: each.name,
       speed: exactKmh(each.speed_mps),
       span: span(each),
     });
+    /** @param {Utcs.Restriction} other */
     const stays = (other) => h("p", { class: "muted" }, t("dispatch.lift.stays", figures(other)));
     return this.#confirm("lift", {
       title: t("dispatch.lift.title", { name }),
@@ -81,9 +92,11 @@ export class Commands {
     });
   }
 
+  /** @param {Utcs.Train} train @param {string[]} stations */
   reroute({ id, loops, stamp }, stations) {
     const track = select(["main", "loop"].map((each) => [each, t(`dispatch.track.${each}`)]));
     const offerTheOther = () => (track.value = loops.includes(station.value) ? "main" : "loop");
+    /** @type {Pair<string>[]} */
     const names = stations.map((name) => [name, name]);
     const station = select(names, { onchange: offerTheOther });
     offerTheOther();
@@ -100,13 +113,15 @@ export class Commands {
     });
   }
 
+  /** @param {string} path @param {DialogOptions & { command(): object, done(): string }} options */
   async #confirm(path, { body, command, done, ...looks }) {
     const barred = h("p", { class: "notice caution", role: "status" });
     const onConfirm = async () => {
       try {
         await post(pathOf(this.#centre, path), command());
         toast(done());
-      } catch (error) {
+      } catch (caught) {
+        const error = failureOf(caught);
         error.message = wordedRefusal(error);
         // The centre has obeyed this one, so it must not be offered again.
         if (error.reason !== "not_stored") throw error;
@@ -114,7 +129,9 @@ export class Commands {
       }
     };
     const closed = dialog({ ...looks, body: [body, barred], onConfirm });
-    const submit = barred.closest("form").querySelector("button:not([type=button])");
+    const submit = /** @type {HTMLButtonElement} */ (
+      barred.closest("form")?.querySelector("button:not([type=button])")
+    );
     this.#showInDialog = (why) => {
       setText(barred, why);
       submit.disabled = Boolean(why);
@@ -124,6 +141,7 @@ export class Commands {
   }
 }
 
+/** @param {number} min @param {number} max @param {number} [value] */
 const numberInput = (min, max, value) =>
   h("input", {
     type: "number",
@@ -135,6 +153,7 @@ const numberInput = (min, max, value) =>
     value,
   });
 
+/** @param {Utcs.Restriction[]} restrictions */
 function unusedName(restrictions) {
   const names = new Set(restrictions.map((each) => each.name));
   let number = 1;

@@ -8,12 +8,14 @@ export const CURVES_HEIGHT = 180;
 const [TOP, BOTTOM] = [32, 152];
 const HEADROOM = 1.15;
 
+/** @param {Utcs.Overview} overview @param {Utcs.Scale} scale @param {string | null} chosen */
 export function drawCurves({ line, trains }, scale, chosen) {
   const running = trains.filter((train) => !train.left && train.path.length && train.curve.length);
   const top_kmh =
     KMH *
     HEADROOM *
     Math.max(line.speed_mps, ...running.flatMap((train) => train.curve.map(([, speed]) => speed)));
+  /** @param {number} speed_mps */
   const y = (speed_mps) => BOTTOM - ((BOTTOM - TOP) * speed_mps * KMH) / top_kmh;
   const step = roundStep(top_kmh / 5);
   const speeds = Array.from({ length: Math.floor(top_kmh / step) + 1 }, (_, index) => index * step);
@@ -43,6 +45,12 @@ export function drawCurves({ line, trains }, scale, chosen) {
   ];
 }
 
+/**
+ * @param {Utcs.Train} train
+ * @param {Utcs.Scale} scale
+ * @param {(speed_mps: number) => number} y
+ * @param {boolean} isChosen
+ */
 function drawCurve({ id, direction, curve }, { unbounded: x }, y, isChosen) {
   const d = `M${curve.map(([at_m, speed_mps]) => `${x(at_m)} ${y(speed_mps)}`).join("L")}`;
   return s(
@@ -53,7 +61,12 @@ function drawCurve({ id, direction, curve }, { unbounded: x }, y, isChosen) {
   );
 }
 
-/** Each direction's labels have a row of their own, so that trains that cross stay readable. */
+/**
+ * Each direction's labels have a row of their own, so that trains that cross stay readable.
+ * @param {Utcs.Train} train
+ * @param {Utcs.Scale} scale
+ * @param {(speed_mps: number) => number} y
+ */
 function drawSpeed({ id, direction, head_m, speed_mps, heard }, { x: toX, left, right }, y) {
   const [x, row] = [toX(head_m), direction === "outbound" ? 12 : 28];
   const labelX = Math.min(right - 20, Math.max(left + 44, x));

@@ -11,6 +11,7 @@ import { NAME_SIZE } from "./scale.js";
 import { exactKmh, metres, stateOf } from "./words.js";
 
 export const DIAGRAM_HEIGHT = 264;
+/** @type {Record<string, number>} */
 const LEVELS = { single: 112, outbound: 96, inbound: 176 };
 const [SINGLE_LOOP_LEVEL, DOUBLE_LOOP_LEVEL] = [168, 136];
 const [TOP, BOTTOM] = [64, 208];
@@ -20,13 +21,16 @@ const LEAST_TRAIN_PIXELS = 26;
 const LEAST_BAND_PIXELS = 6;
 const SIGN_PIXELS = 68;
 
+/** @param {Utcs.Overview} overview @param {Utcs.Scale} scale @param {string | null} chosen */
 export function drawDiagram(overview, scale, chosen) {
   const isSingle = overview.tracks.some((track) => track.name === "single");
+  /** @param {string} name */
   const levelOf = (name) => LEVELS[name] ?? (isSingle ? SINGLE_LOOP_LEVEL : DOUBLE_LOOP_LEVEL);
   const sheet = {
     ...scale,
     overview,
     levelOf,
+    /** @param {string} direction */
     mainOf: (direction) => LEVELS[isSingle ? "single" : direction],
   };
   const trains = overview.trains.filter(
@@ -43,7 +47,13 @@ export function drawDiagram(overview, scale, chosen) {
   ];
 }
 
-/** The level of a track at `x`, for a train whose main line is at `main`. A loop ramps off it. */
+/**
+ * The level of a track at `x`, for a train whose main line is at `main`. A loop ramps off it.
+ * @param {number} x
+ * @param {string} name
+ * @param {number} main
+ * @param {Utcs.Sheet} sheet
+ */
 function levelAt(x, name, main, { overview, levelOf, x: toX }) {
   const loop = !(name in LEVELS) && overview.tracks.find((track) => track.name === name);
   if (!loop) return levelOf(name);
@@ -52,18 +62,27 @@ function levelAt(x, name, main, { overview, levelOf, x: toX }) {
   return main + (levelOf(name) - main) * share;
 }
 
+/** @param {number} left @param {number} right */
 const rampOf = (left, right) => Math.min(MOST_RAMP, (right - left) / 4);
 
-/** The line that a length of one track makes on the sheet. */
+/**
+ * The line that a length of one track makes on the sheet.
+ * @param {Utcs.Piece} piece
+ * @param {number} main
+ * @param {Utcs.Sheet} sheet
+ */
 function shapeOf({ track, from_m, to_m }, main, sheet) {
   const [left, right] = [sheet.x(from_m), sheet.x(to_m)].sort((a, b) => a - b);
   const loop = !(track in LEVELS) && sheet.overview.tracks.find((each) => each.name === track);
   const ends = loop ? [sheet.x(loop.from_m), sheet.x(loop.to_m)] : [];
-  const corners = loop ? [ends[0] + rampOf(...ends), ends[1] - rampOf(...ends)] : [];
+  const corners = loop
+    ? [ends[0] + rampOf(ends[0], ends[1]), ends[1] - rampOf(ends[0], ends[1])]
+    : [];
   const xs = [left, ...corners.filter((x) => left < x && x < right), right];
   return `M${xs.map((x) => `${x} ${levelAt(x, track, main, sheet)}`).join("L")}`;
 }
 
+/** @param {Utcs.Track} track @param {Utcs.Sheet} sheet */
 function drawTrack({ name, from_m, to_m, held_for }, sheet) {
   const mains = new Set(["outbound", "inbound"].map(sheet.mainOf));
   const d = [...mains].map((main) => shapeOf({ track: name, from_m, to_m }, main, sheet)).join("");
@@ -72,7 +91,11 @@ function drawTrack({ name, from_m, to_m, held_for }, sheet) {
   return s("path", { class: `rail${held_for.length ? " held" : ""}`, d }, title);
 }
 
-/** A path that ends at points is drawn clear of them, or it would seem to run onto them. */
+/**
+ * A path that ends at points is drawn clear of them, or it would seem to run onto them.
+ * @param {Utcs.Train} train
+ * @param {Utcs.Sheet} sheet
+ */
 function drawnLimit({ head_m, limit_m }, { overview, perMetre }) {
   const [way, clear_m] = [Math.sign(limit_m - head_m), CLEAR_OF_POINTS / perMetre];
   const gaps = overview.points.map(({ at_m }) => (at_m - limit_m) * way).filter((gap) => gap >= 0);
@@ -80,6 +103,7 @@ function drawnLimit({ head_m, limit_m }, { overview, perMetre }) {
   return limit_m - way * Math.min(back_m, Math.abs(limit_m - head_m));
 }
 
+/** @param {Utcs.Train} train @param {Utcs.Sheet} sheet @param {boolean} isChosen */
 function drawPath(train, sheet, isChosen) {
   const main = sheet.mainOf(train.direction);
   const limit_m = drawnLimit(train, sheet);
@@ -108,6 +132,7 @@ function drawPath(train, sheet, isChosen) {
   );
 }
 
+/** @param {Utcs.Train} train @param {Utcs.Sheet} sheet */
 function drawTrain(train, sheet) {
   const way = train.direction === "outbound" ? 1 : -1;
   const x = sheet.x(train.head_m);
@@ -127,9 +152,11 @@ function drawTrain(train, sheet) {
   );
 }
 
+/** @param {Utcs.Points} points @param {Utcs.Sheet} sheet */
 function drawPoints(points, sheet) {
   const [state, tone] = stateOf(points);
   const loop = sheet.overview.tracks.find((track) => track.name === `${points.station}.loop`);
+  if (!loop) return null;
   const [x, y] = [sheet.x(points.at_m), sheet.levelOf(points.track)];
   const reach =
     rampOf(sheet.x(loop.from_m), sheet.x(loop.to_m)) * (points.at_m === loop.from_m ? 1 : -1);
@@ -150,6 +177,7 @@ function drawPoints(points, sheet) {
   );
 }
 
+/** @param {Utcs.Place} crossing @param {Utcs.Sheet} sheet */
 function drawRoad(crossing, { x: toX }) {
   const [state, tone] = stateOf(crossing);
   const x = toX(crossing.at_m);
@@ -167,6 +195,7 @@ function drawRoad(crossing, { x: toX }) {
   );
 }
 
+/** @type {Record<string, string>} */
 const SIGNS = {
   active: SHAPES.forced,
   info: "M3 8h.1M8 8h.1M13 8h.1",
@@ -174,7 +203,11 @@ const SIGNS = {
   unknown: SHAPES.unknown,
 };
 
-/** A padlock while it is locked and proved; dots while it works on that. */
+/**
+ * A padlock while it is locked and proved; dots while it works on that.
+ * @param {string} state
+ * @param {string} tone
+ */
 export const drawSign = (state, tone) =>
   SIGNS[tone] &&
   s(
@@ -184,7 +217,11 @@ export const drawSign = (state, tone) =>
     s("path", { d: SIGNS[tone], transform: "translate(-8 -8)" }),
   );
 
-/** Only the lowest is drawn at each place. Where signs would collide, the lower keeps its own. */
+/**
+ * Only the lowest is drawn at each place. Where signs would collide, the lower keeps its own.
+ * @param {Utcs.Restriction[]} restrictions
+ * @param {Utcs.Sheet} sheet
+ */
 function drawRestrictions(restrictions, { x: toX, width }) {
   const placeSign = labelRows(width, 2);
   const lowestFirst = bindingLengths(restrictions).map(({ name, from_m, to_m, speed_mps }) => {
@@ -210,8 +247,13 @@ function drawRestrictions(restrictions, { x: toX, width }) {
   return lowestFirst.reverse();
 }
 
-/** Stations and crossings are named in full, over two rows. The scale leaves each its room. */
+/**
+ * Stations and crossings are named in full, over two rows. The scale leaves each its room.
+ * @param {Utcs.Overview} overview
+ * @param {Utcs.Sheet} sheet
+ */
 function drawNames({ line, crossings }, { x: toX, width }) {
+  /** @param {Utcs.Named[]} places @param {string} kind @param {number} y */
   const row = (places, kind, y) =>
     places.map(({ name, at_m }) => {
       const half = labelWidth(name, NAME_SIZE) / 2;

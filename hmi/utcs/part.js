@@ -4,6 +4,7 @@ import { centreSummary } from "./centre.js";
 import en from "./en.js";
 import ja from "./ja.js";
 
+/** @type {Part} */
 export default {
   strings: { en, ja },
   views: [

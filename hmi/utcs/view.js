@@ -4,7 +4,7 @@ import { fill, h, redrawing, s, setText } from "../shell/dom.js";
 import { formatTime } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 import { onSession, refreshSession, session, whyBarred } from "../shell/session.js";
-import { isLive, onSite, site } from "../shell/store.js";
+import { isLive, onSite, site, summaryOf } from "../shell/store.js";
 import { badge, button, card, icon } from "../shell/widgets.js";
 import { whenWidthChanges } from "../views/charts/series.js";
 import { inline } from "../views/crossing/symbols.js";
@@ -23,17 +23,25 @@ const AGEING_MS = 200;
 const MOST_NOTICES = 12;
 
 // It outlasts the view, so that a change of language keeps the last picture.
-const picture = { overview: null, heardAt: null, heardMs: -Infinity, chosen: null, isLost: false };
+const picture = {
+  overview: /** @type {Utcs.Overview | null} */ (null),
+  heardAt: new Date(0),
+  heardMs: -Infinity,
+  chosen: /** @type {string | null} */ (null),
+  isLost: false,
+};
 const isRecent = () => performance.now() - picture.heardMs < STALE_AFTER_MS;
 
+/** @param {SitePage} page */
 export function mount(page) {
-  const centre = centreSummary().id;
+  const centre = /** @type {Summary} */ (centreSummary()).id;
   // While another view was open, nobody listened. That is no silence of the centre's.
   if (!picture.isLost && !isRecent()) picture.overview = null;
-  const isFresh = () => isRecent() && isLive(site.controllers.get(centre));
+  const isFresh = () => isRecent() && isLive(summaryOf(centre));
   const whyNot = () =>
     whyBarred("operator", centre) || (isFresh() ? "" : t("dispatch.no_commands"));
   const commands = new Commands(centre, whyNot);
+  /** @param {string} id */
   const choose = (id) => {
     picture.chosen = picture.chosen === id ? null : id;
     update();
@@ -43,15 +51,23 @@ export function mount(page) {
   const [notices, phase] = [h("div", { class: "notices", role: "status" }), h("span")];
   const [terminals, restrictions] = [h("div", { class: "live" }), h("div", { class: "live" })];
   const barred = h("p", { class: "notice barred" });
-  const restrict = button(t("dispatch.restrict"), () => commands.restrict(picture.overview), {
-    kind: "primary",
-  });
+  const restrict = button(
+    t("dispatch.restrict"),
+    () => picture.overview && commands.restrict(picture.overview),
+    {
+      kind: "primary",
+    },
+  );
   const lineCard = card([t("nav.dispatch"), notices, phase], sheet.element, key());
   const redraw = {
     notices: redrawing(notices, drawNotices),
     phase: redrawing(phase, drawPhase),
     terminals: redrawing(terminals, drawTerminals),
-    restrictions: redrawing(restrictions, (data) => drawRestrictions(commands, data)),
+    restrictions: redrawing(
+      restrictions,
+      (/** @type {Parameters<typeof drawRestrictions>[1]} */ data) =>
+        drawRestrictions(commands, data),
+    ),
   };
 
   function update() {
@@ -62,14 +78,14 @@ export function mount(page) {
     picture.isLost = isLost;
     page.root.toggleAttribute("data-stale", isLost);
     setText(barred, overview ? why : "");
-    restrict.title = why || whyNoMore(overview);
+    restrict.title = why || (overview ? whyNoMore(overview) : "");
     restrict.disabled = Boolean(restrict.title);
     commands.refresh();
-    redraw.phase(isLost ? "unknown" : overview.phase);
+    redraw.phase(isLost || !overview ? "unknown" : overview.phase);
     const lostAt = overview && formatTime(heardAt);
-    redraw.notices(isLost ? { lostAt } : { alarms: overview.alarms });
+    redraw.notices(isLost ? { lostAt } : { alarms: overview?.alarms });
     if (!overview) return;
-    setText(lineCard.querySelector("h2"), overview.line.name);
+    setText(/** @type {Element} */ (lineCard.querySelector("h2")), overview.line.name);
     sheet.draw(overview, chosen);
     trains.update(overview, chosen, why);
     const along = Math.sign(overview.line.to_m - overview.line.from_m);
@@ -79,7 +95,8 @@ export function mount(page) {
   }
 
   page.subscribe("values", { controller: centre, names: ["Overview"] }, ({ Overview: reading }) => {
-    const overview = reading?.quality === "good" && JSON.parse(reading.value);
+    /** @type {Utcs.Overview | false} */
+    const overview = reading?.quality === "good" && JSON.parse(String(reading.value));
     // A new subscription is given the last cycle again, however old that is.
     if (!overview || overview.cycle === picture.overview?.cycle) return;
     Object.assign(picture, { overview, heardAt: new Date(), heardMs: performance.now() });
@@ -105,10 +122,12 @@ export function mount(page) {
   whenWidthChanges(sheet.element, update, page.signal);
 }
 
+/** @param {Utcs.Overview} overview */
 function whyNoMore({ restrictions, most_restrictions: most }) {
   return restrictions.length >= most ? t("dispatch.refusal.too_many", { most }) : "";
 }
 
+/** @param {string} name */
 function drawPhase(name) {
   const tone = { running: "normal", unknown: "unknown" }[name] ?? "caution";
   return badge(t(`dispatch.phase.${name}`), tone);
@@ -116,6 +135,7 @@ function drawPhase(name) {
 
 /** The diagram above the curves, in one frame that scrolls them together. */
 function trackSheet() {
+  /** @param {number} height @param {string} label */
   const drawing = (height, label) =>
     s("svg", { class: "diagram", height, role: "img", "aria-label": t(label) });
   const diagram = drawing(DIAGRAM_HEIGHT, "dispatch.diagram");
@@ -128,20 +148,18 @@ function trackSheet() {
   );
   return {
     element: h("div", { class: "live" }, frame),
+    /** @param {Utcs.Overview} overview @param {string | null} chosen */
     draw(overview, chosen) {
       const scale = scaleOf(overview, frame.clientWidth);
       frame.toggleAttribute(
         "data-choice",
         overview.trains.some(({ id }) => id === chosen),
       );
-      for (const [each, draw] of [
-        [diagram, drawDiagram],
-        [curves, drawCurves],
-      ]) {
-        each.setAttribute("width", scale.width);
-        fill(each, draw(overview, scale, chosen));
-      }
+      for (const each of [diagram, curves]) each.setAttribute("width", String(scale.width));
+      fill(diagram, drawDiagram(overview, scale, chosen));
+      fill(curves, drawCurves(overview, scale, chosen));
     },
+    /** @param {string | null} id */
     reveal: (id) =>
       id &&
       diagram
@@ -150,7 +168,9 @@ function trackSheet() {
   };
 }
 
+/** @param {{ alarms?: Utcs.Overview["alarms"], lostAt?: string | null }} data */
 function drawNotices({ alarms, lostAt }) {
+  /** @param {string} sign @param {string} text */
   const notice = (sign, text) => h("p", { class: "notice caution" }, icon(sign), text);
   if (lostAt) return notice("unknown", t("dispatch.lost", { time: lostAt }));
   if (!alarms) return notice("unknown", t("dispatch.not_heard"));
@@ -162,6 +182,7 @@ function drawNotices({ alarms, lostAt }) {
 }
 
 function key() {
+  /** @param {string} kind @param {string} [d] */
   const line = (kind, d = "M-13 0H13") => s("path", { class: kind, d });
   const entries = [
     [

@@ -14,19 +14,26 @@ import { badge, button, dialog, field, select, table, toast } from "../shell/wid
 import { controllerChoice, keepInAddress } from "./filters.js";
 import { alarmWording, withOriginal } from "./wording.js";
 
-// Each with the least of OPC UA's severities that it covers, and its tone.
+/** @typedef {ReturnType<typeof everyAlarm>[number]} Row */
+
+/**
+ * Each with the least of OPC UA's severities that it covers, and its tone.
+ * @type {[name: string, least: number, tone: string][]}
+ */
 const SEVERITIES = [
   ["critical", 801, "alarm"],
   ["high", 501, "caution"],
   ["medium", 201, "info"],
   ["low", 0, "normal"],
 ];
+/** @type {Record<string, (alarm: Alarm) => boolean>} */
 const STATES = {
   all: () => true,
   active: (alarm) => alarm.active,
   waiting: (alarm) => !alarm.acknowledgedBy,
 };
 
+/** @param {SitePage} page */
 export function mount(page) {
   const controller = controllerChoice();
   const state = select(Object.keys(STATES).map((each) => [each, t(`alarms.show.${each}`)]));
@@ -35,6 +42,7 @@ export function mount(page) {
   );
   const words = h("input", { type: "search" });
   keepInAddress(page, { controller, state, severity, find: words }, update);
+  /** @param {Row} alarm */
   const isWanted = (alarm) =>
     ["", alarm.id].includes(controller.value) &&
     STATES[state.value](alarm) &&
@@ -81,14 +89,19 @@ const everyAlarm = () =>
     )
     .sort(
       (a, b) =>
-        b.active - a.active ||
+        Number(b.active) - Number(a.active) ||
         b.severity - a.severity ||
-        new Date(b.raisedAt) - new Date(a.raisedAt),
+        Date.parse(b.raisedAt) - Date.parse(a.raisedAt),
     );
 
-const severityOf = (alarm) => SEVERITIES.find(([, least]) => alarm.severity >= least);
+/** @param {Row} alarm */
+const severityOf = (alarm) =>
+  SEVERITIES.find(([, least]) => alarm.severity >= least) ?? SEVERITIES[0];
 
-/** What each cell of an alarm's row says. */
+/**
+ * What each cell of an alarm's row says.
+ * @param {Row} alarm
+ */
 function textsOf(alarm) {
   const { name, active, isKnown, acknowledgedBy: user, comment, eventId } = alarm;
   return {
@@ -102,6 +115,7 @@ function textsOf(alarm) {
   };
 }
 
+/** @param {{ alarms: Row[], empty: string }} data */
 function drawAlarms({ alarms, empty }) {
   if (!alarms.length) return h("p", { class: "empty" }, t(empty));
   const keys = [
@@ -118,6 +132,7 @@ function drawAlarms({ alarms, empty }) {
   );
 }
 
+/** @param {Row} alarm */
 function alarmRow(alarm) {
   const { id, key, message, active, isKnown, barred, acknowledgedBy } = alarm;
   const { severity, raised, name, wording, state, acknowledged, comment } = textsOf(alarm);
@@ -136,6 +151,7 @@ function alarmRow(alarm) {
   );
 }
 
+/** @param {Row[]} alarms */
 function askToAcknowledge(alarms) {
   const comment = h("input", { maxlength: 200 });
   return dialog({
@@ -146,7 +162,9 @@ function askToAcknowledge(alarms) {
   });
 }
 
+/** @param {Row[]} alarms @param {string} [comment] */
 async function acknowledge(alarms, comment = "") {
+  /** @param {[string, Row[]]} group */
   const ask = ([id, own]) =>
     post(pathOf(id, "acknowledge"), { event_ids: own.map((each) => each.eventId), comment });
   const answers = await Promise.all([...Map.groupBy(alarms, (alarm) => alarm.id)].map(ask));

@@ -18,13 +18,27 @@ const REFRESH_MS = 5000;
 const TYPING_PAUSE_MS = 300;
 const MOST_MISSING_NAMED = 3;
 
-/** The latest answer and its filters, which stay on the page while the server is lost. */
+/** @typedef {[at: number, controller: string, kind: string, detail: string, user: string]} Row */
+/**
+ * @typedef {object} Answer
+ * @property {Row[]} [events]
+ * @property {boolean} [cut]
+ * @property {Record<string, string>} [missing] Why each controller gave no events.
+ * @property {string} [problem]
+ */
+
+/**
+ * The latest answer and its filters, which stay on the page while the server is lost.
+ * @type {{ filters?: string, answer?: Answer }}
+ */
 let last = {};
 
+/** @param {SitePage} page */
 export function mount(page) {
   const controller = controllerChoice();
   const kind = select(KINDS.map((each) => [each, t(`events.${each || "all"}`)]));
   const text = h("input", { type: "search", maxlength: 200 });
+  /** @param {Control} control */
   const onChange = (control) => loadAfter(control === text ? TYPING_PAUSE_MS : 0);
   keepInAddress(page, { controller, kind, find: text }, onChange);
   const [fields, period] = periodFields(page, 24 * 60, onChange);
@@ -40,8 +54,10 @@ export function mount(page) {
   ];
   const list = h("div", { class: "live events" }, h("p", { class: "empty" }, t("history.loading")));
   const redraw = redrawing(list, drawEvents);
+  /** @type {Timer} */
   let timer;
 
+  /** @param {number} delayMs */
   function loadAfter(delayMs) {
     clearTimeout(timer);
     const own = setTimeout(async () => {
@@ -76,11 +92,14 @@ export function mount(page) {
   loadAfter(0);
 }
 
+/** @param {string} kind */
 const toneOf = (kind) =>
   kind === "force_set" ? "forced" : TROUBLE.test(kind) ? "caution" : "normal";
 
+/** @param {string} text */
 const notice = (text) => h("p", { class: "notice caution" }, icon("caution"), text);
 
+/** @param {Row} row */
 function eventRow([at, controller, kind, detail, user]) {
   return h(
     "tr",
@@ -92,7 +111,11 @@ function eventRow([at, controller, kind, detail, user]) {
   );
 }
 
-/** The time leads to Why? at that moment, where the controller has that view. */
+/**
+ * The time leads to Why? at that moment, where the controller has that view.
+ * @param {number} at
+ * @param {string} name
+ */
 function timeOf(at, name) {
   const named = [...site.controllers.values()].filter((summary) => summary.name === name);
   const canAsk = named.length === 1 && viewsOf(named[0]).some((view) => view.id === "why");
@@ -100,6 +123,7 @@ function timeOf(at, name) {
   return target ? h("a", { ...target, "data-key": target.href }, formatTime(at)) : formatTime(at);
 }
 
+/** @param {Record<string, string>} missing */
 function missingNotices(missing) {
   const causes = Object.entries(missing);
   if (causes.length > MOST_MISSING_NAMED)
@@ -107,7 +131,8 @@ function missingNotices(missing) {
   return causes.map(([name, cause]) => notice(t("events.missing", { name, cause })));
 }
 
-function drawEvents({ problem, events, cut, missing }) {
+/** @param {Answer} answer */
+function drawEvents({ problem = "", events, cut, missing = {} }) {
   if (!events) return notice(problem);
   const headings = [
     "events.time",

@@ -4,33 +4,38 @@ import { pathOf, post } from "../shell/api.js";
 import { h, redrawing } from "../shell/dom.js";
 import { askToForce, release } from "../shell/forcing.js";
 import { formatTime, formatValue } from "../shell/format.js";
+import { failureOf } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
-import { site } from "../shell/store.js";
+import { summaryOf } from "../shell/store.js";
 import { button, card, icon, table, toast } from "../shell/widgets.js";
 import { crossingOf, explain, faultyDetectors, modeBadge } from "./crossing/state.js";
 
+/** @param {Page} page */
 export function mount(page) {
-  const { isCrossing } = site.controllers.get(page.controller);
+  const { isCrossing } = summaryOf(page.controller);
   page.root.append(
     h("div", { class: "columns" }, isCrossing && recoveryCard(page), forcesCard(page)),
   );
 }
 
+/** @param {Page} page */
 function recoveryCard(page) {
   const [situation, refusal] = [
     h("div", { class: "situation live" }),
     h("p", { class: "notice alarm", role: "alert" }),
   ];
   const seenClear = h("input", { type: "checkbox", onchange: () => update() });
+  /** @type {Failure | null} */
   let failure = null;
+  /** @param {boolean} confirm */
   async function step(confirm) {
     failure = null;
     try {
       await post(pathOf(page.controller, "recover"), { confirm });
-      if (confirm) toast(t("recovery.done", site.controllers.get(page.controller)));
-    } catch (error) {
-      failure = error;
+      if (confirm) toast(t("recovery.done", summaryOf(page.controller)));
+    } catch (caught) {
+      failure = failureOf(caught);
     }
     update();
   }
@@ -46,9 +51,10 @@ function recoveryCard(page) {
     ),
   ];
   const redrawSituation = redrawing(situation, drawSituation);
+  /** @type {Redraw<string | null>} */
   const redrawRefusal = redrawing(refusal, (text) => text && [icon("alarm"), text]);
   function update() {
-    const summary = site.controllers.get(page.controller);
+    const summary = summaryOf(page.controller);
     const crossing = crossingOf(summary);
     request.disabled = !mayChange("operator", page.controller);
     const isArmed = !request.disabled && summary.values.RecoverArmed?.value === true;
@@ -65,18 +71,23 @@ function recoveryCard(page) {
   return card(t("recovery.title"), situation, barred, h("ol", { class: "steps" }, steps), refusal);
 }
 
-/** The ladder gives the reason for its own refusals. */
+/**
+ * The ladder gives the reason for its own refusals.
+ * @param {Failure | null} failure
+ * @param {Value | undefined} reason
+ */
 function refusalText(failure, reason) {
   if (failure?.code !== "refused" || !reason || reason === "None") return failure?.message ?? null;
-  return t("recovery.refused", { reason: t(`refusal.${reason}`, {}, reason) });
+  return t("recovery.refused", { reason: t(`refusal.${reason}`, {}, String(reason)) });
 }
 
+/** @param {Crossing.State} crossing */
 function drawSituation(crossing) {
   const latched = [
     ...faultyDetectors(crossing.directions).map(({ name, fault, healthy }) =>
       t(healthy ? "recovery.latched" : "recovery.unmended", {
         name,
-        fault: t(`fault.${fault}`, {}, fault),
+        fault: t(`fault.${fault}`, {}, String(fault)),
       }),
     ),
     ...crossing.faults.map((fault) => t(`trouble.${fault}`)),
@@ -88,8 +99,10 @@ function drawSituation(crossing) {
   ];
 }
 
+/** @param {Page} page */
 function forcesCard(page) {
   const list = h("div", { class: "live" });
+  /** @param {Force} force @param {boolean} mayForce */
   const row = ({ name, value, user, expiresAt }, mayForce) =>
     h(
       "tr",
@@ -108,6 +121,7 @@ function forcesCard(page) {
     ...["tags.name", "tags.value", "force.by", "force.until"].map((key) => t(key)),
     [t("tags.actions")],
   ];
+  /** @type {Redraw<{ forces: Force[], mayForce: boolean, empty: string }>} */
   const redraw = redrawing(list, ({ forces, mayForce, empty }) =>
     forces.length
       ? table(
@@ -122,7 +136,7 @@ function forcesCard(page) {
   const releaseAll = button(t("force.release_all"), () => release(page.controller));
   const add = button([icon("forced"), t("force.add")], () => askToForce(page.controller));
   onPermission(() => {
-    const { forces, online } = site.controllers.get(page.controller);
+    const { forces, online } = summaryOf(page.controller);
     const mayForce = mayChange("engineer", page.controller);
     redraw({ forces, mayForce, empty: online ? "force.none" : "state.unknown" });
     [add.hidden, releaseAll.hidden] = [!mayForce, !mayForce || forces.length < 2];

@@ -4,11 +4,12 @@ import { getOrLast, pathOf, post } from "../shell/api.js";
 import { fill, h, setText } from "../shell/dom.js";
 import { askToForce, release, valueControl } from "../shell/forcing.js";
 import { formatValue } from "../shell/format.js";
+import { failureOf } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
 import { href } from "../shell/router.js";
 import { matches } from "../shell/search.js";
-import { site } from "../shell/store.js";
+import { summaryOf } from "../shell/store.js";
 import { badge, button, dialog, field, icon, segmented, table, toast } from "../shell/widgets.js";
 
 const LONGEST_VALUE = 80;
@@ -16,6 +17,7 @@ const ROWS_PER_PAGE = 100;
 const TYPING_PAUSE_MS = 150;
 const SECTIONS = ["", "inputs", "outputs", "locals", "params", "system"];
 
+/** @param {Page} page */
 export function mount(page) {
   const shown = {
     find: page.query.get("find") ?? "",
@@ -23,12 +25,20 @@ export function mount(page) {
     first: Math.max(0, Number.parseInt(page.query.get("first") ?? "", 10) || 0),
   };
   const [body, pager] = [h("tbody"), h("div", { class: "toolbar pager" }, t("shell.loading"))];
-  let [tags, rows, loadedFor, stop, typing] = [null, new Map(), null, () => {}, 0];
+  /** @type {Tag[] | null} */
+  let tags = null;
+  /** @type {Map<string, ReturnType<typeof tagRow>>} */
+  let rows = new Map();
+  /** @type {string | Absent} */
+  let loadedFor = null;
+  let stop = () => {};
+  let typing = 0;
 
+  /** @param {Partial<typeof shown>} [change] */
   function show(change) {
     page.setQuery(Object.assign(shown, change));
     if (!tags) return;
-    const forced = new Set(site.controllers.get(page.controller).forces.map(({ name }) => name));
+    const forced = new Set(summaryOf(page.controller).forces.map(({ name }) => name));
     const found = tags.filter((tag) => isWanted(tag, shown, forced.has(tag.name)));
     if (shown.first >= found.length) shown.first = 0;
     rows = new Map(
@@ -59,6 +69,7 @@ export function mount(page) {
     placeholder: t("tags.find"),
     "aria-label": t("tags.find"),
   });
+  /** @type {Pair<string>[]} */
   const choices = SECTIONS.map((each) => [each, t(`section.${each || "all"}`)]);
   const sections = segmented(t("tags.section"), choices, shown.section, (section) =>
     show({ section, first: 0 }),
@@ -79,22 +90,30 @@ export function mount(page) {
     if (online ? logicHash === loadedFor : tags) return;
     loadedFor = online && logicHash;
     try {
+      /** @param {Tag} tag */
       const rank = (tag) => SECTIONS.indexOf(tag.section);
-      tags = (await getOrLast(pathOf(page.controller, "tags"))).toSorted(
-        (a, b) => rank(a) - rank(b),
-      );
+      /** @type {Tag[]} */
+      const all = await getOrLast(pathOf(page.controller, "tags"));
+      tags = all.toSorted((a, b) => rank(a) - rank(b));
       show();
-    } catch (error) {
+    } catch (caught) {
       loadedFor = null;
-      fill(pager, error.message);
+      fill(pager, failureOf(caught).message);
     }
   });
 }
 
+/** @param {Tag} tag @param {{ find: string, section: string }} shown @param {boolean} isForced */
 const isWanted = ({ name, type, doc, section }, shown, isForced) =>
   [section, ""].includes(shown.section) &&
   matches(shown.find, name, type, doc, isForced && t("quality.forced"));
 
+/**
+ * @param {HTMLElement} pager
+ * @param {number} first
+ * @param {number} count
+ * @param {(first: number) => void} turn
+ */
 function drawPager(pager, first, count, turn) {
   const last = Math.min(count, first + ROWS_PER_PAGE);
   const hadFocus = pager.contains(document.activeElement);
@@ -108,14 +127,16 @@ function drawPager(pager, first, count, turn) {
     first > 0 && button(t("tags.previous"), () => turn(first - ROWS_PER_PAGE)),
     last < count && button(t("tags.next"), () => turn(last)),
   );
-  if (hadFocus) pager.lastChild.focus();
+  if (hadFocus) pager.lastElementChild?.focus();
 }
 
+/** @param {Page} page @param {Tag} tag */
 function tagRow({ controller }, tag) {
   const { name, type, doc } = tag;
   const breakable = name.split(/(?=\.)/).map((part) => [part, h("wbr")]);
   const isOfProgram = tag.section !== "system";
   const [value, note] = [h("span", { class: "value mono" }), h("span")];
+  /** @param {string} key @param {() => unknown} act */
   const action = (key, act) =>
     button(t(key), act, { kind: "quiet", "aria-label": `${t(key)} ${name}` });
   const write = action(tag.command ? "tags.press" : "tags.set", () => askToWrite(controller, tag));
@@ -156,6 +177,7 @@ function tagRow({ controller }, tag) {
     write.hidden = !mayChange("operator", controller);
     [force.hidden, unforce.hidden] = [!mayForce || isForced, !mayForce || !isForced];
   };
+  /** @param {Reading} reading */
   const show = ({ value: now, quality }) => {
     const text = formatValue(now, type);
     setText(value, text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
@@ -174,6 +196,7 @@ function tagRow({ controller }, tag) {
   return { element, show, offer };
 }
 
+/** @param {string} controller @param {Tag} tag */
 function askToWrite(controller, tag) {
   const control = tag.command && tag.type === "BOOL" ? null : valueControl(tag);
   const confirm = t(control ? "tags.set" : "tags.press");

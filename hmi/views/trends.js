@@ -5,7 +5,7 @@ import { fill, h, redrawing, setText } from "../shell/dom.js";
 import { formatTime, formatValue } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 import { href } from "../shell/router.js";
-import { isLive, onSite, site } from "../shell/store.js";
+import { isLive, onSite, summaryOf } from "../shell/store.js";
 import { button, field, icon, toast } from "../shell/widgets.js";
 import { drawLanes } from "./charts/lanes.js";
 import { followSeries, trendQuery, whenWidthChanges } from "./charts/series.js";
@@ -16,6 +16,7 @@ const MOST_SUGGESTIONS = 2000;
 const OF_A_CROSSING = ["Warning", "GatesDown", "OutboundTrains", "InboundTrains", "Mode"];
 const CURSOR_STEP = 0.01;
 
+/** @param {Page} page */
 export async function mount(page) {
   fill(page.root, h("p", { class: "empty" }, t("shell.loading")));
   const all = (await tagsOf(page)).filter((tag) => tag.section !== "system");
@@ -26,14 +27,17 @@ export async function mount(page) {
   const [fields, period] = periodFields(page, 10, () => choose(names));
   const [chosen, chart] = [h("div", { class: "toolbar" }), trendChart(page, tags)];
 
+  /** @param {string[]} wanted */
   function choose(wanted) {
     names = [...new Set(wanted)];
     const others = [...page.query].filter(([key]) => key !== "name");
     page.setQuery([...names.map((name) => ["name", name]), ...others]);
+    /** @param {string} name */
     const remove = (name) => () => {
       choose(names.filter((each) => each !== name));
       input.focus();
     };
+    /** @param {string} name */
     const chip = (name) =>
       button([name, icon("close")], remove(name), {
         class: "mono",
@@ -43,6 +47,7 @@ export async function mount(page) {
     chart.follow(names, period());
   }
 
+  /** @param {SubmitEvent} event */
   function onsubmit(event) {
     event.preventDefault();
     const tag = all.find((each) => each.name.toLowerCase() === input.value.trim().toLowerCase());
@@ -83,24 +88,33 @@ export async function mount(page) {
   choose(names);
 }
 
-/** If they cannot be had now, it waits until the controller is live. */
+/**
+ * If they cannot be had now, it waits until the controller is live.
+ * @param {Page} page
+ * @returns {Promise<Tag[]>}
+ */
 function tagsOf({ controller, signal }) {
   const load = () => getOrLast(pathOf(controller, "tags"));
-  const whenLive = (resolve) =>
-    onSite(() => isLive(site.controllers.get(controller)) && resolve(), signal);
+  /** @param {(value?: unknown) => void} resolve */
+  const whenLive = (resolve) => onSite(() => isLive(summaryOf(controller)) && resolve(), signal);
   return load().catch(() => new Promise(whenLive).then(load));
 }
 
+/** @param {Page} page @param {Tag[]} tags */
 function firstNames({ query, controller }, tags) {
   if (query.has("name")) return query.getAll("name");
-  if (site.controllers.get(controller).isCrossing) return OF_A_CROSSING;
+  if (summaryOf(controller).isCrossing) return OF_A_CROSSING;
   return tags
     .filter((tag) => tag.section === "outputs")
     .slice(0, 4)
     .map((tag) => tag.name);
 }
 
-/** A chart whose cursor follows the pointer. A click or an arrow key pins it, for asking why. */
+/**
+ * A chart whose cursor follows the pointer. A click or an arrow key pins it, for asking why.
+ * @param {Page} page
+ * @param {Map<string, Tag>} tags
+ */
 function trendChart(page, tags) {
   const chart = h("div", {
     class: "chart trend live",
@@ -110,14 +124,23 @@ function trendChart(page, tags) {
   });
   const [moment, note] = [h("p", { class: "moment muted" }), h("p", { class: "notice caution" })];
   const why = h("p", { class: "toolbar" });
+  /** @type {Redraw<{ names: string[], at?: number }>} */
   const redrawWhy = redrawing(why, ({ names, at }) =>
     names.map((name) => {
       const target = href("why", page.controller, at ? { name, at } : { name });
       return h("a", { href: target, "data-key": name }, t("trends.why", { name }));
     }),
   );
-  let [hoveredAt, pinnedAt, untilMs] = [null, null, undefined];
-  let [series, names, lengthMs, following] = [null, [], 0, new AbortController()];
+  /** @type {(number | null)[]} */
+  let [hoveredAt, pinnedAt] = [null, null];
+  /** @type {number | undefined} */
+  let untilMs;
+  /** @type {Chart.Series | null} */
+  let series = null;
+  /** @type {string[]} */
+  let names = [];
+  let lengthMs = 0;
+  let following = new AbortController();
 
   function draw() {
     if (!series?.isLoaded) {
@@ -131,10 +154,12 @@ function trendChart(page, tags) {
       );
     }
     const end = series.now();
+    const { of: samplesOf } = series;
+    /** @type {Chart.Lane[]} */
     const lanes = names.map((name) => ({
       label: name,
-      samples: series.of(name),
-      describe: (value) => formatValue(value, tags.get(name).type),
+      samples: samplesOf(name),
+      describe: (value) => formatValue(value, tags.get(name)?.type),
     }));
     const at = hoveredAt ?? pinnedAt ?? end;
     fill(
@@ -146,13 +171,22 @@ function trendChart(page, tags) {
     setText(note, series.cut.length ? t("trends.cut", { names: series.cut.join(", ") }) : "");
   }
 
-  /** Null stands for the end of the chart, which moves on with the time. */
-  const within = (at) =>
-    at < series.now() ? Math.round(Math.max(at, series.now() - lengthMs)) : null;
+  const now = () => series?.now() ?? Date.now();
+  /**
+   * Null stands for the end of the chart, which moves on with the time.
+   * @param {number} at
+   */
+  const within = (at) => (at < now() ? Math.round(Math.max(at, now() - lengthMs)) : null);
+  /** @param {PointerEvent} event */
   const timeAt = ({ clientX }) => {
     const fromEnd = (chart.getBoundingClientRect().right - clientX) / chart.clientWidth;
-    return within(series.now() - fromEnd * lengthMs);
+    return within(now() - fromEnd * lengthMs);
   };
+  /**
+   * @template {keyof HTMLElementEventMap} Type
+   * @param {Type} type
+   * @param {(event: HTMLElementEventMap[Type]) => void} move
+   */
   const on = (type, move) =>
     chart.addEventListener(type, (event) => {
       if (!series?.isLoaded) return;
@@ -164,11 +198,12 @@ function trendChart(page, tags) {
   on("pointerup", (event) => (pinnedAt = timeAt(event)));
   on("keydown", ({ key }) => {
     const step = { ArrowLeft: -CURSOR_STEP, ArrowRight: CURSOR_STEP, End: 1 }[key];
-    if (step) [hoveredAt, pinnedAt] = [null, within((pinnedAt ?? series.now()) + step * lengthMs)];
+    if (step) [hoveredAt, pinnedAt] = [null, within((pinnedAt ?? now()) + step * lengthMs)];
   });
   whenWidthChanges(chart, draw, page.signal);
   return {
     elements: [moment, chart, why, note],
+    /** @param {string[]} wanted @param {Chart.Period} period */
     follow(wanted, period) {
       following.abort();
       following = new AbortController();

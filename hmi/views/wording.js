@@ -8,9 +8,13 @@ import { matches } from "../shell/search.js";
 // web/event_search.py must name the same texts for an event as the functions below use.
 const PREFIXES = ["event.", "alarm.", "fault.", "refusal.", "place."];
 
+/** @param {string} kind */
 export const eventName = (kind) => t(`event.${kind}`, {}, kind.replaceAll("_", " "));
 
-/** An alarm's message, which is known by its key and may end with a detector's fault. */
+/**
+ * An alarm's message, which is known by its key and may end with a detector's fault.
+ * @param {Pick<Alarm, "key" | "message">} alarm
+ */
 export function alarmWording({ key, message }) {
   const [kind, subject] = key.split(/\.(.*)/s);
   const name = kind === "Link" ? realName(subject) : subject;
@@ -20,10 +24,16 @@ export function alarmWording({ key, message }) {
   return t(`alarm.${kind}`, { name: placeName(name), fault }, english);
 }
 
-/** The alarm of a link ends with the peer's name, as files and nodes spell it. */
+/**
+ * The alarm of a link ends with the peer's name, as files and nodes spell it.
+ * @param {string} message
+ * @param {string} peer
+ * @param {string} name
+ */
 const withPeer = (message, peer, name) =>
   peer && message.endsWith(peer) ? message.slice(0, -peer.length) + name : message;
 
+/** @param {string} kind @param {string} detail */
 export function eventWording(kind, detail) {
   const [subject, message = ""] = detail.split(/: (.*)/s);
   if (kind === "recovery_refused") return t(`refusal.${subject}`, {}, detail);
@@ -32,13 +42,20 @@ export function eventWording(kind, detail) {
   return wording === message ? detail : wording;
 }
 
-/** A wording, over what the controller wrote if that differs. */
+/**
+ * A wording, over what the controller wrote if that differs.
+ * @param {string} wording
+ * @param {string} original
+ */
 export const withOriginal = (wording, original) =>
   wording === original
     ? h("span", { lang: "en" }, original)
     : [wording, h("small", { lang: "en" }, original)];
 
-/** For the server's search: each text that holds any word of `query`, as its key and those words. */
+/**
+ * For the server's search: each text that holds any word of `query`, as its key and those words.
+ * @param {string} query
+ */
 export function glossaryFor(query) {
   const words = [...new Set(query.split(/\s+/).filter(Boolean))];
   return PREFIXES.flatMap(textsUnder).flatMap(([key, text]) => {

@@ -10,6 +10,7 @@ const NAMED_IN_A_FOLD = 3;
 const SHORT_CHAIN = 7;
 const RELAYS = ["pin", "coil", "inverted_coil", "assignment"];
 const SENSES = ["edge", "trigger", "timer"];
+/** @type {Record<string, string>} */
 const TONES = {
   forced: "forced",
   guarded: "caution",
@@ -17,13 +18,18 @@ const TONES = {
   not_recorded: "unknown",
 };
 
-/** The steps from one down to where its first causes end. */
+/**
+ * The steps from one down to where its first causes end.
+ * @param {Why.Step[]} steps
+ * @param {Why.Step} [first]
+ */
 export function mainChain(steps, first = steps[0]) {
   const chain = [];
   for (let step = first; step; step = steps[step.causes[0]]) chain.push(step);
   return chain;
 }
 
+/** @param {Why.Step} step */
 export function stateBadge(step) {
   return badge(stateOf(step), TONES[step.how] ?? (step.value === "TRUE" ? "active" : "normal"));
 }
@@ -32,20 +38,34 @@ export class Chain {
   #controller;
   /** The keys of the folds that the user has opened, which outlast each live answer. */
   #opened = new Set();
+  /** @type {Why.Step[]} */
   #steps = [];
   #logicHash = "";
 
+  /** @param {string} controller */
   constructor(controller) {
     this.#controller = controller;
   }
 
-  /** `at` is the moment that was asked about, or null for the present. */
+  /**
+   * `at` is the moment that was asked about, or null for the present.
+   * @param {Why.Step[]} steps
+   * @param {number | null} at
+   * @param {string} logicHash
+   */
   draw(steps, at, logicHash) {
     [this.#steps, this.#logicHash] = [steps, logicHash];
     return this.#list(steps[0], at, "");
   }
 
+  /**
+   * @param {Why.Step} first
+   * @param {number | null} at
+   * @param {string} within
+   * @returns {HTMLElement}
+   */
   #list(first, at, within) {
+    /** @type {HTMLElement[]} */
     const items = [];
     for (const run of inRuns(mainChain(this.#steps, first))) {
       const [step] = run;
@@ -58,10 +78,12 @@ export class Chain {
     return h("ol", { class: "why-chain", "aria-label": within ? null : t("explain.chain") }, items);
   }
 
+  /** @param {Why.Step} step @param {number | null} at @param {string} key */
   #item(step, at, key) {
     return h("li", { class: "why-step" }, this.#step(step, at, key));
   }
 
+  /** @param {Why.Step[]} run @param {number | null} at @param {string} key */
   #relays(run, at, key) {
     const title = t("explain.through", { names: [...new Set(run.map(subjectOf))].join(" ← ") });
     const items = () => run.map((step, index) => this.#item(step, at, `${key} ${index}`));
@@ -69,8 +91,15 @@ export class Chain {
     return h("li", { class: "why-relays" }, fold);
   }
 
+  /** @param {Why.Step} step @param {number | null} at @param {string} key */
   #step(step, at, key) {
     const { name, since, contact, doc } = step;
+    /**
+     * @param {string} text
+     * @param {number | null} moment
+     * @param {string} part
+     * @param {Attributes} [attributes]
+     */
     const ask = (text, moment, part, attributes) => {
       const link = href("why", this.#controller, moment === null ? { name } : { name, at: moment });
       return h("a", { href: link, "data-key": `${key} ${part}`, ...attributes }, text);
@@ -101,7 +130,11 @@ export class Chain {
     ];
   }
 
-  /** An older logic's addresses mean nothing in the running one, but its rungs' names may. */
+  /**
+   * An older logic's addresses mean nothing in the running one, but its rungs' names may.
+   * @param {Why.Place} place
+   * @param {string} key
+   */
   #rung({ instance, rung, address, logic_hash }, key) {
     const isRunning = logic_hash === this.#logicHash;
     const query = { ...(instance && { instance }), ...(isRunning ? { at: address } : { rung }) };
@@ -115,6 +148,12 @@ export class Chain {
     );
   }
 
+  /**
+   * @param {string} label
+   * @param {number[]} numbers
+   * @param {number | null} at
+   * @param {string} within
+   */
   #others(label, numbers, at, within) {
     if (!numbers.length) return null;
     const [key, others] = [`${within} ${label}`, numbers.map((number) => this.#steps[number])];
@@ -122,7 +161,12 @@ export class Chain {
     return this.#fold(t(label, { names: namesOf(others) }), key, lists);
   }
 
-  /** Its content is drawn when it is opened, since steps share their causes many times over. */
+  /**
+   * Its content is drawn when it is opened, since steps share their causes many times over.
+   * @param {string} title
+   * @param {string} key
+   * @param {() => Child} draw
+   */
   #fold(title, key, draw) {
     const content = h("div");
     const build = () => fill(content, draw());
@@ -137,9 +181,13 @@ export class Chain {
   }
 }
 
-/** A long chain folds the steps that only pass a value on; if it is still long, all but a few. */
+/**
+ * A long chain folds the steps that only pass a value on; if it is still long, all but a few.
+ * @param {Why.Step[]} chain
+ */
 function inRuns(chain) {
-  let runs;
+  /** @type {Why.Step[][]} */
+  let runs = [];
   for (const isFolded of [() => false, passesOn, leadsOn]) {
     runs = runsOf(chain, isFolded);
     if (runs.filter((run) => run.length === 1).length <= SHORT_CHAIN) break;
@@ -147,33 +195,51 @@ function inRuns(chain) {
   return runs;
 }
 
-/** Neighbouring steps that are folded make one run. A jump in time is never inside one. */
+/**
+ * Neighbouring steps that are folded make one run. A jump in time is never inside one.
+ * @param {Why.Step[]} chain
+ * @param {(above: Why.Step, step: Why.Step, below: Why.Step) => unknown} isFolded
+ */
 function runsOf(chain, isFolded) {
   const folded = chain.map((step, index) => {
     const [above, below] = [chain[index - 1], chain[index + 1]];
     return above && below && above.then_ms === null && isFolded(above, step, below);
   });
+  /** @type {Why.Step[][]} */
   const runs = [];
   for (const [index, step] of chain.entries()) {
-    if (folded[index] && folded[index - 1]) runs.at(-1).push(step);
+    if (folded[index] && folded[index - 1]) runs.at(-1)?.push(step);
     else runs.push([step]);
   }
   return runs;
 }
 
-/** Whether a step has one cause, or takes its value from the next without a contact between. */
+/**
+ * Whether a step has one cause, or takes its value from the next without a contact between.
+ * @param {Why.Step} _
+ * @param {Why.Step} step
+ * @param {Why.Step} below
+ */
 function passesOn(_, step, below) {
   const isCopy = step.how === "assignment" && below.name && !below.contact;
   return RELAYS.includes(step.how) && (step.causes.length === 1 || isCopy);
 }
 
-/** All but what is compared, remembered, forced, timed or kept from acting. */
+/**
+ * All but what is compared, remembered, forced, timed or kept from acting.
+ * @param {Why.Step} above
+ * @param {Why.Step} step
+ */
 const leadsOn = (above, step) =>
   above.how !== "test" && !step.is_timing && [...RELAYS, ...SENSES].includes(step.how);
 
-/** A place for the view to keep a telegram's age in. */
-const ageOf = ({ telegram }) => h("span", { "data-age-of": telegram.peer });
+/**
+ * A place for the view to keep a telegram's age in.
+ * @param {Why.Step} step
+ */
+const ageOf = ({ telegram }) => h("span", { "data-age-of": telegram?.peer });
 
+/** @param {Why.Step[]} steps */
 function namesOf(steps) {
   const said = steps.map((step) => `${subjectOf(step)} (${stateOf(step)})`);
   const names = said.slice(0, NAMED_IN_A_FOLD).join(", ");

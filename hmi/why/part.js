@@ -1,5 +1,6 @@
 import strings from "./strings.js";
 
+/** @type {Part} */
 export default {
   strings,
   views: [
@@ -7,7 +8,7 @@ export default {
       id: "why",
       scope: "controller",
       order: 40,
-      when: (summary) => summary.program !== "centre",
+      when: (summary) => summary?.program !== "centre",
       load: () => import("./view.js"),
       styles: ["why/why.css"],
     },

@@ -7,7 +7,12 @@ import { field, segmented } from "../shell/widgets.js";
 const MOST_SUGGESTIONS = 2000;
 const MINUTE_MS = 60_000;
 
-/** `ask` takes what changes of `{name, at}`. `shownAt` gives the time of the scan on the page. */
+/**
+ * `ask` takes what changes of `{name, at}`. `shownAt` gives the time of the scan on the page.
+ * @param {Why.Question} question
+ * @param {(question: Why.Question) => void} ask
+ * @param {() => number} shownAt
+ */
 export function questionForm({ name, at }, ask, shownAt) {
   const suggestions = h("datalist", { id: "why-names" });
   const variable = h("input", {
@@ -27,25 +32,27 @@ export function questionForm({ name, at }, ask, shownAt) {
     required: true,
   });
   const momentField = field(t("explain.moment"), moment);
-  let isLive;
 
+  /** @param {number | null} ms */
   function showMoment(ms) {
-    isLive = momentField.hidden = moment.disabled = ms === null;
+    momentField.hidden = moment.disabled = ms === null;
     at = ms;
-    if (!isLive) moment.value = localSecond(ms);
+    if (ms !== null) moment.value = localSecond(ms);
   }
 
   function submit() {
     // The field holds whole seconds, so an untouched one keeps the exact moment.
-    const isEdited = !isLive && +new Date(moment.value) !== +new Date(localSecond(at));
+    const isEdited = at !== null && +new Date(moment.value) !== +new Date(localSecond(at));
     if (isEdited) at = +new Date(moment.value);
     if (variable.value.trim()) ask({ name: variable.value.trim(), at });
   }
 
+  /** @param {string} mode */
   const choose = (mode) => {
     showMoment(mode === "live" ? null : (at ?? shownAt()));
     submit();
   };
+  /** @type {Pair<string>[]} */
   const modes = ["live", "past"].map((mode) => [mode, t(`explain.${mode}`)]);
   const element = h(
     "form",
@@ -63,6 +70,7 @@ export function questionForm({ name, at }, ask, shownAt) {
     h("button", { class: "primary" }, t("explain.ask")),
   );
   showMoment(at);
+  /** @param {string[]} names */
   const suggest = (names) =>
     fill(
       suggestions,
@@ -71,6 +79,7 @@ export function questionForm({ name, at }, ask, shownAt) {
   return { element, suggest };
 }
 
+/** @param {number} ms */
 function localSecond(ms) {
   const offset = new Date(ms).getTimezoneOffset() * MINUTE_MS;
   return new Date(ms - offset).toISOString().slice(0, 19);

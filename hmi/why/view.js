@@ -6,7 +6,7 @@ import { formatDuration } from "../shell/format.js";
 import { request } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { href } from "../shell/router.js";
-import { site } from "../shell/store.js";
+import { summaryOf } from "../shell/store.js";
 import { card, icon } from "../shell/widgets.js";
 import { follow } from "./asking.js";
 import { Chain, mainChain, stateBadge } from "./chain.js";
@@ -16,11 +16,13 @@ import { exactTime, howOf, sinceOf, subjectOf, wireOf } from "./words.js";
 const LATEST_MS = Date.UTC(2999, 11, 31);
 const MOST_OUTPUTS_OFFERED = 60;
 
+/** @param {Page} page */
 export function mount(page) {
   const result = h("div", { class: "why-result" });
   let question = questionIn(page.query);
-  if (site.controllers.get(page.controller).isCrossing) question.name ||= "Warning";
+  if (summaryOf(page.controller).isCrossing) question.name ||= "Warning";
   let asking = new AbortController();
+  /** @type {Answer | null} */
   let shown = null;
 
   function ask() {
@@ -30,6 +32,7 @@ export function mount(page) {
     fill(result, shown.element);
   }
 
+  /** @param {Why.Question} another */
   function askAnother(another) {
     question = another;
     page.pushQuery(question.at === null ? { name: question.name } : question);
@@ -50,15 +53,20 @@ export function mount(page) {
   });
 }
 
-/** A moment that is no time at all is outside every recording. */
+/**
+ * A moment that is no time at all is outside every recording.
+ * @param {URLSearchParams} query
+ */
 function questionIn(query) {
   const ms = Math.round(Number(query.get("at")));
   const at = !query.get("at") ? null : ms >= 0 && ms <= LATEST_MS ? ms : 0;
   return { name: query.get("name")?.trim() ?? "", at };
 }
 
+/** @param {Page} page @param {(variables: Tag[]) => void} use */
 function withVariables(page, use) {
-  let known;
+  /** @type {string | null} */
+  let known = null;
   page.onSummary(({ online, logicHash }) => {
     if (!online || logicHash === known) return;
     known = logicHash;
@@ -66,7 +74,9 @@ function withVariables(page, use) {
   });
 }
 
+/** @param {Page} page @param {string[]} names @param {number | null} at */
 function choices(page, names, at) {
+  /** @param {string} name */
   const link = (name) => href("why", page.controller, at === null ? { name } : { name, at });
   const items = names.map((name) =>
     h("li", h("a", { class: "button mono", href: link(name) }, name)),
@@ -77,26 +87,35 @@ function choices(page, names, at) {
 /** The answer to one question, kept up to date while it is about the present. */
 class Answer {
   element = h("div");
-  /** The time of the scan that is explained. */
+  /**
+   * The time of the scan that is explained.
+   * @type {number | null}
+   */
   scanMs = null;
   #clock = h("span", { class: "muted" });
+  /** @type {Record<string, Value>} */
   #ages = {};
   #page;
   #question;
   #chain;
 
+  /** @param {Page} page @param {Why.Question} question @param {AbortSignal} signal */
   constructor(page, question, signal) {
-    [this.#page, this.#question, this.#chain] = [page, question, new Chain(page.controller)];
+    this.#page = page;
+    this.#question = question;
+    this.#chain = new Chain(page.controller);
+    /** @type {Redraw<Why.Answer & { steps: Why.Step[], logicHash: string }>} */
     const draw = redrawing(this.element, (answer) => this.#drawn(answer));
+    /** @param {Why.Answer} answer */
     const onAnswer = ({ steps = [], ...rest }) => {
       this.scanMs = steps[0]?.wall_ms ?? null;
       this.element.removeAttribute("data-stale");
       // Without the scans' own times, an answer that says the same is not drawn again.
-      const { logicHash } = site.controllers.get(page.controller);
+      const { logicHash } = summaryOf(page.controller);
       draw({ ...rest, logicHash, steps: steps.map(({ wall_ms, ...step }) => step) });
       setText(
         this.#clock,
-        steps.length ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "",
+        this.scanMs !== null ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "",
       );
       this.#showAges(signal);
     };
@@ -106,8 +125,9 @@ class Answer {
     follow(page.controller, question, { signal, onAnswer, onOutdated });
   }
 
+  /** @param {Why.Answer & { steps: Why.Step[], logicHash: string }} answer */
   #drawn(answer) {
-    const { steps, logicHash, wired_since_ms } = answer;
+    const { steps, logicHash, wired_since_ms = null } = answer;
     if (!steps.length) return this.#notKnown(answer);
     const { at } = this.#question;
     const [{ name, value, since }] = steps;
@@ -132,6 +152,7 @@ class Answer {
     );
   }
 
+  /** @param {Why.Answer} answer */
   #notKnown({ unknown, error, choices: names = [] }) {
     const { name, at } = this.#question;
     const title = unknown === "not_single" ? name : `${name}: ${t("explain.not_known")}`;
@@ -143,7 +164,10 @@ class Answer {
     );
   }
 
-  /** The recording holds what telegrams said, but only the controller knows the latest's age. */
+  /**
+   * The recording holds what telegrams said, but only the controller knows the latest's age.
+   * @param {AbortSignal} signal
+   */
   #showAges(signal) {
     for (const place of this.element.querySelectorAll("[data-age-of]")) {
       const tag = `_System.Links.${place.dataset.ageOf}.AgeMs`;
@@ -155,22 +179,27 @@ class Answer {
         );
         signal.addEventListener("abort", stop);
       }
-      const ms = this.#ages[tag] ?? -1;
+      const ms = Number(this.#ages[tag] ?? -1);
       setText(place, ms < 0 ? "" : ` · ${t("explain.telegram_age", { age: formatDuration(ms) })}`);
     }
   }
 }
 
-/** The end of the chain, for whoever reads no further. A force or a running timer is one. */
+/**
+ * The end of the chain, for whoever reads no further. A force or a running timer is one.
+ * @param {Why.Step[]} chain
+ */
 function rootCause(chain) {
   if (chain.length < 3) return null;
+  /** @param {Why.Step} step */
   const isEnd = ({ how, is_timing }) => how === "forced" || how === "guarded" || is_timing;
-  const step = chain.find(isEnd) ?? chain.at(-1);
+  const step = chain.find(isEnd) ?? chain[chain.length - 1];
   const latches = chain.slice(0, chain.indexOf(step)).filter(({ then_ms }) => then_ms !== null);
-  const [keeper, then] = [latches[0], latches.at(-1)];
-  const time = then
-    ? t("explain.back_then", { time: exactTime(then.then_ms) })
-    : step.since && sinceOf(step.since);
+  const [keeper, thenMs] = [latches[0], latches.at(-1)?.then_ms ?? null];
+  const time =
+    thenMs !== null
+      ? t("explain.back_then", { time: exactTime(thenMs) })
+      : step.since && sinceOf(step.since);
   return h(
     "div",
     { class: "why-root" },

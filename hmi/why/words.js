@@ -1,24 +1,31 @@
 // One step of an explanation in words.
 
-import { formatDate, formatDuration } from "../shell/format.js";
+import { CLOCK, formatDate, formatDuration } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 import { realName } from "../shell/names.js";
 
-const CLOCK = { hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" };
 const IDLE = ["unpowered", "elsewhere"];
 const INPUTS = ["input", "bad_input"];
 
-/** To the millisecond, since causes follow each other scan by scan. */
+/**
+ * To the millisecond, since causes follow each other scan by scan.
+ * @param {number} ms
+ */
 export function exactTime(ms) {
   const date = new Date(ms);
   const isToday = date.toDateString() === new Date().toDateString();
+  /** @type {Intl.DateTimeFormatOptions | false} */
   const day = !isToday && { year: "numeric", month: "short", day: "numeric" };
   return formatDate(date, { ...day, ...CLOCK, fractionalSecondDigits: 3 });
 }
 
+/** @param {Why.Step} step */
 export const subjectOf = (step) => step.name || step.text;
 
-/** A variable's value, or the state of a contact or of an action. */
+/**
+ * A variable's value, or the state of a contact or of an action.
+ * @param {Why.Step} step
+ */
 export function stateOf({ name, value, how }) {
   if (name) return value;
   return t(
@@ -26,16 +33,19 @@ export function stateOf({ name, value, how }) {
   );
 }
 
+/** @param {Why.Step} step */
 export function howOf({ how, value, text, block, user, figures }) {
   const blanks = { text, block, user: user || t("explain.unknown_user"), ...figures };
   const side = value === "TRUE" ? "on" : "off";
   return t(`explain.how.${how}.${side}`, blanks, t(`explain.how.${how}`, blanks));
 }
 
+/** @param {Why.Contact} contact */
 export function contactOf({ text, is_closed }) {
   return t(is_closed ? "explain.contact_closed" : "explain.contact_open", { text });
 }
 
+/** @param {Why.Since} since */
 export function sinceOf({ wall_ms, source, is_exact }) {
   const key = is_exact
     ? "explain.since"
@@ -45,7 +55,10 @@ export function sinceOf({ wall_ms, source, is_exact }) {
   return t(key, { time: exactTime(wall_ms) });
 }
 
-/** The terminal or the telegram behind a step, or "" if it is neither a pin nor a field. */
+/**
+ * The terminal or the telegram behind a step, or "" if it is neither a pin nor a field.
+ * @param {Why.Step} step
+ */
 export function wireOf({ name, how, terminal, telegram, is_usable, silent_modules }) {
   if (silent_modules?.length)
     return silent_modules.map((module) => t("explain.module_silent", { module })).join(" · ");
@@ -58,11 +71,13 @@ export function wireOf({ name, how, terminal, telegram, is_usable, silent_module
   return INPUTS.includes(how) ? t("explain.no_terminal") : "";
 }
 
+/** @param {string} name @param {Why.Telegram} telegram */
 export function telegramOf(name, { structure, peer }) {
   const field = name.slice(structure.length + 1);
   return t(field ? "explain.telegram" : "explain.whole_telegram", { field, peer: realName(peer) });
 }
 
+/** @param {Why.Terminal} terminal */
 export function terminalOf({ module, place, channel, is_inverted }) {
   const where = place
     ? t("explain.terminal", { module, place: channel ? `${channel} (${place})` : place })

@@ -12,6 +12,7 @@ const { AttributeIds, DataType, MessageSecurityMode, SecurityPolicy, TimestampsT
 const ALARM_FIELDS = ["EventId", "ConditionId", "ConditionName", "ActiveState.Id", "AckedState.Id"];
 
 const certificates = new OPCUACertificateManager({ rootFolder: process.argv[2] });
+/** @type {{ values: unknown[], alarms: Record<string, unknown>[] }} */
 const seen = { values: [], alarms: [] };
 let client, session, subscription, namespace;
 
@@ -120,7 +121,7 @@ const actions = {
   },
 
   async acknowledge(name, comment) {
-    const { conditionId, eventId } = seen.alarms.findLast((alarm) => alarm.name === name);
+    const { conditionId, eventId } = seen.alarms.findLast((alarm) => alarm.name === name) ?? {};
     return (await session.acknowledgeCondition(conditionId, eventId, comment)).name;
   },
 

@@ -46,10 +46,10 @@ const EVERY_CASE = combinations({
   isHidden: [false, true],
   isMute: [false, true],
   positionDenied: [false, true],
-}).filter(({ view, isFresh }) => view || !isFresh);
+});
 
 const hasDoubt = ({ view, isFresh, refusal, isHidden, isMute }) =>
-  !isFresh || Boolean(refusal) || isHidden || isMute || view.failures.length > 0;
+  !view || !isFresh || Boolean(refusal) || isHidden || isMute || view.failures.length > 0;
 
 /** A test that `holds` of the verdict in each case that `applies` picks, of which there are some. */
 function always(title, applies, holds) {

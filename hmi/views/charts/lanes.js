@@ -33,14 +33,16 @@ const TICKS_S = [
 ];
 
 /**
- * A lane has a `label` and `samples`, and may have `marks` (more BOOL samples, drawn over them), a
- * `tone`, `toneOf(value)` and `describe(value)`. With `cursor`, a time, labels stand above the lanes
- * beside each value at that time.
+ * With `cursor`, a time, labels stand above the lanes beside each value at that time.
+ * @param {Chart.Lane[]} lanes
+ * @param {{ start: number, end: number, width: number, cursor?: number }} frame
  */
 export function drawLanes(lanes, { start, end, width, cursor }) {
   const left = cursor === undefined ? LABEL_WIDTH : 0;
+  /** @param {number} at */
   const x = (at) =>
     round(left + ((Math.min(Math.max(at, start), end) - start) / (end - start)) * (width - left));
+  /** @param {Chart.Sample[]} samples */
   const visible = (samples) =>
     spansOf(samples, end).filter((span) => span.end > start && span.start <= end);
   let y = 0;
@@ -72,12 +74,22 @@ export function drawLanes(lanes, { start, end, width, cursor }) {
         ),
     ];
   });
-  const pointer = cursor < end && s("path", { class: "cursor", d: `M${x(cursor)} 0V${y}` });
+  const pointer =
+    cursor !== undefined &&
+    cursor < end &&
+    s("path", { class: "cursor", d: `M${x(cursor)} 0V${y}` });
   const label = lanes.map((lane) => lane.label).join(", ");
   const attributes = { width, height: y + AXIS_HEIGHT, role: "img", "aria-label": label };
   return s("svg", attributes, rows, axis(start, end, x, width - left, y), pointer);
 }
 
+/**
+ * @param {Chart.Lane} lane
+ * @param {Chart.Span[]} spans
+ * @param {number} cursor
+ * @param {number} y
+ * @param {number} width
+ */
 function readout({ label, describe = String }, spans, cursor, y, width) {
   const value = spans.findLast((span) => span.start <= cursor)?.value ?? null;
   return [
@@ -90,6 +102,7 @@ function readout({ label, describe = String }, spans, cursor, y, width) {
   ];
 }
 
+/** @param {Chart.Look} look @param {Chart.Span[]} spans @param {Chart.Box} box */
 function bands(
   { tone = "", toneOf = () => "normal", describe = String },
   spans,
@@ -114,7 +127,10 @@ function bands(
   });
 }
 
-/** Slanting lines across a box, so that a gap cannot be taken for a signal at rest. */
+/**
+ * Slanting lines across a box, so that a gap cannot be taken for a signal at rest.
+ * @param {{ x: number, y: number, width: number, height: number }} box
+ */
 export function hatching({ x, y, width, height }) {
   const lines = [];
   for (let along = HATCH_STEP / 2; along < width + height; along += HATCH_STEP) {
@@ -124,9 +140,16 @@ export function hatching({ x, y, width, height }) {
   return s("path", { class: "tick", d: lines.join(""), "pointer-events": "none" });
 }
 
+/**
+ * @param {Chart.Look} look
+ * @param {Chart.Span[]} spans
+ * @param {Chart.Box} box
+ * @param {number} left
+ */
 function graph({ describe = String }, spans, { top, height, x }, left) {
   const numbers = spans.map((span) => span.value).filter((value) => typeof value === "number");
   const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
+  /** @param {number} value */
   const y = (value) =>
     round(
       top + height - 5 - (most > least ? (value - least) / (most - least) : 0.5) * (height - 10),
@@ -136,6 +159,7 @@ function graph({ describe = String }, spans, { top, height, x }, left) {
     const joins = typeof spans[index - 1]?.value === "number";
     return `${joins ? "V" : `M${x(start)} `}${y(value)}H${x(end)}`;
   });
+  /** @param {number} value @param {number} at */
   const scale = (value, at) => s("text", { class: "halo", x: left + 6, y: at }, describe(value));
   return [
     bands(
@@ -150,11 +174,19 @@ function graph({ describe = String }, spans, { top, height, x }, left) {
   ];
 }
 
+/**
+ * @param {number} start
+ * @param {number} end
+ * @param {(atMs: number) => number} x
+ * @param {number} width
+ * @param {number} y
+ */
 function axis(start, end, x, width, y) {
   const stepS =
     TICKS_S.find((each) => (each * 1000 * width) / (end - start) >= LEAST_TICK_GAP) ??
-    TICKS_S.at(-1);
+    Math.max(...TICKS_S);
   const [stepMs, zoneMs] = [stepS * 1000, new Date(end).getTimezoneOffset() * 60_000];
+  /** @type {Child[]} */
   const ticks = [];
   for (let at = Math.ceil((start - zoneMs) / stepMs) * stepMs + zoneMs; at <= end; at += stepMs) {
     const text =
@@ -170,4 +202,5 @@ function axis(start, end, x, width, y) {
   return ticks;
 }
 
+/** @param {number} pixels */
 const round = (pixels) => Math.round(pixels * 10) / 10;

@@ -1,16 +1,31 @@
 // Variables' values in time: the recording, continued by what the page itself sees.
 
 import { get, pathOf } from "../../shell/api.js";
-import { isLive, onSite, site } from "../../shell/store.js";
+import { failureOf } from "../../shell/http.js";
+import { isLive, onSite, summaryOf } from "../../shell/store.js";
 
 const MOST_LIVE_SAMPLES = 10_000;
 const REDRAW_MS = 1000;
 const RECORDED_WITHIN_MS = 2000;
 
-/** What charts held when they were closed while nothing could be loaded again. */
+/**
+ * @typedef {object} Picture
+ * @property {Map<string, Chart.Sample[]>} seen What the page saw, by its own clock.
+ * @property {Record<string, Chart.Sample[]> | null} recorded
+ * @property {number} skewMs A tablet's clock may differ from the server's.
+ */
+
+/**
+ * What charts held when they were closed while nothing could be loaded again.
+ * @type {Map<string, Picture>}
+ */
 const lastPictures = new Map();
 
-/** The query for some variables over the `minutes` up to `until_ms`, or up to now. */
+/**
+ * The query for some variables over the `minutes` up to `until_ms`, or up to now.
+ * @param {string[]} names
+ * @param {Chart.Period} period
+ */
 export const trendQuery = (names, period) => [
   ...names.map((name) => ["name", name]),
   ...Object.entries(period),
@@ -19,14 +34,23 @@ export const trendQuery = (names, period) => [
 /**
  * Calls `onChange` once a second until `signal` aborts. `of(name)` gives pairs of time and value,
  * oldest first; the value is null from a moment at which it was not known.
+ * @param {Page} page
+ * @param {string[]} names
+ * @param {Chart.Period} period
+ * @param {() => void} onChange
+ * @param {AbortSignal} [signal]
+ * @returns {Chart.Series}
  */
 export function followSeries(page, names, period, onChange, signal = page.signal) {
   const key = JSON.stringify([page.controller, names, period]);
-  const isLiveNow = () => isLive(site.controllers.get(page.controller));
-  // `skewMs`, because a tablet's clock may differ from the server's.
+  const isLiveNow = () => isLive(summaryOf(page.controller));
+  /** @type {Picture} */
   const fresh = { seen: new Map(names.map((name) => [name, []])), recorded: null, skewMs: 0 };
   const held = lastPictures.get(key) ?? fresh;
-  let [wasLive, backAt] = [null, null];
+  /** @type {boolean | null} */
+  let wasLive = null;
+  let backAt = 0;
+  /** @type {Chart.Series} */
   const series = {
     isLoaded: held.recorded !== null,
     problem: null,
@@ -35,6 +59,7 @@ export function followSeries(page, names, period, onChange, signal = page.signal
     of(name) {
       const past = held.recorded?.[name] ?? [];
       const lastAt = past.at(-1)?.[0] ?? -Infinity;
+      /** @type {Chart.Sample[]} */
       const since = (held.seen.get(name) ?? []).map(([at, value]) => [at + held.skewMs, value]);
       return withoutRepeats([...past, ...since.filter(([at]) => at > lastAt)]);
     },
@@ -50,8 +75,8 @@ export function followSeries(page, names, period, onChange, signal = page.signal
       const answer = await get(pathOf(page.controller, "trends"), trendQuery(names, period));
       Object.assign(held, { recorded: answer.series, skewMs: answer.now - Date.now() });
       Object.assign(series, { isLoaded: true, problem: null, cut: answer.cut });
-    } catch (error) {
-      series.problem = error.message;
+    } catch (caught) {
+      series.problem = failureOf(caught).message;
     }
     if (!signal.aborted) onChange();
   }
@@ -71,20 +96,22 @@ export function followSeries(page, names, period, onChange, signal = page.signal
       );
   }
 
+  /** @param {string} name @param {Value} value */
   function note(name, value) {
-    const samples = held.seen.get(name);
+    const samples = held.seen.get(name) ?? [];
     if (samples.push([Date.now(), value]) <= MOST_LIVE_SAMPLES) return;
     samples.splice(0, MOST_LIVE_SAMPLES / 2);
     load();
   }
 
+  /** @type {Map<string, Value>} */
   const latest = new Map();
   onSite(() => {
     const live = isLiveNow();
     if (live === wasLive) return;
     if (live || wasLive === null) load();
     if (!period.until_ms) {
-      const known = live ? latest : names.map((name) => [name, null]);
+      const known = live ? latest : new Map(names.map((name) => [name, null]));
       for (const [name, value] of known) note(name, value);
     }
     if (live && (wasLive === false || held !== fresh)) catchUp();
@@ -106,11 +133,18 @@ export function followSeries(page, names, period, onChange, signal = page.signal
   return series;
 }
 
-/** Each sample as the span for which it held. The last holds until `end`. */
+/**
+ * Each sample as the span for which it held. The last holds until `end`.
+ * @param {Chart.Sample[]} samples
+ * @param {number} end
+ * @returns {Chart.Span[]}
+ */
 export const spansOf = (samples, end) =>
   samples.map(([start, value], index) => ({ start, end: samples[index + 1]?.[0] ?? end, value }));
 
+/** @param {HTMLElement} element @param {() => void} draw @param {AbortSignal} signal */
 export function whenWidthChanges(element, draw, signal) {
+  /** @type {number | undefined} */
   let width;
   const observer = new ResizeObserver(() => {
     if (element.clientWidth === width) return;
@@ -121,5 +155,6 @@ export function whenWidthChanges(element, draw, signal) {
   signal.addEventListener("abort", () => observer.disconnect());
 }
 
+/** @param {Chart.Sample[]} samples */
 const withoutRepeats = (samples) =>
   samples.filter(([, value], index) => value !== samples[index - 1]?.[1]);

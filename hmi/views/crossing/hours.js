@@ -12,8 +12,10 @@ const HOUR_MS = 60 * MINUTE_MS;
 const HOURS = 24;
 const BARS = { left: 26, top: 18, height: 230, below: 22 };
 
+/** @param {Page} page */
 export function closedByHour(page) {
   const [chart, figures] = [h("div", { class: "chart live" }), h("dl", { class: "counters" })];
+  /** @type {Redraw<[key: string, ...words: (string | false)[]][]>} */
   const redrawFigures = redrawing(figures, (rows) =>
     rows.map(([key, closed, unknown]) => {
       const remark = unknown && [" ", h("small", { class: "gap" }, unknown)];
@@ -38,12 +40,16 @@ export function closedByHour(page) {
 /**
  * For each of the last hours by the local clock: its `minutes` of warning, or null if nothing of it
  * is known, and the minutes that are `unknown` because of a gap.
+ * @param {Chart.Sample[]} samples
+ * @param {number} now
+ * @param {number} count
  */
 export function closuresByHour(samples, now, count) {
   const spans = spansOf(samples, now);
   const thisHour = new Date(now).setMinutes(0, 0, 0);
   return Array.from({ length: count }, (_, index) => {
     const start = thisHour - (count - 1 - index) * HOUR_MS;
+    /** @param {Chart.Span} span */
     const shared = (span) => Math.min(span.end, start + HOUR_MS) - Math.max(span.start, start);
     const [closed, open, unknown] = [true, false, null].map((value) => {
       const within = spans.filter((span) => span.value === value && shared(span) > 0);
@@ -53,9 +59,13 @@ export function closuresByHour(samples, now, count) {
   });
 }
 
+/** @param {number[]} numbers */
 const total = (numbers) => numbers.reduce((sum, each) => sum + each, 0);
 
-/** The time closed in some hours, and a remark if part of them is not known. */
+/**
+ * The time closed in some hours, and a remark if part of them is not known.
+ * @param {Crossing.Hour[]} hours
+ */
 function wordsFor(hours) {
   const known = hours.map((hour) => hour.minutes).filter((minutes) => minutes !== null);
   const unknownMs = total(hours.map((hour) => hour.unknown)) * MINUTE_MS;
@@ -65,14 +75,20 @@ function wordsFor(hours) {
   ];
 }
 
+/** @param {Crossing.Hour[]} hours @param {number} width */
 function drawBars(hours, width) {
-  const height = (hour) => hour.minutes + hour.unknown;
+  /** @param {Crossing.Hour} hour */
+  const height = (hour) => (hour.minutes ?? 0) + hour.unknown;
   const most = [10, 20, 30].find((limit) => hours.every((hour) => height(hour) <= limit)) ?? 60;
   const step = (width - BARS.left) / hours.length;
+  /** @param {number} minutes */
   const y = (minutes) => BARS.top + BARS.height * (1 - minutes / most);
+  /** @param {Crossing.Hour} hour */
   const said = (hour) => [formatClock(hour.start), ...wordsFor([hour]).filter(Boolean)].join(" ");
+  /** @param {Crossing.Hour} hour @param {number} index */
   const bar = (hour, index) => {
     const x = BARS.left + index * step;
+    /** @param {string} kind @param {number} from @param {number} to @param {number} leastPx */
     const part = (kind, from, to, leastPx) => {
       const top = Math.min(y(to), y(from) - leastPx);
       const shape = { x: x + 1.5, y: top, width: Math.max(1, step - 3), height: y(from) - top };
@@ -86,6 +102,7 @@ function drawBars(hours, width) {
         s("text", { class: "middle", x: x + step / 2, y: y(0) + 16 }, formatClock(hour.start)),
     ];
   };
+  /** @param {number} minutes */
   const rule = (minutes) => [
     s("path", { class: "rule", d: `M${BARS.left} ${y(minutes)}H${width}` }),
     s("text", { class: "end", x: BARS.left - 6, y: y(minutes) + 4 }, minutes),

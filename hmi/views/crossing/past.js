@@ -4,7 +4,7 @@ import { fill, h, redrawing } from "../../shell/dom.js";
 import { formatDuration, formatTime } from "../../shell/format.js";
 import { t } from "../../shell/i18n.js";
 import { href } from "../../shell/router.js";
-import { site } from "../../shell/store.js";
+import { summaryOf } from "../../shell/store.js";
 import { badge, card, segmented, table } from "../../shell/widgets.js";
 import { drawLanes } from "../charts/lanes.js";
 import { followSeries, spansOf, whenWidthChanges } from "../charts/series.js";
@@ -14,8 +14,10 @@ const MINUTE_MS = 60_000;
 const PERIODS_MIN = [10, 60];
 const WARNINGS_LISTED = 5;
 
+/** @param {Page} page */
 export function recentTrains(page) {
-  const { values } = site.controllers.get(page.controller);
+  const { values } = summaryOf(page.controller);
+  /** @param {string} name */
   const ofDirections = (name) => DIRECTIONS.map((direction) => prefixOf(direction) + name);
   const names = [
     "Warning",
@@ -25,6 +27,7 @@ export function recentTrains(page) {
     ...ofDirections("EndOccupied"),
   ];
   const [chart, list] = [h("div", { class: "chart live" }), h("div")];
+  /** @type {Redraw<ReturnType<typeof warningsOf>>} */
   const redrawList = redrawing(list, (warnings) => warningsTable(warnings, page.controller));
   let [minutes] = PERIODS_MIN;
   const draw = () => {
@@ -44,10 +47,11 @@ export function recentTrains(page) {
   const series = followSeries(
     page,
     names.filter((name) => name in values),
-    { minutes: PERIODS_MIN.at(-1) },
+    { minutes: Math.max(...PERIODS_MIN) },
     draw,
   );
   whenWidthChanges(chart, draw, page.signal);
+  /** @type {[number, string][]} */
   const periods = PERIODS_MIN.map((each) => [each, formatDuration(each * MINUTE_MS)]);
   const period = segmented(t("history.period"), periods, minutes, (chosen) => {
     minutes = chosen;
@@ -60,8 +64,11 @@ export function recentTrains(page) {
   );
 }
 
+/** @param {Chart.Series} series */
 function lanesOf(series) {
+  /** @param {string} label @param {string} name @param {Partial<Chart.Lane>} [more] */
   const lane = (label, name, more) => ({ label: t(label), samples: series.of(name), ...more });
+  /** @param {string} direction */
   const trains = (direction) =>
     lane(`past.${direction}`, `${prefixOf(direction)}Arrow`, {
       tone: "light",
@@ -78,15 +85,19 @@ function lanesOf(series) {
 /**
  * The latest warnings, newest first, each with the time that its first train took to arrive. One
  * that touches a gap began or ended unseen, so its times are not known.
+ * @param {Chart.Series} series
  */
 export function warningsOf(series) {
+  /** @param {string} name */
   const whileTrue = (name) =>
     spansOf(series.of(name), Infinity).filter((span) => span.value === true);
   const warnings = spansOf(series.of("Warning"), Infinity).flatMap((span, index, spans) => {
     const [sawStart, sawEnd] = [index - 1, index + 1].map((each) => spans[each]?.value === false);
     return span.value === true ? [{ ...span, sawStart, sawEnd }] : [];
   });
+  /** @param {Chart.Span & { sawStart: boolean, sawEnd: boolean }} warning */
   const described = ({ start, end, sawStart, sawEnd }) => {
+    /** @param {Chart.Span} span */
     const overlaps = (span) => span.start < end && span.end > start;
     const arrivals = DIRECTIONS.flatMap((each) =>
       whileTrue(`${prefixOf(each)}EndOccupied`).filter(overlaps),
@@ -104,8 +115,10 @@ export function warningsOf(series) {
   return warnings.slice(-WARNINGS_LISTED).reverse().map(described);
 }
 
+/** @param {ReturnType<typeof warningsOf>} warnings @param {string} controller */
 function warningsTable(warnings, controller) {
   if (!warnings.length) return h("p", { class: "empty" }, t("past.none"));
+  /** @param {(typeof warnings)[number]} warning */
   const row = ({ start, sawStart, goesOn, directions, arrivalMs, closedMs }) => {
     const time = formatTime(start);
     const why = href("why", controller, { name: "Warning", at: Math.round(start) });

@@ -6,8 +6,10 @@ const ARROW = "M-11 0-2-7V-3H11V3H-2V7z";
 
 /** The picture, and the function that makes it show a crossing. */
 export function crossingPicture() {
+  /** @param {string} direction @param {string} transform */
   const arrow = (direction, transform) =>
     s("path", { class: `arrow ${direction}`, d: ARROW, transform });
+  /** @param {string} d */
   const stripes = (d) => [s("path", { class: "bar", d }), s("path", { class: "bar stripes", d })];
   const picture = s(
     "svg",
@@ -31,11 +33,12 @@ export function crossingPicture() {
     s("g", { class: "arm" }, stripes("M120 178H298")),
     s("circle", { class: "hood", cx: 134, cy: 178, r: 5 }),
   );
+  /** @param {Crossing.State} state @param {string} tone */
   const show = ({ lampsLit, gates, directions }, tone) => {
     picture.classList.toggle("lit", lampsLit === true);
     Object.assign(picture.dataset, { gates, tone });
     for (const each of directions)
       picture.classList.toggle(`shows-${each.direction}`, each.arrow === true);
   };
-  return [picture, show];
+  return { picture, show };
 }

@@ -2,7 +2,11 @@
 
 import { s } from "../../shell/dom.js";
 
-/** A start point is round and an end point square; a faulty one is a triangle. */
+/**
+ * A start point is round and an end point square; a faulty one is a triangle.
+ * @param {string} kind
+ * @param {string} state
+ */
 export function detectorSymbol(kind, state) {
   const outline =
     state === "fault"
@@ -20,7 +24,11 @@ export function detectorSymbol(kind, state) {
   );
 }
 
-/** A pair of lamps, which flash in turn while lit. */
+/**
+ * A pair of lamps, which flash in turn while lit.
+ * @param {Value | undefined} lit
+ * @param {string} [tone]
+ */
 export const lampsSymbol = (lit, tone = "active") =>
   s(
     "g",
@@ -29,11 +37,18 @@ export const lampsSymbol = (lit, tone = "active") =>
     [-8, 8].map((cx) => s("circle", { cx, r: 5 })),
   );
 
-/** A train with its head at 0, running to the right. */
+/**
+ * A train with its head at 0, running to the right.
+ * @param {number} length
+ */
 export const trainSymbol = (length) =>
   s("path", { class: "train", d: `M${-length + 3}-8H-11Q-2-8 0 3V8H${-length}V-5z` });
 
-/** A symbol as a picture of its own, to stand in a line of text. */
+/**
+ * A symbol as a picture of its own, to stand in a line of text.
+ * @param {Child} symbol
+ * @param {number} [width]
+ */
 export const inline = (symbol, width = 26) =>
   s(
     "svg",
@@ -47,4 +62,5 @@ export const inline = (symbol, width = 26) =>
     symbol,
   );
 
+/** @param {number} x @param {number} y @param {...Child} children */
 export const at = (x, y, ...children) => s("g", { transform: `translate(${x} ${y})` }, children);

@@ -4,7 +4,7 @@ import { h, redrawing } from "../../shell/dom.js";
 import { t } from "../../shell/i18n.js";
 import { realName } from "../../shell/names.js";
 import { href } from "../../shell/router.js";
-import { onSite, site } from "../../shell/store.js";
+import { onSite, summaryOf } from "../../shell/store.js";
 import { badge, card, icon } from "../../shell/widgets.js";
 import { closedByHour } from "./hours.js";
 import { recentTrains } from "./past.js";
@@ -20,15 +20,26 @@ import {
 } from "./state.js";
 import { detectorSymbol, inline } from "./symbols.js";
 
+/**
+ * @typedef {ReturnType<typeof explain> & Pick<Crossing.State, "id" | "mode"> & {
+ *   meaning: string,
+ *   neighbours: Pick<Crossing.Section, "direction" | "neighbours">[],
+ *   troubles: Pair<string>[],
+ * }} Headline
+ */
+
+/** @type {Record<string, string>} */
 const NEIGHBOUR_TONES = { TrainNear: "alarm", NoTrainSeen: "normal" };
 
+/** @param {Page} page */
 export function mount(page) {
-  const [picture, showPicture] = crossingPicture();
+  const { picture, show: showPicture } = crossingPicture();
   const asksWhy = { href: whyHref(page.controller, "LampsOff"), "aria-label": t("crossing.why") };
   const pictureLink = h("a", { class: "picture-link", ...asksWhy }, picture);
   const headline = h("div", { class: "headline", role: "status" });
   const details = h("div", { class: "details" });
   const redrawHeadline = redrawing(headline, drawHeadline);
+  /** @type {Redraw<Crossing.State>} */
   const redrawDetails = redrawing(details, (crossing) => [
     crossing.directions.map((section) => directionCard(crossing.id, section)),
     roadsideCard(crossing),
@@ -40,7 +51,7 @@ export function mount(page) {
     h("div", { class: "past" }, recentTrains(page), closedByHour(page)),
   );
   onSite(() => {
-    const crossing = crossingOf(site.controllers.get(page.controller));
+    const crossing = crossingOf(summaryOf(page.controller));
     const { id, mode, directions } = crossing;
     const said = explain(crossing);
     const neighbours = directions
@@ -53,6 +64,7 @@ export function mount(page) {
   }, page.signal);
 }
 
+/** @param {Headline} headline */
 function drawHeadline({ tone, title, why, id, mode, meaning, neighbours, troubles }) {
   const needsRecovery = mode === "Failure" || mode === "Fallback";
   return [
@@ -70,12 +82,14 @@ function drawHeadline({ tone, title, why, id, mode, meaning, neighbours, trouble
   ];
 }
 
+/** @param {Headline["neighbours"]} directions */
 function neighboursKnow(directions) {
+  /** @param {Headline["neighbours"][number]} section */
   const row = ({ direction, neighbours }) =>
     h(
       "li",
       h("b", t(`direction.${direction}`)),
-      t(`neighbours.${neighbours ?? "Unknown"}.says`, {}, neighbours),
+      t(`neighbours.${neighbours ?? "Unknown"}.says`, {}, neighbours ?? ""),
     );
   return h(
     "div",
@@ -85,11 +99,13 @@ function neighboursKnow(directions) {
   );
 }
 
+/** @param {string} id @param {Crossing.Section} section */
 function directionCard(id, section) {
   const { direction, mode, trains, approaching, neighbours, arrow, fitted, detectors } = section;
+  /** @param {string} label @param {Crossing.Maybe<number>} count */
   const counter = (label, count) => h("div", h("dt", t(label)), h("dd", countText(count)));
   const neighboursTone =
-    mode === "Failure" || !neighbours ? (NEIGHBOUR_TONES[neighbours] ?? "unknown") : "normal";
+    mode === "Failure" || !neighbours ? (NEIGHBOUR_TONES[neighbours ?? ""] ?? "unknown") : "normal";
   return liveCard(
     [t(`direction.${direction}`), modeBadge(mode)],
     h(
@@ -103,17 +119,19 @@ function directionCard(id, section) {
       [t("equipment.arrow"), whyLink(id, `${prefixOf(direction)}Arrow`, lamp(arrow, "active"))],
       neighbours !== undefined && [
         t("neighbours.short"),
-        state(t(`neighbours.${neighbours ?? "Unknown"}`, {}, neighbours), neighboursTone),
+        state(t(`neighbours.${neighbours ?? "Unknown"}`, {}, neighbours ?? ""), neighboursTone),
       ],
     ]),
   );
 }
 
+/** @param {string} kind @param {Crossing.Detector} detector */
 function detectorState(kind, { state: shown, fault }) {
   const text = fault ? t(`fault.${fault}`, {}, fault) : t(`state.${shown}`);
   return h("span", { class: `reading ${shown}` }, text, inline(detectorSymbol(kind, shown)));
 }
 
+/** @param {Crossing.State} state */
 function roadsideCard({
   id,
   lampsLit,
@@ -124,9 +142,11 @@ function roadsideCard({
   selfTested,
   faults,
 }) {
+  /** @param {Crossing.Flag} name */
   const faulty = (name) => faults.includes(name) && badge(t(`trouble.${name}`), "alarm");
   const gatesTone = { up: "normal", unknown: "unknown" }[gates] ?? "active";
   const gatesState = state(t(`gates.${gates}`), gatesTone);
+  /** @param {string} name @param {Child} content */
   const why = (name, content) => whyLink(id, name, content);
   return liveCard(
     t("equipment.title"),
@@ -144,6 +164,7 @@ function roadsideCard({
   );
 }
 
+/** @param {Crossing.State} state */
 function connectionsCard({ modules, links }) {
   return liveCard(
     t("connections.title"),
@@ -161,34 +182,51 @@ function connectionsCard({ modules, links }) {
   );
 }
 
-/** A program that lacks the usual variable is asked about its warning. */
+/**
+ * A program that lacks the usual variable is asked about its warning.
+ * @param {string} id
+ * @param {string} name
+ */
 function whyHref(id, name) {
-  return href("why", id, { name: name in site.controllers.get(id).values ? name : "Warning" });
+  return href("why", id, { name: name in summaryOf(id).values ? name : "Warning" });
 }
 
+/** @param {string} id @param {string} name @param {Child} content */
 function whyLink(id, name, content) {
-  if (!(name in site.controllers.get(id).values)) return content;
+  if (!(name in summaryOf(id).values)) return content;
   return h("a", { href: whyHref(id, name), title: t("tags.why"), "data-key": name }, content);
 }
 
+/** @param {Parameters<typeof card>} content */
 function liveCard(...content) {
   const element = card(...content);
   element.classList.add("live");
   return element;
 }
 
+/** @param {(Child[] | false)[]} rows Each is a name and a value. */
 const facts = (rows) =>
   h(
     "dl",
     { class: "facts" },
-    rows.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+    rows
+      .filter((row) => row !== false)
+      .map(([name, value]) => h("div", h("dt", name), h("dd", value))),
   );
 
+/** @param {string} text @param {string} tone */
 const state = (text, tone) => (tone === "normal" ? h("span", text) : badge(text, tone));
 
+/** @param {Value | undefined} lit @param {string} tone */
 const lamp = (lit, tone) =>
   either(typeof lit === "boolean" ? !lit : null, "state.off", "state.lit", tone);
 
+/**
+ * @param {Value | undefined} isAtRest
+ * @param {string} restKey
+ * @param {string} otherKey
+ * @param {string} otherTone
+ */
 function either(isAtRest, restKey, otherKey, otherTone) {
   if (typeof isAtRest !== "boolean") return state(t("state.unknown"), "unknown");
   return isAtRest ? state(t(restKey), "normal") : state(t(otherKey), otherTone);

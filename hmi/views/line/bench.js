@@ -2,11 +2,14 @@
 
 import { post } from "../../shell/api.js";
 import { h, redrawing } from "../../shell/dom.js";
+import { failureOf } from "../../shell/http.js";
 import { t } from "../../shell/i18n.js";
 import { onSession, session, whyBarred } from "../../shell/session.js";
 import { site } from "../../shell/store.js";
 import { button, card, icon, segmented, toast } from "../../shell/widgets.js";
 import { DIRECTIONS, detectorName } from "../crossing/state.js";
+
+/** @typedef {Omit<Line.BenchNews, "trains"> & { crossing: string, barred?: string }} Shown */
 
 const DETECTORS = DIRECTIONS.flatMap((direction) => [`${direction}.start`, `${direction}.end`]);
 const DETECTOR_FAULTS = ["failed", "stuck_clear", "stuck_occupied", "flicker"];
@@ -16,8 +19,13 @@ const CROSSING_FAULTS = {
   link: ["link_lost", "link_delayed", "link_repeated", "link_corrupted"],
 };
 
+/** @param {Line.Fault} fault @param {boolean} present */
 const setFault = (fault, present) => post("/api/bench/fault", { ...fault, present });
-const nameOf = (detector) => detectorName(...detector.split("."));
+/** @param {string} detector */
+function nameOf(detector) {
+  const [direction, kind] = detector.split(".");
+  return detectorName(direction, kind);
+}
 
 /** The bench obeys whoever is an operator of any controller. */
 function whyBenchBarred() {
@@ -25,12 +33,16 @@ function whyBenchBarred() {
   return reasons.every(Boolean) ? (reasons[0] ?? "") : "";
 }
 
+/** @param {SitePage} page */
 export function testBench(page) {
-  const names = site.line.crossings.map((crossing) => crossing.name);
+  const names = site.line?.crossings.map((crossing) => crossing.name) ?? [];
+  /** @type {Shown} */
   const state = { crossing: names[Math.floor(names.length / 2)], faults: [], violations: [] };
   const body = h("div", { class: "bench" });
   const redraw = redrawing(body, drawBench);
+  /** @param {string} crossing */
   const choose = (crossing) => redraw(Object.assign(state, { crossing }));
+  /** @type {(trains: Line.Train[]) => void} */
   let showTrains = () => {};
   page.subscribe("bench", {}, ({ trains, ...rest }) => {
     showTrains(trains);
@@ -59,8 +71,13 @@ export function testBench(page) {
     trainButtons,
     hint,
     isBarred: () => whyBenchBarred() !== "",
+    /** @param {(trains: Line.Train[]) => void} listener */
     onTrains: (listener) => (showTrains = listener),
-    /** Mend a detector that has faults, and fail one that has none. */
+    /**
+     * Mend a detector that has faults, and fail one that has none.
+     * @param {string} crossing
+     * @param {string} detector
+     */
     async toggleDetector(crossing, detector) {
       const present = state.faults.filter(
         (each) => each.crossing === crossing && each.detector === detector,
@@ -74,22 +91,26 @@ export function testBench(page) {
             detector: nameOf(detector),
           }),
         );
-      } catch (error) {
-        toast(error.message, "alarm");
+      } catch (caught) {
+        toast(failureOf(caught).message, "alarm");
       }
     },
   };
 }
 
+/** @param {string} direction */
 const trainButton = (direction) =>
   button(
     [icon(direction === "outbound" ? "right" : "left"), t(`bench.send.${direction}`)],
     async () => toast(t("bench.sent", await post("/api/bench/train", { direction }))),
   );
 
+/** @param {Shown} shown */
 function drawBench({ crossing, faults, violations, barred }) {
   const disabled = barred !== "";
+  /** @param {string} label @param {string[]} kinds @param {string | null} [detector] */
   const row = (label, kinds, detector = null) => {
+    /** @param {string} kind */
     const toggle = (kind) => {
       const isOn = faults.some(
         (each) => each.crossing === crossing && each.kind === kind && each.detector === detector,
@@ -132,6 +153,7 @@ function drawBench({ crossing, faults, violations, barred }) {
   ];
 }
 
+/** @param {Line.Fault} fault @param {boolean} disabled */
 function mendButton(fault, disabled) {
   const text = [fault.crossing, fault.detector && nameOf(fault.detector), t(`bench.${fault.kind}`)]
     .filter(Boolean)

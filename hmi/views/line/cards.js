@@ -13,19 +13,31 @@ export const PHONE = matchMedia("(max-width: 700px), (max-height: 500px)");
 /** `above` and `below` are the lists to put on either side of the diagram. */
 export function controllerCards() {
   const [above, below] = [0, 1].map(() => h("div", { class: "controllers" }));
+  /** @type {Map<string, ReturnType<typeof controllerCard>>} */
   const cards = new Map();
+  /** @param {Line.State} state */
   const cardOf = (state) => {
-    if (!cards.has(state.id)) cards.set(state.id, controllerCard(state.id));
-    return cards.get(state.id)(state);
+    const update = cards.get(state.id) ?? controllerCard(state.id);
+    cards.set(state.id, update);
+    return update(state);
   };
+  /** @param {Line.State} state */
   const urgency = (state) => [...TROUBLE_TONES, "normal"].indexOf(state.tone);
   return {
     above,
     below,
-    /** The words on a controller's card. */
+    /**
+     * The words on a controller's card.
+     * @param {Line.State} state
+     */
     wordsOf: (state) => cardOf(state).textContent,
-    /** What the user has asked for comes first on a phone, in trouble or not. */
+    /**
+     * What the user has asked for comes first on a phone, in trouble or not.
+     * @param {Line.State[]} states
+     * @param {boolean} areAskedFor
+     */
     show(states, areAskedFor) {
+      /** @param {Line.State} state */
       const isFirst = (state) => PHONE.matches && (areAskedFor || isInTrouble(state));
       const first = states.filter(isFirst).sort((a, b) => urgency(a) - urgency(b));
       arrange(above, first.map(cardOf));
@@ -34,7 +46,11 @@ export function controllerCards() {
   };
 }
 
-/** Moves only what is out of place, since a card that is moved loses the focus. */
+/**
+ * Moves only what is out of place, since a card that is moved loses the focus.
+ * @param {HTMLElement} list
+ * @param {Element[]} cards
+ */
 function arrange(list, cards) {
   for (const child of [...list.children]) if (!cards.includes(child)) child.remove();
   let next = list.firstChild;
@@ -44,11 +60,16 @@ function arrange(list, cards) {
   }
 }
 
-/** A function that brings the card up to date, and gives it. */
+/**
+ * A function that brings the card up to date, and gives it.
+ * @param {string} id
+ */
 function controllerCard(id) {
   const element = h("section", { class: "card controller live", "data-controller": id });
   const redraw = redrawing(element, drawCard);
+  /** @type {Line.State | undefined} */
   let shown;
+  /** @param {Line.State} state */
   return (state) => {
     if (state === shown) return element;
     shown = state;
@@ -59,6 +80,7 @@ function controllerCard(id) {
   };
 }
 
+/** @param {Line.State} state */
 function drawCard(state) {
   const { id, name, at_m, crossing, cause, troubles, alarms, forces } = state;
   const [sign, ...body] = crossing ? drawCrossing(crossing) : drawProgram(state);
@@ -84,8 +106,10 @@ function drawCard(state) {
   ];
 }
 
+/** @param {Crossing.State} crossing */
 function drawCrossing(crossing) {
   const { tone, title, why } = explain(crossing);
+  /** @param {Crossing.Section} section */
   const row = ({ direction, mode, trains, approaching }) =>
     h(
       "tr",
@@ -108,6 +132,7 @@ function drawCrossing(crossing) {
   ];
 }
 
+/** @param {Line.State} state */
 const drawProgram = ({ program, live }) => [
   live ? badge(t("state.running")) : badge(t("state.unknown"), "unknown"),
   program !== "" &&

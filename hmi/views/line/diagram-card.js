@@ -14,6 +14,7 @@ import { statesAt } from "./states.js";
 /** A line of more crossings than this is long. */
 export const FEW = 6;
 
+/** @param {Line.Bench | null} bench @param {AbortSignal} signal */
 export function diagramCard(bench, signal) {
   const frame = h("div", {
     class: "diagram-frame live",
@@ -29,8 +30,17 @@ export function diagramCard(bench, signal) {
     frame,
     key(bench),
   );
-  let [states, trains] = [[], []];
-  let [diagram, drawnFor, strip, chosen, movedTo] = [null, null, null, null, null];
+  /** @type {Line.State[]} */
+  let states = [];
+  /** @type {Line.Train[]} */
+  let trains = [];
+  /** @type {ReturnType<typeof trackDiagram> | null} */
+  let diagram = null;
+  /** @type {ReturnType<typeof overview> | null} */
+  let strip = null;
+  let drawnFor = "";
+  /** @type {(number | null)[]} */
+  let [chosen, movedTo] = [null, null];
 
   function draw() {
     const line = site.line ?? schematic(states.filter((state) => state.crossing));
@@ -40,7 +50,7 @@ export function diagramCard(bench, signal) {
     element.hidden = !line.crossings.length;
     if (element.hidden) return;
     const wanted = JSON.stringify([site.line ? "" : line, isSingle, bench?.isBarred()]);
-    if (wanted !== drawnFor) {
+    if (!diagram || wanted !== drawnFor) {
       drawnFor = wanted;
       const onDetector = bench?.isBarred() === false ? bench.toggleDetector : null;
       diagram = trackDiagram(line, frame.clientWidth, isSingle, onDetector);
@@ -55,7 +65,9 @@ export function diagramCard(bench, signal) {
     strip?.show(along);
   }
 
+  /** @param {number} index */
   function moveTo(index) {
+    if (!diagram) return;
     frame.scrollLeft = diagram.places[index].x - frame.clientWidth / 2;
     [chosen, movedTo] = [index, frame.scrollLeft];
     strip?.point(index);
@@ -63,7 +75,7 @@ export function diagramCard(bench, signal) {
 
   /** The crossings at either end never reach the middle, so a chosen one stays chosen. */
   function followScroll() {
-    if (frame.scrollLeft === movedTo) return;
+    if (!diagram || frame.scrollLeft === movedTo) return;
     movedTo = null;
     const middle = frame.scrollLeft + frame.clientWidth / 2;
     const distances = diagram.places.map((place) => Math.abs(place.x - middle));
@@ -73,7 +85,7 @@ export function diagramCard(bench, signal) {
 
   const drawIfResized = () => {
     if (!diagram || diagram.available === frame.clientWidth) return;
-    drawnFor = null;
+    drawnFor = "";
     draw();
   };
   whenWidthChanges(frame, drawIfResized, signal);
@@ -83,11 +95,15 @@ export function diagramCard(bench, signal) {
   });
   return {
     element,
+    /** @param {Line.State[]} latest */
     show: (latest) => {
       states = latest;
       draw();
     },
-    /** Bring a controller's crossing to the middle, if it has one. */
+    /**
+     * Bring a controller's crossing to the middle, if it has one.
+     * @param {Line.State | undefined} state
+     */
     reveal(state) {
       const index = diagram && state ? statesAt(diagram.places, [state]).indexOf(state) : -1;
       if (index >= 0) moveTo(index);
@@ -95,7 +111,9 @@ export function diagramCard(bench, signal) {
   };
 }
 
+/** @param {Line.Bench | null} bench */
 function key(bench) {
+  /** @type {[symbol: Child, label: string][]} */
   const entries = [
     [inline(detectorSymbol("start", "clear")), "detector.start.title"],
     [inline(detectorSymbol("end", "clear")), "detector.end.title"],

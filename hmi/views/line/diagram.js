@@ -23,21 +23,37 @@ const LEAST_TRAIN_LENGTH = 46;
 const ROOM_FOR_COUNTERS = 150;
 const CAPTION_GAP = 8;
 const LAMPS_REACH = 58;
-const NEVER_SEEN = DIRECTIONS.map((direction) => ({ direction, trains: null, detectors: {} }));
+/** @type {Crossing.Section[]} */
+const NEVER_SEEN = DIRECTIONS.map((direction) => ({
+  direction,
+  fitted: [],
+  trains: null,
+  detectors: {},
+}));
 
-/** `onDetector(crossing, detector)`, if given, makes the detectors buttons. */
+/**
+ * `onDetector(crossing, detector)`, if given, makes the detectors buttons.
+ * @param {Line.Geometry} line
+ * @param {number} available
+ * @param {boolean} isSingle
+ * @param {Line.OnDetector | null} onDetector
+ */
 export function trackDiagram(line, available, isSingle, onDetector) {
   const layout = layOut(line, available, isSingle);
   const [links, trains] = [s("g"), s("g", { "aria-hidden": "true" })];
   const layers = { under: s("g"), over: s("g") };
   const redraws = layout.crossings.map((place) => {
     const [under, over] = [layers.under, layers.over].map((layer) => layer.appendChild(s("g")));
+    /** @type {Redraw<Line.State | null>} */
     const redrawUnder = redrawing(under, (state) => road(place, state?.crossing, layout));
+    /** @type {Redraw<Line.State | null>} */
     const redrawOver = redrawing(over, (state) => [
       plate(place, state),
       (state?.crossing?.directions ?? NEVER_SEEN).map((each) => section(place, each, onDetector)),
     ]);
+    /** @type {Line.State | null | undefined} */
     let shown;
+    /** @param {Line.State | null} state */
     return (state) => {
       if (state === shown) return;
       shown = state;
@@ -45,6 +61,7 @@ export function trackDiagram(line, available, isSingle, onDetector) {
       redrawOver(state);
     };
   });
+  /** @type {Redraw<Line.Link[]>} */
   const redrawLinks = redrawing(links, (all) => all.map((each) => link(layout.crossings, each)));
   const { width, height } = layout;
   const attributes = {
@@ -68,11 +85,15 @@ export function trackDiagram(line, available, isSingle, onDetector) {
     ),
     available,
     places: layout.crossings,
-    /** `states` are those of the `places`, where they are known. */
+    /**
+     * `states` are those of the `places`, where they are known.
+     * @param {(Line.State | undefined)[]} states
+     */
     showStates(states) {
       for (const [index, state] of states.entries()) redraws[index](state ?? null);
       redrawLinks(linksOf(layout.crossings, states));
     },
+    /** @param {Line.Train[]} running */
     showTrains: (running) =>
       fill(
         trains,
@@ -81,6 +102,7 @@ export function trackDiagram(line, available, isSingle, onDetector) {
   };
 }
 
+/** @param {Line.Layout} layout */
 function tracks({ width, tracks: ys }) {
   return [
     [...new Set(Object.values(ys))].map((y) =>
@@ -95,9 +117,11 @@ function tracks({ width, tracks: ys }) {
   ];
 }
 
+/** @param {Line.Geometry} line @param {Line.Layout} layout */
 function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) {
   // A tunnel's name that would lie over the last, or under a crossing, is left to its tooltip.
   let takenTo = -Infinity;
+  /** @param {string} name @param {number} middle */
   const hasRoom = (name, middle) => {
     const half = widthOf(name, LABEL_SIZE) / 2;
     const isAtCrossing = crossings.some((place) => Math.abs(place.x - middle) < half + LAMPS_REACH);
@@ -105,6 +129,7 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
     takenTo = middle + half + CAPTION_GAP;
     return true;
   };
+  /** @param {Line.Geometry["tunnels"][number]} tunnel */
   const tunnel = ({ name, from_m, to_m }) => {
     const [left, right] = [x(from_m), x(to_m)].sort((one, other) => one - other);
     const shape = {
@@ -117,9 +142,10 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
     const caption = { class: "caption middle halo", x: (left + right) / 2, y: inbound + 30 };
     return [
       s("rect", { class: "tunnel", ...shape }, s("title", name)),
-      hasRoom(name, caption.x) && s("text", caption, name),
+      hasRoom(name, caption.x) ? s("text", caption, name) : null,
     ];
   };
+  /** @param {Line.Geometry["stations"][number]} station */
   const station = ({ name, at_m, loop_m }) => {
     const reach = Math.max(30, Math.abs(x(at_m + (loop_m ?? 0) / 2) - x(at_m)));
     return at(
@@ -134,6 +160,7 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
       s("text", { class: "caption middle", y: -25 }, name),
     );
   };
+  /** @param {Line.Place} place */
   const post = (place) =>
     s("text", { class: "caption middle", x: place.x, y: height - 6 }, formatPlace(place.at_m));
   return [
@@ -143,20 +170,33 @@ function scenery(line, { x, height, tracks: { outbound, inbound }, crossings }) 
   ];
 }
 
-/** Faint lines from the name and the detectors to where they are on the track. */
+/**
+ * Faint lines from the name and the detectors to where they are on the track.
+ * @param {Line.Place} place
+ * @param {Line.Layout} layout
+ */
 function leaders(place, { height, tracks: ys }) {
-  const ofSection = ([direction, { detectors, y }]) =>
-    detectors.map(({ x }) => `M${x} ${y}V${ys[direction]}`);
+  /** @param {Direction} direction */
+  const ofSection = (direction) => {
+    const { detectors, y } = place.sections[direction];
+    return detectors.map(({ x }) => `M${x} ${y}V${ys[direction]}`);
+  };
   const ofName = `M${place.x} ${place.plate.y + place.plate.height}V${height - 22}`;
-  const d = [ofName, ...Object.entries(place.sections).flatMap(ofSection)].join("");
+  const d = [ofName, ...DIRECTIONS.flatMap(ofSection)].join("");
   return s("path", { class: "leader", d });
 }
 
+/**
+ * @param {Line.Place} place
+ * @param {Crossing.State | null | undefined} crossing
+ * @param {Line.Layout} layout
+ */
 function road(place, crossing, { tracks: { outbound, inbound } }) {
   const [gates, tone] = crossing
     ? [crossing.gates, explain(crossing).tone]
     : ["unknown", "unknown"];
   const turn = { up: 80, down: 0 }[gates] ?? 40;
+  /** @param {number} y @param {number} rotation */
   const side = (y, rotation) => {
     const lamps = lampsSymbol(crossing?.lampsLit, tone);
     const arm = {
@@ -188,7 +228,12 @@ function road(place, crossing, { tracks: { outbound, inbound } }) {
   );
 }
 
-/** Both pairs of lamps lead to Why?, but a keyboard and a screen reader need only the first. */
+/**
+ * Both pairs of lamps lead to Why?, but a keyboard and a screen reader need only the first.
+ * @param {Crossing.State} state
+ * @param {Child} lamps
+ * @param {boolean} isFirst
+ */
 function askingWhy({ id, name }, lamps, isFirst) {
   const link = { class: "asks-why", href: href("why", id, { name: "Warning" }) };
   const reach = isFirst ? { "data-key": "why" } : { tabindex: -1, "aria-hidden": "true" };
@@ -196,10 +241,12 @@ function askingWhy({ id, name }, lamps, isFirst) {
   return s("a", { ...link, ...reach }, s("title", t("line.why", { name })), target, lamps);
 }
 
+/** @param {Line.Place} place @param {Line.State | null} state */
 function plate(place, state) {
   const { y, width, height, lines } = place.plate;
   const [tone, mode] = [modeTone(state?.crossing?.mode), modeName(state?.crossing?.mode)];
   const sign = { d: SHAPES[tone], transform: `translate(${-width / 2 + 7} ${height - 23})` };
+  /** @param {string} text @param {number} index */
   const line = (text, index) => s("tspan", { x: 0, y: 23 + index * NAME.lineHeight }, text);
   const content = at(
     place.x,
@@ -215,6 +262,11 @@ function plate(place, state) {
   return s("a", attributes, title, content);
 }
 
+/**
+ * @param {Line.Place} place
+ * @param {Crossing.Section} section
+ * @param {Line.OnDetector | null} onDetector
+ */
 function section(place, { direction, trains, approaching, arrow, detectors }, onDetector) {
   const { left, right, y, label: room, detectors: places } = place.sections[direction];
   const isOutbound = direction === "outbound";
@@ -229,6 +281,7 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
     x: room.x,
     y: isOutbound ? y - 8 - lift : y + 17 + lift,
   };
+  /** @param {{ kind: string, x: number }} detector */
   const detector = ({ kind, x }) => {
     const { state, fault } = detectors[kind] ?? { state: "unknown" };
     const reading = t(fault ? `fault.${fault}` : `state.${state}`);
@@ -237,8 +290,9 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
       onDetector &&
       kind !== "later start" &&
       (() => onDetector(place.name, `${direction}.${kind}`));
+    /** @param {KeyboardEvent} event */
     const onkeydown = (event) => {
-      if (![" ", "Enter"].includes(event.key)) return;
+      if (!press || ![" ", "Enter"].includes(event.key)) return;
       event.preventDefault();
       press();
     };
@@ -256,7 +310,7 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
   };
   return s(
     "g",
-    { class: `section ${trains > 0 || arrow ? "occupied" : ""}` },
+    { class: `section ${(trains ?? 0) > 0 || arrow ? "occupied" : ""}` },
     s(
       "text",
       label,
@@ -268,8 +322,13 @@ function section(place, { direction, trains, approaching, arrow, detectors }, on
   );
 }
 
-/** A link is lost if either end says so, and unknown if neither can be asked. */
+/**
+ * A link is lost if either end says so, and unknown if neither can be asked.
+ * @param {Line.Place[]} places
+ * @param {(Line.State | undefined)[]} states
+ */
 function linksOf(places, states) {
+  /** @param {number} one @param {number} other */
   const hears = (one, other) =>
     states[one]?.crossing?.links.find((each) => each.peer === places[other].controller)?.usable;
   return places.flatMap((_, one) =>
@@ -282,6 +341,7 @@ function linksOf(places, states) {
   );
 }
 
+/** @param {Line.Place[]} places @param {Line.Link} link */
 function link(places, { one, other, state }) {
   const [from, to, skips] = [places[one], places[other], other > one + 1];
   const [{ y: top, linkY }, rise] = [from.plate, 22];
@@ -300,6 +360,7 @@ function link(places, { one, other, state }) {
   );
 }
 
+/** @param {Line.Train} train @param {Line.Geometry} line @param {Line.Layout} layout */
 function train({ id, direction, head_m, length_m }, line, { x, tracks: ys }) {
   const ahead = direction === "outbound" ? 1 : -1;
   const tail_m = head_m - ahead * Math.sign(line.to_m - line.from_m) * length_m;

@@ -3,9 +3,14 @@
 import { h, setText } from "../../shell/dom.js";
 import { t } from "../../shell/i18n.js";
 
-/** `onMove(index)` is called when the user slides to one of `places`. */
+/**
+ * `onMove(index)` is called when the user slides to one of `places`.
+ * @param {Line.Road[]} places
+ * @param {(index: number) => void} onMove
+ */
 export function overview(places, onMove) {
   const cells = places.map(({ name }, n) => h("span", { title: name, onclick: () => onMove(n) }));
+  /** @type {HTMLInputElement} */
   const slider = h("input", {
     type: "range",
     max: places.length - 1,
@@ -14,8 +19,9 @@ export function overview(places, onMove) {
     oninput: () => onMove(slider.valueAsNumber),
   });
   const caption = h("span", { class: "muted", "aria-hidden": "true" });
+  /** @param {number} index */
   function point(index) {
-    slider.value = index;
+    slider.value = String(index);
     slider.ariaValueText = places[index].name;
     setText(caption, places[index].name);
   }
@@ -24,11 +30,14 @@ export function overview(places, onMove) {
   return {
     element: h("div", { class: "overview" }, strip, slider, caption),
     point,
-    /** `states` are those of the places, where they are known. */
+    /**
+     * `states` are those of the places, where they are known.
+     * @param {(Line.State | undefined)[]} states
+     */
     show(states) {
       states.forEach((state, index) => {
         const tone = state?.tone ?? "unknown";
-        const look = tone === "normal" && state.crossing?.warning ? "active" : tone;
+        const look = tone === "normal" && state?.crossing?.warning ? "active" : tone;
         if (cells[index].className !== look) cells[index].className = look;
       });
     },

@@ -4,22 +4,31 @@ import { isLive, onSite, site } from "../../shell/store.js";
 import { alarmTone } from "../../shell/tones.js";
 import { connectionsOf, crossingOf, explain, modeTone, troublesOf } from "../crossing/state.js";
 
+/** @typedef {ReturnType<typeof stateOf>} ControllerState */
+
 /** The tones of a controller that is in trouble, the most urgent first. */
 export const TROUBLE_TONES = ["alarm", "unknown", "caution", "forced"];
 
 /**
  * Call `listener` with every controller's state, in line order, now and after each change.
  * A state that has not changed is the very same object as before.
+ * @param {(states: Line.State[]) => void} listener
+ * @param {AbortSignal} signal
  */
 export function followStates(listener, signal) {
+  /** @type {WeakMap<Summary, Line.State>} */
   const known = new WeakMap();
+  /** @param {Summary} summary */
   const latest = (summary) => {
-    if (known.get(summary)?.live !== isLive(summary)) known.set(summary, stateOf(summary));
-    return known.get(summary);
+    const last = known.get(summary);
+    const state = last?.live === isLive(summary) ? last : stateOf(summary);
+    known.set(summary, state);
+    return state;
   };
   onSite(() => listener([...site.controllers.values()].map(latest)), signal);
 }
 
+/** @param {Summary} summary */
 function stateOf(summary) {
   const { id, name, program, trouble: cause } = summary;
   const live = isLive(summary);
@@ -48,9 +57,14 @@ function stateOf(summary) {
   };
 }
 
+/** @param {Line.State} state */
 export const isInTrouble = (state) => state.tone !== "normal";
 
-/** The state of the controller at each of a line's crossings, where the HMI has one. */
+/**
+ * The state of the controller at each of a line's crossings, where the HMI has one.
+ * @param {Line.Road[]} places
+ * @param {Line.State[]} states
+ */
 export function statesAt(places, states) {
   const byName = new Map(states.map((state) => [state.name, state]));
   const byId = new Map(states.map((state) => [state.id, state]));

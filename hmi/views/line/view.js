@@ -13,12 +13,14 @@ import strings from "./strings.js";
 
 addStrings(strings);
 
+/** @param {SitePage} page */
 export function mount(page) {
   const { root, signal } = page;
   const bench = site.topics.includes("bench") ? testBench(page) : null;
   const [cards, diagram] = [controllerCards(), diagramCard(bench, signal)];
   const find = finder(page, cards.wordsOf, revealFound);
   const isLong = site.controllers.size > FEW;
+  /** @type {Line.State[]} */
   let states = [];
 
   function show() {

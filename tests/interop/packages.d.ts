@@ -1,0 +1,2 @@
+declare module "node-opcua-certificate-manager";
+declare module "node-opcua-client";
