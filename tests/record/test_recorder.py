@@ -18,6 +18,7 @@ from fumikiri.record.journal import Journal
 from fumikiri.record.recorder import Recorder
 from fumikiri.record.schema import pragma
 from fumikiri.record.writer import RecordingWriter
+from tests.support.formats import SAMPLES
 from tests.support.recordings import MORNING_MS, Run, replayed, tamper
 from tests.support.steps import logic_of, run
 from tests.support.tools import ROOT, wait_until
@@ -188,7 +189,7 @@ def test_quiet_scans_share_a_row_and_only_a_change_waits_for_the_disk(path):
 
 
 def test_a_recording_of_the_first_release_gets_small_pages_and_stays_whole(path):
-    (sample,) = (ROOT / "tests/record/samples").glob("*.db")
+    sample = SAMPLES / "recording/v1.db"
     shutil.copy(sample, path)
     before, events = replayed(path), read_events(path)
     with closing(RecordingWriter(path, RecorderSettings())) as writer:
