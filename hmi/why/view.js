@@ -6,7 +6,7 @@ import { formatDuration } from "../shell/format.js";
 import { request } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { href } from "../shell/router.js";
-import { summaryOf } from "../shell/store.js";
+import { onSite, summaryOf } from "../shell/store.js";
 import { card, icon } from "../shell/widgets.js";
 import { follow } from "./asking.js";
 import { Chain, mainChain, stateBadge } from "./chain.js";
@@ -106,13 +106,19 @@ class Answer {
     this.#chain = new Chain(page.controller);
     /** @type {Redraw<Why.Answer & { steps: Why.Step[], logicHash: string }>} */
     const draw = redrawing(this.element, (answer) => this.#drawn(answer));
+    /** @type {(Why.Answer & { steps: Why.Step[] }) | null} */
+    let shown = null;
+    const drawShown = () =>
+      shown && draw({ ...shown, logicHash: summaryOf(page.controller).logicHash });
+    // The running logic can change under an answer about the past, which is not asked for again.
+    onSite(drawShown, signal);
     /** @param {Why.Answer} answer */
     const onAnswer = ({ steps = [], ...rest }) => {
       this.scanMs = steps[0]?.wall_ms ?? null;
       this.element.removeAttribute("data-stale");
       // Without the scans' own times, an answer that says the same is not drawn again.
-      const { logicHash } = summaryOf(page.controller);
-      draw({ ...rest, logicHash, steps: steps.map(({ wall_ms, ...step }) => step) });
+      shown = { ...rest, steps: steps.map(({ wall_ms, ...step }) => step) };
+      drawShown();
       setText(
         this.#clock,
         this.scanMs !== null ? t("explain.scan_of", { time: exactTime(this.scanMs) }) : "",

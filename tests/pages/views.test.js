@@ -54,6 +54,14 @@ describe("what the road sees", () => {
     assert.equal(explain(crossingOf(summary)).tone, "unknown");
   });
 
+  it("gives a centre's lock as the reason before any train is counted", () => {
+    const locked = { ...FOR_A_TRAIN, OutboundTrains: 0, InboundLocked: true, CentreLost: false };
+    assert.equal(
+      explain(crossingWith(locked)).why,
+      "The centre has locked it for an inbound train.",
+    );
+  });
+
   it("names the directions of the trains", () => {
     assert.match(explain(crossingWith(FOR_A_TRAIN)).why, /an outbound train/);
     assert.match(
@@ -194,6 +202,27 @@ describe("a crossing's past", () => {
         [5, 0],
         [2, 10],
         [null, 10],
+      ],
+    );
+  });
+
+  it("counts a closure that still goes on, after an hour of which nothing is known", () => {
+    const at = (hour, minute) => new Date(2026, 0, 5, hour, minute).getTime();
+    const samples = [
+      [at(8, 58), true],
+      [at(9, 3), false],
+      [at(9, 50), true],
+      [at(9, 51), null],
+      [at(11, 10), true],
+    ];
+    assert.deepEqual(
+      closuresByHour(samples, at(11, 15), 5).map(({ minutes, unknown }) => [minutes, unknown]),
+      [
+        [null, 0],
+        [2, 0],
+        [4, 9],
+        [null, 60],
+        [5, 10],
       ],
     );
   });
