@@ -19,6 +19,7 @@ declare namespace Utcs {
   }
 
   interface Overview {
+    version?: number;
     cycle: number;
     phase: string;
     line: Stretch & { name: string; speed_mps: number; stations: Named[] };

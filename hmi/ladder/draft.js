@@ -41,6 +41,11 @@ export class Draft {
     return this.#shelf?.isKept ?? true;
   }
 
+  /** Whether a later release has kept a draft of this project, which this one cannot open. */
+  get hasNewer() {
+    return this.#shelf.hasNewer;
+  }
+
   /**
    * Drafts that no tab has open. One of no known project must be of files among `names`.
    * @param {string[]} names

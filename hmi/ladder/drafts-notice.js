@@ -16,6 +16,7 @@ export function draftsNotice(workspace) {
   const element = h("div");
   /** @type {Ladder.Stored[]} */
   let others = [];
+  let hasNewer = false;
 
   /** @param {string} key */
   const open = (key) =>
@@ -46,12 +47,13 @@ export function draftsNotice(workspace) {
     );
   }
 
-  /** @type {Redraw<{ editing: boolean, isKept: boolean, offered: Offered[] }>} */
+  /** @type {Redraw<{ editing: boolean, isKept: boolean, hasNewer: boolean, offered: Offered[] }>} */
   const draw = redrawing(
     element,
-    ({ editing, isKept, offered }) =>
+    ({ editing, isKept, hasNewer, offered }) =>
       editing && [
         !isKept && notice("alarm", t("ladder.not_kept")),
+        hasNewer && notice("info", t("ladder.left_by_newer")),
         offered.map((each) => offer(each, isKept)),
       ],
   );
@@ -62,12 +64,14 @@ export function draftsNotice(workspace) {
       atMs,
       names: Object.keys(files),
     }));
-    draw({ editing: workspace.editing, isKept: draft.isKept, offered });
+    draw({ editing: workspace.editing, isKept: draft.isKept, hasNewer, offered });
   }
 
   async function look() {
-    if (workspace.editing && !document.hidden)
+    if (workspace.editing && !document.hidden) {
       others = await draft.leftBehind(workspace.listing.files);
+      hasNewer = draft.hasNewer;
+    }
     update();
   }
 

@@ -34,6 +34,11 @@ export class Shelf {
     return files;
   }
 
+  /** Whether a later release has kept a draft here. Such a draft is neither read nor removed. */
+  get hasNewer() {
+    return this.#storedKeys().some((key) => parsed("localStorage", key)?.version > VERSION);
+  }
+
   close() {
     this.#letGo();
   }
@@ -57,8 +62,7 @@ export class Shelf {
   async leftBehind() {
     const { held = [] } = (await navigator.locks?.query()) ?? {};
     const inUse = new Set([this.#key, ...held.map(({ name }) => name)]);
-    const keys = attempt(() => Object.keys(localStorage)) ?? [];
-    return [...keys.filter((key) => key.startsWith(this.#name)), this.#firstReleaseKey]
+    return [...this.#storedKeys(), this.#firstReleaseKey]
       .filter((key) => !inUse.has(key))
       .map((key) => ({ files: {}, ...read("localStorage", key), key }))
       .filter(({ files }) => Object.keys(files ?? {}).length > 0)
@@ -83,6 +87,11 @@ export class Shelf {
   /** @param {{ key: string }} draft */
   drop({ key }) {
     attempt(() => localStorage.removeItem(key));
+  }
+
+  #storedKeys() {
+    const keys = attempt(() => Object.keys(localStorage)) ?? [];
+    return keys.filter((key) => key.startsWith(this.#name));
   }
 
   async #holdNewKey() {
@@ -124,13 +133,17 @@ function attempt(job) {
   }
 }
 
+/** @param {"localStorage" | "sessionStorage"} storage @param {string} key */
+const parsed = (storage, key) =>
+  attempt(() => JSON.parse(globalThis[storage].getItem(key) ?? "null"));
+
 /**
  * @param {"localStorage" | "sessionStorage"} storage
  * @param {string} key
  * @returns {Ladder.Stored | undefined}
  */
 function read(storage, key) {
-  const stored = attempt(() => JSON.parse(globalThis[storage].getItem(key) ?? "null"));
+  const stored = parsed(storage, key);
   /** @param {Json} file */
   const isFile = (file) =>
     ["text", "saved", "base"].every((name) => typeof file?.[name] === "string");

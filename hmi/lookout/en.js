@@ -29,6 +29,8 @@ export default {
   "arm.here": "Use this page instead",
   "cause.connecting": "Connecting to the server.",
   "cause.link_lost": "The server cannot be reached.",
+  "cause.too_new":
+    "This page and the server are of different versions, and one is too new for the other. Reload the page.",
   "cause.hidden": "This page is not on the screen.",
   "cause.mute": "The phone has stopped the sound.",
   "cause.not_enrolled": "Open the link that was made for this device.",
@@ -116,6 +118,7 @@ export default {
   "fault.devices": "The list of devices cannot be read: {detail}",
   "fault.unprotected": "At work with no warning: {names}. Call them off the track.",
   "fault.lost": "At work and out of touch: {names}. Make sure that they are off the track.",
+  "status.too_new": "Version too new",
   "status.ok": "OK",
   "status.silent": "Silent",
   "status.unused": "Not heard yet",

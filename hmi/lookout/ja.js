@@ -29,6 +29,8 @@ export default {
   "arm.here": "この画面に切り替える",
   "cause.connecting": "サーバーに接続しています。",
   "cause.link_lost": "サーバーと通信できません。",
+  "cause.too_new":
+    "この画面とサーバーの版が異なり、新しい側のデータを読み取れません。画面を再読み込みしてください。",
   "cause.hidden": "この画面が表示されていません。",
   "cause.mute": "音が止められています。",
   "cause.not_enrolled": "この端末用の登録リンクを開いてください。",
@@ -116,6 +118,7 @@ export default {
   "fault.devices": "機器一覧を読めません：{detail}",
   "fault.unprotected": "警報なしで作業中：{names}。線路外へ退出させてください。",
   "fault.lost": "作業中に応答なし：{names}。線路外へ退出したことを確認してください。",
+  "status.too_new": "版が新しすぎます",
   "status.ok": "正常",
   "status.silent": "応答なし",
   "status.unused": "未受信",

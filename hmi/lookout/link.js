@@ -1,8 +1,16 @@
 // The connection to the server: proves the device's key, and comes back by itself when lost.
 
+// The formats lookout-from-page and lookout-to-page, in docs/reference/formats.md.
+const FROM_PAGE_VERSION = 2;
+const TO_PAGE_VERSION = 1;
 const RETRY_MS = 1000;
 const SILENCE_MS = 6000;
 const KEY_IS_TAKEN = ["replaced", "in_use"];
+/** After these refusals, a message that was already on its way must not admit the page. */
+const FINAL = ["wrong_kind", "too_new"];
+
+/** @param {object} message */
+const encoded = (message) => JSON.stringify({ version: FROM_PAGE_VERSION, ...message });
 
 /**
  * The device's name and key: from the enrolment link, which is then wiped, or from last time.
@@ -76,7 +84,7 @@ export class Link {
   /** @param {object} message */
   send(message) {
     if (this.isAdmitted && this.#socket?.readyState === WebSocket.OPEN) {
-      this.#socket.send(JSON.stringify(message));
+      this.#socket.send(encoded(message));
     }
   }
 
@@ -115,20 +123,23 @@ export class Link {
     }, delayMs);
   }
 
-  /** @param {WebSocket} socket @param {Lookout.Handshake | Message} message */
+  /** @param {WebSocket} socket @param {(Lookout.Handshake | Message) & { version?: number }} message */
   async #take(socket, message) {
     this.#reopenIn(SILENCE_MS);
-    if (message.type === "challenge") {
+    if ((message.version ?? 1) > TO_PAGE_VERSION) {
+      this.refusal = "too_new";
+      socket.close();
+    } else if (message.type === "challenge") {
       const { device, key } = this.enrolled;
       const proof = await proofOf(key, message.challenge);
-      socket.send(JSON.stringify({ device, proof, claim: this.#claim }));
+      socket.send(encoded({ device, proof, claim: this.#claim }));
     } else if (message.type === "refused") {
       if (message.code !== "malformed") this.refusal = message.code;
       this.#hasLostKey ||= this.isWaiting;
     } else if (message.type === "welcome" && message.kind !== this.kind) {
       this.refusal = "wrong_kind";
       socket.close();
-    } else if (this.refusal !== "wrong_kind") {
+    } else if (!FINAL.includes(this.refusal ?? "")) {
       Object.assign(this, { refusal: null, isAdmitted: true });
       this.#insists = this.#hasLostKey = false;
       this.onMessage(message);

@@ -118,7 +118,7 @@ function pageFor(root, view, controller, query, signal) {
       page.query = queryOf(values);
       if (!signal.aborted) history.replaceState(null, "", href(view.id, controller, values));
     },
-pushQuery(values) {
+    pushQuery(values) {
       page.query = queryOf(values);
       const address = href(view.id, controller, values);
       if (!signal.aborted && address !== location.hash) history.pushState(null, "", address);

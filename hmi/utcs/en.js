@@ -17,6 +17,8 @@ export default {
   "dispatch.phase.unknown": "No answer",
   "dispatch.lost":
     "The centre has not been heard since {time}, and this is how things stood then. Each train keeps to its last path.",
+  "dispatch.too_new":
+    "The centre runs a newer Fumikiri, whose overview this page cannot read. Upgrade the HMI.",
   "dispatch.not_heard": "The centre has not been heard yet.",
   "dispatch.key.path": "Path, and its end",
   "dispatch.key.held": "Reserved",

@@ -17,6 +17,8 @@ export default {
   "dispatch.phase.unknown": "応答なし",
   "dispatch.lost":
     "{time} 以降、中央装置から応答がありません。表示はその時点のものです。各列車は最後の走行路の範囲内で停止します。",
+  "dispatch.too_new":
+    "中央装置の Fumikiri の版が新しく、この画面では状況を読み取れません。HMI を更新してください。",
   "dispatch.not_heard": "中央装置からの応答はまだありません。",
   "dispatch.key.path": "走行路と停止限界",
   "dispatch.key.held": "予約済み",

@@ -21,6 +21,7 @@ import { alarmText } from "./words.js";
 const STALE_AFTER_MS = 2500;
 const AGEING_MS = 200;
 const MOST_NOTICES = 12;
+const OVERVIEW_VERSION = 1;
 
 // It outlasts the view, so that a change of language keeps the last picture.
 const picture = {
@@ -29,6 +30,7 @@ const picture = {
   heardMs: -Infinity,
   chosen: /** @type {string | null} */ (null),
   isLost: false,
+  isTooNew: false,
 };
 const isRecent = () => performance.now() - picture.heardMs < STALE_AFTER_MS;
 
@@ -37,7 +39,7 @@ export function mount(page) {
   const centre = /** @type {Summary} */ (centreSummary()).id;
   // While another view was open, nobody listened. That is no silence of the centre's.
   if (!picture.isLost && !isRecent()) picture.overview = null;
-  const isFresh = () => isRecent() && isLive(summaryOf(centre));
+  const isFresh = () => !picture.isTooNew && isRecent() && isLive(summaryOf(centre));
   const whyNot = () =>
     whyBarred("operator", centre) || (isFresh() ? "" : t("dispatch.no_commands"));
   const commands = new Commands(centre, whyNot);
@@ -83,7 +85,7 @@ export function mount(page) {
     commands.refresh();
     redraw.phase(isLost || !overview ? "unknown" : overview.phase);
     const lostAt = overview && formatTime(heardAt);
-    redraw.notices(isLost ? { lostAt } : { alarms: overview?.alarms });
+    redraw.notices(isLost ? { lostAt, isTooNew: picture.isTooNew } : { alarms: overview?.alarms });
     if (!overview) return;
     setText(/** @type {Element} */ (lineCard.querySelector("h2")), overview.line.name);
     sheet.draw(overview, chosen);
@@ -97,8 +99,11 @@ export function mount(page) {
   page.subscribe("values", { controller: centre, names: ["Overview"] }, ({ Overview: reading }) => {
     /** @type {Utcs.Overview | false} */
     const overview = reading?.quality === "good" && JSON.parse(String(reading.value));
+    if (!overview) return;
+    picture.isTooNew = (overview.version ?? 1) > OVERVIEW_VERSION;
+    if (picture.isTooNew) return update();
     // A new subscription is given the last cycle again, however old that is.
-    if (!overview || overview.cycle === picture.overview?.cycle) return;
+    if (overview.cycle === picture.overview?.cycle) return;
     Object.assign(picture, { overview, heardAt: new Date(), heardMs: performance.now() });
     update();
   });
@@ -168,10 +173,11 @@ function trackSheet() {
   };
 }
 
-/** @param {{ alarms?: Utcs.Overview["alarms"], lostAt?: string | null }} data */
-function drawNotices({ alarms, lostAt }) {
+/** @param {{ alarms?: Utcs.Overview["alarms"], lostAt?: string | null, isTooNew?: boolean }} data */
+function drawNotices({ alarms, lostAt, isTooNew }) {
   /** @param {string} sign @param {string} text */
   const notice = (sign, text) => h("p", { class: "notice caution" }, icon(sign), text);
+  if (isTooNew) return notice("unknown", t("dispatch.too_new"));
   if (lostAt) return notice("unknown", t("dispatch.lost", { time: lostAt }));
   if (!alarms) return notice("unknown", t("dispatch.not_heard"));
   const more = alarms.length - MOST_NOTICES;

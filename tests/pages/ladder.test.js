@@ -287,6 +287,20 @@ describe("a draft", () => {
     assert.deepEqual([draft.text("a.yaml"), draft.canRedo], ["theirs", false]);
   });
 
+  it("notices a later release's draft, and neither offers nor removes it", async () => {
+    const draft = await opened();
+    assert.equal(draft.hasNewer, false);
+    const key = `fumikiri.drafts.project${count}.a/other`;
+    const stored = JSON.stringify({
+      version: 3,
+      atMs: 1,
+      files: { "a.yaml": { text: "", saved: "x", base: "" } },
+    });
+    localStorage.setItem(key, stored);
+    assert.deepEqual(await draft.leftBehind(["a.yaml"]), []);
+    assert.deepEqual([draft.hasNewer, localStorage.getItem(key)], [true, stored]);
+  });
+
   it("outlasts a reload, for its own project only", async () => {
     await opened();
     const reloaded = new Draft();

@@ -1,10 +1,52 @@
 import "./browser.js";
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
+import { Link } from "../../hmi/lookout/link.js";
 import { gangList, isLost } from "../../hmi/lookout/lists.js";
 import { atOf, delay, kilometrage } from "../../hmi/lookout/marks.js";
 import { speech, trainCards } from "../../hmi/lookout/screen.js";
 import { h } from "../../hmi/shell/dom.js";
+
+describe("a phone's link", () => {
+  const WELCOME = { type: "welcome", kind: "phone" };
+
+  /** A link that has been sent `messages`. Its timers never fire. */
+  function after(test, ...messages) {
+    const socket = {
+      readyState: 1,
+      sent: [],
+      send: (text) => socket.sent.push(JSON.parse(text)),
+      close() {},
+    };
+    test.mock.method(globalThis, "setTimeout", () => 0);
+    globalThis.addEventListener = () => {};
+    globalThis.WebSocket = Object.assign(new Proxy(class {}, { construct: () => socket }), {
+      OPEN: 1,
+    });
+    localStorage.setItem("fumikiri.lookout.phone", "device=gang&key=secret");
+    const heard = [];
+    const link = new Link("phone", ({ type }) => heard.push(type));
+    for (const message of messages) socket.onmessage({ data: JSON.stringify(message) });
+    return { link, heard, sent: socket.sent };
+  }
+
+  it("takes messages of version 1 or of none, and gives its own a version", (test) => {
+    const { link, heard, sent } = after(test, WELCOME, { type: "view", version: 1 });
+    link.send({ armed: true });
+    assert.deepEqual([link.refusal, heard], [null, ["welcome", "view"]]);
+    assert.deepEqual(sent, [{ version: 2, armed: true }]);
+  });
+
+  it("takes nothing more once a message is too new", (test) => {
+    const { link, heard } = after(test, WELCOME, { type: "view", version: 2 }, { type: "view" });
+    assert.deepEqual([link.refusal, heard], ["too_new", ["welcome"]]);
+  });
+
+  it("takes nothing with a supervisor's key", (test) => {
+    const { link, heard } = after(test, { ...WELCOME, kind: "supervisor" }, { type: "overview" });
+    assert.deepEqual([link.refusal, heard], ["wrong_kind", []]);
+  });
+});
 
 describe("what the phone says", () => {
   const said = (states, failures = [], zones = []) => speech({ states, failures, zones });

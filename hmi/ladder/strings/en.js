@@ -227,6 +227,8 @@ export default {
   "ladder.left_behind": "Another draft of {names} is kept, from {when}.",
   "ladder.left_by_release":
     "An earlier version of Fumikiri kept a draft of {names}. It began from other text, and may be of another project.",
+  "ladder.left_by_newer":
+    "A newer version of Fumikiri kept a draft here. It is left as it is, and this version cannot open it.",
   "ladder.open_draft": "Open that draft",
   "ladder.not_kept":
     "The browser's storage is full or switched off. Save this draft before you close the tab.",

@@ -225,6 +225,8 @@ export default {
   "ladder.left_behind": "{names} の別の編集内容があります（{when}）。",
   "ladder.left_by_release":
     "以前の版の Fumikiri が保存した {names} の編集内容があります。元の内容が異なるため、別のプロジェクトのものかもしれません。",
+  "ladder.left_by_newer":
+    "新しい版の Fumikiri が保存した下書きがあります。この版では開けないため、そのまま残します。",
   "ladder.open_draft": "その編集内容を開く",
   "ladder.not_kept":
     "ブラウザの保存領域がいっぱいか、無効です。タブを閉じる前に、この編集内容を保存してください。",
