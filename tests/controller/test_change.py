@@ -1,8 +1,12 @@
 """Online change: what is kept, what is refused, and that a warning is never released."""
 
+from dataclasses import replace
+
 import pytest
 
+from fumikiri.controller.alarms import Alarm, Severity
 from fumikiri.controller.change import prepare_change
+from fumikiri.controller.conditions import parse_condition
 from fumikiri.controller.difference import compare
 from fumikiri.controller.events import EventKind
 from fumikiri.controller.exchange import LinkSetup
@@ -53,6 +57,19 @@ def test_new_parameters_take_effect_and_the_change_is_reported():
     (event,) = road.step(10).events
     assert (event.kind, event.user) == (EventKind.LOGIC_CHANGED, "ken")
     assert road.read("Release") == 500
+
+
+def test_an_active_alarm_that_becomes_more_urgent_is_raised_anew():
+    def with_alarm(severity):
+        logic = logic_of()
+        always = parse_condition("Limit >= 0", logic.compiled.layout)
+        return replace(logic, alarms=(Alarm("On", always, severity=severity),))
+
+    road, raised = Controller(with_alarm(Severity.MEDIUM)), []
+    for now_ms, severity in enumerate((Severity.MEDIUM, Severity.LOW, Severity.HIGH)):
+        road.apply(prepare_change(road.logic, with_alarm(severity)), "ken")
+        raised.append(EventKind.ALARM_RAISED in [event.kind for event in road.step(now_ms).events])
+    assert raised == [True, False, True]
 
 
 @pytest.mark.parametrize(

@@ -152,6 +152,15 @@ def test_an_alarm_waits_out_its_delay_and_clears_at_once():
     assert [(e.at_ms, e.kind) for e in run(controller, 2000, 5000)] == [(4000, "alarm_cleared")]
 
 
+@pytest.mark.parametrize(("still_so", "kind"), [(True, "alarm_raised"), (False, "alarm_cleared")])
+def test_the_first_step_settles_an_alarm_that_a_dead_scan_left_active(still_so, kind):
+    logic = logic_of()
+    alarm = Alarm("On", parse_condition("Start", logic.compiled.layout), text="On")
+    controller = Controller(replace(logic, alarms=(alarm,)), alarms_left_active={"On": "On"})
+    controller.set_input("Start", still_so)
+    assert run(controller, 0, 100) == [Event(0, kind, "On", "On")]
+
+
 def test_an_alarm_keeps_the_value_that_its_variable_had_when_it_was_raised():
     logic = logic_of()
     layout = logic.compiled.layout

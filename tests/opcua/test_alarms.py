@@ -39,6 +39,15 @@ async def listening(plant, where=None, user=None):
         yield client, subscription, inbox
 
 
+async def test_of_an_alarm_from_the_scan_the_server_records_only_what_operators_do(plant):
+    await plant.server.publish_alarms([Alarm("Jam", "Jammed", is_from_scan=True)])
+    async with plant.client("operator") as client:
+        (jam,) = await client.alarms()
+        await client.acknowledge(jam, "")
+    await plant.server.publish_alarms([])
+    assert [e.kind for e in plant.recorded if e.kind.startswith("alarm")] == ["alarm_acknowledged"]
+
+
 async def test_raising_acknowledging_and_clearing_each_send_a_standard_event(plant):
     async with listening(plant, user="operator") as (client, _, inbox):
         await plant.server.publish_alarms([LOST])

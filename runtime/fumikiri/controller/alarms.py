@@ -1,6 +1,6 @@
 """Alarms on the logic's own variables. What they mean is the controller file's business."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -41,8 +41,11 @@ class Alarm:
 class AlarmWatch:
     """Which alarms are active, and which are waiting out their delay."""
 
-    def __init__(self, alarms: Sequence[Alarm], log: EventLog) -> None:
+    def __init__(
+        self, alarms: Sequence[Alarm], log: EventLog, left_active: Mapping[str, str]
+    ) -> None:
         self.alarms = alarms
+        self._left_active = left_active
         self._active: dict[str, str] = {}
         """What follows the text of each active alarm."""
         self._log = log
@@ -61,6 +64,8 @@ class AlarmWatch:
                     due_ms = min(due_ms, raise_at_ms)
                 else:
                     self._raise(alarm, image)
+        if self._left_active:
+            self._clear_those_left_active()
         return due_ms
 
     def messages(self) -> dict[str, str]:
@@ -71,16 +76,24 @@ class AlarmWatch:
 
     def replace(self, alarms: Sequence[Alarm]) -> None:
         """Watch other alarms from now on. Those that keep their name keep their state."""
-        kept = {alarm.name for alarm in alarms}
+        successors = {alarm.name: alarm for alarm in alarms}
         for alarm in self.alarms:
-            if alarm.name not in kept:
+            if (new := successors.get(alarm.name)) is None:
                 self._clear(alarm)
+            elif alarm.name in self._active and new.severity.level > alarm.severity.level:
+                self._log.add(EventKind.ALARM_RAISED, new.name, new.text + self._active[new.name])
         self.alarms = alarms
 
     def _raise(self, alarm: Alarm, image: Image) -> None:
         shown = f": {show_value(alarm.show, alarm.show.read(image))}" if alarm.show else ""
         self._active[alarm.name] = shown
         self._log.add(EventKind.ALARM_RAISED, alarm.name, alarm.text + shown)
+
+    def _clear_those_left_active(self) -> None:
+        for name, message in self._left_active.items():
+            if name not in self._active:
+                self._log.add(EventKind.ALARM_CLEARED, name, message)
+        self._left_active = {}
 
     def _clear(self, alarm: Alarm) -> None:
         self._true_since_ms.pop(alarm.name, None)

@@ -72,7 +72,11 @@ class Observer(Protocol):
 
 
 class Controller:
-    """One running controller. `boot_id` must differ at each start if it has a link."""
+    """One running controller. `boot_id` must differ at each start if it has a link.
+
+    `alarms_left_active` has the messages, by name, of a scan that died. The first step ends those
+    that are over.
+    """
 
     def __init__(
         self,
@@ -81,6 +85,7 @@ class Controller:
         link: LinkSetup | None = None,
         boot_id: int = 0,
         retained: bytes | None = None,
+        alarms_left_active: Mapping[str, str] | None = None,
     ) -> None:
         self.logic = logic
         self.link = link
@@ -92,7 +97,7 @@ class Controller:
         self._image = ProcessImage(self.machine)
         self._forces = Forces(self._image, self._log)
         self._exchange = Exchange(link or _NO_LINK, self.machine.layout, boot_id, self._log)
-        self._alarms = AlarmWatch(logic.alarms, self._log)
+        self._alarms = AlarmWatch(logic.alarms, self._log, alarms_left_active or {})
         self._guard: Guard | None = None
         self._waiting_commands: deque[str] = deque()
         self._outputs: bytes | None = None

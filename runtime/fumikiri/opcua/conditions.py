@@ -1,6 +1,11 @@
-"""Alarms as the standard's conditions: their events, their nodes, and what operators do to them."""
+"""Alarms as the standard's conditions: their events, their nodes, and what operators do to them.
 
-from collections.abc import Callable, Collection, Iterable
+Each alarm has one route to the recorder, which depends only on who raises it. The scan records the
+controller file's alarms with the scan that raised them, so they are on disk even if this server is
+down or behind. This file records all other alarms, and whatever an operator does to any alarm.
+"""
+
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -32,6 +37,7 @@ METHOD_NAMES = {
 }
 """The methods of each alarm."""
 
+_RECORDED_BY_SCAN = ("alarm_raised", "alarm_cleared")
 _CONDITION = replace(folder(), type_definition=ObjectIds.AlarmConditionType)
 _VARIABLE_TYPES = {
     **dict.fromkeys(TWO_STATES, ObjectIds.TwoStateVariableType),
@@ -52,6 +58,7 @@ class Conditions:
         self._broadcast = broadcast
         self._record = record
         self._alarms = AlarmList(nodes.controller)
+        self._is_from_scan: dict[str, bool] = {}
         self._keys: dict[ua.NodeId, str] = {}
         self._memories: dict[str, Memory] = {}
         self._latest: dict[str, Notification] = {}
@@ -62,13 +69,11 @@ class Conditions:
         self._show_list()
 
     def update(
-        self, active: Iterable[Alarm], at: datetime | None = None, recorded: Collection[str] = ()
+        self, active: Collection[Alarm], at: datetime | None = None, anew: Collection[str] = ()
     ) -> None:
-        """Take the alarms that are active now, or were at a time.
-
-        `recorded` has the keys of those that the recording already shows as changing at that time.
-        """
-        self._announce(self._alarms.update(active, at or datetime.now(UTC), recorded), recorded)
+        """Take the alarms that are active now, or were at a time. Those in `anew` begin then."""
+        self._is_from_scan |= {alarm.key: alarm.is_from_scan for alarm in active}
+        self._announce(self._alarms.update(active, at or datetime.now(UTC), anew))
 
     def last_severity(self, key: str) -> int:
         """That which an alarm last had. It is medium for one not raised since the start."""
@@ -130,12 +135,12 @@ class Conditions:
     def _if_known(self, call: Call, code: int) -> int:
         return code if call.target in self._keys else StatusCodes.BadNodeIdInvalid
 
-    def _announce(self, changes: list[Change], recorded: Collection[str] = ()) -> None:
+    def _announce(self, changes: list[Change]) -> None:
         for state, event in changes:
             notification = condition_event(state, self._remember(state, event), self._nodes)
             self._show_nodes(state, notification)
             self._broadcast(notification)
-            if state.key not in recorded:
+            if not (self._is_from_scan[state.key] and event.kind in _RECORDED_BY_SCAN):
                 self._record(event)
         if changes:
             self._show_list()

@@ -29,6 +29,8 @@ class Alarm:
     key: str
     message: str
     severity: int = Severity.MEDIUM
+    is_from_scan: bool = False
+    """If so, the scan records its raising and clearing, and the server only shows them."""
 
 
 @dataclass(frozen=True)

@@ -135,15 +135,15 @@ class OpcUaServer:
             self._stack.core.services.calls.add(name, method)
 
     async def publish_alarms(
-        self, active: Iterable[Alarm], at: datetime | None = None, recorded: Collection[str] = ()
+        self, active: Iterable[Alarm], at: datetime | None = None, anew: Collection[str] = ()
     ) -> None:
         """Give every alarm that is active now, or was at a time; those left out have cleared.
 
-        `recorded` has the keys of those that the scan has recorded as raised or cleared then.
+        `anew` has the keys of those that begin then, even if they were active already.
         """
         self._given_alarms = list(active)
         by_key = {alarm.key: alarm for alarm in (*self._given_alarms, *self.own_alarms)}
-        self._conditions.update(list(by_key.values()), at, recorded)
+        self._conditions.update(by_key.values(), at, anew)
 
     async def send_telegram(self, peer: str, telegram: bytes) -> None:
         """Offer a telegram to a neighbour. An empty one only makes its node."""

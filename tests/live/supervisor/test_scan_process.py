@@ -25,7 +25,7 @@ def test_a_slow_start_is_no_freeze_when_messages_arrive_just_after_a_poll(tmp_pa
         del content["io"]
     project = load_project(path)
     build = builds.pack(project.config.logic())
-    scan = ScanProcess(Boot("C", 10, project.io_map, None, False, False, 1, build, None))
+    scan = ScanProcess(Boot("C", 10, project.io_map, None, False, False, 1, build, None, {}))
     try:
         heard = list(islice(scan.messages(threading.Event()), 5))
     finally:

@@ -48,7 +48,11 @@ def _wait_for_boot(pipe: _Pipe) -> Boot:
 
 def _run(boot: Boot, pipe: _Pipe, signals: StopSignals) -> None:
     controller = Controller(
-        builds.unpack(boot.build), link=boot.link, boot_id=new_boot_id(), retained=boot.retained
+        builds.unpack(boot.build),
+        link=boot.link,
+        boot_id=new_boot_id(),
+        retained=boot.retained,
+        alarms_left_active=boot.alarms_left_active,
     )
     journal = None
     if boot.record:

@@ -28,6 +28,7 @@ class Boot:
     version: int
     build: bytes
     retained: bytes | None
+    alarms_left_active: Mapping[str, str]
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ class OpcUaPublisher:
         self._shown_outline: object = None
         self._forces: dict[object, Force] = {}
         self._alarms: dict[str, Alarm] = {}
+        self._keys_from_scan: set[str] = set()
         self._figures_due_s = 0.0
 
     async def keep_showing(self, working: Working) -> None:
@@ -84,8 +85,12 @@ class OpcUaPublisher:
         overview = self._overviews.overview(state=state)
         await self._server.publish_status(system_tags(overview))
         if isinstance(state, Running):
+            self._keys_from_scan = set(state.snapshot.status.alarms)
             await self._show_alarm_changes(state)
-        self._alarms = {a.key: Alarm(a.key, a.message, a.severity) for a in overview.alarms}
+        self._alarms = {
+            a.key: Alarm(a.key, a.message, a.severity, a.key in self._keys_from_scan)
+            for a in overview.alarms
+        }
         await self._server.publish_alarms(self._alarms.values())
 
     async def _show_alarm_changes(self, state: Running) -> None:
@@ -96,7 +101,8 @@ class OpcUaPublisher:
             by_key = {change.subject: change for _, change in of_one_scan}
             for key, change in by_key.items():
                 if change.kind == EventKind.ALARM_RAISED:
-                    self._alarms[key] = Alarm(key, change.detail, severity_of(key, defined))
+                    severity = severity_of(key, defined)
+                    self._alarms[key] = Alarm(key, change.detail, severity, is_from_scan=True)
                 else:
                     self._alarms.pop(key, None)
             await self._server.publish_alarms(self._alarms.values(), time_of(wall_ms), by_key)

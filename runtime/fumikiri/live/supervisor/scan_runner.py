@@ -8,6 +8,7 @@ import asyncio
 import itertools
 import threading
 import time
+from collections.abc import Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
@@ -72,6 +73,7 @@ class ScanRunner:
         self.restarts = 0
         self._offered = version
         self._retained = retained
+        self._alarms_left_active: Mapping[str, str] = {}
         self._listener = listener
         self._stop = stop
         self._scan: ScanProcess | None = None
@@ -167,6 +169,7 @@ class ScanRunner:
             version=self.live.number,
             build=self.live.build,
             retained=self._retained,
+            alarms_left_active=self._alarms_left_active,
         )
 
     def _route(self, message: messages.FromScan, scan: ScanProcess) -> None:
@@ -188,6 +191,7 @@ class ScanRunner:
     def _go_down(self, cause: str) -> None:
         if isinstance(self.state, Running):
             self._retained = self.state.retained()
+            self._alarms_left_active = self.state.snapshot.status.alarms
         with self._lock:
             self._scan = None
             self._enter(Down(cause))

@@ -81,7 +81,7 @@ class Services:
         while True:
             await asyncio.to_thread(self._storage.folder.review)
             now = self._storage.troubles()
-            _log_online_change(before, now)
+            _log_storage_changes(before, now)
             before = now
             working()
             await asyncio.sleep(ROUND_S)
@@ -101,7 +101,7 @@ class Services:
         return has_listened or "Service.OpcUa" in self._parts.troubles
 
 
-def _log_online_change(before: dict[str, str | None], now: dict[str, str | None]) -> None:
+def _log_storage_changes(before: dict[str, str | None], now: dict[str, str | None]) -> None:
     for key, trouble in now.items():
         if trouble and not before.get(key):
             _log.error("storage trouble", subject=key, detail=trouble)
