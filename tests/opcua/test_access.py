@@ -14,7 +14,7 @@ from fumikiri.opcua.certificates import CertificateStore
 from fumikiri.opcua.client import NotAllowedError, connect
 from fumikiri.opcua.transport import ConnectionFailedError, Login, LoginRefusedError
 from fumikiri.opcua.users import Role
-from tests.support.opcua import PASSWORD, eventually
+from tests.support.opcua import PASSWORD, answer_until, eventually
 
 pytestmark = pytest.mark.anyio
 
@@ -129,8 +129,7 @@ async def test_a_new_role_applies_to_an_open_session(plant):
     async with plant.client("demoted") as client, asyncio.timeout(30):
         await client.release(None)
         plant.users.set_role("demoted", Role.VIEWER)
-        while await client.role() is Role.ENGINEER:  # noqa: ASYNC110
-            await asyncio.sleep(0.02)
+        await answer_until(client.role, lambda role: role is Role.VIEWER)
         with pytest.raises(NotAllowedError):
             await client.release(None)
 

@@ -22,14 +22,13 @@ from tests.support.raw_opcua import item
 pytestmark = pytest.mark.anyio
 
 
-@pytest.fixture(scope="module")
-async def small(tmp_path_factory):
+@pytest.fixture
+async def small(tmp_path, monkeypatch):
     """A server with three places for sessions, and five for connections without one."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(listener, "MAX_SESSIONS", 3)
-        patch.setattr(listener, "MAX_ARRIVALS", 5)
-        async with serving(tmp_path_factory.mktemp("small")) as plant:
-            yield plant
+    monkeypatch.setattr(listener, "MAX_SESSIONS", 3)
+    monkeypatch.setattr(listener, "MAX_ARRIVALS", 5)
+    async with serving(tmp_path) as plant:
+        yield plant
 
 
 async def is_served(plant, client):

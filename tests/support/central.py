@@ -35,6 +35,15 @@ rules: brisk.yaml
 stations: [{name: Toro, at: 460 m, dwell: 1 s, loop: 120 m}]
 crossings: [{name: B, at: 200 m}, {name: C, at: 720 m}]
 """
+ONE_CROSSING = """
+line: Shorter
+from: 0 m
+to: 400 m
+tracks: single
+speed: 54 km/h
+rules: brisk.yaml
+crossings: [{name: B, at: 200 m}]
+"""
 
 
 def short_line(folder, text=LINE):

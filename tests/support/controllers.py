@@ -8,7 +8,6 @@ import os
 import shutil
 import signal
 import subprocess
-import time
 from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
@@ -30,7 +29,7 @@ PASSWORD = "level crossing 踏切"
 PATIENCE_S = 90
 
 _QUICK_TIMES = {"Release": "200 ms", "GateDelay": "300 ms", "OutboundLeastRun": "500 ms"}
-_APPROACH_S = 0.6
+_APPROACH_MS = 600
 _AT_REST = {
     "RoadClear": True,
     **{
@@ -213,6 +212,12 @@ class Rig:
         """Wait until a variable shows as some text, such as `TRUE` or `Network`."""
         self.wait_until(lambda: self.value(name) == shown, f"{name} to be {shown}")
 
+    def scan_for(self, duration_ms):
+        """Wait until the logic has scanned for this long, however starved the machine is."""
+        now = self.status()
+        enough = now.timing.scans + duration_ms / now.scan_ms
+        self.wait_until(lambda: self.status().timing.scans > enough, "the scans")
+
     def wait_for_alarm(self, key):
         return self.wait_until(lambda: self.alarms().get(key), f"the alarm {key}")
 
@@ -304,7 +309,8 @@ def run_train(*rigs, in_approach=lambda: None):
     """Take an outbound train over the crossings of a `quick_line`, until they have all reopened."""
     for rig in rigs:
         rig.enter()
-    time.sleep(_APPROACH_S)  # A train that came sooner would be taken for a false exit.
+    # A train that came sooner would be taken for a false exit.
+    rigs[-1].scan_for(_APPROACH_MS)
     in_approach()
     for rig in rigs:
         rig.leave()

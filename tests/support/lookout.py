@@ -22,7 +22,7 @@ from fumikiri.lookout.wire.protocol import (
     ReportedFix,
 )
 from fumikiri.testbench.ports import free_port
-from tests.support.tools import COMMAND
+from tests.support.tools import COMMAND, wait_until
 
 DEVICES = {"1M": "train", "2M": "train", "feed": "feed", "gang": "phone", "desk": "supervisor"}
 
@@ -78,9 +78,12 @@ class Server:
     def start(self):
         with self.log.open("w") as log:
             self.process = subprocess.Popen([*COMMAND, "lookout", self.path], stderr=log)
-        while "serving" not in self.log.read_text():
+
+        def is_serving():
             assert self.process.poll() is None, self.log.read_text()
-            time.sleep(0.05)
+            return "serving" in self.log.read_text()
+
+        wait_until(is_serving, "the server to start", 90)
 
     def kill(self):
         self.process.kill()

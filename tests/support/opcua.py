@@ -176,6 +176,14 @@ async def eventually(condition, what="the condition", timeout_s=30):
     return result
 
 
+async def answer_until(ask, is_wanted, timeout_s=60):
+    """Ask again and again, and give the first answer that is wanted."""
+    async with asyncio.timeout(timeout_s):
+        while not is_wanted(answer := await ask()):  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
+    return answer
+
+
 async def next_change(batches):
     """The next batch of a subscription that is more than a heartbeat."""
     async with asyncio.timeout(30):

@@ -1,4 +1,4 @@
-"""A real centre, two real crossings and two real sets of points. The tests share one line."""
+"""A real centre, with real crossings and points."""
 
 import socket
 
@@ -17,23 +17,23 @@ from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.messages import Report
 from fumikiri.utcs.ports import CENTRE, train_peer
 from fumikiri.utcs.server.datagrams import datagram
-from tests.support.central import PATIENCE_S, running_line
+from tests.support.central import ONE_CROSSING, PATIENCE_S, running_line
 from tests.support.tools import wait_until
 
 CLOSED = RoadView(lit=True, gates=GateState.DOWN)
 B_AT_M, C_AT_M = 200, 720
 
 
-@pytest.fixture(scope="module")
-def line(tmp_path_factory):
-    with running_line(tmp_path_factory.mktemp("line")) as running:
+@pytest.fixture
+def line(tmp_path):
+    with running_line(tmp_path, ONE_CROSSING) as running:
         yield running
 
 
-def outbound_train(line):
-    """The one that an earlier test left, or a new one."""
-    left = [each.id for each in line.bench.view.unfinished if each.direction is Direction.OUTBOUND]
-    return left[0] if left else line.send_train(Direction.OUTBOUND)
+@pytest.fixture
+def line_with_a_loop(tmp_path):
+    with running_line(tmp_path) as running:
+        yield running
 
 
 def test_only_an_operator_may_restrict_and_the_record_says_who_did(line):
@@ -42,7 +42,7 @@ def test_only_an_operator_may_restrict_and_the_record_says_who_did(line):
     users.add("sato", "at the desk", Role.OPERATOR)
 
     def restrict(centre):
-        return centre.command("Restrict", "Bank 1.1", 1100.0, 1150.0, 14.0)
+        return centre.command("Restrict", "Bank 1.1", 350.0, 400.0, 14.0)
 
     for login in (None, Login("guest", "only looking")):
         with pytest.raises(NotAllowedError):
@@ -59,7 +59,10 @@ def test_only_an_operator_may_restrict_and_the_record_says_who_did(line):
     assert (user, text[:19]) == ("sato", "Bank 1.1: 50.4 km/h")
 
 
-def test_trains_stop_within_their_paths_without_the_centre_and_its_successor_knows_them(line):
+def test_trains_stop_within_their_paths_without_the_centre_and_its_successor_knows_them(
+    line_with_a_loop,
+):
+    line = line_with_a_loop
     up, down = map(line.send_train, (Direction.OUTBOUND, Direction.INBOUND))
 
     def both_are_under_way():
@@ -101,7 +104,7 @@ def test_trains_stop_within_their_paths_without_the_centre_and_its_successor_kno
 
 
 def test_a_forged_or_stale_report_is_not_heard_where_a_fresh_one_is(line):
-    train = outbound_train(line)
+    train = line.send_train(Direction.OUTBOUND)
     peer, radio_lost = train_peer(train), Fault(FaultKind.RADIO_LOST, train)
     line.wait_for(lambda overview: overview["trains"].get(train, {}).get("entered"), "its entry")
     line.set_fault(radio_lost)
@@ -133,24 +136,18 @@ def test_a_forged_or_stale_report_is_not_heard_where_a_fresh_one_is(line):
         return line.read(f"Trains.{train}.Heard") == "radio"
 
     wait_until(a_fresh_one_is_heard, "the same report, fresh, to be believed", PATIENCE_S)
-    line.set_fault(radio_lost, present=False)
 
 
 def test_losing_one_network_raises_an_alarm_and_paths_go_on_over_the_other(line):
-    def roads_granted():
-        return {
-            (name, road_m)
-            for name, each in line.truth().items()
-            for road_m in (B_AT_M, C_AT_M)
-            if (each.limit_m > road_m) == (each.train.direction is Direction.OUTBOUND)
-        }
-
     cut = Fault(FaultKind.NETWORK_LOST, "A")
     line.set_fault(cut)
     line.wait_for(lambda overview: overview["alarms"] == {"Network.A"}, "that alarm alone")
-    before = roads_granted()
-    line.send_train(Direction.OUTBOUND)
-    wait_until(lambda: roads_granted() - before, "a new path over a road", PATIENCE_S)
+    train = line.send_train(Direction.OUTBOUND)
+
+    def may_cross():
+        return train in (trains := line.truth()) and trains[train].limit_m > B_AT_M
+
+    wait_until(may_cross, "a path over B", PATIENCE_S)
     line.set_fault(cut, present=False)
     line.wait_for(lambda overview: not overview["alarms"], "the alarm to clear")
     assert line.bench.view.violations == ()

@@ -16,32 +16,31 @@ def run(*command, folder):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def environment(tmp_path_factory):
-    """A bare environment: a dependency that the package forgets to declare is missing from it."""
-    folder = tmp_path_factory.mktemp("environment")
-    run(sys.executable, "-m", "venv", ".", folder=folder)
-    return folder / "bin"
+def install(source, folder, *options):
+    """Into a bare environment, so a dependency that the package forgets to declare is missing."""
+    run(sys.executable, "-m", "venv", "--without-pip", "environment", folder=folder)
+    pip = sys.executable, "-m", "pip", "--python", "environment/bin/python", "install"
+    run(*pip, "--no-compile", "-c", ROOT / "constraints.txt", *options, source, folder=folder)
+    return folder / "environment"
 
 
-def wheel(folder):
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, folder=ROOT)
-    return next(folder.glob("*.whl"))
-
-
-def git_url(_folder):
-    require_tool("git")
-    return f"git+{ROOT.as_uri()}"
+def test_an_install_from_git_holds_every_committed_file_of_the_product(tmp_path):
+    listing = require_tool("git"), "ls-tree", "-r", "--name-only", "-z", "HEAD"
+    environment = install(f"git+{ROOT.as_uri()}", tmp_path, "--no-deps")
+    (package,) = environment.glob("lib/*/site-packages/fumikiri")
+    code = run(*listing, folder=ROOT / "runtime" / "fumikiri").split("\0")[:-1]
+    data = run(*listing, "logic", "io_maps", "config", "hmi", folder=ROOT).split("\0")[:-1]
+    installed = {path for path in package.rglob("*") if path.is_file()}
+    assert installed == {package / each for each in code} | {
+        package / "shipped" / each for each in data
+    }
+    assert (environment / "bin" / "fumikiri").exists()
 
 
 @pytest.mark.timeout(600)
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_runs_the_demo_and_the_tutorial(source, environment, tmp_path):
-    pip, fumikiri = [environment / "python", "-m", "pip"], environment / "fumikiri"
-    run(*pip, "uninstall", "--yes", "fumikiri", folder=tmp_path)
-    constraints = ROOT / "constraints.txt"
-    run(*pip, "install", "--no-compile", "-c", constraints, source(tmp_path), folder=tmp_path)
-
+def test_an_installed_wheel_runs_the_demo_and_the_tutorial(tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, folder=ROOT)
+    fumikiri = install(next(tmp_path.glob("*.whl")), tmp_path) / "bin" / "fumikiri"
     with running_demo(tmp_path, command=[fumikiri]) as demo:
         demo.wait_for("native engine.*C is in Network mode", timeout=180)
     printed = follow_tutorial([fumikiri], tmp_path)

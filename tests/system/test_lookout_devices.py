@@ -20,7 +20,7 @@ from tests.support.lookout import place, rmc, running_server, write_site
 from tests.support.tools import COMMAND, fumikiri, wait_until
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def server(tmp_path_factory):
     with running_server(write_site(tmp_path_factory.mktemp("lookout"))) as running:
         yield running
@@ -49,7 +49,7 @@ def sending(key_file, *source):
 def speak_until(write, server, device, status, spoil=lambda text: text):
     def heard():
         write(spoil(rmc(time.time(), *place(5000), knots=0)).encode())
-        time.sleep(0.3)
+        time.sleep(0.3)  # A receiver's own pace.
         return status in statuses(server, device)
 
     wait_until(heard, status, timeout=90)

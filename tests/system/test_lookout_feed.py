@@ -8,7 +8,7 @@ from fumikiri.lookout.server.credentials import format_credentials
 from fumikiri.railway.line import Direction
 from fumikiri.testbench.central.bench import CENTRE_KILLED
 from fumikiri.utcs.ports import CENTRE
-from tests.support.central import PATIENCE_S, running_line
+from tests.support.central import ONE_CROSSING, PATIENCE_S, running_line
 from tests.support.lookout import place, running_server, write_site
 from tests.support.tools import COMMAND
 
@@ -30,7 +30,7 @@ async def hear(server, failure):
 
 def test_a_centres_train_with_no_device_is_a_failure_and_so_is_the_centres_end(tmp_path):
     (folder := tmp_path / "utcs").mkdir()
-    with running_server(write_site(tmp_path)) as server, running_line(folder) as line:
+    with running_server(write_site(tmp_path)) as server, running_line(folder, ONE_CROSSING) as line:
         key_file = tmp_path / "feed.yaml"
         key_file.write_text(format_credentials(server.credentials("feed")))
         address = str(line.bench.installation.cubicles[CENTRE].opcua)

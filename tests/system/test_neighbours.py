@@ -1,7 +1,9 @@
 """The same faults, made to real processes and sockets and in the simulator, give the same modes."""
 
 import asyncio
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -17,6 +19,7 @@ from fumikiri.sim.simulation import simulate
 from fumikiri.testbench.crossings.bench import CrossingsBench
 from fumikiri.testbench.crossings.installation import install_crossings
 from fumikiri.testbench.panel import Panel
+from tests.support.opcua import answer_until, eventually
 
 LINE = load_line(shipped(DEMO_LINE))
 STEP_MS = 60_000
@@ -52,23 +55,16 @@ def real_modes(bench, panel):
     }
 
 
-async def settle(bench, panel, expected):
-    steady = 0
-    for _ in range(600):
-        steady = steady + 1 if real_modes(bench, panel) == expected else 0
-        if steady == 5:
-            break
-        await asyncio.sleep(0.1)
-    return real_modes(bench, panel)
+async def until_modes_are(expected, bench, panel):
+    with suppress(AssertionError):
+        await eventually(lambda: real_modes(bench, panel) == expected, timeout_s=60)
+    assert real_modes(bench, panel) == expected, panel.crossings
 
 
-async def until_far_witnesses_are_aligned(installation):
-    """The simulator starts so. Network needs only the near ones, and so may show sooner."""
-    for name, sides in FAR_WITNESSES.items():
-        async with connect(installation.cubicles[name].opcua) as client, asyncio.timeout(60):
-            for side in sides:
-                while not (await client.read(f"{side}.Second.Live")).value:  # noqa: ASYNC110
-                    await asyncio.sleep(0.1)
+async def until_true(installation, crossing, *tags):
+    async with connect(installation.cubicles[crossing].opcua) as client:
+        for tag in tags:
+            await answer_until(partial(client.read, tag), lambda reading: reading.value)
 
 
 async def follow_on_the_bench(steps, expected, folder):
@@ -77,11 +73,18 @@ async def follow_on_the_bench(steps, expected, folder):
     async with CrossingsBench(installation).running() as bench:
         following = asyncio.create_task(panel.follow())
         await asyncio.wait_for(CrossingsScript(bench, panel, print).commission(), 120)
-        assert await settle(bench, panel, expected[0]) == expected[0]
-        await until_far_witnesses_are_aligned(installation)
+        await until_modes_are(expected[0], bench, panel)
+        # The simulator starts with every witness aligned. Network needs only the near ones.
+        for crossing, sides in FAR_WITNESSES.items():
+            await until_true(installation, crossing, *(f"{side}.Second.Live" for side in sides))
         for fault, modes in zip(steps, expected[1:], strict=True):
-            await bench.set_fault(fault, present=fault not in bench.view.faults)
-            assert await settle(bench, panel, modes) == modes, fault
+            ends = fault in bench.view.faults
+            await bench.set_fault(fault, present=not ends)
+            if ends:
+                # A mode that is to stay as it is shows nothing until the neighbour is back.
+                await eventually(lambda: all(panel.crossings.values()), timeout_s=60)
+                await until_true(installation, "C", f"_System.Links.{fault.subject}.Usable")
+            await until_modes_are(modes, bench, panel)
         following.cancel()
 
 

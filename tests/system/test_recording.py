@@ -4,7 +4,6 @@ import csv
 import json
 import os
 import signal
-import time
 
 from fumikiri.controller.commands import Reload, SetForce
 from fumikiri.record.history import History
@@ -92,7 +91,7 @@ def test_a_shadow_controller_writes_nothing_and_reports_a_late_relay(tmp_path):
         existing_crossing(is_open=True)
         rig.wait_for_value("LampsOff", "TRUE")
         rig.enter()
-        time.sleep(0.6)  # The existing relay is late, by at least this.
+        rig.scan_for(600)  # The existing relay is late, by at least this.
         existing_crossing(is_open=False)
         rig.leave()
         rig.wait_for_value("LampsOff", "TRUE")

@@ -15,35 +15,30 @@ POLICY = "Basic256Sha256"
 OPEN, CLOSED = ["1", "1"], ["0", "0"]
 
 
-@pytest.fixture(scope="module")
-def booted(tmp_path_factory):
-    """Crossing C, which admits only trusted clients, started on damaged retained values."""
-    folder = tmp_path_factory.mktemp("crossing")
-    (path,) = quick_line(folder, "C")
-    with editing(path) as content, editing(folder / "C_io.yaml") as io_map:
+@pytest.fixture
+def unstarted(tmp_path):
+    """Crossing C, which admits only trusted clients."""
+    (path,) = quick_line(tmp_path, "C")
+    with editing(path) as content, editing(tmp_path / "C_io.yaml") as io_map:
         content["opcua"]["security"] = "required"
         io_map["modules"]["rack"] |= {"watchdog": "4 s", "timeout": "2 s"}
     with Rig(path) as rig:
         rig.add_users("operator")
-        rig.project.config.retained_path.write_bytes(b"torn by a power cut")
-        rig.start()
-        rig.wait_until_serving()
-        rig.wait_for_value("SelfTested", "TRUE")
-        yield rig, rig.status("Mode", "OutboundApproachingKnown"), rig.io.outputs()
+        yield rig
 
 
 @pytest.fixture
-def rig(booted):
-    rig, *_ = booted
-    rig.recover()
-    rig.wait_for_pins(LampsOff=True, GatesHeldUp=True)
-    return rig
+def rig(unstarted):
+    unstarted.start()
+    unstarted.wait_until_serving()
+    unstarted.recover()
+    unstarted.wait_for_pins(LampsOff=True, GatesHeldUp=True)
+    return unstarted
 
 
-@pytest.fixture(scope="module")
-def scada(booted, tmp_path_factory):
+@pytest.fixture
+def scada(rig, tmp_path_factory):
     """node-opcua, admitted as the manual says, and logged in over an encrypted channel."""
-    rig, *_ = booted
     folder = tmp_path_factory.mktemp("scada")
     assert fumikiri("certs", "export", rig.path, "-o", folder / "C.der").returncode == 0
     with node_opcua(folder / "pki") as client:
@@ -66,8 +61,13 @@ def lamps_and_gates(rig):
     return re.findall(r"^\[\d+\]:\s+(\S+)", done.stdout, re.MULTILINE)
 
 
-def test_damaged_retained_values_are_kept_aside_and_the_crossing_starts_warning(booted):
-    rig, at_start, pins = booted
+def test_damaged_retained_values_are_kept_aside_and_the_crossing_starts_warning(unstarted):
+    rig = unstarted
+    rig.project.config.retained_path.write_bytes(b"torn by a power cut")
+    rig.start()
+    rig.wait_until_scanning()
+    rig.wait_for_value("SelfTested", "TRUE")
+    at_start, pins = rig.status("Mode", "OutboundApproachingKnown"), rig.io.outputs()
     assert at_start.values == {"Mode": "Failure", "OutboundApproachingKnown": "FALSE"}
     assert (pins["LampsOff"], pins["GatesHeldUp"]) == (False, False)
     alarms = {alarm.key: alarm.message for alarm in at_start.alarms}

@@ -1,4 +1,4 @@
-"""One conveyor on two modules, worked as its operators would. The tests share it."""
+"""One conveyor on two modules, worked as its operators would."""
 
 import asyncio
 import json
@@ -11,7 +11,7 @@ from contextlib import aclosing
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from fumikiri.controller.commands import Release, Reload, RollBack, SetForce
+from fumikiri.controller.commands import Reload, RollBack, SetForce
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.ladder.loader import load_bundle
 from fumikiri.live.supervisor.callers import MAX_CALLERS
@@ -19,6 +19,7 @@ from fumikiri.modbus.tables import Table
 from fumikiri.opcua.contract import Span
 from fumikiri.testbench.ports import free_port
 from tests.support.controllers import PATIENCE_S, Rig, conveyor, editing, replace_text
+from tests.support.opcua import answer_until
 from tests.support.tools import fumikiri, idle_connections
 
 HOUR_MS = 3_600_000
@@ -29,7 +30,7 @@ NEW_RUNG = """\
 always:"""
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def systemd():
     """Where systemd would listen."""
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
@@ -38,42 +39,29 @@ def systemd():
         yield listener
 
 
-@pytest.fixture(scope="module")
-def shared(tmp_path_factory, systemd):
-    folder = tmp_path_factory.mktemp("conveyor")
-    path = conveyor(folder, metrics={"listen": f"127.0.0.1:{free_port()}"}, params={"RunOn": "0 s"})
-    with editing(folder / "conveyor_io.yaml") as io_map:
+@pytest.fixture
+def rig(tmp_path, systemd):
+    """The conveyor with its motor sealed in."""
+    metrics, alarms = {"listen": f"127.0.0.1:{free_port()}"}, [{"name": "Runs", "when": "Motor"}]
+    path = conveyor(tmp_path, metrics=metrics, alarms=alarms, params={"RunOn": "0 s"})
+    with editing(tmp_path / "conveyor_io.yaml") as io_map:
         patient = {"watchdog": "5 s", "timeout": "2 s"}
         io_map["modules"]["rack"] |= patient
         io_map["modules"]["panel"] = {"host": "127.0.0.1", "port": free_port(), **patient}
         io_map["inputs"]["Start"]["module"] = "panel"
         io_map["inputs"]["Weight"] = {"module": "rack", "input_register": 0, "format": "int16"}
         io_map["inputs"]["Weight"] |= {"invalid": [32767], "safe": 999}
-    replace_text(folder / "logic.yaml", "inputs:\n", "inputs:\n  Weight: REAL\n")
+    replace_text(tmp_path / "logic.yaml", "inputs:\n", "inputs:\n  Weight: REAL\n")
     with Rig(path) as rig:
         rig.add_users("engineer")
+        rig.io.set_input("Start", True)
         rig.start(env=os.environ | {"NOTIFY_SOCKET": "@" + systemd.getsockname()[1:].decode()})
         rig.wait_until_serving()
+        rig.wait_for_pins(Motor=True, Fan=True)
+        rig.io.set_input("Start", False)
+        rig.wait_for_value("Start", "FALSE")
+        rig.changes.clear()
         yield rig
-
-
-@pytest.fixture
-def rig(shared):
-    """The conveyor with its motor sealed in. Its files and forces are put back afterwards."""
-    files = {path: path.read_bytes() for path in shared.path.parent.glob("*.yaml")}
-    original = shared.wait_until_scanning().application_hash
-    shared.io.set_input("Stop", False)
-    shared.io.set_input("Start", True)
-    shared.wait_for_pins(Motor=True)
-    shared.io.set_input("Start", False)
-    shared.wait_for_value("Start", "FALSE")
-    shared.changes.clear()
-    yield shared
-    for path, content in files.items():
-        path.write_bytes(content)
-    shared.ask(Release(name=None))
-    if shared.status().application_hash != original:
-        assert not shared.ask(Reload(apply=True, anyway=True)).refused
 
 
 @pytest.fixture
@@ -97,7 +85,14 @@ async def until(plc, name, wanted):
     raise AssertionError("the subscription ended")
 
 
-def test_systemd_is_told_when_it_is_ready_and_its_watchdog_is_fed(shared, systemd):
+async def until_history_shows_it_bad_then_good(plc, name):
+    await answer_until(
+        lambda: plc.history(name, EVERYTHING),
+        lambda samples: [each.good for each in samples[-2:]] == [False, True],
+    )
+
+
+def test_systemd_is_told_when_it_is_ready_and_its_watchdog_is_fed(rig, systemd):
     first = systemd.recv(1000).decode().splitlines()
     assert "WATCHDOG=1" in first
     assert "READY=1" not in first
@@ -115,10 +110,8 @@ def test_status_shows_the_logic_the_modules_and_the_outputs(rig):
     assert as_json["values"]["Cooling.Q"] == "TRUE"
     assert as_json["on_disk"]["application_hash"] == as_json["application_hash"]
     assert "DIFFER" not in text
-    written = rig.path.read_text()
     replace_text(rig.path, "opcua:", "opcua:\n  security: required")
     text = fumikiri("status", rig.path).stdout
-    rig.path.write_text(written)
     assert "DIFFER" in text
     assert "with a change to 'opcua'" in text
 
@@ -154,22 +147,16 @@ def test_unmapped_coils_are_left_alone_and_a_rebooted_module_is_put_right(rig):
 async def test_a_dead_module_gives_bad_inputs_and_an_alarm_while_the_other_goes_on(rig):
     async with rig.client() as plc:
         rig.io.call(rig.io.disconnect("panel"))
-        try:
-            await until(plc, "Start", lambda reading: not reading.good)
-            assert "module 'panel' at 127.0.0.1" in rig.wait_for_alarm("Module.panel")
-            assert (await plc.read("Stop")).good
-            assert (await plc.read("_System.IoHealthy")).value is False
-            assert rig.io.output("Motor")
-            rig.io.set_input("Stop", True)
-            rig.wait_for_pins(Motor=False)
-        finally:
-            rig.io.call(rig.io.reconnect("panel"))
+        await until(plc, "Start", lambda reading: not reading.good)
+        assert "module 'panel' at 127.0.0.1" in rig.wait_for_alarm("Module.panel")
+        assert (await plc.read("Stop")).good
+        assert (await plc.read("_System.IoHealthy")).value is False
+        assert rig.io.output("Motor")
+        rig.io.set_input("Stop", True)
+        rig.wait_for_pins(Motor=False)
+        rig.io.call(rig.io.reconnect("panel"))
         await until(plc, "Start", lambda reading: reading.good)
-        async with asyncio.timeout(PATIENCE_S):
-            qualities = []
-            while qualities[-2:] != [False, True]:
-                qualities = [sample.good for sample in await plc.history("Start", EVERYTHING)]
-                await asyncio.sleep(0.1)
+        await until_history_shows_it_bad_then_good(plc, "Start")
     assert rig.wait_for_log("module back")["subject"] == "panel"
 
 
@@ -177,18 +164,12 @@ async def test_a_dead_module_gives_bad_inputs_and_an_alarm_while_the_other_goes_
 async def test_an_invalid_input_is_safe_bad_alarmed_recorded_and_replayed(rig):
     async with rig.client() as plc:
         rig.io.set_input("Weight", 32767)
-        try:
-            await until(plc, "Weight", lambda reading: not reading.good)
-            assert "Weight is invalid" in rig.wait_for_alarm("Input.Weight")
-            assert rig.value("Weight") == "999.0"
-            assert (await plc.read("Stop")).good
-        finally:
-            rig.io.set_input("Weight", 0)
-        async with asyncio.timeout(PATIENCE_S):
-            qualities = []
-            while qualities[-2:] != [False, True]:
-                qualities = [sample.good for sample in await plc.history("Weight", EVERYTHING)]
-                await asyncio.sleep(0.1)
+        await until(plc, "Weight", lambda reading: not reading.good)
+        assert "Weight is invalid" in rig.wait_for_alarm("Input.Weight")
+        assert rig.value("Weight") == "999.0"
+        assert (await plc.read("Stop")).good
+        rig.io.set_input("Weight", 0)
+        await until_history_shows_it_bad_then_good(plc, "Weight")
     assert "Input.Weight" not in rig.alarms()
     assert fumikiri("replay", rig.path).returncode == 0
 
@@ -217,19 +198,16 @@ async def test_a_force_through_opc_ua_expires_by_itself(rig):
     rig.wait_for_pins(Motor=False)
 
 
-@pytest.mark.parametrize(
-    ("name", "value", "duration_ms", "reason"),
-    [
+def test_a_bad_force_is_refused_with_its_reason(rig):
+    for name, value, duration_ms, reason in [
         ("Motro", "on", 1000, "did you mean 'Motor'"),
         ("Limit", "1", 1000, "not an input or an output"),
         ("Motor", "maybe", 1000, "maybe"),
         ("Motor", "off", 9 * HOUR_MS, "8 h"),
-    ],
-)
-def test_a_bad_force_is_refused_with_its_reason(shared, name, value, duration_ms, reason):
-    answer = shared.ask(SetForce(name=name, value=value, duration_ms=duration_ms))
-    assert (answer.refused, answer.overview.forces) == (True, [])
-    assert reason in answer.text
+    ]:
+        answer = rig.ask(SetForce(name=name, value=value, duration_ms=duration_ms))
+        assert (answer.refused, answer.overview.forces) == (True, [])
+        assert reason in answer.text
 
 
 def test_reload_shows_the_difference_keeps_the_state_and_can_be_rolled_back(rig):
@@ -327,11 +305,16 @@ async def test_power_flow_is_worked_out_only_while_it_is_watched(rig):
 async def test_history_has_a_command_of_one_scan_and_who_gave_it(rig):
     async with rig.client("engineer") as plc, asyncio.timeout(PATIENCE_S):
         await plc.write("Serviced", True)
-        while len(samples := await plc.history("Serviced", EVERYTHING)) < 3:  # noqa: ASYNC110
-            await asyncio.sleep(0.1)
+        samples = await answer_until(
+            lambda: plc.history("Serviced", EVERYTHING), lambda found: len(found) >= 3
+        )
         assert [sample.value for sample in samples] == [False, True, False]
         events = [(event.text, event.user) for event in await plc.events(EVERYTHING)]
         assert ("Serviced: TRUE", "engineer") in events
+
+
+def of_runs(events):
+    return [event.kind for event in events if event.text.startswith("Runs: ")]
 
 
 @pytest.mark.anyio
@@ -347,4 +330,8 @@ async def test_a_dead_scan_leaves_bad_tags_and_its_successor_runs_the_changed_lo
                 pass
         await until(plc, "_System.Restarts", lambda reading: reading.value == 1)
         assert "Scan" in [alarm.key for alarm in await plc.alarms()]
+        # The motor is no longer sealed in, so the new scan ends the dead one's alarm.
+        await answer_until(plc.alarms, lambda alarms: not any(alarm.active for alarm in alarms))
+        events = await answer_until(lambda: plc.events(EVERYTHING), lambda all_: of_runs(all_)[1:])
+        assert of_runs(events) == ["alarm_raised", "alarm_cleared"]
     assert rig.wait_until_scanning().logic_hash == changed.logic_hash

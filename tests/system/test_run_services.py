@@ -46,8 +46,8 @@ BLIP = {"name": "Started", "when": "Blip", "severity": "critical"}
 BLIP_RUNG = "{name: One scan of each start, when: [rise Motor], then: [Blip]}"
 
 
-@pytest.fixture(scope="module")
-def shared(tmp_path_factory):
+@pytest.fixture
+def started(tmp_path_factory):
     """It starts with no use for its certificate, its console's socket or its port."""
     folder = tmp_path_factory.mktemp("services")
     metrics = {"listen": f"127.0.0.1:{free_port()}"}
@@ -66,17 +66,16 @@ def shared(tmp_path_factory):
 
 
 @pytest.fixture
-def rig(shared):
-    shared.changes.clear()
-    yield shared
-    assert ("Motor", False) not in shared.changes
+def rig(started):
+    started.changes.clear()
+    yield started
+    assert ("Motor", False) not in started.changes
 
 
 @pytest.fixture
 def mended(rig):
-    if (rig.state_dir / "console.sock").is_dir():
-        (rig.state_dir / "console.sock").rmdir()
-    rig.path.with_name("listen").unlink(missing_ok=True)
+    (rig.state_dir / "console.sock").rmdir()
+    rig.path.with_name("listen").unlink()
     rig.wait_until_serving()
     return rig
 
@@ -153,10 +152,10 @@ def test_a_deleted_state_folder_is_made_again_with_the_retained_values(mended):
     assert "was deleted" in mended.wait_for_alarm("Disk.State")
 
 
-def test_a_stop_does_not_wait_for_services_that_hang(shared):
-    flag = shared.path.with_name("hang")
+def test_a_stop_does_not_wait_for_services_that_hang(started):
+    flag = started.path.with_name("hang")
     flag.touch()
-    shared.wait_until(lambda: not flag.exists(), "the event loop to hang")
-    assert shared.stop(signal.SIGTERM) == 0
-    assert shared.io.output("Motor") is False
-    assert shared.logged("services left unfinished")
+    started.wait_until(lambda: not flag.exists(), "the event loop to hang")
+    assert started.stop(signal.SIGTERM) == 0
+    assert started.io.output("Motor") is False
+    assert started.logged("services left unfinished")

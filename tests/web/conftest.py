@@ -13,7 +13,7 @@ from tests.support.hmi import Visitor
 from tests.support.tools import wait_until
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def served(tmp_path_factory):
     """`run(coroutine_function, ...)` runs on the OPC UA server's own loop."""
     serving = opcua.serving(tmp_path_factory.mktemp("state"))
@@ -34,6 +34,4 @@ def served(tmp_path_factory):
 
 @pytest.fixture
 def visitor(served):
-    served.plant.asked.clear()
-    served.plant.refusal = None
     return Visitor(served.hmi.url)
