@@ -10,7 +10,6 @@ from fumikiri.campaign.checklist import make_checklist
 from fumikiri.campaign.slimming import symmetric_sets
 from fumikiri.campaign.spots import spots_of
 from fumikiri.railway.line_loader import load_line
-from fumikiri.sim.scenario_loader import parse_scenario
 from fumikiri.sim.scenario_writer import format_scenario
 from tests.support.campaigns import (
     CAMPAIGN,
@@ -21,7 +20,7 @@ from tests.support.campaigns import (
     shipped_bench,
     small_analysis,
 )
-from tests.support.sim import line_text, make_line
+from tests.support.sim import line_text, make_line, parse_scenario
 
 
 @cache

@@ -124,7 +124,7 @@ def test_a_link_is_loaded_with_its_key_which_is_never_shown(tmp_path):
     config = pickle.loads(pickle.dumps(load_controller(write_controller(tmp_path, LINK, LINKED))))
     assert config.link.peers[0].key == read_key(tmp_path / "B.key")
     assert repr(config.link.peers[0].key) not in repr(config.link)
-    assert config.link_inputs == ("Other",)
+    assert config.link.peers[0].into == "Other"
     assert config.settings.link.peers["B"].endpoint == ("127.0.0.1", 4841)
 
 

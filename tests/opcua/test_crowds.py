@@ -10,7 +10,7 @@ from asyncua import Client, ua
 from asyncua.server.uaprocessor import UaProcessor
 from structlog.testing import capture_logs
 
-from fumikiri.opcua import collector, connection, link, listener
+from fumikiri.opcua import connection, full_collections, link, listener
 from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.cancelling import end_tasks
 from fumikiri.opcua.certificates import CertificateStore
@@ -150,11 +150,11 @@ async def test_a_cheap_client_goes_before_a_crowd_of_dear_ones():
 
 
 async def test_old_garbage_is_collected_only_between_large_requests(monkeypatch):
-    monkeypatch.setattr(collector, "COLLECT_EVERY_S", 0.01)
+    monkeypatch.setattr(full_collections, "COLLECT_EVERY_S", 0.01)
     monkeypatch.setattr(gc, "collect", Mock())
     large_requests = Turns()
     await large_requests.take(0)
-    collecting = asyncio.create_task(collector.collect_between(large_requests))
+    collecting = asyncio.create_task(full_collections.collect_between(large_requests))
     await asyncio.sleep(0.05)
     assert not gc.collect.called
     assert gc.get_threshold()[2] > 10**9

@@ -6,9 +6,10 @@ import pytest
 
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.paths import shipped
-from fumikiri.sim.scenario_loader import load_scenario, parse_scenario
+from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.sim.simulation import simulate
 from fumikiri.sim.trial import run_trial
+from tests.support.sim import parse_scenario
 from tests.support.tools import fumikiri
 
 TRIAL = shipped("config/scenarios/long_trial.yaml")

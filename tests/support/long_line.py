@@ -22,7 +22,7 @@ from fumikiri.engine.machine import Machine
 from fumikiri.files.models import load_document
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import load_program
-from fumikiri.opcua import collector, program_view
+from fumikiri.opcua import full_collections, program_view
 from fumikiri.opcua import server as opcua_server
 from fumikiri.opcua.contract import Alarm, Logic, Status
 from fumikiri.opcua.program_view import ProgramView
@@ -101,7 +101,7 @@ async def _stand_in(path, mode, machine):
 
 async def _serve(modes):
     # A hundred servers that each reread their key and collect all garbage would fill the process.
-    collector.COLLECT_EVERY_S = 3600
+    full_collections.COLLECT_EVERY_S = 3600
     opcua_server.REVIEW_INTERVAL_S = program_view.FLOW_INTERVAL_S = 3600
     program = load_program(shipped("logic/double_track.yaml"))
     machine = Machine(compile_program(program, Backend.PYTHON))

@@ -14,8 +14,8 @@ from fumikiri.lookout.territory import Territory
 from fumikiri.lookout.threats import Body
 from fumikiri.railway.line import Direction, Line, Stretch
 from fumikiri.railway.line_loader import parse_line
+from fumikiri.sim.lookout.monitor import TrueTrain
 from fumikiri.sim.lookout.rig import APPROACH_M, TICK_MS, Conditions, Reading, Rig
-from fumikiri.sim.lookout.truth import TrueTrain
 from fumikiri.sim.results import Violation
 
 _TRAIN, _GANG = "1M", "gang"

@@ -7,11 +7,14 @@ from pathlib import Path
 import pytest
 
 from fumikiri.engine.compiler import compile_program
-from fumikiri.files.diagnostics import InputError, Severity
+from fumikiri.files.diagnostics import Diagnostics, InputError, Severity
+from fumikiri.files.models import Document, validate
+from fumikiri.files.yaml_tree import parse_yaml
 from fumikiri.ladder.loader import load_program
-from fumikiri.railway.line_loader import parse_line
+from fumikiri.railway.line_loader import load_line, parse_line
 from fumikiri.sim.scenario import Override
-from fumikiri.sim.scenario_loader import load_scenario, parse_scenario
+from fumikiri.sim.scenario_file import ScenarioFile
+from fumikiri.sim.scenario_loader import load_scenario, scenario_on
 from fumikiri.sim.setups import shipped_program
 from fumikiri.sim.simulation import Simulation, simulate
 from tests.support.tools import CASES
@@ -21,6 +24,15 @@ TABLE2_LINE = (CASES / "table2" / "line.yaml").read_text()
 
 def make_line(text, problems=None, folder=Path()):
     return parse_line(text, folder / "line.yaml", problems)
+
+
+def parse_scenario(text, path, problems=None, *, line=None):
+    """A scenario from text, as if from `path`. A `line` replaces the one that it names."""
+    problems = Diagnostics() if problems is None else problems
+    root = parse_yaml(text, path, problems)
+    document = Document(validate(root, ScenarioFile, problems), path, root)
+    line = line or load_line(document.resolve(document.value.line, "line"), problems)
+    return scenario_on(line, document, problems)
 
 
 def make_scenario(line, text, problems=None, folder=Path()):

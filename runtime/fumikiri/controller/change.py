@@ -1,4 +1,10 @@
-"""An online change, worked out beforehand so that making it fits between two scans."""
+"""An online change, worked out beforehand so that making it fits between two scans.
+
+Matching two programs' variables by name can take longer than a scan. So `prepare_change` does it on
+another thread, and allocates every machine that the change will need. What is left for the scan is
+to copy the state and to try one scan of each program on copies. A refusal at any point leaves the
+running logic as it was.
+"""
 
 from dataclasses import replace
 

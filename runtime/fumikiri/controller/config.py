@@ -80,11 +80,6 @@ class ControllerConfig:
         """The recording."""
         return self.state_dir / RECORDING_FILE
 
-    @property
-    def link_inputs(self) -> tuple[str, ...]:
-        """The input structures that the link fills, so that they need no I/O."""
-        return tuple(peer.into for peer in self.link.peers) if self.link else ()
-
     def logic(
         self, backend: Backend | None = None, *, watch_flow: bool = False, track_idle: bool = False
     ) -> Logic:

@@ -1,4 +1,10 @@
-"""The controller as a pure step: no socket, clock or file. `Controller.step` lists the phases."""
+"""The controller as a pure step: no socket, clock or file. `Controller.step` lists the phases.
+
+The live scan, the simulator, the replayer and the campaign all drive this one class, so what is
+tested in virtual time is what runs on site. That is why time is an argument, and why telegrams and
+events come back as data for the caller to send. Each result also says when the next step could
+change anything, which lets a simulator leave out idle scans.
+"""
 
 from collections import deque
 from collections.abc import Mapping

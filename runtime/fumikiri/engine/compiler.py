@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from fumikiri.engine import llvm_code, python_code
-from fumikiri.engine.backend import Backend, default_backend
+from fumikiri.engine.backend import Backend, Entry, default_backend
 from fumikiri.engine.layout import Layout, lay_out
-from fumikiri.engine.linking import Entry
 from fumikiri.engine.lowering import Notes, Scan, lower
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.program.model import Unit

@@ -7,8 +7,8 @@ from functools import cache, partial
 import llvmlite
 from llvmlite import binding as llvm
 
+from fumikiri.engine.backend import Entry
 from fumikiri.engine.code_cache import cached
-from fumikiri.engine.linking import Entry
 
 # PYFUNCTYPE keeps the interpreter's lock: winning it back would take longer than the scan does.
 _SCAN = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)

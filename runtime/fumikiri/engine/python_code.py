@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from fumikiri.engine import arithmetic, steps
-from fumikiri.engine.linking import Entry
+from fumikiri.engine.backend import Entry
 from fumikiri.engine.lowering import Scan
 from fumikiri.engine.slots import format_of, size_of
 from fumikiri.program.datatypes import BOOL, REAL, Elementary, Family, Value, to_single

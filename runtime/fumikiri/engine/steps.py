@@ -1,5 +1,8 @@
 """A scan as plain steps on memory: what both back ends translate, and the prover models.
 
+Python, native code and z3 must agree to the last bit. So the language's meaning is written once, in
+`lowering`, and these steps are too simple to be translated in two ways.
+
 Working out a term has no effect and cannot fail: dividing by zero gives 0 here, and other steps
 raise the fault. A temporary is set once, and is read only inside the `If` that set it.
 """

@@ -1,6 +1,8 @@
 """YAML as a tree that knows its positions.
 
-Every scalar stays text, so `On`, `No` and `012` mean what the file's own format says they mean.
+An ordinary loader forgets where each value stood, so an error could not name its line. It also
+guesses types, which would turn a variable named `On` into a Boolean. Here every scalar stays text,
+so `On`, `No` and `012` mean what the file's own format says they mean.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""The scan's side of Modbus I/O. Reading and publishing never wait for the network."""
+"""The scan's side of Modbus I/O. Reading and publishing never wait for the network.
+
+Each connection is polled by its own thread, so a slow module delays only those that share its
+connection. The scan and those threads exchange whole, unchanging records, and neither trusts the
+other to be alive. The scan judges a reading's age itself, and the threads write safe values if the
+scan stops publishing.
+"""
 
 import time
 from collections.abc import Mapping

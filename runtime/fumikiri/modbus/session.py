@@ -1,4 +1,13 @@
-"""One module's life under a controller: brought in, polled, lost, and brought in again."""
+"""One module's life under a controller: brought in, polled, lost, and brought in again.
+
+There are three states. A healthy module is polled and written to. After one failed request it has a
+setback: the request is repeated while the last reading is still young enough, because a single lost
+frame should not close a road. Past that it is lost, its inputs read their safe values, and it must
+be brought in from the start.
+
+Any request may feed the module's own watchdog, which is the last defence. So where an output cannot
+be made safe by writing to it, the session falls silent and lets that watchdog run out.
+"""
 
 import time
 from collections.abc import Callable

@@ -14,8 +14,8 @@ from fumikiri.controller.places import Places
 from fumikiri.opcua.accepting import accepting_calmly
 from fumikiri.opcua.access import AccessControl
 from fumikiri.opcua.cancelling import end_tasks
-from fumikiri.opcua.collector import collect_between
 from fumikiri.opcua.connection import Processor, Shared
+from fumikiri.opcua.full_collections import collect_between
 from fumikiri.opcua.session import Session
 from fumikiri.opcua.turns import Turns
 

@@ -1,6 +1,8 @@
 """A checked, typed program: what the engines, the drawing and the prover all read.
 
-Every name is resolved and every conversion is explicit, so nothing that reads this checks again.
+It is a package apart from the ladder's reader, so that nothing after it depends on how the source
+was written. Every name is resolved and every conversion is explicit, so nothing that reads this
+checks again.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""Settles each `always` of a program, with the cheap methods first."""
+"""Settles each `always` of a program, with the cheap methods first.
+
+No one method settles every property, and a solver's time cannot be foreseen. So each method gets a
+share of a property's time, and easy properties go first, to serve as lemmas for the hard ones. The
+model could differ from the engine, so a counterexample is reported only after the real engine has
+reproduced it. Whatever is left is unknown, never passed.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace

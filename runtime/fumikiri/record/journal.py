@@ -1,4 +1,10 @@
-"""The recorder's half in the scan process: it watches each step and fills batches."""
+"""The recorder's half in the scan process: it watches each step and fills batches.
+
+The step is deterministic, so a recording needs only a checkpoint of the state, each scan's time,
+and what the logic was given. Outputs are noted too, for a replay to check against. This half never
+meets the disk. If a batch cannot be sent it is dropped and a new checkpoint follows, because a gap
+in the recording is better than a late scan.
+"""
 
 import secrets
 from collections.abc import Callable

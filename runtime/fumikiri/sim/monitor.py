@@ -1,6 +1,7 @@
 """The independent monitor, which judges from true train positions and what the road saw.
 
-It imports nothing of the logic, the plan or the controller, and it is never told of a fault.
+A judge that shared code with the logic would share its mistakes. So this one imports nothing of the
+logic, the plan or the controller, and it is never told of a fault.
 """
 
 from collections.abc import Callable

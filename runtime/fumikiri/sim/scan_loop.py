@@ -1,4 +1,9 @@
-"""Runs the controllers against the world, leaving out the scans that could change nothing."""
+"""Runs the controllers against the world, leaving out the scans that could change nothing.
+
+A day has 8,640,000 scans for each controller, and nearly all repeat the one before. So a controller
+is scanned only when an input changes, a telegram arrives, or the time comes that its last step
+asked for. `every_scan` turns that off, so that tests can show that both ways give the same result.
+"""
 
 import heapq
 import math

@@ -4,8 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostics, InputError
-from fumikiri.files.models import Document, load_document, validate
-from fumikiri.files.yaml_tree import parse_yaml
+from fumikiri.files.models import Document, load_document
 from fumikiri.railway.line import Line
 from fumikiri.railway.line_loader import check_on_line, load_line
 from fumikiri.railway.stretch import stretch_of
@@ -29,25 +28,21 @@ from fumikiri.sim.scenario_file import (
 def load_scenario(path: Path, problems: Diagnostics | None = None) -> Scenario:
     """Read a scenario file, or raise `InputError` with everything that is wrong in it."""
     problems = Diagnostics() if problems is None else problems
-    return _build(load_document(path, ScenarioFile, problems), None, problems)
+    document = load_document(path, ScenarioFile, problems)
+    return scenario_on(_named_line(document, problems), document, problems)
 
 
-def parse_scenario(
-    text: str, path: Path, problems: Diagnostics | None = None, *, line: Line | None = None
-) -> Scenario:
-    """Read a scenario from text, as if from `path`. A `line` replaces the one that it names."""
-    problems = Diagnostics() if problems is None else problems
-    root = parse_yaml(text, path, problems)
-    return _build(Document(validate(root, ScenarioFile, problems), path, root), line, problems)
-
-
-def _build(document: Document[ScenarioFile], line: Line | None, problems: Diagnostics) -> Scenario:
-    given = document.value
+def _named_line(document: Document[ScenarioFile], problems: Diagnostics) -> Line:
     try:
-        line = line or load_line(document.resolve(given.line, "line"), problems)
+        return load_line(document.resolve(document.value.line, "line"), problems)
     except InputError as error:
         problems.extend(error.diagnostics)
         raise InputError(problems) from None
+
+
+def scenario_on(line: Line, document: Document[ScenarioFile], problems: Diagnostics) -> Scenario:
+    """Check a scenario file against a line. Raises `InputError`."""
+    given = document.value
     line = _stretch(document, line, problems)
     published = _published_trains(document, line, problems)
     context = Context(document, line, problems, published)

@@ -11,9 +11,8 @@ from fumikiri.railway.line import Detector, Fallback, Tracks
 from fumikiri.railway.planning.planner import plan_line
 from fumikiri.railway.planning.review import review_plan
 from fumikiri.sim.scenario import CENTRAL_FAULTS, FaultKind, TrainClass
-from fumikiri.sim.scenario_loader import parse_scenario
 from fumikiri.sim.scenario_writer import format_scenario
-from tests.support.sim import line_text, make_line
+from tests.support.sim import line_text, make_line, parse_scenario
 
 
 def drawn(search, count):

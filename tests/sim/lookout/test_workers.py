@@ -3,8 +3,7 @@ import json
 import pytest
 
 from fumikiri.lookout import centre, threats
-from fumikiri.sim.lookout.monitor import AlarmMonitor
-from fumikiri.sim.lookout.truth import TrueTrain
+from fumikiri.sim.lookout.monitor import AlarmMonitor, TrueTrain
 from tests.support.lookout_passes import run_pass
 from tests.support.sim import line_text, run, run_case
 from tests.support.tools import CASES, fumikiri

@@ -1,4 +1,10 @@
-"""The scan loop: the pure step, between the modules, the clock and the supervisor."""
+"""The scan loop: the pure step, between the modules, the clock and the supervisor.
+
+It has a process to itself, so that it shares neither an interpreter lock nor a garbage collector
+with OPC UA and the disk. It never blocks on the pipe: when the supervisor falls behind, telegrams
+and snapshots are dropped, since newer ones replace them. Work that can wait is done just after a
+scan, when the next deadline is furthest away.
+"""
 
 import time
 from collections.abc import Callable

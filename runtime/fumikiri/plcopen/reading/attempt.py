@@ -29,6 +29,8 @@ from fumikiri.plcopen.reading.diagram import (
     Modifiers,
     Node,
     Source,
+    TooLargeError,
+    UntranslatableError,
 )
 from fumikiri.plcopen.reading.networks import Network
 from fumikiri.plcopen.reading.pins import (
@@ -40,7 +42,6 @@ from fumikiri.plcopen.reading.pins import (
     operands,
 )
 from fumikiri.plcopen.reading.project import Origin
-from fumikiri.plcopen.reading.refusals import TooLargeError, UntranslatableError
 from fumikiri.plcopen.reading.scope import Scope, converted
 from fumikiri.plcopen.reading.sheet import Sheet
 from fumikiri.program.limits import MAX_EXPRESSION_LENGTH

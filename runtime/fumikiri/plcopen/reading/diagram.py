@@ -1,4 +1,4 @@
-"""An LD body as elements and the wires between them."""
+"""An LD body as elements and the wires between them, and how an element is refused."""
 
 from __future__ import annotations
 
@@ -298,3 +298,17 @@ def _text(element: Element, kind: Kind) -> str:
 
 def _number(written: str | None) -> float:
     return float(written) if written and re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]*)?", written) else 0.0
+
+
+class UntranslatableError(Exception):
+    """One element has no equivalent, and takes its network with it."""
+
+    def __init__(
+        self, node: Node, cause: str, code: PlcOpenCode = PlcOpenCode.NO_EQUIVALENT
+    ) -> None:
+        super().__init__(f"{node} {cause}")
+        self.node, self.code = node, code
+
+
+class TooLargeError(UntranslatableError):
+    """Writing shared parts out again has made too much of them."""

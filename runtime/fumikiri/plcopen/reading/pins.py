@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from fumikiri.plcopen.reading import functions
-from fumikiri.plcopen.reading.diagram import Input, Kind, Node, Source
+from fumikiri.plcopen.reading.diagram import Input, Kind, Node, Source, UntranslatableError
 from fumikiri.plcopen.reading.expression_types import ANY_INT, ANY_REAL, OPEN_TYPES
-from fumikiri.plcopen.reading.refusals import UntranslatableError
 from fumikiri.plcopen.reading.scope import Scope, Signature, signature_of
 from fumikiri.program.datatypes import ELEMENTARY_TYPES
 

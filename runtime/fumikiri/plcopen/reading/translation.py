@@ -11,11 +11,19 @@ from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading import functions, matiec
 from fumikiri.plcopen.reading.attempt import Attempt
 from fumikiri.plcopen.reading.circuits import Rung, calls_in, names_in, size_of, written
-from fumikiri.plcopen.reading.diagram import MAIN, READERS, WRITERS, Kind, Node, root_of
+from fumikiri.plcopen.reading.diagram import (
+    MAIN,
+    READERS,
+    WRITERS,
+    Kind,
+    Node,
+    TooLargeError,
+    UntranslatableError,
+    root_of,
+)
 from fumikiri.plcopen.reading.networks import Network, networks_of, starts_of
 from fumikiri.plcopen.reading.order import order_differences
 from fumikiri.plcopen.reading.project import Origin
-from fumikiri.plcopen.reading.refusals import TooLargeError, UntranslatableError
 from fumikiri.plcopen.reading.scope import Scope, signature_of
 from fumikiri.plcopen.reading.sheet import Sheet
 from fumikiri.program.limits import MAX_EXPRESSION_LENGTH

@@ -1,4 +1,10 @@
-"""Which neighbours' detectors can stand in for a crossing's own, and why the others cannot."""
+"""Which neighbours' detectors can stand in for a crossing's own, and why the others cannot.
+
+Such a detector is a witness. Crossings compare counts of trains, so a witness must see exactly the
+trains that this crossing sees, and always in the same order of events. It is therefore ruled out by
+a loop, where trains can join or leave, and by lying so close that the link's delay could swap two
+events or cut the warning short.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -4,12 +4,22 @@ It knows nothing of fixes, margins or faults: only where the trains are and what
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
-from fumikiri.sim.lookout.truth import TrueTrain
 from fumikiri.sim.results import Rule, Violation
 
 _WARNINGS = ("alarm", "failure")
 _STANDING_S = 5.0
+
+
+class TrueTrain(NamedTuple):
+    """Places are metres from the line's `from`, and `velocity_mps` is negative towards it."""
+
+    number: str
+    low_m: float
+    high_m: float
+    antenna_m: float
+    velocity_mps: float
 
 
 class AlarmMonitor:

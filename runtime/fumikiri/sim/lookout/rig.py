@@ -12,8 +12,7 @@ from fumikiri.lookout.spans import Span
 from fumikiri.lookout.states import State
 from fumikiri.lookout.territory import Territory
 from fumikiri.lookout.threats import Body, Occupancy
-from fumikiri.sim.lookout.monitor import AlarmMonitor
-from fumikiri.sim.lookout.truth import TrueTrain
+from fumikiri.sim.lookout.monitor import AlarmMonitor, TrueTrain
 from fumikiri.sim.results import Violation
 
 TICK_MS = 1000

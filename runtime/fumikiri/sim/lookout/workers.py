@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fumikiri.lookout.territory import Territory, train_number
 from fumikiri.lookout.threats import Body
 from fumikiri.railway.line import Direction
+from fumikiri.sim.lookout.monitor import TrueTrain
 from fumikiri.sim.lookout.rig import APPROACH_M, TICK_MS, Conditions, Reading, Rig
-from fumikiri.sim.lookout.truth import TrueTrain
 from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import DEVICE_FAULTS, FaultKind, Scenario, Train
 from fumikiri.sim.world.world import World

@@ -1,4 +1,10 @@
-"""A YAML text under edit. Each change is read back, and refused unless it means what was asked."""
+"""A YAML text under edit. Each change is read back, and refused unless it means what was asked.
+
+Loading a file and dumping it again would lose its author's comments, quotes and layout, and make a
+one-contact edit a diff of the whole file. So an edit is a splice of the text. YAML has too many
+styles for splicing to be right by construction, which is why every result is parsed and compared
+with the data that was intended.
+"""
 
 from __future__ import annotations
 
