@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from fumikiri.files.charts import Chart, Mark, Scale
 from fumikiri.railway.line import CircuitSection, Direction, Equipment, Line
 from fumikiri.railway.line_loader import parse_line
 from fumikiri.sim.scenario import Scenario, Train
@@ -12,7 +13,6 @@ from fumikiri.sim.simulation import Simulation
 LENGTH_M = 200
 
 _CIRCUITS_M = {"Radio": None, "Track circuits of 200 m": 200, "Track circuits of 400 m": 400}
-_COLOURS = ("#0b6bcb", "#c2680a", "#7a3fb0")
 _LINE_M = 3200
 _RESOLUTION_MS = 250
 
@@ -56,30 +56,16 @@ def headway_chart(measured: Mapping[str, Mapping[int, float]]) -> str:
     """Headway against speed, as SVG."""
     speeds = sorted(next(iter(measured.values())))
     top_s = 20 * (int(max(max(each.values()) for each in measured.values())) // 20 + 1)
-
-    def x(kmh: float) -> float:
-        return round(70 + 420 * (kmh - speeds[0]) / (speeds[-1] - speeds[0]), 1)
-
-    def y(seconds: float) -> float:
-        return round(330 - 260 * seconds / top_s, 1)
-
-    parts = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 390" role="img" '
-        'font-family="system-ui, sans-serif" font-size="13" fill="#333">',
-        "<title>Headway against speed, for radio and for track circuits</title>",
-        '<rect width="700" height="390" fill="#fff"/>',
-        '<text x="20" y="28" font-size="16" font-weight="600">Least headway without braking</text>',
-        f'<text x="20" y="48" fill="#666">Two trains of {LENGTH_M} m that brake at 0.8 m/s², '
-        "on level plain line</text>",
-    ]
-    for seconds in range(0, top_s + 1, 20):
-        parts.append(f'<path d="M70 {y(seconds)}H490" stroke="#ddd"/>')
-        parts.append(f'<text x="58" y="{y(seconds) + 4}" text-anchor="end">{seconds} s</text>')
-    parts += [f'<text x="{x(v)}" y="354" text-anchor="middle">{v} km/h</text>' for v in speeds]
-    for (name, by_speed), colour in zip(measured.items(), _COLOURS, strict=True):
+    x, y = Scale(speeds[0], speeds[-1], 70, 490), Scale(0, top_s, 330, 70)
+    chart = Chart(700, 390, "Headway against speed, for radio and for track circuits")
+    chart.text(20, 28, "Least headway without braking", "heading")
+    trains = f"Two trains of {LENGTH_M} m that brake at 0.8 m/s², on level plain line"
+    chart.text(20, 48, trains, "faint")
+    chart.y_axis(y, {seconds: f"{seconds} s" for seconds in y.ticks(top_s / 20)}, x)
+    chart.x_axis(x, {kmh: f"{kmh} km/h" for kmh in speeds}, 354)
+    for number, (name, by_speed) in enumerate(measured.items()):
         points = [(x(kmh), y(seconds)) for kmh, seconds in by_speed.items()]
-        path = " ".join(f"{px},{py}" for px, py in points)
-        parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2"/>')
-        parts += [f'<circle cx="{px}" cy="{py}" r="3.5" fill="{colour}"/>' for px, py in points]
-        parts.append(f'<text x="502" y="{points[-1][1] + 4}" fill="{colour}">{name}</text>')
-    return "\n".join([*parts, "</svg>\n"])
+        chart.line(points, f"series-{number} curve")
+        chart.marks(points, Mark.DOT, f"series-{number} large-dot")
+        chart.text(502, points[-1][1] + 4, name, f"name-{number}")
+    return chart.as_file()
