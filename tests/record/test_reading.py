@@ -63,7 +63,7 @@ def test_retained_values_follow_a_wider_type_and_a_reordered_enum(retained):
     ("old", "new", "why"),
     [
         (b", 6]", b", 0]", "checksum"),
-        (b"retained 1", b"retained 2", "format 2"),
+        (b"retained 1", b"retained 2", "a newer Fumikiri (version 2 of retained"),
         (b"fu", b"", "start"),
     ],
 )

@@ -9,8 +9,9 @@ from fumikiri.controller.ports import Fields, Inlet
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS, DEFAULT_MAX_AGE_MS, Channel, LinkStatus
-from fumikiri.link.telegram import Cause
+from fumikiri.link.telegram import STRUCTURE_FORMAT, Cause
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section
 
@@ -100,10 +101,14 @@ class _Port:
 
     def _deliver(self, boot_id: int, payload: bytes, set_input: SetInput) -> None:
         self._delivered = boot_id, payload
-        values = self._inlet.fields.unpack(payload)
+        try:
+            values = self._inlet.fields.unpack(STRUCTURE_FORMAT.unmarked(payload))
+            why_not = "its telegram has other fields than the structure here"
+        except NewerFormatError as error:
+            values, why_not = None, str(error)
         self._understood = values is not None
         if values is None:
-            self._report_foreign("its telegram has other fields than the structure here")
+            self._report_foreign(why_not)
             return
         if self._boot_id not in (0, boot_id):
             self._log.add(EventKind.PEER_RESTARTED, self.channel.peer)

@@ -8,12 +8,13 @@ from fumikiri.controller.archive import described_slot, store_type
 from fumikiri.engine.inheritance import converted
 from fumikiri.engine.layout import HIDDEN, Layout
 from fumikiri.engine.slots import Image, Slot
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section
 
-VERSION = 1
+RETAINED_FORMAT = DataFormat("retained", 1)
 
-_HEADER = re.compile(rb"fumikiri-retained (\d{1,9}) sha256:([0-9a-f]{64})")
+_HEADER = re.compile(rb"fumikiri-retained ([1-9]\d{0,8}) sha256:([0-9a-f]{64})")
 
 
 class DamagedError(Exception):
@@ -27,7 +28,7 @@ def encode_retained(layout: Layout, image: Image) -> bytes:
     }
     body = json.dumps(values, ensure_ascii=False).encode() + b"\n"
     checksum = hashlib.sha256(body).hexdigest()
-    return f"fumikiri-retained {VERSION} sha256:{checksum}\n".encode() + body
+    return f"fumikiri-retained {RETAINED_FORMAT.version} sha256:{checksum}\n".encode() + body
 
 
 def decode_retained(data: bytes) -> list[tuple[Slot, Value]]:
@@ -36,8 +37,10 @@ def decode_retained(data: bytes) -> list[tuple[Slot, Value]]:
     header = _HEADER.fullmatch(first_line)
     if not header:
         raise DamagedError("it does not start like a file of retained values")
-    if int(header[1]) != VERSION:
-        raise DamagedError(f"it is in format {int(header[1])}, and this release reads {VERSION}")
+    try:
+        RETAINED_FORMAT.check(int(header[1]))
+    except NewerFormatError as error:
+        raise DamagedError(str(error)) from None
     if hashlib.sha256(body).hexdigest() != header[2].decode():
         raise DamagedError("its checksum does not match")
     try:

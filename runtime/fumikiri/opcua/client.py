@@ -150,7 +150,7 @@ class ControllerClient:
     async def way_back(self) -> WayBack:
         """What a rollback would do. It is refused if there is nothing to go back to."""
         report, text = await self.command(names.PREVIEW_ROLLBACK)
-        return WayBack(report, LogicDocument.model_validate_json(text).content)
+        return WayBack(report, LogicDocument.read(text))
 
     async def role(self) -> Role:
         """What this session may do now."""
@@ -159,7 +159,7 @@ class ControllerClient:
     async def logic(self) -> Logic:
         """The running logic's path and sources."""
         (text,) = await self._call_own(names.READ_LOGIC)
-        return LogicDocument.model_validate_json(str(text)).content
+        return LogicDocument.read(str(text))
 
     async def forces(self) -> list[Force]:
         """The forces that are set."""
@@ -179,7 +179,7 @@ class ControllerClient:
         """Recorded events."""
         times = (variant(wire_time(time), "DateTime") for time in (span.start, span.end))
         _, text = await self.command(names.READ_EVENTS, *times, span.limit, span.newest_first)
-        return EventsDocument.model_validate_json(text).content
+        return EventsDocument.read(text)
 
     async def history(self, name: str, span: Span) -> list[Sample]:
         """The recorded changes of a variable. One that is not `good` is 0, or None in a gap.
@@ -271,12 +271,12 @@ async def connect(
 
 def parse_alarms(reading: Reading) -> list[AlarmState]:
     """The alarms in a reading of `_System.ActiveAlarms`."""
-    return AlarmsDocument.model_validate_json(str(reading.value)).content
+    return AlarmsDocument.read(str(reading.value))
 
 
 def parse_forces(reading: Reading) -> list[Force]:
     """The forces in a reading of `_System.ForceList`."""
-    return ForcesDocument.model_validate_json(str(reading.value)).content
+    return ForcesDocument.read(str(reading.value))
 
 
 def _sample(received: ua.DataValue) -> Sample:

@@ -7,9 +7,11 @@ from datetime import datetime
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.opcua.client import ControllerClient, NoSuchMethodError
+from fumikiri.opcua.documents import DOCUMENT_FORMAT, unless_newer
 from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method, refusable
 from fumikiri.opcua.users import Role
 from fumikiri.opcua.variants import given_time, variant, wire_time
+from fumikiri.why import steps
 from fumikiri.why.wiring import Wiring
 
 EXPLAIN = "Explain"
@@ -30,7 +32,7 @@ def explaining_methods(explain: Explain, wiring: Callable[[], Wiring]) -> dict[s
         return ["", await explain(name, given_time(at), wiring())]
 
     async def read_wiring(_: Call) -> list[str]:
-        return ["", json.dumps({"version": 1, "content": asdict(wiring())})]
+        return ["", json.dumps(DOCUMENT_FORMAT.stamped({"content": asdict(wiring())}))]
 
     asked = {"Name": ("String", "The variable"), "At": ("DateTime", "The moment, or null for now")}
     return {
@@ -43,12 +45,14 @@ def explaining_methods(explain: Explain, wiring: Callable[[], Wiring]) -> dict[s
 
 async def ask_why(client: ControllerClient, name: str, at: datetime | None) -> str:
     """A controller's explanation, as a JSON document."""
-    return await _document(client, EXPLAIN, name, variant(wire_time(at), "DateTime"))
+    text = await _document(client, EXPLAIN, name, variant(wire_time(at), "DateTime"))
+    return unless_newer(text, steps.JSON_FORMAT)
 
 
 async def ask_wiring(client: ControllerClient) -> Wiring:
     """Where a controller's pins lead."""
-    return Wiring.from_plain(json.loads(await _document(client, READ_WIRING))["content"])
+    text = unless_newer(await _document(client, READ_WIRING), DOCUMENT_FORMAT)
+    return Wiring.from_plain(json.loads(text)["content"])
 
 
 async def _document(client: ControllerClient, method: str, *arguments: object) -> str:

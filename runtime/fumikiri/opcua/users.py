@@ -12,6 +12,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fumikiri.files.diagnostics import InputError, Position, did_you_mean
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.files.writing import write_result
 from fumikiri.opcua.codes import OpcUaCode
@@ -83,6 +84,9 @@ class User(BaseModel):
     password: PasswordHash
 
 
+USERS_FORMAT = DataFormat("users", 1)
+
+
 class _UsersFile(BaseModel):
     version: Literal[1]
     users: list[User]
@@ -97,13 +101,16 @@ class UserStore:
     def all(self) -> list[User]:
         """Every user. There are none until someone adds one."""
         try:
-            return _UsersFile.model_validate_json(self.path.read_bytes()).users
+            text = USERS_FORMAT.checked(self.path.read_bytes())
+            return _UsersFile.model_validate_json(text).users
+        except NewerFormatError as error:
+            raise self._unusable(f"cannot be read: {error}") from None
         except FileNotFoundError:
             return []
         except OSError as error:
             raise self._unusable(f"cannot be read: {error.strerror}") from error
         except ValidationError as error:
-            cause = f"is damaged, or from a later release: {explain_bad_message(error.errors()[0])}"
+            cause = f"is damaged: {explain_bad_message(error.errors()[0])}"
             raise self._unusable(cause) from None
 
     def find(self, name: str) -> User | None:

@@ -7,10 +7,12 @@ import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.record.batch import Entry
 
 APPLICATION_ID = int.from_bytes(b"Fumi")
-VERSION = 1
+RECORDING_FORMAT = DataFormat("recording", 1)
+VERSION = RECORDING_FORMAT.version
 MAX_INFLATED_BYTES = 256 * 2**20
 
 TABLES = f"""

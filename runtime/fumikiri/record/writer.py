@@ -230,6 +230,8 @@ def _unusable(path: Path) -> str | None:
             raise
     if kind == ([0, 0] if empty else [schema.APPLICATION_ID, schema.VERSION]):
         return None
+    if kind[0] == schema.APPLICATION_ID and kind[1] > schema.VERSION:
+        return "the file is a recording in the format of a newer Fumikiri"
     return "the file is not a recording in this release's format"
 
 

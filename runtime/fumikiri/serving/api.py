@@ -11,9 +11,12 @@ from starlette.responses import Response
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.diagnostics import InputError
+from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.files.model_hints import explain_bad_message
 from fumikiri.opcua.client import NotAllowedError
 from fumikiri.opcua.transport import ConnectionFailedError
+
+API_FORMAT = DataFormat("hmi-api", 1)
 
 Json = Any
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -35,7 +38,14 @@ class ApiError(Exception):
         return json_response(self.document(), self.status)
 
 
-EXPECTED_ERRORS = (ApiError, RefusedError, ConnectionFailedError, InputError, ValidationError)
+EXPECTED_ERRORS = (
+    ApiError,
+    RefusedError,
+    ConnectionFailedError,
+    InputError,
+    NewerFormatError,
+    ValidationError,
+)
 
 
 def as_api_error(error: Exception) -> ApiError:
@@ -49,6 +59,8 @@ def as_api_error(error: Exception) -> ApiError:
             return ApiError(409, "refused", str(error))
         case ConnectionFailedError():
             return ApiError(502, "unreachable", str(error))
+        case NewerFormatError():
+            return ApiError(400, "bad_request", f"the request cannot be read: {error}")
         case ValidationError():
             first = error.errors()[0]
             place = ".".join(map(str, first["loc"])) or "the request"
@@ -84,7 +96,7 @@ def endpoint(
 
 async def read_body(request: Request, model: type[ModelT]) -> ModelT:
     """The request's JSON body."""
-    return model.model_validate_json(await request.body())
+    return model.model_validate_json(API_FORMAT.checked(await request.body()))
 
 
 def read_query(request: Request, model: type[ModelT]) -> ModelT:

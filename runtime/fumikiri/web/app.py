@@ -12,7 +12,7 @@ from starlette.websockets import WebSocket
 
 from fumikiri.controller.places import Places
 from fumikiri.files.address import Address
-from fumikiri.serving.api import ApiError, Json, endpoint
+from fumikiri.serving.api import API_FORMAT, ApiError, Json, endpoint
 from fumikiri.serving.security import Hosts, RequestChecks, refuse
 from fumikiri.serving.server import static_files
 from fumikiri.web.logins import SESSION_PATH, login_part
@@ -46,7 +46,7 @@ def create_app(site: Site, parts: Sequence[Part], hosts: Hosts | None = None) ->
 
     @endpoint
     async def describe(_request: Request) -> Json:
-        return {"scripts": scripts, "topics": list(topics), "line": site.line}
+        return API_FORMAT.stamped({"scripts": scripts, "topics": list(topics), "line": site.line})
 
     async def live(socket: WebSocket) -> None:
         await PageSocket(socket, topics, lambda: may_view(socket)).run(pages)

@@ -13,7 +13,14 @@ from pydantic import BaseModel, ValidationError
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from fumikiri.controller.places import Places
-from fumikiri.serving.api import EXPECTED_ERRORS, ApiError, Json, as_api_error, json_text
+from fumikiri.serving.api import (
+    API_FORMAT,
+    EXPECTED_ERRORS,
+    ApiError,
+    Json,
+    as_api_error,
+    json_text,
+)
 from fumikiri.serving.security import POLICY_VIOLATION
 from fumikiri.web.site import Topic, site_of
 
@@ -24,6 +31,7 @@ MAX_MESSAGES_PER_S = 200
 
 
 class _Request(BaseModel):
+    version: int = 1
     id: int
     topic: str | None = None
     params: dict[str, Json] = {}
@@ -102,6 +110,7 @@ class PageSocket:
 
     async def _relay(self, request: _Request) -> None:
         try:
+            API_FORMAT.check(request.version)
             topic = self._topics.get(request.topic or "")
             if topic is None:
                 raise ApiError(404, "not_found", f"there is no topic '{request.topic}'")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -12,9 +13,11 @@ from fumikiri.campaign.codes import CampaignCode
 from fumikiri.campaign.outcomes import Outcome
 from fumikiri.files.codes import FileCode
 from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.files.formats import DataFormat, NewerFormatError
 
-FORMAT = "fumikiri campaign journal 1"
+JOURNAL_FORMAT = DataFormat("campaign-journal", 1)
 
+_TITLE = "fumikiri campaign journal"
 _LONGEST_HEADER = 1000
 
 Entry = TypeVar("Entry")
@@ -25,7 +28,9 @@ class JournalFile:
 
     def __init__(self, path: Path, key: str) -> None:
         self.path = path
-        header = json.dumps({"format": FORMAT, "campaign": key}).encode()
+        header = json.dumps(
+            {"format": f"{_TITLE} {JOURNAL_FORMAT.version}", "campaign": key}
+        ).encode()
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("a+b", buffering=0)
@@ -33,7 +38,7 @@ class JournalFile:
             first = self._file.readline(_LONGEST_HEADER)
             if first and first.rstrip() != header:
                 self._file.close()
-                raise _not_ours(path)
+                raise _not_ours(path, first)
             # The last line may have been cut off, so the next one starts afresh.
             self._file.write(b"\n" if first else header + b"\n")
         except OSError as error:
@@ -86,6 +91,11 @@ def usual_path(key: str) -> Path:
     return cache / "fumikiri-campaigns" / f"{key}.jsonl"
 
 
-def _not_ours(path: Path) -> InputError:
+def _not_ours(path: Path, header: bytes) -> InputError:
     message = "this is not the journal of a campaign with this line, logic and cases"
+    if found := re.search(rf'"{_TITLE} (\d+)"'.encode(), header):
+        try:
+            JOURNAL_FORMAT.check(int(found[1]))
+        except NewerFormatError as error:
+            message = f"this journal cannot be read: {error}"
     return InputError.of(CampaignCode.NOT_OURS, message, Position(path), "name another file")

@@ -11,6 +11,9 @@ from typing import TextIO
 import structlog
 from structlog.typing import Processor
 
+from fumikiri.files.formats import DataFormat
+
+JSON_FORMAT = DataFormat("log-line", 1)
 MAX_QUEUED_LINES = 2000
 _LAST_LINES_S = 1.0
 
@@ -60,6 +63,8 @@ def logging_to_stderr(controller: str, *, as_json: bool) -> Iterator[None]:
         lambda _logger, _level, line: {**line, "controller": controller},
         structlog.processors.format_exc_info,
     ]
+    if as_json:
+        stamps.append(lambda _logger, _level, line: {**line, "version": JSON_FORMAT.version})
     structlog.configure(
         processors=[*stamps, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
         logger_factory=structlog.stdlib.LoggerFactory(),

@@ -4,7 +4,10 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
+from fumikiri.files.formats import DataFormat
 from fumikiri.live.scan.pacing import Timing
+
+JSON_FORMAT = DataFormat("status", 1)
 
 
 class ActiveAlarm(BaseModel):
@@ -56,7 +59,7 @@ class OnDisk(BaseModel):
 class Overview(BaseModel):
     """One controller. While its scan is down, `down` says why, and `values` is empty."""
 
-    version: int = 1
+    version: int = JSON_FORMAT.version
     controller: str
     file: str
     opcua: str

@@ -12,6 +12,7 @@ from fumikiri.sim.results import Violation
 from fumikiri.sim.scenario import DETECTOR_FAULTS, ROADSIDE_FAULTS, FaultKind, Scenario
 from fumikiri.sim.scenario_loader import load_scenario
 from fumikiri.testbench.central.railway import CentralRailway
+from fumikiri.utcs.onboard import OnBoard
 from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.server.codes import CentreCode
 from fumikiri.utcs.server.config import CentreConfig
@@ -43,7 +44,7 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
     """Run for the scenario's duration, or until a signal. Gives the number of violations."""
     stop, violations = stop_event(), []
     running: set[str] = set()
-    unnumbered: set[str] = set()
+    refusals: set[str] = set()
 
     def note(text: str) -> None:
         say(printable(f"{world.agenda.now_s:7.1f} s  {text}"))
@@ -58,15 +59,15 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
         for train in sorted(running ^ before):
             note(f"{train} has {'entered' if train in running else 'left'} the line.")
 
-    def note_refused_frames() -> None:
-        for peer, runner in world.traffic.runners.items():
-            if runner.unit.unnumbered_frames and peer not in unnumbered:
-                unnumbered.add(peer)
-                note(f"{runner.train.id} refuses frames that name no run: upgrade the centre.")
+    def note_refusals() -> None:
+        for runner in world.traffic.runners.values():
+            if (text := _refusal_of(runner.train.id, runner.unit)) and text not in refusals:
+                refusals.add(text)
+                note(text)
 
     def after_round() -> None:
         note_trains()
-        note_refused_frames()
+        note_refusals()
 
     railway = CentralRailway(config, violated)
     world = railway.world
@@ -81,3 +82,10 @@ async def rehearse(config: CentreConfig, scenario: Scenario, say: Callable[[str]
         await until_one_ends(stop.wait(), ending, railway.run(after_round))
     note(f"Trains through: {world.traffic.finished}. Violations: {len(violations)}.")
     return len(violations)
+
+
+def _refusal_of(train: str, unit: OnBoard) -> str:
+    if unit.refusal:
+        return f"{train} refuses the centre's command: {unit.refusal}."
+    unnumbered = f"{train} refuses frames that name no run: upgrade the centre."
+    return unnumbered if unit.unnumbered_frames else ""

@@ -11,6 +11,7 @@ from fumikiri.controller.commands import Command
 from fumikiri.controller.config import state_dir_of
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import shown_path
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.files.models import load_document
 from fumikiri.live.supervisor.console import protocol
 
@@ -37,7 +38,10 @@ class Console:
         limit_s = COMPILE_ANSWER_LIMIT_S if compiles else ANSWER_LIMIT_S
         request = protocol.Request(user=_local_user(), command=command)
         try:
-            return protocol.Answer.model_validate_json(self._exchange(request, limit_s))
+            line = protocol.ANSWER_FORMAT.checked(self._exchange(request, limit_s))
+            return protocol.Answer.model_validate_json(line)
+        except NewerFormatError as error:
+            problem = f"gave an answer that cannot be read: {error}"
         except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError):
             problem = f"is not running; start it with 'fumikiri run {shown_path(self._file)}'"
         except PermissionError:

@@ -10,8 +10,11 @@ from typing import ClassVar, Literal
 from pydantic import BaseModel, Field, TypeAdapter, field_serializer, field_validator
 
 from fumikiri.controller.commands import COMMANDS, Command
+from fumikiri.files.formats import DataFormat
 from fumikiri.live.supervisor.overview import Overview
 
+REQUEST_FORMAT = DataFormat("console-request", 1)
+ANSWER_FORMAT = DataFormat("console-answer", 1)
 SOCKET_FILE = "console.sock"
 MAX_REQUEST_BYTES = 2**16
 

@@ -18,6 +18,7 @@ from fumikiri.controller.refusal import (
 )
 from fumikiri.controller.tags import SHOWN_BY_STATUS
 from fumikiri.controller.values import find_slot
+from fumikiri.files.formats import NewerFormatError
 from fumikiri.live.process.parts import Working
 from fumikiri.live.supervisor.callers import answering
 from fumikiri.live.supervisor.console import protocol
@@ -102,7 +103,9 @@ class ConsoleServer:
 
 def _parse_request(line: bytes) -> protocol.Request:
     try:
-        return protocol.Request.model_validate_json(line)
+        return protocol.Request.model_validate_json(protocol.REQUEST_FORMAT.checked(line))
+    except NewerFormatError as error:
+        raise RefusedError(f"the controller cannot read the request: {error}") from None
     except ValueError:  # Too long, or not a request.
         message = "the request was not understood; is the controller of another release?"
         raise RefusedError(message) from None
