@@ -1,0 +1,3 @@
+controller: C
+logic: belt.yaml
+state: .

@@ -1,0 +1,2 @@
+fmea: Sample
+faults: [{id: silent, mode: Start silent, steps: [{fault: stuck_clear, on: start}]}]

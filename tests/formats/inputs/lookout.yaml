@@ -1,0 +1,4 @@
+lookout: Sample
+line: line.yaml
+track: track.geojson
+state: .

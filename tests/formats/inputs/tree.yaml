@@ -1,0 +1,2 @@
+fault_tree: A collision
+any: [{event: No warning, modes: [silent]}]
