@@ -1,4 +1,4 @@
-"""The ten hazards of docs/explanation/crossing.md. Times are as in test_fallback.py."""
+"""The ten numbered hazards of docs/explanation/safety.md. Times are as in test_fallback.py."""
 
 import shutil
 from dataclasses import replace

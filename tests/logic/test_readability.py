@@ -1,8 +1,10 @@
-"""The shipped ladder names its times, and says where a rung reads the last scan's value."""
+"""The shipped ladder names its times, says where it reads the last scan, and matches its manual."""
 
 import re
+from collections import Counter
 from functools import cache
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import pytest
 
@@ -17,8 +19,10 @@ from fumikiri.program.model import (
     Reference,
     Rung,
     Section,
+    UnitKind,
 )
-from fumikiri.program.walking import expressions_in, parts_of
+from fumikiri.program.walking import calls_in, expressions_in, parts_of
+from tests.support.tools import ROOT
 
 LOGIC = shipped("logic")
 FILES = [
@@ -117,3 +121,26 @@ def test_no_other_rung_claims_to_read_the_last_scan(file):
     unit = unit_in(file)
     claiming = {rung.name for rung in unit.rungs if "last scan" in rung.doc}
     assert claiming <= {read.rung.name for read in reads_of_the_last_scan(unit)}
+
+
+def test_the_manual_gives_the_job_of_every_block_and_no_other():
+    page = (ROOT / "docs/explanation/logic.md").read_text()
+    blocks = [unit.name for unit in map(unit_in, FILES) if unit.kind is UnitKind.BLOCK]
+    assert sorted(re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)) == sorted(blocks)
+
+
+def test_the_picture_shows_every_instance_and_no_other():
+    """A box is a group. `data-in` names the programs whose columns it spans."""
+    drawn = {}
+    for outer in ElementTree.parse(ROOT / "docs/images/logic.svg").iter():
+        for box in outer.findall("{*}g"):
+            block, _, count = box.findtext("{*}text").partition(" \N{MULTIPLICATION SIGN}")
+            for owner in outer.get("data-block", box.get("data-in", "")).split():
+                drawn[owner, block] = int(count or 1)
+    instances = Counter(
+        (unit.name, call.block.name)
+        for unit in map(unit_in, FILES)
+        for call in calls_in(unit)
+        if call.block.kind is UnitKind.BLOCK
+    )
+    assert drawn == dict(instances)
