@@ -1,4 +1,5 @@
 # Each sample of a command's output, and the call that gives it in a copy of inputs/.
+# The output is written.csv if the call names that file, and otherwise what the call prints.
 bench/v1.json: bench belt.yaml --json --backend python
 prove/v1.json: prove belt.yaml --json
 replay/v1.json: replay recording.db --logic belt.yaml --json --backend python
@@ -17,3 +18,4 @@ trace-csv/v1.csv: trace belt.yaml belt.csv --backend python
 locate-csv/v1.csv: locate track.geojson fixes.csv --why
 lookout-record-csv/v1.csv: lookout record lookout.yaml
 io-wiring-csv/v1.csv: io wiring builtin:config/controllers/conveyor_io.yaml --csv
+sim-positions-csv/v1.csv: sim short.yaml --positions written.csv

@@ -23,13 +23,13 @@ def samples(suffix):
     ]
 
 
-def printed(sample, folder):
+def output_for(sample, folder):
     words = CALLS[sample].split()
     answer = (SAMPLES / "console-answer/v1.json").read_text()
     with console_that_answers(folder, answer) if words[0] == "status" else nullcontext():
         done = CliRunner().invoke(build_app(only=words[0]), words, catch_exceptions=False)
     assert done.exit_code in (0, 1), done.output
-    return done.stdout
+    return (folder / "written.csv").read_text() if "written.csv" in words else done.stdout
 
 
 def with_option(option, command, words=()):
@@ -49,7 +49,7 @@ def test_each_command_that_prints_for_programs_has_a_sample(option):
 
 @pytest.mark.parametrize("sample", samples(".json"))
 def test_json_keeps_every_key_and_states_its_version(sample, folder):
-    today = json.loads(printed(sample, folder))
+    today = json.loads(output_for(sample, folder))
     assert lost_keys(json_sample(sample), today) == []
     assert today.get("version") == 1 or "$schema" in today
 
@@ -57,6 +57,6 @@ def test_json_keeps_every_key_and_states_its_version(sample, folder):
 @pytest.mark.parametrize("sample", samples(".csv"))
 def test_csv_keeps_every_column_in_its_place(sample, folder):
     released = (SAMPLES / sample).read_text().splitlines()
-    today = printed(sample, folder).splitlines()
+    today = output_for(sample, folder).splitlines()
     assert len(today) == len(released)
     assert all(f"{new},".startswith(f"{old},") for old, new in zip(released, today, strict=True))

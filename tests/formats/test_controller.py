@@ -66,7 +66,11 @@ def holds(today, sample):
     return today == sample
 
 
-@pytest.mark.parametrize(("sample", "command"), list(zip(REQUESTS, COMMANDS, strict=True)))
+@pytest.mark.parametrize(
+    ("sample", "command"),
+    list(zip(REQUESTS, COMMANDS, strict=True)),
+    ids=[c.verb for c in COMMANDS],
+)
 def test_either_end_of_the_console_may_be_of_the_first_release(sample, command, folder):
     assert _parse_request(sample.encode()).command == command
     with console_that_answers(folder, ANSWER) as heard:
