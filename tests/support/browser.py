@@ -1,6 +1,7 @@
 """The system's Chromium, and an HMI for it to open. `BROWSER_UNDER_TEST=firefox` takes Firefox."""
 
 import os
+import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -25,6 +26,9 @@ PATIENCE_MS = 60_000
 AXE = ROOT / "tests/interop/node_modules/axe-core/axe.min.js"
 MISFITS = ROOT / "tests/support/misfits.js"
 
+_HEADLESS_SHELL = "chromium-headless-shell"
+_WITHOUT_A_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
+
 
 @dataclass(frozen=True)
 class Hmi:
@@ -33,36 +37,50 @@ class Hmi:
 
 
 @contextmanager
-def chromium():
-    path = require_tool("chromium")
+def chromium(program="chromium", flags=()):
+    path = require_tool(program)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path)
+        launched = playwright.chromium.launch(executable_path=path, args=list(flags))
         try:
             yield launched
         finally:
             launched.close()
 
 
+def _lightest_chromium():
+    """The headless shell is the same engine without the browser's own windows and services."""
+    program = _HEADLESS_SHELL if shutil.which(_HEADLESS_SHELL) else "chromium"
+    return chromium(program, _WITHOUT_A_GPU)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    launch = {"chromium": chromium, "firefox": firefox}[os.getenv("BROWSER_UNDER_TEST", "chromium")]
+    """One for each file: while Playwright runs, its event loop keeps any other off the thread."""
+    choices = {"chromium": _lightest_chromium, "firefox": firefox}
     expect.set_options(timeout=PATIENCE_MS)
-    with launch() as launched:
+    with choices[os.getenv("BROWSER_UNDER_TEST", "chromium")]() as launched:
         yield launched
+
+
+@contextmanager
+def new_page(browser, **options):
+    """In a fresh profile. A script error, or what the security policy blocks, fails the test."""
+    # A flashing lamp would be painted in software, for as long as the page is open.
+    usual = {"viewport": DESKTOP, "locale": "en-GB", "reduced_motion": "reduce"}
+    with browser.new_context(**usual | options) as profile:
+        profile.set_default_timeout(PATIENCE_MS)
+        opened, errors = profile.new_page(), []
+        opened.on("pageerror", lambda error: errors.append(f"{error}\n{error.stack}"))
+        opened.on("console", lambda log: "Security Policy" in log.text and errors.append(log.text))
+        yield opened
+    assert not errors, errors
 
 
 @pytest.fixture
 def page(browser):
-    """A fresh profile. A script error, or whatever the security policy blocks, fails the test."""
-    context = browser.new_context(viewport=DESKTOP, locale="en-GB")
-    context.set_default_timeout(PATIENCE_MS)
-    opened, errors = context.new_page(), []
-    opened.on("pageerror", lambda error: errors.append(f"{error}\n{error.stack}"))
-    opened.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
-    yield opened
-    context.close()
-    assert not errors, errors
+    with new_page(browser) as opened:
+        yield opened
 
 
 def assert_accessible(page):
