@@ -1,12 +1,15 @@
 """A small program to edit, and the ladder page as its user works it."""
 
+import re
 from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
 from fumikiri.files.writing import write_atomically
 from tests.support.browser import log_in, serving_hmi
-from tests.support.controllers import PASSWORD, conveyor, running
+from tests.support.controllers import PASSWORD, conveyor
+from tests.support.page_rigs import running_relaxed
+from tests.support.tools import wait_until
 
 # On a busy machine the stale banner comes and goes, which would move the diagram under the mouse.
 KEEP_THE_DIAGRAM_STILL = """
@@ -14,6 +17,7 @@ const sheet = new CSSStyleSheet();
 sheet.replaceSync(".banner.stale { position: fixed; top: 0; pointer-events: none }");
 document.adoptedStyleSheets = [sheet];
 """
+ON = re.compile(r"\bon\b")
 LOGIC = """\
 program: conveyor
 use: [latch.yaml]
@@ -41,6 +45,7 @@ rungs:
     when: [rise Motor]
     then: [Starts := Starts + 1]
 """
+FALLING = LOGIC.replace("rise Motor", "fall Motor")
 LATCH = """\
 block: Latch
 inputs: {Pick: BOOL, Drop: BOOL}
@@ -53,12 +58,12 @@ rungs:
 
 
 @contextmanager
-def editable_project(folder, latch):
+def editable_project(folder, latch=LATCH):
     """An HMI, and the `Rig` of a controller that runs `LOGIC` with this text of its block."""
     path = conveyor(folder)
     path.with_name("logic.yaml").write_text(LOGIC)
     path.with_name("latch.yaml").write_text(latch)
-    with running(path, users=True) as (rig,), serving_hmi(path) as hmi:
+    with running_relaxed(path) as (rig,), serving_hmi(path) as hmi:
         rig.wait_until(lambda: hmi.site.controller("Conveyor").online)
         yield hmi, rig
 
@@ -91,7 +96,9 @@ class Bench:
         return self.page.locator(f'.sheet [data-address="{address}"]').first
 
     def centre(self, address):
-        box = self.part(address).locator("> .symbol").bounding_box()
+        """A rung that is just being drawn again has no box."""
+        self.wait_until_idle()
+        box = wait_until(self.part(address).locator("> .symbol").bounding_box, address)
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
     def click(self, address):
@@ -111,7 +118,15 @@ class Bench:
 
     def expect_text(self, text):
         expect(self.yaml).to_have_value(text)
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
         expect(self.page.locator(".ladder-page[data-busy]")).to_have_count(0)
+
+    def invert(self, address, expected):
+        self.click(address)
+        self.keys("/")
+        self.expect_text(expected)
 
     def post(self, what, body):
         url = f"{self.hmi.url}api/controllers/Conveyor/ladder/{what}"

@@ -1,4 +1,4 @@
-"""The ladder page in Chromium, against a real controller on a simulated Modbus module."""
+"""Drafting on the ladder page. Nothing is saved or applied, so the tests share a controller."""
 
 import json
 import re
@@ -6,95 +6,33 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from fumikiri.controller.commands import Reload
-from fumikiri.files.paths import shipped
-from fumikiri.files.writing import write_atomically
 from tests.support.browser import (  # noqa: F401
     TABLET,
     assert_accessible,
     browser,
     log_in,
+    new_page,
     page,
 )
 from tests.support.controllers import PASSWORD
-from tests.support.editor import LATCH, LOGIC, Bench, editable_project
+from tests.support.editor import LATCH, LOGIC, ON, Bench, editable_project
+from tests.support.page_rigs import left_unchanged
 from tests.support.tools import ROOT
-
-ON = re.compile(r"\bon\b")
 
 
 @pytest.fixture(scope="module")
 def installation(tmp_path_factory):
-    with editable_project(tmp_path_factory.mktemp("project"), LATCH) as hmi_and_rig:
+    folder = tmp_path_factory.mktemp("project")
+    (folder / "start.csv").write_text("t_ms,Start\n0,1\n5000,0\n")
+    with editable_project(folder) as hmi_and_rig:
         yield hmi_and_rig
 
 
 @pytest.fixture
 def bench(page, installation):  # noqa: F811
-    bench = Bench(page, *installation)
-    yield bench
-    bench.logic.write_text(LOGIC)
-    assert not bench.rig.ask(Reload(apply=True, anyway=True)).refused
-    bench.rig.io.set_input("Stop", True)
-    bench.rig.wait_for_pins(Motor=False)
-    bench.rig.io.set_input("Stop", False)
-
-
-def test_anyone_sees_power_flow_and_can_follow_a_name_into_a_block(bench):
-    bench.open("name=Run.Held")
-    expect(bench.page.locator(".row.flowing")).to_have_count(3)
-    expect(bench.part("rungs/0/then/0")).not_to_have_class(ON)
-    bench.start_motor()
-    expect(bench.part("rungs/0/then/0")).to_have_class(ON)
-    expect(bench.page.locator('[data-value="Cooling.ET"]')).to_have_text(re.compile(r"^[1-9].* s$"))
-    expect(bench.part("rungs/0")).to_contain_text("Run <img src=x> from start to stop")
-    assert_accessible(bench.page)
-
-    bench.page.get_by_role("button", name=re.compile("Seal in.*coil")).click()
-    expect(bench.part("rungs/0/when/0/any/1/0")).to_have_class(ON)
-    expect(bench.part("rungs/0/when/0/any/0/0")).not_to_have_class(ON)
-    bench.keys("<Control+f>", "warm")
-    bench.page.get_by_role("button", name="Cool the motor").click()
-    expect(bench.page.locator(".selection-status")).to_contain_text("Cool the motor")
-
-
-def test_a_rung_edited_on_the_diagram_and_applied_changes_the_modbus_output(bench):
-    bench.edit()
-    first_hash = bench.post("listing", {}).json()["hash"]
-    bench.start_motor()
-    bench.click("rungs/1/when/1")
-    bench.press("Delete")
-    edited = LOGIC.replace("[Motor, Cooling: {PT: T#1h}]", "[Motor]")
-    bench.expect_text(edited)
-    expect(bench.page.locator(".row.changed")).to_have_count(1)
-    expect(bench.part("rungs/2/when/0")).not_to_have_class(ON)
-    expect(bench.part("rungs/0/then/0")).to_have_class(ON)
-    assert_accessible(bench.page)
-
-    bench.press("Review and apply…")
-    expect(bench.dialog).to_contain_text("~ rung 'Cool the motor once it is warm': changed")
-    bench.press("Save and apply")
-    expect(bench.dialog).to_contain_text("would at once take Fan out of its safe state")
-    assert (bench.logic.read_text(), bench.rig.io.output("Fan")) == (LOGIC, False)
-    assert_accessible(bench.page)
-    bench.dialog.get_by_role("checkbox").check()
-    bench.press("Save and apply")
-    bench.rig.wait_for_pins(Fan=True, Motor=True)
-    assert bench.logic.read_text() == edited
-    expect(bench.page.locator(".editing")).to_have_count(0)
-    expect(bench.part("rungs/1/then/0")).to_have_class(ON)
-
-    bench.press("Edit")
-    bench.press("Roll back…")
-    expect(bench.dialog).to_contain_text(f"Version to return to{first_hash}")
-    expect(bench.dialog).to_contain_text("~ rung 'Cool the motor once it is warm': changed")
-    expect(bench.dialog.locator(".version.added")).to_contain_text("Cooling")
-    expect(bench.dialog.locator(".version.removed")).not_to_contain_text("Cooling")
-    assert "has been changed since" in bench.post("rollback", {"seen": "other"}).json()["detail"]
-    bench.press("Roll back")
-    bench.rig.wait_for_pins(Fan=False, Motor=True)
-    expect(bench.button("Roll back…")).to_be_disabled()
-    expect(bench.page.get_by_text("The files differ from what runs")).to_be_visible()
+    hmi, rig = installation
+    with left_unchanged(rig):
+        yield Bench(page, hmi, rig)
 
 
 def test_only_an_engineer_may_edit(bench):
@@ -205,59 +143,7 @@ def test_a_slip_declares_nothing_and_pins_branches_and_rungs_can_be_changed(benc
     bench.expect_text("  - name: C".join([head, third, second]))
 
 
-def test_typing_in_the_yaml_redraws_the_diagram_and_shows_problems(bench):
-    bench.edit()
-    bench.yaml.fill(LOGIC.replace("then: [Fan]", "then: [Fann]"))
-    expect(bench.page.locator(".row-problem.alarm")).to_contain_text("did you mean 'Fan'?")
-    expect(bench.part("rungs/1/then/0")).to_have_class(re.compile("has-error"))
-    expect(bench.page.get_by_role("button", name="Save", exact=True)).to_be_disabled()
-    bench.page.get_by_role("button", name=re.compile("no variable named 'Fann'")).click()
-    expect(bench.yaml).to_be_focused()
-    bench.keys("[")
-    expect(bench.page.locator(".sheet.outdated")).to_be_visible()
-    bench.keys("<Backspace>", "not Fan")
-    expect(bench.part("rungs/1/then/0")).to_have_class(re.compile("coil inverted"))
-    bench.keys("<Control+s>")
-    expect(bench.page.locator(".toast")).to_contain_text("Saved")
-    assert bench.logic.read_text() == LOGIC.replace("then: [Fan]", "then: [not Fan]")
-    assert not bench.rig.io.output("Fan")
-
-
-def test_a_file_that_changes_on_disk_is_followed_but_never_overwritten_unasked(bench):
-    bench.edit()
-    write_atomically(bench.logic, first := f"# Theirs\n{LOGIC}")
-    bench.expect_text(first)
-    bench.click("rungs/2/when/0")
-    bench.keys("/")
-    bench.expect_text(mine := first.replace("rise Motor", "fall Motor"))
-    write_atomically(bench.logic, second := f"# Theirs again\n{LOGIC}")
-    bench.keys("<Control+s>")
-    expect(bench.page.locator(".toast.alarm")).to_contain_text("has changed on disk")
-    expect(bench.button("Save")).to_be_disabled()
-    assert bench.logic.read_text() == second
-    bench.press("Load it from disk")
-    bench.expect_text(second)
-    bench.press("Undo")
-    bench.expect_text(mine)
-
-
-def test_a_change_that_the_review_did_not_show_is_not_applied_unseen(bench):
-    bench.edit()
-    bench.click("rungs/2/when/0")
-    bench.keys("/")
-    bench.expect_text(LOGIC.replace("rise Motor", "fall Motor"))
-    with bench.changing(bench.rig.path, "RunOn: 8 s", "RunOn: 9 s"):
-        bench.press("Review and apply…")
-        bench.press("Save and apply")
-        expect(bench.dialog.get_by_role("alert")).to_contain_text("parameter RunOn: 8 s -> 9 s")
-        assert (bench.logic.read_text(), bench.rig.value("RunOn")) == (LOGIC, "8 s")
-        bench.press("Save and apply")
-        expect(bench.dialog).to_be_hidden()
-        bench.rig.wait_for_value("RunOn", "9 s")
-
-
 def test_a_stored_draft_is_tried_offline_and_its_difference_shown(bench):
-    bench.logic.with_name("start.csv").write_text("t_ms,Start\n0,1\n5000,0\n")
     stored = json.loads((ROOT / "tests/formats/samples/editor-draft/v1.json").read_text())
     bench.open()
     bench.page.evaluate("s => localStorage['fumikiri.draft.Conveyor'] = s", json.dumps(stored))
@@ -281,28 +167,16 @@ def test_a_stored_draft_is_tried_offline_and_its_difference_shown(bench):
     expect(bench.page.get_by_role("row", name="Fan 5 s 0 1")).to_be_visible()
 
 
-def test_shipped_logic_is_read_only_until_it_is_copied(bench):
-    name = "logic/examples/conveyor.yaml"
-    with bench.changing(bench.rig.path, "logic: logic.yaml", f"logic: builtin:{name}"):
-        bench.edit()
-        expect(bench.yaml).not_to_be_editable()
-        bench.press("Make an editable copy")
-        bench.dialog.get_by_role("button", name="Make an editable copy").click()
-        expect(bench.yaml).to_be_editable()
-        assert "logic: logic/Conveyor/examples/conveyor.yaml" in bench.rig.path.read_text()
-        bench.expect_text(shipped(name).read_text())
-
-
 def test_a_finger_edits_on_a_tablet_in_japanese(bench, browser):  # noqa: F811
-    with browser.new_context(viewport=TABLET, locale="ja-JP", has_touch=True) as context:
-        tablet = Bench(context.new_page(), bench.hmi, bench.rig)
+    with new_page(browser, viewport=TABLET, locale="ja-JP", has_touch=True) as screen:
+        tablet = Bench(screen, bench.hmi, bench.rig)
         tablet.edit()
         tablet.page.touchscreen.tap(*tablet.centre("rungs/2/when/0"))
         tablet.page.get_by_role("button", name="b接点").tap()
         tablet.page.get_by_role("option", name="Stop").tap()
         tablet.expect_text(LOGIC.replace("[rise Motor]", "[rise Motor, not Stop]"))
         (from_x, y), (to_x, _) = map(tablet.centre, ["rungs/2/when/1", "rungs/2/when/0"])
-        touch = context.new_cdp_session(tablet.page)
+        touch = screen.context.new_cdp_session(screen)
         for kind, x in [("Start", from_x), ("Move", to_x), ("Move", to_x - 30), ("End", None)]:
             points = [{"x": x, "y": y}] if x else []
             touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})

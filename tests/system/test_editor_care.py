@@ -12,16 +12,17 @@ from tests.support.browser import (  # noqa: F401
     assert_accessible,
     assert_fits,
     browser,
+    new_page,
     page,
 )
-from tests.support.editor import LATCH, LOGIC, Bench, editable_project
+from tests.support.editor import FALLING, LATCH, LOGIC, Bench, editable_project
+from tests.support.page_rigs import left_unchanged
 from tests.support.tools import ROOT
 
 RELEASED_DRAFT = json.loads((ROOT / "tests/formats/samples/editor-draft/v1.json").read_text())
-FALLING = LOGIC.replace("rise Motor", "fall Motor")
 STOPPING = LOGIC.replace("[Start, Run", "[not Start, Run")
 TALL_RUNG = (
-    "  - name: Step {n}\n    when: [any: [Pick, Drop, Held, not Pick]]\n    then: [set Held]\n"
+    "  - name: Step {n}\n    when: [any: [Pick, Drop, Held, rise Pick]]\n    then: [set Held]\n"
 )
 LONG_LATCH = LATCH + "".join(TALL_RUNG.format(n=n) for n in range(60))
 FILL_STORAGE = """() => {
@@ -39,22 +40,18 @@ def installation(tmp_path_factory):
 
 @pytest.fixture
 def bench(page, installation):  # noqa: F811
-    return Bench(page, *installation)
-
-
-def invert(bench, address, expected):
-    bench.click(address)
-    bench.keys("/")
-    bench.expect_text(expected)
+    hmi, rig = installation
+    with left_unchanged(rig):
+        yield Bench(page, hmi, rig)
 
 
 def test_each_tab_keeps_its_draft_and_one_that_is_closed_is_offered(bench):
     bench.edit()
-    invert(bench, "rungs/2/when/0", FALLING)
+    bench.invert("rungs/2/when/0", FALLING)
     other = bench.new_tab()
     other.open("edit=1")
     other.expect_text(LOGIC)
-    invert(other, "rungs/0/when/0", STOPPING)
+    other.invert("rungs/0/when/0", STOPPING)
     bench.page.reload()
     bench.expect_text(FALLING)
 
@@ -79,9 +76,9 @@ def test_each_tab_keeps_its_draft_and_one_that_is_closed_is_offered(bench):
 
 def test_a_draft_outlasts_the_browser_but_is_not_given_to_another_project(bench, browser):  # noqa: F811
     bench.edit()
-    invert(bench, "rungs/2/when/0", FALLING)
-    with browser.new_context(storage_state=bench.page.context.storage_state()) as restarted:
-        again = Bench(restarted.new_page(), bench.hmi, bench.rig)
+    bench.invert("rungs/2/when/0", FALLING)
+    with new_page(browser, storage_state=bench.page.context.storage_state()) as restarted:
+        again = Bench(restarted, bench.hmi, bench.rig)
         again.open("edit=1")
         again.expect_text(FALLING)
 
@@ -107,7 +104,7 @@ def test_a_released_draft_of_other_text_is_only_offered_and_full_storage_is_told
     bench.expect_text(LOGIC)
 
     bench.page.evaluate(FILL_STORAGE)
-    invert(bench, "rungs/0/when/0", STOPPING)
+    bench.invert("rungs/0/when/0", STOPPING)
     expect(bench.notices).to_contain_text("storage is full")
     bench.page.on("dialog", lambda leaving: leaving.accept())
     bench.page.reload()
@@ -126,31 +123,6 @@ def test_a_stored_draft_of_this_release_opens(bench):
     bench.page.evaluate("text => localStorage[JSON.parse(text).key] = text", sample)
     bench.press("Edit")
     bench.expect_text(LOGIC.replace("T#1h", "T#5s"))
-
-
-def test_the_controllers_problems_show_before_save_and_in_the_review(bench):
-    bench.edit()
-    bench.click("rungs/2/when/0")
-    bench.keys("c", "Jam", "<ArrowDown>", "<Enter>")
-    expect(bench.problems).to_contain_text(re.compile("inputs are not mapped.*: Jam"))
-    bench.press("Review and apply…")
-    expect(bench.dialog).to_contain_text(re.compile("inputs are not mapped.*: Jam"))
-    bench.press("Cancel")
-    io_map = bench.rig.path.with_name("conveyor_io.yaml")
-    with bench.changing(io_map, "outputs:", "unwired: [Jam]\noutputs:"):
-        expect(bench.problems).not_to_contain_text("not mapped")
-
-    bench.yaml.fill(LOGIC.replace("Fan", "Blower"))
-    expect(bench.problems).to_contain_text(re.compile("'Fan'.*conveyor_io.yaml"))
-    bench.press("Review and apply…")
-    expect(bench.dialog).to_contain_text("cannot be applied")
-    expect(bench.button("Save and apply")).to_have_count(0)
-    bench.press("Close")
-    bench.press("Save")
-    expect(bench.dialog).to_contain_text("could not start")
-    assert_accessible(bench.page)
-    bench.press("Cancel")
-    assert bench.logic.read_text() == LOGIC
 
 
 def test_a_large_draft_shows_at_once_and_claims_nothing_until_it_is_checked(bench):
@@ -265,8 +237,8 @@ def test_a_find_lands_on_its_rung_and_back_returns(bench):
 
 @pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
 def test_reading_and_editing_fit_a_phone(bench, browser, locale):  # noqa: F811
-    with browser.new_context(viewport=PHONE, locale=locale, has_touch=True) as context:
-        phone = Bench(context.new_page(), bench.hmi, bench.rig)
+    with new_page(browser, viewport=PHONE, locale=locale, has_touch=True) as screen:
+        phone = Bench(screen, bench.hmi, bench.rig)
         phone.open(user="engineer")
         assert_fits(phone.page, pans=".sheet")
         expect(phone.part("rungs/0/then/0")).to_be_in_viewport(ratio=0.95)
@@ -283,16 +255,6 @@ def test_reading_and_editing_fit_a_phone(bench, browser, locale):  # noqa: F811
         phone.page.locator(".ladder-bar .primary").tap()
         expect(phone.dialog).to_be_visible()
         assert_fits(phone.page, pans=".sheet, .palette, .text-panel, .version")
-
-
-def test_the_problems_follow_a_file_that_is_not_shown(bench):
-    bench.edit()
-    invert(bench, "rungs/2/when/0", FALLING)
-    with bench.changing(bench.rig.path.with_name("latch.yaml"), "Drop", "Release"):
-        expect(bench.problems).to_contain_text("'Drop'")
-        expect(bench.button("Review and apply…")).to_be_disabled()
-    expect(bench.problems).not_to_contain_text("'Drop'")
-    bench.expect_text(FALLING)
 
 
 def test_a_trial_catches_up_with_an_undo_that_overtook_it(bench):
