@@ -1,23 +1,28 @@
 """Why? and the ladder's trace in Chromium, against a real controller on a simulated module."""
 
 import re
-import time
+from contextlib import contextmanager
 from urllib.parse import quote_plus
 
 import pytest
 from playwright.sync_api import expect
 
 from fumikiri.controller.commands import Reload
+from fumikiri.controller.config import RECORDING_FILE
+from fumikiri.record.events import read_events
 from tests.support.browser import (  # noqa: F401
     PHONE,
     assert_accessible,
     assert_fits,
     browser,
+    new_page,
     page,
     serving_hmi,
 )
-from tests.support.controllers import conveyor, editing, running
+from tests.support.controllers import conveyor, editing
 from tests.support.editor import LATCH, Bench
+from tests.support.hmi import Visitor
+from tests.support.page_rigs import left_unchanged, running_relaxed
 
 DRIVE = """\
 block: Drive
@@ -45,38 +50,48 @@ rungs:
 """
 
 
-@pytest.fixture(scope="module")
-def installation(tmp_path_factory):
+@contextmanager
+def installed(folder):
     """The HMI is given only the address, as on a machine that has none of the files."""
-    path = conveyor(tmp_path_factory.mktemp("project"))
+    path = conveyor(folder)
     for name, text in (("logic", LOGIC), ("drive", DRIVE), ("latch", LATCH)):
         path.with_name(f"{name}.yaml").write_text(text)
     with editing(path.with_name("conveyor_io.yaml")) as io_map:
         io_map["inputs"]["Stop"]["invert"] = True
-    with running(path, users=True) as (rig,), serving_hmi(rig.url) as hmi:
+    with running_relaxed(path) as (rig,), serving_hmi(rig.url) as hmi:
+        rig.io.set_input("Stop", False)
+        rig.wait_for_value("Stop", "FALSE")
         rig.wait_until(lambda: hmi.site.controller(rig.address).online)
         yield hmi, rig
 
 
+class WhyBench(Bench):
+    @property
+    def home(self):
+        return f"{self.hmi.url}#/c/{quote_plus(self.rig.address)}"
+
+
+@pytest.fixture(scope="module")
+def at_rest(tmp_path_factory):
+    with installed(tmp_path_factory.mktemp("project")) as hmi_and_rig:
+        yield hmi_and_rig
+
+
 @pytest.fixture
-def bench(page, installation):  # noqa: F811
-    bench = Bench(page, *installation)
-    bench.home = f"{bench.hmi.url}#/c/{quote_plus(bench.rig.address)}"
-    stop_motor(bench.rig)
-    return bench
+def bench(page, at_rest):  # noqa: F811
+    hmi, rig = at_rest
+    with left_unchanged(rig):
+        yield WhyBench(page, hmi, rig)
 
 
-def stop_motor(rig):
-    for pressed in (True, False):
-        rig.io.set_input("Stop", pressed)
-        rig.wait_for_value("Stop", str(pressed).upper())
-
-
-def start_motor(bench):
-    """Gives a time at which only the seal-in held it."""
-    bench.start_motor()
-    bench.rig.wait_for_value("Start", "FALSE")
-    return time.time_ns() // 1_000_000 + 1
+@pytest.fixture
+def sealed_in(page, tmp_path):  # noqa: F811
+    """A controller of the test's own, whose motor only the seal-in holds."""
+    with installed(tmp_path) as hmi_and_rig:
+        bench = WhyBench(page, *hmi_and_rig)
+        bench.start_motor()
+        bench.rig.wait_for_value("Start", "FALSE")
+        yield bench
 
 
 def heading(bench):
@@ -90,9 +105,23 @@ def expect_selected(bench, unit, address):
     expect(bench.part(address)).to_be_in_viewport()
 
 
-def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(bench):
+def test_a_running_timer_and_a_sealed_in_coil_are_explained(sealed_in):
+    ask_by_keyboard_alone_and_see_a_timers_time(sealed_in)
+    follow_a_coil_inside_a_block_to_the_terminal_that_picked_it_and_back(sealed_in)
+
+
+def ask_by_keyboard_alone_and_see_a_timers_time(bench):
+    bench.page.goto(f"{bench.home}/ladder?at=rungs/1/then/0")
+    expect(bench.page.locator(".why-offer")).to_be_visible()
+    bench.page.locator(".sheet").focus()
+    bench.keys("<Tab>", "<Enter>")
+    expect(heading(bench)).to_have_text("Fan is FALSE")
+    timing = re.compile(r"The timer \(TON\) is at .+ of 1 h")
+    expect(bench.page.locator(".why-root")).to_contain_text(timing)
+
+
+def follow_a_coil_inside_a_block_to_the_terminal_that_picked_it_and_back(bench):
     shown, root = bench.page, bench.page.locator(".why-root")
-    start_motor(bench)
     shown.goto(f"{bench.home}/ladder?instance=Run.Seal")
     expect(bench.part("rungs/0")).to_be_visible()
     bench.click("rungs/0/then/0")
@@ -114,20 +143,8 @@ def test_a_coil_inside_a_block_leads_to_the_terminal_that_picked_it_and_back(ben
     expect(heading(bench)).to_have_text("Run.Seal.Held is FALSE")
 
 
-def test_the_keyboard_alone_asks_why_and_a_timer_shows_its_time(bench):
-    start_motor(bench)
-    bench.page.goto(f"{bench.home}/ladder?at=rungs/1/then/0")
-    expect(bench.page.locator(".why-offer")).to_be_visible()
-    bench.page.locator(".sheet").focus()
-    bench.keys("<Tab>", "<Enter>")
-    expect(heading(bench)).to_have_text("Fan is FALSE")
-    timing = re.compile(r"The timer \(TON\) is at .+ of 1 h")
-    expect(bench.page.locator(".why-root")).to_contain_text(timing)
-
-
 def test_a_finger_asks_why_on_a_phone_in_japanese(bench, browser):  # noqa: F811
-    with browser.new_context(viewport=PHONE, locale="ja-JP", has_touch=True) as context:
-        phone = context.new_page()
+    with new_page(browser, viewport=PHONE, locale="ja-JP", has_touch=True) as phone:
         phone.goto(f"{bench.home}/ladder")
         phone.locator('.sheet [data-address="rungs/0/then/0"] > .target').tap(force=True)
         phone.locator(".sheet").get_by_role("button", name="なぜ？").tap()
@@ -160,19 +177,42 @@ def test_an_input_is_traced_through_nested_blocks_to_its_terminal_and_back_retur
     expect_selected(bench, "Drive", "rungs/0")
 
 
-def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(bench):
-    shown, rig = bench.page, bench.rig
-    held_ms = start_motor(bench)
+def recorded_moment_ms(bench, name, shown):
+    """The time of a scan that has reached the recording, and in which a variable had a value."""
+    path = f"/api/controllers/{bench.rig.address}/why?name={name}"
+
+    def latest():
+        steps = Visitor(bench.hmi.url).request(path).json.get("content", {}).get("steps")
+        return steps and steps[0]["value"] == shown and steps[0]["wall_ms"]
+
+    return bench.rig.wait_until(latest, f"the recording to hold {name} as {shown}")
+
+
+def middle_of_the_last_outage_ms(rig):
+    events = read_events(rig.state_dir / RECORDING_FILE)
+    latest_ms = {event.kind: event.wall_ms for event in events}
+    return (latest_ms["outage"] + latest_ms["started"]) // 2
+
+
+def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(sealed_in):
+    bench, shown, rig = sealed_in, sealed_in.page, sealed_in.rig
+    recorded_moment_ms(bench, "Motor", "TRUE")
+    held_ms = recorded_moment_ms(bench, "Start", "FALSE")
+    shown.goto(f"{bench.home}/why?name=Motor&at={held_ms}")
+    expect(heading(bench)).to_have_text("Motor was TRUE")
+    expect(shown.locator(".why-rung").first).not_to_contain_text("has since been changed")
     bench.logic.write_text(LOGIC.replace("Halt: Stop", "Halt: Stop OR Fan"))
     assert not rig.ask(Reload(apply=True, anyway=True)).refused
+    expect(shown.locator(".why-rung").first).to_contain_text("has since been changed")
+
     shown.goto(f"{bench.home}/why?name=Motor")
     expect(heading(bench)).to_have_text("Motor is TRUE")
     rig.kill()
-    down_ms = time.time_ns() // 1_000_000 + 100
     expect(heading(bench)).to_have_text("Motor: Not known")
     rig.start()
     expect(heading(bench)).to_have_text("Motor is FALSE")
 
+    down_ms = middle_of_the_last_outage_ms(rig)
     shown.goto(f"{bench.home}/why?name=Motor&at={down_ms}")
     expect(shown.get_by_text("The recording holds no scan of that moment")).to_be_visible()
     shown.goto(f"{bench.home}/why?name=Motor&at={held_ms}")
