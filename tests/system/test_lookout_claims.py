@@ -14,16 +14,17 @@ from fumikiri.lookout.server.memory_file import MARKER_NAME
 from fumikiri.testbench.ports import free_port
 from tests.support.browser import PHONE, assert_accessible, assert_fits, browser, page  # noqa: F401
 from tests.support.demo import running_demo
-from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
+from tests.support.lookout import running_railway, running_server, write_site
+from tests.support.phone import arm, phone_page, shows
 from tests.support.tools import COMMAND, ROOT, wait_until
 
 GANG = "Higashi-Sakura permanent way gang 2"
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
+@pytest.fixture
+def server(tmp_path):
     """It has lost its memory, so it has the lost train `unknown` at once."""
-    site = write_site(tmp_path_factory.mktemp("site"))
+    site = write_site(tmp_path)
     state = site.parent / "var/lookout"
     DeviceList(state).add(DeviceKind.PHONE, GANG)
     (state / MARKER_NAME).touch()
@@ -35,10 +36,6 @@ def server(tmp_path_factory):
 def desk(browser, server):
     with phone_page(browser, server.link("desk"), 0) as opened:
         yield opened
-
-
-def shows(phone, state):
-    expect(phone.locator("body")).to_have_attribute("data-state", state)
 
 
 def confirm(page, label):
@@ -64,7 +61,14 @@ def try_to_slip_through(page, button):
         expect(dialog).to_have_count(0)
 
 
-def test_a_lost_train_is_forgotten_only_after_a_real_second_step(desk):
+def test_no_slip_second_page_or_revoked_key_ends_a_warning_unseen(browser, server, desk):
+    forget_a_lost_train_only_after_a_real_second_step(desk)
+    take_nothing_from_an_armed_tab_and_sign_off_only_by_stop(browser, server, desk)
+    stop_on_a_page_that_was_left_without_signing_off_the_work_on_another(browser, server, desk)
+    revoke_a_phone_which_warns_its_worker_and_stays_before_the_supervisor(browser, server, desk)
+
+
+def forget_a_lost_train_only_after_a_real_second_step(desk):
     try_to_slip_through(desk, desk.get_by_role("button", name="It has left the line"))
     desk.get_by_role("button", name="It has left the line").click()
     assert_accessible(desk)
@@ -72,9 +76,7 @@ def test_a_lost_train_is_forgotten_only_after_a_real_second_step(desk):
     expect(desk.locator(".trains")).not_to_contain_text("unknown")
 
 
-def test_a_second_tab_takes_nothing_from_an_armed_one_and_only_stop_signs_off(
-    browser, server, desk
-):
+def take_nothing_from_an_armed_tab_and_sign_off_only_by_stop(browser, server, desk):
     gang = desk.locator(".gangs tr", has_text=re.compile("^gang"))
     with phone_page(browser, server.link("gang"), 6000) as phone:
         arm(phone)
@@ -92,6 +94,7 @@ def test_a_second_tab_takes_nothing_from_an_armed_one_and_only_stop_signs_off(
         expect(phone.locator("[data-gauge=link]")).to_contain_text("OK")
         expect(gang).to_contain_text(re.compile("Normal|Failure"))
 
+        shows(phone, "normal")  # A new state would close the question.
         try_to_slip_through(phone, phone.get_by_role("button", name="Stop"))
         phone.get_by_role("button", name="Stop").click()
         confirm(phone, "Yes, stop")
@@ -99,7 +102,7 @@ def test_a_second_tab_takes_nothing_from_an_armed_one_and_only_stop_signs_off(
     expect(gang).to_contain_text("Signed off")
 
 
-def test_stop_on_a_page_that_was_left_does_not_sign_off_the_work_on_another(browser, server, desk):
+def stop_on_a_page_that_was_left_without_signing_off_the_work_on_another(browser, server, desk):
     gang = desk.locator(".gangs tr", has_text=re.compile("^gang"))
     with phone_page(browser, server.link("gang"), 6000) as old:
         arm(old)
@@ -116,7 +119,7 @@ def test_stop_on_a_page_that_was_left_does_not_sign_off_the_work_on_another(brow
     expect(desk.get_by_role("alert")).to_contain_text("At work and out of touch: gang.")
 
 
-def test_a_revoked_phone_warns_its_worker_and_stays_before_the_supervisor(browser, server, desk):
+def revoke_a_phone_which_warns_its_worker_and_stays_before_the_supervisor(browser, server, desk):
     def lookout(*words):
         command = [*COMMAND, "lookout", words[0], server.path, *words[1:]]
         return subprocess.run(command, check=True, capture_output=True, text=True).stdout

@@ -14,14 +14,11 @@ from fumikiri.lookout.states import Cause, State, ZoneKind
 from fumikiri.lookout.wire.protocol import Refusal
 from fumikiri.testbench.lookout import LookoutFault
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
-from tests.support.lookout import arm, phone_page, running_railway, running_server, write_site
+from tests.support.lookout import running_railway, running_server, write_site
+from tests.support.phone import arm, phone_page, shows
 from tests.support.tools import COMMAND
 
 SHORT = "distances: {caution: 600 m, alarm: 250 m}\nroster: [{train: 1M, length: 20 m}]\n"
-
-
-def shows(phone, state):
-    expect(phone.locator("body")).to_have_attribute("data-state", state)
 
 
 def set_hidden(phone, hidden):
@@ -72,7 +69,9 @@ def test_a_hidden_page_is_a_failure_and_nothing_but_the_server_ends_an_alarm(bro
     with (
         running_server(site) as server,
         running_railway(server) as railway,
-        phone_page(browser, server.link("gang"), 6000, "ja-JP", (320, 640)) as phone,
+        phone_page(
+            browser, server.link("gang"), 6000, "ja-JP", {"width": 320, "height": 640}
+        ) as phone,
     ):
         arm(phone)
         shows(phone, "prohibited")
