@@ -1,4 +1,4 @@
-"""The dispatcher's view claims only what is so. The tests share a real centre and its points."""
+"""The dispatcher's view claims only what is so, in front of a real centre and its points."""
 # ruff: noqa: F811
 
 import re
@@ -13,14 +13,16 @@ from fumikiri.railway.line import Direction
 from fumikiri.sim.scenario import Fault, FaultKind
 from fumikiri.testbench.central.bench import CENTRE_KILLED
 from tests.support.browser import (  # noqa: F401
+    DESKTOP,
     PHONE,
     assert_fits,
     browser,
-    log_in,
     page,
     serving_hmi,
 )
 from tests.support.central import PATIENCE_S, running_line
+from tests.support.hmi import log_in
+from tests.support.page_rigs import add_user
 from tests.support.tools import wait_until
 
 STATION = "Higashi-Toro Onsen Iriguchi"
@@ -33,7 +35,6 @@ speed: 60 km/h
 rules: brisk.yaml
 stations: [{{name: {STATION}, at: 80 m, dwell: 1 s, loop: 100 m}}]
 """
-PASSWORD = "at the desk"
 BOTH_NETWORKS = [Fault(FaultKind.NETWORK_LOST, name) for name in "AB"]
 NOTE_ROUTE_IN_ROLL_CALL = """() => new MutationObserver(() => {
   for (const row of document.querySelectorAll("tr[data-train]"))
@@ -42,37 +43,46 @@ NOTE_ROUTE_IN_ROLL_CALL = """() => new MutationObserver(() => {
 }).observe(document.body, { subtree: true, childList: true })"""
 
 
-@pytest.fixture(scope="module")
-def line(tmp_path_factory):
-    with running_line(tmp_path_factory.mktemp("line"), LINE) as running:
-        running.send_train(Direction.OUTBOUND)  # It runs through while other things are tested.
+@pytest.fixture
+def line(tmp_path):
+    with running_line(tmp_path, LINE) as running:
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def hmi(line):
-    files = [each.file for each in line.bench.installation.cubicles.values()]
-    users_of(line.config.document.path).add("guest", PASSWORD, Role.VIEWER)
-    users_of(files[0]).add("fitter", PASSWORD, Role.ENGINEER)
-    with serving_hmi(files[0], line.config.document.path) as served:
+    points, *_ = (each.file for each in line.bench.installation.cubicles.values())
+    centre = line.config.document.path
+    add_user(users_of(centre), "dispatcher", Role.ENGINEER)
+    add_user(users_of(centre), "guest", Role.VIEWER)
+    add_user(users_of(points), "fitter", Role.ENGINEER)
+    with serving_hmi(points, centre) as served:
+        wait_until(lambda: all(c.online for c in served.site.controllers.values()), "the HMI", 90)
         yield served
 
 
-@pytest.fixture(scope="module")
-def cookies(browser, hmi, line):
-    """One login for all, since each is slow on purpose."""
-    login = line.bench.installation.login
-    with browser.new_context() as context:
-        log_in(context, hmi, login.user, login.password)
-        return context.cookies()
-
-
 @pytest.fixture
-def desk(page, hmi, cookies):
-    page.context.add_cookies(cookies)
+def desk(page, hmi):
+    log_in(page, hmi.url, "dispatcher")
     page.goto(hmi.url)
     expect(page.get_by_text("Granting paths")).to_be_visible()
     return page
+
+
+def test_restrictions_are_shown_as_they_hold_while_a_train_runs_through(desk, hmi, line):
+    line.send_train(Direction.OUTBOUND)
+    show_the_lowest_restriction_and_refuse_one_above_the_line_speed(desk, hmi)
+    refuse_to_lift_a_restriction_that_was_replaced_under_its_name(desk, hmi, line)
+    for user, why in [("fitter", "no account"), ("guest", "viewer")]:
+        offer_no_command_to_a_user_who_would_be_refused(desk, hmi, user, why)
+    raise_no_alarm_for_a_train_that_leaves(desk, line)
+
+
+def test_lost_networks_an_overridden_order_and_a_lost_centre_are_shown(desk, line):
+    name_both_cut_networks_and_show_an_overridden_order(desk, line)
+    desk.set_viewport_size(DESKTOP)
+    offer_nothing_with_the_centre_lost_and_keep_the_picture_in_a_new_language(desk, line)
+    find_points_in_the_events_by_their_japanese_name(desk)
 
 
 def as_another_user(page, hmi, command, **body):
@@ -88,7 +98,7 @@ def recorded(line, kind, words=""):
     return wait_until(look, f"an event of the kind {kind}")
 
 
-def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(desk, hmi):
+def show_the_lowest_restriction_and_refuse_one_above_the_line_speed(desk, hmi):
     as_another_user(desk, hmi, "restrict", name="Low", from_m=20, to_m=140, speed_mps=45 / 3.6)
     as_another_user(desk, hmi, "restrict", name="High", from_m=40, to_m=120, speed_mps=50 / 3.6)
     expect(desk.get_by_role("row", name="High")).to_contain_text("45 km/h holds where Low overlaps")
@@ -103,10 +113,12 @@ def test_the_lowest_restriction_shows_and_one_above_the_line_speed_is_refused(de
     refusal = "250 km/h はこの区間の最高速度 60 km/h を超えています"
     expect(desk.get_by_role("dialog")).to_contain_text(refusal)
     assert_fits(desk)
-    as_another_user(desk, hmi, "lift", name="High")
+    desk.keyboard.press("Escape")
+    desk.set_viewport_size(DESKTOP)
+    desk.get_by_role("button", name="English").click()
 
 
-def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi, line):
+def refuse_to_lift_a_restriction_that_was_replaced_under_its_name(desk, hmi, line):
     as_another_user(desk, hmi, "restrict", name="Bank", from_m=0, to_m=10, speed_mps=10)
     desk.get_by_role("button", name="Lift Bank").click()
     as_another_user(desk, hmi, "lift", name="Bank")
@@ -116,25 +128,19 @@ def test_a_restriction_that_was_replaced_under_its_name_is_not_lifted(desk, hmi,
     desk.get_by_role("button", name="Cancel").click()
     expect(desk.get_by_role("row", name="Bank")).to_contain_text("54 km/h")
     (refused,) = recorded(line, "change_refused", "Bank")
-    assert refused.user == line.bench.installation.login.user
+    assert refused.user == "dispatcher"
     assert "has changed since it was shown" in refused.text
 
 
-@pytest.mark.parametrize(("user", "why"), [("guest", "viewer"), ("fitter", "no account")])
-def test_a_user_who_would_be_refused_is_offered_no_command(page, hmi, line, user, why):
-    line.ask(
-        lambda centre: centre.command("Restrict", user, 0.0, 5.0, 16.0),
-        login=line.bench.installation.login,
-    )
-    answer = page.request.post(f"{hmi.url}api/session", data={"user": user, "password": PASSWORD})
-    assert answer.ok, answer.text()
-    page.goto(hmi.url)
-    expect(page.get_by_role("row", name=user)).to_be_visible()
+def offer_no_command_to_a_user_who_would_be_refused(page, hmi, user, why):
+    log_in(page, hmi.url, user)
+    page.reload()
+    expect(page.get_by_role("row", name="Bank")).to_be_visible()
     expect(page.locator(".barred")).to_contain_text(re.compile(why, re.IGNORECASE))
     expect(page.locator(".actions button:enabled, button.primary:enabled")).to_have_count(0)
 
 
-def test_a_train_that_leaves_raises_no_alarm(desk, line):
+def raise_no_alarm_for_a_train_that_leaves(desk, line):
     wait_until(lambda: not line.bench.view.unfinished, "the first train to leave", PATIENCE_S)
     expect(desk.get_by_text("No train is on the line")).to_be_visible()
     desk.get_by_role("link", name="Events").click()
@@ -142,11 +148,12 @@ def test_a_train_that_leaves_raises_no_alarm(desk, line):
     expect(desk.locator("tbody")).not_to_contain_text("101D is silent")
 
 
-def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line):
+def name_both_cut_networks_and_show_an_overridden_order(desk, line):
     for fault in BOTH_NETWORKS:
         line.set_fault(fault)
     for name in "AB":
         expect(desk.locator(".notices")).to_contain_text(f"Network {name} is lost")
+    recorded(line, "alarm_raised", f"Terminal.{STATION} points 1")
     # With no radio, it is given no track until the opposing train has had its choice.
     waiting = line.send_train(Direction.OUTBOUND)
     line.set_fault(no_radio := Fault(FaultKind.RADIO_LOST, waiting))
@@ -168,20 +175,7 @@ def test_both_cut_networks_are_named_and_an_overridden_order_is_shown(desk, line
     assert_fits(desk)
 
 
-def test_events_name_points_in_japanese_and_are_found_by_that_name(desk, line):
-    for fault in BOTH_NETWORKS:
-        line.set_fault(fault)
-    recorded(line, "alarm_raised", f"Terminal.{STATION} points 1")
-    for fault in BOTH_NETWORKS:
-        line.set_fault(fault, present=False)
-    desk.get_by_role("link", name="Events").click()
-    desk.get_by_role("button", name="日本語").click()
-    desk.get_by_role("searchbox").fill("転てつ器")
-    expect(desk.locator("tbody")).not_to_contain_text("中央装置起動")
-    expect(desk.locator("tbody")).to_contain_text(f"{STATION} 1号転てつ器 から応答がありません")
-
-
-def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_picture(desk, line):
+def offer_nothing_with_the_centre_lost_and_keep_the_picture_in_a_new_language(desk, line):
     train = line.send_train(Direction.OUTBOUND)
     line.set_fault(Fault(FaultKind.RADIO_LOST, train))  # So its route stays open to change.
     desk.get_by_role("button", name=f"Change route of {train}").click()
@@ -201,3 +195,11 @@ def test_with_the_centre_lost_nothing_is_offered_and_a_new_language_keeps_the_pi
     line.set_fault(CENTRE_KILLED, present=False)
     route = wait_until(lambda: desk.evaluate("window.route"), "the roll call", PATIENCE_S)
     assert route == "\N{EN DASH}"
+
+
+def find_points_in_the_events_by_their_japanese_name(desk):
+    desk.get_by_role("link", name="イベント").click()
+    expect(desk.locator("tbody")).to_contain_text("中央装置起動")
+    desk.get_by_role("searchbox").fill("転てつ器")
+    expect(desk.locator("tbody")).not_to_contain_text("中央装置起動")
+    expect(desk.locator("tbody")).to_contain_text(f"{STATION} 1号転てつ器 から応答がありません")

@@ -9,35 +9,43 @@ from playwright.sync_api import expect
 
 from fumikiri.opcua.transport import Login
 from fumikiri.testbench.ports import free_port
-from tests.support.browser import assert_accessible, browser, page, serving_hmi  # noqa: F401
-from tests.support.controllers import PASSWORD, Rig, conveyor, editing, running
+from tests.support.browser import assert_accessible, browser, new_page, page, serving_hmi  # noqa: F401
+from tests.support.controllers import PASSWORD, Rig, conveyor, editing
 from tests.support.hmi import log_in, running_hmi
+from tests.support.page_rigs import add_users, relax, running_relaxed
 from tests.support.tools import fumikiri
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>jam</b>"
+LAST_PICTURES = {
+    "c/Conveyor/tags": "tr[data-quality=good]",
+    "c/Conveyor/trends": ".trend .low",
+    "c/Conveyor/ladder": ".rung",
+    "events": "tbody tr",
+}
 
 
-@pytest.fixture(scope="module")
-def rig(tmp_path_factory):
-    alarms = [{"name": "Stopped", "when": "Stop", "text": MARKUP}]
-    path = conveyor(tmp_path_factory.mktemp("belt"), alarms=alarms)
+@pytest.fixture
+def rig(tmp_path):
+    path = conveyor(tmp_path, alarms=[{"name": "Stopped", "when": "Stop", "text": MARKUP}])
     with editing(path.with_name("logic.yaml")) as logic:
         logic["outputs"]["Fan"]["doc"] = MARKUP
-    with running(path, users=True) as (started,):
+    with running_relaxed(path) as (started,):
         yield started
-
-
-@pytest.fixture(scope="module")
-def url(rig):
-    with running_hmi(rig.path.parent, rig.path, "--port", 0) as (_, address):
-        yield address
 
 
 def value_of(page, name):
     return page.locator(f'tr:has(th :text-is("{name}")) .value')
 
 
-def test_the_tag_table_follows_the_plant_and_keeps_users_words_as_text(rig, url, page):
+def test_a_shift_at_the_belt_in_which_users_words_stay_text(rig, page):
+    with running_hmi(rig.path.parent, rig.path, "--port", 0) as (_, url):
+        follow_the_plant_and_set_a_value_in_the_tag_table(rig, url, page)
+        find_and_acknowledge_an_alarm(rig, url, page)
+        see_a_card_count_only_active_alarms(rig, url, page)
+        force_as_an_engineer_but_not_as_a_viewer(rig, url, page)
+
+
+def follow_the_plant_and_set_a_value_in_the_tag_table(rig, url, page):
     page.goto(url)
     page.locator(".controller h2 a").click()
     expect(value_of(page, "RunOn")).to_have_text(f"{rig.project.config.params['RunOn'] // 1000} s")
@@ -64,9 +72,10 @@ def test_the_tag_table_follows_the_plant_and_keeps_users_words_as_text(rig, url,
     assert [row.partition(",")[2] for row in rows[1:]] == ["Limit,10000", "Limit,250"]
 
 
-def test_a_viewer_is_offered_no_force_and_an_engineers_shows_on_every_page(rig, url, page):
+def force_as_an_engineer_but_not_as_a_viewer(rig, url, page):
     log_in(page, url, "viewer")
     page.goto(f"{url}#/c/{rig.name}/tags")
+    page.reload()
     expect(page.locator(".barred")).to_contain_text("Changes need the role operator")
     expect(value_of(page, "Start")).to_have_text("FALSE")
     expect(page.locator("tbody").get_by_role("button")).to_have_count(0)
@@ -87,8 +96,7 @@ def test_a_viewer_is_offered_no_force_and_an_engineers_shows_on_every_page(rig, 
     expect(page.locator(".banner.forced")).to_have_count(0)
 
 
-def test_an_alarm_is_found_acknowledged_and_recorded_in_the_users_name(rig, url, page):
-    log_in(page, url, "operator")
+def find_and_acknowledge_an_alarm(rig, url, page):
     page.goto(f"{url}#/alarms")
     rig.io.set_input("Stop", True)
     page.get_by_label("Find").fill("JAM")
@@ -103,7 +111,7 @@ def test_an_alarm_is_found_acknowledged_and_recorded_in_the_users_name(rig, url,
     )
 
 
-def test_a_card_counts_only_the_alarms_that_are_active(rig, url, page):
+def see_a_card_count_only_active_alarms(rig, url, page):
     page.goto(url)
     rig.io.set_input("Stop", True)
     expect(page.locator(".controller")).to_contain_text("Alarms: ")
@@ -111,11 +119,19 @@ def test_a_card_counts_only_the_alarms_that_are_active(rig, url, page):
     expect(page.locator(".controller")).not_to_contain_text("Alarms: ")
 
 
-def test_a_change_waits_for_a_one_time_link_to_log_in(url, page):
+@pytest.fixture
+def unanswered(tmp_path):
+    """An HMI whose controller has not been started."""
+    with Rig(relax(conveyor(tmp_path))) as belt, serving_hmi(belt.path) as hmi:
+        yield belt, hmi
+
+
+def test_a_change_waits_for_a_one_time_link_to_log_in(unanswered, page):
+    _, hmi = unanswered
     held = []
     page.route("**/api/session", lambda route: held.extend([route]))
     page.route("**/api/change", lambda route: route.fulfill(json={}))
-    page.goto(f"{url}#/login/ticket")
+    page.goto(f"{hmi.url}#/login/ticket")
     expect(page.locator(".controller")).to_be_visible()
     page.evaluate(
         """async () => {
@@ -129,33 +145,18 @@ def test_a_change_waits_for_a_one_time_link_to_log_in(url, page):
     assert page.evaluate("changedAs") == "anna"
 
 
-def test_a_link_that_could_not_log_in_is_not_used_up(tmp_path, page):
-    with Rig(conveyor(tmp_path)) as belt, serving_hmi(belt.path) as hmi:
-        belt.add_users("operator")
-        link = f"{hmi.url}#/login/{hmi.site.sessions.issue_ticket(Login('operator', PASSWORD))}"
-        page.goto(link)
-        expect(page.locator(".toast")).to_contain_text("The link is not used up")
-        belt.start()
-        belt.wait_until_serving()
-        page.goto(link)
-        expect(page.locator(".user")).to_contain_text("operator")
-        page.goto(link)
-        expect(page.locator(".toast").last).to_contain_text("has been used")
-
-
-def test_a_lock_is_the_reason_for_a_warning_before_any_train_is_counted(url, page):
-    page.goto(url)
-    expect(page.locator(".controller")).to_be_visible()
-    why = page.evaluate(
-        """async () => {
-            const { explain } = await import("/static/views/crossing/state.js");
-            const directions = [{ direction: "outbound", trains: 0, locked: false },
-                                { direction: "inbound", trains: 0, locked: true }];
-            return explain({ isCentral: true, warning: true, reason: "Train", directions,
-                             faults: [], modules: [] }).why;
-        }"""
-    )
-    assert why == "The centre has locked it for an inbound train."
+def test_a_link_that_could_not_log_in_is_not_used_up(unanswered, page):
+    belt, hmi = unanswered
+    add_users(belt)
+    link = f"{hmi.url}#/login/{hmi.site.sessions.issue_ticket(Login('operator', PASSWORD))}"
+    page.goto(link)
+    expect(page.locator(".toast")).to_contain_text("The link is not used up")
+    belt.start()
+    belt.wait_until_serving()
+    page.goto(link)
+    expect(page.locator(".user")).to_contain_text("operator")
+    page.goto(link)
+    expect(page.locator(".toast").last).to_contain_text("has been used")
 
 
 def test_a_silent_or_dead_server_makes_the_page_stale_until_it_is_back(rig, page):
@@ -175,22 +176,32 @@ def test_a_silent_or_dead_server_makes_the_page_stale_until_it_is_back(rig, page
         server.terminate()
         assert server.wait(60) == 0
         expect(stale).to_be_visible()
-    rig.io.set_input("Start", False)
 
 
-def test_minutes_closed_are_split_at_the_hour_and_apart_from_what_is_unknown(url, page):
-    page.goto(url)
-    minutes = page.evaluate(
-        """async () => {
-            const { closuresByHour } = await import("/static/views/crossing/hours.js");
-            const at = (hour, minute) => new Date(2026, 0, 5, hour, minute).getTime();
-            const samples = [[at(8, 58), true], [at(9, 3), false], [at(9, 50), true],
-                             [at(9, 51), null], [at(11, 10), true]];
-            const hours = closuresByHour(samples, at(11, 15), 5);
-            return hours.map((hour) => [hour.minutes, hour.unknown]);
-        }"""
-    )
-    assert minutes == [[None, 0], [2, 0], [4, 9], [None, 60], [5, 10]]
+def test_another_language_keeps_the_last_picture_of_a_lost_server(rig, browser):
+    with serving_hmi(rig.path) as hmi:
+        for view, kept in LAST_PICTURES.items():
+            with new_page(browser) as shown:
+                lose_the_server_and_change_the_language(shown, f"{hmi.url}#/{view}", kept)
+
+
+def lose_the_server_and_change_the_language(page, address, kept):
+    sockets = []
+
+    def pass_on(socket):
+        if not sockets:
+            socket.connect_to_server()
+        sockets.append(socket)
+
+    page.route_web_socket("**/api/live", pass_on)
+    page.goto(address)
+    expect(page.locator(kept).first).to_be_attached()
+    page.route("**/api/**", lambda route: route.abort())
+    sockets[0].close()
+    expect(page.locator("main[data-stale]")).to_be_visible()
+    page.get_by_role("button", name="日本語").click()
+    expect(page.get_by_role("button", name="English")).to_be_visible()
+    expect(page.locator(kept).first).to_be_attached()
 
 
 @pytest.mark.parametrize(

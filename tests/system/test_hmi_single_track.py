@@ -5,9 +5,10 @@
 from playwright.sync_api import expect
 
 from fumikiri.opcua.x509 import self_signed_pem
-from tests.support.browser import DESKTOP, PATIENCE_MS, assert_accessible, browser  # noqa: F401
-from tests.support.controllers import PASSWORD, planned_line, running
+from tests.support.browser import assert_accessible, browser, new_page  # noqa: F401
+from tests.support.controllers import PASSWORD, planned_line
 from tests.support.hmi import running_hmi
+from tests.support.page_rigs import running_relaxed
 
 LINE = """\
 line: Passing loop
@@ -26,13 +27,10 @@ def test_a_faulty_later_start_point_is_named_in_every_view_over_https(browser, t
     (path,) = planned_line(tmp_path / "site", tmp_path / "line.yaml")
     (pem := tmp_path / "hmi.pem").write_bytes(self_signed_pem("HMI", ["127.0.0.1"], 1))
     with (
-        running(path) as (rig,),
+        running_relaxed(path) as (rig,),
         running_hmi(tmp_path, "site", "--port", 0, "--cert", pem) as (_, url),
-        browser.new_context(viewport=DESKTOP, locale="en-GB", ignore_https_errors=True) as profile,
+        new_page(browser, ignore_https_errors=True) as page,
     ):
-        profile.set_default_timeout(PATIENCE_MS)
-        rig.add_users("operator")
-        page = profile.new_page()
         page.goto(url)
         expect(page.locator(".controller .troubles")).to_have_text(f"{FAULT} fault")
         expect(page.locator(".diagram .track")).to_have_count(1)
@@ -47,4 +45,4 @@ def test_a_faulty_later_start_point_is_named_in_every_view_over_https(browser, t
         expect(page.locator(".situation")).not_to_contain_text(FAULT)
 
         page.request.post(f"{url}api/session", data={"user": "operator", "password": PASSWORD})
-        assert [cookie["secure"] for cookie in profile.cookies()] == [True]
+        assert [cookie["secure"] for cookie in page.context.cookies()] == [True]
