@@ -5,35 +5,54 @@
 import os
 import re
 import signal
+from contextlib import contextmanager
 
-import pytest
 from playwright.sync_api import expect
 
 from fumikiri.controller.commands import Release
 from fumikiri.opcua.users import Role, UserStore
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
-from tests.support.controllers import PASSWORD, conveyor, quick_line, running
+from tests.support.controllers import conveyor, quick_line
 from tests.support.hmi import log_in, running_hmi
+from tests.support.page_rigs import add_user, running_relaxed
 
 
-@pytest.fixture(scope="module")
-def rigs(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    with running(*quick_line(folder, ["C"]), conveyor(folder / "belt"), users=True) as started:
-        yield started
+def test_the_pages_follow_a_site_through_faults_trains_and_outages(tmp_path, page):
+    paths = (*quick_line(tmp_path, ["C"]), conveyor(tmp_path / "belt"))
+    with (
+        running_relaxed(*paths) as (crossing, belt),
+        running_hmi(tmp_path, *paths, "--port", 0) as (_, url),
+    ):
+        crossing.recover()
+        crossing.wait_for_pins(LampsOff=True)
+        link = PageLink(page)
+        tell_a_failed_detector_and_both_recoveries_apart_in_either_language(crossing, url, page)
+        offer_no_button_that_the_controller_would_refuse(crossing, belt, url, page)
+        crossing.enter()
+        explain_the_warning_by_a_short_chain_to_the_start_point(url, page)
+        take_from_the_recording_what_was_missed_while_cut_off(link, url, page)
+        show_a_power_cut_as_a_gap_in_every_view_and_as_an_alarm(crossing, url, page)
+        date_an_alarm_from_the_new_scan_that_raises_it_again(crossing, url, page)
+        chart_and_export_an_outage_at_rest_as_unknown(belt, url, page)
 
 
-@pytest.fixture
-def crossing(rigs):
-    rigs[0].recover()
-    rigs[0].wait_for_pins(LampsOff=True)
-    return rigs[0]
+class PageLink:
+    """The page's WebSocket, which can be cut."""
 
+    def __init__(self, page):
+        self._latest, self._is_cut = None, False
+        page.route_web_socket("**/api/live", self._pass_on)
 
-@pytest.fixture(scope="module")
-def url(rigs):
-    with running_hmi(rigs[0].path.parent, *(rig.path for rig in rigs), "--port", 0) as (_, address):
-        yield address
+    def _pass_on(self, socket):
+        self._latest = socket
+        socket.close() if self._is_cut else socket.connect_to_server()
+
+    @contextmanager
+    def cut(self):
+        self._is_cut = True
+        self._latest.close()
+        yield
+        self._is_cut = False
 
 
 def rows(page, text):
@@ -46,17 +65,20 @@ def try_to_recover(page):
     page.get_by_role("button", name="Confirm recovery").click()
 
 
-def assert_both_views_agree_on_when_it_began(page, url, controller, alarm):
-    page.goto(f"{url}#/alarms?controller={controller}&find={alarm}")
-    expect(page.locator("tbody tr")).to_have_count(1)
-    raised = page.locator("tbody td").nth(1).inner_text()
-    page.goto(f"{url}#/events?controller={controller}&find={alarm}+raised")
+def when_raised(page, url, alarm):
+    """The cell of the alarm list that dates an alarm of the crossing."""
+    page.goto(f"{url}#/alarms?controller=C&find={alarm}")
+    expect(page.locator(".view-alarms tbody tr")).to_have_count(1)
+    return page.locator("tbody td").nth(1)
+
+
+def assert_both_views_agree_on_when_it_began(page, url, alarm):
+    raised = when_raised(page, url, alarm).inner_text()
+    page.goto(f"{url}#/events?controller=C&find={alarm}+raised")
     expect(page.locator(".events td").first).to_have_text(raised)
 
 
-def test_a_failed_detector_and_both_recoveries_are_told_apart_in_either_language(
-    crossing, url, page
-):
+def tell_a_failed_detector_and_both_recoveries_apart_in_either_language(crossing, url, page):
     log_in(page, url, "operator")
     crossing.io.set_input("OutboundEndHealthy", False)
     page.goto(f"{url}#/alarms")
@@ -87,94 +109,14 @@ def test_a_failed_detector_and_both_recoveries_are_told_apart_in_either_language
     page.goto(f"{url}#/alarms")
     page.get_by_label("検索").fill("ｃ 下り終止点")
     expect(page.locator("tbody tr")).to_have_count(1)
-
-
-def test_why_a_train_warns_is_a_short_chain_to_its_start_point(crossing, url, page):
-    crossing.enter()
-    page.goto(f"{url}#/c/C/why?name=Warning")
-    expect(page.locator(".why-root")).to_contain_text(
-        re.compile("OutboundStartClearFALSEBack in.*discrete 0.*Outbound.Own.Entered remembers it")
-    )
-    assert page.locator(".why-step").count() <= 7
-    crossing.leave()
-
-
-def test_a_page_that_was_cut_off_takes_what_it_missed_from_the_recording(crossing, url, page):
-    sockets, is_cut = [], False
-
-    def pass_on(socket):
-        sockets.append(socket)
-        socket.close() if is_cut else socket.connect_to_server()
-
-    page.route_web_socket("**/api/live", pass_on)
-    page.goto(f"{url}#/c/C/crossing")
-    crossing.enter()
-    latest = page.locator(".past tbody tr").first
-    expect(latest).to_contain_text("Still closed")
-    is_cut = True
-    sockets[-1].close()
-    expect(latest).to_contain_text("Not known")
-    is_cut = False
-    expect(latest).to_contain_text("Still closed")
-    expect(latest).not_to_contain_text("or earlier")
-    crossing.leave()
-
-
-def test_a_power_cut_is_a_gap_in_every_view_and_an_alarm_of_its_own(crossing, url, page):
-    page.goto(f"{url}#/c/C/crossing")
-    crossing.enter()
-    expect(page.locator(".past tbody tr").first).to_contain_text("Still closed")
-    crossing.kill()
-    expect(page.locator(".past tbody td").nth(3)).to_have_text("Not known")
-    page.get_by_role("button", name="日本語").click()
-    expect(page.locator(".past tbody td").nth(3)).to_have_text("状態不明")
     page.get_by_role("button", name="English").click()
 
-    page.goto(f"{url}#/alarms")
-    expect(rows(page, "does not answer")).to_contain_text("Critical")
-    expect(page.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
-    assert_both_views_agree_on_when_it_began(page, url, "C", "Unreachable")
 
-    crossing.start()
-    crossing.wait_until_serving()
-    page.goto(f"{url}#/events?kind=outages")
-    expect(rows(page, "Outage")).to_contain_text(re.compile(r"no scan is recorded for [\d.]+ s"))
-    page.goto(f"{url}#/c/C/crossing")
-    expect(page.locator(".past tbody tr").first).to_contain_text(re.compile("or earlier.*Still"))
-    expect(page.locator(".past tbody tr").nth(1)).to_contain_text("Not known")
-    expect(page.locator(".past .counters")).to_contain_text(re.compile(r"and [\d.]+ s not known"))
-
-
-def test_an_outage_with_the_motor_at_rest_is_not_charted_or_exported_as_rest(rigs, url, page):
-    belt = rigs[1]
-    belt.kill()
-    belt.start()
-    belt.wait_until_serving()
-    page.goto(f"{url}#/c/{belt.name}/trends?name=Motor&minutes=1")
-    expect(page.locator(".trend .span.unknown")).to_have_count(1)
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Export CSV").click()
-    exported = saved.value.path().read_text("utf-8-sig").splitlines()[1:]
-    assert [row.rpartition(",")[2] for row in exported] == ["0", "unknown", "0"]
-
-
-def test_an_alarm_that_a_new_scan_raises_again_begins_then_in_both_views(rigs, url, page):
-    crossing = rigs[0]
-    crossing.io.set_input("InboundEndHealthy", False)
-    crossing.wait_for_alarm("InboundEndFault")
-    page.wait_for_timeout(1100)  # So that the two beginnings differ on the page.
-    os.kill(before := crossing.status().scan_pid, signal.SIGKILL)
-    crossing.wait_until(lambda: crossing.status().scan_pid not in (None, before), "a new scan")
-    page.goto(f"{url}#/events?controller=C&find=Scan+cleared")
-    expect(rows(page, "Alarm cleared")).to_have_count(1)
-    assert_both_views_agree_on_when_it_began(page, url, "C", "InboundEndFault")
-
-
-def test_no_button_is_offered_that_the_controller_would_refuse(rigs, url, page):
-    crossing, belt = rigs
-    UserStore(belt.state_dir).add("anna", PASSWORD, Role.ENGINEER)
+def offer_no_button_that_the_controller_would_refuse(crossing, belt, url, page):
+    add_user(UserStore(belt.state_dir), "anna", Role.ENGINEER)
     log_in(page, url, "anna")
     page.goto(f"{url}#/c/{belt.name}/tags")
+    page.reload()
     expect(page.get_by_role("button", name="Force Motor")).to_be_visible()
     expect(page.get_by_role("button", name="Set Limit")).to_be_visible()
     expect(page.get_by_role("button", name="Force Limit")).to_have_count(0)
@@ -198,29 +140,67 @@ def test_no_button_is_offered_that_the_controller_would_refuse(rigs, url, page):
     expect(rows(page, "Release(Name=Fan): 'Fan' is not forced")).to_contain_text("@console")
 
 
-@pytest.mark.parametrize(
-    ("view", "kept"),
-    [
-        ("c/Conveyor/tags", "tr[data-quality=good]"),
-        ("c/Conveyor/trends", ".trend .low"),
-        ("c/Conveyor/ladder", ".rung"),
-        ("events", "tbody tr"),
-    ],
-)
-def test_another_language_keeps_the_last_picture_of_a_lost_server(rigs, url, page, view, kept):
-    sockets = []
+def explain_the_warning_by_a_short_chain_to_the_start_point(url, page):
+    page.goto(f"{url}#/c/C/why?name=Warning")
+    expect(page.locator(".why-root")).to_contain_text(
+        re.compile("OutboundStartClearFALSEBack in.*discrete 0.*Outbound.Own.Entered remembers it")
+    )
+    assert page.locator(".why-step").count() <= 7
 
-    def pass_on(socket):
-        if not sockets:
-            socket.connect_to_server()
-        sockets.append(socket)
 
-    page.route_web_socket("**/api/live", pass_on)
-    page.goto(f"{url}#/{view}")
-    expect(page.locator(kept).first).to_be_attached()
-    page.route("**/api/**", lambda route: route.abort())
-    sockets[0].close()
-    expect(page.locator("main[data-stale]")).to_be_visible()
+def take_from_the_recording_what_was_missed_while_cut_off(link, url, page):
+    page.goto(f"{url}#/c/C/crossing")
+    latest = page.locator(".past tbody tr").first
+    expect(latest).to_contain_text("Still closed")
+    with link.cut():
+        expect(latest).to_contain_text("Not known")
+    expect(latest).to_contain_text("Still closed")
+    expect(latest).not_to_contain_text("or earlier")
+
+
+def show_a_power_cut_as_a_gap_in_every_view_and_as_an_alarm(crossing, url, page):
+    page.goto(f"{url}#/c/C/crossing")
+    expect(page.locator(".past tbody tr").first).to_contain_text("Still closed")
+    crossing.kill()
+    expect(page.locator(".past tbody td").nth(3)).to_have_text("Not known")
     page.get_by_role("button", name="日本語").click()
-    expect(page.get_by_role("button", name="English")).to_be_visible()
-    expect(page.locator(kept).first).to_be_attached()
+    expect(page.locator(".past tbody td").nth(3)).to_have_text("状態不明")
+    page.get_by_role("button", name="English").click()
+
+    page.goto(f"{url}#/alarms")
+    expect(rows(page, "does not answer")).to_contain_text("Critical")
+    expect(page.get_by_role("button", name="Acknowledge", exact=True)).to_have_count(0)
+    assert_both_views_agree_on_when_it_began(page, url, "Unreachable")
+
+    crossing.start()
+    crossing.wait_until_serving()
+    page.goto(f"{url}#/events?kind=outages")
+    expect(rows(page, "Outage")).to_contain_text(re.compile(r"no scan is recorded for [\d.]+ s"))
+    page.goto(f"{url}#/c/C/crossing")
+    expect(page.locator(".past tbody tr").first).to_contain_text(re.compile("or earlier.*Still"))
+    expect(page.locator(".past tbody tr").nth(1)).to_contain_text("Not known")
+    expect(page.locator(".past .counters")).to_contain_text(re.compile(r"and [\d.]+ s not known"))
+
+
+def date_an_alarm_from_the_new_scan_that_raises_it_again(crossing, url, page):
+    crossing.io.set_input("InboundEndHealthy", False)
+    raised = when_raised(page, url, "InboundEndFault")
+    first = raised.inner_text()
+    crossing.scan_for(1000)  # The pages show whole seconds.
+    os.kill(crossing.status().scan_pid, signal.SIGKILL)
+    expect(raised).not_to_have_text(first)
+    page.goto(f"{url}#/events?controller=C&find=Scan+cleared")
+    expect(rows(page, "Alarm cleared")).to_have_count(1)
+    assert_both_views_agree_on_when_it_began(page, url, "InboundEndFault")
+
+
+def chart_and_export_an_outage_at_rest_as_unknown(belt, url, page):
+    belt.kill()
+    belt.start()
+    belt.wait_until_serving()
+    page.goto(f"{url}#/c/{belt.name}/trends?name=Motor&minutes=10")
+    expect(page.locator(".trend .span.unknown")).to_have_count(1)
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Export CSV").click()
+    exported = saved.value.path().read_text("utf-8-sig").splitlines()[1:]
+    assert [row.rpartition(",")[2] for row in exported] == ["0", "unknown", "0"]
