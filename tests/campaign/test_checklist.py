@@ -62,6 +62,7 @@ def test_a_moment_is_when_the_first_train_is_at_that_place():
     assert (fault.subject, fault.detector) == ("C", "inbound.start")
 
 
+@pytest.mark.slow
 def test_slimming_loses_no_finding():
     mirrored = {"B inbound": "D outbound", "C inbound": "C outbound", "D inbound": "B outbound"}
 
@@ -113,6 +114,7 @@ def test_a_sample_is_repeatable_and_leaves_out_no_check():
     assert {case.check for case in sample} == {case.check for case in checklist.cases}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["five_crossings", "station_approach", "valley"])
 def test_a_seeded_sample_of_single_faults_shows_only_residual_risks(name):
     bench = shipped_bench(LINES / f"{name}.yaml")
@@ -123,6 +125,7 @@ def test_a_seeded_sample_of_single_faults_shows_only_residual_risks(name):
             assert not outcome.less_safe, case.name
 
 
+@pytest.mark.slow
 def test_a_fault_of_the_centre_runs_under_central_control_and_is_saved_so():
     campaign = "control: utcs\n" + CAMPAIGN.replace(", {after: 100 s}", "")
     fmea = FMEA.replace("{fault: lamp_failed}", "{fault: centre_lost, on: centre}")

@@ -60,6 +60,7 @@ def test_less_safe_means_a_rule_broken_only_here_or_by_more(networked, conventio
     assert is_less_safe(networked, conventional) is expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "outcome", "fails"),
     [

@@ -10,6 +10,7 @@ def project(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_every_file_of_a_new_project_passes_check_without_a_warning(project):
     done = fumikiri("check", ".", cwd=project)
     assert (done.returncode, done.stderr) == (0, "")
@@ -17,6 +18,7 @@ def test_every_file_of_a_new_project_passes_check_without_a_warning(project):
         assert f"ok ({kind})" in done.stdout
 
 
+@pytest.mark.slow
 def test_init_never_overwrites(project):
     edited = project / "logic" / "double_track.yaml"
     edited.write_text(edited.read_text() + "# mine\n")
@@ -39,6 +41,7 @@ def test_one_run_reports_the_problems_of_every_file(tmp_path):
     assert "absent.yaml:1:1: error F001" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "file", "said"),
     [

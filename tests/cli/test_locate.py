@@ -38,6 +38,7 @@ def test_a_log_that_is_swapped_throughout_is_refused(tmp_path):
     assert "log.csv:2:1: error G004: latitude and longitude look swapped" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_clean_real_log_is_usable_and_the_bad_one_only_near_the_track():
     data = shared_data("gnss")
     clean = locate(data / real_logs.NETWORK, data / real_logs.CLEAN_LOG)

@@ -24,6 +24,7 @@ def keys(folder):
     return {path.name: path.read_bytes() for path in (folder / "keys").iterdir()}
 
 
+@pytest.mark.slow
 def test_the_planned_files_pass_check_without_a_warning(site):
     done = fumikiri("check", *(site / f"{name}.yaml" for name in "BCD"))
     assert (done.returncode, done.stderr) == (0, "")
@@ -42,6 +43,7 @@ def test_the_schedule_places_every_detector(site):
     ]
 
 
+@pytest.mark.slow
 def test_planning_again_keeps_the_keys_and_a_copy_of_an_edited_file(site, tmp_path):
     folder = shutil.copytree(site, tmp_path / "site")
     edited = (folder / "C.yaml").read_text() + "# mine\n"
@@ -51,6 +53,7 @@ def test_planning_again_keeps_the_keys_and_a_copy_of_an_edited_file(site, tmp_pa
     assert keys(folder) == keys(site)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "options", "says"),
     [
@@ -69,6 +72,7 @@ def test_bad_input_is_refused_and_nothing_is_written(line, options, says, tmp_pa
     assert not (tmp_path / "site").exists()
 
 
+@pytest.mark.slow
 def test_a_file_in_place_of_the_folder_is_refused_and_kept(tmp_path):
     (tmp_path / "site").write_text("mine")
     assert fumikiri("plan", LINE, "-o", tmp_path / "site").returncode == 2

@@ -12,6 +12,7 @@ def recording(tmp_path):
     return shutil.copy(ROOT / "tests/formats/samples/recording/v1.db", tmp_path)
 
 
+@pytest.mark.slow
 def test_json_names_each_difference_of_a_chosen_period(recording, tmp_path):
     (logic := tmp_path / "slower.yaml").write_text(edited(ROAD, ("T#2s", "T#2.5s")))
     done = fumikiri("replay", recording, "--logic", logic, "--json", "--to", "2026-05-01T07:00:59Z")
@@ -20,6 +21,7 @@ def test_json_names_each_difference_of_a_chosen_period(recording, tmp_path):
     assert result["differences"][0]["from"] == "2026-05-01T07:00:22.000Z"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [

@@ -63,6 +63,7 @@ def misread(path, load, ways):
             yield name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind.name for kind in KINDS])
 def test_a_yaml_file_reads_like_a_clean_one(samples, kind):
     path = samples / YAML_FILES[kind]

@@ -34,6 +34,7 @@ def as_an_editor_reads(path):
     return yaml.load(path.read_text(), Loader)
 
 
+@pytest.mark.slow
 def test_each_kind_has_a_valid_schema_that_accepts_every_file_that_we_ship():
     validators = {}
     for kind in KINDS:
@@ -50,12 +51,14 @@ def test_each_kind_has_a_valid_schema_that_accepts_every_file_that_we_ship():
     assert complaints == set()
 
 
+@pytest.mark.slow
 def test_the_command_lists_prints_and_refuses():
     assert fumikiri("schema").stdout.split() == [kind.name for kind in KINDS]
     assert "rungs" in json.loads(fumikiri("schema", "ladder").stdout)["properties"]
     assert fumikiri("schema", "lader").returncode == 2
 
 
+@pytest.mark.slow
 def test_the_yaml_language_server_completes_hovers_and_marks_in_a_new_project(project):
     path = project / "logic/examples/conveyor.yaml"
     lines = path.read_text().splitlines()
@@ -72,6 +75,7 @@ def test_the_yaml_language_server_completes_hovers_and_marks_in_a_new_project(pr
         assert {"stations", "tunnels"} <= {item["label"] for item in offered["items"]}
 
 
+@pytest.mark.slow
 def test_the_shell_completes_commands_and_options():
     def completions(line):
         words = {"COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}

@@ -27,6 +27,7 @@ faults: [{{at: 0, crossing: {MARKUP}, detector: outbound.start, kind: stuck_clea
     return folder, fumikiri("sim", "run.yaml", *outputs, cwd=folder)
 
 
+@pytest.mark.slow
 def test_the_summary_gives_each_crossings_closure_and_modes():
     done = fumikiri("sim", CASES / "table2" / "paper.yaml")
     assert done.returncode == 0
@@ -35,6 +36,7 @@ def test_the_summary_gives_each_crossings_closure_and_modes():
     assert done.stdout.endswith("No safety violation.\n")
 
 
+@pytest.mark.slow
 def test_a_violation_exits_1_and_is_in_the_json_with_its_residual_risk(unsafe_run):
     _, done = unsafe_run
     result = json.loads(done.stdout)
@@ -80,6 +82,7 @@ def test_the_report_stands_alone_draws_the_run_and_keeps_names_as_text(unsafe_ru
     assert "a silent start point with no witness upstream" in "".join(body.itertext())
 
 
+@pytest.mark.slow
 def test_a_scenario_that_cannot_be_run_exits_2_with_its_place(tmp_path):
     scenario = tmp_path / "mixed.yaml"
     scenario.write_text("scenario: Lost\nduration: 1 min\nline: nowhere.yaml\n")
@@ -88,12 +91,14 @@ def test_a_scenario_that_cannot_be_run_exits_2_with_its_place(tmp_path):
     assert "mixed.yaml:3:7: error F" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_written_is_refused(tmp_path):
     done = fumikiri("sim", CASES / "table2" / "normal.yaml", "--positions", tmp_path)
     assert done.returncode == 2
     assert "error F012" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_layout_that_plan_refuses_is_still_run_and_its_warnings_are_shown():
     done = fumikiri("sim", CASES / "hazards" / "loop-at-road" / "scenario.yaml")
     assert "warning R108" in done.stderr

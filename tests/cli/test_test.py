@@ -47,6 +47,7 @@ def test_a_failure_names_its_line_the_time_and_both_values(write, tmp_path):
     assert failed == ["The fan <never> stops & so on"]
 
 
+@pytest.mark.slow
 def test_coverage_names_its_gaps_and_adds_up_over_files(write, tmp_path):
     write("  - {name: a, steps: [{set: {Start: 1}, expect: {Motor: 1}}]}")
     done = fumikiri("test", "--fail-under", 50, cwd=tmp_path)

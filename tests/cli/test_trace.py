@@ -12,6 +12,7 @@ def trace(tmp_path, table, *options, program=CONVEYOR):
     return fumikiri("trace", program, "in.csv", "--backend", "python", *options, cwd=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["python", "native"])
 @pytest.mark.parametrize(
     ("name", "watch"), [("conveyor", "Cooling.ET"), ("edges", "delay.et,Shot.ET, Tally.CV")]
@@ -79,6 +80,7 @@ rungs: [{name: Copy, when: [Go], then: [Out := In]}]
     assert done.stdout == "t_ms,Out.Now,Out.Level,Go\n0,Running,0.1,1\n1,Running,0.1,0\n"
 
 
+@pytest.mark.slow
 def test_bench_times_the_native_engine_by_default():
     result = json.loads(fumikiri("bench", CONVEYOR, "--json").stdout)
     assert result["backend"] == "native"

@@ -2,6 +2,8 @@ import configparser
 import shlex
 from pathlib import Path
 
+import pytest
+
 from fumikiri.deploy.service_unit import unit_text
 from tests.support.controllers import conveyor
 from tests.support.tools import fumikiri
@@ -13,6 +15,7 @@ def service_of(text):
     return unit["Service"]
 
 
+@pytest.mark.slow
 def test_the_unit_runs_the_controller_with_a_watchdog_and_may_write_only_its_state(tmp_path):
     path = conveyor(tmp_path)
     service = service_of(fumikiri("service", path.name, "--user", "plc", cwd=tmp_path).stdout)

@@ -38,6 +38,7 @@ def evaluate(build):
     return machine
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("expression", "kind", "expected"),
     [

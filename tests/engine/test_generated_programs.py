@@ -16,6 +16,7 @@ def feed(machine, stimulus):
         machine.write(slot.name, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_native_code_does_what_the_reference_does(tmp_path, seed):
     program = load_program(write_program(tmp_path, seed, rungs=16))
@@ -29,6 +30,7 @@ def test_native_code_does_what_the_reference_does(tmp_path, seed):
         assert native.faults() == reference.faults()
 
 
+@pytest.mark.slow
 def test_leaving_out_idle_scans_changes_no_output(tmp_path, backend):
     skipped = 0
     for seed in range(20):

@@ -10,6 +10,7 @@ from tests.fuzz import TARGETS
 RUNS = {"expressions": 400, "ladder": 200, "plcopen": 200}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
 def test_a_parser_keeps_its_promises_on_mutated_input(name):
     target, chance = importlib.import_module(f"tests.fuzz.{name}"), random.Random(1)

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -61,6 +62,7 @@ def assert_refused_or_runs(text):
         after_one_scan(load(text))
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(edits)
 def test_a_mangled_program_gives_diagnostics_and_never_a_crash(changes):
@@ -70,6 +72,7 @@ def test_a_mangled_program_gives_diagnostics_and_never_a_crash(changes):
     assert_refused_or_runs("".join(tokens))
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(["Motor", "Huge", "Fine", "Mask", "Seen[1]", "Now", "Up"]), expressions)
 def test_any_mixture_of_types_is_refused_or_runs(target, expression):

@@ -38,6 +38,7 @@ def is_open_between_trains(result, crossing):
     return not any(warns_at(result, crossing, 2 * PERIOD_S + at_s) for at_s in (60, 300))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["failed", *SILENT_KINDS])
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_any_one_lasting_fault_is_safe_is_found_and_lets_the_road_reopen(detector, kind):
@@ -59,6 +60,7 @@ def test_any_one_lasting_fault_is_safe_is_found_and_lets_the_road_reopen(detecto
         assert is_open_at_the_end(result), at_s
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pair", ["BC", "CD"])
 @pytest.mark.parametrize("fallback", ["timed", "paper"])
 def test_two_adjacent_crossings_with_announced_failures_both_reopen(pair, fallback):

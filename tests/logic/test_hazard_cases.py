@@ -36,6 +36,7 @@ def unsafe(result, crossing=None):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "crossing"),
     [

@@ -112,6 +112,7 @@ def test_hazard_7_a_flickering_detector_counts_each_train_once(detector, fallbac
     assert is_open_at_the_end(safe_end(simulation))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["link_lost", "power_lost", "io_lost", "frozen"])
 @pytest.mark.parametrize("faults", [(), (fault(125, "C", "failed", "outbound.start"),)])
 @pytest.mark.parametrize("for_s", [0.5, 12])
@@ -129,6 +130,7 @@ def forgetful_program(tmp_path_factory):
     return compile_program(load_program(logic / "double_track.yaml"), track_idle=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guarded", [True, False])
 def test_hazard_8_an_online_change_does_not_release_a_warning(forgetful_program, guarded):
     simulation = start(THREE, story(200, train(60)))

@@ -48,6 +48,7 @@ SLIPS = [
 IN_A_BLOCK_THAT_IT_USES = {"Failure warns": "blocks/conventional_direction"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_every_property_is_proved_for_any_parameters_and_retained_values(program, tmp_path):
     options = ("--json", "--any-params", "--any-retained", "--timeout", 120, "-o", tmp_path)
@@ -58,6 +59,7 @@ def test_every_property_is_proved_for_any_parameters_and_retained_values(program
         assert any(name in each["name"] for each in properties), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "file", "right", "wrong"), SLIPS, ids=[s[0] for s in SLIPS])
 def test_a_slip_in_the_logic_refutes_its_property(name, file, right, wrong, tmp_path):
     logic = shutil.copytree(shipped("logic"), tmp_path / "logic")
@@ -70,6 +72,7 @@ def test_a_slip_in_the_logic_refutes_its_property(name, file, right, wrong, tmp_
     assert verdict.result is Result.REFUTED
 
 
+@pytest.mark.slow
 def test_check_has_nothing_to_say_of_the_shipped_programs():
     done = fumikiri("check", *(f"builtin:logic/{program}.yaml" for program in PROGRAMS))
     assert (done.returncode, done.stderr) == (0, "")

@@ -31,6 +31,7 @@ def unsafe(simulation):
     return [each for each in violations if not (has_loop and each.rule == "closed_needlessly")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", LINES)
 @pytest.mark.parametrize(
     "add_trouble",
@@ -47,6 +48,7 @@ def test_faults_that_announce_themselves_give_no_violation(line, add_trouble):
         assert unsafe(simulation) == [], files
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", LINES)
 @pytest.mark.parametrize(
     "add_trouble",
@@ -59,6 +61,7 @@ def test_silent_faults_give_no_violation_but_the_named_risks(line, add_trouble, 
             record_property("residual risk", violation.residual_risk.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", list(LINES)[:3])
 @pytest.mark.parametrize("add_trouble", [trouble.nothing, trouble.careless_recoveries])
 def test_sound_equipment_shows_no_fault_and_every_road_reopens(line, add_trouble):

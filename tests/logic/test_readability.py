@@ -90,6 +90,7 @@ def reads_of_the_last_scan(unit):
             yield access
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", FILES)
 def test_no_rung_or_property_holds_a_time_literal(file):
     """Zero is exempt: it is the floor of a subtraction, and no time that anyone chose."""

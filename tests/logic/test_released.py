@@ -29,6 +29,7 @@ def test_a_site_planned_today_has_the_released_layout_digest():
     assert plan_line(make_line(LINE)).layout == site["link"]["layout"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", [each for each in FILES if not each.endswith("types.yaml")])
 def test_every_released_pin_is_still_there(file):
     old, new = (yaml.safe_load(path.read_text()) for path in (RELEASED / file, shipped(file)))
@@ -51,6 +52,7 @@ def test_released_and_mended_neighbours_stand_in_for_each_other(old):
     assert is_open_at_the_end(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("line", "program"), [(STATION, "double_track"), (VALLEY, "single_track")])
 def test_a_copy_of_a_released_program_works_on_the_mended_blocks(line, program, tmp_path):
     """Its direction block is the released one too, so that it calls the others by the old pins."""
@@ -63,6 +65,7 @@ def test_a_copy_of_a_released_program_works_on_the_mended_blocks(line, program, 
     assert is_open_at_the_end(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("program", ["conventional", "single_track", "utcs/crossing"])
 def test_every_value_that_the_released_logic_retained_finds_its_place(program):
     old, new = (

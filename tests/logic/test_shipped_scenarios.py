@@ -24,6 +24,7 @@ def safely_finished(simulation):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "least", "most"),
     [

@@ -22,6 +22,7 @@ def valley(*places_m, stations=""):
     return line_with(*places_m, extra=extra, tracks="single", length="6 km", speed="72 km/h")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("leader_kmh", "follower_kmh"), [(72, 72), (54, 72), (40, 40), (72, 30)])
 def test_a_follower_at_any_headway_and_then_an_opposing_train(leader_kmh, follower_kmh):
     """The mask matters most at line speed, so that has every second."""

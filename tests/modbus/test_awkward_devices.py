@@ -220,6 +220,7 @@ def test_a_module_that_went_unfed_for_its_watchdogs_time_is_shown_as_lost(tmp_pa
         scan.wait_until_healthy()
 
 
+@pytest.mark.slow
 def test_a_busy_module_is_left_to_its_watchdog_again_once_it_has_taken_an_output(tmp_path):
     device, refused, on_again = Device(), [], []
 

@@ -98,6 +98,7 @@ def test_the_watchdog_is_set_up_before_the_scans_outputs_are_written(tmp_path, s
     assert writes[len(expected)][0] is Table.COIL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["bk9000", "waveshare-relay"])
 def test_a_running_scan_keeps_an_unchanging_output_fed(tmp_path, model):
     io_map = lamp_on(tmp_path, f"model: {model}, watchdog: 1 s", "coil: 0")

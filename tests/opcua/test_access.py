@@ -250,6 +250,7 @@ async def test_a_certificate_near_its_end_raises_an_alarm_and_renewal_needs_no_r
         await client.acknowledge(alarm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unreadable", ["users.json", ".der"])
 async def test_a_lack_of_file_descriptors_is_an_alarm_and_ends_no_session(
     plant, tmp_path, monkeypatch, unreadable

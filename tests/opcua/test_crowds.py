@@ -96,6 +96,7 @@ async def test_a_server_that_has_stopped_can_listen_again(small):
         assert await is_served(small, client)
 
 
+@pytest.mark.slow
 async def test_the_review_of_users_outlives_a_failure(small, monkeypatch):
     monkeypatch.setattr(AccessControl, "review", lambda *_: 1 / 0)
     (alarm,) = await eventually(lambda: small.server.own_alarms)

@@ -48,6 +48,7 @@ async def busy_and_watched(plant):
     assert plant.asked == [each for each in plant.asked if each[0] == "history"]
 
 
+@pytest.mark.slow
 async def test_every_service_answers_odd_requests_properly_and_publishing_goes_on(plant):
     async with busy_and_watched(plant):
         url = plant.server.url
@@ -61,6 +62,7 @@ async def test_every_service_answers_odd_requests_properly_and_publishing_goes_o
     assert served | {"Republish"} == SERVICES.keys() - never_good
 
 
+@pytest.mark.slow
 async def test_every_flood_is_served_and_publishing_goes_on(plant):
     async with busy_and_watched(plant):
         floods = (flood(plant.server.url, name, hold_s=0.1, scale=0.01) for name in FLOODS)

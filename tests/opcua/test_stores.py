@@ -92,6 +92,7 @@ def test_users_are_added_changed_and_removed_by_command(tmp_path):
     assert run(users, "list", controller) == "viewer    駅長\n"
 
 
+@pytest.mark.slow
 def test_a_mistake_on_the_command_line_exits_2_with_a_hint(tmp_path):
     controller = controller_file(tmp_path)
     users_of(controller).add("anna", "long enough", Role.VIEWER)

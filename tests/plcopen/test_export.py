@@ -56,16 +56,19 @@ def assert_round_trip_keeps_behaviour(program, folder, scans):
     assert next(names) == next(names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_a_generated_program_comes_back_doing_the_same(seed, tmp_path):
     assert_round_trip_keeps_behaviour(load_program(write_program(tmp_path, seed, 12)), tmp_path, 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_shipped_logic_comes_back_doing_the_same(path, tmp_path):
     assert_round_trip_keeps_behaviour(load_program(path), tmp_path, 100)
 
 
+@pytest.mark.slow
 def test_a_crossing_that_came_back_still_falls_back_on_its_neighbours(tmp_path):
     assert (
         fumikiri("export", "builtin:logic/double_track.yaml", "-o", tmp_path / "x.xml").returncode
@@ -93,6 +96,7 @@ def test_rung_names_and_plain_rungs_come_back_as_they_were_written(tmp_path):
     assert texts[0].partition("rungs:")[2] == texts[1].partition("rungs:")[2]
 
 
+@pytest.mark.slow
 def test_no_two_elements_overlap_and_each_wire_runs_square_from_pin_to_pin():
     def place(element):
         return int(element.get("x")), int(element.get("y"))

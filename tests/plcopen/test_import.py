@@ -22,6 +22,7 @@ from tests.support.scans import run_scans
 from tests.support.tools import fumikiri
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_any_mesh_of_contacts_and_coils_does_what_following_its_wires_does(seed, tmp_path):
     chance = random.Random(seed)
@@ -217,6 +218,7 @@ def test_what_cannot_be_expressed_is_named_and_its_program_cannot_be_run(body, n
     assert "then: [P" in files["main.yaml.incomplete"]
 
 
+@pytest.mark.slow
 def test_the_command_writes_what_it_can_names_the_rest_and_overwrites_nothing(tmp_path):
     other = '<pou name="Maths" pouType="functionBlock"><body><ST>x := 1;</ST></body></pou>'
     main = pou(

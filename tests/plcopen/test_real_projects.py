@@ -14,6 +14,7 @@ def text_of(name):
     return shared_data(f"plcopen/{name}.xml").read_text(encoding="utf-8-sig")
 
 
+@pytest.mark.slow
 def test_all_five_import_and_pass_check(tmp_path):
     projects = sorted(shared_data("plcopen").glob("*.xml"))
     assert len(projects) == 5

@@ -20,6 +20,7 @@ def outcomes(folder):
             yield seed, outcome
 
 
+@pytest.mark.slow
 def test_no_false_property_is_proved_and_every_counterexample_replays(tmp_path):
     found = list(outcomes(tmp_path))
     assert [(seed, o.verdict.invariant.name, o.mistake) for seed, o in found if o.mistake] == []

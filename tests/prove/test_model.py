@@ -25,6 +25,7 @@ def encodable(encoder):
     return formulas
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(
     ("theory", "types"), [(Bits(), NUMBERS), (Integers(), ("SINT", "INT", "UDINT", "TIME"))]

@@ -82,6 +82,7 @@ PLANTED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("plant", "claims", "method", "reason"), PLANTED)
 def test_a_proof_from_a_planted_fault_is_unknown(monkeypatch, plant, claims, method, reason):
     plant(monkeypatch)

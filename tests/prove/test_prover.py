@@ -49,6 +49,7 @@ def settle(tmp_path, holds, limit_s=60, clock=time.process_time, **assumptions):
     return verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "holds",
     [
@@ -65,6 +66,7 @@ def test_a_true_property_is_proved(tmp_path, holds):
     assert settle(tmp_path, holds).result == "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("holds", "scans"),
     [
@@ -83,11 +85,13 @@ def test_a_false_property_is_refuted_by_the_shortest_run(tmp_path, holds, scans)
     assert (verdict.result, len(verdict.counterexample)) == ("refuted", scans)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("holds", ["Small >= 0", "Tally >= 0"])
 def test_a_counter_that_wraps_is_refuted(tmp_path, holds):
     assert settle(tmp_path, holds, limit_s=20).result == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "assumptions", [{"any_params": True}, {"any_retained": True}, {"params": {"Most": 11}}]
 )
@@ -107,6 +111,7 @@ def test_what_cannot_be_modelled_is_unknown_with_the_reason(tmp_path, monkeypatc
     assert (verdict.result, verdict.how) == ("unknown", "variable indexes reach over 1 array items")
 
 
+@pytest.mark.slow
 def test_trace_reproduces_a_counterexample_and_names_the_property(tmp_path):
     claims = "  - {name: Never late, holds: NOT Long.Q}\n  - {name: Masked, holds: Low < 16}\n"
     (tmp_path / "plant.yaml").write_text(PROGRAM + claims)
@@ -119,6 +124,7 @@ def test_trace_reproduces_a_counterexample_and_names_the_property(tmp_path):
     assert "Never late" in rerun.stderr
 
 
+@pytest.mark.slow
 def test_a_program_whose_properties_are_all_proved_exits_with_zero():
     assert fumikiri("prove", CASES / "ladder" / "conveyor.yaml").returncode == 0
 

@@ -106,6 +106,7 @@ def test_a_full_disk_raises_the_alarm_and_loses_nothing_once_there_is_room(path)
     assert (outcome.scans, outcome.gaps, outcome.mismatches) == (2100, 0, [])
 
 
+@pytest.mark.slow
 def test_a_stalled_disk_holds_up_no_scan_and_costs_only_what_overflows(path, monkeypatch):
     moving, append = threading.Event(), RecordingWriter.append
     monkeypatch.setattr(RecordingWriter, "append", lambda *a: moving.wait(60) and append(*a))
@@ -121,6 +122,7 @@ def test_a_stalled_disk_holds_up_no_scan_and_costs_only_what_overflows(path, mon
     assert 176 + 90 <= outcome.scans < 600
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_moment_loses_no_batch_that_was_written(path):
     stored = 0
     for batches in (1, 13, 40):

@@ -43,6 +43,7 @@ def act_at_random(run, chance):
             controller.set_input(chance.choice(["Start", "End"]), chance.random() < 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "backend"), [(1, Backend.NATIVE), (2, Backend.PYTHON)])
 def test_any_mix_of_restarts_changes_forces_and_commands_replays_exactly(path, seed, backend):
     chance, retained, scans, pins = random.Random(seed), None, 0, []

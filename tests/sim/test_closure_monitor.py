@@ -70,6 +70,7 @@ def test_swapped_wires_are_a_fault():
     assert closures(result) == []
 
 
+@pytest.mark.slow
 def test_the_released_logic_leaves_a_road_closed_under_central_control():
     result = simulate(with_released_logic(hazard("utcs-closed-no-fault")))
     assert [(each.rule, each.crossing) for each in result.violations] == [

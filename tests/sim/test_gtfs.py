@@ -255,6 +255,7 @@ crossings:
 """
 
 
+@pytest.mark.slow
 def test_a_real_feed_s_weekday_runs_whole_over_invented_crossings(tmp_path):
     feed = shared_data("gtfs/kobe_subway_gtfs.zip")
     with zipfile.ZipFile(feed) as archive:

@@ -6,6 +6,7 @@ from tests.support.real_line import write_real_line
 from tests.support.tools import fumikiri, shared_data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tracks", ["double", "single"])
 def test_all_114_crossings_of_a_real_line_plan_and_protect_a_train_each_way(tracks, tmp_path):
     line, scenario = write_real_line(shared_data("lines"), tmp_path, tracks, 5, 1)

@@ -129,6 +129,7 @@ trains:
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_leaving_out_scans_and_heartbeats_gives_the_same_result_as_running_them_all(seed):
     kinds = (*DETECTOR_FAULTS, *LINK_FAULTS, *CONTROLLER_FAULTS, *ROADSIDE_FAULTS)[seed::4]
@@ -153,6 +154,7 @@ def test_running_a_moment_at_a_time_gives_the_same_result_as_running_straight_th
     assert simulation.result() == simulate(scenario)
 
 
+@pytest.mark.slow
 def test_without_history_the_totals_are_the_same_and_nothing_accumulates():
     text = ONE_TRAIN.replace("5 min", "6 h").replace("80 m}", "80 m, every: 4 min}")
     scenario = make_scenario(line_text("crossings: [{name: C, at: 2300 m}]"), text)

@@ -16,6 +16,7 @@ TRIAL = shipped("config/scenarios/long_trial.yaml")
 DAY_MS = 86_400_000
 
 
+@pytest.mark.slow
 def test_the_shipped_trial_has_the_field_trial_s_trains_each_a_little_different():
     scenario = load_scenario(TRIAL)
     trains = list(scenario.trains)
@@ -47,6 +48,7 @@ def test_variation_that_would_stop_or_reorder_trains_is_refused(old, new):
         parse_scenario(TRIAL.read_text().replace(old, new), TRIAL)
 
 
+@pytest.mark.slow
 def test_the_histograms_hold_the_same_warnings_as_a_full_history():
     scenario = replace(load_scenario(TRIAL), duration_ms=DAY_MS // 2)
     constant, fixed = run_trial(scenario)
@@ -58,6 +60,7 @@ def test_the_histograms_hold_the_same_warnings_as_a_full_history():
     assert constant.result.violations == fixed.result.violations == []
 
 
+@pytest.mark.slow
 def test_the_command_gives_json_and_a_plot_in_which_names_stay_text(tmp_path):
     text = TRIAL.read_text().replace("237 d", "3 h").replace("../", "builtin:config/")
     (tmp_path / "s.yaml").write_text(text.replace("38,500 trains", "<b> & trains"))

@@ -12,6 +12,7 @@ from tests.support.tools import ROOT
 CONVEYOR = "builtin:logic/examples/conveyor.yaml"
 
 
+@pytest.mark.slow
 def test_the_manual_s_examples_run_as_a_user_s_own_pytest_file(tmp_path):
     examples = re.findall(
         r"```python\n(.*?)```", (ROOT / "docs/how-to/testing.md").read_text(), re.DOTALL
@@ -27,6 +28,7 @@ def test_the_manual_s_examples_run_as_a_user_s_own_pytest_file(tmp_path):
     assert "2 passed" in done.stdout, done.stdout
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.booleans(), st.booleans(), st.integers(0, 700)), max_size=6))
 def test_waiting_gives_the_same_as_running_every_scan(steps):
     quick, plain = Plc.load(CONVEYOR), Plc.load(CONVEYOR)

@@ -18,6 +18,7 @@ from fumikiri.utcs.site import read_keys
 from tests.support.tools import fumikiri
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("program", "least"), [(POINTS_PROGRAM, 6), (CROSSING_PROGRAM, 9)])
 def test_every_safety_property_is_proved_for_any_parameters(program, least, tmp_path):
     options = ("--any-params", "--any-retained", "--timeout", "120")
@@ -69,6 +70,7 @@ def test_points_that_do_not_finish_their_throw_rest_report_it_and_try_again():
     assert points.scan(10_100) == {"Failed", "DriveReverse"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "terminals"), [("branch", 7), ("quiet", 4)])
 def test_planned_controllers_load_and_answer_a_centre_with_the_planned_keys(
     name, terminals, tmp_path

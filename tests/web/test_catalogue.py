@@ -13,6 +13,7 @@ from tests.support.opcua import PROGRAM, serving
 OTHER = PROGRAM.replace("Small", "Tiny")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "program", "logic_hash", "whole_browsings"),
     [("plant", PROGRAM, "same", 1), ("plant", OTHER, "other", 2), (CENTRE, OTHER, "same", 2)],

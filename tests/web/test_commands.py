@@ -14,6 +14,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_every_change_needs_a_login_and_its_role(served, visitor, change):
     body, role = CHANGES[change]
@@ -33,6 +34,7 @@ def test_changes_reach_the_controller_typed_and_in_the_users_name(served, visito
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "value", "why"),
     [("Limit", "many", "many"), ("Limt", "1", "'Limit'"), ("Motor", "TRUE", "not writable")],

@@ -56,5 +56,4 @@ def test_no_command_is_refused_in_words_of_its_own():
     assert found_in(r'RefusedError\(\s*f?"([^"]{20})', *paths, "utcs/server/commands.py") == {
         "the centre already h",  # These two answer traffic control, and show as an alarm.
         "an earlier run under",
-        "the centre runs no l",  # No page offers the centre a ladder's commands.
     }

@@ -46,6 +46,7 @@ def test_a_crowded_trend_keeps_the_latest_and_is_not_exported_in_part(served, vi
     assert visitor.request(f"{path}&format=csv").refusal == (400, "too_much")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "kinds"),
     [
@@ -82,6 +83,7 @@ def test_a_dead_controller_is_named_beside_the_others_events_and_stops_an_export
         assert visitor.request(f"/api/events?{PERIOD}&format=csv").status == 502
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("query", ["", "minutes=0", "minutes=1&until_ms=1e99", "minutes=1&kind=x"])
 def test_a_senseless_query_is_refused(visitor, query):
     assert visitor.request(f"/api/events?{query}").refusal == (400, "bad_request")

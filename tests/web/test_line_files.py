@@ -41,6 +41,7 @@ def shown(*named, line_file=None):
     return {each.id: each.summary.name for each in site.controllers.values()}
 
 
+@pytest.mark.slow
 def test_a_planned_folder_has_its_real_names_in_line_order(planned):
     assert list(shown(planned).values()) == NAMES
     assert list(shown(planned, line_file=planned / "line.yaml").values()) == NAMES
@@ -59,6 +60,7 @@ def test_a_schedule_that_was_sorted_by_hand_does_not_swap_alike_names(planned, t
     assert shown(tmp_path) == {"PN_10": "PN 10", "PN_10-2": "PN/10"}
 
 
+@pytest.mark.slow
 def test_a_second_folder_has_its_names_too_unless_its_schedule_is_spoilt(planned, tmp_path):
     other = plan(tmp_path, ["Mill Lane", "Abbey Road"])
     assert list(shown(planned, other).values()) == [*NAMES, "Mill Lane", "Abbey Road"]
@@ -66,6 +68,7 @@ def test_a_second_folder_has_its_names_too_unless_its_schedule_is_spoilt(planned
     assert list(shown(planned, other).values()) == [*NAMES, "Abbey_Road", "Mill_Lane"]
 
 
+@pytest.mark.slow
 def test_under_central_control_the_points_stand_among_the_crossings(tmp_path):
     stations = [{"name": "Gare du Lot", "at": "38.5 km", "loop": "400 m"}]
     plan(tmp_path, ["PN 9", "utcs"], "--control", "utcs", tracks="single", stations=stations)

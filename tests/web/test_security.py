@@ -16,6 +16,7 @@ from tests.support.opcua import PASSWORD
 RELEASE = {"name": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/", "/static/shell/main.js", "/api/site", "/nowhere"])
 def test_every_answer_allows_only_the_servers_own_scripts_and_no_framing(visitor, path):
     policy = visitor.request(path).headers["content-security-policy"]
@@ -38,6 +39,7 @@ def test_a_request_under_another_name_is_refused(visitor):
     assert visitor.request("/api/site", host="other.example").refusal == (421, "wrong_host")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["http://other.example", "http://127.0.0.1:1", "null"])
 def test_another_sites_page_can_neither_change_nor_watch(served, visitor, origin):
     visitor.log_in("engineer")
@@ -53,6 +55,7 @@ def test_a_body_is_refused_by_its_stated_length_before_it_is_read(visitor):
     assert answer.refusal == (413, "too_large")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "messages",
     [

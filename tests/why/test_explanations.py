@@ -381,6 +381,7 @@ def test_nothing_is_said_of_a_scan_that_is_too_large_or_traces_otherwise(plant, 
     assert ask(plant, "Motor", 130.5).unknown == "replay_differs"
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_chain_or_says_that_it_is_not_known(plant):
     done = fumikiri("why", plant, "Motor", "--at", "2026-05-01T07:02:10.5Z")
     assert (done.returncode, done.stdout.splitlines()[2]) == (

@@ -91,11 +91,13 @@ def failures_of(compiled, seed, scans=18):
                     yield slot
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_the_cited_values_held_no_other_changes_the_result(programs, seed):
     assert [slot.name for slot in failures_of(programs[seed], seed)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("logic", ["single_track", "utcs/crossing"])
 def test_the_same_holds_for_the_shipped_logic_with_its_structures_and_enums(logic):
     compiled = compile_program(load_program(shipped(f"logic/{logic}.yaml")), "python")
@@ -115,6 +117,7 @@ PLANTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", PLANTED)
 def test_a_planted_fault_is_found(programs, monkeypatch, fault):
     monkeypatch.setattr(*PLANTED[fault])
@@ -134,6 +137,7 @@ def recorded_run(path, compiled, seed):
     return states
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:8])
 def test_each_value_and_time_is_that_of_the_run_itself(programs, tmp_path, monkeypatch, seed):
     monkeypatch.setattr(journal, "SEGMENT_MS", 300)

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from fumikiri.files.paths import shipped
 from fumikiri.why import wording
 from fumikiri.why.facts import Kind
@@ -17,6 +19,7 @@ def test_the_page_and_the_command_have_words_for_every_step_and_every_unknown():
     assert (wording._HOW.keys(), wording._UNKNOWN.keys()) == (HOWS, set(Unknown))
 
 
+@pytest.mark.slow
 def test_no_key_takes_the_place_of_another_views():
     own = shipped("hmi/why/strings.js")
     keys = {path: set(KEY.findall(path.read_text())) for path in shipped("hmi").rglob("*.js")}

@@ -1,5 +1,7 @@
 from functools import cache
 
+import pytest
+
 from fumikiri.campaign.bench import shipped_program
 from fumikiri.campaign.checklist import make_checklist
 from fumikiri.campaign.mutation.fates import Fate
@@ -34,6 +36,7 @@ def fate_of(name):
     return finding and finding.fate
 
 
+@pytest.mark.slow
 def test_a_mutant_is_caught_by_the_monitor_by_a_property_or_only_by_its_outputs():
     assert fate_of("deaf") is Fate.VIOLATION
     assert fate_of("lamps") is Fate.PROPERTY

@@ -6,6 +6,7 @@ from fumikiri.campaign.run.pool import LocalPool, PoolError, spread
 from tests.support.campaigns import doubled_unless_thirteen
 
 
+@pytest.mark.slow
 def test_only_the_item_that_kills_its_process_goes_unanswered():
     with closing(LocalPool(1)) as pool:
         answers = list(spread(doubled_unless_thirteen, range(30), pool, batch_size=4))

@@ -35,6 +35,7 @@ def test_a_run_depends_on_its_seed_and_its_number_alone():
     assert run.sketch not in (Search(seed=4).draw(7).sketch, Search(seed=3).draw(8).sketch)
 
 
+@pytest.mark.slow
 def test_faults_are_added_to_the_same_line_and_trains(sound, faulty):
     assert [(each.line, each.trains) for each in faulty] == [
         (each.line, each.trains) for each in sound[: len(faulty)]
@@ -106,6 +107,7 @@ def test_two_trains_are_often_in_one_approach_together(sound):
     assert sum(map(has_two_together, sound[:30])) >= 3
 
 
+@pytest.mark.slow
 def test_faults_are_of_every_kind_and_length(faulty):
     faults = [fault for each in faulty for fault in each.faults]
     central = [f for each in drawn(Search(faults=2, is_central=True), 50) for f in each.faults]
@@ -119,6 +121,7 @@ def test_faults_are_of_every_kind_and_length(faulty):
     assert len(lengths_ms) < len(faults)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_central", [False, True])
 def test_a_drawn_scenario_reads_back_from_its_file(is_central):
     for scenario in drawn(Search(seed=1, faults=1, is_central=is_central), 12):

@@ -33,6 +33,7 @@ def deaf(tmp_path_factory):
     return Judge(load_program(logic_deaf_to_inbound_trains(tmp_path_factory.mktemp("deaf"))))
 
 
+@pytest.mark.slow
 def test_a_seeded_sample_of_the_shipped_logic_has_no_failing_finding():
     search, judge = Search(seed=1), Judge()
     failing = {
@@ -74,6 +75,7 @@ def test_a_train_that_never_left_is_found_even_if_the_monitor_misses_it():
     assert [each.kind for each in outcome.findings] == [Kind(Category.UNREPORTED, "stranded")]
 
 
+@pytest.mark.slow
 def test_less_safe_fails_with_one_fault_and_not_with_two(deaf):
     def judged(count):
         faults = ", ".join(["{at: 1 s, for: 1 s, crossing: A, kind: link_lost}"] * count)
@@ -98,6 +100,7 @@ def test_an_error_in_a_run_is_a_crash(monkeypatch):
     assert [each.kind for each in outcome.findings] == [Kind(Category.CRASH, "ZeroDivisionError")]
 
 
+@pytest.mark.slow
 def test_a_planted_fault_is_found_and_shrunk_to_one_train_at_one_road(deaf):
     search = Search(faults=1, tracks=(Tracks.DOUBLE,))
 

@@ -163,6 +163,7 @@ def test_users_text_stays_text_and_a_rung_carries_no_style_or_script():
         assert not any(re.match("style|on", name) for node in tree.iter() for name in node.attrib)
 
 
+@pytest.mark.slow
 def test_in_a_browser_no_words_overlap_or_leave_the_picture(tmp_path):
     from playwright.sync_api import sync_playwright
 

@@ -77,6 +77,7 @@ def coil_is_reached(lines, high):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [40, 64, 200])
 def test_the_drawn_wires_conduct_exactly_when_the_rung_does(columns):
     outcomes = []
@@ -123,6 +124,7 @@ def test_a_file_cannot_drive_the_terminal():
     assert "[red]e[/red]" in lines[3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp932"])
 def test_output_that_is_not_unicode_gets_ascii_wires_that_line_up(encoding):
     done = subprocess.run(
@@ -138,6 +140,7 @@ def test_output_that_is_not_unicode_gets_ascii_wires_that_line_up(encoding):
     assert {cell_len(line) for line in text.splitlines() if line[6:7] in ("|", "+")} == {90}
 
 
+@pytest.mark.slow
 def test_blocks_are_drawn_after_the_program_unless_left_out_or_chosen():
     def titles(*options):
         return re.findall(
@@ -154,6 +157,7 @@ def test_text_can_be_written_to_a_file(tmp_path):
     assert "-( )-" in (tmp_path / "a.txt").read_text("ascii")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -95,6 +95,7 @@ def check_edit(before, edit, after, model):
     assert not re.search(r" \r?\n", after), story
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", STARTS)
 def test_random_edits_give_the_program_that_a_plain_model_expects(start):
     made = 0

@@ -53,6 +53,7 @@ def shape(node):
     return own, node.key and shape(node.key), [shape(child) for child in node.children]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", STARTS)
 def test_reading_around_a_change_gives_the_tree_that_reading_it_all_gives(start):
     chance, source, reread_count = random.Random(1), Source(STARTS[start], PATH), 0

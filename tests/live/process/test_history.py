@@ -77,6 +77,7 @@ def long_recording(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 async def test_a_short_question_does_not_wait_for_long_ones(long_recording, monkeypatch):
     monkeypatch.setattr(history, "MAX_QUESTIONS", 4)
     recorded, whole = History(long_recording), Span(None, None, 10**6)

@@ -1,5 +1,7 @@
 import gc
 
+import pytest
+
 from fumikiri.controller.change import prepare_change
 from fumikiri.controller.step import Controller
 from fumikiri.files.gc_pause import collector_paused
@@ -10,6 +12,7 @@ from tests.support.controllers import conveyor
 LLVMLITE_CYCLES_PER_BUILD = 4
 
 
+@pytest.mark.slow
 def test_old_logic_is_freed_without_the_collector_which_the_scan_never_lets_near_it(tmp_path):
     build = pack(load_project(conveyor(tmp_path)).config.logic())
     controller = Controller(unpack(build))

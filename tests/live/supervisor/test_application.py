@@ -8,6 +8,7 @@ from fumikiri.live.supervisor.project import load_project
 from tests.support.controllers import conveyor, editing, quick_line, replace_text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "keys", "value", "counts"),
     [

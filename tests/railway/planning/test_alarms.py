@@ -22,6 +22,7 @@ def config(request, tmp_path_factory):
     return load_controller(folder / "A.yaml")
 
 
+@pytest.mark.slow
 def test_each_detector_that_reports_a_fault_raises_its_own_alarm_with_the_cause(config):
     logic = config.logic(Backend.PYTHON)
     detectors = [(way, point) for way in ("Outbound", "Inbound") for point in ("Start", "End")]

@@ -21,6 +21,7 @@ def told(extra="", *, trains=(TRAIN,), at="6 km", line=""):
     return times_s, list(states)
 
 
+@pytest.mark.slow
 def test_the_shared_case_warns_a_little_early_and_clears_after_the_tail():
     done = fumikiri("sim", CASES / "lookout/pass.yaml", "--json")
     times_s, states = zip(*json.loads(done.stdout)["workers"]["gang1"], strict=True)
@@ -69,6 +70,7 @@ def test_a_scenario_sets_its_own_distances():
     assert 270 <= times_s[2] <= 280
 
 
+@pytest.mark.slow
 def test_seeded_passes_have_no_late_or_missing_alarm():
     passes = [run_pass(seed) for seed in range(150)]
     assert [each.violations for each in passes if each.violations] == []

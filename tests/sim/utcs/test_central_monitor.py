@@ -95,6 +95,7 @@ CASES = [
 ]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("damage", "rule", "on_line", "trains", "extra"), CASES)
 def test_a_rule_fires_only_once_the_centre_is_broken(
     monkeypatch, damage, rule, on_line, trains, extra

@@ -164,6 +164,7 @@ def test_no_train_is_let_onto_a_crossing_that_cannot_be_heard_or_cannot_see(kind
     assert run.to_the_end().passages[0].arrive_s > 210
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_a_seeded_timetable_breaks_no_rule_and_strands_no_train(seed):
     outcome = run_seed(seed)

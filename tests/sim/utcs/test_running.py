@@ -29,6 +29,7 @@ def test_the_centre_closes_roads_ten_seconds_less_and_delays_no_train():
     assert (closed_s(local) - closed_s(central)) / 9 >= 10
 
 
+@pytest.mark.slow
 def test_the_command_writes_each_limit_and_no_train_passes_it(tmp_path):
     done = fumikiri("sim", MIXED, "--json", "--positions", tmp_path / "p.csv")
     assert (done.returncode, json.loads(done.stdout)["unavoidable"]) == (0, [])
@@ -37,6 +38,7 @@ def test_the_command_writes_each_limit_and_no_train_passes_it(tmp_path):
     assert {2270, 4970, 6470} < {float(row["limit_m"]) for row in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["utcs_branch", "utcs_faults", "utcs_quiet"])
 def test_each_shipped_example_runs_clean_and_leaves_its_roads_open(name):
     scenario = load_scenario(paths.resolve(f"builtin:config/scenarios/{name}.yaml"))
@@ -142,6 +144,7 @@ def test_restrictions_bind_the_whole_train_and_a_temporary_one_ends():
     assert (speeds("a", 3000, 3180), speeds("b", 3000, 3180)) == ({5}, {25})
 
 
+@pytest.mark.slow
 def test_a_line_moves_from_track_circuits_to_radio_a_section_at_a_time():
     finished_s = []
     for radio_km in range(5):

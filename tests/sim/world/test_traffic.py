@@ -214,6 +214,7 @@ def check_separation(positions, loops, tracks_taken):
             yield low_m - high_m - braking_m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_any_timetable_runs_to_its_end_with_no_collision_and_no_impossible_motion(seed):
     text, loops, trains = random_railway(random.Random(seed))

@@ -24,6 +24,7 @@ def line_of(path, text):
     return next(n for n, line in enumerate(path.read_text().splitlines(), 1) if text in line)
 
 
+@pytest.mark.slow
 def test_plan_writes_a_file_that_the_centre_can_run_from(tmp_path):
     line, site = "builtin:config/lines/quiet.yaml", tmp_path / "site"
     done = fumikiri("plan", line, "--control", "utcs", "--fallback", "none", "-o", site)

@@ -133,6 +133,7 @@ def test_no_copy_is_made_for_a_controller_file_outside_the_project(project):
     assert not (project.root / "logic").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.anyio
 async def test_a_project_is_told_from_another_with_the_same_names(tmp_path):
     async def project_id(folder):

@@ -63,6 +63,7 @@ def test_only_scenarios_that_suit_the_program_are_offered(project):
     assert "peak.yaml" in find_scenarios(project.folder, crossing)
 
 
+@pytest.mark.slow
 def test_a_table_of_inputs_is_run_on_both_versions_in_another_process(project):
     units = project.program().unit, project.program(*SLOWER).unit
     order = Order(project.write("go.csv", INPUTS), "P", *units)
@@ -85,6 +86,7 @@ def test_a_scenario_is_ended_at_its_time_limit_and_none_runs_beside_it(project):
     assert "another scenario" in second
 
 
+@pytest.mark.slow
 def test_a_scenario_shows_the_violations_of_a_draft_that_keeps_the_lamps_off():
     path = shipped("logic/double_track.yaml")
     running = load_program(path)
