@@ -8,7 +8,7 @@ from fumikiri.campaign.reports import summary
 from fumikiri.engine.compiler import logic_hash
 from fumikiri.files.charts import Scale
 from fumikiri.files.pages import render
-from fumikiri.sim.reports.wording import counted
+from fumikiri.record.wording import counted
 
 MAX_CASES_SHOWN = 500
 

@@ -5,7 +5,7 @@ from fumikiri.campaign.checklist import Checklist
 from fumikiri.campaign.evidence import Evidence, Run, Tally
 from fumikiri.files.columns import align_columns
 from fumikiri.files.diagnostics import printable
-from fumikiri.sim.reports.wording import counted
+from fumikiri.record.wording import counted
 
 GROUP_TITLES = {
     Group.NO_FAULT: "No fault",

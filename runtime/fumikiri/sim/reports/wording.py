@@ -4,6 +4,7 @@ from collections import Counter
 
 from fumikiri.files.quantities import format_duration
 from fumikiri.railway.line import Fallback
+from fumikiri.record.wording import counted
 from fumikiri.sim.results import CentralResult, CrossingResult, Result
 from fumikiri.sim.scenario import Scenario
 
@@ -26,11 +27,6 @@ def clock(time_s: float, decimals: int = 1) -> str:
     hours, minutes = divmod(int(minutes), 60)
     tail = f"{seconds:0{2 + bool(decimals) + decimals}.{decimals}f}"
     return f"{hours}:{minutes:02}:{tail}" if hours else f"{minutes}:{tail}"
-
-
-def counted(number: int, noun: str) -> str:
-    """`1 train`, or `2 trains`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def setting(scenario: Scenario) -> str:

@@ -3,7 +3,7 @@
 from fumikiri.campaign.search.evidence import Evidence, Example
 from fumikiri.campaign.search.reports import summary
 from fumikiri.files.pages import render
-from fumikiri.sim.reports.wording import counted
+from fumikiri.record.wording import counted
 
 
 def format_page(evidence: Evidence) -> str:

@@ -8,7 +8,7 @@ from fumikiri.campaign.search.tally import EXAMPLES_OF_EACH_KIND, MOST_FAILING_S
 from fumikiri.files.columns import align_columns
 from fumikiri.files.diagnostics import printable
 from fumikiri.files.quantities import format_duration
-from fumikiri.sim.reports.wording import counted
+from fumikiri.record.wording import counted
 from fumikiri.sim.scenario import Fault
 
 _FAULT_TITLES = ("No fault", "One fault", "Two faults")
