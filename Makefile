@@ -35,13 +35,13 @@ real-time-tests:
 	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile $(REAL_TIME_TESTS)
 
 computing-tests:
-	nice -n 19 $(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile \
+	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile \
 		$(addprefix --ignore=,$(REAL_TIME_TESTS))
 
 python-checks: $(VENV)/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	nice -n 19 $(BIN)/mypy
+	nice $(BIN)/mypy
 	$(BIN)/lint-imports
 
 page-checks: node_modules tests/interop/node_modules
