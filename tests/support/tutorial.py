@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from fumikiri.testbench.ports import free_port
 from tests.support.tools import ROOT, wait_until
 
-_BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\s+)?```(sh|yaml)\n(.*?)```", re.DOTALL)
+_BLOCK = re.compile(r"(?:Save\s+this\s+as\s+`([^`]+)`:\s+)?```(sh|yaml)\n(.*?)```", re.DOTALL)
 _READY = {"io": r"Barrier\W+(on|TRUE)", "run": r"opc\.tcp://", "hmi": r"http://"}
 
 
