@@ -9,7 +9,7 @@ FOR_TESTS := $(VENV)/.development $(VENV)/tc6 node_modules tests/interop/node_mo
 SIDE_BY_SIDE = $(MAKE) --no-print-directory --jobs --keep-going --output-sync
 CORES := $(shell nproc)
 
-# These wait on sockets, processes and watchdogs. All other tests only compute.
+# These wait on sockets, processes and watchdogs. All other tests only compute. The longest go first.
 REAL_TIME_TESTS := $(addprefix tests/,system demo live lookout/clients lookout/server modbus opcua \
 	record testbench utcs/server web)
 
@@ -32,7 +32,8 @@ quick-tests:
 
 # A starved controller trips its watchdog, so all other work gets only the time that these leave.
 real-time-tests:
-	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile $(REAL_TIME_TESTS)
+	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder \
+		$(REAL_TIME_TESTS)
 
 computing-tests:
 	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile \
