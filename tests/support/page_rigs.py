@@ -42,6 +42,23 @@ def running_relaxed(*paths):
         yield rigs
 
 
+def export_trend(page, url, rig, name, changes):
+    """The CSV rows of the open trend, once that many changes have reached the recording.
+
+    The chart cannot tell when that is, since it also draws what the page itself has seen.
+    """
+    address = f"{url}api/controllers/{rig.name}/trends?name={name}&minutes=10"
+
+    def is_recorded():
+        answer = page.request.get(address)
+        return answer.ok and len(answer.json()["series"][name]) >= changes
+
+    rig.wait_until(is_recorded, f"{changes} changes of {name} to be recorded")
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Export CSV").click()
+    return saved.value.path().read_text("utf-8-sig").splitlines()[1:]
+
+
 @contextmanager
 def left_unchanged(rig):
     """Around each test that shares a controller. One that changes it fails, and needs its own."""

@@ -9,19 +9,23 @@ from playwright.sync_api import expect
 
 from tests.support.browser import TABLET, assert_accessible, browser, page  # noqa: F401
 from tests.support.demo import running_demo, still_running
-from tests.support.tools import wait_until
 
 
 def set_a_restriction_by_keyboard(page):
-    opener, first = page.get_by_role("button", name="Set a restriction"), page.get_by_label("From")
-    # The button is disabled whenever a busy machine makes the centre's news late.
-    wait_until(lambda: first.is_visible() or opener.press("Enter"), "the dialog", 60)
+    """Both buttons are disabled while the centre's news is late, and a key does not wait."""
+    opener = page.get_by_role("button", name="Set a restriction")
+    expect(opener).to_be_enabled()
+    opener.press("Enter")
+    expect(page.get_by_label("From")).to_be_focused()
     assert_accessible(page)
-    expect(first).to_be_focused()
-    for text in ("100", "400", "40", "<b>Bank</b>"):
+    for figure in ("100", "400", "40"):
         page.keyboard.press("Control+A")
-        page.keyboard.type(text)
-        page.keyboard.press("Enter" if "Bank" in text else "Tab")
+        page.keyboard.type(figure)
+        page.keyboard.press("Tab")
+    page.keyboard.press("Control+A")
+    page.keyboard.type("<b>Bank</b>")
+    expect(page.get_by_role("dialog").locator("button:not([type=button])")).to_be_enabled()
+    page.keyboard.press("Enter")
     expect(page.get_by_role("row", name="<b>Bank</b>")).to_contain_text("40 km/h")
     expect(page.locator(".diagram .restriction text")).to_have_text("40 km/h")
 

@@ -12,7 +12,7 @@ from fumikiri.testbench.ports import free_port
 from tests.support.browser import assert_accessible, browser, new_page, page, serving_hmi  # noqa: F401
 from tests.support.controllers import PASSWORD, Rig, conveyor, editing
 from tests.support.hmi import log_in, running_hmi
-from tests.support.page_rigs import add_users, relax, running_relaxed
+from tests.support.page_rigs import add_users, export_trend, relax, running_relaxed
 from tests.support.tools import fumikiri
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>jam</b>"
@@ -66,10 +66,8 @@ def follow_the_plant_and_set_a_value_in_the_tag_table(rig, url, page):
 
     page.get_by_role("link", name="Trend Limit").click()
     expect(page.locator(".trend")).to_contain_text("10000")
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Export CSV").click()
-    rows = saved.value.path().read_text("utf-8-sig").splitlines()
-    assert [row.partition(",")[2] for row in rows[1:]] == ["Limit,10000", "Limit,250"]
+    rows = export_trend(page, url, rig, "Limit", changes=2)
+    assert [row.partition(",")[2] for row in rows] == ["Limit,10000", "Limit,250"]
 
 
 def force_as_an_engineer_but_not_as_a_viewer(rig, url, page):

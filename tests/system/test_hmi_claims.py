@@ -14,7 +14,7 @@ from fumikiri.opcua.users import Role, UserStore
 from tests.support.browser import assert_accessible, browser, page  # noqa: F401
 from tests.support.controllers import conveyor, quick_line
 from tests.support.hmi import log_in, running_hmi
-from tests.support.page_rigs import add_user, running_relaxed
+from tests.support.page_rigs import add_user, export_trend, running_relaxed
 
 
 def test_the_pages_follow_a_site_through_faults_trains_and_outages(tmp_path, page):
@@ -200,7 +200,5 @@ def chart_and_export_an_outage_at_rest_as_unknown(belt, url, page):
     belt.wait_until_serving()
     page.goto(f"{url}#/c/{belt.name}/trends?name=Motor&minutes=10")
     expect(page.locator(".trend .span.unknown")).to_have_count(1)
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Export CSV").click()
-    exported = saved.value.path().read_text("utf-8-sig").splitlines()[1:]
+    exported = export_trend(page, url, belt, "Motor", changes=3)
     assert [row.rpartition(",")[2] for row in exported] == ["0", "unknown", "0"]

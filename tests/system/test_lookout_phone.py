@@ -18,6 +18,7 @@ from tests.support.lookout import running_railway, running_server, write_site
 from tests.support.phone import arm, phone_page, shows
 from tests.support.tools import COMMAND
 
+SMALL_PHONE = {"width": 320, "height": 640}
 SHORT = "distances: {caution: 600 m, alarm: 250 m}\nroster: [{train: 1M, length: 20 m}]\n"
 
 
@@ -69,9 +70,7 @@ def test_a_hidden_page_is_a_failure_and_nothing_but_the_server_ends_an_alarm(bro
     with (
         running_server(site) as server,
         running_railway(server) as railway,
-        phone_page(
-            browser, server.link("gang"), 6000, "ja-JP", {"width": 320, "height": 640}
-        ) as phone,
+        phone_page(browser, server.link("gang"), 6000, "ja-JP", SMALL_PHONE) as phone,
     ):
         arm(phone)
         shows(phone, "prohibited")
