@@ -1,5 +1,7 @@
 """The centre alone, with the test speaking for the trains."""
 
+import json
+import zlib
 from dataclasses import replace
 
 import pytest
@@ -120,6 +122,17 @@ def test_memory_that_is_damaged_or_of_another_line_is_no_memory():
     assert decode_memory(saved, "another", 0) is None
     for damaged in (b"", saved[:-20], saved.replace(b"1848", b"1148")):
         assert decode_memory(damaged, PLAN.layout, 0) is None
+
+
+@pytest.mark.parametrize("version", [0, 2.5, 3.0, "3", None])
+def test_whole_memory_of_no_known_version_is_no_memory(version):
+    def stored_as(version):
+        content = json.loads(Bench().centre.memory().partition(b"\n")[0])
+        body = json.dumps(content | {"version": version}).encode()
+        return decode_memory(body + f"\n{zlib.crc32(body):08x}\n".encode(), PLAN.layout, 0)
+
+    assert stored_as(2) is not None
+    assert stored_as(version) is None
 
 
 def test_a_memory_of_version_1_still_opens():

@@ -13,6 +13,8 @@ from fumikiri.utcs.trains import Tracked
 MEMORY_FORMAT = DataFormat("utcs-memory", 2)
 """Version 1 had no epoch, and no numbers of runs."""
 
+_KNOWN_VERSIONS = range(1, MEMORY_FORMAT.version + 1)
+
 
 class Grant(NamedTuple):
     """A train's bounds along its way, and the loops over which it was routed."""
@@ -66,7 +68,7 @@ def decode_memory(data: bytes, layout: str, now_ms: int) -> Memory | None:
         return None
     try:
         stored = json.loads(body)
-        if stored["version"] < 1 or stored["layout"] != layout:
+        if stored["version"] not in _KNOWN_VERSIONS or stored["layout"] != layout:
             return None
         return Memory(
             tuple(_train(entry, now_ms) for entry in stored["trains"]),
