@@ -1,10 +1,17 @@
+import asyncio
+from types import SimpleNamespace
+from unittest.mock import AsyncMock
+
 import pytest
 
 from fumikiri.controller.step import Status
 from fumikiri.link.channel import LinkStatus
+from fumikiri.live.process.tasks import until_one_ends
 from fumikiri.live.scan.messages import Snapshot
 from fumikiri.live.scan.pacing import Timing
 from fumikiri.live.supervisor.alarms import MOST_INPUT_ALARMS, AlarmList
+from fumikiri.live.supervisor.opcua_publisher import OpcUaPublisher
+from fumikiri.live.supervisor.overview_builder import OverviewBuilder
 from fumikiri.live.supervisor.project import load_project
 from fumikiri.live.supervisor.scan_runner import Down, Running
 from fumikiri.live.supervisor.versions import Version
@@ -44,6 +51,21 @@ def test_a_first_start_is_no_alarm_and_a_dead_scan_cures_none(scanning):
     assert keys(alarms, scanning(alarms=("LongRun",))) == ["LongRun"]
     assert keys(alarms, Down("was killed")) == ["Scan", "LongRun"]
     assert keys(alarms, scanning()) == []
+
+
+def test_a_server_that_starts_while_the_scan_is_down_is_told_which_alarms_the_scan_recorded(
+    scanning,
+):
+    last = scanning(alarms=("LongRun",))
+    runner = SimpleNamespace(state=last, live=last.version, restarts=0)
+    overviews, server = OverviewBuilder(runner, dict), AsyncMock()
+    overviews.overview()  # As the report to systemd does, long before OPC UA is up.
+    runner.state = Down("was killed")
+    listener = SimpleNamespace(new_state=asyncio.Event())
+    publisher = OpcUaPublisher(server, AsyncMock(), runner, listener, overviews)
+    asyncio.run(until_one_ends(publisher.keep_showing(lambda: None), publisher.was_tried.wait()))
+    (shown,) = server.publish_alarms.call_args.args
+    assert {alarm.key: alarm.is_from_scan for alarm in shown} == {"Scan": False, "LongRun": True}
 
 
 def test_missing_a_tenth_of_the_scans_for_ten_seconds_is_an_alarm_until_it_stops(scanning):

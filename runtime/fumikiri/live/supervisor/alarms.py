@@ -1,6 +1,6 @@
 """The alarms that are active: the runtime's own, and those that the controller file defines."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from fumikiri.controller.alarms import Alarm as DefinedAlarm
 from fumikiri.controller.alarms import Severity
@@ -28,6 +28,8 @@ class AlarmList:
     """Works out the active alarms from one state after another."""
 
     def __init__(self) -> None:
+        self.recorded_by_scan: Collection[str] = ()
+        """The keys of the controller file's alarms among those that `active` last gave."""
         self._of_last_scan: list[ActiveAlarm] = []
         self._window_start = Timing()
         self._missed_percent = 0
@@ -47,6 +49,7 @@ class AlarmList:
                 alarms.append(_alarm("Scan", f"The scan {state.cause}"))
         else:
             self._of_last_scan = [*_of_scan(state), *self._overruns(state)]
+            self.recorded_by_scan = state.snapshot.status.alarms.keys()
         # A scan that dies has cured nothing, so its alarms stand until the next one speaks.
         return sorted(alarms + self._of_last_scan, key=lambda alarm: -alarm.severity)
 

@@ -46,7 +46,6 @@ class OpcUaPublisher:
         self._shown_outline: object = None
         self._forces: dict[object, Force] = {}
         self._alarms: dict[str, Alarm] = {}
-        self._keys_from_scan: set[str] = set()
         self._figures_due_s = 0.0
 
     async def keep_showing(self, working: Working) -> None:
@@ -83,13 +82,12 @@ class OpcUaPublisher:
     async def _show_figures(self) -> None:
         state = self._runner.state
         overview = self._overviews.overview(state=state)
+        from_scan = self._overviews.alarms.recorded_by_scan
         await self._server.publish_status(system_tags(overview))
         if isinstance(state, Running):
-            self._keys_from_scan = set(state.snapshot.status.alarms)
             await self._show_alarm_changes(state)
         self._alarms = {
-            a.key: Alarm(a.key, a.message, a.severity, a.key in self._keys_from_scan)
-            for a in overview.alarms
+            a.key: Alarm(a.key, a.message, a.severity, a.key in from_scan) for a in overview.alarms
         }
         await self._server.publish_alarms(self._alarms.values())
 

@@ -26,7 +26,7 @@ class OverviewBuilder:
         """Gives the alarms that the OPC UA server raises by itself, once there is one."""
         self._runner = runner
         self._troubles = troubles
-        self._alarms = AlarmList()
+        self.alarms = AlarmList()
         self._started_at = datetime.now(UTC)
 
     def overview(self, names: Sequence[str] = (), state: Running | Down | None = None) -> Overview:
@@ -52,7 +52,7 @@ class OverviewBuilder:
             down=state.cause if isinstance(state, Down) else None,
             modules=_modules(project, state),
             links=_links(project, state),
-            alarms=self._alarms.active(state, self._troubles(), self.server_alarms()),
+            alarms=self.alarms.active(state, self._troubles(), self.server_alarms()),
         )
         if isinstance(state, Running):
             _add_scan(overview, state, slots)
