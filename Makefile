@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 .PHONY: demo quick test firefox lint format benchmarks fuzz lowest clean
 .PHONY: quick-tests real-time-tests computing-tests page-checks python-checks
 
-FOR_TESTS := $(VENV)/.development $(VENV)/tc6 node_modules tests/interop/node_modules
+FOR_TESTS := $(VENV)/.development $(VENV)/tc6 tests/interop/node_modules
 SIDE_BY_SIDE = $(MAKE) --no-print-directory --jobs --keep-going --output-sync
 CORES := $(shell nproc)
 
@@ -19,23 +19,23 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.runtime
 	$(BIN)/fumikiri demo
 
-quick: $(FOR_TESTS)
+quick:
 	$(SIDE_BY_SIDE) python-checks page-checks quick-tests
 
-test: $(FOR_TESTS)
+test:
 	$(SIDE_BY_SIDE) python-checks page-checks computing-tests real-time-tests
 
 lint: python-checks page-checks
 
-quick-tests:
+quick-tests: $(FOR_TESTS)
 	$(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile -m 'not slow'
 
 # A starved controller trips its watchdog, so all other work gets only the time that these leave.
-real-time-tests:
+real-time-tests: $(FOR_TESTS)
 	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder \
 		$(REAL_TIME_TESTS)
 
-computing-tests:
+computing-tests: $(FOR_TESTS)
 	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile \
 		$(addprefix --ignore=,$(REAL_TIME_TESTS))
 
@@ -43,7 +43,7 @@ python-checks: $(VENV)/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	nice $(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 page-checks: node_modules tests/interop/node_modules
 	$(call with_npm,npm run --silent lint && npm test --silent)
@@ -92,8 +92,9 @@ $(VENV)/.runtime: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
 	touch $@
 
+# Most of these packages' modules are never imported, and compiling them all takes half the time.
 $(VENV)/.development: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev,prove,cluster]'
+	$(INSTALL) --no-compile --editable '.[dev,prove,cluster]'
 	touch $@ $(VENV)/.runtime
 
 # pyrung is a baseline only, and needs an older pymodbus than ours.
