@@ -48,7 +48,7 @@ def chromium(program="chromium", flags=()):
             launched.close()
 
 
-def _lightest_chromium():
+def lightest_chromium():
     """The headless shell is the same engine without the browser's own windows and services."""
     program = _HEADLESS_SHELL if shutil.which(_HEADLESS_SHELL) else "chromium"
     return chromium(program, _WITHOUT_A_GPU)
@@ -57,7 +57,7 @@ def _lightest_chromium():
 @pytest.fixture(scope="module")
 def browser():
     """One for each file: while Playwright runs, its event loop keeps any other off the thread."""
-    choices = {"chromium": _lightest_chromium, "firefox": firefox}
+    choices = {"chromium": lightest_chromium, "firefox": firefox}
     expect.set_options(timeout=PATIENCE_MS)
     with choices[os.getenv("BROWSER_UNDER_TEST", "chromium")]() as launched:
         yield launched

@@ -20,8 +20,9 @@ from fumikiri.ladder.editing.draft import draft_diagram
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.loader import load_program, parse_program
 from fumikiri.program.model import Section, elements_of
+from tests.support.browser import lightest_chromium
 from tests.support.generated import write_program
-from tests.support.tools import fumikiri, require_tool
+from tests.support.tools import fumikiri
 
 SHOWCASE = Path(__file__).with_name("showcase.yaml")
 SVG = "{http://www.w3.org/2000/svg}"
@@ -165,18 +166,14 @@ def test_users_text_stays_text_and_a_rung_carries_no_style_or_script():
 
 @pytest.mark.slow
 def test_in_a_browser_no_words_overlap_or_leave_the_picture(tmp_path):
-    from playwright.sync_api import sync_playwright
-
     (tmp_path / "a.svg").write_text(draw_svg([diagram_of(load_program(SHOWCASE))], 80), "utf-8")
     measure = """() => [...document.querySelectorAll('svg, text')].map(node => {
         const box = node.getBoundingClientRect();
         return [node.textContent, box.left, box.top + 2, box.right, box.bottom - 2]})"""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=require_tool("chromium"))
+    with lightest_chromium() as browser:
         page = browser.new_page()
         page.goto((tmp_path / "a.svg").as_uri())
         (_, _, _, width, height), *boxes = page.evaluate(measure)
-        browser.close()
     assert len(boxes) > 50
     for index, (text, left, top, right, bottom) in enumerate(boxes):
         assert 0 <= left < right <= width, text
