@@ -28,15 +28,15 @@ test:
 lint: python-checks page-checks
 
 quick-tests: $(FOR_TESTS)
-	$(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile -m 'not slow'
+	$(BIN)/pytest --quiet --numprocesses $(CORES) --dist worksteal -m 'not slow'
 
 # A starved controller trips its watchdog, so all other work gets only the time that these leave.
 real-time-tests: $(FOR_TESTS)
-	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder \
+	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 2)) --dist loadfile --no-loadscope-reorder \
 		$(REAL_TIME_TESTS)
 
 computing-tests: $(FOR_TESTS)
-	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist loadfile \
+	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist worksteal \
 		$(addprefix --ignore=,$(REAL_TIME_TESTS))
 
 python-checks: $(VENV)/.development

@@ -32,10 +32,14 @@ def fumikiri(*arguments, timeout=120, **options):
 
 def wait_until(condition, what="the condition", timeout=30):
     """Poll `condition` until it gives something true, and return that."""
-    deadline = time.monotonic() + timeout
+    asked_at = time.monotonic()
+    deadline = asked_at + timeout
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
-        time.sleep(0.02)
+        now = time.monotonic()
+        assert now < deadline, f"waited {timeout} s for {what}"
+        # Asking at once after a costly question would starve the process that is waited for.
+        time.sleep(min(max(0.02, 3 * (now - asked_at)), 0.2))
+        asked_at = time.monotonic()
     return result
 
 
