@@ -121,6 +121,7 @@ def test_a_report_of_format_1_is_read_and_other_json_is_refused(tmp_path):
     assert complaints(load_behaviours, tmp_path / "other.json")[0][0] == "K006"
 
 
+@pytest.mark.slow
 def test_a_road_that_a_wrong_parameter_keeps_closed_is_no_finding_against_the_logic():
     case = first("mistimed")
     wrong = Override(case.setting.crossing, params={"Release": "1 h"})

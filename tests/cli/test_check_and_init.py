@@ -28,6 +28,7 @@ def test_init_never_overwrites(project):
     assert edited.read_text().endswith("# mine\n")
 
 
+@pytest.mark.slow
 def test_one_run_reports_the_problems_of_every_file(tmp_path):
     conveyor = CASES / "ladder" / "conveyor.yaml"
     (tmp_path / "typo.yaml").write_text(conveyor.read_text().replace("not Stop", "not Stpo"))

@@ -20,6 +20,7 @@ def write_log(path, places):
     return path
 
 
+@pytest.mark.slow
 def test_each_fix_gets_a_place_and_the_plot_keeps_names_as_text(tmp_path):
     places = [place(100, 3), place(125)[::-1], place(150, 80), place(175)]
     log = write_log(tmp_path / "<script>&.csv", places)
@@ -31,6 +32,7 @@ def test_each_fix_gets_a_place_and_the_plot_keeps_names_as_text(tmp_path):
     assert etree.parse(tmp_path / "plot.svg").findtext("{*}title") == "<script>&.csv"
 
 
+@pytest.mark.slow
 def test_a_log_that_is_swapped_throughout_is_refused(tmp_path):
     log = write_log(tmp_path / "log.csv", [place(100)[::-1], place(125)[::-1]])
     done = fumikiri("locate", write_track(tmp_path), log)

@@ -79,6 +79,7 @@ def test_a_file_in_place_of_the_folder_is_refused_and_kept(tmp_path):
     assert (tmp_path / "site").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_line_without_crossings_gets_a_warning(tmp_path):
     (tmp_path / "line.yaml").write_text(line_text())
     assert "R105" in fumikiri("plan", tmp_path / "line.yaml").stderr

@@ -71,6 +71,7 @@ def test_a_yaml_file_reads_like_a_clean_one(samples, kind):
     assert list(misread(path, load_yaml, YAML_SAVED)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABLE_READERS)
 def test_a_table_reads_like_a_clean_one(samples, name):
     assert list(misread(samples / name, TABLE_READERS[name], TABLE_SAVED)) == []

@@ -19,6 +19,7 @@ def write(tmp_path):
     return write_tests
 
 
+@pytest.mark.slow
 def test_the_shipped_example_passes_and_covers_everything():
     done = fumikiri("test", ROOT / "logic/examples", "--fail-under", 100)
     assert done.returncode == 0, done.stdout
@@ -27,6 +28,7 @@ def test_the_shipped_example_passes_and_covers_everything():
     )
 
 
+@pytest.mark.slow
 def test_a_failure_names_its_line_the_time_and_both_values(write, tmp_path):
     write(
         """
@@ -75,6 +77,7 @@ def test_every_mistake_in_a_test_file_is_reported_at_once(write):
     assert codes == ["T001", "T001", "T001", "T002", "T002", "T003", "T004"]
 
 
+@pytest.mark.slow
 def test_a_test_file_that_is_not_yaml_is_never_passed_over(write, tmp_path):
     write("  - {name: a, steps: [expect: {Motor: 0}]}")
     write("  - {name: a", "broken.yaml")

@@ -53,6 +53,7 @@ def test_a_doubtful_quantity_is_refused_with_the_cause(parse, text, cause):
         parse(text)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**12))
 def test_a_formatted_duration_reads_back_exactly(duration_ms):
     assert parse_duration_ms(format_duration(duration_ms)) == duration_ms

@@ -180,6 +180,7 @@ def test_a_crossing_with_no_neighbour_is_local():
     assert modes(run(ALONE, story(300, train(60))), "C") == ["Local"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "places",
     [

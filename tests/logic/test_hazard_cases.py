@@ -189,6 +189,7 @@ def test_an_obstacle_under_a_train_stops_others_unless_that_train_stands_there(s
     assert {each.residual_risk for each in result.violations} == risks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("control", ["local", "utcs"])
 def test_a_train_that_waits_on_an_end_point_clear_of_the_road_hides_no_obstacle(control):
     waiting, opposing = train(10, stops=[(2390, 300)]), train(200, direction="inbound")

@@ -41,6 +41,7 @@ def test_every_released_pin_is_still_there(file):
             assert now == was if "program" in old else was[:1] == now[:1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("old", ["C", "BD"])
 def test_released_and_mended_neighbours_stand_in_for_each_other(old):
     logic = RELEASED / "logic" / "double_track.yaml"

@@ -77,6 +77,7 @@ def test_a_real_lines_unsorted_pieces_join_into_its_248_km():
     assert Network([route]).length_m == pytest.approx(248_007, rel=0.005)
 
 
+@pytest.mark.slow
 def test_no_gang_along_the_bad_real_log_is_left_unwarned(tmp_path):
     replay = real_logs.replay_bad_log(shared_data("gnss"), tmp_path, gang_every_m=200)
     assert replay.worst_used_off_m <= 50

@@ -328,6 +328,7 @@ def test_a_profile_can_hold_a_devices_habits(tmp_path):
     assert (module.pause_ms, module.retries, module.writes) == (50, 0, "multiple")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("load", "head", "entry", "limit"),
     [

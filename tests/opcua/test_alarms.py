@@ -83,6 +83,7 @@ async def test_a_client_that_comes_late_gets_retained_alarms_from_condition_refr
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("operator", "operands", "expected"),
     [

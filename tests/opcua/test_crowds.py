@@ -105,6 +105,7 @@ async def test_the_review_of_users_outlives_a_failure(small, monkeypatch):
     await eventually(lambda: not small.server.own_alarms)
 
 
+@pytest.mark.slow
 async def test_a_client_that_sends_many_requests_at_once_gets_every_answer(plant):
     async with plant.scada() as client:
         client.set_max_concurrent_requests(1000)

@@ -163,6 +163,7 @@ def test_what_is_no_certificate_is_refused_by_name_and_passed_over_in_the_folder
         store.find("0123456789")
 
 
+@pytest.mark.slow
 def test_rejected_certificates_cannot_fill_the_disk(tmp_path, monkeypatch):
     monkeypatch.setattr(certificates, "MAX_REJECTED", 2)
     store = CertificateStore(tmp_path, "C")

@@ -149,6 +149,7 @@ def test_the_minutes_after_a_damaged_one_can_still_be_chosen(path):
     assert replayed(path, Period(MORNING_MS + 61_000)).scans == 1200
 
 
+@pytest.mark.slow
 def test_a_flipped_bit_is_reported_or_harmless_and_never_a_difference(path):
     whole, chance, refused = path.read_bytes(), random.Random(1), 0
     places = [index for index, byte in enumerate(whole) if byte]

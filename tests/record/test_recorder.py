@@ -82,6 +82,7 @@ def test_old_minutes_and_their_events_go_and_the_rest_replays(path):
     assert read_events(path)[0].wall_ms == outcome.from_wall_ms
 
 
+@pytest.mark.slow
 def test_the_file_stays_within_its_size_and_keeps_the_newest(path):
     chance, largest = random.Random(1), 0
     with Run(path, scan_ms=1000, max_size="1 MB") as run_:

@@ -67,6 +67,7 @@ def test_differences_up_to_the_tolerance_are_measured_and_agree(compared):
     assert (train.verdict, comparison.differs, comparison.watched_ms) == ("agrees", False, 199_900)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spans", "remarks"),
     [

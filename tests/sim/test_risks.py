@@ -41,6 +41,7 @@ def risks(scenario, crossing="C", rule=None):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "crossing", "risk"),
     [

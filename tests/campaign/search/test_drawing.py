@@ -65,6 +65,7 @@ def test_lines_are_of_every_sort(sound):
     )
 
 
+@pytest.mark.slow
 def test_plan_refuses_some_lines_and_accepts_most(sound):
     def is_refused(line):
         review_plan(plan_line(line), problems := Diagnostics())
@@ -93,6 +94,7 @@ def test_trains_are_of_every_sort_and_keep_to_the_line_speed(sound):
     assert stopped_on == {"road", *Detector}
 
 
+@pytest.mark.slow
 def test_two_trains_are_often_in_one_approach_together(sound):
     def has_two_together(scenario):
         line, road = scenario.line, scenario.line.crossings[0]

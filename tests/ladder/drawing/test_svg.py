@@ -45,6 +45,7 @@ def values_of(attribute, *trees):
     return [node.get(attribute) for tree in trees for node in tree.iterfind(f".//*[@{attribute}]")]
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_file_that_stands_alone(tmp_path):
     assert fumikiri("draw", SHOWCASE, "-o", tmp_path / "ladder.svg").returncode == 0
     root = ElementTree.parse(tmp_path / "ladder.svg").getroot()
@@ -66,6 +67,7 @@ def test_every_element_is_drawn_once_with_its_number(program):
         assert numbers == sorted(element.number for element in elements_of(rung))
 
 
+@pytest.mark.slow
 def test_wires_that_meet_carry_the_same_power_in_the_engine(program):
     machine = Machine(compile_program(program, Backend.PYTHON, watch_flow=True))
     layout, chance = machine.compiled.layout, random.Random(1)
@@ -183,6 +185,7 @@ def test_in_a_browser_no_words_overlap_or_leave_the_picture(tmp_path):
             assert apart, (text, other[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [40, 70, 120])
 @pytest.mark.parametrize("live", [False, True])
 def test_nothing_is_drawn_over_anything_else(program, columns, live):

@@ -31,6 +31,7 @@ def drawn(rungs, columns=100, names="ABCDEF", **options):
     return list(draw_text([diagram_of(unit)], columns, **options))
 
 
+@pytest.mark.slow
 def test_the_conveyor_is_drawn_as_a_relay_diagram():
     done = fumikiri("draw", CONVEYOR, "--width", 72)
     assert done.returncode == 0
@@ -111,6 +112,7 @@ def test_a_long_name_is_broken_between_words_and_loses_nothing():
     assert [line.split()[1] for line in lines[4:6]] == [name[:26], name[26:]]
 
 
+@pytest.mark.slow
 def test_names_are_shown_as_they_were_declared():
     text = fumikiri("draw", SHOWCASE).stdout
     assert "┤ Mode = Mode.Local ├" in text
@@ -152,6 +154,7 @@ def test_blocks_are_drawn_after_the_program_unless_left_out_or_chosen():
     assert titles("--block", "debounce") == ["block Debounce"]
 
 
+@pytest.mark.slow
 def test_text_can_be_written_to_a_file(tmp_path):
     assert fumikiri("draw", CONVEYOR, "--ascii", "-o", tmp_path / "a.txt").stdout == ""
     assert "-( )-" in (tmp_path / "a.txt").read_text("ascii")
@@ -172,6 +175,7 @@ def test_a_bad_call_says_what_is_wrong(options, message, tmp_path):
     assert message in done.stderr
 
 
+@pytest.mark.slow
 def test_a_program_with_errors_is_reported_and_not_drawn(tmp_path):
     (tmp_path / "p.yaml").write_text(CONVEYOR.read_text().replace("not Stop", "not Stpo"))
     done = fumikiri("draw", "p.yaml", "-o", "p.svg", cwd=tmp_path)

@@ -106,6 +106,7 @@ def test_random_edits_give_the_program_that_a_plain_model_expects(start):
     assert made > 120
 
 
+@pytest.mark.slow
 def test_an_edit_inside_one_rung_changes_nothing_outside_it():
     checked = 0
     for seed in range(60):
@@ -122,6 +123,7 @@ def test_an_edit_inside_one_rung_changes_nothing_outside_it():
     assert checked > 20
 
 
+@pytest.mark.slow
 def test_whatever_edits_leave_can_still_be_drawn():
     for seed in range(5):
         *_, (_, _, text, model) = run_edits(COMMENTED, seed, 30)

@@ -67,6 +67,7 @@ def lost(running):
     return running
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", [Restarted.stop, Restarted.kill])
 @pytest.mark.parametrize("reboot", [False, True])
 @pytest.mark.parametrize("clock_set_by_ms", [0, -31 * DAY_MS, 31 * DAY_MS])

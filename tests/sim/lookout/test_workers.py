@@ -83,6 +83,7 @@ def no_margin(monkeypatch):
     monkeypatch.setattr(centre, "LEAD_MS", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_margin")
 def test_the_monitor_catches_rules_that_have_lost_their_margin():
     (late,) = run_case("lookout/pass.yaml").violations

@@ -16,6 +16,7 @@ def faults(*entries):
     return f"faults: [{', '.join(f'{{{each}}}' for each in entries)}]"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", ["A", "B"])
 def test_losing_one_network_changes_nothing_but_an_alarm(network):
     on_line = line(LOOP + CIRCUITS + "crossings: [{name: C, at: 1000 m}]", "single")
@@ -156,6 +157,7 @@ def test_a_train_that_stands_on_a_road_is_no_obstacle_to_one_on_the_other_track(
     assert result.passages[1].arrive_s == pytest.approx(200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", ["link_lost", "link_delayed", "link_corrupted", "link_repeated", "frozen", "io_lost"]
 )

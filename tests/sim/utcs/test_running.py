@@ -48,6 +48,7 @@ def test_each_shipped_example_runs_clean_and_leaves_its_roads_open(name):
         assert crossing.warning[-1][1] < result.duration_s
 
 
+@pytest.mark.slow
 def test_leaving_out_idle_scans_and_heartbeats_changes_nothing():
     faults = "faults: [{at: 70 s, for: 9 s, kind: centre_lost}]"
     stopping = train("a", more="stops: [{at: Toro, for: 5 s, track: loop}]")

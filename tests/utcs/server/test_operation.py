@@ -142,6 +142,7 @@ def test_a_train_that_misses_one_list_keeps_its_place_in_the_roll_call(stage):
     assert stage.centre.trains == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("silence_s", [0, 4, 70])
 @pytest.mark.parametrize("is_same_centre", [True, False])
 def test_a_recording_takes_over_no_address_and_keeps_no_train_out(

@@ -106,6 +106,7 @@ def test_a_failed_write_takes_back_those_before_it(project):
     assert not (project.root / "new.yaml").exists()
 
 
+@pytest.mark.slow
 def test_a_copy_of_shipped_logic_is_the_same_logic_in_a_folder_of_its_own(project):
     settings = "# Ours\ncontroller: C\nlogic: {}  # why\nscan: 10 ms\n"
     controller = project.write("C.yaml", settings.format("builtin:logic/double_track.yaml"))
