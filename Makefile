@@ -32,7 +32,7 @@ quick-tests: $(FOR_TESTS)
 
 # A starved controller trips its watchdog, so all other work gets only the time that these leave.
 real-time-tests: $(FOR_TESTS)
-	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 2)) --dist loadfile --no-loadscope-reorder \
+	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder \
 		$(REAL_TIME_TESTS)
 
 computing-tests: $(FOR_TESTS)

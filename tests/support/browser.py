@@ -97,6 +97,13 @@ def assert_accessible(page):
     assert not serious, serious
 
 
+def open_view(page, name):
+    """A click returns while the old view still shows, where a locator could match its parts."""
+    link = page.get_by_role("link", name=name)
+    link.click()
+    expect(link).to_have_attribute("aria-current", "page")
+
+
 def assert_fits(page, pans="svg"):
     """No sideways scroll, squeezed text, control out of reach, or header that crowds the view.
 

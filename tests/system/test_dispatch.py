@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.support.browser import TABLET, assert_accessible, browser, page  # noqa: F401
+from tests.support.browser import TABLET, assert_accessible, browser, open_view, page  # noqa: F401
 from tests.support.demo import running_demo, still_running
 
 
@@ -42,7 +42,7 @@ def send_a_train_over_the_loop(page):
 
 
 def look_at_the_other_views(page):
-    page.get_by_role("link", name="Events").click()
+    open_view(page, "Events")
     page.get_by_label("Find").fill("Power-up")
     expect(page.locator("tbody tr").first).to_contain_text("Alarm acknowledged")
     page.get_by_role("link", name=re.compile("^UTCS")).click()
@@ -53,7 +53,7 @@ def look_at_the_other_views(page):
     page.get_by_role("link", name="Crossing", exact=True).click()
     expect(page.locator(".headline")).to_contain_text("The centre has not asked it to close.")
     expect(page.locator(".headline")).not_to_contain_text("neighbours")
-    page.get_by_role("link", name="Dispatch").click()
+    open_view(page, "Dispatch")
 
 
 def test_a_dispatcher_slows_and_reroutes_a_train_and_is_told_when_the_centre_dies(tmp_path, page):

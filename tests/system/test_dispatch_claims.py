@@ -17,6 +17,7 @@ from tests.support.browser import (  # noqa: F401
     PHONE,
     assert_fits,
     browser,
+    open_view,
     page,
     serving_hmi,
 )
@@ -143,7 +144,7 @@ def offer_no_command_to_a_user_who_would_be_refused(page, hmi, user, why):
 def raise_no_alarm_for_a_train_that_leaves(desk, line):
     wait_until(lambda: not line.bench.view.unfinished, "the first train to leave", PATIENCE_S)
     expect(desk.get_by_text("No train is on the line")).to_be_visible()
-    desk.get_by_role("link", name="Events").click()
+    open_view(desk, "Events")
     expect(desk.locator("tbody")).to_contain_text("Centre started")
     expect(desk.locator("tbody")).not_to_contain_text("101D is silent")
 
@@ -198,7 +199,7 @@ def offer_nothing_with_the_centre_lost_and_keep_the_picture_in_a_new_language(de
 
 
 def find_points_in_the_events_by_their_japanese_name(desk):
-    desk.get_by_role("link", name="イベント").click()
+    open_view(desk, "イベント")
     expect(desk.locator("tbody")).to_contain_text("中央装置起動")
     desk.get_by_role("searchbox").fill("転てつ器")
     expect(desk.locator("tbody")).not_to_contain_text("中央装置起動")

@@ -12,6 +12,7 @@ from tests.support.browser import (  # noqa: F401
     PHONE_SIDEWAYS,
     assert_fits,
     browser,
+    open_view,
     page,
 )
 from tests.support.hmi import running_hmi
@@ -89,7 +90,7 @@ def test_a_phone_has_those_in_trouble_first_and_room_for_long_names(line, shown)
     assert_fits(shown)
     shown.get_by_role("button", name="日本語").click()
     assert_fits(shown)
-    shown.get_by_role("link", name="アラーム").click()
+    open_view(shown, "アラーム")
     expect(shown.locator("tbody")).to_contain_text(FAILED)
     for size in (PHONE_SIDEWAYS, PHONE):
         shown.set_viewport_size(size)

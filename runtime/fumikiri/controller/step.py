@@ -55,7 +55,6 @@ class Status:
 
     scans: int
     logic_hash: str
-    io_healthy: bool
     program_fault: bool
     broken: tuple[str, ...]
     forces: tuple[Force, ...]
@@ -239,7 +238,6 @@ class Controller:
         return Status(
             scans=self.scans,
             logic_hash=self.logic.compiled.logic_hash,
-            io_healthy=bool(self.read(IO_HEALTHY)),
             program_fault=bool(self.read("_System.Fault")),
             broken=self._broken,
             forces=self._forces.listed(self._now_ms),
