@@ -30,19 +30,19 @@ lint: python-checks page-checks
 quick-tests: $(FOR_TESTS)
 	$(BIN)/pytest --quiet --numprocesses $(CORES) --dist worksteal -m 'not slow'
 
-# A starved controller trips its watchdog, so all other work gets only the time that these leave.
+# A starved controller trips its watchdog, so all other work runs at a lower priority.
 real-time-tests: $(FOR_TESTS)
 	$(BIN)/pytest --quiet --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder \
 		$(REAL_TIME_TESTS)
 
 computing-tests: $(FOR_TESTS)
-	nice $(BIN)/pytest --quiet --numprocesses $(CORES) --dist worksteal \
+	nice -n 5 $(BIN)/pytest --quiet --numprocesses $(CORES) --dist worksteal \
 		$(addprefix --ignore=,$(REAL_TIME_TESTS))
 
 python-checks: $(VENV)/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	nice $(BIN)/mypy
+	nice -n 5 $(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
 page-checks: node_modules tests/interop/node_modules

@@ -25,7 +25,7 @@ def scanning(tmp_path):
 
     def state(scans=0, missed=0, links=(), broken=(), alarms=(), invalid=()):
         messages = {name: name for name in alarms}
-        status = Status(scans, "", True, False, broken, (), links, messages, False)
+        status = Status(scans, "", False, broken, (), links, messages, False)
         timing, inputs = (
             Timing(scans, missed_scans=missed),
             Inputs({}, frozenset(), {}, dict(invalid)),
