@@ -25,12 +25,20 @@ class CrossingsScript(Script):
         """A visitor who has mended a fault cannot confirm the line clear while trains run."""
 
         def may_run() -> bool:
-            modes = map(self._mode_of, self._panel.crossings)
-            return bool(self._bench.view.faults) or _LATCHED_MODES.isdisjoint(modes)
+            return bool(self._bench.view.faults) or not self._latched()
 
+        while not may_run() and not self._visitor_has_taken_over:
+            # A stall of the machine latches a fault too, and there may be nobody to recover it.
+            self._say("A crossing has latched a fault, so staff confirm the line clear again.")
+            for crossing in self._latched():
+                await self._panel.recover(crossing)
+            await self._wait(PAUSE_S)
         if not may_run():
             self._say("Trains wait until you have recovered each crossing, at its switch panel.")
         await self._until(may_run)
+
+    def _latched(self) -> list[str]:
+        return [name for name in self._panel.crossings if self._mode_of(name) in _LATCHED_MODES]
 
     async def _show_fallback(self, crossing: str) -> None:
         fault = Fault(FaultKind.FAILED, crossing, Detector.OUTBOUND_END)
