@@ -11,6 +11,7 @@ const views = [];
 /** @type {Map<string, Promise<unknown>>} */
 const stylesheets = new Map();
 let leaving = new AbortController();
+let shownAddress = "";
 
 /**
  * The view that is shown, and its controller's id if it has one.
@@ -52,6 +53,7 @@ export async function showRoute(main, onChosen) {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
+  shownAddress = location.hash;
   const [path, search] = location.hash.slice(2).split(/\?(.*)/s);
   const { view, summary } = choose(path.split("/"));
   const controller = summary?.id ?? null;
@@ -109,6 +111,14 @@ function choose([first, id, tab]) {
  * @returns {SitePage | Page}
  */
 function pageFor(root, view, controller, query, signal) {
+  /** @param {"replaceState" | "pushState"} how @param {string} address */
+  function writeAddress(how, address) {
+    // A link changes the address a moment before its view is shown. Writing now would undo it.
+    if (signal.aborted || location.hash !== shownAddress || address === shownAddress) return;
+    history[how](null, "", address);
+    shownAddress = location.hash;
+  }
+
   /** @type {SitePage} */
   const page = {
     root,
@@ -116,12 +126,11 @@ function pageFor(root, view, controller, query, signal) {
     signal,
     setQuery(values) {
       page.query = queryOf(values);
-      if (!signal.aborted) history.replaceState(null, "", href(view.id, controller, values));
+      writeAddress("replaceState", href(view.id, controller, values));
     },
     pushQuery(values) {
       page.query = queryOf(values);
-      const address = href(view.id, controller, values);
-      if (!signal.aborted && address !== location.hash) history.pushState(null, "", address);
+      writeAddress("pushState", href(view.id, controller, values));
     },
     subscribe(topic, params, onData, onError) {
       if (signal.aborted) return () => {};

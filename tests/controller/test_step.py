@@ -50,7 +50,7 @@ def test_the_logic_is_told_when_a_module_is_lost():
     controller.set_io_healthy(False)
     controller.step(0)
     assert not controller.read("Clear")
-    assert not controller.status().io_healthy
+    assert not controller.read("_System.IoHealthy")
 
 
 def test_a_write_is_reported_with_who_made_it(road):

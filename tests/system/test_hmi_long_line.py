@@ -76,6 +76,16 @@ def test_a_crossing_is_found_by_name_by_its_words_or_with_the_slider(line, shown
     expect(shown.locator(".plate").last).to_be_in_viewport()
 
 
+def test_a_view_that_is_being_left_does_not_write_its_address_back(shown):
+    leave_and_type = """(box) => {
+        location.hash = "#/alarms";
+        box.value = "mill";
+        box.dispatchEvent(new Event("input", { bubbles: true }));
+        return location.hash;
+    }"""
+    assert shown.get_by_label("Find a crossing").evaluate(leave_and_type) == "#/alarms"
+
+
 def test_the_stale_banner_counts_the_lost_and_leads_to_them(line, shown):
     expect(shown.locator(".banner.stale")).to_contain_text("from 111 of 114 controllers. Which?")
     shown.get_by_role("link", name="Which?").click()
