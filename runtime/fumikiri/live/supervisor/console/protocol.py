@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import ClassVar, Literal
 
@@ -34,6 +35,11 @@ _BY_VERB: dict[str, type[Look | Command]] = {kind.verb: kind for kind in COMMAND
 _BY_VERB[Look.verb] = Look
 
 
+@cache
+def _reader_of(verb: str) -> TypeAdapter[Look | Command]:
+    return TypeAdapter(_BY_VERB[verb])
+
+
 class Request(BaseModel):
     """A command, and who gives it. The command's fields travel beside its verb, which is `do`."""
 
@@ -48,7 +54,7 @@ class Request(BaseModel):
             return given
         if not isinstance(given, dict) or str(given.get("do")) not in _BY_VERB:
             raise ValueError("no such command")
-        return TypeAdapter(_BY_VERB[given["do"]]).validate_python(given)
+        return _reader_of(given["do"]).validate_python(given)
 
     @field_serializer("command")
     def _write_command(self, command: Look | Command) -> dict[str, object]:
