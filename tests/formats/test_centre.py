@@ -7,19 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.link import telegram
-from fumikiri.railway.line_loader import load_line
 from fumikiri.utcs.centre import Phase
 from fumikiri.utcs.memory import Grant, decode_memory
 from fumikiri.utcs.messages import Report
-from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.schedule import Restriction
 from fumikiri.utcs.server import traffic
-from fumikiri.utcs.server.config import write_centre_file
 from fumikiri.utcs.server.store import MEMORY_FILE, RESTRICTIONS_FILE
 from fumikiri.utcs.server.tags import centre_tags
-from fumikiri.utcs.site import central_addresses, write_central_site
 from tests.support import centre_stage
 from tests.support.formats import (
     INPUTS,
@@ -42,9 +37,7 @@ BRIDGE = Restriction(100.0, 200.0, 7.0)
 def planned(tmp_path_factory):
     folder = tmp_path_factory.mktemp("planned")
     line = Path(shutil.copy(INPUTS / "single.yaml", folder))
-    plan = plan_central(load_line(line))
-    write_central_site(plan, folder)
-    write_centre_file(plan, str(line), folder, central_addresses(plan), Diagnostics())
+    centre_stage.plan_site(line, folder)
     return folder
 
 

@@ -2,18 +2,29 @@
 
 import asyncio
 
+from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.link.keys import new_boot_id
 from fumikiri.railway.line import Direction
+from fumikiri.railway.line_loader import load_line
 from fumikiri.utcs.onboard import OnBoard
+from fumikiri.utcs.planning import plan_central
 from fumikiri.utcs.ports import NETWORKS, Identity
 from fumikiri.utcs.schedule import Schedule
-from fumikiri.utcs.server.config import load_centre
+from fumikiri.utcs.server.config import load_centre, write_centre_file
 from fumikiri.utcs.server.datagrams import datagram
 from fumikiri.utcs.server.operation import CYCLE_MS, Operation
 from fumikiri.utcs.server.traffic import TRAFFIC_CONTROL, pack_trains
+from fumikiri.utcs.site import central_addresses, write_central_site
 
 TRAIN = Schedule("1D", Direction.OUTBOUND, 0, 15.0, 80.0, 0.7, 0.8, run=1)
 HOME, ELSEWHERE = ("127.0.0.1", 1), ("127.0.0.1", 2)
+
+
+def plan_site(line, folder):
+    """Write the files of a centre and its terminals, for a line file."""
+    plan = plan_central(load_line(line))
+    write_central_site(plan, folder)
+    write_centre_file(plan, str(line), folder, central_addresses(plan), Diagnostics())
 
 
 class Stage:

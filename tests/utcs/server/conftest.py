@@ -2,13 +2,8 @@ import shutil
 
 import pytest
 
-from fumikiri.files.diagnostics import Diagnostics
-from fumikiri.railway.line_loader import load_line
-from fumikiri.utcs.planning import plan_central
-from fumikiri.utcs.server.config import write_centre_file
-from fumikiri.utcs.site import central_addresses, write_central_site
 from tests.support.central import short_line
-from tests.support.centre_stage import Stage
+from tests.support.centre_stage import Stage, plan_site
 
 OPEN_LINE = """
 line: Open
@@ -25,10 +20,7 @@ stations: [{name: Toro, at: 3000 m, loop: 120 m}]
 @pytest.fixture(scope="session")
 def planned(tmp_path_factory):
     folder = tmp_path_factory.mktemp("planned")
-    line = short_line(folder, OPEN_LINE)
-    plan = plan_central(load_line(line))
-    write_central_site(plan, folder)
-    write_centre_file(plan, str(line), folder, central_addresses(plan), Diagnostics())
+    plan_site(short_line(folder, OPEN_LINE), folder)
     return folder
 
 
