@@ -8,7 +8,7 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
-from fumikiri.cli._file_kinds import KINDS, kind_of, yaml_files
+from fumikiri.cli._file_kinds import KINDS, checkable_files, kind_of
 from tests.support.language_server import language_server
 from tests.support.tools import CASES, ROOT, fumikiri
 
@@ -45,7 +45,7 @@ def test_each_kind_has_a_valid_schema_that_accepts_every_file_that_we_ship():
     complaints = {
         f"{path}: {error.json_path}: {error.message}"
         for folder in folders
-        for path in yaml_files(folder)
+        for path in checkable_files(folder)
         for error in validators[kind_of(path)].iter_errors(as_an_editor_reads(path))
     }
     assert complaints == set()

@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 from fumikiri.engine.compiler import compile_program
-from fumikiri.engine.lowering import Flow
 from fumikiri.engine.machine import NEVER, Machine
+from fumikiri.engine.notes import Flow
 from tests.support.scans import run_scans
 
 TALLY = """

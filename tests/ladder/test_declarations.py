@@ -91,7 +91,7 @@ def test_options_and_docs_are_kept():
         ("locals: {X: 'ARRAY[1..2] OF Witnes'}", "L007", "Witnes"),
         ("locals: {X: 'ARRAY[4] OF INT'}", "L008", "ARRAY[4] OF INT"),
         ("locals: {X: 'ARRAY[4..1] OF INT'}", "L008", "ARRAY[4..1] OF INT"),
-        ("locals: {X: 'ARRAY[1..2] OF TON'}", "L008", "ARRAY[1..2] OF TON"),
+        ("inputs: {X: 'ARRAY[1..2] OF TON'}", "L008", "X"),
         ("locals: {X: }", "L003", "X"),
         ("locals: {X: {initial: 1}}", "L003", "X"),
         ("locals: {X: {tpye: INT}}", "L002", "tpye"),

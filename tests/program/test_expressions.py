@@ -106,8 +106,8 @@ def test_an_operation_has_the_type_of_its_wider_operand(assignment, expected):
     assert result_of(assignment) == expected
 
 
-def test_every_elementary_type_converts_to_every_other():
-    names = list(ELEMENTARY_TYPES)
+def test_every_kind_of_number_converts_to_every_other():
+    names = [name for name in ELEMENTARY_TYPES if name not in ("DATE", "TOD", "DT")]
     pairs = [(source, target) for source in names for target in names]
     declared = [f"  One{n}: {{type: {n}, initial: {'1ms' if n == 'TIME' else 1}}}" for n in names]
     declared += [f"  {source}_{target}: {target}" for source, target in pairs]
@@ -169,8 +169,8 @@ def test_widening_is_explicit_in_the_typed_program():
         ("Motor := Start.Q", "L013", "Q", "structures"),
         ("Big := MINN(1, 2)", "L015", "MINN", "'MIN'"),
         ("Now := INT_TO_Phase(1)", "L015", "INT_TO_Phase", "enum"),
-        ("Big := LIMIT(1, 2)", "L016", "LIMIT(1, 2)", "low, value, high"),
-        ("Big := MIN(1)", "L016", "MIN(1)", "a, b"),
+        ("Big := LIMIT(1, 2)", "L016", "LIMIT(1, 2)", "MN, IN, MX"),
+        ("Big := MIN(1)", "L016", "MIN(1)", "IN1, IN2"),
         ("Seen[1] := 5s", "L011", "5s", "T#5s"),
         ("Seen[1] := T#5", "L011", "T#5", "units"),
         ("Seen[1] := T#0.5ms", "L011", "T#0.5ms", "whole milliseconds"),
@@ -186,7 +186,7 @@ def test_widening_is_explicit_in_the_typed_program():
         ("Level := .5", "L010", ".", "0.5"),
         ("Count += 1", "L010", "=", "X := X + 1"),
         ("Motor := Count＞1", "L012", "Count＞1", "ASCII"),
-        ("Motor := Mask.3", "L010", "3", "SHR"),
+        ("Motor := Mask.16", "L021", "Mask.16", "0 to 15"),
         ("Motor := Start AND", "L010", "AND", "must follow"),
         ("Big := 2 * (1 + (Count)", "L010", "(", "add ')'"),
     ],

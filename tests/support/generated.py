@@ -8,7 +8,7 @@ from fumikiri.engine.trace import Stimulus
 from fumikiri.program.datatypes import BOOL, ELEMENTARY_TYPES, REAL, TIME, Family, to_single
 from fumikiri.program.model import Section
 
-NUMBERS = tuple(name for name in ELEMENTARY_TYPES if name != "BOOL")
+NUMBERS = tuple(n for n in ELEMENTARY_TYPES if n not in ("BOOL", "LWORD", "DATE", "TOD", "DT"))
 PINS = {
     "TON": {"PT": "TIME"},
     "TOF": {"PT": "TIME"},

@@ -1,4 +1,4 @@
-"""The kinds of YAML file that users write, and how to tell one from another."""
+"""The kinds of file that users write, and how to tell one from another."""
 
 import json
 from collections.abc import Callable
@@ -102,15 +102,19 @@ KINDS = (
     TEST,
     FileKind(
         "ladder",
-        ("program", "block", "rungs", "enums", "structs"),
+        ("program", "block", "rungs", "enums", "structs", "constants"),
         "ladder.loader:load_program",
         "ladder.schema:ladder_schema",
     ),
 )
+# It is no YAML, so it has no keys and no schema.
+STRUCTURED_TEXT = FileKind("structured text", (), "ladder.loader:check_program", "")
 
 
 def kind_of(path: Path) -> FileKind:
     """What kind of file this is. Raises `InputError` if it is none of them."""
+    if path.suffix.lower().partition("#")[0] == ".st":
+        return STRUCTURED_TEXT
     if advice := _OTHER_FORMATS.get(path.suffix.lower()):
         raise InputError.of(FileCode.UNKNOWN_KIND, "this is no YAML file", Position(path), advice)
     root = read_yaml(path, Diagnostics())
@@ -145,21 +149,21 @@ def naming_a_wrong_kind(error: InputError) -> InputError:
     return error
 
 
-def yaml_files(path: Path) -> list[Path]:
-    """A file itself, or the YAML files under a folder, leaving out hidden ones."""
+def checkable_files(path: Path) -> list[Path]:
+    """A file itself, or the YAML and ST files under a folder, leaving out hidden ones."""
     if not path.is_dir():
         return [path]
     return [
         file
         for file in sorted(path.rglob("*"))
-        if file.suffix.lower() in (".yaml", ".yml")
+        if file.suffix.lower() in (".yaml", ".yml", ".st")
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
     ]
 
 
 def files_of_kind(path: Path, kind: FileKind) -> list[Path]:
     """A file itself, or those of one kind under a folder. One too broken to tell is included."""
-    return [file for file in yaml_files(path) if file == path or _may_be(file, kind)]
+    return [file for file in checkable_files(path) if file == path or _may_be(file, kind)]
 
 
 def _may_be(path: Path, kind: FileKind) -> bool:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from fumikiri.engine.compiler import CompiledProgram
 
 ProgramArgument = Annotated[
-    str, typer.Argument(metavar="PROGRAM", help="A ladder file, or builtin:logic/NAME.yaml.")
+    str, typer.Argument(metavar="PROGRAM", help="A ladder or ST file, or builtin:logic/NAME.yaml.")
 ]
 BackendOption = Annotated[
     Backend | None,

@@ -12,15 +12,15 @@ from fumikiri.files.paths import resolve
 
 def command(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="YAML files, or folders of them.")
+        list[str], typer.Argument(metavar="FILE...", help="YAML or ST files, or folders of them.")
     ],
 ) -> None:
     """Check files of any kind, and the files that they name."""
-    from fumikiri.cli._file_kinds import kind_of, yaml_files
+    from fumikiri.cli._file_kinds import checkable_files, kind_of
 
     paths: list[Path] = []
     for file in files:
-        paths += yaml_files(resolve(file)) or refuse(f"there is no YAML file in {file}")
+        paths += checkable_files(resolve(file)) or refuse(f"there is no YAML file in {file}")
     everything = Diagnostics()
     for path in paths:
         problems = Diagnostics()

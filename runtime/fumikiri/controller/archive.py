@@ -14,8 +14,8 @@ from fumikiri.controller.process_image import IO_HEALTHY
 from fumikiri.controller.relays import relays_of
 from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.slots import Slot, format_of, zero_of
-from fumikiri.program.datatypes import ELEMENTARY_TYPES, EnumType, ScalarType, Value
+from fumikiri.engine.slots import Slot, format_of
+from fumikiri.program.datatypes import ELEMENTARY_TYPES, EnumType, ScalarType, Value, zero_of
 from fumikiri.program.model import Section
 
 StoredType = str | list[str]

@@ -6,8 +6,8 @@ import re
 
 from fumikiri.controller.archive import described_slot, store_type
 from fumikiri.engine.inheritance import converted
-from fumikiri.engine.layout import HIDDEN, Layout
-from fumikiri.engine.slots import Image, Slot
+from fumikiri.engine.layout import Layout
+from fumikiri.engine.slots import HIDDEN, Image, Slot
 from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
-from fumikiri.engine import llvm_code, python_code
+from fumikiri.engine import python_code
 from fumikiri.engine.backend import Backend, Entry, default_backend
 from fumikiri.engine.layout import Layout, lay_out
-from fumikiri.engine.lowering import Notes, Scan, lower
+from fumikiri.engine.lowering.scan import Scan, lower
+from fumikiri.engine.notes import Notes
 from fumikiri.files.gc_pause import collector_paused
 from fumikiri.program.model import Unit
 
@@ -64,12 +65,13 @@ def compile_program(
 def logic_hash(program: Unit) -> str:
     """A digest of the text of a program and its blocks, wherever their files are kept."""
     digests = sorted(hashlib.sha256(text.encode()).digest() for text in program.sources.values())
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+    return hashlib.sha256(b"".join(digests) + program.chosen.encode()).hexdigest()[:16]
 
 
 def _translate(scan: Scan, now_offset: int, backend: Backend) -> bytes:
     if backend is Backend.PYTHON:
         return python_code.generate(scan, now_offset)
     from fumikiri.engine import native
+    from fumikiri.engine.llvm.module import generate
 
-    return native.assemble(llvm_code.generate(scan, now_offset))
+    return native.assemble(generate(scan, now_offset))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.lowering import Flow
+from fumikiri.engine.notes import Flow
 from fumikiri.program.model import Call, Contact, Rung, Unit, conditions_in
 
 

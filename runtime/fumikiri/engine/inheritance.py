@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 
-from fumikiri.engine.layout import RISE_MEMORY, Layout
+from fumikiri.engine.layout import RISE_MEMORY, STOPPED, Layout
 from fumikiri.engine.slots import Image, Slot
 from fumikiri.program.datatypes import EnumType, Family, Value
 from fumikiri.program.model import Section
@@ -24,7 +24,7 @@ class Inheritance:
     @classmethod
     def between(cls, old: Layout, new: Layout) -> Inheritance:
         """Parameters and `_System.Fault` are not carried over: they belong to the new program."""
-        fresh = {"_System.Fault"} | {
+        fresh = {"_System.Fault", STOPPED} | {
             slot.name
             for instance in new.instances
             for parameter in instance.unit.section(Section.PARAM)
@@ -36,7 +36,7 @@ class Inheritance:
             source = None if slot.name in fresh else old.find(slot.name)
             if source is None:
                 rise_memories += [slot.offset] if RISE_MEMORY in slot.name else []
-            elif source.type != slot.type:
+            elif source.type != slot.type or source.bounds != slot.bounds:
                 conversions.append((source, slot))
             elif (
                 runs
@@ -66,9 +66,11 @@ class Inheritance:
 def converted(value: Value, old: Slot, new: Slot) -> Value | None:
     """A value for a slot of another type, or None if it would mean something else there."""
     if isinstance(old.type, EnumType) and isinstance(new.type, EnumType):
-        return new.type.number_of(old.type.members[int(value)])
+        return new.type.number_of(old.type.names.get(int(value), ""))
     if isinstance(old.type, EnumType) or isinstance(new.type, EnumType):
         return None
     if old.type.family in _WHOLE_NUMBERS:
         return value if new.type.family in (*_WHOLE_NUMBERS, Family.REAL) else None
+    if old.type.family is Family.DATE:
+        return value if new.type is old.type else None
     return value if new.type.family is old.type.family else None

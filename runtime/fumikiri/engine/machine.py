@@ -5,8 +5,8 @@ from __future__ import annotations
 from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.inheritance import Inheritance
-from fumikiri.engine.layout import WAKE
-from fumikiri.engine.lowering import NEVER
+from fumikiri.engine.layout import STOPPED, WAKE
+from fumikiri.engine.notes import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.program.datatypes import Value
@@ -21,9 +21,11 @@ class Machine:
         self.compiled = compiled
         self.layout = compiled.layout
         self.image = bytearray(self.layout.initial_image)
-        self._notes = bytearray(compiled.notes.faults_offset + len(compiled.notes.faults))
+        self._notes = bytearray(compiled.notes.size)
         self._entry = compiled.bind(self.image, self._notes)
         self._wake = self.layout[WAKE]
+        self._stopped = self.layout.find(STOPPED)
+        self._faults_end = compiled.notes.faults_offset + len(compiled.notes.faults)
         self._invariant_count = compiled.notes.flow_offset
         self._faults_offset = compiled.notes.faults_offset
 
@@ -67,13 +69,20 @@ class Machine:
         return [entry for entry, broken in zip(invariants, self._notes, strict=False) if broken]
 
     def faults(self) -> list[Diagnostic]:
-        """Each place that has ever divided by zero or indexed past an array's end."""
-        if self._notes.find(1, self._faults_offset) < 0:
+        """Each place that has ever faulted, as by dividing by zero."""
+        if self._notes.find(1, self._faults_offset, self._faults_end) < 0:
             return []
-        raised = self._notes[self._faults_offset :]
-        return [
-            fault for fault, seen in zip(self.compiled.notes.faults, raised, strict=True) if seen
-        ]
+        raised = self._notes[self._faults_offset : self._faults_end]
+        faults = zip(self.compiled.notes.faults, raised, strict=True)
+        return list(dict.fromkeys(fault for fault, seen in faults if seen))
+
+    def stopped(self) -> Diagnostic | None:
+        """The loop that made too many passes, if one has. From then on a scan does nothing.
+
+        The outputs are left as the broken scan left them. The caller must put them safe.
+        """
+        number = int(self._stopped.read(self.image)) if self._stopped else 0
+        return self.compiled.notes.overruns[number - 1] if number else None
 
     def flow(self) -> bytes:
         """The last scan's `Flow` byte for each element of each instance. Needs `watch_flow`."""

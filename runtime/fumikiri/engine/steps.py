@@ -4,19 +4,28 @@ Python, native code and z3 must agree to the last bit. So the language's meaning
 `lowering`, and these steps are too simple to be translated in two ways.
 
 Working out a term has no effect and cannot fail: dividing by zero gives 0 here, and other steps
-raise the fault. A temporary is set once, and is read only inside the `If` that set it.
+raise the fault. A temporary is set in one place, and is read only inside the `If` or `Loop` that
+set it. It is never a string.
+
+Strings have five operators: LEN, FIND, the comparisons, CONCAT and MID. Here MID(text, skip, count)
+takes two LINTs that are not negative, and gives what the text has of that stretch. CONCAT, and a
+conversion from a number, are only ever stored at once, in an `Area` that no operand reads. Real
+maths is on LREAL alone. A date converts to a number as its milliseconds.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
 from typing import TypeAlias
 
+from fumikiri.files.diagnostics import Position
 from fumikiri.program.datatypes import BOOL, Elementary, Value
 from fumikiri.program.model import Operator
 
+NOTES_REGION = -1
 COMPARISONS = frozenset(
     (
         *(Operator.LESS, Operator.LESS_OR_EQUAL, Operator.EQUAL),
@@ -51,11 +60,47 @@ class Index:
 
 
 @dataclass(slots=True, eq=False)
+class Area:
+    """Working memory beside the state, which no scan reads before it has written there.
+
+    `offset` is its place in the notes. Unless it `is_fixed`, a back end may keep it elsewhere.
+    """
+
+    offset: int
+    size: int
+    is_fixed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """Bytes that never change."""
+
+    content: bytes
+
+
+@dataclass(slots=True, eq=False)
+class Parameter:
+    """A place that a routine is given. If it `is_exclusive`, no other place reaches its bytes."""
+
+    number: int
+    is_exclusive: bool = False
+
+
+@dataclass(slots=True, eq=False)
 class Place:
-    """An address in the state image."""
+    """An address in the state image, or counted from `base`.
+
+    Places of different regions never overlap, except that region 0 may be any that is above 0.
+    """
 
     offset: int
     indexes: tuple[Index, ...] = ()
+    base: Area | Table | Parameter | None = None
+    region: int = 0
+
+    def moved(self, offset: int = 0, *indexes: Index) -> Place:
+        """A place further on."""
+        return Place(self.offset + offset, (*self.indexes, *indexes), self.base, self.region)
 
 
 @dataclass(slots=True, eq=False)
@@ -68,7 +113,7 @@ class Load:
 
 @dataclass(slots=True, eq=False)
 class Apply:
-    """An operator, with the meaning that `model.Operation` gives it. LIMIT does not appear."""
+    """An operator, with the meaning that `model.Operation` gives it. Some are lowered away."""
 
     operator: Operator
     operands: tuple[Term, ...]
@@ -128,7 +173,48 @@ class If:
     otherwise: list[Step]
 
 
-Step: TypeAlias = Let | Store | Copy | Note | If
+@dataclass(slots=True, eq=False)
+class Loop:
+    """Runs `body` and then `onward`, again and again, until a jump leaves."""
+
+    body: list[Step]
+    onward: list[Step]
+    position: Position
+
+
+class Jump(Enum):
+    """Leaves the innermost loop, goes to its `onward`, leaves the routine, or ends the scan."""
+
+    EXIT = "exit"
+    CONTINUE = "continue"
+    RETURN = "return"
+    HALT = "halt"
+
+
+@dataclass(slots=True, eq=False)
+class Routine:
+    """Steps that are compiled once, however often they run. None ever reaches itself."""
+
+    parameters: list[Parameter] = field(default_factory=list)
+    body: list[Step] = field(default_factory=list)
+
+
+@dataclass(slots=True, eq=False)
+class Invoke:
+    """Runs a routine, with a place for each of its parameters."""
+
+    routine: Routine
+    arguments: Sequence[Place]
+
+
+@dataclass(slots=True, eq=False)
+class Part:
+    """Just its steps. No temporary is live at its ends, so it can be compiled by itself."""
+
+    body: list[Step]
+
+
+Step: TypeAlias = Let | Store | Copy | Note | If | Loop | Jump | Invoke | Part
 
 TRUE = Constant(True, BOOL)
 FALSE = Constant(False, BOOL)
@@ -138,6 +224,11 @@ def apply(operator: Operator, *operands: Term) -> Apply:
     """An operation, with the type that follows from its operands."""
     typed_by = operands[1] if operator is Operator.SEL else operands[0]
     return Apply(operator, operands, BOOL if operator in COMPARISONS else typed_by.type)
+
+
+def converted(term: Term, target: Elementary) -> Term:
+    """A term as another type."""
+    return term if term.type is target else Convert(term, target)
 
 
 def negated(term: Term) -> Term:
@@ -170,11 +261,18 @@ class StepWriter:
 
     def __init__(self) -> None:
         self.steps: list[Step] = []
+        self.count = 0
         self._temporaries = 0
 
     def add(self, step: Step) -> None:
         """Append a step."""
         self.steps.append(step)
+        self.count += 1
+
+    def extend(self, steps: Sequence[Step]) -> None:
+        """Append several."""
+        self.steps += steps
+        self.count += len(steps)
 
     def let(self, term: Term) -> Temporary:
         """Work out a term here, so that later writes cannot change it."""
@@ -199,7 +297,7 @@ class StepWriter:
             return
         choice = If(condition, [], [])
         self.add(choice)
-        with self._into(choice.then):
+        with self.into(choice.then):
             yield
 
     @contextmanager
@@ -207,11 +305,12 @@ class StepWriter:
         """The steps added inside run only if those of the `when` just before did not."""
         choice = self.steps[-1]
         assert isinstance(choice, If)
-        with self._into(choice.otherwise):
+        with self.into(choice.otherwise):
             yield
 
     @contextmanager
-    def _into(self, steps: list[Step]) -> Iterator[None]:
+    def into(self, steps: list[Step]) -> Iterator[None]:
+        """The steps added inside go to another list."""
         outer, self.steps = self.steps, steps
         yield
         self.steps = outer

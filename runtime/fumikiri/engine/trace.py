@@ -11,10 +11,12 @@ from fumikiri.engine.slots import Slot
 from fumikiri.engine.values import format_value, parse_value
 from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you_mean
 from fumikiri.files.tables import Row, Table, format_table, read_table
-from fumikiri.program.datatypes import LREAL, REAL, TIME, ScalarType, Value
+from fumikiri.program.datatypes import LREAL, REAL, TIME, ScalarType, StringType, Value, zero_of
 from fumikiri.program.model import Section
 
 TIME_COLUMN = "t_ms"
+EMPTY_TEXT = "''"
+"""An empty cell sets nothing, so this stands for an empty string."""
 _REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "備考", "メモ")
 
 
@@ -42,7 +44,7 @@ def format_stimuli(stimuli: Sequence[Stimulus]) -> str:
     columns = list({slot: None for stimulus in stimuli for slot, _ in stimulus.writes})
     rows = []
     for stimulus in stimuli:
-        cells = {slot: format_value(value, slot.type) for slot, value in stimulus.writes}
+        cells = {s: format_value(value, s.type) or EMPTY_TEXT for s, value in stimulus.writes}
         rows.append([stimulus.now_ms, *map(cells.get, columns)])
     return format_table([TIME_COLUMN, *(slot.name for slot in columns)], rows)
 
@@ -67,7 +69,10 @@ def shown_slots(layout: Layout, watched: Iterable[str]) -> list[Slot]:
 def run_trace(
     machine: Machine, stimuli: Iterable[Stimulus], shown: list[Slot], problems: Diagnostics
 ) -> Iterator[list[str]]:
-    """Yield a row for each scan. Note each broken `always`, once, and each fault in `problems`."""
+    """Yield a row for each scan. Note each broken `always`, once, and each fault in `problems`.
+
+    Once a loop has stopped the logic, the outputs are shown as a controller would drive them.
+    """
     broken = set()
     for stimulus in stimuli:
         for slot, value in stimulus.writes:
@@ -80,7 +85,10 @@ def run_trace(
                 broken.add(invariant)
                 message = f"'{invariant.name}' does not hold at {TIME_COLUMN} = {stimulus.now_ms}"
                 problems.error(ScanCode.BROKEN_PROPERTY, message, invariant.position)
-        values = (format_value(seen.get(s) or machine.read(s), s.type) for s in shown)
+        if overrun := machine.stopped():
+            problems.extend([overrun])
+            seen |= {slot: zero_of(slot.type) for slot in shown if slot.section is Section.OUTPUT}
+        values = (format_value(seen.get(s, machine.read(s)), s.type) for s in shown)
         yield [str(stimulus.now_ms), *values]
     problems.extend(machine.faults())
 
@@ -124,13 +132,13 @@ class _StimulusReader:
 
     def _time_of(self, row: Row, last_ms: int) -> int:
         now_ms = self._value_of(row, self._time_column, TIME)
-        if now_ms is None:
+        if not isinstance(now_ms, int):
             return last_ms
         if not last_ms <= now_ms < NEVER:
             message = f"{TIME_COLUMN} is {now_ms}, but must be from {last_ms} to {NEVER - 1}"
             hint = "times never decrease"
             self._problems.error(ScanCode.TIME_RUNS_BACKWARDS, message, self._at_time(row), hint)
-        return max(0, int(now_ms))
+        return max(0, now_ms)
 
     def _writes_of(self, row: Row, *, is_first: bool) -> Iterator[tuple[Slot, Value]]:
         for column, slot in self._columns.items():
@@ -140,12 +148,19 @@ class _StimulusReader:
                 message = f"'{slot.name}' is no input, so it can be set in the first row only"
                 self._problems.error(ScanCode.BAD_CELL, message, self._table.at(row, column))
             elif (value := self._value_of(row, column, slot.type)) is not None:
+                try:
+                    slot.pack(value)
+                except ValueError as error:
+                    message = f"{slot.name}: {error}"
+                    self._problems.error(ScanCode.BAD_CELL, message, self._table.at(row, column))
                 yield slot, value
 
     def _value_of(self, row: Row, column: int, scalar: ScalarType) -> Value | None:
         # A module can deliver these, though no parameter or force should hold them.
         if scalar in (REAL, LREAL) and row.cells[column].lower() in ("nan", "inf", "-inf"):
             return float(row.cells[column])
+        if isinstance(scalar, StringType) and row.cells[column] == EMPTY_TEXT:
+            return ""
         try:
             return parse_value(row.cells[column], scalar, decimal_comma=self._table.decimal_comma)
         except ValueError as error:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.quantities import parse_duration_ms, parse_number, tidy
+from fumikiri.program.calendar import format_moment, parse_moment
 from fumikiri.program.datatypes import (
     REAL,
     TIME,
@@ -13,6 +14,7 @@ from fumikiri.program.datatypes import (
     EnumType,
     Family,
     ScalarType,
+    StringType,
     Value,
     to_single,
 )
@@ -29,6 +31,14 @@ def parse_value(text: str, scalar: ScalarType, *, decimal_comma: bool = False) -
     """Read a value, or raise `ValueError` with the cause. A bare TIME is in milliseconds."""
     if isinstance(scalar, EnumType):
         return _parse_member(text.strip(), scalar)
+    if isinstance(scalar, StringType):
+        if len(text) > scalar.length or "\0" in text:
+            raise ValueError(
+                f"this text does not fit; {scalar.name} holds {scalar.length} characters"
+            )
+        return text
+    if scalar.family is Family.DATE:
+        return _parse_date(text, scalar)
     if scalar.family is Family.BOOL:
         truth = _TRUTH.get(text, _TRUTH.get(tidy(text)))
         if truth is None:
@@ -46,7 +56,11 @@ def parse_value(text: str, scalar: ScalarType, *, decimal_comma: bool = False) -
 def format_value(value: Value, scalar: ScalarType) -> str:
     """BOOL as 0 or 1, TIME in milliseconds, an enum by name, and a real as briefly as is exact."""
     if isinstance(scalar, EnumType):
-        return scalar.members[int(value)]
+        return scalar.names.get(int(value), str(value))
+    if isinstance(value, str):
+        return value
+    if scalar.family is Family.DATE:
+        return format_moment(int(value), scalar)
     if scalar is REAL and math.isfinite(value):
         shortenings = (float(f"{value:.{digits}g}") for digits in range(1, 10))
         return repr(next((short for short in shortenings if to_single(short) == value), value))
@@ -57,10 +71,17 @@ def _parse_member(text: str, enum: EnumType) -> int:
     number = enum.number_of(re.sub(rf"(?i)^{re.escape(enum.name)}[.#]", "", text))
     if number is not None:
         return number
-    if _SHORT_WHOLE_NUMBER.fullmatch(tidy(text)) and 0 <= int(tidy(text)) < len(enum.members):
+    if _SHORT_WHOLE_NUMBER.fullmatch(tidy(text)) and int(tidy(text)) in enum.names:
         return int(tidy(text))
     hint = did_you_mean(text, enum.members) or f"use {', '.join(enum.members)}"
     raise ValueError(f"'{text}' is not a member of {enum.name}; {hint}")
+
+
+def _parse_date(text: str, scalar: Elementary) -> int:
+    try:
+        return parse_moment(re.sub(r"^[a-z_]+#", "", tidy(text)), scalar)
+    except ValueError as error:
+        raise ValueError(f"'{text}' is not a {scalar.name}; {error}") from None
 
 
 def _parse_real(text: str, scalar: Elementary, decimal_comma: bool) -> float:

@@ -20,6 +20,7 @@ def ladder_schema() -> Schema:
         use=_about("Files whose blocks and types this one needs.", _one_or_many(_WORD)),
         enums=_about("Each enum's members, numbered from 0.", _named(_list_of(_WORD))),
         structs=_about("Each structure's members.", _named(variables)),
+        constants=_about("Named values, each with a type and an initial value.", variables),
         params=_about("Constants while running, which a controller file may set.", variables),
         inputs=_about("Read from the field at the start of each scan.", variables),
         outputs=_about("Written to the field at the end of each scan.", variables),
@@ -30,7 +31,9 @@ def ladder_schema() -> Schema:
 
 
 def _variable() -> Schema:
-    known = {"enum": [*(each.name for each in ELEMENTARY_TYPES.values()), *STANDARD_BLOCKS]}
+    known = {
+        "enum": [*(each.name for each in ELEMENTARY_TYPES.values()), "STRING", *STANDARD_BLOCKS]
+    }
     a_type = _about(
         "A built-in type, a standard block, one of your own, or `ARRAY[1..4] OF INT`.",
         {"anyOf": [known, _WORD]},
@@ -41,6 +44,8 @@ def _variable() -> Schema:
         type=a_type,
         initial=_about("The starting value: otherwise FALSE, 0 or an enum's first member.", {}),
         doc=_about("A description, also served over OPC UA.", _WORD),
+        unit=_about("The unit of its value, such as km/h.", _WORD),
+        at=_about("Its address in another editor, such as '%IX0.0'.", _WORD),
         retain=_about("Keep its value over a restart.", _FLAG),
         writable=_about("An operator may write it.", _FLAG),
         command=_about("TRUE for one scan each time an operator writes it.", _FLAG),

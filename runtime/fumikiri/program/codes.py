@@ -1,4 +1,4 @@
-"""The problems that a ladder file can have. docs/reference/problems/ladder.md explains each."""
+"""The problems that a program can have. docs/reference/problems/ladder.md explains each."""
 
 from enum import StrEnum
 
@@ -22,24 +22,32 @@ class Code(StrEnum):
     UNKNOWN_PIN = "L014"
     UNKNOWN_FUNCTION = "L015"
     WRONG_ARGUMENT_COUNT = "L016"
+    AMBIGUOUS_NAME = "L017"
     TYPE_MISMATCH = "L020"
     OUT_OF_RANGE = "L021"
+    NOT_CONSTANT = "L022"
     READ_ONLY = "L030"
     DOUBLE_COIL = "L031"
     CALLED_TWICE = "L032"
     POWER_PIN_SET = "L033"
     IDLE_RUNG = "L034"
     MISPLACED_ELEMENT = "L035"
+    REPEATED_LABEL = "L036"
     USE_CYCLE = "L040"
     BAD_USE = "L041"
     RECURSIVE_TYPE = "L042"
+    NOTHING_TO_RUN = "L043"
     PAST_LIMIT = "L050"
+    NOT_SUPPORTED = "L060"
 
     OUTPUT_NEVER_WRITTEN = "L101"
     NEVER_READ = "L102"
     NEVER_CALLED = "L103"
     DIVIDES_BY_ZERO = "L104"
     POWER_IGNORED = "L105"
+    NARROWED = "L106"
+    DOUBTFUL_PRAGMA = "L107"
+    PRIORITY_IGNORED = "L108"
 
     @property
     def is_warning(self) -> bool:

@@ -1,15 +1,24 @@
-"""The types that a ladder value can have."""
+"""The types that a value can have."""
 
 from __future__ import annotations
 
+import re
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
+from functools import cache, cached_property
 from math import copysign, inf
 from typing import TypeAlias
 
-Value: TypeAlias = bool | int | float
-"""One scalar. TIME is an int of milliseconds, and an enum is its member's number."""
+Value: TypeAlias = bool | int | float | str
+"""One scalar. An enum is its member's number, and TIME is an int of milliseconds.
+
+TOD counts them from midnight, and DATE and DT from the start of 1970.
+"""
+
+Bounds: TypeAlias = tuple[int, int]
+"""The least and the greatest value of a subrange."""
 
 Initial: TypeAlias = "Value | tuple[Initial, ...] | None"
 """A starting value: a tuple follows a structure's fields or an array's items; None is default."""
@@ -24,6 +33,8 @@ class Family(Enum):
     BITS = "bits"
     REAL = "real"
     TIME = "time"
+    DATE = "date"
+    STRING = "string"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +48,7 @@ class Elementary:
     @property
     def is_signed(self) -> bool:
         """Whether it is a whole number that can be negative."""
-        return self.family in (Family.SIGNED, Family.TIME)
+        return self.family in (Family.SIGNED, Family.TIME, Family.DATE)
 
     @property
     def minimum(self) -> int:
@@ -53,9 +64,24 @@ class Elementary:
         """Bring a whole number into range, as two's complement does."""
         return (number - self.minimum) % (1 << self.bits) + self.minimum
 
-    def __reduce__(self) -> str:
+    def __reduce__(self) -> tuple[object, ...]:
         # Pickled by name, so that `is` still holds in another process.
-        return self.name
+        return elementary_named, (self.name,)
+
+
+class StringType(Elementary):
+    """Up to `length` characters of any script, each kept as its 32-bit code, then zeros."""
+
+    @property
+    def length(self) -> int:
+        """The most characters that it holds."""
+        return self.bits // 32
+
+
+@cache
+def string_of(length: int) -> StringType:
+    """The type `STRING[length]`."""
+    return StringType(f"STRING[{length}]", Family.STRING, 32 * length)
 
 
 BOOL = Elementary("BOOL", Family.BOOL, 1)
@@ -70,30 +96,55 @@ ULINT = Elementary("ULINT", Family.UNSIGNED, 64)
 BYTE = Elementary("BYTE", Family.BITS, 8)
 WORD = Elementary("WORD", Family.BITS, 16)
 DWORD = Elementary("DWORD", Family.BITS, 32)
+LWORD = Elementary("LWORD", Family.BITS, 64)
 REAL = Elementary("REAL", Family.REAL, 32)
 LREAL = Elementary("LREAL", Family.REAL, 64)
 TIME = Elementary("TIME", Family.TIME, 64)
+DATE = Elementary("DATE", Family.DATE, 64)
+TOD = Elementary("TOD", Family.DATE, 64)
+DT = Elementary("DT", Family.DATE, 64)
+STRING = string_of(80)
 
 ELEMENTARY_TYPES = {
     elementary.name: elementary
     for elementary in (
         *(BOOL, SINT, INT, DINT, LINT, USINT, UINT, UDINT, ULINT),
-        *(BYTE, WORD, DWORD, REAL, LREAL, TIME),
+        *(BYTE, WORD, DWORD, LWORD, REAL, LREAL, TIME, DATE, TOD, DT),
     )
 }
 
 
+def elementary_named(name: str) -> Elementary:
+    """The type whose `name` this is. Raises `KeyError` if there is none."""
+    sized = re.fullmatch(r"STRING\[([1-9]\d{0,4})\]", name)
+    return string_of(int(sized[1])) if sized else ELEMENTARY_TYPES[name]
+
+
 @dataclass(frozen=True)
 class EnumType:
-    """Named values, numbered from 0."""
+    """Named numbers. They count from 0 unless `values` gives them."""
 
     name: str
     members: tuple[str, ...]
+    values: tuple[int, ...] = ()
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """Each member by its number, in declared order. Of two with one number, the first."""
+        names: dict[int, str] = {}
+        for number, member in zip(self.numbers, self.members, strict=True):
+            names.setdefault(number, member)
+        return names
+
+    @property
+    def numbers(self) -> Sequence[int]:
+        """The number of each member."""
+        return self.values or range(len(self.members))
 
     def number_of(self, word: str) -> int | None:
         """The number of the member spelled `word` in any letter case, if there is one."""
         folded = [member.casefold() for member in self.members]
-        return folded.index(word.casefold()) if word.casefold() in folded else None
+        return self.numbers[folded.index(word.casefold())] if word.casefold() in folded else None
 
 
 @dataclass(frozen=True)
@@ -104,6 +155,7 @@ class Field:
     type: DataType
     initial: Initial = None
     doc: str = ""
+    bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -116,11 +168,15 @@ class StructType:
 
 @dataclass(frozen=True)
 class ArrayType:
-    """A fixed number of items, indexed from `low` to `high` inclusive."""
+    """A fixed number of items, indexed from `low` to `high` inclusive.
+
+    `bounds` are those of its items, if they are of a subrange.
+    """
 
     low: int
     high: int
     item: DataType
+    bounds: Bounds | None = None
 
     @property
     def name(self) -> str:
@@ -142,6 +198,14 @@ def storage_of(scalar: ScalarType) -> Elementary:
     return DINT if isinstance(scalar, EnumType) else scalar
 
 
+def zero_of(scalar: ScalarType) -> Value:
+    """What a scalar holds when nothing else is said."""
+    if isinstance(scalar, EnumType):
+        return scalar.numbers[0]
+    return _ZEROS.get(scalar.family, 0)
+
+
+_ZEROS: dict[Family, Value] = {Family.BOOL: False, Family.REAL: 0.0, Family.STRING: ""}
 _SINGLE = struct.Struct("=f")
 
 

@@ -10,6 +10,11 @@ MAX_TYPE_DEPTH = 8
 MAX_USE_DEPTH = 32
 MAX_FILES = 500
 MAX_ARRAY_LENGTH = 10_000
+MAX_STRING_LENGTH = 10_000
+MAX_STATEMENT_DEPTH = 32
+MAX_LOOP_DEPTH = 16
+MAX_CALL_DEPTH = 32
+MAX_LOOP_PASSES = 1_000_000  # In one scan, over all loops.
 
 # These three count a block once for each of its instances.
 MAX_TOTAL_VALUES = 250_000

@@ -1,8 +1,8 @@
 """A checked, typed program: what the engines, the drawing and the prover all read.
 
-It is a package apart from the ladder's reader, so that nothing after it depends on how the source
-was written. Every name is resolved and every conversion is explicit, so nothing that reads this
-checks again.
+It is a package apart from the two languages' readers, so that nothing after it depends on how the
+source was written. Every name is resolved and every conversion is explicit, so nothing that reads
+this checks again.
 """
 
 from __future__ import annotations
@@ -11,21 +11,29 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from fumikiri.files.diagnostics import Position
 from fumikiri.program.datatypes import (
     BOOL,
+    ELEMENTARY_TYPES,
     INT,
     TIME,
+    Bounds,
     DataType,
+    Elementary,
     EnumType,
+    Family,
     Field,
     Initial,
     ScalarType,
     StructType,
     Value,
 )
+from fumikiri.program.names import fold
+
+if TYPE_CHECKING:
+    from fumikiri.program.statements import Body, Mention
 
 
 class Section(Enum):
@@ -36,11 +44,19 @@ class Section(Enum):
     OUTPUT = "outputs"
     LOCAL = "locals"
     SYSTEM = "system"
+    IN_OUT = "in_outs"
+    CONSTANT = "constants"
 
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A declared name. One whose type is a `Unit` is an instance of that block."""
+    """A declared name. One whose type is a `Unit` is an instance of that block.
+
+    With `dimensions` it is an array of instances. An instance's `initial` follows its block's
+    variables. A constant and a `VAR_IN_OUT` have no storage, and a global has its own in the
+    program that runs, whichever unit names it. A temporary starts afresh at each call. A named
+    program is the one instance of a program that others call by its name.
+    """
 
     name: str
     type: DataType | Unit
@@ -51,6 +67,35 @@ class Variable:
     writable: bool = False
     command: bool = False
     position: Position | None = None
+    bounds: Bounds | None = None
+    dimensions: tuple[range, ...] = ()
+    address: str = ""
+    unit: str = ""
+    is_global: bool = False
+    temporary: bool = False
+    is_named_program: bool = False
+
+    @property
+    def has_whole_address(self) -> bool:
+        """Whether it is at an address such as %IX0.0, which %I* is not."""
+        return self.address[-1:].isdigit()
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether other units can reach it, by its name or by its address."""
+        return self.is_global or self.has_whole_address
+
+    @property
+    def global_key(self) -> str:
+        """What all declarations of one global share: a whole address, or else the name."""
+        return self.address if self.has_whole_address else fold(self.name)
+
+    def has_type_of(self, other: Variable) -> bool:
+        """Whether the two could be one variable. A program is one with its use as a block."""
+        if isinstance(self.type, Unit) and isinstance(other.type, Unit):
+            are_one = self.type is other.type or self.is_named_program or other.is_named_program
+            return are_one and self.dimensions == other.dimensions
+        return self.type == other.type and self.bounds == other.bounds
 
 
 @dataclass(frozen=True)
@@ -62,16 +107,36 @@ class Literal:
 
 
 @dataclass(frozen=True)
+class Bit:
+    """One bit of a whole number, counted from the least significant."""
+
+    number: int
+    of: Elementary
+
+
+@dataclass(frozen=True)
 class Reference:
     """A variable or a part of one.
 
     Each step is a member's or a pin's name in its declared spelling, or an array index of any
-    integer type. `_System.Now` is `Reference(SYSTEM, ("Now",), TIME)`.
+    integer type. `_System.Now` is `Reference(SYSTEM, ("Now",), TIME)`. With `bit`, the steps lead
+    to a whole number and the type is BOOL. `bounds` are those of a subrange.
     """
 
     variable: Variable
     steps: tuple[str | Expression, ...]
     type: DataType
+    bit: Bit | None = None
+    bounds: Bounds | None = None
+
+
+@dataclass(frozen=True)
+class InstanceReference:
+    """A block instance, with `steps` as in a `Reference`. It can be called, or lent to a call."""
+
+    variable: Variable
+    steps: tuple[str | Expression, ...]
+    block: Unit
 
 
 class Operator(Enum):
@@ -100,6 +165,32 @@ class Operator(Enum):
     ABS = "ABS"
     SHL = "SHL"
     SHR = "SHR"
+    ROL = "ROL"
+    ROR = "ROR"
+    MUX = "MUX"
+    WITHIN = "WITHIN"
+    POWER = "**"
+    SQRT = "SQRT"
+    LN = "LN"
+    LOG = "LOG"
+    EXP = "EXP"
+    SIN = "SIN"
+    COS = "COS"
+    TAN = "TAN"
+    ASIN = "ASIN"
+    ACOS = "ACOS"
+    ATAN = "ATAN"
+    ATAN2 = "ATAN2"
+    TRUNC = "TRUNC"
+    LEN = "LEN"
+    LEFT = "LEFT"
+    RIGHT = "RIGHT"
+    MID = "MID"
+    CONCAT = "CONCAT"
+    INSERT = "INSERT"
+    DELETE = "DELETE"
+    REPLACE = "REPLACE"
+    FIND = "FIND"
 
 
 @dataclass(frozen=True)
@@ -110,6 +201,11 @@ class Operation:
     SEL's BOOL selector and a shift's count, which may be any integer. MIN, MAX, AND, OR and XOR
     take two operands or more. A shift fills with zeros, and gives 0 for a count that is negative
     or the width or more.
+
+    MUX's selector and a rotation's count may be any integer too. WITHIN is LIMIT that also faults;
+    it guards each write to a subrange. TRUNC gives a real. A sum or a difference with a date keeps
+    its operands' own types. A string function's strings keep their own lengths, and its positions
+    and counts are LINT.
     """
 
     operator: Operator
@@ -123,14 +219,41 @@ class Conversion:
 
     Integers wrap. A real rounds to the nearest integer, ties to even, and stops at the ends of the
     range; NaN gives 0. Anything but zero is TRUE. TIME converts as milliseconds, and an enum
-    converts to its number. Nothing converts to an enum.
+    converts to its number. A number that is no member of an enum faults, and gives the first.
+    TOD converts as milliseconds, and DATE and DT as seconds. A string is cut to its new length.
     """
 
     operand: Expression
     type: ScalarType
 
 
-Expression: TypeAlias = Literal | Reference | Operation | Conversion
+@dataclass(frozen=True)
+class Argument:
+    """What a call gives to an input, or lends to a `VAR_IN_OUT`."""
+
+    variable: Variable
+    value: Expression | InstanceReference
+
+
+@dataclass(frozen=True)
+class Result:
+    """`Output => target`. `value` is over the callee's own variable, with any conversion."""
+
+    target: Reference
+    value: Expression
+
+
+@dataclass(frozen=True)
+class FunctionCall:
+    """The value of a function. Its arguments are worked out in order, before any is given."""
+
+    function: Unit
+    arguments: tuple[Argument, ...]
+    results: tuple[Result, ...]
+    type: DataType
+
+
+Expression: TypeAlias = Literal | Reference | Operation | Conversion | FunctionCall
 
 
 class Sense(Enum):
@@ -168,7 +291,7 @@ class Parallel(Element):
 
 @dataclass(frozen=True)
 class Pin:
-    """A value given to a block's input or parameter. `text` is an expression as it was written."""
+    """A value given to a block's input, parameter or `VAR_IN_OUT`. `text` is as it was written."""
 
     variable: Variable
     value: Expression | Series
@@ -181,7 +304,7 @@ class Call(Element):
 
     `power_in` is the input that the rung's power feeds: None if the call sets that pin itself, or
     the block has no BOOL input. The call passes on `power_out`; with no BOOL output, it passes on
-    the power that reached it.
+    the power that reached it. `indexes` pick one of an array of instances.
     """
 
     instance: Variable
@@ -189,6 +312,8 @@ class Call(Element):
     pins: tuple[Pin, ...]
     power_in: Variable | None
     power_out: Variable | None
+    indexes: tuple[Expression, ...] = ()
+    text: str = ""
 
 
 Condition: TypeAlias = Contact | Parallel | Call
@@ -215,7 +340,7 @@ class Coil(Element):
 
 @dataclass(frozen=True, eq=False)
 class Assignment(Element):
-    """`target := value`, of one type. A whole structure or array comes from a `Reference`."""
+    """`target := value`, of one type. It stands in a rung, or as a statement."""
 
     target: Reference
     value: Expression
@@ -247,20 +372,30 @@ class Property:
     position: Position
 
 
+STANDARD_FILE = Path("<standard functions>")
+"""Stands for the file of standard functions, which is part of no program's `sources`."""
+
+
 class UnitKind(Enum):
     """What a unit is."""
 
     PROGRAM = "program"
     BLOCK = "block"
     STANDARD = "standard"
+    FUNCTION = "function"
 
 
 @dataclass(frozen=True, eq=False)
 class Unit:
-    """A program or a block. A standard block has only pins; the engine knows it by its name.
+    """A program, a block or a function. A standard block has only pins, and a known name.
 
     `enums` and `structs` are those that this file declares. `sources` is the text of this file and
-    of every file that it uses, directly or not.
+    of every file that it uses, directly or not. `functions` and `globals` are those that its
+    own code names. Only the unit that was loaded to run has globals among its `variables`.
+
+    Structured Text has `statements` where ladder has `rungs`. It fills the characters `span` of its
+    file, and `mentions` says where it names variables. A function returns its `result`. `chosen` is
+    the name after the # in `main.st#Name`, and `interval_ms` is that of the fastest task.
     """
 
     name: str
@@ -273,6 +408,32 @@ class Unit:
     doc: str = ""
     path: Path | None = None
     sources: Mapping[Path, str] = field(default_factory=dict, repr=False)
+    constants: tuple[Variable, ...] = ()
+    functions: tuple[Unit, ...] = field(default=(), repr=False)
+    globals: tuple[Variable, ...] = ()
+    statements: Body = ()
+    span: range | None = None
+    mentions: tuple[Mention, ...] = field(default=(), repr=False)
+    result: Variable | None = None
+    chosen: str = ""
+    interval_ms: int | None = None
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it is written in Structured Text."""
+        return self.span is not None
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether it is part of the language."""
+        return self.kind is UnitKind.STANDARD or self.path == STANDARD_FILE
+
+    @property
+    def behaviour(self) -> str:
+        """Which standard block it acts as, such as CTU for CTU_DINT. For any other unit, ""."""
+        if self.kind is not UnitKind.STANDARD:
+            return ""
+        return self.name.partition("_")[0] if self.name in TYPED_COUNTERS else self.name
 
     def section(self, section: Section) -> tuple[Variable, ...]:
         """The variables of one section, in declared order."""
@@ -298,13 +459,19 @@ def elements_of(rung: Rung) -> Iterator[Condition | Action]:
     yield from rung.then
 
 
-def _standard(name: str, inputs: str, outputs: str) -> Unit:
-    types = {"PT": TIME, "ET": TIME, "PV": INT, "CV": INT}
+def _standard(name: str, inputs: str, outputs: str, count: Elementary = INT) -> Unit:
+    types = {"PT": TIME, "ET": TIME, "PV": count, "CV": count}
     pins = [(pin, Section.INPUT) for pin in inputs.split()]
     pins += [(pin, Section.OUTPUT) for pin in outputs.split()]
     variables = tuple(Variable(pin, types.get(pin, BOOL), section) for pin, section in pins)
     return Unit(name, UnitKind.STANDARD, variables)
 
+
+_COUNTERS = (
+    ("CTU", "CU R PV", "Q CV"),
+    ("CTD", "CD LD PV", "Q CV"),
+    ("CTUD", "CU CD R LD PV", "QU QD CV"),
+)
 
 STANDARD_BLOCKS = {
     block.name: block
@@ -312,14 +479,19 @@ STANDARD_BLOCKS = {
         _standard("TON", "IN PT", "Q ET"),
         _standard("TOF", "IN PT", "Q ET"),
         _standard("TP", "IN PT", "Q ET"),
-        _standard("CTU", "CU R PV", "Q CV"),
-        _standard("CTD", "CD LD PV", "Q CV"),
-        _standard("CTUD", "CU CD R LD PV", "QU QD CV"),
+        *(_standard(*counter) for counter in _COUNTERS),
         _standard("R_TRIG", "CLK", "Q"),
         _standard("F_TRIG", "CLK", "Q"),
         _standard("SR", "S1 R", "Q1"),
         _standard("RS", "S R1", "Q1"),
     )
+}
+
+TYPED_COUNTERS = {
+    f"{name}_{count.name}": _standard(f"{name}_{count.name}", inputs, outputs, count)
+    for name, inputs, outputs in _COUNTERS
+    for count in ELEMENTARY_TYPES.values()
+    if count.family in (Family.SIGNED, Family.UNSIGNED)
 }
 
 SYSTEM = Variable(

@@ -1,21 +1,43 @@
 """How deep a type or a block is, and how much it holds once it is expanded."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from math import prod
 
-from fumikiri.program.datatypes import ArrayType, DataType, StructType
-from fumikiri.program.model import Call, Parallel, Series, Unit, elements_of
+from fumikiri.program.datatypes import ArrayType, DataType, StringType, StructType
+from fumikiri.program.model import (
+    Call,
+    FunctionCall,
+    Parallel,
+    Section,
+    Series,
+    Unit,
+    Variable,
+    elements_of,
+)
+from fumikiri.program.statements import Invocation, statements_in
 from fumikiri.program.walking import expressions_in, parts_of
 
 
 @dataclass(frozen=True, slots=True)
 class Size:
-    """`depth` counts arrays and structures for a data type, and instances for a unit."""
+    """`depth` counts arrays and structures for a data type, and instances for a unit.
+
+    `operations` counts a block again for each instance that a rung has, or each statement that
+    calls it, and a function for each call. `calls` is the length of the longest chain of calls.
+    """
 
     depth: int = 0
     values: int = 1
     rungs: int = 0
     operations: int = 0
     nesting: int = 0
+    calls: int = 0
+
+
+def count_of(dimensions: Iterable[range]) -> int:
+    """How many instances an array of them holds."""
+    return prod(map(len, dimensions))
 
 
 class Sizes:
@@ -30,6 +52,8 @@ class Sizes:
         if isinstance(measured, ArrayType):
             item = self.of(measured.item)
             return Size(item.depth + 1, item.values * measured.length)
+        if isinstance(measured, StringType):
+            return Size(values=1 + measured.length // 8)
         if not isinstance(measured, StructType | Unit):
             return Size()
         if id(measured) not in self._known:
@@ -42,16 +66,31 @@ class Sizes:
         return Size(1 + max(f.depth for f in fields), sum(f.values for f in fields))
 
     def _unit(self, unit: Unit) -> Size:
-        blocks = [self.of(each.type) for each in unit.variables if isinstance(each.type, Unit)]
-        operations = sum(1 for root in expressions_in(unit) for _ in parts_of(root))
-        operations += sum(1 for rung in unit.rungs for _ in elements_of(rung))
+        owned = [each for each in unit.variables if each.section is not Section.IN_OUT]
+        blocks = [
+            (self.of(each.type), count_of(each.dimensions))
+            for each in owned
+            if isinstance(each.type, Unit)
+        ]
+        parts = [part for root in expressions_in(unit) for part in parts_of(root)]
+        statements = list(statements_in(unit.statements))
+        called = [self.of(part.function) for part in parts if isinstance(part, FunctionCall)]
+        called += [self.of(e.instance.block) for e in statements if isinstance(e, Invocation)]
+        called += [] if unit.is_text else [block for block, _ in blocks]
+        elements = len(statements) + sum(1 for rung in unit.rungs for _ in elements_of(rung))
         return Size(
-            depth=max((block.depth + 1 for block in blocks), default=0),
-            values=sum(self.of(variable.type).values for variable in unit.variables),
-            rungs=len(unit.rungs) + sum(block.rungs for block in blocks),
-            operations=operations + sum(block.operations for block in blocks),
+            depth=max((block.depth + 1 for block, _ in blocks), default=0),
+            values=sum(map(self.values_of, (*owned, *unit.constants))),
+            rungs=len(unit.rungs) + sum(block.rungs * count for block, count in blocks),
+            operations=len(parts) + elements + sum(callee.operations for callee in called),
             nesting=max((self._nesting(rung.when) for rung in unit.rungs), default=0),
+            calls=max((callee.calls + 1 for callee in called), default=0),
         )
+
+    def values_of(self, variable: Variable) -> int:
+        """How many values a variable holds. An instance in an array counts for one at least."""
+        values = self.of(variable.type).values
+        return max(1, values) * count_of(variable.dimensions) if variable.dimensions else values
 
     def _nesting(self, series: Series) -> int:
         inner = [-1]

@@ -14,10 +14,10 @@ from math import prod
 from fumikiri.engine import steps
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.lowering import lower
-from fumikiri.engine.slots import Slot, zero_of
+from fumikiri.engine.lowering.scan import lower
+from fumikiri.engine.slots import Slot
 from fumikiri.engine.steps import Apply, Constant, Convert, Load, Place, Term, all_of, apply
-from fumikiri.program.datatypes import LINT, storage_of
+from fumikiri.program.datatypes import LINT, storage_of, zero_of
 from fumikiri.program.model import Operator
 
 MAX_ARRAY_CHOICES = 200_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from fumikiri.engine.findings import Invariant
-from fumikiri.engine.slots import Slot, zero_of
+from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.program.datatypes import Value
+from fumikiri.program.datatypes import Value, zero_of
 from fumikiri.program.model import Section
 
 

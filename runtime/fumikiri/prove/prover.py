@@ -14,7 +14,7 @@ from itertools import chain, islice
 from fumikiri.engine.compiler import CompiledProgram, compile_program
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.layout import Instance, lay_out
-from fumikiri.engine.lowering import lower
+from fumikiri.engine.lowering.scan import lower
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
 from fumikiri.program.model import Section, Unit

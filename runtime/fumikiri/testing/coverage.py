@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fumikiri.engine.coverage import RungCoverage, Rungs
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.lowering import Flow
+from fumikiri.engine.notes import Flow
 from fumikiri.files.diagnostics import Position
 from fumikiri.program.model import Parallel, conditions_in
 

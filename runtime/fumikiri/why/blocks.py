@@ -5,9 +5,10 @@ from functools import cache
 
 from fumikiri.engine import python_code, steps
 from fumikiri.engine.layout import lay_out
-from fumikiri.engine.lowering import Notes, Scan
+from fumikiri.engine.lowering.scan import Scan
+from fumikiri.engine.lowering.standard_blocks import BEHAVIOURS, BlockCall
+from fumikiri.engine.notes import Notes
 from fumikiri.engine.slots import Slot
-from fumikiri.engine.standard_blocks import BEHAVIOURS, BlockCall
 from fumikiri.program.datatypes import Value, storage_of
 from fumikiri.program.model import STANDARD_BLOCKS, Call, Section
 from fumikiri.why.facts import Fact, Kind, Signal, Site, in_parallel, in_series, together
@@ -28,7 +29,9 @@ class _Behaviour:
 
         now = load("_System.Now")
         BEHAVIOURS[name](BlockCall(out, load, now, wake_in=lambda _delay: None))
-        code = python_code.generate(Scan(out.steps, [], Notes((), 0, ())), now.place.offset)
+        code = python_code.generate(
+            Scan(out.steps, [], Notes((), 0, (), (), 0), []), now.place.offset
+        )
         self.slots = [slot for slot in layout.slots if slot.section is not Section.SYSTEM]
         self._size, self._bind = layout.size, python_code.link(code)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fumikiri.engine import steps
 from fumikiri.engine.python_code import function_of
-from fumikiri.engine.slots import Slot, zero_of
+from fumikiri.engine.slots import Slot
 from fumikiri.program.datatypes import (
     BOOL,
     ArrayType,
@@ -16,6 +16,7 @@ from fumikiri.program.datatypes import (
     StructType,
     Value,
     storage_of,
+    zero_of,
 )
 from fumikiri.program.model import (
     SYSTEM,

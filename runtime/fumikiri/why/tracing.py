@@ -3,10 +3,10 @@
 It follows `engine/lowering.py` rung for rung. Its caller compares the result with the engine's.
 """
 
-from fumikiri.engine.layout import Instance, Layout, edge_memories
-from fumikiri.engine.slots import zero_of
+from fumikiri.engine.layout import Instance, Layout
+from fumikiri.engine.records import edge_memories
 from fumikiri.program import model
-from fumikiri.program.datatypes import ArrayType, StructType, Value
+from fumikiri.program.datatypes import ArrayType, StructType, Value, zero_of
 from fumikiri.program.model import Drive, Sense
 from fumikiri.why.blocks import run_standard_block
 from fumikiri.why.expressions import Expressions, Location

@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from fumikiri.engine.compiler import Backend, compile_program
-from fumikiri.engine.lowering import Flow
 from fumikiri.engine.machine import Machine
+from fumikiri.engine.notes import Flow
 from fumikiri.ladder.drawing.diagram import diagram_of
 from fumikiri.ladder.drawing.figures import Placed, Sheet, Wire, Words
 from fumikiri.ladder.drawing.labels import width_of

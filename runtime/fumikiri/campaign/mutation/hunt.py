@@ -11,8 +11,8 @@ from fumikiri.campaign.mutation.schemata import SELECTOR, with_mutants
 from fumikiri.campaign.outcomes import is_less_safe
 from fumikiri.controller.step import Controller
 from fumikiri.engine.compiler import compile_program
-from fumikiri.engine.lowering import Flow
 from fumikiri.engine.machine import Machine
+from fumikiri.engine.notes import Flow
 from fumikiri.program.model import Unit
 from fumikiri.sim.results import Result, Rule
 

@@ -1,1 +1,1 @@
-"""Rules about a whole typed unit. One rule to a file."""
+"""Rules about the rungs of a typed unit. One rule to a file."""

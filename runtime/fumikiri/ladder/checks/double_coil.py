@@ -30,4 +30,5 @@ def _fixed_place(coil: Coil) -> tuple[object, ...] | None:
         return None
     if not all(isinstance(step, str | Literal) for step in steps):
         return None
-    return (variable, *(step.value if isinstance(step, Literal) else step for step in steps))
+    path = (step.value if isinstance(step, Literal) else step for step in steps)
+    return (variable, coil.target.bit, *path)

@@ -6,29 +6,18 @@ Fails:   then: [Start, RunOn := T#1s, Cooling.Q]     an input, a parameter, a bl
 
 from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.program.codes import Code
-from fumikiri.program.model import Action, Coil, Section, Unit, Variable
+from fumikiri.program.expressions.access import objection_to_writing
+from fumikiri.program.model import Action, Coil, Unit
 from fumikiri.program.walking import actions_in
-
-_REASONS = {
-    Section.INPUT: ("an input", "copy it to a local, and write that"),
-    Section.PARAM: ("a parameter", "declare it under locals if the logic must change it"),
-    Section.SYSTEM: ("kept by the controller", "a program only reads _System"),
-}
 
 
 def check(unit: Unit, problems: Diagnostics) -> None:
     """Refuse each write to something that the unit does not own."""
     for action in actions_in(unit):
-        if reason := _reason(action.target.variable):
+        if reason := objection_to_writing(action.target):
             text = action.text if isinstance(action, Coil) else action.target_text
             message = f"'{text}' is {reason[0]}, and cannot be written"
             problems.error(Code.READ_ONLY, message, _position_of(text, action), reason[1])
-
-
-def _reason(variable: Variable) -> tuple[str, str] | None:
-    if isinstance(variable.type, Unit):
-        return f"a pin of {variable.type.name}", "a block sets its outputs, and its call its inputs"
-    return _REASONS.get(variable.section)
 
 
 def _position_of(target_text: str, action: Action) -> Position:

@@ -16,7 +16,7 @@ from fumikiri.ladder.drawing.mentions import Mention
 from fumikiri.ladder.editing.outline import Declaration, declaration_of, variables_of
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Node
-from fumikiri.ladder.reading.library import identity
+from fumikiri.program.library import identity
 from fumikiri.program.limits import MAX_FILES
 from fumikiri.program.model import STANDARD_BLOCKS
 from fumikiri.program.names import fold

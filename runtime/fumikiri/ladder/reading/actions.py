@@ -51,7 +51,7 @@ def _assignment(
     written, given = Formula(source, node, left), Formula(source, node, right)
     tree = written.parse()
     target = written.checker.target(tree) if tree else None
-    value = given.value(target.type if target else None)
+    value = given.value_for(target)
     if target is None:
         return None
     # With a refused value the assignment is kept, so that its target is still checked.

@@ -11,11 +11,13 @@ from fumikiri.ladder.reading.formulas import Formula
 from fumikiri.ladder.reading.source import Source, is_blank
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import BOOL
+from fumikiri.program.expressions.calls import GIVEN_SECTIONS
 from fumikiri.program.limits import MAX_BRANCH_DEPTH
 from fumikiri.program.model import (
     Call,
     Condition,
     Contact,
+    InstanceReference,
     Literal,
     Parallel,
     Pin,
@@ -32,7 +34,6 @@ from fumikiri.program.walking import first_bool
 
 _WIRE = Literal(True, BOOL)
 _EDGES = {"rise": Sense.RISE, "fall": Sense.FALL}
-_SETTABLE = (Section.INPUT, Section.PARAM)
 
 
 def elements(node: Node | None) -> list[Node]:
@@ -109,7 +110,7 @@ class ConditionReader:
 
     def _call(self, key: Scalar, node: Node, number: int, depth: int) -> Call | None:
         instance = self._instance(key, node)
-        block = instance.type if instance and isinstance(instance.type, Unit) else None
+        block = instance.block if instance else None
         if block and not (isinstance(node, Mapping) or is_blank(node)):
             self._source.wrong_shape(node, "pins", f"write '{key.text}: {{Pin: value}}'")
         pins = self._pins(block, rejoin_pairs(node) if isinstance(node, Mapping) else [], depth)
@@ -119,26 +120,28 @@ class ConditionReader:
         if any(pin.variable is power_in for pin in pins):
             power_in = None
         power_out = first_bool(block, Section.OUTPUT)
-        return Call(number, key.position, instance, block, pins, power_in, power_out)
+        formula = Formula.of(self._source, key)
+        named = {fold(each.text) for each, _ in node.pairs} if isinstance(node, Mapping) else set()
+        given = [each for each in block.variables if fold(each.name) in named]
+        formula.checker.require_lent(block, given, nodes.Span(0, len(key.text)))
+        indexes = tuple(step for step in instance.steps if not isinstance(step, str))
+        wiring = (pins, power_in, power_out, indexes, formula.text())
+        return Call(number, key.position, instance.variable, block, *wiring)
 
-    def _instance(self, key: Scalar, node: Node) -> Variable | None:
+    def _instance(self, key: Scalar, node: Node) -> InstanceReference | None:
         if isinstance(node, Sequence) and fold(key.text) not in self._source.scope.variables:
             message = f"an element has no key '{key.text}'"
             hint = "branches are written 'any: [a, b]', and a series is a plain list"
             self._source.report(Code.UNKNOWN_KEY, message, key.position, hint)
             return None
-        if len(key.text.split()) > 1:
+        if len(key.text.partition("[")[0].split()) > 1:
             message = "only the name of an instance stands before its pins"
             hint = "check for a missing comma; to invert a block, read 'not Instance.Q' later"
             self._source.report(Code.BAD_SYNTAX, message, key.position, hint)
             return None
-        checker = Formula.of(self._source, key).checker
-        instance = checker.variable(nodes.Name(0, len(key.text), key.text))
-        if instance and not isinstance(instance.type, Unit):
-            message = f"'{instance.name}' is {instance.type.name}, and cannot be called"
-            hint = "only an instance of a block takes pins"
-            self._source.report(Code.TYPE_MISMATCH, message, key.position, hint)
-        return instance
+        formula = Formula.of(self._source, key)
+        named = formula.parse() if "[" in key.text else nodes.Name(0, len(key.text), key.text)
+        return formula.checker.instance(named) if named else None
 
     def _pins(
         self, block: Unit | None, pairs: list[tuple[Scalar, Node]], depth: int
@@ -159,14 +162,14 @@ class ConditionReader:
     def _pin_named(self, block: Unit, key: Scalar) -> Variable | None:
         number = self._source.scope.member_number(block, key.text)
         found = None if number is None else block.variables[number]
-        if found and found.section in _SETTABLE:
+        if found and found.section in GIVEN_SECTIONS:
             return found
         if found and found.section is Section.OUTPUT:
             message = f"'{found.name}' is an output of {block.name}, and cannot be written"
             hint = f"read it as Instance.{found.name}"
             self._source.report(Code.READ_ONLY, message, key.position, hint)
         elif not self._source.scope.explains_missing_member(block.name, key.text):
-            names = [each.name for each in block.variables if each.section in _SETTABLE]
+            names = [each.name for each in block.variables if each.section in GIVEN_SECTIONS]
             hint = self._source.suggest(key.text, names) or f"its pins are {listed(names)}"
             if ":" in key.text:
                 hint = "put a space after the colon"
@@ -183,11 +186,21 @@ class ConditionReader:
                     Code.WRONG_SHAPE, message, key.position, "give it one, or leave it out"
                 )
             return None
+        if variable and isinstance(variable.type, Unit):
+            message = f"the pin '{key.text}' takes an instance, which a rung cannot pass"
+            hint = "call this block from Structured Text"
+            self._source.report(Code.NOT_SUPPORTED, message, key.position, hint)
+            return None
         if isinstance(node, Scalar) and split_element(node.text).keyword is None:
             formula = Formula.of(self._source, node)
-            value = formula.value(wanted)
-            return Pin(variable, value or _WIRE, formula.text()) if variable else None
-        if wanted not in (BOOL, None):
+            if variable is None:
+                formula.value(None)
+                return None
+            tree = formula.parse()
+            value = tree and formula.checker.argument(variable, tree)
+            assert not isinstance(value, InstanceReference)
+            return Pin(variable, value or _WIRE, formula.text())
+        if wanted not in (BOOL, None) or (variable and variable.section is Section.IN_OUT):
             message = f"the pin '{key.text}' takes an expression, not contacts"
             hint = "only a BOOL pin takes a series; give this one a literal or a variable"
             self._source.report(Code.TYPE_MISMATCH, message, node.position, hint)

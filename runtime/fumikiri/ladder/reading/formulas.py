@@ -7,7 +7,7 @@ from fumikiri.ladder.reading.source import Source
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import DataType
 from fumikiri.program.expressions.checker import Checker
-from fumikiri.program.model import Expression
+from fumikiri.program.model import Expression, Reference
 from fumikiri.program.syntax.elements import Piece
 from fumikiri.program.syntax.expressions import parse_expression
 from fumikiri.program.syntax.nodes import Node, Span, TextError
@@ -43,6 +43,13 @@ class Formula:
         """The typed expression, or None after an error."""
         node = self.parse()
         return self.checker.value(node, wanted) if node else None
+
+    def value_for(self, target: Reference | None) -> Expression | None:
+        """The expression as it can be written to `target`. With none, its names are checked."""
+        node = self.parse()
+        if node is None or target is None:
+            return self.checker.value(node, None) if node else None
+        return self.checker.value_for(target, node)
 
     def text(self, span: Span | None = None) -> str:
         """The expression, or a part of it, on one line."""

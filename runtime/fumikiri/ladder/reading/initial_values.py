@@ -1,5 +1,7 @@
 """`initial:` for a scalar, an array (`[1, 2]`) or a structure (`{Field: 1}`)."""
 
+import re
+
 from fumikiri.files.quantities import parse_duration_ms
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
 from fumikiri.ladder.reading.commas import rejoin, rejoin_pairs
@@ -14,9 +16,11 @@ from fumikiri.program.datatypes import (
     EnumType,
     Initial,
     ScalarType,
+    StringType,
     StructType,
 )
-from fumikiri.program.model import Literal
+from fumikiri.program.expressions.folding import constant_value
+from fumikiri.program.model import Section, Variable
 from fumikiri.program.names import listed
 from fumikiri.program.syntax import nodes
 
@@ -65,8 +69,10 @@ def _constant(source: Source, node: Scalar, wanted: ScalarType) -> Initial:
     if isinstance(wanted, EnumType):
         number = source.scope.member_number(wanted, node.text)
         if number is not None or source.scope.explains_missing_member(wanted.name, node.text):
-            return number
-    if wanted is TIME and "#" not in node.text:
+            return None if number is None else wanted.numbers[number]
+    if isinstance(wanted, StringType):
+        return _text(source, node, wanted)
+    if wanted is TIME and "#" not in node.text and not _mentions_a_constant(source, node.text):
         try:
             return parse_duration_ms(node.text)
         except ValueError as error:
@@ -78,12 +84,38 @@ def _constant(source: Source, node: Scalar, wanted: ScalarType) -> Initial:
     if tree is None:
         return None
     is_member = isinstance(tree, nodes.Member) and isinstance(wanted, EnumType)
-    if is_member or isinstance(tree, nodes.Literal):
+    if is_member or isinstance(tree, nodes.Literal) or _names_constants(source, tree):
         value = formula.checker.value(tree, wanted)
-        if value is None or isinstance(value, Literal):
-            return None if value is None else value.value
+        if value is None or (known := constant_value(value)) is not None:
+            return known if value else None
     _refuse(source, node, wanted)
     return None
+
+
+def _text(source: Source, node: Scalar, wanted: StringType) -> Initial:
+    """YAML has taken the quotes off, so this is the text itself, unless it names a constant."""
+    text = node.text
+    if not node.quoted and (named := source.scope.variable_named(text)) and _is_constant(named):
+        text = str(named.initial or "")
+    if len(text) > wanted.length or not text.replace("\n", "").replace("\t", "").isprintable():
+        message = f"this is not an initial value for {wanted.name}"
+        hint = f"write at most {wanted.length} characters that can be printed"
+        source.report(Code.BAD_INITIAL_VALUE, message, node.position, hint)
+        return None
+    return text
+
+
+def _is_constant(variable: Variable | None) -> bool:
+    return variable is not None and variable.section is Section.CONSTANT
+
+
+def _mentions_a_constant(source: Source, text: str) -> bool:
+    return any(_is_constant(source.scope.variable_named(each)) for each in re.findall(r"\w+", text))
+
+
+def _names_constants(source: Source, tree: nodes.Node) -> bool:
+    names = [each for level in nodes.levels(tree) for each in level if isinstance(each, nodes.Name)]
+    return bool(names) and all(_is_constant(source.scope.variable_named(n.text)) for n in names)
 
 
 def _refuse(source: Source, node: Node, wanted: DataType) -> None:
@@ -94,6 +126,6 @@ def _refuse(source: Source, node: Node, wanted: DataType) -> None:
     elif isinstance(wanted, EnumType):
         hint = f"write one of {listed(wanted.members)}"
     else:
-        hint = "write TRUE or FALSE" if wanted is BOOL else "write one literal"
+        hint = "write TRUE or FALSE" if wanted is BOOL else "write one literal, or a constant"
     message = f"this is not an initial value for {wanted.name}"
     source.report(Code.BAD_INITIAL_VALUE, message, node.position, hint)

@@ -1,18 +1,17 @@
 """One ladder file being read: its shapes, its names, and the places of its problems."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from pathlib import Path
 
-from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you_mean
+from fumikiri.files.diagnostics import Position
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
 from fumikiri.ladder.reading.commas import rejoin_pairs
 from fumikiri.program.codes import Code
-from fumikiri.program.names import fold, listed, objection_to
-from fumikiri.program.scope import Scope
+from fumikiri.program.names import fold, listed
+from fumikiri.program.source import SourceFile
 
 _FLAGS = {"true": True, "yes": True, "on": True, "1": True}
 _FLAGS |= {"false": False, "no": False, "off": False, "0": False}
@@ -49,19 +48,8 @@ class Entries:
         return None if is_blank(node) else node
 
 
-@dataclass
-class Source:
-    """A file's text, the names that it can see, and where its problems go."""
-
-    path: Path
-    text: str
-    problems: Diagnostics
-    scope: Scope = field(default_factory=Scope)
-
-    def report(self, code: Code, message: str, position: Position, hint: str) -> None:
-        """Note an error or a warning, as its code says."""
-        note = self.problems.warn if code.is_warning else self.problems.error
-        note(code, message, position, hint)
+class Source(SourceFile):
+    """A file of YAML."""
 
     def wrong_shape(self, node: Node, expected: str, hint: str) -> None:
         """Note a list where a mapping belongs, and the like."""
@@ -69,15 +57,6 @@ class Source:
         self.report(
             Code.WRONG_SHAPE, f"expected {expected}, but found {found}", node.position, hint
         )
-
-    def suggest(self, name: str, names: Iterable[str]) -> str:
-        """A hint that offers the nearest name. The search is slow, so it stops with the display."""
-        if self.problems.error_count > MAX_SHOWN:
-            return ""
-        hint = did_you_mean(name, names)
-        if hint:
-            self.scope.maybe_used.add(fold(hint.split("'")[1]))
-        return hint
 
     def entries(self, node: Node, allowed: tuple[str, ...], what: str) -> Entries | None:
         """Read a mapping whose keys, in any letter case, must be among `allowed`."""
@@ -116,22 +95,6 @@ class Source:
             return []
         self.wrong_shape(node, "names and what they are", f"write one to a line, as in '{example}'")
         return None
-
-    def accepts_name(self, name: Scalar, taken: dict[str, Scalar]) -> bool:
-        """Check that a new name is well formed and not yet `taken`, and add it there."""
-        if objection := objection_to(name.text):
-            self.report(
-                Code.BAD_NAME, f"'{name.text[:40]}' cannot be a name", name.position, objection
-            )
-            return False
-        first = taken.setdefault(fold(name.text), name)
-        if first is not name:
-            message = f"'{name.text}' is already declared, on line {first.position.line}"
-            hint = "rename one of them"
-            if first.text != name.text:
-                hint = f"names ignore letter case, so this is '{first.text}'; {hint}"
-            self.report(Code.DUPLICATE_NAME, message, name.position, hint)
-        return first is name
 
     def free_text(self, node: Node | None) -> str:
         """Free text, such as a `doc` or a rung's name."""

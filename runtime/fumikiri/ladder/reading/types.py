@@ -1,32 +1,30 @@
 """`enums`, `structs`, and the type that a declaration names."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import replace
 
+from fumikiri.files.diagnostics import Position
 from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence
 from fumikiri.ladder.reading.initial_values import read_initial
 from fumikiri.ladder.reading.source import Entries, Source, is_blank
+from fumikiri.program.checks.declared_types import TypeLimits
 from fumikiri.program.codes import Code
-from fumikiri.program.datatypes import DINT, ArrayType, DataType, EnumType, Field, StructType
-from fumikiri.program.limits import MAX_ARRAY_LENGTH, MAX_TOTAL_VALUES, MAX_TYPE_DEPTH
+from fumikiri.program.datatypes import DINT, LINT, EnumType, Field, StructType
+from fumikiri.program.expressions.checker import Checker
+from fumikiri.program.initials import outside_subrange, overlay
+from fumikiri.program.limits import MAX_TYPE_DEPTH
 from fumikiri.program.model import Unit
 from fumikiri.program.names import fold
-from fumikiri.program.scope import BUILT_IN_TYPES
+from fumikiri.program.scope import Declared
 from fumikiri.program.sizes import Sizes
+from fumikiri.program.syntax.expressions import parse_expression
+from fumikiri.program.syntax.nodes import Span, TextError
 
 _ARRAY = re.compile(r"\s*ARRAY\s*\[([^\]]*)\]\s*OF\s+", re.IGNORECASE)
-_BOUND = r"\s*([+-]?[0-9](?:_?[0-9]){0,18})\s*"
-_RANGE = re.compile(rf"{_BOUND}\.\.{_BOUND}")
+_NUMBER = re.compile(r"\s*([+-]?[0-9](?:_?[0-9]){0,18})\s*")
+_STRING = re.compile(r"W?STRING\s*[\[(](.*)[\])]", re.IGNORECASE)
 _ARRAY_HINT = "write an array as ARRAY[1..4] OF INT"
 _TYPES_HINT = "declare it under enums or structs, or add its file to 'use'"
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """What follows a name: a bare type, or a mapping with `type` and options."""
-
-    type: DataType | Unit
-    options: Entries
 
 
 class TypeReader:
@@ -35,8 +33,8 @@ class TypeReader:
     def __init__(self, source: Source, sizes: Sizes, block_name: str | None) -> None:
         self._source = source
         self._scope = source.scope
-        self._sizes = sizes
-        self._names: dict[str, Scalar] = {}
+        self._limits = TypeLimits(source, sizes)
+        self._names: dict[str, tuple[str, Position]] = {}
         self._unread: dict[str, tuple[Scalar, Node]] = {}
         self._reading: list[str] = []
         self._own_name = fold(block_name) if block_name else None
@@ -58,7 +56,9 @@ class TypeReader:
         found = (self._scope.types.get(fold(name.text)) for name, _ in pairs)
         return tuple(each for each in found if isinstance(each, StructType))
 
-    def declaration(self, name: Scalar, node: Node, keys: tuple[str, ...]) -> Declaration | None:
+    def declaration(
+        self, name: Scalar, node: Node, keys: tuple[str, ...]
+    ) -> tuple[Declared, Entries] | None:
         """Read what a variable or a field is. `keys` are those that it may have."""
         options: Entries | None = Entries(values={"type": node})
         if isinstance(node, Mapping):
@@ -66,7 +66,11 @@ class TypeReader:
         written = options.get("type") if options else None
         if options and isinstance(written, Scalar):
             declared = self._type(written)
-            return Declaration(declared, options) if declared else None
+            return (
+                (self._with_initial(declared, options.get("initial")), options)
+                if declared
+                else None
+            )
         hint = f"write '{name.text}: BOOL' or '{name.text}: {{type: BOOL}}'"
         if written is not None:
             self._source.wrong_shape(written, "a type", hint)
@@ -76,13 +80,15 @@ class TypeReader:
 
     def accepts_type_name(self, name: Scalar) -> bool:
         """Check the name of a new enum, structure or block."""
-        folded = fold(name.text)
-        if folded in self._scope.types and folded not in self._names:
-            origin = "built in" if folded in BUILT_IN_TYPES else "declared in a file that this uses"
-            message = f"the type '{name.text}' is already {origin}"
-            self._source.report(Code.DUPLICATE_NAME, message, name.position, "choose another name")
-            return False
-        return self._source.accepts_name(name, self._names)
+        return self._source.takes_type_name(name.text, name.position, self._names)
+
+    def _with_initial(self, declared: Declared, node: Node | None) -> Declared:
+        if node is None or isinstance(declared.type, Unit):
+            return declared
+        initial = read_initial(self._source, node, declared.type)
+        if stray := outside_subrange(initial, declared.type, declared.bounds):
+            self._source.report(Code.OUT_OF_RANGE, stray, node.position, "choose a value inside it")
+        return replace(declared, initial=overlay(initial, declared.initial))
 
     def _new_types(self, node: Node | None, example: str) -> list[tuple[Scalar, Node]]:
         pairs = self._source.declarations(node, example)
@@ -107,14 +113,14 @@ class TypeReader:
             hint = f"write '{name.text}: [Idle, Running]'"
             self._source.report(Code.WRONG_SHAPE, message, name.position, hint)
             return None
-        members: dict[str, Scalar] = {}
+        members: dict[str, tuple[str, Position]] = {}
         for item in node.items:
             if not isinstance(item, Scalar):
                 self._source.wrong_shape(item, "a name", "members are numbered from 0, in order")
                 return None
-            if not self._source.accepts_name(item, members):
+            if not self._source.takes_name(item.text, item.position, members):
                 self._scope.refused_members.add((fold(name.text), fold(item.text)))
-        return EnumType(name.text, tuple(m.text for m in members.values())) if members else None
+        return EnumType(name.text, tuple(text for text, _ in members.values())) if members else None
 
     def _read_struct(self, folded: str) -> None:
         if folded in self._unread:
@@ -130,94 +136,87 @@ class TypeReader:
             self._source.report(
                 Code.WRONG_SHAPE, message, name.position, "add one, as in 'Usable: BOOL'"
             )
-        taken: dict[str, Scalar] = {}
+        taken: dict[str, tuple[str, Position]] = {}
         fields = []
         for field_name, body in pairs or []:
-            field = self._source.accepts_name(field_name, taken) and self._field(field_name, body)
-            if field:
+            is_new = self._source.takes_name(field_name.text, field_name.position, taken)
+            if is_new and (field := self._field(field_name, body)):
                 fields.append(field)
             else:
                 self._scope.refused_members.add((fold(name.text), fold(field_name.text)))
         struct = StructType(name.text, tuple(fields))
-        return struct if fields and self._within_limits(struct, name) else None
+        return struct if fields and self._limits.accepts(struct, name.position) else None
 
     def _field(self, name: Scalar, node: Node) -> Field | None:
-        declared = self.declaration(name, node, ("type", "initial", "doc"))
-        if declared is None:
+        found = self.declaration(name, node, ("type", "initial", "doc"))
+        if found is None:
             return None
+        declared, options = found
         if isinstance(declared.type, Unit):
-            self._refuse_instance(declared.options.values["type"], "a structure")
+            message = "a structure cannot hold a block instance"
+            hint = "declare the instance under locals"
+            self._source.report(
+                Code.BAD_DECLARATION, message, options.values["type"].position, hint
+            )
             return None
-        initial = read_initial(self._source, declared.options.get("initial"), declared.type)
-        doc = self._source.free_text(declared.options.get("doc"))
-        return Field(name.text, declared.type, initial, doc)
+        doc = self._source.free_text(options.get("doc"))
+        return Field(name.text, declared.type, declared.initial, doc, declared.bounds)
 
-    def _type(self, written: Scalar) -> DataType | Unit | None:
-        ranges: list[str] = []
+    def _type(self, written: Scalar) -> Declared | None:
+        bounds: list[str] = []
         offset = 0
         while found := _ARRAY.match(written.text, offset):
-            ranges += found[1].split(",")
+            bounds += found[1].split(",")
             offset = found.end()
         item = self._named_type(written, offset)
-        if item is None or not ranges:
-            return item
-        if isinstance(item, Unit):
-            self._refuse_instance(written, "an array")
+        ranges = [each for text in bounds if (each := self._range(text, written))] if item else []
+        if item is None or len(ranges) < len(bounds):
             return None
-        for bounds in reversed(ranges):
-            array = self._array(bounds, item, written)
-            if array is None or not self._within_limits(array, written):
-                return None
-            item = array
-        return item
+        return self._limits.array_of(item, ranges, written.position)
 
-    def _named_type(self, written: Scalar, offset: int) -> DataType | Unit | None:
+    def _named_type(self, written: Scalar, offset: int) -> Declared | None:
         name = written.text[offset:].strip()
         folded = fold(name)
         position = self._source.locate(written, offset, offset + len(name))
+        if (sized := _STRING.fullmatch(name)) and (length := self._number(sized[1])) is not None:
+            string = self._limits.string_of(length, position)
+            return Declared(string) if string else None
         if folded in self._reading or folded == self._own_name:
             message = f"'{name}' would contain itself"
             self._source.report(Code.RECURSIVE_TYPE, message, position, "nest types one way only")
             return None
         if folded in self._unread and len(self._reading) >= MAX_TYPE_DEPTH:
-            self._report_too_deep(written)
+            self._limits.report_too_deep(written.position)
             return None
         self._read_struct(folded)
-        found = self._scope.types.get(folded)
+        found = self._scope.type_named(name)
         if found is None and not self._scope.explains_missing_type(name):
-            hint = self._source.suggest(name, (each.name for each in self._scope.types.values()))
+            hint = self._source.suggest(name, self._scope.type_names())
             hint = _ARRAY_HINT if folded.startswith("array") else hint or _TYPES_HINT
             self._source.report(Code.UNKNOWN_TYPE, f"no type named '{name[:80]}'", position, hint)
         return found
 
-    def _array(self, bounds: str, item: DataType, written: Scalar) -> ArrayType | None:
-        found = _RANGE.fullmatch(bounds)
-        if not (found and DINT.minimum <= int(found[1]) <= int(found[2]) <= DINT.maximum):
-            message = f"'{bounds[:40]}' is not a range of indexes"
-            hint = "write two numbers that fit a DINT, the lower first, as in 1..4"
-            self._source.report(Code.BAD_DECLARATION, message, written.position, hint)
-            return None
-        array = ArrayType(int(found[1]), int(found[2]), item)
-        if array.length > MAX_ARRAY_LENGTH:
-            message = f"this array has more than the limit of {MAX_ARRAY_LENGTH:,} items"
-            self._source.report(Code.PAST_LIMIT, message, written.position, "shorten it")
-            return None
-        return array
-
-    def _within_limits(self, declared: ArrayType | StructType, written: Scalar) -> bool:
-        size = self._sizes.of(declared)
-        if size.depth > MAX_TYPE_DEPTH:
-            self._report_too_deep(written)
-        elif size.values > MAX_TOTAL_VALUES:
-            message = f"this type holds more than the limit of {MAX_TOTAL_VALUES:,} values"
-            self._source.report(Code.PAST_LIMIT, message, written.position, "shorten its arrays")
-        return size.depth <= MAX_TYPE_DEPTH and size.values <= MAX_TOTAL_VALUES
-
-    def _report_too_deep(self, written: Scalar) -> None:
-        message = f"arrays and structures nest deeper than the limit of {MAX_TYPE_DEPTH}"
-        self._source.report(Code.PAST_LIMIT, message, written.position, "flatten them")
-
-    def _refuse_instance(self, written: Node, holder: str) -> None:
-        message = f"{holder} cannot hold a block instance"
-        hint = "declare each instance by itself, under locals"
+    def _range(self, bounds: str, written: Scalar) -> range | None:
+        low, _, high = bounds.partition("..")
+        first, last = self._number(low), self._number(high)
+        if first is not None and last is not None and DINT.minimum <= first <= last <= DINT.maximum:
+            return range(first, last + 1)
+        message = f"'{bounds[:40]}' is not a range of indexes"
+        hint = "write two numbers or constants that fit a DINT, the lower first, as in 1..4"
         self._source.report(Code.BAD_DECLARATION, message, written.position, hint)
+        return None
+
+    def _number(self, text: str) -> int | None:
+        """A whole number, or arithmetic on constants. The caller reports anything else."""
+        if found := _NUMBER.fullmatch(text):
+            return int(found[1])
+        try:
+            tree = parse_expression(text)
+        except TextError:
+            return None
+        number = Checker(self._scope, _unreported, lambda *_: "").constant(tree, LINT)
+        return number if isinstance(number, int) else None
+
+
+def _unreported(code: Code, message: str, span: Span, hint: str) -> None:
+    """Drops a problem."""

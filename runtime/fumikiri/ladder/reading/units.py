@@ -3,21 +3,41 @@
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Position
-from fumikiri.files.yaml_tree import Mapping, Node, Scalar
+from fumikiri.files.yaml_tree import Mapping, Node, Scalar, Sequence, parse_yaml
+from fumikiri.ladder.checks.every_check import check_unit
 from fumikiri.ladder.reading.rungs import read_always, read_rungs
 from fumikiri.ladder.reading.source import Entries, Source, words_in
 from fumikiri.ladder.reading.types import TypeReader
 from fumikiri.ladder.reading.variables import SECTIONS, read_variables
 from fumikiri.program.codes import Code
-from fumikiri.program.model import Unit, UnitKind
+from fumikiri.program.library import File, Library, identity
+from fumikiri.program.model import Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.sizes import Sizes
 
 _LOGIC_KEYS = (*SECTIONS, "rungs", "always")
-_KEYS = ("program", "block", "doc", "use", "enums", "structs", *_LOGIC_KEYS)
+_KEYS = ("program", "block", "doc", "use", "enums", "structs", "constants", *_LOGIC_KEYS)
 
 
-def read_top(source: Source, root: Node) -> Entries | None:
+def read_file(library: Library, source: Source) -> File | None:
+    """Read a ladder file, and all that it uses."""
+    top = _read_top(source, parse_yaml(source.text, source.path, source.problems))
+    if top is None:
+        return None
+    sources = {identity(source.path): source.text}
+    uses = top.get("use")
+    for reference in uses.items if isinstance(uses, Sequence) else [uses] if uses else []:
+        if isinstance(reference, Scalar) and reference.text:
+            sources |= library.use(source, reference.text, reference.position)
+        else:
+            source.wrong_shape(reference, "a path", "write 'use: [blocks/debounce.yaml]'")
+            source.scope.lacks_types = True
+    unit = _read_unit(source, top, library.sizes, sources)
+    check_unit(unit, source, library.sizes)
+    return File(unit, source.scope, sources, unit.kind is UnitKind.PROGRAM)
+
+
+def _read_top(source: Source, root: Node) -> Entries | None:
     """The sections of a file, or None if it is not a mapping."""
     top = source.entries(root, _KEYS, "a ladder file")
     for stray in top.unknown if top else ():
@@ -32,10 +52,11 @@ def read_top(source: Source, root: Node) -> Entries | None:
     return top
 
 
-def read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, str]) -> Unit:
+def _read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, str]) -> Unit:
     """Read a file whose `use` is already in its scope. A block is added to the scope too.
 
-    A file of types alone gives a block with no variables, named after the file.
+    A file of types alone gives a block with no variables, named after the file. Its constants
+    are passed on to those that use it.
     """
     scope = source.scope
     name = _name(source, top)
@@ -43,6 +64,7 @@ def read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, st
     types = TypeReader(source, sizes, block_name.text if block_name else None)
     is_usable_block = block_name is not None and types.accepts_type_name(block_name)
     enums = types.read_enums(top.get("enums"))
+    constants = read_variables(source, top, types, ("constants",))
     structs = types.read_structs(top.get("structs"))
     unit = Unit(
         name=name.text if name else source.path.stem,
@@ -55,7 +77,12 @@ def read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, st
         doc=source.free_text(top.get("doc")),
         path=source.path,
         sources=sources,
+        constants=constants,
+        functions=tuple(scope.functions_called),
+        globals=tuple(scope.globals_used),
     )
+    if name is None:
+        _share(source, constants)
     if is_usable_block:
         scope.types[fold(unit.name)] = unit
         scope.refused_members |= {(fold(unit.name), each) for each in scope.refused_variables}
@@ -65,13 +92,25 @@ def read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, st
     return unit
 
 
+def _share(source: Source, constants: tuple[Variable, ...]) -> None:
+    source.scope.refused_shared |= source.scope.refused_variables
+    for constant in constants:
+        first = source.scope.shared.setdefault(fold(constant.name), constant)
+        if first is not constant and constant.position:
+            message = f"'{constant.name}' is already declared in a file that this uses"
+            source.report(Code.DUPLICATE_NAME, message, constant.position, "choose another name")
+
+
 def _name(source: Source, top: Entries) -> Scalar | None:
     """The value of `program` or `block`."""
     kinds = [key for key in top.keys if key in ("program", "block")]
     if not kinds:
-        is_types = top.keys.keys() & {"enums", "structs", "use"} and top.keys.keys().isdisjoint(
-            _LOGIC_KEYS
-        )
+        is_types = top.keys.keys() & {
+            "enums",
+            "structs",
+            "use",
+            "constants",
+        } and top.keys.keys().isdisjoint(_LOGIC_KEYS)
         if not (is_types or top.unknown):
             hint = "begin the file with 'program: Name' or 'block: Name'"
             source.report(

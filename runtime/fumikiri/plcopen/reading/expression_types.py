@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from fumikiri.program.datatypes import ELEMENTARY_TYPES, LREAL, REAL, EnumType
 from fumikiri.program.expressions.functions import call_function
-from fumikiri.program.expressions.operands import Operand, Untyped, plain_number
+from fumikiri.program.expressions.operands import Operand, Report, Untyped, plain_number
 from fumikiri.program.expressions.operations import operate
 from fumikiri.program.model import Expression, Operator, Reference, Section, Variable
 from fumikiri.program.names import fold
@@ -48,18 +48,20 @@ class ExpressionTypes:
     def _value(self, node: nodes.Node, text: str) -> Expression | Untyped | None:
         if isinstance(node, nodes.Literal):
             if node.type_name is None:
-                return plain_number(node.value, node, _leave_to_check)
+                return plain_number(node.value, node, _QUIET)
             return self._some(node.type_name)
         if isinstance(node, nodes.Name | nodes.Member | nodes.Index):
             written = text[node.start : node.end]
             enum = written.replace("#", ".").partition(".")[0]
             return self._some(self._type_of_reference(written) or enum)
+        if isinstance(node, nodes.BitOf | nodes.Text):
+            return self._some("BOOL") if isinstance(node, nodes.BitOf) else None
         operands = [Operand(self._value(child, text), child) for child in nodes.children(node)]
         if isinstance(node, nodes.Call):
-            return call_function(node, operands, self._scope, _leave_to_check)
+            return call_function(node, operands, self._scope, _QUIET)
         negates = isinstance(node, nodes.Unary) and node.operator == "-"
         operator = Operator.NEGATE if negates else Operator(node.operator)
-        return operate(operator, operands, node, _leave_to_check)
+        return operate(operator, operands, node, _QUIET)
 
     def _some(self, type_name: str) -> Reference | None:
         """Any value of a scalar type."""
@@ -72,3 +74,6 @@ class ExpressionTypes:
 
 def _leave_to_check(code: object, message: str, span: nodes.Span, hint: str) -> None:
     """A fault is reported once the whole file is checked."""
+
+
+_QUIET = Report(_leave_to_check, is_lenient=False)

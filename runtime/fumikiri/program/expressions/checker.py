@@ -1,198 +1,166 @@
-"""Walks a syntax tree, resolving its names and typing its operations."""
+"""Walks a syntax tree, typing its operations and its calls."""
 
-from collections.abc import Callable, Iterable
-from itertools import islice
+from collections.abc import Container
 
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import (
     BOOL,
     ELEMENTARY_TYPES,
-    TIME,
-    ArrayType,
     DataType,
     EnumType,
-    Field,
-    StructType,
+    Family,
+    Value,
+    string_of,
 )
+from fumikiri.program.expressions.access import objection_to_writing, pins_along
+from fumikiri.program.expressions.calls import Arguments, suits
+from fumikiri.program.expressions.folding import constant_value
 from fumikiri.program.expressions.functions import call_function
 from fumikiri.program.expressions.operands import (
     Operand,
-    Report,
     Untyped,
     fit,
     literal_of,
     plain_number,
+    stored_in,
     whole_literal,
 )
-from fumikiri.program.expressions.operations import operate, whole_number
-from fumikiri.program.model import Expression, Literal, Operator, Reference, Section, Unit, Variable
-from fumikiri.program.names import fold, listed
-from fumikiri.program.scope import Owner, Scope, names_in
+from fumikiri.program.expressions.operations import operate
+from fumikiri.program.expressions.resolver import Resolver
+from fumikiri.program.model import (
+    Expression,
+    FunctionCall,
+    InstanceReference,
+    Literal,
+    Operator,
+    Reference,
+    Section,
+    Unit,
+    Variable,
+)
+from fumikiri.program.names import fold
 from fumikiri.program.syntax import nodes
 
-_MAX_TYPES_SEARCHED = 100
 
-Suggest = Callable[[str, Iterable[str]], str]
-"""Gives the hint that offers the nearest of some names, or ""."""
-
-
-class Checker:
+class Checker(Resolver):
     """Types the expressions of one element. None always means that an error has been reported."""
-
-    def __init__(self, scope: Scope, report: Report, suggest: Suggest) -> None:
-        self._scope = scope
-        self._report = report
-        self._suggest = suggest
 
     def value(self, node: nodes.Node, wanted: DataType | None) -> Expression | None:
         """An expression as the wanted type. If that is not known, only its names are checked."""
-        operand = self._operand(node)
-        return fit(operand, wanted, self._report) if wanted else None
+        operand = self.operand(node, wanted)
+        return fit(operand, wanted, self.report) if wanted else None
 
-    def target(self, node: nodes.Node) -> Reference | None:
-        """Something that is to be written."""
-        found = self._evaluate(node)
-        if found is None or isinstance(found, Reference):
-            return found
-        hint = "write X, not X, set X, reset X or X := value"
-        self._report(Code.MISPLACED_ELEMENT, "only a variable can be written", node, hint)
-        return None
+    def value_for(self, target: Reference, node: nodes.Node) -> Expression | None:
+        """An expression as it can be written to `target`."""
+        value = self.value(node, target.type)
+        return value and stored_in(target, Operand(value, node), self.report)
 
-    def variable(self, name: nodes.Name) -> Variable | None:
-        """The variable or instance with this name."""
-        found = self._scope.variables.get(fold(name.text))
-        if found is None and not self._scope.explains_missing_variable(name.text):
-            message = f"no variable named '{name.text}'"
-            self._report(Code.UNKNOWN_NAME, message, name, self._unknown_hint(name.text))
-        return found
+    def constant(self, node: nodes.Node, wanted: DataType) -> Value | None:
+        """The value of an expression that must be known before the program runs."""
+        value = self.value(node, wanted)
+        known = constant_value(value) if value else None
+        if value and known is None:
+            hint = "write literals and constants, with arithmetic between them"
+            self.report(Code.NOT_CONSTANT, "this must be known before the first scan", node, hint)
+        return known
 
-    def field(self, struct: StructType, name: nodes.Name) -> Field | None:
-        """The field of a structure with this name."""
-        number = self._member_number(struct, name)
-        return None if number is None else struct.fields[number]
+    def writable(self, node: nodes.Node) -> Reference | None:
+        """A target that this unit may write."""
+        target, scope = self.target(node), self.scope
+        objection = target and objection_to_writing(
+            target, own_inputs=scope.may_write_inputs, pins=scope.is_lenient
+        )
+        if objection:
+            message = f"this is {objection[0]}, and cannot be written"
+            self.report(Code.READ_ONLY, message, node, objection[1])
+        return None if objection else target
 
-    def _unknown_hint(self, name: str) -> str:
-        if stray := next((each for each in name if not f"_{each}".isidentifier()), None):
-            return f"'{stray}' is not part of the language; use plain ASCII punctuation"
-        named_type = self._scope.types.get(fold(name))
-        if isinstance(named_type, Unit):
-            return f"declare an instance under locals, as in 'Name: {named_type.name}'"
-        if isinstance(named_type, EnumType):
-            return f"write a member of it, such as {named_type.name}.{named_type.members[0]}"
-        types = islice(self._scope.types.values(), _MAX_TYPES_SEARCHED)
-        enums = [each for each in types if isinstance(each, EnumType)]
-        for enum in enums:
-            if (number := self._scope.member_number(enum, name)) is not None:
-                return f"did you mean '{enum.name}.{enum.members[number]}'?"
-        names = (each.name for group in (self._scope.variables.values(), enums) for each in group)
-        return self._suggest(name, names) or "declare it under inputs, outputs, locals or params"
+    def argument(self, pin: Variable, node: nodes.Node) -> Expression | InstanceReference | None:
+        """What is given to an input, or lent to a VAR_IN_OUT."""
+        if pin.section is not Section.IN_OUT:
+            assert not isinstance(pin.type, Unit)
+            return self.value_for(Reference(pin, (), pin.type, bounds=pin.bounds), node)
+        lent = self.instance(node) if isinstance(pin.type, Unit) else self.writable(node)
+        if lent and (pins_along(lent) or not suits(pin, lent)):
+            message = f"'{pin.name}' is a VAR_IN_OUT, and needs a whole {pin.type.name} of its own"
+            hint = "give it a variable of exactly that type, which is no bit and no block's pin"
+            self.report(Code.TYPE_MISMATCH, message, node, hint)
+            return None
+        return lent
 
-    def _operand(self, node: nodes.Node) -> Operand:
-        return Operand(self._evaluate(node), node)
+    def require_lent(self, callee: Unit, given: Container[Variable], span: nodes.Span) -> None:
+        """Refuse a call that leaves out a VAR_IN_OUT."""
+        for pin in callee.section(Section.IN_OUT):
+            if pin not in given:
+                message = f"{callee.name} needs a variable for '{pin.name}'"
+                self.report(Code.MISSING_KEY, message, span, "each call gives every VAR_IN_OUT")
 
-    def _evaluate(self, node: nodes.Node) -> Expression | Untyped | None:
+    def excuse(self, node: nodes.Node) -> None:
+        """Count the names in a refused expression as used."""
+        parts = (part for level in nodes.levels(node) for part in level)
+        self.scope.maybe_used |= {fold(part.text) for part in parts if isinstance(part, nodes.Name)}
+
+    def function_named(self, name: str) -> Unit | None:
+        """A function that was declared, by a user or by the standard library."""
+        return self.scope.functions.get(fold(name)) or self.scope.library_function(fold(name))
+
+    def operand(self, node: nodes.Node, expected: DataType | None = None) -> Operand:
+        """Any expression. `expected` tells apart members of two enums that share a name."""
+        found: Expression | Untyped | None
         match node:
-            case nodes.Name():
-                return self._name(node)
-            case nodes.Member():
-                return self._member(node)
-            case nodes.Index():
-                return self._index(node)
             case nodes.Literal():
-                return self._literal(node)
-            case nodes.Unary() | nodes.Binary():
-                negates = isinstance(node, nodes.Unary) and node.operator == "-"
-                operator = Operator.NEGATE if negates else Operator(node.operator)
-                operands = [self._operand(child) for child in nodes.children(node)]
-                return operate(operator, operands, node, self._report)
+                found = self._literal(node)
+            case nodes.Text():
+                found = Literal(node.value, string_of(max(1, len(node.value))))
+            case nodes.Unary():
+                operator = Operator.NEGATE if node.operator == "-" else Operator.NOT
+                found = operate(operator, [self.operand(node.operand)], node, self.report)
+            case nodes.Binary():
+                operands = self._operands((node.left, node.right), None)
+                found = operate(Operator(node.operator), operands, node, self.report)
             case nodes.Call():
-                arguments = [self._operand(argument) for argument in node.arguments]
-                return call_function(node, arguments, self._scope, self._report)
+                found = self._call(node, expected)
+            case _:
+                found = self.read(node, expected)
+        return Operand(found, node)
+
+    def _operands(self, given: tuple[nodes.Node, ...], expected: DataType | None) -> list[Operand]:
+        """A bare member is read last, so that the other operands say which enum it is of."""
+        known = [None if self.is_bare_member(node) else self.operand(node) for node in given]
+        if all(known):
+            return [each for each in known if each]
+        types = [each.value.type for each in known if each and each.value]
+        expected = next((each for each in types if isinstance(each, EnumType)), expected)
+        return [
+            operand or self.operand(node, expected)
+            for operand, node in zip(known, given, strict=True)
+        ]
 
     def _literal(self, node: nodes.Literal) -> Literal | Untyped | None:
         if node.type_name is None:
-            return plain_number(node.value, node, self._report)
+            return plain_number(node.value, node, self.report)
         declared = ELEMENTARY_TYPES[node.type_name]
         if declared is BOOL:
             return Literal(node.value, BOOL)
-        if declared is TIME:
-            return whole_literal(int(node.value), TIME, node, self._report)
-        return literal_of(node.value, declared, node, self._report)
+        if declared.family in (Family.TIME, Family.DATE):
+            return whole_literal(int(node.value), declared, node, self.report)
+        return literal_of(node.value, declared, node, self.report)
 
-    def _name(self, node: nodes.Name) -> Reference | None:
-        variable = self.variable(node)
-        if variable is None:
+    def _call(self, call: nodes.Call, expected: DataType | None) -> Expression | Untyped | None:
+        name = call.function.text
+        if self.refuses_recursion(call.function, "()"):
+            self.excuse(call)
             return None
-        if not isinstance(variable.type, Unit):
-            return Reference(variable, (), variable.type)
-        message = f"'{variable.name}' is an instance of {variable.type.name}, not a value"
-        hint = f"call it in 'when' as '{variable.name}: {{}}'"
-        if outputs := variable.type.section(Section.OUTPUT):
-            hint += f", or read {variable.name}.{outputs[0].name}"
-        self._report(Code.TYPE_MISMATCH, message, node, hint)
-        return None
-
-    def _member(self, node: nodes.Member) -> Expression | None:
-        if isinstance(node.base, nodes.Name):
-            variable = self._scope.variables.get(fold(node.base.text))
-            enum = self._scope.types.get(fold(node.base.text))
-            if variable and isinstance(variable.type, Unit):
-                return self._pin(variable, variable.type, node.name)
-            # In `Mode = Mode.Idle` a variable shares its enum's name.
-            if not (variable and isinstance(variable.type, StructType)):
-                if isinstance(enum, EnumType):
-                    return self._enum_member(enum, node.name)
-                if self._scope.explains_missing_type(node.base.text):
-                    return None
-        base = self._evaluate(node.base)
-        if base is None:
+        function = self.function_named(name)
+        if function is None:
+            operands = self._operands(call.arguments, expected)
+            return call_function(call, operands, self.scope, self.report)
+        self.scope.functions_called[function] = None
+        arguments = Arguments(self, function).read(call)
+        result = function.result
+        if result is None and call is not self.dropped_call:
+            message = f"{function.name} gives no value"
+            self.report(Code.TYPE_MISMATCH, message, call, "call it as a statement by itself")
             return None
-        if isinstance(base, Reference) and isinstance(base.type, StructType):
-            field = self.field(base.type, node.name)
-            if field is None:
-                return None
-            return Reference(base.variable, (*base.steps, field.name), field.type)
-        message = f"{base.type.name} has no member '{node.name.text}'"
-        hint = "only structures and block instances have members"
-        self._report(Code.UNKNOWN_MEMBER, message, node.name, hint)
-        return None
-
-    def _enum_member(self, enum: EnumType, name: nodes.Name) -> Literal | None:
-        number = self._member_number(enum, name)
-        return None if number is None else Literal(number, enum)
-
-    def _pin(self, instance: Variable, block: Unit, name: nodes.Name) -> Reference | None:
-        number = self._member_number(block, name)
-        if number is None:
-            return None
-        pin = block.variables[number]
-        if pin.section is Section.LOCAL or isinstance(pin.type, Unit):
-            message = f"'{pin.name}' is local to {block.name}"
-            self._report(Code.UNKNOWN_MEMBER, message, name, "make it an output of the block")
-            return None
-        return Reference(instance, (pin.name,), pin.type)
-
-    def _member_number(self, owner: Owner, name: nodes.Name) -> int | None:
-        number = self._scope.member_number(owner, name.text)
-        if number is None and not self._scope.explains_missing_member(owner.name, name.text):
-            hint = self._suggest(name.text, names_in(owner)) or f"it has {listed(names_in(owner))}"
-            message = f"{owner.name} has no member '{name.text}'"
-            self._report(Code.UNKNOWN_MEMBER, message, name, hint)
-        return number
-
-    def _index(self, node: nodes.Index) -> Reference | None:
-        base = self._evaluate(node.base)
-        index = whole_number(self._operand(node.index), "an index", self._report)
-        if base is None or index is None:
-            return None
-        if not (isinstance(base, Reference) and isinstance(base.type, ArrayType)):
-            message = f"{base.type.name} cannot be indexed"
-            self._report(Code.TYPE_MISMATCH, message, node.base, "only an ARRAY has items")
-            return None
-        array = base.type
-        if isinstance(index, Literal) and not array.low <= index.value <= array.high:
-            message = f"the index {index.value} is out of range"
-            hint = f"this array runs from {array.low} to {array.high}"
-            self._report(Code.OUT_OF_RANGE, message, node.index, hint)
-            return None
-        return Reference(base.variable, (*base.steps, index), array.item)
+        kind = BOOL if result is None or isinstance(result.type, Unit) else result.type
+        return FunctionCall(function, tuple(arguments.given), tuple(arguments.results), kind)

@@ -1,25 +1,40 @@
 """The types that each operator and function takes and gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from fumikiri.program.arithmetic import C_NAMES
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import (
     BOOL,
+    DATE,
+    DINT,
+    DT,
     DWORD,
+    INT,
     LINT,
     LREAL,
     REAL,
+    SINT,
     TIME,
+    TOD,
     ULINT,
     ArrayType,
     DataType,
     Elementary,
+    EnumType,
     Family,
     ScalarType,
     StructType,
 )
-from fumikiri.program.expressions.operands import Operand, Report, Untyped, conversion_hint, fit
+from fumikiri.program.expressions.operands import (
+    Operand,
+    Report,
+    Untyped,
+    conversion_hint,
+    fit,
+    whole_number,
+)
 from fumikiri.program.expressions.widening import (
     NUMBERS,
     WHOLE,
@@ -34,23 +49,33 @@ from fumikiri.program.syntax.nodes import Span
 
 @dataclass(frozen=True)
 class _Rule:
-    """The families that an operator takes (None stands for enums), and those in words."""
+    """The families that an operator takes (None stands for enums), and those in words.
+
+    Structured Text takes the `lenient` ones too.
+    """
 
     families: frozenset[Family | None]
     hint: str
+    lenient: frozenset[Family] = frozenset()
 
 
-_LOGIC = _Rule(frozenset({Family.BOOL, Family.BITS}), "it takes BOOL, BYTE, WORD or DWORD")
+_LOGIC = _Rule(frozenset({Family.BOOL, Family.BITS}), "it takes BOOL, BYTE, WORD or DWORD", WHOLE)
 _ARITHMETIC = _Rule(NUMBERS | {Family.TIME}, "it takes numbers or TIME")
 _SCALING = _Rule(NUMBERS, "it takes two numbers, or a TIME and then a number")
-_ORDERED = _Rule(_ARITHMETIC.families | {None}, "it takes numbers, TIME or enums")
+_REAL_MATHS = _Rule(NUMBERS, "it takes numbers")
+_ORDERED = _Rule(
+    _ARITHMETIC.families | {None, Family.DATE, Family.STRING},
+    "it takes numbers, TIME, dates, strings or enums",
+    frozenset({Family.BOOL}),
+)
 _ANY_SCALAR = _Rule(_ORDERED.families | {Family.BOOL}, "it takes single values")
 _SHIFT = _Rule(WHOLE, "it takes BYTE, WORD, DWORD or an integer")
 _ORDERINGS = (Operator.LESS, Operator.LESS_OR_EQUAL, Operator.GREATER, Operator.GREATER_OR_EQUAL)
+_SHIFTS = (Operator.SHL, Operator.SHR, Operator.ROL, Operator.ROR)
 _COMPARISONS = (*_ORDERINGS, Operator.EQUAL, Operator.NOT_EQUAL)
 _RULES = {
     Operator.NOT: _Rule(
-        _LOGIC.families, f"{_LOGIC.hint}; to invert a comparison, write NOT (a > b)"
+        _LOGIC.families, f"{_LOGIC.hint}; to invert a comparison, write NOT (a > b)", WHOLE
     ),
     Operator.NEGATE: _Rule(
         frozenset({Family.SIGNED, Family.REAL, Family.TIME}), "it takes a signed number or TIME"
@@ -60,8 +85,16 @@ _RULES = {
     **dict.fromkeys((Operator.ADD, Operator.SUBTRACT, Operator.ABS), _ARITHMETIC),
     **dict.fromkeys((Operator.MULTIPLY, Operator.DIVIDE), _SCALING),
     **dict.fromkeys((*_ORDERINGS, Operator.MIN, Operator.MAX, Operator.LIMIT), _ORDERED),
-    **dict.fromkeys((Operator.EQUAL, Operator.NOT_EQUAL, Operator.SEL), _ANY_SCALAR),
-    **dict.fromkeys((Operator.SHL, Operator.SHR), _SHIFT),
+    **dict.fromkeys((Operator.EQUAL, Operator.NOT_EQUAL, Operator.SEL, Operator.MUX), _ANY_SCALAR),
+    **dict.fromkeys(_SHIFTS, _SHIFT),
+    **dict.fromkeys(C_NAMES, _REAL_MATHS),
+}
+_WITH_DATES = {
+    **{(Operator.ADD, each, TIME): each for each in (DATE, TOD, DT)},
+    **{(Operator.ADD, TIME, each): each for each in (DATE, TOD, DT)},
+    **{(Operator.SUBTRACT, each, TIME): each for each in (DATE, TOD, DT)},
+    **{(Operator.SUBTRACT, each, each): TIME for each in (DATE, TOD, DT)},
+    (Operator.ADD, DATE, TOD): DT,
 }
 
 
@@ -74,7 +107,16 @@ def operate(
     if operator is Operator.SEL:
         selector = fit(operands[0], BOOL, report)
         return selector and _Application(operator, operands[1:], span, report, (selector,)).typed()
-    if operator in (Operator.SHL, Operator.SHR):
+    if operator is Operator.MUX:
+        chosen = whole_number(operands[0], "MUX's selector", report)
+        return chosen and _Application(operator, operands[1:], span, report, (chosen,)).typed()
+    if operator in C_NAMES:
+        return _real_maths(operator, operands, span, report)
+    if operator in (Operator.ADD, Operator.SUBTRACT) and (dated := _dated(operator, operands)):
+        return dated
+    if report.is_lenient:
+        operands = _as_other_compilers_read(operator, operands)
+    if operator in _SHIFTS:
         count = whole_number(operands[1], "a shift's count", report)
         return count and _Application(operator, operands[:1], span, report, (), (count,)).typed()
     if operator is Operator.MULTIPLY and _scales(*reversed(operands)):
@@ -84,14 +126,68 @@ def operate(
     return _Application(operator, operands, span, report).typed()
 
 
-def whole_number(operand: Operand, role: str, report: Report) -> Expression | None:
-    """An operand that may be of any integer type, such as an index."""
-    value = operand.alone()
-    if value is None or family_of(value.type) in WHOLE:
+def _dated(operator: Operator, operands: Sequence[Operand]) -> Operation | None:
+    left, right = (operand.value for operand in operands)
+    if isinstance(left, Untyped | None) or isinstance(right, Untyped | None):
+        return None
+    if not (isinstance(left.type, Elementary) and isinstance(right.type, Elementary)):
+        return None
+    result = _WITH_DATES.get((operator, left.type, right.type))
+    return Operation(operator, (left, right), result) if result else None
+
+
+def _real_maths(
+    operator: Operator, operands: Sequence[Operand], span: Span, report: Report
+) -> Expression | Untyped | None:
+    """It has the type of its real operands. With none, it takes the type that its place wants."""
+    application = _Application(operator, operands, span, report)
+    known = application.known_types()
+    if known is None:
+        return None
+    quiet = replace(application, report=replace(report, warns_of_narrowing=False))
+    if reals := [each for each in known if family_of(each) is Family.REAL]:
+        return quiet.at(LREAL if LREAL in reals else REAL)
+    is_whole_power = operator is Operator.POWER and all(
+        operand.value and family_of(operand.value.type) in WHOLE for operand in operands
+    )
+
+    def settle(wanted: DataType) -> Expression | None:
+        exact = quiet.at(LREAL)
+        is_rounded = wanted is REAL or (is_whole_power and family_of(wanted) in WHOLE)
+        return (
+            converted(exact, wanted)
+            if exact and isinstance(wanted, Elementary) and is_rounded
+            else exact
+        )
+
+    return Untyped(LREAL, settle)
+
+
+def _as_other_compilers_read(operator: Operator, operands: Sequence[Operand]) -> Sequence[Operand]:
+    """They count with enums, negate unsigned numbers, and widen to hold a large literal."""
+    types = [each.value.type for each in operands if not isinstance(each.value, Untyped | None)]
+    counts = None not in _RULES[operator].families or len(types) < len(operands)
+    counts |= any(family_of(each) in NUMBERS for each in types)
+    wholes = [each for each in types if isinstance(each, Elementary) and each.family in WHOLE]
+
+    def read(value: Expression | Untyped | None) -> Expression | Untyped | None:
+        if isinstance(value, Untyped):
+            number = value.number
+            if number is None or not wholes or operator in _SHIFTS or _holder(number, wholes):
+                return value
+            holder = _holder(number, (SINT, INT, DINT, LINT, ULINT))
+            return Literal(number, holder) if holder else value
+        if value and counts and isinstance(value.type, EnumType):
+            return converted(value, DINT)
+        if value and operator is Operator.NEGATE and wholes and not wholes[0].is_signed:
+            return converted(value, common_type([wholes[0], SINT]) or LINT)
         return value
-    message = f"{role} must be an integer, but this is {value.type.name}"
-    report(Code.TYPE_MISMATCH, message, operand.span, conversion_hint(value.type, LINT))
-    return None
+
+    return [Operand(read(each.value), each.span) for each in operands]
+
+
+def _holder(number: int, types: Sequence[Elementary]) -> Elementary | None:
+    return next((each for each in types if each.minimum <= number <= each.maximum), None)
 
 
 def _scales(*operands: Operand) -> bool:
@@ -129,21 +225,23 @@ class _Application:
     after: tuple[Expression, ...] = ()
 
     def typed(self) -> Expression | Untyped | None:
-        known = self._known_types()
+        known = self.known_types()
         if known is None:
             return None
         defaults = [o.value.type for o in self.shared if isinstance(o.value, Untyped)]
         if not known:
             return self._untyped(self._default(defaults))
-        common = common_type(known)
+        common = common_type(known) or self._widest_number(known)
+        if common and DINT in defaults and family_of(common) in WHOLE:
+            common = common_type([common, DINT]) or common
         if common is None:
             self._report_no_common_type(known)
             return None
         if LREAL in defaults and family_of(common) in WHOLE:
-            return self._untyped(LREAL) if widens(common, REAL) else self._at(LREAL)
-        return self._at(common)
+            return self._untyped(LREAL) if widens(common, REAL) else self.at(LREAL)
+        return self.at(common)
 
-    def _known_types(self) -> list[ScalarType] | None:
+    def known_types(self) -> list[ScalarType] | None:
         """The types of the operands that have one, or None if the operator refuses any."""
         known: list[ScalarType] = []
         for operand in self.shared:
@@ -158,6 +256,14 @@ class _Application:
             known.append(found)
         return known
 
+    def _widest_number(self, known: list[ScalarType]) -> Elementary | None:
+        """What Structured Text narrows to, where no type holds all of the operands."""
+        if not (self.report.is_lenient and all(family_of(each) in NUMBERS for each in known)):
+            return None
+        if any(family_of(each) is Family.REAL for each in known):
+            return LREAL
+        return next(each for each in known if isinstance(each, Elementary) and each.bits == 64)
+
     def _default(self, defaults: list[Elementary]) -> Elementary:
         if _RULES[self.operator].families == _LOGIC.families and LREAL not in defaults:
             return DWORD
@@ -165,22 +271,22 @@ class _Application:
 
     def _untyped(self, default: Elementary) -> Expression | Untyped | None:
         if self.operator in _COMPARISONS:
-            return self._at(default)
+            return self.at(default)
 
         def settle(wanted: DataType) -> Expression | None:
             if not isinstance(wanted, Elementary):
-                return self._at(default)
+                return self.at(default)
             if default is LREAL:
-                return self._at(wanted if wanted.family is Family.REAL else default)
+                return self.at(wanted if wanted.family is Family.REAL else default)
             if wanted.family is Family.REAL:
                 # 7 / 2 is 3 wherever it stands.
-                whole = self._at(default)
+                whole = self.at(default)
                 return whole and converted(whole, wanted)
-            return self._at(wanted)
+            return self.at(wanted)
 
         return Untyped(default, settle)
 
-    def _at(self, working: ScalarType) -> Expression | None:
+    def at(self, working: ScalarType) -> Expression | None:
         """The operation, with its shared operands all of the working type."""
         if not self._takes(working, self.span):
             return None
@@ -194,7 +300,8 @@ class _Application:
 
     def _takes(self, found: ScalarType, span: Span) -> bool:
         rule = _RULES[self.operator]
-        if family_of(found) not in rule.families:
+        family = family_of(found)
+        if family not in rule.families and not (self.report.is_lenient and family in rule.lenient):
             self._refuse(found, span, rule.hint)
             return False
         return True

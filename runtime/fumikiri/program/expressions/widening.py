@@ -8,8 +8,10 @@ from fumikiri.program.datatypes import (
     REAL,
     DataType,
     Elementary,
+    EnumType,
     Family,
     ScalarType,
+    StringType,
 )
 from fumikiri.program.model import Conversion, Expression, Literal
 
@@ -29,11 +31,22 @@ def widens(source: DataType, target: DataType) -> bool:
     """Whether `target` holds every value of `source` exactly."""
     if not (isinstance(source, Elementary) and isinstance(target, Elementary)):
         return source is target or source == target
+    if isinstance(source, StringType) and isinstance(target, StringType):
+        return source.length <= target.length
     if source.family in WHOLE and target.family in WHOLE:
         return target.minimum <= source.minimum and source.maximum <= target.maximum
     if source.family in WHOLE and target.family is Family.REAL:
         return source.bits <= _EXACT_BITS[target]
     return source is target or (source is REAL and target is LREAL)
+
+
+def narrows(source: DataType, target: DataType) -> bool:
+    """Whether other vendors' compilers convert it unasked, though a value could be lost."""
+    if isinstance(source, EnumType) or isinstance(target, EnumType):
+        return family_of(source) in WHOLE or family_of(target) in WHOLE
+    if family_of(source) is Family.REAL:
+        return family_of(target) is Family.REAL
+    return family_of(source) in WHOLE and family_of(target) in NUMBERS
 
 
 def common_type(types: Sequence[ScalarType]) -> ScalarType | None:

@@ -8,6 +8,8 @@ _KEYWORD = re.compile(
     r"\s*((?a:rise|fall|set|reset))(?:\s+|(?=\())(?!(?:AND|OR|XOR|MOD)\b)(?=[\w(]|[^\x00-\x7f\s])",
     re.IGNORECASE,
 )
+# A := inside a string or after a pin's name in a call is no assignment.
+_ASSIGNS = re.compile(r"""'[^']*'|"[^"]*"|[(,]\s*\w+\s*:=|(:=)""")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +31,9 @@ class ElementText:
 
 def split_element(text: str) -> ElementText:
     """Find `rise`, `fall`, `set` or `reset` (given in lower case), or `:=`."""
-    target, assigns, value = text.partition(":=")
-    if assigns:
-        return ElementText(None, Piece(target.rstrip(), 0), _from(text, len(text) - len(value)))
+    signs = (each for each in _ASSIGNS.finditer(text) if each[1])
+    if ":=" in text and (sign := next(signs, None)):
+        return ElementText(None, Piece(text[: sign.start()].rstrip(), 0), _from(text, sign.end()))
     if found := _KEYWORD.match(text):
         return ElementText(found[1].lower(), _from(text, found.end()), None)
     return ElementText(None, Piece(text, 0), None)

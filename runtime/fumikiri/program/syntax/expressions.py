@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import cast
 
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
@@ -11,11 +11,13 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from fumikiri.program.codes import Code
 from fumikiri.program.limits import MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_LENGTH
 from fumikiri.program.names import KEYWORDS
-from fumikiri.program.syntax.literals import parse_literal
+from fumikiri.program.syntax.literals import parse_bit, parse_literal, parse_text
 from fumikiri.program.syntax.mistakes import explain
 from fumikiri.program.syntax.nodes import (
     Binary,
+    BitOf,
     Call,
+    Formal,
     Index,
     Literal,
     Member,
@@ -29,6 +31,12 @@ from fumikiri.program.syntax.nodes import (
 # \w misses the combining marks that many scripts need, so anything past ASCII may be in a name.
 _LETTER = r"(?:\w|[^\x00-\x7f\s])"
 _NAME = rf"(?![0-9]){_LETTER}+"
+DATE_PATTERN = (
+    r"(?:D|DATE)#[0-9]+-[0-9]+-[0-9]+|(?:TOD|TIME_OF_DAY)#[0-9]+(?::[0-9]+){1,2}(?:\.[0-9]+)?"
+    r"|(?:DT|DATE_AND_TIME)#[0-9]+(?:-[0-9]+){3}(?::[0-9]+){1,2}(?:\.[0-9]+)?"
+)
+TEXT_PATTERN = r"""(?:W?STRING#)?(?:'(?:[^'$\n]|\$.|'')*+'|"(?:[^"$\n]|\$.)*+")"""
+ADDRESS_PATTERN = r"%(?:[IQM][XBWDL]?(?:[0-9]+(?:\.[0-9]+)*|\*)|X[0-9]+)"
 _PLAIN = re.compile(rf"(NOT\s+)?({_NAME})", re.IGNORECASE)
 
 _GRAMMAR = rf"""
@@ -39,18 +47,28 @@ _GRAMMAR = rf"""
 ?equality: order | equality EQUALITY order -> binary
 ?order: sum | order ORDER sum -> binary
 ?sum: product | sum SIGN product -> binary
-?product: factor | product PRODUCT factor -> binary
+?product: power | product (PRODUCT | MOD) power -> binary
+?power: factor | power POWER factor -> binary
 ?factor: atom | (NOT | SIGN) factor -> unary
 ?atom: reference
-     | LITERAL -> literal
+     | (LITERAL | MOMENT) -> literal
      | TRUTH -> truth
      | OPEN or CLOSE -> group
-     | name OPEN (or ("," or)*)? CLOSE -> call
+     | TEXT -> text
+     | (name | AND | OR | XOR | MOD) OPEN (_argument (COMMA _argument?)*)? CLOSE -> call
+     | NOT OPEN formal or (COMMA _argument)* CLOSE -> call
+     | reference "." (LITERAL | ADDRESS) -> bit
+_argument: or | formal or?
+formal: name (ASSIGN | ARROW) | NOT name ARROW
 ?reference: name
+     | ADDRESS -> name
      | reference "." name -> member
-     | reference "[" or ("," or)* CLOSE_INDEX -> index
+     | reference "[" or (COMMA or)* CLOSE_INDEX -> index
 name: NAME
 
+TEXT.5: /{TEXT_PATTERN}/i
+MOMENT.4: /{DATE_PATTERN}/i
+ADDRESS: /{ADDRESS_PATTERN}/i
 LITERAL.3: /[0-9]+#\w*/
      | /(?:L?REAL#[+-]?)?[0-9][0-9_]*(?:\.[0-9_]+)?(?:e[+-]?[0-9]+)?[\w.]*/i
      | /(?!L?REAL#[+-]?[0-9]){_NAME}#[+-]?(?:{_LETTER}|[.#])*/i
@@ -58,11 +76,16 @@ OR.2: /OR(?!{_LETTER})/i
 XOR.2: /XOR(?!{_LETTER})/i
 AND.2: /AND(?!{_LETTER})|&(?!&)/i
 NOT.2: /NOT(?!{_LETTER})/i
-PRODUCT.2: /MOD(?!{_LETTER})|\*(?!\*)|\//i
+MOD.2: /MOD(?!{_LETTER})/i
+PRODUCT: /\*(?!\*)|\//
+POWER: "**"
+ASSIGN: ":="
+ARROW: "=>"
 TRUTH.2: /(?:TRUE|FALSE)(?!{_LETTER})/i
 EQUALITY.2: /=(?![=<>])|<>/
 ORDER: /[<>]=?/
 SIGN: /[+-]/
+COMMA: ","
 OPEN: "("
 CLOSE: ")"
 CLOSE_INDEX: "]"
@@ -105,9 +128,27 @@ class _TreeBuilder(Transformer[Token, Node]):
                 base = Index(base.start, end, base, index)
         return base
 
-    def call(self, function: Name, *rest: Node | Token) -> Node:
-        arguments = tuple(item for item in rest if not isinstance(item, Token))
-        return Call(function.start, _end(cast("Token", rest[-1])), function, arguments)
+    def bit(self, base: Node, number: Token) -> Node:
+        return BitOf(base.start, _end(number), base, parse_bit(str(number), _start(number)))
+
+    def text(self, token: Token) -> Node:
+        return parse_text(str(token), _start(token))
+
+    def formal(self, *parts: Name | Token) -> Formal:
+        name, sign = cast("tuple[Name, Token]", parts[-2:])
+        return Formal(name.start, _end(sign), name, sign == "=>", len(parts) > 2)
+
+    def call(self, function: Name | Token, *rest: Node | Formal | Token) -> Node:
+        if isinstance(function, Token):
+            function = Name(_start(function), _end(function), str(function))
+        # A name with no value after it, as CODESYS's editor leaves them, sets nothing.
+        given = [
+            (item, before if isinstance(before, Formal) else None)
+            for before, item in pairwise(rest)
+            if not isinstance(item, Token | Formal)
+        ]
+        arguments, formals = zip(*given, strict=True) if given else ((), ())
+        return Call(function.start, _end(cast("Token", rest[-1])), function, arguments, formals)
 
     def unary(self, operator: Token, operand: Node) -> Node:
         start = _start(operator)
@@ -129,10 +170,10 @@ def _parser() -> Lark:
 
 
 @lru_cache(maxsize=4096)
-def parse_expression(text: str) -> Node:
+def parse_expression(text: str, max_length: int = MAX_EXPRESSION_LENGTH) -> Node:
     """Parse an expression, or raise TextError."""
-    if len(text) > MAX_EXPRESSION_LENGTH:
-        raise _past_limit(f"longer than {MAX_EXPRESSION_LENGTH} characters", text)
+    if len(text) > max_length:
+        raise _past_limit(f"longer than {max_length} characters", text)
     # Most contacts and coils are `X` or `not X`, and need no parser.
     if (plain := _PLAIN.fullmatch(text)) and plain[2].upper() not in KEYWORDS:
         name = Name(plain.start(2), len(text), plain[2])
@@ -149,5 +190,5 @@ def parse_expression(text: str) -> Node:
 
 
 def _past_limit(excess: str, text: str) -> TextError:
-    hint = "compute part of it in an earlier rung, or write it as contacts and branches"
+    hint = "work out part of it earlier, and keep that in a variable"
     return TextError(Code.PAST_LIMIT, f"this expression is {excess}", 0, len(text), hint)

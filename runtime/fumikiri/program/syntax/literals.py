@@ -1,11 +1,14 @@
-"""Structured Text's literals: `1_000`, `16#FF`, `1.5e3`, `INT#5`, `T#1m30s`, `Phase#Idle`."""
+"""Literals: `1_000`, `16#FF`, `1.5e3`, `INT#5`, `T#1m30s`, `D#2027-01-02`, `'text'`."""
 
 import math
 import re
 from fractions import Fraction
 
+from fumikiri.program.calendar import parse_moment
 from fumikiri.program.codes import Code
-from fumikiri.program.syntax.nodes import Literal, Member, Name, TextError
+from fumikiri.program.datatypes import DATE, DT, TOD
+from fumikiri.program.limits import MAX_STRING_LENGTH
+from fumikiri.program.syntax.nodes import Literal, Member, Name, Text, TextError
 
 _MAX_LENGTH = 100
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
@@ -25,9 +28,13 @@ _UNIT_MS = {
 }
 _NUMBER_TYPES = frozenset(
     {"SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT"}
-    | {"BYTE", "WORD", "DWORD", "REAL", "LREAL"}
+    | {"BYTE", "WORD", "DWORD", "LWORD", "REAL", "LREAL"}
 )
 _TRUTH = {"TRUE": True, "1": True, "FALSE": False, "0": False}
+_MOMENTS = {"D": DATE, "DATE": DATE, "TOD": TOD, "TIME_OF_DAY": TOD, "DT": DT, "DATE_AND_TIME": DT}
+_ESCAPED = {"$": "$", "'": "'", '"': '"', "L": "\n", "N": "\n", "P": "\f", "R": "\r", "T": "\t"}
+_ESCAPES = {"'": re.compile(r"\$([0-9A-Fa-f]{2}|.)|''"), '"': re.compile(r"\$([0-9A-Fa-f]{4}|.)")}
+_SURROGATES = range(0xD800, 0xE000)
 
 
 class _MalformedError(Exception):
@@ -44,6 +51,40 @@ def parse_literal(text: str, start: int) -> Literal | Member:
         raise TextError(Code.BAD_LITERAL, message, start, end, str(error)) from None
 
 
+def parse_bit(text: str, start: int) -> int:
+    """Read the `3` or `%X3` after a dot."""
+    if found := re.fullmatch(r"(?:%X)?([0-9]{1,3})", text, re.IGNORECASE):
+        return int(found[1])
+    message = f"cannot read '{text[:_MAX_LENGTH]}' as the number of a bit"
+    raise TextError(Code.BAD_LITERAL, message, start, start + len(text), "write it as in Word.3")
+
+
+def parse_text(written: str, start: int) -> Text:
+    """Read a string in its quotes."""
+    quote, end = written[-1], start + len(written)
+    opening = written.index(quote) + 1
+
+    def unescaped(escape: re.Match[str]) -> str:
+        code = (escape[1] or quote).upper()
+        if len(code) > 1 and (number := int(code, 16)) and number not in _SURROGATES:
+            return chr(number)
+        if code in _ESCAPED:
+            return _ESCAPED[code]
+        at = start + opening + escape.start()
+        hint = "write $$ for a dollar sign; the others are $' $N $R $T $P, and a code such as $0A"
+        message = f"a string cannot hold '{escape[0]}'"
+        raise TextError(Code.BAD_LITERAL, message, at, at + len(escape[0]), hint)
+
+    value = _ESCAPES[quote].sub(unescaped, written[opening:-1])
+    if len(value) > MAX_STRING_LENGTH:
+        message = f"this string is longer than the limit of {MAX_STRING_LENGTH:,} characters"
+        raise TextError(Code.PAST_LIMIT, message, start, end, "shorten it")
+    if any(each == "\0" or ord(each) in _SURROGATES for each in value):
+        message = "this string holds a code that is no character"
+        raise TextError(Code.BAD_LITERAL, message, start, end, "remove it")
+    return Text(start, end, value)
+
+
 def _literal(text: str, start: int, end: int) -> Literal | Member:
     prefix, _, body = text.partition("#")
     type_name = prefix.upper()
@@ -56,6 +97,14 @@ def _literal(text: str, start: int, end: int) -> Literal | Member:
     if type_name in _NUMBER_TYPES:
         sign, digits = _split_sign(body)
         return Literal(start, end, sign * _number(digits), type_name)
+    if type_name in _MOMENTS and body[:1].isdigit():
+        kind = _MOMENTS[type_name]
+        try:
+            return Literal(start, end, parse_moment(body, kind), kind.name)
+        except ValueError as error:
+            raise _MalformedError(str(error)) from None
+    if type_name in ("LT", "LTIME") and not body.isidentifier():
+        raise _MalformedError("there is no LTIME; write it as a TIME, in whole milliseconds")
     if body.isidentifier():
         enum = Name(start, start + len(prefix), prefix)
         return Member(start, end, enum, Name(end - len(body), end, body))

@@ -14,18 +14,17 @@ _HINTS = {
     "&&": "write AND",
     "||": "write OR",
     "|": "write OR",
-    "^": "write XOR",
+    "^": "write XOR, or ** for a power; there are no pointers",
     "!": "write NOT",
     "~": "write NOT",
     "%": "write MOD",
-    "**": "there is no power operator; multiply instead",
     ";": "leave out the semicolon, and write one element to a list item",
-    ":=": "an assignment stands alone in 'then'; compare with =",
+    ":=": "an assignment stands alone; compare with =",
     ":": "a call is written 'Instance: {Pin: value}', with a space after each colon",
     ",": "to write several elements, put them in a [ ] list",
     ")": "it has no matching '(', or a value is missing before it",
-    "'": "there are no strings",
-    '"': "there are no strings",
+    "'": "a string ends with ' on the same line, and an operator must stand before it",
+    '"': 'a string ends with " on the same line, and an operator must stand before it',
 }
 _CLOSERS = {"(": ")", "[": "]"}
 
@@ -48,8 +47,6 @@ def _guess(before: str, found: str) -> str:
         return f"write a time as T#{last_word}{found}"
     if before.endswith(("+", "-")) and found == "=":
         return "write it in full, as in X := X + 1"
-    if re.search(r"\w\.$", before) and found.isdigit():
-        return f"test a bit with (SHR(x, {found}) AND 1) <> 0"
     if found == "." and not last_word:
         return "a number has a digit before its point, as in 0.5"
     if last_word or before.endswith((")", "]")):

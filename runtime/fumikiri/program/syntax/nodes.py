@@ -44,6 +44,14 @@ class Member(Span):
 
 
 @dataclass(frozen=True, slots=True)
+class BitOf(Span):
+    """`Status.3`."""
+
+    base: Node
+    number: int
+
+
+@dataclass(frozen=True, slots=True)
 class Index(Span):
     """`Seen[Next]`."""
 
@@ -57,6 +65,13 @@ class Literal(Span):
 
     value: int | float
     type_name: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Text(Span):
+    """`'Up line'`, with its escapes undone."""
+
+    value: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,22 +92,32 @@ class Binary(Span):
 
 
 @dataclass(frozen=True, slots=True)
+class Formal(Span):
+    """The `PT :=`, `Q =>` or `NOT Q =>` before an argument."""
+
+    name: Name
+    is_output: bool
+    is_negated: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Call(Span):
-    """`MIN(a, b)`."""
+    """`MIN(a, b)`. `formals` has an entry for each argument: None if it has no name."""
 
     function: Name
     arguments: tuple[Node, ...]
+    formals: tuple[Formal | None, ...] = ()
 
 
-Node = Name | Member | Index | Literal | Unary | Binary | Call
+Node = Name | Member | BitOf | Index | Literal | Text | Unary | Binary | Call
 
 
 def children(node: Node) -> tuple[Node, ...]:
     """The expressions directly inside a node. The name of a member or a function is not one."""
     match node:
-        case Name() | Literal():
+        case Name() | Literal() | Text():
             return ()
-        case Member():
+        case Member() | BitOf():
             return (node.base,)
         case Index():
             return (node.base, node.index)

@@ -9,13 +9,15 @@ from fumikiri.program.codes import Code
 from fumikiri.program.model import Reference, Section, Unit, Variable
 from fumikiri.program.walking import expressions_in, parts_of
 
+_SEEN_OUTSIDE = (Section.OUTPUT, Section.IN_OUT)
+
 
 def check(unit: Unit, suspects: list[Variable], problems: Diagnostics) -> None:
     """Warn of each variable among `suspects` whose value changes nothing."""
     parts = (part for root in expressions_in(unit) for part in parts_of(root))
     read = {part.variable for part in parts if isinstance(part, Reference)}
     for variable in suspects:
-        is_exempt = variable.section is Section.OUTPUT or isinstance(variable.type, Unit)
+        is_exempt = variable.section in _SEEN_OUTSIDE or isinstance(variable.type, Unit)
         if not is_exempt and variable not in read and variable.position:
             hint = "use it or remove it; a value that is only for display belongs under outputs"
             problems.warn(

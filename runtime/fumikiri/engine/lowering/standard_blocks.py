@@ -15,12 +15,10 @@ from fumikiri.engine.steps import (
     apply,
     negated,
 )
-from fumikiri.program.datatypes import INT, TIME
+from fumikiri.program.datatypes import TIME
 from fumikiri.program.model import Operator
 
 _NO_TIME = Constant(0, TIME)
-_ZERO = Constant(0, INT)
-_ONE = Constant(1, INT)
 
 
 @dataclass(frozen=True)
@@ -94,10 +92,15 @@ def _pulse(call: BlockCall) -> None:
         call.set("ET", _NO_TIME)
 
 
-def _count(call: BlockCall, when: Term, step: Operator, limit: int) -> None:
+def _count(call: BlockCall, when: Term, step: Operator) -> None:
     count = call.pin("CV")
-    with call.out.when(all_of(when, apply(Operator.NOT_EQUAL, count, Constant(limit, INT)))):
-        call.set("CV", apply(step, count, _ONE))
+    limit = Constant(count.type.maximum if step is Operator.ADD else count.type.minimum, count.type)
+    with call.out.when(all_of(when, apply(Operator.NOT_EQUAL, count, limit))):
+        call.set("CV", apply(step, count, Constant(1, count.type)))
+
+
+def _zero(call: BlockCall) -> Constant:
+    return Constant(0, call.pin("CV").type)
 
 
 def _override_count(call: BlockCall, pin: str, value: Term) -> None:
@@ -106,25 +109,25 @@ def _override_count(call: BlockCall, pin: str, value: Term) -> None:
 
 
 def _up_counter(call: BlockCall) -> None:
-    _count(call, _rose(call, "CU"), Operator.ADD, INT.maximum)
-    _override_count(call, "R", _ZERO)
+    _count(call, _rose(call, "CU"), Operator.ADD)
+    _override_count(call, "R", _zero(call))
     call.set("Q", apply(Operator.GREATER_OR_EQUAL, call.pin("CV"), call.pin("PV")))
 
 
 def _down_counter(call: BlockCall) -> None:
-    _count(call, _rose(call, "CD"), Operator.SUBTRACT, INT.minimum)
+    _count(call, _rose(call, "CD"), Operator.SUBTRACT)
     _override_count(call, "LD", call.pin("PV"))
-    call.set("Q", apply(Operator.LESS_OR_EQUAL, call.pin("CV"), _ZERO))
+    call.set("Q", apply(Operator.LESS_OR_EQUAL, call.pin("CV"), _zero(call)))
 
 
 def _up_down_counter(call: BlockCall) -> None:
     up, down = _rose(call, "CU"), _rose(call, "CD")
-    _count(call, all_of(up, negated(down)), Operator.ADD, INT.maximum)
-    _count(call, all_of(down, negated(up)), Operator.SUBTRACT, INT.minimum)
+    _count(call, all_of(up, negated(down)), Operator.ADD)
+    _count(call, all_of(down, negated(up)), Operator.SUBTRACT)
     _override_count(call, "LD", call.pin("PV"))
-    _override_count(call, "R", _ZERO)
+    _override_count(call, "R", _zero(call))
     call.set("QU", apply(Operator.GREATER_OR_EQUAL, call.pin("CV"), call.pin("PV")))
-    call.set("QD", apply(Operator.LESS_OR_EQUAL, call.pin("CV"), _ZERO))
+    call.set("QD", apply(Operator.LESS_OR_EQUAL, call.pin("CV"), _zero(call)))
 
 
 def _rising_trigger(call: BlockCall) -> None:

@@ -1,0 +1,1 @@
+"""Rules about a whole typed unit that hold in both languages. One rule to a file."""

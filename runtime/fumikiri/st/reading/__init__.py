@@ -1,0 +1,1 @@
+"""Resolves and types what `syntax` has parsed."""

@@ -1,0 +1,1 @@
+"""The text of a file, parsed but not yet typed. After a mistake, parsing goes on."""
