@@ -1,7 +1,7 @@
 """Variables and values as operators and controller files name them."""
 
 import math
-import struct
+from dataclasses import replace
 
 from fumikiri.engine import values
 from fumikiri.engine.layout import Layout
@@ -40,13 +40,14 @@ def show_value(slot: Slot, value: Value) -> str:
     if slot.type is BOOL:
         return "TRUE" if value else "FALSE"
     if slot.type is TIME:
-        return "-" * (value < 0) + format_duration(abs(int(value)))
+        return "-" * (int(value) < 0) + format_duration(abs(int(value)))
     return values.format_value(value, slot.type)
 
 
 def fit_value(slot: Slot, value: Value) -> Value:
     """`value` exactly as `slot` would hold it. Raises `ValueError` if it cannot."""
-    fitted: Value = struct.unpack(slot.format, slot.pack(value))[0]
-    if not math.isfinite(fitted) or (slot.type is BOOL and fitted != value):
+    fitted = replace(slot, offset=0).read(slot.pack(value))
+    is_finite = isinstance(fitted, str) or math.isfinite(fitted)
+    if not is_finite or (slot.type is BOOL and fitted != value):
         raise ValueError(f"{value!r} does not fit {slot.type.name}")
     return fitted

@@ -7,7 +7,7 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import Diagnostics, InputError, Position, did_you_mean
 from fumikiri.modbus.codes import ModbusCode
-from fumikiri.modbus.encoding import integer_limits
+from fumikiri.modbus.encoding import integer_limits, number_in
 from fumikiri.modbus.points import IoMap, Point, StatusInput
 from fumikiri.modbus.tables import REGISTER_BITS, Format
 from fumikiri.program.datatypes import BOOL, EnumType, Family, Value, storage_of
@@ -165,7 +165,7 @@ def _safe_value(point: Point, slot: Slot, subject: str) -> Value:
     if _is_real(slot):
         return float(point.safe)
     least, greatest = _range(slot)
-    if not least <= point.safe <= greatest or point.safe != int(point.safe):
+    if not least <= number_in(point.safe) <= greatest or point.safe != int(point.safe):
         raise ValueError(f"{subject}, which cannot hold its safe value {point.safe}")
     return int(point.safe)
 

@@ -37,12 +37,19 @@ def encode(point: Point, value: Value) -> Words:
     if point.format is Format.BOOL:
         return (int(bool(value) != point.invert) << (point.bit or 0),)
     width = point.format.width
+    value = number_in(value)
     if point.format.is_float:
         packed = _pack_float(point.format, value)
     else:
-        whole = _nearest_integer(point, point.safe if math.isnan(value) else value)
+        whole = _nearest_integer(point, number_in(point.safe) if math.isnan(value) else value)
         packed = whole.to_bytes(2 * width, "big", signed=whole < 0)
     return in_order(point, struct.unpack(f">{width}H", packed))
+
+
+def number_in(value: Value) -> float:
+    """A value that a register can carry. An I/O map that wires a string is never accepted."""
+    assert not isinstance(value, str)
+    return value
 
 
 def integer_limits(point: Point) -> tuple[int, int]:
@@ -56,7 +63,7 @@ def parse_for(point: Point, text: str) -> Value:
         return parse_value(plain_number(text), point.format.datatype)
     if tidy(text) in ("true", "false"):  # A whole register may stand for a BOOL.
         return int(parse_value(text, BOOL))
-    value = parse_value(plain_number(text), LINT)
+    value = int(parse_value(plain_number(text), LINT))
     least, greatest = _SIGNED_OR_NOT
     if not least <= value <= greatest:
         raise ValueError(f"{value} does not fit one register; give the point a wider `format`")
@@ -80,12 +87,12 @@ def in_order(point: Point, words: Words) -> Words:
     return words[::-1] if point.word_order is WordOrder.LOW_FIRST else words
 
 
-def _nearest_integer(point: Point, value: Value) -> int:
+def _nearest_integer(point: Point, value: float) -> int:
     least, greatest = integer_limits(point)
     return round(max(least, min(value, greatest)))
 
 
-def _pack_float(float_format: Format, value: Value) -> bytes:
+def _pack_float(float_format: Format, value: float) -> bytes:
     try:
         return _STRUCTS[float_format].pack(value)
     except OverflowError:

@@ -31,8 +31,8 @@ def why_invalid(point: Point, words: Words) -> str | None:
     if not (point.invalid or point.format.is_float):
         return None
     value: Value = decode(point, words) if point.bit is None else words[0]
-    if math.isnan(value):
+    if isinstance(value, float) and math.isnan(value):
         return "NaN"
-    if math.isinf(value):
+    if isinstance(value, float) and math.isinf(value):
         return "infinity"
     return f"the `invalid` marker {show_value(value)}" if words in point.invalid else None

@@ -96,7 +96,7 @@ class Plc:
         slot = find_slot(self._machine.layout, name)
         actual, wanted = self._machine.read(slot), value_for(slot, value)
         if tolerance := _RELATIVE_TOLERANCES.get(slot.type):
-            return math.isclose(actual, wanted, rel_tol=tolerance)
+            return math.isclose(float(actual), float(wanted), rel_tol=tolerance)
         return actual == wanted
 
     def scan(self, count: int = 1) -> None:
