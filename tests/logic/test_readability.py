@@ -1,4 +1,4 @@
-"""The shipped ladder names its times, says where it reads the last scan, and matches its manual."""
+"""The railway ladder names its times, says where it reads the last scan, and matches its manual."""
 
 import re
 from collections import Counter
@@ -28,7 +28,7 @@ LOGIC = shipped("logic")
 FILES = [
     path.relative_to(LOGIC).as_posix()
     for path in sorted(LOGIC.rglob("*.yaml"))
-    if not path.name.endswith(("types.yaml", ".test.yaml"))
+    if not path.name.endswith(("types.yaml", ".test.yaml")) and path.parent.name != "everyday"
 ]
 unit_in = cache(lambda file: load_program(LOGIC / file))
 
