@@ -40,20 +40,12 @@ def inside_pou(extra):
     return project(main().replace("</pou>", f"{extra}</pou>"))
 
 
-@pytest.mark.parametrize("case", ["execute_dropped", "execute_last"])
-def test_an_execute_box_is_refused_by_name(case):
-    files, problems = imported((CASES / f"plcopen/{case}.xml").read_text())
-    assert "error X003: Main: block 'EXECUTE' (localId 5)" in problems
-    assert list(files) == ["Main.yaml.incomplete"]
-
-
 @pytest.mark.parametrize(
     ("text", "named"),
     [
         (project(main(block(7, "Trip", "ENO", EN=1), coil(8, "P", "7.ENO"))), "'Trip' (localId 7)"),
         (project(main(block(7, "Trip", ""))), "'Trip' (localId 7)"),
         (project(main(block(7, "One", "ENO", EN=1), block(8, "Two", "", EN=7))), "'Two'"),
-        (project(main(block(7, "Sub", "ENO", EN=1)), pou(name="Sub")), "'Sub' (localId 7)"),
         (project(main('<jump localId="7"><fbdattributes/></jump>')), "jump (localId 7)"),
         (project(main('<actionBlock localId="7"/>')), "actionBlock (localId 7)"),
         (project(main('<vendorElement localId="7"/>')), "vendorElement (localId 7)"),

@@ -190,16 +190,11 @@ def test_a_comment_names_its_rung_and_stays_text():
 @pytest.mark.parametrize(
     ("body", "named"),
     [
-        (
-            f'<jump localId="7" label="Skip">{wires([1])}</jump>',
-            "X003: main: jump 'Skip' (localId 7)",
-        ),
-        (f'<return localId="7">{wires([1])}</return>', "X003: main: return (localId 7)"),
-        (block(7, "SQRT", "OUT=>Q", IN=1), "X003: main: block 'SQRT' (localId 7)"),
-        (block(7, "PID", "Q", "Loop", IN=1), "X003: main: block 'Loop' (localId 7) is a PID"),
+        (block(7, "ADR", "OUT=>Q", IN=1), "X003: main: block 'ADR' (localId 7)"),
+        (block(7, "PWM", "Q", "Fan", IN=1), "X003: main: block 'Fan' (localId 7) is a PWM"),
         (coil(7, "Q", 55), "X004: main: coil 'Q' (localId 7) is wired to localId 55"),
         (contact(7, "A", 8) + contact(8, "A", 7) + coil(9, "Q", 8), "X004: main: contact 'A'"),
-        (contact(7, "Text", RAIL) + coil(8, "Q", 7), "X003: main: 'Text' is of type STRING"),
+        (contact(7, "Port", RAIL) + coil(8, "Q", 7), "X003: main: 'Port' is of type Serial"),
         (coil(7, "Nobody", 1), "X005: main: no variable named 'Nobody'"),
     ],
 )
@@ -210,7 +205,7 @@ def test_what_cannot_be_expressed_is_named_and_its_program_cannot_be_run(body, n
         body,
         input="A",
         output="P Q",
-        local="Text:string",
+        local="Port:Serial",
     )
     files, problems = imported(project(main))
     assert named in problems
@@ -220,14 +215,14 @@ def test_what_cannot_be_expressed_is_named_and_its_program_cannot_be_run(body, n
 
 @pytest.mark.slow
 def test_the_command_writes_what_it_can_names_the_rest_and_overwrites_nothing(tmp_path):
-    other = '<pou name="Maths" pouType="functionBlock"><body><ST>x := 1;</ST></body></pou>'
+    other = '<pou name="Maths" pouType="functionBlock"><body><IL>LD 1</IL></body></pou>'
     main = pou(
         contact(1, "始動", RAIL), coil(2, "Q", 1), contact(3, "Q", RAIL), input="始動", output="Q"
     )
     (tmp_path / "plc.xml").write_text(project(main, other), encoding="utf-16")
     done = fumikiri("import", "plc.xml", "-o", "out", cwd=tmp_path)
     assert done.returncode == 2
-    assert "error X002: Maths: its body is in ST" in done.stderr
+    assert "error X002: Maths: a body in Instruction List (IL)" in done.stderr
     assert "warning X006: main: contact 'Q' (localId 3) leads to no coil" in done.stderr
     (tmp_path / "out/main.yaml").write_text("mine")
     assert "nothing was written" in fumikiri("import", "plc.xml", "-o", "out", cwd=tmp_path).stderr

@@ -116,7 +116,7 @@ class _FileReader:
         warn_of_doubtful(source, pragmas)
         for use in read_pragmas(source, pragmas, ("use",)):
             self._sources |= self._library.use(source, use.text, source.at(use.span))
-        for used in self._scope.types.values():
+        for used in (*self._scope.types.values(), *(e.type for e in self._scope.aliases.values())):
             if isinstance(used, EnumType):
                 offer_members(self._scope, used)
 

@@ -216,11 +216,12 @@ class Attempt:
         pins: dict[str, str | Series] = {}
         for written, given in data_inputs(node).items():
             pin = signature.pin(written)
-            if pin not in signature.inputs or pin is None:
+            is_lent = node.code is not None and pin in signature.in_outs
+            if not (pin in signature.inputs or is_lent) or pin is None:
                 raise UntranslatableError(
                     node, f"has no input '{written}' that can be given a value"
                 )
-            wanted = signature.inputs[pin]
+            wanted = (signature.inputs | signature.in_outs)[pin]
             if enabled:
                 value = self._operand_as(wanted, given, node)
                 pins[pin] = f"SEL({enabled}, {node.instance}.{pin}, {value})"

@@ -11,6 +11,8 @@ from fumikiri.files.xml import Element, local_name
 from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.diagram import Kind
 
+LANGUAGES = ("LD", "FBD", "ST", "IL", "SFC", "CFC")
+
 _LISTS = "localVars tempVars inputVars outputVars inOutVars externalVars globalVars"
 _PINS = ("inputVariables", "inOutVariables", "outputVariables")
 _POINTS = "connectionPointIn connectionPointOut"
@@ -32,7 +34,13 @@ _HOLDS = {
         f"{_LISTS} struct": "variable",
         "variable": f"type initialValue {_POINTS}",
         "baseType": "struct",
-        "body": "LD",
+        "actions": "action",
+        "transitions": "transition",
+        "action transition": "body",
+        "body": " ".join(LANGUAGES),
+        "jump return": "connectionPointIn",
+        "block/addData/data": "STCode",
+        "body/addData/data": "CFC",
         "leftPowerRail rightPowerRail connector continuation": _POINTS,
         "contact coil": f"variable {_POINTS}",
         "inVariable outVariable inOutVariable": f"expression {_POINTS}",
@@ -44,7 +52,7 @@ _HOLDS = {
         "outputVariables/variable/connectionPointOut": "expression",
         # CODESYS and TwinCAT keep their objects in `addData`, wherever they are in their tree.
         "addData": "data",
-        "data": "pou dataType globalVars resource task TaskSettings options always",
+        "data": "pou dataType globalVars resource task TaskSettings SFCSettings options always",
     }.items()
     for parent in parents.split()
 }
@@ -52,9 +60,11 @@ _NO_MEANING = frozenset({
     *("fileHeader", "contentHeader", "documentation", "position", "relPosition"),
     *("ObjectId", "ProjectStructure", "ProjectInformation", "Libraries", "InterfaceAsPlainText"),
     *("CallType", "InputParamTypes", "OutputParamTypes", "fbdattributes", "MixedAttrsVarList"),
-    "EnumValueDocumentation",
+    *("EnumValueDocumentation", "BranchId", "AccessModifiers"),
 })  # fmt: skip
 _READ_WHOLE = frozenset({"type", "returnType", "initialValue", "content", "TaskSettings"})
+_READ_WHOLE |= {"ST", "IL", "STCode", "SFCSettings"}
+_DIAGRAMS = ("LD", "FBD", "CFC", "SFC")
 _LOGIC = frozenset({"Inheritance", "STCode"})
 _DRAWN = frozenset({*Kind, "rightPowerRail"})
 
@@ -83,14 +93,14 @@ def _unread(parent: Element, path: str) -> Iterator[tuple[Element, bool]]:
         name = local_name(child)
         if name in _NO_MEANING or _is_accounted_elsewhere(kind, name, known):
             continue
-        if name in known or name == "addData" or kind == "LD":
+        if name in known or name == "addData" or kind in _DIAGRAMS:
             yield from _unread(child, f"{path}/{name}")
         else:
             yield child, "/body" in path
 
 
 def _is_accounted_elsewhere(parent: str, name: str, known: frozenset[str]) -> bool:
-    if parent == "LD":
+    if parent in _DIAGRAMS:
         return name not in _DRAWN  # The diagram's reader names it.
     if parent == "baseType":
         return name != "struct"  # It is spelled whole, and refused if it is used and unknown.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
-from fumikiri.files.diagnostics import Diagnostics, Position
+from fumikiri.files.diagnostics import Diagnostic, Position, Severity
 from fumikiri.files.xml import Element, local_name
 from fumikiri.plcopen import marks
 from fumikiri.plcopen.codes import PlcOpenCode
@@ -19,6 +19,7 @@ from fumikiri.program.names import fold
 Initial: TypeAlias = "str | list[Initial] | dict[str, Initial]"
 
 _LIBRARY = re.compile(r"(?i)^(?:Standard|Tc2_Standard)\.")
+_HMI_TYPE = re.compile(r"HMI_(?:NODE|(BOOL|U?[SDL]?INT|L?REAL|STRING))")
 _WHOLE_NAME = re.compile(r"^\w+$")
 _BOUND = re.compile(r"(?<=\.\.)\w+(?=[,\]])|(?<=[\[ ])\w+(?=\.\.)")
 _SPACED_MARK = re.compile(r"(?<=\w) ?# ?(?:([+-]) ?)?")
@@ -42,6 +43,10 @@ class Declaration:
     retain: bool = False
     doc: str = ""
     options: Mapping[str, str] = field(default_factory=dict)
+    element: Element | None = None
+    """Where it is declared, unless the import made it up. ST spells it from that."""
+    losses: tuple[Diagnostic, ...] = ()
+    """What its spelling for a ladder file leaves out."""
 
     @property
     def is_input(self) -> bool:
@@ -67,6 +72,12 @@ def plain_type(name: str) -> str:
     return bare.upper() if bare.upper() in (*STANDARD_BLOCKS, *STAND_INS) else bare
 
 
+def without_hmi(type_name: str) -> str:
+    """Beremiz marks what its own HMI shows with types such as HMI_INT, which are plain types."""
+    found = _HMI_TYPE.fullmatch(type_name.strip().upper())
+    return (found[1] or "BOOL") if found else type_name
+
+
 def closed_up(text: str) -> str:
     """Text without the spaces that other editors allow inside a literal, as in `T# 1s 500ms`."""
     text = _SPACED_MARK.sub(r"#\1", " ".join(text.split()))
@@ -76,10 +87,9 @@ def closed_up(text: str) -> str:
 class DeclarationReader:
     """`types` are the project's named types, by folded name. `used` are those met so far."""
 
-    def __init__(
-        self, root: Element, path: Path, types: Mapping[str, Element], problems: Diagnostics
-    ) -> None:
-        self._path, self._types, self._problems = path, types, problems
+    def __init__(self, root: Element, path: Path, types: Mapping[str, Element]) -> None:
+        self._path, self._types = path, types
+        self._losses: list[Diagnostic] = []
         self.used: set[Element] = set()
         self._constants = {
             owner: _constants_in(owner.iterfind("*")) for owner in root.iter("{*}interface")
@@ -98,6 +108,7 @@ class DeclarationReader:
             return constants.get(fold(name[0]), name[0])
 
         for variable in group.iterfind("{*}variable"):
+            self._losses = []
             options = variable.find(f".//{{{marks.NAMESPACE}}}options")
             own_type = variable.find("{*}type/*")
             initial = variable.find("{*}initialValue/*")
@@ -113,6 +124,8 @@ class DeclarationReader:
                 retain=is_true(group, "retain") or is_true(group, "persistent"),
                 doc=" ".join(text_of(variable.find("{*}documentation")).split()),
                 options={} if options is None else dict(options.attrib),
+                element=variable,
+                losses=tuple(self._losses),
             )
 
     def type(self, element: Element | None, depth: int = 0) -> str:
@@ -126,7 +139,8 @@ class DeclarationReader:
             if meaning is None or local_name(meaning) not in ("enum", "struct"):
                 return self.type(meaning, depth + 1)
         if kind == "derived":
-            return plain_type(element.get("name", "?"))
+            name = element.get("name", "?")
+            return plain_type(name if named is not None else without_hmi(name))
         if kind == "array":
             bounds = (
                 f"{d.get('lower')}..{d.get('upper')}" for d in element.iterfind("{*}dimension")
@@ -135,7 +149,7 @@ class DeclarationReader:
         if kind.startswith("subrange"):
             plain = self.type(base, depth + 1)
             message = f"this subrange becomes a plain {plain}, with no bounds"
-            self._problems.warn(PlcOpenCode.DIFFERS, message, self.at(element))
+            self._note_loss(message, element)
             return plain
         return kind.upper()
 
@@ -152,11 +166,15 @@ class DeclarationReader:
                 if not is_default(_initial(initial)):
                     owner, item = variable.get("name"), named.get("name")
                     message = f"the items of '{owner}' lose the initial value of '{item}'"
-                    self._problems.warn(PlcOpenCode.DIFFERS, message, self.at(variable))
+                    self._note_loss(message, variable)
                 break
             is_item = is_item or local_name(element) == "array"
             element = (element if named is None else named).find("{*}baseType/*")
         return None
+
+    def _note_loss(self, message: str, element: Element) -> None:
+        loss = Diagnostic(PlcOpenCode.DIFFERS, message, self.at(element), "", Severity.WARNING)
+        self._losses.append(loss)
 
     def _named(self, element: Element) -> Element | None:
         is_named = local_name(element) == "derived"

@@ -1,9 +1,9 @@
-"""An LD body as elements and the wires between them, and how an element is refused."""
+"""A body in ladder, FBD or CFC as elements and wires, and how an element is refused."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -39,10 +39,16 @@ class Kind(StrEnum):
     CONNECTOR = "connector"
     CONTINUATION = "continuation"
     COMMENT = "comment"
+    JUMP = "jump"
+    LABEL = "label"
+    RETURN = "return"
+    CONDITION = "condition"
+    """Of a transition in a chart."""
 
 
 WRITERS = (Kind.COIL, Kind.WRITE, Kind.WRITE_AND_READ)
 READERS = (Kind.CONTACT, Kind.READ, Kind.WRITE_AND_READ)
+_NO_OUTPUT = (Kind.COMMENT, Kind.WRITE, Kind.JUMP, Kind.LABEL, Kind.RETURN, Kind.CONDITION)
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -91,6 +97,11 @@ class Node:
     doc: str = ""
     bit: int | None = None
     """Which bit of its variable it writes, if only one."""
+    code: Element | None = None
+    """The ST of an EXECUTE box."""
+    reads: frozenset[str] = frozenset()
+    writes: frozenset[str] = frozenset()
+    """With `reads`, the variables that its `code` uses, once a rung calls that."""
     modifiers: Modifiers = PLAIN
     read_modifiers: Modifiers = PLAIN
     inputs: dict[str, Input] = field(default_factory=dict)
@@ -107,7 +118,8 @@ class Node:
         return self.kind is Kind.READ and self.text in _UNFILLED
 
     def __str__(self) -> str:
-        return f"{self.kind} '{(self.instance or self.text)[:60]}' (localId {self.id})"
+        name = (self.instance or self.text)[:60]
+        return f"{self.kind} '{name}' (localId {self.id})".replace(" '' (", " (")
 
 
 class Remark(NamedTuple):
@@ -123,7 +135,9 @@ def root_of(reference: str) -> str:
     return re.split(r"[.\[]", fold(reference))[0].strip()
 
 
-def read_nodes(body: Element, pou: str, where: Position, problems: Diagnostics) -> list[Node]:
+def read_nodes(
+    body: Iterable[Element], pou: str, where: Position, problems: Diagnostics
+) -> list[Node]:
     """A body's elements, wired together. What has no equivalent is reported."""
     return _Reader(pou, where, problems).read(body)
 
@@ -139,7 +153,7 @@ class _Reader:
         self._passed: set[Node] = set()
         self._unwired: list[tuple[Node, list[Source], Element]] = []
 
-    def read(self, body: Element) -> list[Node]:
+    def read(self, body: Iterable[Element]) -> list[Node]:
         for element in body:
             self._add(element)
         for node, sources, point in self._unwired:
@@ -155,7 +169,8 @@ class _Reader:
         return [node for node in self._nodes if node.kind not in links]
 
     def _add(self, element: Element) -> None:
-        name, local_id = local_name(element), element.get("localId", "")
+        name = local_name(element)
+        local_id = (element.getparent() if name == Kind.CONDITION else element).get("localId", "")
         where = Position(self._path, element.sourceline or 1)
         role = element.findtext(".//{*}ElementType", "") if name == "vendorElement" else ""
         kind = Kind.COMMENT if role == "networktitle" else _KINDS.get(name)
@@ -177,7 +192,12 @@ class _Reader:
             self._add_pins(node, element)
             return
         named = node.text.casefold()
-        if kind is Kind.CONNECTOR and self._connectors.setdefault(named, node) is not node:
+        # CODESYS routes each wire of a CFC through a connector with no name.
+        if (
+            kind is Kind.CONNECTOR
+            and named
+            and self._connectors.setdefault(named, node) is not node
+        ):
             self._bad_wiring(node, "has the name of another connector")
         both_ways = kind is Kind.WRITE_AND_READ
         node.modifiers = self._modifiers(node, element, "In" * both_ways, stores=kind in WRITERS)
@@ -187,15 +207,12 @@ class _Reader:
     def _add_other(self, element: Element, role: str, where: Position) -> None:
         """Account for what will be no node."""
         name, local_id = local_name(element), element.get("localId", "")
-        label = element.get("label") or role
+        label = element.get("name") or role
         what = f"{name} '{label[:60]}' (localId {local_id})".replace(" ''", "")
         is_hint = name == "vendorElement" and next(element.iter(*_DRAWING_HINTS), None) is not None
-        if name == "label":
-            self._left_out(f"{what} does nothing", where)
-        elif name not in ("rightPowerRail", "documentation") and not is_hint:
+        if name not in ("rightPowerRail", "documentation") and not is_hint:
             self._refused.add(local_id)
-            hint = "every rung runs on every scan; give the rungs that it skips a contact"
-            self._refuse(f"{what} has no equivalent", where, hint * (name in ("jump", "return")))
+            self._refuse(f"{what} has no equivalent", where)
 
     def _modifiers(
         self, node: Node, element: Element, suffix: str = "", *, stores: bool = False
@@ -216,13 +233,15 @@ class _Reader:
 
     def _add_pins(self, node: Node, element: Element) -> None:
         node.instance = element.get("instanceName", "").strip()
+        node.code = element.find("{*}addData/{*}data/{*}STCode")
         for group in ("inputVariables", "inOutVariables"):
             for number, pin in enumerate(element.iterfind(f"{{*}}{group}/{{*}}variable"), 1):
                 name = pin.get("formalParameter", "").strip() or f"IN{number}"
                 if name in node.inputs:
                     self._bad_wiring(node, f"has two inputs called '{name}'")
                 self._add_input(node, name, pin, self._modifiers(node, pin))
-        for pin in element.iterfind("{*}outputVariables/{*}variable"):
+        groups = ("outputVariables", "inOutVariables")
+        for pin in (each for g in groups for each in element.iterfind(f"{{*}}{g}/{{*}}variable")):
             name = pin.get("formalParameter", "")
             # CODESYS writes the variable on an output into the pin itself.
             target = pin.findtext("{*}connectionPointOut/{*}expression", "").strip()
@@ -246,7 +265,7 @@ class _Reader:
     def _connect(self, node: Node, sources: list[Source], connection: Element) -> None:
         local_id = connection.get("refLocalId", "")
         origin = self._by_id.get(local_id)
-        if origin is None or origin.kind in (Kind.COMMENT, Kind.WRITE):
+        if origin is None or origin.kind in _NO_OUTPUT:
             if local_id not in self._refused:
                 self._bad_wiring(node, f"is wired to localId {local_id}, which has no output")
             return
@@ -256,7 +275,15 @@ class _Reader:
         if not named and (route := connection.findall("{*}position")):
             # Beremiz may leave the pin out, and then only the wire's far end tells it.
             named = self._pins_by_height.get((origin, _number(route[-1].get("y"))), "").casefold()
-        pins = [pin for pin in origin.outputs if pin.casefold() == named] or list(origin.outputs)
+        pins = [pin for pin in origin.outputs if pin.casefold() == named]
+        if (
+            not pins
+            and named
+            and node.kind in (Kind.COIL, Kind.CONTACT)
+            and named == node.text.casefold()
+        ):
+            named = ""  # TwinCAT may write the reader's own variable for the block's first output.
+        pins = pins or list(origin.outputs)
         if origin.kind is Kind.BLOCK and named == "eno":
             pins = ["ENO"] if len(pins) != 1 or pins[0].casefold() != named else pins
         if named.strip() and (len(pins) > 1 or (pins == ["ENO"] and named != "eno")):
@@ -270,15 +297,18 @@ class _Reader:
             self._passed.add(source.node)
             if source.node.kind not in (Kind.CONTINUATION, Kind.CONNECTOR):
                 yield source
-            elif (connector := self._connectors.get(source.node.text.casefold())) is None:
+            elif (connector := self._connector_of(source.node)) is None:
                 self._bad_wiring(source.node, "has no connector of that name")
             elif connector not in seen:
                 seen.add(connector)
                 self._passed.add(connector)
                 pending += connector.inputs[MAIN].sources[::-1]
 
-    def _refuse(self, words: str, where: Position, hint: str = "") -> None:
-        self._problems.error(PlcOpenCode.NO_EQUIVALENT, f"{self._pou}: {words}", where, hint)
+    def _connector_of(self, link: Node) -> Node | None:
+        return link if link.kind is Kind.CONNECTOR else self._connectors.get(link.text.casefold())
+
+    def _refuse(self, words: str, where: Position) -> None:
+        self._problems.error(PlcOpenCode.NO_EQUIVALENT, f"{self._pou}: {words}", where)
 
     def _left_out(self, words: str, where: Position) -> None:
         self._problems.warn(PlcOpenCode.LEFT_OUT, f"{self._pou}: {words}, and is left out", where)
@@ -293,7 +323,7 @@ def _text(element: Element, kind: Kind) -> str:
     if kind is Kind.COMMENT:
         return text_of(element.find("{*}content")) or text_of(element.find("{*}alternativeText"))
     written = element.findtext("{*}variable") or element.findtext("{*}expression")
-    return str(written or element.get("name", "")).strip()
+    return str(written or element.get("name") or element.get("label", "")).strip()
 
 
 def _number(written: str | None) -> float:

@@ -1,6 +1,7 @@
 """IEC 61131-3's standard functions, as expressions."""
 
 import re
+from collections.abc import Callable
 from itertools import pairwise
 
 from fumikiri.plcopen.reading.circuits import grouped
@@ -28,9 +29,11 @@ def is_standard(name: str) -> bool:
     return name.upper() in known or fixed_type(name) is not None
 
 
-def function_expression(name: str, operands: list[str]) -> str | None:
+def function_expression(
+    name: str, operands: list[str], group: Callable[[str], str] = grouped
+) -> str | None:
     """What a function gives for some operands, or None if ladder files have no such function."""
-    name, parts = name.upper(), list(map(grouped, operands))
+    name, parts = name.upper(), list(map(group, operands))
     if name in _INFIX:
         return f" {_INFIX[name]} ".join(parts)
     if name in _COMPARISONS:

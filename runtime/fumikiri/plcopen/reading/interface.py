@@ -10,6 +10,7 @@ from fumikiri.plcopen.reading.declarations import Declaration, is_default
 from fumikiri.plcopen.reading.diagram import READERS, WRITERS, Kind, Node, root_of
 from fumikiri.plcopen.reading.project import Origin, Pou
 from fumikiri.plcopen.reading.scope import Scope, item_type, signature_of
+from fumikiri.program.checks.options import SECTION_OF_AREA, plain_address
 from fumikiri.program.datatypes import ELEMENTARY_TYPES
 from fumikiri.program.model import Section
 from fumikiri.program.names import fold
@@ -28,6 +29,9 @@ class Interface:
         writers = [(root_of(n.text), n) for n in nodes if n.kind in WRITERS]
         self._written = {name for name, _ in writers}
         self._raised = {name for name, node in writers if node.modifiers.storage != "reset"}
+        for node in nodes:
+            self._written |= node.writes
+            self._raised |= node.writes
         self._read = _names_read(nodes)
         self._guesses = pou.kind == "program" and scope.project.origin is not Origin.FUMIKIRI
         self._types = {fold(name) for name in (*scope.project.enums, *scope.project.structs)}
@@ -35,12 +39,14 @@ class Interface:
         self._refuse_repeats()
         for declaration in scope.declarations.values():
             if self._can_keep(declaration):
+                problems.extend(declaration.losses)
                 self.sections[self._section(declaration)].append(declaration)
 
     def written(self, section: Section) -> dict[str, Value]:
         """One section of the file."""
         return {
-            each.name: spelled(each, self._flags(each, section)) for each in self.sections[section]
+            each.name: spelled(each, self._flags(each, section), self._address(each, section))
+            for each in self.sections[section]
         }
 
     def fresh_starts(self) -> list[Value]:
@@ -101,6 +107,20 @@ class Interface:
             return Section.PARAM if is_setting else Section.INPUT
         return Section.OUTPUT if is_written and not is_read else Section.LOCAL
 
+    def _address(self, variable: Declaration, section: Section) -> str:
+        """Its address, if a ladder file can say it. Any other is kept in its description."""
+        address = plain_address(variable.address) or ""
+        twins = (
+            each
+            for each in self._scope.declarations.values()
+            if each.address and each is not variable
+        )
+        is_alone = address.endswith("*") or all(
+            plain_address(each.address) != address for each in twins
+        )
+        fits = self._pou.kind == "program" and SECTION_OF_AREA.get(address[1:2]) is section
+        return address if fits and is_alone else ""
+
     def _flags(self, variable: Declaration, section: Section) -> list[str]:
         flags = ["retain"] if variable.retain and section in (Section.OUTPUT, Section.LOCAL) else []
         name = fold(variable.name)
@@ -110,20 +130,23 @@ class Interface:
         return flags + [flag for flag in ("writable", "command") if flag in variable.options]
 
 
-def spelled(variable: Declaration, flags: Iterable[str] = ()) -> Value:
+def spelled(variable: Declaration, flags: Iterable[str] = (), at: str = "") -> Value:
     """A variable's type, alone or with its options."""
     options: dict[str, Value] = (
         {} if is_default(variable.initial) else {"initial": variable.initial}
     )
     options |= dict.fromkeys(flags, "true")
-    if doc := " ".join(filter(None, (variable.doc, variable.address and f"({variable.address})"))):
-        options["doc"] = doc if variable.doc else variable.address
+    options |= {"at": at} if at else {}
+    unsaid = "" if at else variable.address
+    if doc := " ".join(filter(None, (variable.doc, unsaid and f"({unsaid})"))):
+        options["doc"] = doc if variable.doc else unsaid
     return {"type": variable.type, **options} if options else variable.type
 
 
 def _names_read(nodes: list[Node]) -> set[str]:
     names: set[str] = set()
     for node in nodes:
+        names |= node.reads
         if node.kind in READERS:
             names |= names_in(node.text)
         elif node.kind is not Kind.COMMENT:

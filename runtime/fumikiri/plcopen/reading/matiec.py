@@ -22,6 +22,8 @@ from fumikiri.program.syntax import nodes as syntax
 from fumikiri.program.syntax.expressions import parse_expression
 from fumikiri.program.walking import parts_of
 
+WIDER_STEPS = "wraps each step at its type's width; matiec works in 32 bits until the end"
+
 _C_INT_BITS = 32
 _OVERFLOWING = (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY)
 _SEE_HIGH_BITS = ("<", "<=", ">", ">=", "=", "<>", "/", "MOD")
@@ -77,7 +79,7 @@ def _failing_otherwise(node: Node, *, shows_eno: bool) -> str | None:
     if node.instance or name not in ("MUX", "DIV"):
         return None
     origins = [given.sources[0].node for given in operands(node)]
-    numbers = [_number(each.text) if each.kind is Kind.READ else None for each in origins]
+    numbers = [number_in(each.text) if each.kind is Kind.READ else None for each in origins]
     if name == "MUX" and numbers and numbers[0] not in range(len(numbers) - 1):
         return "gives its last input if K names none; matiec gives 0, and turns ENO off"
     if name == "DIV" and (shows_eno or enable_input(node)) and not all(numbers[1:]):
@@ -91,17 +93,18 @@ def _fixed_preset(node: Node, pin: str, scope: Scope, written: set[str]) -> floa
     if given is None:
         initial = scope.declarations[fold(node.instance)].initial
         presets = initial.items() if isinstance(initial, dict) else ()
-        return _number(next((v for name, v in presets if name.upper() == pin), "0"))
+        return number_in(next((v for name, v in presets if name.upper() == pin), "0"))
     origin = given.sources[0].node
     if origin.kind is not Kind.READ:
         return None
     if (variable := scope.declarations.get(fold(origin.text))) is None:
-        return _number(origin.text)
+        return number_in(origin.text)
     is_own = variable.constant or (variable.group == "localVars" and not variable.address)
-    return _number(variable.initial) if is_own and fold(origin.text) not in written else None
+    return number_in(variable.initial) if is_own and fold(origin.text) not in written else None
 
 
-def _number(written: object) -> float | None:
+def number_in(written: object) -> float | None:
+    """The value of a literal."""
     try:
         literal = parse_expression(written) if isinstance(written, str) else None
     except syntax.TextError:
@@ -131,11 +134,11 @@ def _arithmetic(text: str, scope: Scope) -> Iterator[str]:
     if any(map(functions.wraps_through, _REAL_CONVERSION.findall(text))):
         yield "stops a real at the ends of the integer's range; matiec wraps it"
     typed = None if text.isidentifier() else scope.expressions.typed(text)
-    if typed and any(map(_sees_overflow, parts_of(typed))):
-        yield "wraps each step at its type's width; matiec works in 32 bits until the end"
+    if typed and any(map(sees_overflow, parts_of(typed))):
+        yield WIDER_STEPS
 
 
-def _sees_overflow(part: Expression) -> bool:
+def sees_overflow(part: Expression) -> bool:
     """Whether it looks at all the bits of a sum or product that C would have kept wider."""
     if isinstance(part, Operation) and part.operator.value in _SEE_HIGH_BITS:
         sides = (o.operand if isinstance(o, Conversion) else o for o in part.operands)

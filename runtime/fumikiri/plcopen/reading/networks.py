@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from math import inf
 
 from fumikiri.plcopen.reading.diagram import WRITERS, Kind, Node
 
 _SAME_ROW = 10
+_LEAPS = (Kind.JUMP, Kind.RETURN)
 _JOIN_NOTHING = (Kind.RAIL, Kind.READ, Kind.COMMENT)
 
 
@@ -38,7 +40,7 @@ def networks_of(nodes: list[Node]) -> tuple[list[Network], list[str]]:
         # CODESYS gives no places, and lists its networks in order.
         if node.order > 0:
             return 0, node.order
-        return 1 + (is_drawn and node.kind is Kind.BLOCK), rank[node]
+        return 1 + (is_drawn and node.kind is Kind.BLOCK and node.code is None), rank[node]
 
     networks = [Network(group, sorted(filter(_acts, group), key=turn)) for group in _joined(nodes)]
     by_first = {min(each.nodes, key=rank.__getitem__): each for each in networks if each.steps}
@@ -51,6 +53,12 @@ def networks_of(nodes: list[Node]) -> tuple[list[Network], list[str]]:
     return sorted(networks, key=lambda each: turn((each.steps or each.nodes)[0])), waiting
 
 
+def forget_places(nodes: list[Node]) -> None:
+    """Let only the file's order count, as it does in CODESYS."""
+    for node in nodes:
+        node.x = node.y = 0.0
+
+
 def starts_of(network: Network) -> list[Node]:
     """Its steps as they are taken up. A block that feeds something waits until that needs it."""
     feeding = {s.node for node in network.nodes for s in node.sources if not s.is_eno}
@@ -59,7 +67,7 @@ def starts_of(network: Network) -> list[Node]:
 
 
 def _acts(node: Node) -> bool:
-    return node.kind in WRITERS or bool(node.instance)
+    return node.kind in (*WRITERS, *_LEAPS) or bool(node.instance) or node.code is not None
 
 
 def reading_order(nodes: list[Node]) -> dict[Node, int]:
@@ -67,7 +75,8 @@ def reading_order(nodes: list[Node]) -> dict[Node, int]:
     placed: list[tuple[float, float, int]] = []
     for number, node in sorted(enumerate(nodes), key=lambda numbered: numbered[1].y):
         row = placed[-1][0] if placed and node.y - placed[-1][0] < _SAME_ROW else node.y
-        placed.append((row, node.x, number))
+        # An EXECUTE box acts as a coil does, at the end of its row.
+        placed.append((row, inf if node.x and node.code is not None else node.x, number))
     return {nodes[number]: rank for rank, (_, _, number) in enumerate(sorted(placed))}
 
 

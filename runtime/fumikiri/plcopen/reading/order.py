@@ -17,6 +17,7 @@ from fumikiri.program.names import fold
 
 _FIXED_PATH = re.compile(r"[^\W\d]\w*(?:\.\w+|\[\d+\])*")
 _READ, _WRITE = "read", "write"
+_BY_FILE = "editors that follow the file's order run"
 
 
 def order_differences(nodes: list[Node], networks: list[Network]) -> Iterator[Remark]:
@@ -24,31 +25,50 @@ def order_differences(nodes: list[Node], networks: list[Network]) -> Iterator[Re
     starts = (step for network in networks for step in starts_of(network))
     ours = _acts_in_order(step for step in starts if step.instance or any(step.sources))
     feeds = {act: _feed_of(act) for act in ours}
-    uses, trials = _uses(feeds), Trials(feeds)
+    trials = Trials(feeds)
     listed = {node: number for number, node in enumerate(nodes)}
-    told: set[Node] = set()
-    for rank, editors in (
-        (listed, "editors that follow the file's order run"),
-        (reading_order(nodes), "editors that go down the page run"),
-    ):
-        theirs = _acts_in_order(sorted(ours, key=_their_turn(rank)), as_beremiz=True)
-        for later, overtaken in _swapped(uses, {act: n for n, act in enumerate(theirs)}):
-            matters = (each for each in overtaken if trials.order_may_matter(each, later))
-            if later not in told and (earlier := next(matters, None)):
-                told.add(later)
-                message = f"runs after {earlier}, but {editors} it first, which can change a result"
-                yield Remark(later, message, "see which order your editor used, and move the rung")
+    ranks = {_BY_FILE: listed, "editors that go down the page run": reading_order(nodes)}
+    yield from _overtaken(ours, ranks, feeds, trials)
     turn = {act: number for number, act in enumerate(ours)}
     for network in networks:
         acts = sorted((node for node in network.nodes if node in turn), key=turn.__getitem__)
         yield from _read_again(acts, feeds, trials)
 
 
-def _their_turn(rank: Mapping[Node, int]) -> Callable[[Node], tuple[int, int]]:
+def file_order_differences(nodes: list[Node]) -> Iterator[Remark]:
+    """The same, for a diagram that runs as it does in an editor that goes by the page."""
+    acts = (n for n in nodes if n.kind is Kind.BLOCK or (n.kind in WRITERS and any(n.sources)))
+    ours = _acts_in_order(sorted(acts, key=beremiz_turn(reading_order(nodes))), as_beremiz=True)
+    feeds = {act: _feed_of(act) for act in ours}
+    listed = {node: number for number, node in enumerate(nodes)}
+    return _overtaken(ours, {_BY_FILE: listed}, feeds, Trials(feeds))
+
+
+def _overtaken(
+    ours: list[Node],
+    ranks: Mapping[str, Mapping[Node, int]],
+    feeds: Mapping[Node, list[Node]],
+    trials: Trials,
+) -> Iterator[Remark]:
+    uses = _uses(feeds)
+    told: set[Node] = set()
+    for editors, rank in ranks.items():
+        theirs = _acts_in_order(sorted(ours, key=beremiz_turn(rank)), as_beremiz=True)
+        for later, overtaken in _swapped(uses, {act: n for n, act in enumerate(theirs)}):
+            matters = (each for each in overtaken if trials.order_may_matter(each, later))
+            if later not in told and (earlier := next(matters, None)):
+                told.add(later)
+                message = f"runs after {earlier}, but {editors} it first, which can change a result"
+                yield Remark(later, message, "see which order your editor used, and move the rung")
+
+
+def beremiz_turn(rank: Mapping[Node, int]) -> Callable[[Node], tuple[int, int]]:
+    """A key that sorts elements as Beremiz takes them up."""
+
     def turn(node: Node) -> tuple[int, int]:
         if node.order > 0 and node.kind is not Kind.COIL:
             return 0, node.order
-        return 1 + (node.kind is Kind.BLOCK), rank[node]
+        return 1 + (node.kind is Kind.BLOCK and node.code is None), rank[node]
 
     return turn
 
@@ -101,6 +121,8 @@ def _uses(feeds: Mapping[Node, list[Node]]) -> list[list[tuple[Node, str]]]:
                     by_root[name].append((_path(node.text, name), act, _READ))
         if act.kind is Kind.BLOCK:
             by_root[act].append(("", act, _WRITE))
+        for name in act.writes:
+            by_root[name].append(("", act, _WRITE))
         for name in names_in(act.text.partition("[")[2]):
             by_root[name].append(("", act, _READ))
         if root := root_of(act.text if act.kind in WRITERS else act.instance):

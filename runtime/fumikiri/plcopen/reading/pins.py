@@ -87,9 +87,13 @@ class Wires:
             return "REAL" if wanted == "REAL" else "LREAL"
         return wanted or "DINT"
 
+    def fixed_type(self, node: Node) -> str | None:
+        """The type of a function's result, where that does not depend on its operands."""
+        return functions.fixed_type(node.text)
+
     def _result_type(self, node: Node, depth: int) -> str | None:
         if node not in self._result_types:
-            self._result_types[node] = functions.fixed_type(node.text)  # It also ends a loop.
+            self._result_types[node] = self.fixed_type(node)  # It also ends a loop.
             if self._result_types[node] is None and depth < MAX_CHAIN:
                 self._result_types[node] = self._worked_out(node, depth + 1)
         return self._result_types[node]

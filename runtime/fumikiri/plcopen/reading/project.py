@@ -11,7 +11,7 @@ from fumikiri.files.quantities import parse_duration_ms
 from fumikiri.files.xml import Element, local_name, parse_xml
 from fumikiri.plcopen import marks
 from fumikiri.plcopen.codes import PlcOpenCode
-from fumikiri.plcopen.reading.census import report_unread
+from fumikiri.plcopen.reading.census import LANGUAGES, report_unread
 from fumikiri.plcopen.reading.declarations import (
     Declaration,
     DeclarationReader,
@@ -20,7 +20,6 @@ from fumikiri.plcopen.reading.declarations import (
 )
 from fumikiri.program.names import fold
 
-_LANGUAGES = ("LD", "FBD", "ST", "IL", "SFC", "CFC")
 _CODESYS = re.compile(r"(?i)codesys|twincat|3s-software")
 _LONGEST_PERIOD_MS = 10_000
 _INTERVALS = {
@@ -53,6 +52,23 @@ class Pou:
     doc: str
     always: list[dict[str, str]]
     position: Position
+    opening: tuple[str, ...] = ()
+    """The first statements of a block that the import has made from an EXECUTE box."""
+
+    def parts(self, kind: str) -> dict[str, Element]:
+        """Each `action`, or each `transition`, by its folded name."""
+        found = self.element.iterfind(f"{{*}}{kind}s/{{*}}{kind}")
+        return {fold(each.get("name", "").strip()): each for each in found}
+
+
+@dataclass(frozen=True)
+class Run:
+    """An instance of a program. `period_ms` is that of its task, or 0 if that has none."""
+
+    name: str
+    program: Pou
+    period_ms: int
+    position: Position
 
 
 @dataclass
@@ -60,13 +76,20 @@ class Project:
     """The dictionaries of POUs, globals and periods are by folded name."""
 
     origin: Origin
+    position: Position
+    name: str = "Project"
+    types: dict[str, Element] = field(default_factory=dict)
+    runs: list[Run] = field(default_factory=list)
     pous: dict[str, Pou] = field(default_factory=dict)
     enums: dict[str, list[str]] = field(default_factory=dict)
     structs: dict[str, list[Declaration]] = field(default_factory=dict)
-    struct_positions: dict[str, Position] = field(default_factory=dict)
     globals: dict[str, Declaration] = field(default_factory=dict)
     global_lists: dict[str, dict[str, Declaration]] = field(default_factory=dict)
     periods_ms: dict[str, int] = field(default_factory=dict)
+
+    def at(self, element: Element) -> Position:
+        """Where an element starts."""
+        return Position(self.position.path, element.sourceline or 1)
 
 
 def read_project(text: str, path: Path, problems: Diagnostics) -> Project:
@@ -76,11 +99,11 @@ def read_project(text: str, path: Path, problems: Diagnostics) -> Project:
         message = "this is not a PLCopen TC6 project with a POU in it"
         hint = "in your editor, export the project as PLCopen XML"
         raise problems.fatal(PlcOpenCode.NOT_PLCOPEN, message, Position(path), hint)
-    project = Project(_origin(root))
+    project = Project(_origin(root), Position(path))
     report_unread(root, "", Position(path), problems)
-    types = _named_types(root, path, problems)
-    reader = DeclarationReader(root, path, types, problems)
-    _read_types(types.values(), reader, project, problems)
+    types = project.types = _named_types(root, path, problems)
+    reader = DeclarationReader(root, path, types)
+    _read_types(types.values(), reader, project)
     for group in root.iter("{*}globalVars"):
         members = project.global_lists.setdefault(fold(group.get("name", "")), {})
         for each in reader.variables(group):
@@ -100,6 +123,13 @@ def read_project(text: str, path: Path, problems: Diagnostics) -> Project:
             message = f"no variable has the type '{name}', so it is left out"
             problems.warn(PlcOpenCode.LEFT_OUT, message, reader.at(element))
     return project
+
+
+def bodies_in(holder: Element) -> list[Element]:
+    """What a `<body>` holds. CODESYS keeps a CFC in `addData`, beside an empty ST."""
+    held = (*holder, *holder.iterfind("{*}addData/*/*"))
+    found = [each for each in held if local_name(each) in LANGUAGES]
+    return [each for each in found if local_name(each) != "ST" or text_of(each)] or found
 
 
 def _origin(root: Element) -> Origin:
@@ -124,22 +154,16 @@ def _named_types(root: Element, path: Path, problems: Diagnostics) -> dict[str, 
     return types
 
 
-def _read_types(
-    types: Iterable[Element], reader: DeclarationReader, project: Project, problems: Diagnostics
-) -> None:
+def _read_types(types: Iterable[Element], reader: DeclarationReader, project: Project) -> None:
     for element in types:
         if (base := element.find("{*}baseType/*")) is None:
             continue
         name, kind = element.get("name", ""), local_name(base)
         if kind == "struct" and name != marks.SYSTEM_TYPE:
             project.structs[name] = list(reader.variables(base))
-            project.struct_positions[name] = reader.at(element)
         elif kind == "enum":
             values = base.findall("{*}values/{*}value")
             project.enums[name] = [value.get("name", "") for value in values]
-            if any(value.get("value") not in (None, "", str(n)) for n, value in enumerate(values)):
-                message = f"the members of '{name}' lose their own numbers, and count from 0"
-                problems.warn(PlcOpenCode.DIFFERS, message, reader.at(element))
 
 
 def _pou(element: Element, reader: DeclarationReader) -> Pou:
@@ -151,10 +175,11 @@ def _pou(element: Element, reader: DeclarationReader) -> Pou:
         if declaration.type != marks.SYSTEM_TYPE and declaration.name != marks.IDLE_COIL
     ]
     if (result := element.find("{*}interface/{*}returnType/*")) is not None:
-        declarations.insert(0, Declaration(name, "outputVars", reader.type(result), where))
-    # CODESYS keeps a CFC in `addData`.
-    held = (*element.iterfind("{*}body/*"), *element.iterfind("{*}body/{*}addData/*/*"))
-    bodies = [each for each in held if local_name(each) in _LANGUAGES]
+        declarations.insert(
+            0,
+            Declaration(name, "outputVars", reader.type(result), where, element=result.getparent()),
+        )
+    bodies = [each for body in element.iterfind("{*}body") for each in bodies_in(body)]
     return Pou(
         name=name,
         kind=element.get("pouType", "program"),
@@ -185,16 +210,24 @@ def _read_instances(
             message = f"{name} runs on every scan, and no longer waits for '{trigger}'"
             problems.warn(PlcOpenCode.DIFFERS, message, reader.at(task))
     placed: set[str] = set()
+    if (configuration := root.find(".//{*}configuration")) is not None:
+        project.name = configuration.get("name", "").strip()
     for instance in root.iter("{*}pouInstance"):
         name, task = instance.get("typeName") or instance.get("name", ""), instance.getparent()
-        if fold(name) not in project.pous:
+        period_ms = _period_ms(task)
+        period_ms *= 0 < period_ms <= _LONGEST_PERIOD_MS
+        if (program := project.pous.get(fold(name))) and program.kind == "program":
+            project.runs.append(
+                Run(instance.get("name", "").strip(), program, period_ms, reader.at(instance))
+            )
+        if program is None:
             message = f"{name}: the file runs this program, but does not hold it"
             problems.warn(PlcOpenCode.LEFT_OUT, message, reader.at(instance), "export it too")
         elif fold(name) in placed:
-            message = f"{name}: its further instance '{instance.get('name')}' is left out"
-            hint = "copy its controller file for each instance"
+            message = f"{name}: its controller lacks its further instance '{instance.get('name')}'"
+            hint = "run the controller file of the whole configuration"
             problems.warn(PlcOpenCode.DIFFERS, message, reader.at(instance), hint)
-        elif 0 < (period_ms := _period_ms(task)) <= _LONGEST_PERIOD_MS:
+        elif period_ms:
             project.periods_ms[fold(name)] = period_ms
         else:
             owner = f"{local_name(task)} '{task.get('name')}'"

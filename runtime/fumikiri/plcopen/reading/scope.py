@@ -1,9 +1,12 @@
 """The names that one POU can use, and its expressions respelled for a ladder file."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from fumikiri.files.diagnostics import Position
+from fumikiri.files.diagnostics import Diagnostic, Position, Severity
+from fumikiri.plcopen.codes import PlcOpenCode
+from fumikiri.plcopen.reading import library
 from fumikiri.plcopen.reading.circuits import ungrouped
 from fumikiri.plcopen.reading.declarations import Declaration, closed_up
 from fumikiri.plcopen.reading.expression_types import ExpressionTypes
@@ -16,6 +19,7 @@ from fumikiri.program.names import fold
 
 _PIN_SPELLINGS = {"RESET": "R", "LOAD": "LD", "SET1": "S1", "SET": "S", "RESET1": "R1"}
 _ADDRESS_TYPES = {"": "BOOL", "X": "BOOL", "B": "BYTE", "W": "WORD", "D": "DWORD", "L": "ULINT"}
+_CLASSIC = frozenset(STANDARD_BLOCKS) - frozenset(STAND_INS)
 _ZEROS = {"BOOL": "FALSE", "TIME": "T#0s"}
 _COMMENT = re.compile(r"\(\*.{0,1000}?\*\)|//.*")
 _ADDRESS = re.compile(r"(?i)(?<!\.)%[IQM]([XBWDL]?)[0-9]+(?:\.[0-9]+)*")
@@ -35,6 +39,7 @@ class Signature:
     is_function: bool = False
     standard: str = ""
     """The block of IEC 61131-3 that it is, or stands in for."""
+    in_outs: dict[str, str] = field(default_factory=dict)
 
     @property
     def power_out(self) -> str | None:
@@ -44,7 +49,8 @@ class Signature:
     def pin(self, written: str) -> str | None:
         """The pin that another editor calls `written`."""
         spelling = _PIN_SPELLINGS.get(written.upper(), written) if self.standard else written
-        found = next((p for p in (*self.inputs, *self.outputs) if fold(p) == fold(spelling)), None)
+        pins = (*self.inputs, *self.outputs, *self.in_outs)
+        found = next((pin for pin in pins if fold(pin) == fold(spelling)), None)
         is_result = self.is_function and re.fullmatch(r"(?i)(out\d*)?", written.strip())
         return found or (self.name if is_result else None)
 
@@ -54,14 +60,27 @@ def stand_in_for(type_name: str, project: Project) -> StandIn | None:
     return None if fold(type_name) in project.pous else STAND_INS.get(type_name)
 
 
+def stand_in_differences(pou: Pou, project: Project) -> Iterator[Diagnostic]:
+    """A warning for each instance of a library block that is not quite what it was."""
+    for each in pou.declarations:
+        kind = item_type(each.type)
+        if fold(kind) not in project.pous and (words := library.DIFFERENCES.get(kind.upper())):
+            message = f"{pou.name}: the {kind} '{each.name}' {words}"
+            yield Diagnostic(PlcOpenCode.DIFFERS, message, each.position, "", Severity.WARNING)
+
+
 def signature_of(type_name: str, project: Project) -> Signature | None:
     """The pins of a standard block, or of one of the project's."""
-    is_ours = type_name in STANDARD_BLOCKS
+    is_ours = type_name in _CLASSIC
     if block := StandIn(type_name, type_name) if is_ours else stand_in_for(type_name, project):
         inputs, outputs = block.pins(Section.INPUT), block.pins(Section.OUTPUT)
         return Signature(type_name, inputs, outputs, next(iter(inputs)), standard=block.standard)
     pou = project.pous.get(fold(type_name))
-    if pou is None or pou.kind == "program":
+    if pou is None and (pins := library.pins_of(type_name)):
+        inputs, outputs = pins
+        power_in = next((pin for pin, kind in inputs.items() if kind == "BOOL"), None)
+        return Signature(type_name.upper(), inputs, outputs, power_in)
+    if pou is None:
         return None
     given = [each for each in pou.declarations if each.group == "inputVars"]
     powered = (e.name for e in given if e.type == "BOOL" and "param" not in e.options)
@@ -71,6 +90,7 @@ def signature_of(type_name: str, project: Project) -> Signature | None:
         {each.name: each.type for each in pou.declarations if each.group == "outputVars"},
         next(powered, None),
         is_function=pou.kind == "function",
+        in_outs={each.name: each.type for each in pou.declarations if each.group == "inOutVars"},
     )
 
 
@@ -150,9 +170,10 @@ class Scope:
         return item_type(type_name) if type_name and text.endswith("]") else type_name
 
     def _member_type(self, owner: str, member: str) -> str | None:
-        if signature := signature_of(owner, self.project):
+        pou = self.project.pous.get(fold(owner))
+        if not pou and (signature := signature_of(owner, self.project)):
             return (signature.inputs | signature.outputs).get(signature.pin(member) or "")
-        fields = self._structs.get(fold(owner), ())
+        fields = pou.declarations if pou else self._structs.get(fold(owner), ())
         return next((each.type for each in fields if fold(each.name) == fold(member)), None)
 
     def _in_full(self, declaration: Declaration) -> Declaration:

@@ -45,7 +45,7 @@ def translate(
     """The rungs, and the comments that belong to none. Respells each node's text in place."""
     for node in nodes:
         _respell(node, scope)
-        _warn_of_another_type(node, pou, scope, problems)
+        warn_of_another_type(node, pou, scope, problems)
     rungs = _copy_written_inputs(nodes, pou, scope, problems)
     if scope.project.origin is Origin.MATIEC:
         matiec.use_stand_ins(nodes, scope)
@@ -69,7 +69,7 @@ def translate(
         rungs += named
         comments += [] if named else network.comments
     for node in nodes:
-        if node not in translated and node not in refused and (cause := _why_left_out(node)):
+        if node not in translated and node not in refused and (cause := why_left_out(node)):
             problems.warn(PlcOpenCode.LEFT_OUT, f"{pou}: {node} {cause}", node.position)
     if scope.project.origin is Origin.MATIEC:
         kept = [node for node in nodes if node in translated]
@@ -109,7 +109,10 @@ def _sheet_or_errors(
     return None
 
 
-def _why_left_out(node: Node) -> str | None:
+def why_left_out(node: Node) -> str | None:
+    """What to say of an element that nothing was made from, if it is more than drawing."""
+    if node.kind is Kind.LABEL:
+        return "does nothing, and is left out"
     if node.kind in (Kind.RAIL, Kind.COMMENT) or node.is_blank:
         return None
     if node.kind in WRITERS and not node.inputs[MAIN].sources:
@@ -145,13 +148,14 @@ def _respell(node: Node, scope: Scope) -> None:
         if signature and not node.instance:
             node.instance = scope.declare(f"{signature.name}_", signature.name, node.position)
         node.instance = scope.respell(node.instance[:MAX_EXPRESSION_LENGTH], node.position)
-    elif node.kind is not Kind.COMMENT and len(node.text) <= MAX_EXPRESSION_LENGTH:
+    elif node.kind not in (Kind.COMMENT, Kind.LABEL) and len(node.text) <= MAX_EXPRESSION_LENGTH:
         if node.kind in WRITERS and (found := _ONE_BIT.fullmatch(node.text)):
             node.text, node.bit = found[1], int(found[2])
         node.text = scope.respell(node.text, node.position)
 
 
-def _warn_of_another_type(node: Node, pou: str, scope: Scope, problems: Diagnostics) -> None:
+def warn_of_another_type(node: Node, pou: str, scope: Scope, problems: Diagnostics) -> None:
+    """A block runs as its instance is declared, whatever type is written on its box."""
     declared = scope.declarations.get(fold(node.instance))
     is_block = declared and signature_of(declared.type, scope.project)
     if declared and is_block and fold(declared.type) != fold(node.text):
@@ -220,6 +224,7 @@ def _shared(network: Network) -> set[Node]:
 def _changed_by_the_network(network: Network) -> set[Node]:
     """The elements that would give another value if they were worked out again after its steps."""
     changed = {name for step in network.steps for name in names_in(step.instance or step.text)}
+    changed |= {name for step in network.steps for name in step.writes}
     consumers: dict[Node, list[Node]] = {}
     for node in network.nodes:
         for source in node.sources:

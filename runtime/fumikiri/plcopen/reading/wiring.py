@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
 
+from fumikiri.files.diagnostics import Position
 from fumikiri.files.quantities import format_duration
 from fumikiri.ladder.editing.yaml_text.values import Spread, Value
 from fumikiri.plcopen.reading.declarations import Declaration
 from fumikiri.program.datatypes import BOOL, ELEMENTARY_TYPES, Elementary, Family
+from fumikiri.program.model import Section, Unit, UnitKind
 
 _MODULE = "rack"
 _ADDRESSES = 65_536
@@ -26,6 +30,19 @@ def io_map(inputs: list[Declaration], outputs: list[Declaration]) -> dict[str, V
     }
     unwired = [each.name for each in (*inputs, *outputs) if each.name not in mapped]
     return document | ({"unwired": unwired} if unwired else {})
+
+
+def pins_of(unit: Unit, side: Section) -> list[Declaration]:
+    """A checked program's inputs or outputs. A configuration's include those of its programs."""
+    pins = []
+    for each in unit.variables:
+        where = each.position or Position(Path())
+        if each.section is side:
+            pins.append(Declaration(each.name, "", each.type.name, where, address=each.address))
+        elif isinstance(each.type, Unit) and each.type.kind is UnitKind.PROGRAM:
+            inner = pins_of(each.type, side)
+            pins += (replace(pin, name=f"{each.name}.{pin.name}") for pin in inner)
+    return pins
 
 
 def controller_file(name: str, period_ms: int | None, files: dict[str, str]) -> dict[str, Value]:

@@ -70,7 +70,7 @@ class CallReader:
         checker, callee = self._formulas.at(written), written.callee.node
         if isinstance(callee, nodes.Name) and not _is_instance(checker, callee.text):
             return self._evaluation(checker, written.call)
-        instance = _own_instance(checker, callee) if callee else None
+        instance = _called_instance(checker, callee) if callee else None
         if instance is None:
             checker.excuse(written.call)
             return ()
@@ -127,11 +127,16 @@ def _is_instance(checker: Checker, name: str) -> bool:
     return isinstance(variable.type, Unit)
 
 
-def _own_instance(checker: Checker, callee: nodes.Node) -> InstanceReference | None:
-    if any(isinstance(level[0], nodes.Member) for level in nodes.levels(callee)):
-        hint = "call the instance itself, and give it an input for what it is to do"
-        checker.report(Code.NOT_SUPPORTED, "methods are not supported", callee, hint)
-        return None
+def _called_instance(checker: Checker, callee: nodes.Node) -> InstanceReference | None:
+    """`Table.Motor()` calls an instance inside another. Any other member would be a method."""
+    if isinstance(callee, nodes.Member):
+        if (owner := checker.instance(callee.base)) is None:
+            return None
+        inner = checker.pin_named(owner.block, callee.name.text)
+        if inner is None or not isinstance(inner.type, Unit):
+            hint = "call the instance itself, and give it an input for what it is to do"
+            checker.report(Code.NOT_SUPPORTED, "methods are not supported", callee, hint)
+            return None
     return checker.instance(callee)
 
 

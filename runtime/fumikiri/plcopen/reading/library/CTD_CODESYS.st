@@ -1,0 +1,18 @@
+// A CTD that stops at 0, as in CODESYS and TwinCAT.
+FUNCTION_BLOCK CTD_CODESYS
+VAR_INPUT
+    CD : BOOL;
+    LD : BOOL;
+    PV : INT;
+END_VAR
+VAR_OUTPUT
+    Q : BOOL;
+    CV : INT;
+END_VAR
+VAR
+    Down : R_TRIG;
+END_VAR
+Down(CLK := CD);
+CV := SEL(LD, MAX(CV - BOOL_TO_INT(Down.Q), 0), PV);
+Q := CV <= 0;
+END_FUNCTION_BLOCK

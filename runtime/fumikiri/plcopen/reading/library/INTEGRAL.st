@@ -1,0 +1,17 @@
+// Sums XIN over time in seconds while RUN is on. R1 holds the sum at X0.
+FUNCTION_BLOCK INTEGRAL
+VAR_INPUT
+    RUN : BOOL;
+    R1 : BOOL;
+    XIN : REAL;
+    X0 : REAL;
+    CYCLE : TIME;
+END_VAR
+VAR_OUTPUT
+    Q : BOOL;
+    XOUT : REAL;
+END_VAR
+IF RUN THEN XOUT := XOUT + XIN * (TIME_TO_REAL(CYCLE) / 1000.0); END_IF;
+IF R1 THEN XOUT := X0; END_IF;
+Q := NOT R1;
+END_FUNCTION_BLOCK

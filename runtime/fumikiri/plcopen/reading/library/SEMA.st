@@ -1,0 +1,11 @@
+// A semaphore, as in Beremiz and OpenPLC. A claim wins over a release.
+FUNCTION_BLOCK SEMA
+VAR_INPUT
+    CLAIM : BOOL;
+    RELEASE : BOOL;
+END_VAR
+VAR_OUTPUT
+    BUSY : BOOL;
+END_VAR
+IF CLAIM OR RELEASE THEN BUSY := CLAIM; END_IF;
+END_FUNCTION_BLOCK
