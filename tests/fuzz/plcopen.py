@@ -1,5 +1,6 @@
 """An import is refused, or each file that it calls whole runs, and no coil is lost in silence."""
 
+import re
 from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +13,23 @@ from fumikiri.live.supervisor.project import load_project
 from fumikiri.plcopen.writing.exporter import Stamp, export_program
 from tests.fuzz.mutation import ODD, edit_words, text_of, words_in
 from tests.support.ladder_text import after_one_scan
-from tests.support.plcopen import block, element, imported, pou, project, variables, wires
+from tests.support.plcopen import (
+    block,
+    element,
+    execute,
+    from_codesys,
+    imported,
+    link,
+    named,
+    pou,
+    project,
+    step,
+    task,
+    transition,
+    variables,
+    wires,
+    written,
+)
 from tests.support.tools import CASES
 
 FUNCTIONS = pou(
@@ -50,12 +67,56 @@ REST = (
     variables("globalVars", "Flags:WORD Levels:Row", name="GVL", constant="false")
     + '<task interval="PT0.05S"><pouInstance name="main" typeName=""/></task>'
 ).replace('"Flags"', '"Flags" address="%IW2"')
+CHART = pou(
+    step(1, "Idle", does=["R Lamp", "P0 Count := Count + 1;"], initialStep="true"),
+    *(link("selectionDivergence", 2, 1), transition(3, "@Ready", 2), transition(4, 20, 2)),
+    link("simultaneousDivergence", 5, 3),
+    step(6, "Fill", 5, does=["SD T#1s Lamp", "N Pour"]),
+    step(7, "Stir", 5, does=["L T#2s Pour"]),
+    *(link("simultaneousConvergence", 8, 6, 7), transition(9, "Fill.T > T#3s", 8, priority=1)),
+    *(link("selectionConvergence", 10, 9, 4), link("jumpStep", 11, 10, targetName="Idle")),
+    *(element("inVariable", 19, "Go"), block(20, "F_TRIG", "Q", "Stop", CLK=19)),
+    language="SFC",
+    parts=named(
+        "action",
+        Pour=written("FBD", element("inVariable", 1, "2"), element("outVariable", 2, "Count", 1)),
+    )
+    + named("transition", Ready=":= Go AND Count < 5; (* not full *)"),
+    input="Go",
+    output="Lamp Count:INT",
+    local="Stop:F_TRIG",
+)
+LEAPS = pou(
+    *(link("label", 1, label="Top"), element("contact", 2, "Go", 0)),
+    *(execute(3, "Total := Total + 1; // once more", 2), element("coil", 4, "Ran", "3.ENO")),
+    *(element("contact", 5, "Total MOD 3 = 1", 2), link("jump", 6, 5, label="Top")),
+    *(element("inVariable", 7, "Total"), block(8, "Swap", "OUT=>Ran", EN=4, Item=7)),
+    link("return", 9, 4),
+    input="Go",
+    output="Ran",
+    external="Total:INT",
+)
+TYPED = pou(
+    "Delay(IN := Flags.2, PT := T# 1s); (* a (* note *) *) Text := CONCAT('a', 'b;');\n"
+    "FOR Total := 1 TO 3 DO GVL.Levels[Total] := TIME_TO_INT(Delay.ET); END_FOR",
+    name="Other", language="ST", local="Delay:TON Text:string State:Phase",
+) + pou(
+    "Swap := Item > 0; Item := -Item;",
+    name="Swap", kind="function", language="ST", more="<returnType><BOOL/></returnType>", inOut="Item:INT",
+)  # fmt: skip
+JOINED = variables("globalVars", "Flags:WORD Levels:Row Total:INT", name="GVL") + task(
+    "T#20ms", First="main", Second="Other"
+)
 SEEDS = [
+    project(CHART).encode(),
+    from_codesys(project(CHART)).encode(),
+    project(LEAPS, TYPED, types=TYPES, rest=JOINED).encode(),
+    from_codesys(project(pou(execute(1, "Q S= A;", 0), input="A", output="Q"))).encode(),
     project(FUNCTIONS).encode(),
     project(BLOCKS, LATCH, types=TYPES, rest=REST).encode(),
     export_program(load_program(CASES / "ladder/conveyor.yaml"), Stamp("0", "", 10), Diagnostics()),
 ]
-WORDS = words_in(*map(text_of, SEEDS[:2]))
+WORDS = words_in(*map(text_of, SEEDS[:-1]))
 PARSER = etree.XMLParser(resolve_entities=False, remove_comments=True, remove_pis=True)
 OPTIONS = {
     "negated": ["true"],
@@ -76,7 +137,12 @@ OPTIONS = {
         "CTU",
         "SR",
         "Latch",
+        "Swap",
+        "CONCAT",
+        "Other",
     ],
+    "qualifier": ["N", "R", "S", "P", "P0", "P1", "L", "D", "SD", "DS", "SL"],
+    "initialStep": ["true", "false"],
     "pouType": ["function", "functionBlock", "program"],
     "address": ["%IX0.3", "%QX99999.7", "%ID1", "%QB0", "%MW1", "%I*"],
 }
@@ -97,6 +163,10 @@ def mutate(data, chance):
             chance.choice(holders).set(name, chance.choice(OPTIONS[name]))
         case "value" if one.attrib:
             one.set(chance.choice(one.keys()), chance.choice([*ODD, *other.values() * 40]))
+        case "text" if chance.random() < 0.5:
+            holder = chance.choice([e for e in elements if (e.text or "").strip()] or [one])
+            edited = text_of(edit_words((holder.text or "").encode(), WORDS, chance))
+            holder.text = "".join(each for each in edited if each.isprintable() or each == "\n")
         case "value" | "text":
             texts = [each for each in elements if (each.text or "").strip()] or [one]
             chance.choice(texts).text = chance.choice([*ODD, *[each.text for each in texts] * 9])
@@ -120,12 +190,13 @@ def check(data):
     if not problems:
         root = etree.fromstring(text.lstrip().encode(), etree.XMLParser(encoding="utf-8"))
         coils = [c.findtext("{*}variable", "") for c in root.iterfind(".//{*}pou//{*}LD/{*}coil")]
-        actions = " ".join(text.partition("rungs:")[2] for text in files.values())
+        actions = " ".join(re.split("rungs:|END_VAR", text)[-1] for text in files.values())
         assert all(name in actions for name in coils if name.isalnum() and "Fumikiri" not in name)
     with TemporaryDirectory() as folder:
         for name, content in files.items():
             Path(folder, name).write_text(content, encoding="utf-8")
         for path in Path(folder).glob("*-controller.yaml"):
             load_project(path, Diagnostics())
-            after_one_scan(load_program(path.with_name(path.name.replace("-controller", ""))))
+            ladder = path.with_name(path.name.replace("-controller", ""))
+            after_one_scan(load_program(ladder if ladder.exists() else ladder.with_suffix(".st")))
     return ": error " not in problems

@@ -72,12 +72,76 @@ def variables(group, declared, **more):
     return f"<{group}{attributes(more)}>{''.join(parts)}</{group}>"
 
 
-def pou(*body, name="main", kind="program", more="", **groups):
+def pou(*body, name="main", kind="program", more="", language="LD", parts="", **groups):
+    """`parts` are its actions and transitions. The elements of a diagram may use the RAIL."""
     interface = more + "".join(variables(f"{g}Vars", declared) for g, declared in groups.items())
     return (
         f'<pou name="{name}" pouType="{kind}"><interface>{interface}</interface>\n'
-        f'<body><LD><leftPowerRail localId="{RAIL}"/>\n{"".join(body)}</LD></body></pou>\n'
+        f"{parts}<body>{written(language, *body)}</body></pou>\n"
     )
+
+
+def written(language, *body):
+    """A body in some language."""
+    if language in ("ST", "IL"):
+        return f"<{language}><xhtml>{escape(''.join(body))}</xhtml></{language}>"
+    rail = f'<leftPowerRail localId="{RAIL}"/>\n' * (language == "LD")
+    return f"<{language}>{rail}{''.join(body)}</{language}>"
+
+
+def named(kind, **bodies):
+    """A POU's actions or transitions. A body is in ST, unless `written` made it."""
+    holders = (b if b.startswith("<") else written("ST", b) for b in bodies.values())
+    each = (
+        f'<{kind} name="{n}"><body>{b}</body></{kind}>'
+        for n, b in zip(bodies, holders, strict=True)
+    )
+    return f"<{kind}s>{''.join(each)}</{kind}s>"
+
+
+def execute(number, code, enabled_by):
+    holder = f"<addData><data><STCode>{escape(code)}</STCode></data></addData></block>"
+    return block(number, "EXECUTE", "ENO", EN=enabled_by).replace("</block>", holder)
+
+
+def link(kind, number, *sources, **more):
+    """An element that has only wires and attributes: a jump, a label, or a branch of a chart."""
+    return (
+        f'<{kind} localId="{number}"{attributes(more)}>{wires(sources) * bool(sources)}</{kind}>\n'
+    )
+
+
+def step(number, name, *sources, does=(), **more):
+    """Each of `does` is like `N Lamp`, `L T#1s Lamp` or, with a body of its own, `P Count := 1;`."""
+    actions = []
+    for each in does:
+        qualifier, _, rest = each.partition(" ")
+        duration, _, rest = rest.partition(" ") if rest.startswith("T#") else ("", "", rest)
+        what = (
+            f"<inline>{written('ST', rest)}</inline>"
+            if ";" in rest
+            else f'<reference name="{rest}"/>'
+        )
+        actions.append(f'<action qualifier="{qualifier}" duration="{duration}">{what}</action>')
+    held = f'<actionBlock localId="9{number}99">{wires([number])}{"".join(actions)}</actionBlock>'
+    return link("step", number, *sources, name=name, **more) + held * bool(does)
+
+
+def transition(number, condition, source, **more):
+    """Its condition is ST, `@Name` for a named one, or the localId of what is wired to it."""
+    if isinstance(condition, int):
+        inside = wires([condition])
+    elif condition.startswith("@"):
+        inside = f'<reference name="{condition[1:]}"/>'
+    else:
+        inside = f'<inline name="">{written("ST", condition)}</inline>'
+    ending = f"<condition>{inside}</condition></transition>"
+    return link("transition", number, source, **more).replace("</transition>", ending)
+
+
+def task(interval, **programs):
+    instances = (f'<pouInstance name="{n}" typeName="{kind}"/>' for n, kind in programs.items())
+    return f'<task name="t" interval="{interval}">{"".join(instances)}</task>'
 
 
 def project(*pous, types="", rest=""):
@@ -104,9 +168,9 @@ def imported(text):
     return import_project(text, Path("plc.xml"), problems), "\n".join(map(str, problems))
 
 
-def machine_of(text, folder, name="main"):
+def machine_of(text, folder, name="main", suffix=".yaml"):
     files, problems = imported(text)
-    assert f"{name}.yaml" in files, problems
+    assert name + suffix in files, problems
     for file, content in files.items():
         (folder / file).write_text(content)
-    return Machine(compile_program(load_program(folder / f"{name}.yaml"), Backend.PYTHON))
+    return Machine(compile_program(load_program(folder / (name + suffix)), Backend.PYTHON))
