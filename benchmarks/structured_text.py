@@ -28,7 +28,8 @@ END_FUNCTION
 FUNCTION_BLOCK Unit{n}
   VAR_INPUT Run : BOOL; Raw : INT; END_VAR
   VAR_OUTPUT Level : REAL; Alarm : BOOL; Note : STRING[20]; END_VAR
-  VAR State, i, Next : INT; Past : ARRAY[0..{last}] OF INT; Sum : DINT; Wait : TON; Flags : WORD; END_VAR
+  VAR State, i, Next : INT; Past : ARRAY[0..{last}] OF INT; END_VAR
+  VAR Sum : DINT; Wait : TON; Flags : WORD; END_VAR
   Wait(IN := Run AND State = 1, PT := T#{a}ms);
   Past[Next] := Raw;
   Next := (Next + 1) MOD {length};
@@ -84,7 +85,10 @@ def one_body(lines: int) -> str:
     text += ["VAR_OUTPUT Out : ARRAY[0..99] OF DINT; END_VAR VAR i : INT; END_VAR CASE Step OF"]
     for n in range(lines // 5):
         a, b, c = (chance.randrange(1, 100) for _ in range(3))
-        text += [f"{n}: IF Raw > {n} THEN RETURN; END_IF;", f"Out[Raw] := Out[{a}] * {n} + Raw / {b};"]
+        text += [
+            f"{n}: IF Raw > {n} THEN RETURN; END_IF;",
+            f"Out[Raw] := Out[{a}] * {n} + Raw / {b};",
+        ]
         text += [f"FOR i := 0 TO {c} DO", f"  Out[i] := Out[i] + Out[{b}] - {n};", "END_FOR;"]
     return "\n".join([*text, "END_CASE END_PROGRAM"])
 

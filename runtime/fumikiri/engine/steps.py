@@ -52,7 +52,10 @@ class Temporary:
 
 @dataclass(slots=True, eq=False)
 class Index:
-    """Moves a place on by `position * stride` bytes. The position is a LINT in `range(length)`."""
+    """Moves a place on by `position * stride` bytes. The position is a LINT.
+
+    It is in `range(length)` whenever the place is read or written.
+    """
 
     position: Temporary
     stride: int

@@ -16,6 +16,7 @@ from fumikiri.program.model import (
     InstanceReference,
     Operation,
     Parallel,
+    Pin,
     Reference,
     Result,
     Section,
@@ -78,17 +79,34 @@ def written_in(unit: Unit) -> set[Variable]:
     if unit.is_text:
         return {each.reference.variable for each in unit.mentions if each.is_written}
     written = {action.target.variable for action in actions_in(unit)}
-    given: list[tuple[Variable, object]] = []
     for call in calls_in(unit):
-        written.add(call.instance)
-        given += ((pin.variable, pin.value) for pin in call.pins)
+        written |= {call.instance, *_changed_by(call.pins, ())}
     for root in expressions_in(unit) if unit.functions else ():
         for part in parts_of(root):
             if isinstance(part, FunctionCall):
-                written |= {result.target.variable for result in part.results}
-                given += ((each.variable, each.value) for each in part.arguments)
-    lent = (value for pin, value in given if pin.section is Section.IN_OUT)
-    return written | {e.variable for e in lent if isinstance(e, Reference | InstanceReference)}
+                written |= _changed_by(part.arguments, part.results)
+    return written
+
+
+def written_by(body: statements.Body) -> set[Variable]:
+    """Every variable that some statements assign, count with, or lend."""
+    written: set[Variable] = set()
+    for statement in statements.statements_in(body):
+        parts = (part for root in expressions_of(statement) for part in parts_of(root))
+        for each in (statement, *parts):
+            if isinstance(each, Assignment):
+                written.add(each.target.variable)
+            elif isinstance(each, statements.For):
+                written.add(each.counter.variable)
+            elif isinstance(each, FunctionCall | statements.Invocation):
+                written |= _changed_by(each.arguments, each.results)
+    return written
+
+
+def _changed_by(arguments: Iterable[Argument | Pin], results: Iterable[Result]) -> set[Variable]:
+    lent = (each.value for each in arguments if each.variable.section is Section.IN_OUT)
+    changed = (*lent, *(result.target for result in results))
+    return {each.variable for each in changed if isinstance(each, Reference | InstanceReference)}
 
 
 def expressions_in(unit: Unit) -> Iterator[Expression]:

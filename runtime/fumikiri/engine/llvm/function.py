@@ -70,9 +70,10 @@ class Function(TermWriter):
         self.callees: dict[Function, int] = {}
         self.leaves_by: dict[Jump, None] = {}
         self.loop_depth = 0
+        self.is_hasty = False
         self._program = program
         self._parameters = parameters
-        self._is_outermost = is_outermost
+        self.is_outermost = is_outermost
         self._is_routine = is_routine
         self._loops: list[str] = []
         self._unwritten: dict[int, tuple[Place, Elementary, str]] = {}
@@ -80,7 +81,7 @@ class Function(TermWriter):
     @property
     def signature(self) -> str:
         """Its name and parameters."""
-        memory = MEMORY.format("noalias" if self._is_outermost else "")
+        memory = MEMORY.format("noalias" if self.is_outermost else "")
         given = "".join(
             f", ptr {'noalias' * p.is_exclusive} %p{p.number}" for p in self._parameters
         )
@@ -94,7 +95,8 @@ class Function(TermWriter):
             else f"{name} = getelementptr i8, ptr %notes, i64 {area.offset}"
             for area, name in self.areas.items()
         ]
-        head = f"define {self.signature} nounwind {'' if self._is_routine else 'noinline'} {{"
+        traits = "optnone noinline" if self.is_hasty else "" if self._is_routine else "noinline"
+        head = f"define {self.signature} nounwind {traits} {{"
         return "\n".join([*self.tables, head, *self.prologue, *areas, *self.lines, "ret i8 0\n}"])
 
     @staticmethod

@@ -5,6 +5,7 @@ compiling several times slower. So only loops, and what they call, go into the o
 """
 
 from collections import Counter
+from itertools import accumulate
 from typing import NamedTuple
 
 from fumikiri.engine import steps
@@ -13,8 +14,10 @@ from fumikiri.engine.llvm.function import MEMORY, Function, Program
 from fumikiri.engine.lowering.scan import Scan
 
 _STEPS_IN_A_FUNCTION = 200
-# The optimiser takes about two seconds over this many. Any further loops do without it.
-_MAX_OPTIMISED_LINES = 40_000
+# The optimiser takes about a second over this many. Any further loops do without it.
+_MAX_OPTIMISED_LINES = 20_000
+# Past this many, Structured Text is translated the quick way, into slower code.
+_MAX_CAREFUL_LINES = 100_000
 _MAX_REGISTER_AREA = 64
 
 _ENTRIES = """
@@ -70,6 +73,9 @@ def generate(scan: Scan, now_offset: int) -> Modules:
     }
     looping = _looping(program.functions)
     plain = [each for each in program.functions if each not in looping]
+    text = sorted((e for e in plain if not e.is_outermost), key=lambda each: -each.loop_depth)
+    for function, lines in zip(text, accumulate(len(each.lines) for each in text), strict=True):
+        function.is_hasty = lines > _MAX_CAREFUL_LINES
     entries = _ENTRIES.format(
         memory=MEMORY.format("noalias"), now_offset=now_offset, calls="\n".join(calls)
     )

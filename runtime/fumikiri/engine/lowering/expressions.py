@@ -8,12 +8,26 @@ from fumikiri.engine import steps
 from fumikiri.engine.findings import ScanCode
 from fumikiri.engine.layout import TIMERS
 from fumikiri.engine.lowering.context import NEXT_SCAN, Context
+from fumikiri.engine.lowering.counters import range_of
 from fumikiri.engine.lowering.operators import Operators, as_index, is_between, lint
 from fumikiri.engine.lowering.owners import Loose, Owner, Packed, Site
 from fumikiri.engine.slots import field_offsets, size_of
-from fumikiri.engine.steps import TRUE, Constant, Load, Place, Table, Term, all_of, apply, negated
+from fumikiri.engine.steps import (
+    FALSE,
+    TRUE,
+    Constant,
+    Load,
+    Place,
+    Table,
+    Term,
+    all_of,
+    apply,
+    negated,
+)
 from fumikiri.program.datatypes import (
+    BOOL,
     ArrayType,
+    Bounds,
     DataType,
     Elementary,
     EnumType,
@@ -59,6 +73,9 @@ class ExpressionLowering(ABC):
     def __init__(self, context: Context) -> None:
         self.context = context
         self.out = context.out
+        self.ranges: dict[Variable, Bounds] = {}
+        self.copies: dict[Variable, Term] = {}
+        """What is known of the counters of the steady loops that enclose the present statement."""
         self.watched_timers: dict[str, None] = {}
         self.thresholds: list[tuple[str, Term]] | None = None
         """While it is a list, a timer whose ET is only compared with a value goes here instead."""
@@ -97,7 +114,7 @@ class ExpressionLowering(ABC):
             owner, variable, path = self._through_instances(reference, site, checks)
             place = owner.place(variable.name)
             if variable.name == "ET" and owner.unit.behaviour in TIMERS:
-                self._watch(owner)
+                self._watch(owner, all_of(*checks))
         else:
             place, path = self._place_of(variable, site.owner), reference.steps
         assert not isinstance(variable.type, Unit)
@@ -138,6 +155,18 @@ class ExpressionLowering(ABC):
         place = self.locate(target, site, ScanCode.WRITE_OUT_OF_RANGE)
         self.out.extend(self.assignment(place, value, site))
 
+    def read_if(self, in_range: Term, value: Term, otherwise: Constant) -> Term:
+        """A value that may be read only if its indexes are in range."""
+        if in_range is TRUE:
+            return value
+        cell = self.context.cell(value.type)
+        self.out.add(
+            steps.If(
+                in_range, [steps.Store(cell.place, value)], [steps.Store(cell.place, otherwise)]
+            )
+        )
+        return cell
+
     def reset(self, variable: Variable, place: Place) -> None:
         """Give a variable its initial value."""
         kind, initial = variable.type, variable.initial
@@ -162,18 +191,12 @@ class ExpressionLowering(ABC):
 
     def _read(self, expression: Reference | FunctionCall, site: Site) -> Term:
         assert isinstance(expression.type, Elementary | EnumType)
-        source, scalar = self._source(expression, site), storage_of(expression.type)
-        value: Term = Load(source.place, scalar)
-        if bit := source.bit:
-            mask = Constant(bit.of.wrap(1 << bit.number), bit.of)
-            value = apply(
-                Operator.EQUAL, apply(Operator.AND, Load(source.place, bit.of), mask), mask
-            )
-        if source.in_range is TRUE:
-            return value
-        return apply(
-            Operator.SEL, source.in_range, Constant(zero_of(expression.type), scalar), value
-        )
+        scalar = storage_of(expression.type)
+        if isinstance(expression, Reference) and expression.variable in self.copies:
+            return _picked(self.copies[expression.variable], expression.bit)
+        source = self._source(expression, site)
+        value = _picked(Load(source.place, source.bit.of if source.bit else scalar), source.bit)
+        return self.read_if(source.in_range, value, Constant(zero_of(expression.type), scalar))
 
     def _place_of(self, variable: Variable, owner: Owner) -> Place:
         if variable.section is Section.CONSTANT:
@@ -241,9 +264,9 @@ class ExpressionLowering(ABC):
         if isinstance(step, Literal) and step.value in indexes:
             return int(step.value) - indexes[0], None
         index = self.out.hold(as_index(self.term(step, site)))
-        checks.append(self.out.let(is_between(indexes[0], index, indexes[-1])))
-        from_low = apply(Operator.SUBTRACT, index, lint(indexes[0]))
-        position = self.out.let(apply(Operator.SEL, checks[-1], lint(0), from_low))
+        if not all(end in indexes for end in range_of(step, self.ranges)):
+            checks.append(self.out.let(is_between(indexes[0], index, indexes[-1])))
+        position = self.out.let(apply(Operator.SUBTRACT, index, lint(indexes[0])))
         return 0, steps.Index(position, 1, len(indexes))
 
     def _checked(self, checks: list[Term], fault: ScanCode, site: Site) -> Term:
@@ -257,12 +280,12 @@ class ExpressionLowering(ABC):
         elif reference.steps == ("Now",):
             self.context.clock_reads += 1
 
-    def _watch(self, timer: Loose | Packed) -> None:
+    def _watch(self, timer: Loose | Packed, in_range: Term) -> None:
         """No scan may be skipped while a timer runs whose ET is read."""
         if isinstance(timer, Loose):
             self.watched_timers[timer.path] = None
         elif self.context.track_idle:
-            with self.out.when(Load(timer.place("#Timing"), TRUE.type)):
+            with self.out.when(self.read_if(in_range, Load(timer.place("#Timing"), BOOL), FALSE)):
                 self.context.wake_in(NEXT_SCAN)
 
     def _operation(self, operation: Operation, site: Site, depth: int) -> Term:
@@ -276,6 +299,13 @@ class ExpressionLowering(ABC):
             self.watched_timers = watched
             self.thresholds.append((timer, operands[1]))
         return Operators(self.context, site).apply(operation.operator, operands, operation.type)
+
+
+def _picked(whole: Term, bit: Bit | None) -> Term:
+    if bit is None:
+        return whole
+    mask = Constant(bit.of.wrap(1 << bit.number), bit.of)
+    return apply(Operator.EQUAL, apply(Operator.AND, whole, mask), mask)
 
 
 def _guarded(condition: Term, step: steps.Step) -> list[steps.Step]:

@@ -11,13 +11,14 @@ from fumikiri.engine.findings import overrun_diagnostic
 from fumikiri.engine.layout import STOPPED
 from fumikiri.engine.lowering.context import Context
 from fumikiri.engine.lowering.owners import Site
-from fumikiri.engine.steps import TRUE, Constant, Jump, Load, any_of, apply
+from fumikiri.engine.steps import TRUE, Constant, Jump, Load, Term, any_of, apply, converted
 from fumikiri.files.diagnostics import Diagnostic
-from fumikiri.program.datatypes import DINT
+from fumikiri.program.datatypes import DINT, LINT
 from fumikiri.program.limits import MAX_LOOP_PASSES
 from fumikiri.program.model import Operator
 
-_NONE = Constant(0, DINT)
+_NONE = Constant(0, LINT)
+_ONE = Constant(1, LINT)
 
 
 class PassCounter:
@@ -29,16 +30,18 @@ class PassCounter:
         self._is_on = is_on and context.layout.find(STOPPED) is not None
         self._earlier_suspects: list[Load] = []
         if self._is_on:
-            self._left = context.cell(DINT, lasting="passes")
-            self._suspect = context.cell(DINT, lasting="suspect")
+            self._left = context.cell(LINT, lasting="passes")
+            self._suspect = context.cell(LINT, lasting="suspect")
 
     def begin_scan(self) -> None:
         """Do nothing once the logic has stopped. Otherwise start the count."""
         out = self._context.out
         if self._is_on:
-            with out.when(apply(Operator.NOT_EQUAL, self._context.slot(STOPPED), _NONE)):
+            with out.when(
+                apply(Operator.NOT_EQUAL, self._context.slot(STOPPED), Constant(0, DINT))
+            ):
                 out.add(Jump.HALT)
-            out.store(self._left, Constant(MAX_LOOP_PASSES, DINT))
+            out.store(self._left, Constant(MAX_LOOP_PASSES, LINT))
             out.store(self._suspect, _NONE)
 
     @contextmanager
@@ -47,12 +50,12 @@ class PassCounter:
         if not self._is_on:
             yield
             return
-        out, earlier = self._context.out, self._context.cell(DINT)
+        out, earlier = self._context.out, self._context.cell(LINT)
         self.overruns.append(overrun_diagnostic(site.position, site.owner.path))
-        is_early = apply(Operator.GREATER, self._left, Constant(MAX_LOOP_PASSES // 2, DINT))
+        is_early = apply(Operator.GREATER, self._left, Constant(MAX_LOOP_PASSES // 2, LINT))
         is_suspect = any_of(is_early, apply(Operator.EQUAL, self._suspect, _NONE))
         out.store(earlier, self._suspect)
-        own = Constant(len(self.overruns), DINT)
+        own = Constant(len(self.overruns), LINT)
         out.store(self._suspect, apply(Operator.SEL, is_suspect, self._suspect, own))
         self._earlier_suspects.append(earlier)
         yield
@@ -63,12 +66,12 @@ class PassCounter:
         for earlier in self._earlier_suspects[:1]:
             self._context.out.store(self._suspect, earlier)
 
-    def count(self) -> None:
-        """A pass of the innermost loop follows."""
+    def count(self, passes: Term = _ONE) -> None:
+        """So many passes of the innermost loop are sure to follow."""
         context, out = self._context, self._context.out
         if self._is_on:
-            out.store(self._left, apply(Operator.SUBTRACT, self._left, Constant(1, DINT)))
+            out.store(self._left, apply(Operator.SUBTRACT, self._left, passes))
             with out.when(apply(Operator.LESS, self._left, _NONE)):
-                out.store(context.slot(STOPPED), self._suspect)
+                out.store(context.slot(STOPPED), converted(self._suspect, DINT))
                 out.store(context.slot("_System.Fault"), TRUE)
                 out.add(Jump.HALT)

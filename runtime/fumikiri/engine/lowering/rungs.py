@@ -114,7 +114,7 @@ class RungLowering:
                     self.run(callee)
         if call.power_out is None:
             return power
-        return all_of(runs, Load(callee.place(call.power_out.name), BOOL))
+        return self._values.read_if(runs, Load(callee.place(call.power_out.name), BOOL), FALSE)
 
     def _pin(
         self, pin: model.Pin, callee: Loose | Packed, lent: Lent, checks: list[Term], site: Site

@@ -1,13 +1,12 @@
 """The statements of Structured Text as steps."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from fumikiri.engine import steps
-from fumikiri.engine.findings import ScanCode
 from fumikiri.engine.lowering.calls import CallLowering
-from fumikiri.engine.lowering.operators import is_between, lint
+from fumikiri.engine.lowering.loops import LoopLowering
+from fumikiri.engine.lowering.operators import is_between
 from fumikiri.engine.lowering.owners import Frame, Owner, Site
 from fumikiri.engine.lowering.passes import PassCounter
 from fumikiri.engine.notes import Flow
@@ -21,11 +20,9 @@ from fumikiri.engine.steps import (
     Term,
     any_of,
     apply,
-    converted,
-    negated,
 )
 from fumikiri.program import statements as model
-from fumikiri.program.datatypes import BOOL, BYTE, LINT, TIME, Elementary
+from fumikiri.program.datatypes import BOOL, BYTE, TIME
 from fumikiri.program.model import (
     Assignment,
     Element,
@@ -96,10 +93,8 @@ class StatementLowering:
                 self._if(statement)
             case model.Case():
                 self._case(statement, site)
-            case model.For():
-                self._for(statement, site)
-            case model.While() | model.Repeat():
-                self._tested_loop(statement, site)
+            case model.For() | model.While() | model.Repeat():
+                self._loop(statement, site)
             case model.Jump(way=way):
                 if way is model.Way.RETURN:
                     self._passes.leave_all_loops()
@@ -168,61 +163,14 @@ class StatementLowering:
             with self._out.when(is_open):
                 self._body(otherwise)
 
-    def _tested_loop(self, statement: model.While | model.Repeat, site: Site) -> None:
-        with self._loop(site) as loop:
-            if isinstance(statement, model.While):
-                self._exit_if(negated(self._test(statement, statement.condition)))
-            self._passes.count()
-            self._body(statement.body)
-            if isinstance(statement, model.Repeat):
-                with self._out.into(loop.onward):
-                    self._exit_if(self._test(statement.until, statement.until.condition))
-
-    def _for(self, statement: model.For, site: Site) -> None:
-        """It counts in LINT where it can, so that a loop up to the end of its type ends."""
-        out, kind = self._out, statement.counter.type
-        assert isinstance(kind, Elementary)
-        wide = LINT if kind.bits < LINT.bits else kind
-        counter = Load(
-            self._values.locate(statement.counter, site, ScanCode.WRITE_OUT_OF_RANGE).place, kind
-        )
-        first, last, step = (
-            out.hold(self._values.term(each, site))
-            for each in (statement.first, statement.last, statement.step)
-        )
-
-        def is_past(value: Term, end: Term) -> Term:
-            above, below = (apply(test, value, end) for test in (Operator.GREATER, Operator.LESS))
-            if isinstance(step, Constant):
-                return above if int(step.value) > 0 else below
-            return apply(Operator.SEL, apply(Operator.LESS, step, lint(0)), above, below)
-
-        out.store(counter, first)
-        with out.when(negated(is_past(first, last))), self._loop(site) as loop:
-            self._passes.count()
-            self._body(statement.body)
-            with out.into(loop.onward):
-                before = out.let(converted(counter, wide))
-                after = out.let(apply(Operator.ADD, before, converted(step, wide)))
-                wrapped = is_past(before, after) if kind is wide else FALSE
-                is_over = any_of(is_past(after, converted(last, wide)), wrapped)
-                # The counter of a subrange stays inside it.
-                self._exit_if(is_over if statement.counter.bounds else FALSE)
-                out.store(counter, converted(after, kind))
-                self._exit_if(FALSE if statement.counter.bounds else is_over)
-
-    @contextmanager
-    def _loop(self, site: Site) -> Iterator[steps.Loop]:
-        loop = steps.Loop([], [], site.position)
-        with self._passes.watching(site):
-            self._out.add(loop)
-            with self._out.into(loop.body):
-                yield loop
-
-    def _exit_if(self, condition: Term) -> None:
-        if condition is not FALSE:
-            with self._out.when(condition):
-                self._out.add(Jump.EXIT)
+    def _loop(self, statement: model.Loop, site: Site) -> None:
+        loop = LoopLowering(self._values, self._passes, site, partial(self._body, statement.body))
+        if isinstance(statement, model.For):
+            loop.run_for(statement)
+        elif isinstance(statement, model.While):
+            loop.run_while(partial(self._test, statement, statement.condition))
+        else:
+            loop.run_until(partial(self._test, statement.until, statement.until.condition))
 
     def _note_flow(self, element: Element, bits: Flow) -> None:
         if self._context.watch_flow:
