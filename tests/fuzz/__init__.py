@@ -3,4 +3,12 @@
 `check` raises on a fault, and otherwise says whether the parser accepted the input.
 """
 
-TARGETS = ("expressions", "ladder", "quantities", "telegrams", "plcopen", "modbus")
+TARGETS = (
+    "expressions",
+    "ladder",
+    "structured_text",
+    "quantities",
+    "telegrams",
+    "plcopen",
+    "modbus",
+)

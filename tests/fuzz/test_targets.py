@@ -7,7 +7,7 @@ import pytest
 
 from tests.fuzz import TARGETS
 
-RUNS = {"expressions": 400, "ladder": 200, "plcopen": 200}
+RUNS = {"expressions": 400, "ladder": 200, "structured_text": 120, "plcopen": 200}
 
 
 @pytest.mark.slow

@@ -138,7 +138,7 @@ class Checker(Resolver):
 
     def _literal(self, node: nodes.Literal) -> Literal | Untyped | None:
         if node.type_name is None:
-            return plain_number(node.value, node, self.report)
+            return plain_number(node.value, node, self.report, is_based=node.is_based)
         declared = ELEMENTARY_TYPES[node.type_name]
         if declared is BOOL:
             return Literal(node.value, BOOL)

@@ -85,11 +85,22 @@ class Operand:
         return value.settle(value.type) if isinstance(value, Untyped) else value
 
 
-def plain_number(number: int | float, span: Span, report: Report) -> Untyped:
+def plain_number(number: int | float, span: Span, report: Report, *, is_based: bool = False) -> Untyped:
     """A literal that was written with no type."""
     default = LREAL if isinstance(number, float) else ULINT if number > LINT.maximum else LINT
     whole = None if isinstance(number, float) else number
-    return Untyped(default, lambda wanted: literal_of(number, wanted, span, report), whole)
+
+    def settle(wanted: DataType) -> Literal | None:
+        if report.is_lenient and whole and isinstance(wanted, Elementary):
+            # Other compilers take 16#FFFF for an INT, and -1 for a WORD, as the same bits.
+            is_pattern = {Family.SIGNED: is_based, Family.BITS: whole < 0}.get(wanted.family)
+            if is_pattern and abs(whole - wanted.wrap(whole)) == 1 << wanted.bits > abs(whole):
+                message = f"{whole} is narrowed to {wanted.name}, which makes it {wanted.wrap(whole)}"
+                report(Code.NARROWED, message, span, f"write {wanted.wrap(whole)}")
+                return Literal(wanted.wrap(whole), wanted)
+        return literal_of(number, wanted, span, report)
+
+    return Untyped(default, settle, whole)
 
 
 def literal_of(number: int | float, wanted: DataType, span: Span, report: Report) -> Literal | None:

@@ -89,7 +89,7 @@ def _literal(text: str, start: int, end: int) -> Literal | Member:
     prefix, _, body = text.partition("#")
     type_name = prefix.upper()
     if text[0].isdigit():
-        return Literal(start, end, _number(text), None)
+        return Literal(start, end, _number(text), None, "#" in text)
     if type_name in ("T", "TIME"):
         return Literal(start, end, _duration_ms(body), "TIME")
     if type_name == "BOOL" and body.upper() in _TRUTH:

@@ -65,6 +65,7 @@ class Literal(Span):
 
     value: int | float
     type_name: str | None
+    is_based: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -73,8 +73,7 @@ class Cursor:
     def supply(self, key: str) -> None:
         """Read a token that must come next. If it is missing, go on as if it were there."""
         if not self.take(key):
-            end = Span(max(0, self.previous.end - 1), self.previous.end)
-            self.mistake(f"'{key}' is missing after this", end, f"add '{key}'")
+            self.mistake(f"'{key}' is missing after this", self.previous, f"add '{key}'")
 
     def name(self, what: str) -> Token:
         """Read a name."""

@@ -175,7 +175,7 @@ class _FileParser:
                 cursor.mistake(message, named, hint or "declare it above", Code.UNKNOWN_NAME)
         cursor.expect(":", "write PROGRAM Instance WITH Task : Name;")
         program = cursor.name("a program")
-        if cursor.token.key == "(":
+        if cursor.take("(") and not cursor.take(")"):
             raise cursor.refuse("connections to a program's pins", cursor.token, "share a global")
         cursor.supply(";")
         return tree.Run(name, task, program, retention is not None and retention.key == "RETAIN")
