@@ -390,8 +390,9 @@ class Unit:
     """A program, a block or a function. A standard block has only pins, and a known name.
 
     `enums` and `structs` are those that this file declares. `sources` is the text of this file and
-    of every file that it uses, directly or not. `functions` and `globals` are those that its
-    own code names. Only the unit that was loaded to run has globals among its `variables`.
+    of every file that it uses, directly or not. `functions`, `globals` and `shared_constants`
+    are those that its own code names. Only the unit that was loaded to run has globals among its
+    `variables`.
 
     Structured Text has `statements` where ladder has `rungs`. It fills the characters `span` of its
     file, and `mentions` says where it names variables. A function returns its `result`. `chosen` is
@@ -409,6 +410,7 @@ class Unit:
     path: Path | None = None
     sources: Mapping[Path, str] = field(default_factory=dict, repr=False)
     constants: tuple[Variable, ...] = ()
+    shared_constants: tuple[Variable, ...] = ()
     functions: tuple[Unit, ...] = field(default=(), repr=False)
     globals: tuple[Variable, ...] = ()
     statements: Body = ()

@@ -80,6 +80,7 @@ class Scope:
     unfinished: set[str] = field(default_factory=set)
     functions_called: dict[Unit, None] = field(default_factory=dict)
     globals_used: dict[Variable, None] = field(default_factory=dict)
+    shared_constants_used: dict[Variable, None] = field(default_factory=dict)
     refused_types: set[str] = field(default_factory=set)
     refused_variables: set[str] = field(default_factory=set)
     refused_shared: set[str] = field(default_factory=set)
@@ -100,6 +101,7 @@ class Scope:
             variables={fold(SYSTEM.name): SYSTEM},
             functions_called={},
             globals_used={},
+            shared_constants_used={},
             refused_variables=set(),
             maybe_used=set(),
         )

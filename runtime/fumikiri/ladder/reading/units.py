@@ -80,6 +80,7 @@ def _read_unit(source: Source, top: Entries, sizes: Sizes, sources: dict[Path, s
         constants=constants,
         functions=tuple(scope.functions_called),
         globals=tuple(scope.globals_used),
+        shared_constants=tuple(scope.shared_constants_used),
     )
     if name is None:
         _share(source, constants)

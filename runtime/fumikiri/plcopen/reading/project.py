@@ -18,6 +18,7 @@ from fumikiri.plcopen.reading.declarations import (
     closed_up,
     text_of,
 )
+from fumikiri.plcopen.restoring import restore
 from fumikiri.program.names import fold
 
 _CODESYS = re.compile(r"(?i)codesys|twincat|3s-software")
@@ -99,6 +100,7 @@ def read_project(text: str, path: Path, problems: Diagnostics) -> Project:
         message = "this is not a PLCopen TC6 project with a POU in it"
         hint = "in your editor, export the project as PLCopen XML"
         raise problems.fatal(PlcOpenCode.NOT_PLCOPEN, message, Position(path), hint)
+    restore(root)
     project = Project(_origin(root), Position(path))
     report_unread(root, "", Position(path), problems)
     types = project.types = _named_types(root, path, problems)

@@ -1,104 +1,176 @@
-"""Types, variables and initial values as PLCopen XML."""
+"""Types and variables as PLCopen XML."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from dataclasses import dataclass
+from itertools import groupby, zip_longest
 
 from fumikiri.files.xml import Element
-from fumikiri.plcopen.writing.elements import add, add_marks, add_words
+from fumikiri.plcopen.writing.elements import add, add_mark, add_words
+from fumikiri.plcopen.writing.initial_values import add_value, can_be_declared
+from fumikiri.plcopen.writing.project import Project, items_of
 from fumikiri.program.datatypes import (
-    BOOL,
-    TIME,
     ArrayType,
+    Bounds,
     DataType,
     Elementary,
     EnumType,
-    Family,
     Initial,
-    ScalarType,
+    StringType,
     StructType,
-    Value,
 )
 from fumikiri.program.model import Section, Unit, Variable
 
-_LISTS = {
-    Section.PARAM: "inputVars",
-    Section.INPUT: "inputVars",
-    Section.OUTPUT: "outputVars",
-    Section.LOCAL: "localVars",
-}
+
+@dataclass(frozen=True)
+class Group:
+    """A list of variables, such as `inputVars`. `was` says how Fumikiri's differs."""
+
+    tag: str
+    option: str = ""
+    was: tuple[tuple[str, str], ...] = ()
 
 
-def add_data_type(types: Element, named: EnumType | StructType) -> None:
-    """Declare an enum or a structure."""
-    base = add(add(types, "dataType", name=named.name), "baseType")
-    if isinstance(named, EnumType):
-        values = add(base, "enum/values")
-        for member in named.members:
-            add(values, "value", name=member)
-    else:
-        members = add(base, "struct")
+@dataclass(frozen=True)
+class Entry:
+    """A variable as it is to be declared. A `bare` one has only its name and its type."""
+
+    variable: Variable
+    group: Group
+    is_added: bool = False
+    is_bare: bool = False
+    has_stand_in: bool = False
+
+
+class Declarations:
+    """Writes declarations, and into `types` the named types that they need."""
+
+    def __init__(self, project: Project, types: Element) -> None:
+        self._project = project
+        self._names = project.names
+        self._types = types
+        self._subranges: dict[object, str] = {}
+
+    def add_named_type(self, named: EnumType | StructType) -> None:
+        """Declare an enum or a structure."""
+        declared = add(self._types, "dataType", name=self._names.of(named))
+        if isinstance(named, EnumType):
+            values = add(declared, "baseType/enum/values")
+            for member, number in zip(named.members, named.numbers, strict=True):
+                given = {"value": number} if named.values else {}
+                add(values, "value", name=self._names.member(member), **given)
+            return
+        members = add(declared, "baseType/struct")
         for each in named.fields:
-            _add_variable(
-                members, Variable(each.name, each.type, Section.LOCAL, each.initial, each.doc)
+            field = Variable(
+                each.name, each.type, Section.LOCAL, each.initial, each.doc, bounds=each.bounds
             )
+            self._add_entry(members, Entry(field, Group("struct")))
 
+    def add_groups(self, owner: Element, entries: Iterable[Entry]) -> None:
+        """Declare variables, in their order."""
+        for group, members in groupby(entries, lambda entry: entry.group):
+            element = add(owner, group.tag, **({group.option: "true"} if group.option else {}))
+            for entry in members:
+                self._add_entry(element, entry)
+            if group.was:
+                add_mark(element, "was", **dict(group.was))
 
-def add_interface(pou: Element, variables: Iterable[Variable]) -> None:
-    """Declare a unit's variables. A parameter becomes an input, marked as what it was."""
-    interface = add(pou, "interface")
-    for (name, retain), members in groupby(variables, lambda v: (_LISTS[v.section], v.retain)):
-        group = add(interface, name, **({"retain": "true"} if retain else {}))
-        for variable in members:
-            _add_variable(group, variable)
+    def add_type(
+        self,
+        holder: Element,
+        kind: DataType | Unit,
+        bounds: Bounds | None = None,
+        initial: Initial = None,
+    ) -> None:
+        """Name a type, or spell out an array."""
+        if isinstance(kind, ArrayType):
+            array = add(holder, "array")
+            while isinstance(kind, ArrayType):
+                add(array, "dimension", lower=kind.low, upper=kind.high)
+                bounds = kind.bounds
+                kind = kind.item
+            self.add_type(add(array, "baseType"), kind, bounds)
+        elif isinstance(kind, StringType):
+            add(holder, "string", length=kind.length)
+        elif isinstance(kind, Elementary) and bounds:
+            add(holder, "derived", name=self._subrange(kind, bounds, initial))
+        elif isinstance(kind, Elementary):
+            add(holder, kind.name)
+        else:
+            add(holder, "derived", name=self._names.of(kind))
 
+    def _subrange(self, kind: Elementary, bounds: Bounds, initial: Initial) -> str:
+        """Beremiz takes one only as a named type, and matiec its initial value only there."""
+        key = kind, bounds, None if initial == bounds[0] else initial
+        if key not in self._subranges:
+            wish = f"{kind.name}_{bounds[0]}_to_{bounds[1]}".replace("-", "m")
+            name = self._subranges[key] = self._names.fresh(wish)
+            declared = add(self._types, "dataType", name=name)
+            self._types.insert(0, declared)
+            subrange = add(
+                declared, f"baseType/subrange{'Signed' if kind.is_signed else 'Unsigned'}"
+            )
+            add(subrange, "range", lower=bounds[0], upper=bounds[1])
+            add(subrange, f"baseType/{kind.name}")
+            if key[-1] is not None:
+                add_value(add(declared, "initialValue"), kind, initial, self._names)
+        return self._subranges[key]
 
-def _add_variable(group: Element, variable: Variable) -> None:
-    element = add(group, "variable", name=variable.name)
-    _add_type(add(element, "type"), variable.type)
-    if variable.initial is not None and not isinstance(variable.type, Unit):
-        _add_value(add(element, "initialValue"), variable.type, variable.initial)
-    flags = {
-        "param": variable.section is Section.PARAM,
-        "writable": variable.writable,
-        "command": variable.command,
-    }
-    options = {flag: "true" for flag, is_set in flags.items() if is_set}
-    add_marks(element, "options", [options] if options else [])
-    add_words(element, "documentation", variable.doc)
+    def _add_entry(self, group: Element, entry: Entry) -> None:
+        """An array of instances becomes one variable for each, and the first is marked as all."""
+        variable, name = entry.variable, self._names.member(entry.variable.name)
+        kind = variable.type
+        if entry.has_stand_in and isinstance(kind, Unit):
+            kind = self._project.helpers.stand_in(kind)
+        for place, item in enumerate(items_of(variable)):
+            element = add(group, "variable", name=self._project.item_name(name, item))
+            self.add_type(add(element, "type"), kind, variable.bounds, variable.initial)
+            if not entry.is_bare:
+                self._add_details(element, entry, is_first=not place)
+            if entry.is_added or place:
+                add_mark(element, "added")
+            elif item or kind is not variable.type:
+                self._add_own_type(add_mark(element, "was", name=variable.name), variable)
 
+    def _add_own_type(self, mark: Element, variable: Variable) -> None:
+        holder = add(mark, "type/array" if variable.dimensions else "type")
+        for each in variable.dimensions:
+            add(holder, "dimension", lower=each[0], upper=each[-1])
+        self.add_type(add(holder, "baseType") if variable.dimensions else holder, variable.type)
 
-def _add_type(holder: Element, kind: DataType | Unit) -> None:
-    if isinstance(kind, ArrayType):
-        array = add(holder, "array")
-        add(array, "dimension", lower=kind.low, upper=kind.high)
-        _add_type(add(array, "baseType"), kind.item)
-    elif isinstance(kind, Elementary):
-        add(holder, kind.name)
-    else:
-        add(holder, "derived", name=kind.name)
+    def _add_details(self, element: Element, entry: Entry, *, is_first: bool) -> None:
+        variable = entry.variable
+        if variable.has_whole_address:
+            element.set("address", variable.address)
+        if variable.initial is not None and is_first and not variable.bounds:
+            is_declared = (
+                can_be_declared(variable.type, variable.initial) and not variable.temporary
+            )
+            holder = (
+                element if is_declared and not variable.dimensions else add_mark(element, "was")
+            )
+            self._add_initial(add(holder, "initialValue"), variable, variable.initial, 0)
+        if variable.address and not variable.has_whole_address:
+            add_mark(element, "was", address=variable.address)
+        flags = {
+            "param": variable.section is Section.PARAM,
+            "writable": variable.writable,
+            "command": variable.command,
+        }
+        options = {flag: "true" for flag, is_set in flags.items() if is_set}
+        options |= {"unit": variable.unit} if variable.unit else {}
+        if options:
+            add_mark(element, "options", **options)
+        add_words(element, "documentation", variable.doc)
 
-
-def _add_value(holder: Element, kind: DataType, initial: Initial) -> None:
-    parts = initial if isinstance(initial, tuple) else ()
-    if isinstance(kind, ArrayType):
-        items = add(holder, "arrayValue")
-        for item in parts:
-            _add_value(add(items, "value"), kind.item, item)
-    elif isinstance(kind, StructType):
-        members = add(holder, "structValue")
-        for field, value in zip(kind.fields, parts, strict=False):
-            if value is not None:
-                _add_value(add(members, "value", member=field.name), field.type, value)
-    elif not isinstance(initial, tuple):
-        add(holder, "simpleValue", value=_literal(kind, initial or 0))
-
-
-def _literal(kind: ScalarType, value: Value) -> str:
-    if isinstance(kind, EnumType):
-        return kind.members[int(value)]
-    if kind is BOOL:
-        return "TRUE" if value else "FALSE"
-    if kind.family is Family.REAL:
-        digits, _, exponent = repr(float(value)).partition("e")
-        return digits + ".0" * ("." not in digits) + (exponent and f"E{exponent}")
-    return f"T#{value}ms" if kind is TIME else str(value)
+    def _add_initial(
+        self, holder: Element, variable: Variable, initial: Initial, depth: int
+    ) -> None:
+        if depth == len(variable.dimensions):
+            add_value(holder, variable.type, initial, self._names)
+            return
+        items = holder if depth else add(holder, "arrayValue")
+        given = initial if isinstance(initial, tuple) else ()
+        is_last = depth + 1 == len(variable.dimensions)
+        for _, item in zip_longest(variable.dimensions[depth], given):
+            self._add_initial(add(items, "value") if is_last else items, variable, item, depth + 1)

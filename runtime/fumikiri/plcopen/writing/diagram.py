@@ -5,28 +5,13 @@ from itertools import count
 from typing import NamedTuple
 
 from fumikiri.files.xml import Element
-from fumikiri.plcopen import marks
-from fumikiri.plcopen.reading.circuits import grouped
-from fumikiri.plcopen.writing.elements import add, add_words
-from fumikiri.program import model
-from fumikiri.program.model import Drive, Section, Sense
+from fumikiri.plcopen.writing import figures
+from fumikiri.plcopen.writing.elements import add, add_mark, add_words
+from fumikiri.plcopen.writing.figures import Label
 
 _LEFT, _RAIL_WIDTH, _GAP, _ROW, _SYMBOL, _LETTER = 20, 10, 30, 50, 20, 8
 _TITLE = 30
 """From a block's top to its first pin."""
-
-_SENSES = {
-    Sense.OPEN: {},
-    Sense.CLOSED: {"negated": "true"},
-    Sense.RISE: {"edge": "rising"},
-    Sense.FALL: {"edge": "falling"},
-}
-_DRIVES = {
-    Drive.PLAIN: {},
-    Drive.INVERTED: {"negated": "true"},
-    Drive.SET: {"storage": "set"},
-    Drive.RESET: {"storage": "reset"},
-}
 
 
 class _Port(NamedTuple):
@@ -55,18 +40,19 @@ class Diagram:
         self._top = _LEFT
         self._rail = _Port(0, 0, None)
         self._rail_rows: set[int] = set()
+        self._is_added = False
 
-    def add_rung(self, rung: model.Rung) -> None:
+    def add_rung(self, rung: figures.Rung) -> None:
         """Lay out one rung, under a comment that holds its name."""
-        words = "\n".join(filter(None, (rung.name, rung.doc)))
-        height = _SYMBOL * (words.count("\n") + 2)
-        width = max(map(_width, words.split("\n")))
-        add_words(self._box("comment", _LEFT, self._top, width, height), "content", words)
+        self._is_added = rung.is_added
+        height = _SYMBOL * (rung.words.count("\n") + 2)
+        width = max(map(_width, rung.words.split("\n")))
+        add_words(self._box("comment", _LEFT, self._top, width, height), "content", rung.words)
         row = self._top + height + 2 * _TITLE
         rail = self._box("leftPowerRail", _LEFT, row - _SYMBOL, _RAIL_WIDTH, 0)
         self._rail, self._rail_rows = _port(rail, _LEFT + _RAIL_WIDTH, None), set()
         when = self._series(rung.when, [self._rail], self._rail.x, row)
-        then = self._actions(rung.then, when.ports, when.right, row)
+        then = self._branches(rung.then, when.ports, when.right, row)
         below = max(when.below, then.below)
         rail.set("height", str(below - row))
         for y in sorted(self._rail_rows):
@@ -78,89 +64,84 @@ class Diagram:
             self._add_input(right_rail, [port], corner, port.y or row)
         self._top = below
 
-    def _series(self, series: model.Series, ports: list[_Port], left: int, row: int) -> _Placed:
+    def _series(self, series: figures.Series, ports: list[_Port], left: int, row: int) -> _Placed:
         below = row + _ROW
         for element in series:
-            if isinstance(element, model.Contact):
-                text, sense = grouped(element.text), _SENSES[element.sense]
-                placed = self._symbol("contact", text, sense, ports, (left, row))
-            elif isinstance(element, model.Parallel):
-                placed = self._branches(element, ports, left, row)
-            else:
+            if isinstance(element, figures.Symbol):
+                placed = self._symbol(element, ports, left, row)
+            elif isinstance(element, figures.Branches):
+                placed = self._branches(element.branches, ports, left, row)
+            elif isinstance(element, figures.Block):
                 placed = self._call(element, ports, left, row)
+            elif isinstance(element, figures.Copy):
+                placed = self._copy(element, left, row)
+            else:
+                placed = self._move(element, ports, left, row)
             ports, left, below = placed.ports, placed.right, max(below, placed.below)
         return _Placed(ports, left, below)
 
     def _branches(
-        self, element: model.Parallel, ports: list[_Port], left: int, row: int
+        self, branches: Sequence[figures.Series], ports: list[_Port], left: int, row: int
     ) -> _Placed:
         ends: list[_Port] = []
         right = left
-        for branch in element.branches:
+        for branch in branches:
             placed = self._series(branch, ports, left, row)
             ends, right, row = ends + placed.ports, max(right, placed.right), placed.below
         return _Placed(ends, right, row)
 
-    def _call(self, call: model.Call, ports: list[_Port], left: int, row: int) -> _Placed:
-        # A block with no BOOL output gets EN and ENO, so that a coil can follow it.
-        fed = {} if call.power_out else {"EN": _Placed([self._rail], left, row + _ROW)}
-        if call.power_in:
-            fed = {call.power_in.name: _Placed(ports, left, row + _ROW), **fed}
-        inputs = {pin: (feed.ports, row + _ROW * n) for n, (pin, feed) in enumerate(fed.items())}
+    def _call(self, call: figures.Block, ports: list[_Port], left: int, row: int) -> _Placed:
+        inputs = {call.power_in: (ports, row)} if call.power_in else {}
         below, right = row + _ROW * len(inputs), left
-        for pin in call.pins:
-            if isinstance(pin.value, tuple):
-                feed = self._series(pin.value, [self._rail], left, below)
+        for pin, value in call.pins.items():
+            if isinstance(value, Label):
+                feed = self._variable_read(value, left, below)
             else:
-                feed = self._variable_read(pin.text, left, below)
-            inputs[pin.variable.name] = feed.ports, below
+                feed = self._series(value, [self._rail], left, below)
+            inputs[pin] = feed.ports, below
             below, right = feed.below, max(right, feed.right)
-        passed = call.power_out.name if call.power_out else "ENO"
-        others = (pin.name for pin in call.block.section(Section.OUTPUT) if pin.name != passed)
-        names = {"typeName": call.block.name, "instanceName": call.instance.name}
-        block = self._block(names, inputs, [passed, *others], (right, row))
+        block = self._block(call.title, inputs, call.outputs, (right, row))
         return _Placed(block.ports[:1], block.right, max(below, block.below))
 
-    def _actions(
-        self, actions: Sequence[model.Action], ports: list[_Port], left: int, row: int
-    ) -> _Placed:
-        if not actions:
-            return self._symbol("coil", marks.IDLE_COIL, {}, ports, (left, row))
-        ends: list[_Port] = []
-        right = left
-        for action in actions:
-            if isinstance(action, model.Coil):
-                placed = self._symbol(
-                    "coil", action.text, _DRIVES[action.drive], ports, (left, row)
-                )
-            else:
-                placed = self._move(action, ports, left, row)
-            ends, right, row = ends + placed.ports, max(right, placed.right), placed.below
-        return _Placed(ends, right, row)
-
-    def _move(self, action: model.Assignment, ports: list[_Port], left: int, row: int) -> _Placed:
-        value = self._variable_read(action.value_text, left + _GAP, row + _ROW)
+    def _move(self, move: figures.Move, ports: list[_Port], left: int, row: int) -> _Placed:
+        is_rung_added, self._is_added = self._is_added, self._is_added or move.is_added
+        value = self._variable_read(move.value, left + _GAP, row + _ROW)
         inputs = {"EN": (ports, row), "IN": (value.ports, row + _ROW)}
-        block = self._block({"typeName": "MOVE"}, inputs, ["ENO", "OUT"], (value.right, row))
+        block = self._block(move.title, inputs, ["ENO", "OUT"], (value.right, row))
         enabled, result = block.ports
-        corner, width = (block.right + _GAP, row + _ROW - _SYMBOL // 2), _width(action.target_text)
-        target = self._box("outVariable", *corner, width, _SYMBOL)
-        self._add_input(target, [result], corner, row + _ROW)
-        add(target, "expression", action.target_text)
-        return _Placed([enabled], corner[0] + width, block.below)
+        right = self._variable_written(move.target, result, block.right, row + _ROW)
+        self._is_added = is_rung_added
+        return _Placed([enabled], right, block.below)
+
+    def _copy(self, copy: figures.Copy, left: int, row: int) -> _Placed:
+        is_rung_added, self._is_added = self._is_added, True
+        value = self._variable_read(copy.value, left + _GAP, row)
+        right = self._variable_written(copy.target, value.ports[0], value.right, row)
+        self._is_added = is_rung_added
+        return _Placed([], right, value.below)
+
+    def _variable_written(self, label: Label, port: _Port, left: int, row: int) -> int:
+        corner, width = (left + _GAP, row - _SYMBOL // 2), _width(label.text)
+        element = self._box("outVariable", *corner, width, _SYMBOL)
+        self._add_input(element, [port], corner, row)
+        _add_label(element, "expression", label)
+        return corner[0] + width
 
     def _block(
         self,
-        names: dict[str, str],
+        title: figures.Title,
         inputs: dict[str, tuple[list[_Port], int]],
         outputs: list[str],
         place: tuple[int, int],
     ) -> _Placed:
         left, row = place
+        names = title.written
         labels = max(map(_width, inputs), default=0) + max(map(_width, outputs))
         corner, width = (left + _GAP, row - _TITLE), max(labels, *map(_width, names.values()))
         last_row = max([row + _ROW * (len(outputs) - 1), *(y for _, y in inputs.values())])
         block = self._box("block", *corner, width, last_row - row + _TITLE + _SYMBOL, **names)
+        if title.was:
+            add_mark(block, "was", **title.was)
         pins = add(block, "inputVariables")
         for name, (ports, y) in inputs.items():
             self._add_input(add(pins, "variable", formalParameter=name), ports, corner, y)
@@ -172,30 +153,31 @@ class Diagram:
             ends.append(_port(block, corner[0] + width, row + _ROW * number, name))
         return _Placed(ends, corner[0] + width, last_row + _ROW + _TITLE)
 
-    def _symbol(
-        self, name: str, text: str, kind: dict[str, str], ports: list[_Port], place: tuple[int, int]
-    ) -> _Placed:
+    def _symbol(self, symbol: figures.Symbol, ports: list[_Port], left: int, row: int) -> _Placed:
         """A contact or a coil, in the middle of the room that its label needs."""
-        left, row = place
-        width = _width(text)
+        width = _width(symbol.label.text)
         corner = left + _GAP + (width - _SYMBOL) // 20 * 10, row - _SYMBOL // 2
-        element = self._box(name, *corner, _SYMBOL, _SYMBOL, **kind)
+        element = self._box(symbol.tag, *corner, _SYMBOL, _SYMBOL, **symbol.kind)
+        if symbol.is_added and not self._is_added:
+            add_mark(element, "added")
         self._add_input(element, ports, corner, row)
         add(element, "connectionPointOut/relPosition", x=_SYMBOL, y=_SYMBOL // 2)
-        add(element, "variable", text)
+        _add_label(element, "variable", symbol.label)
         return _Placed([_port(element, corner[0] + _SYMBOL, row)], left + _GAP + width, row + _ROW)
 
-    def _variable_read(self, text: str, left: int, row: int) -> _Placed:
-        width = _width(text)
+    def _variable_read(self, label: Label, left: int, row: int) -> _Placed:
+        width = _width(label.text)
         element = self._box("inVariable", left + _GAP, row - _SYMBOL // 2, width, _SYMBOL)
         add(element, "connectionPointOut/relPosition", x=width, y=_SYMBOL // 2)
-        add(element, "expression", text)
+        _add_label(element, "expression", label)
         right = left + _GAP + width
         return _Placed([_port(element, right, row)], right, row + _ROW)
 
     def _box(self, name: str, x: int, y: int, width: int, height: int, /, **more: str) -> Element:
         element = add(self._body, name, localId=next(self._ids), width=width, height=height, **more)
         add(element, "position", x=x, y=y)
+        if self._is_added:
+            add_mark(element, "added")
         return element
 
     def _add_input(
@@ -214,6 +196,12 @@ class Diagram:
             turns = [(turn_x, y), (turn_x, from_y)] if from_y != y else []
             for at_x, at_y in [(x, y), *turns, (port.x, from_y)]:
                 add(wire, "position", x=at_x, y=at_y)
+
+
+def _add_label(element: Element, tag: str, label: Label) -> None:
+    add(element, tag, label.text)
+    if label.was and label.was != label.text:
+        add_mark(element, "was", text=label.was)
 
 
 def _port(element: Element, x: int, y: int | None, pin: str = "") -> _Port:

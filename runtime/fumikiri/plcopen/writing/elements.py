@@ -29,10 +29,15 @@ def add_words(parent: Element, name: str, words: str) -> None:
         add(add(parent, name), f"{{{XHTML}}}p", words)
 
 
-def add_marks(parent: Element, name: str, entries: list[dict[str, str]]) -> None:
-    """Append what only Fumikiri has, as data that other editors are asked to keep."""
-    if entries:
-        holder = add(parent, "addData")
-        for entry in entries:
-            data = add(holder, "data", name=marks.NAMESPACE, handleUnknown="preserve")
-            add(data, f"{{{marks.NAMESPACE}}}{name}", **entry)
+def add_mark(parent: Element, kind: str, /, **attributes: str) -> Element:
+    """Add what only Fumikiri reads, as data that other editors are asked to keep."""
+    holder = parent.find("{*}addData")
+    holder = add(parent, "addData") if holder is None else holder
+    data = add(holder, "data", name=marks.NAMESPACE, handleUnknown="preserve")
+    return add(data, f"{{{marks.NAMESPACE}}}{kind}", **attributes)
+
+
+def put_marks_in_order(root: Element) -> None:
+    """The schema ends each element with its `addData`, and then its `documentation`."""
+    for element in [*root.iter("{*}addData"), *root.iter("{*}documentation")]:
+        element.getparent().append(element)

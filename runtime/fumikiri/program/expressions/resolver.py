@@ -108,6 +108,8 @@ class Resolver(ABC):
         found = scope.variable_named(name.text)
         if found and found.is_global and found.section is not Section.CONSTANT:
             scope.globals_used[found] = None
+        elif found and found.is_global:
+            scope.shared_constants_used[found] = None
         if not (
             found or scope.explains_missing_variable(name.text) or self.refuses_recursion(name)
         ):

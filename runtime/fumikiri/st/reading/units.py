@@ -96,6 +96,7 @@ class UnitReader:
             constants=tuple(each for each in own if each.section is Section.CONSTANT),
             functions=tuple(scope.functions_called),
             globals=tuple(scope.globals_used),
+            shared_constants=tuple(scope.shared_constants_used),
             statements=body,
             span=range(pou.keyword.start, last.end),
             mentions=self._formulas.mentions(),

@@ -1,0 +1,160 @@
+"""What all the POUs of one export share: names, helpers, globals and warnings."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+from fumikiri.files.diagnostics import Diagnostics, Position
+from fumikiri.plcopen.codes import PlcOpenCode
+from fumikiri.plcopen.writing.helpers import PREFIX, Helpers
+from fumikiri.plcopen.writing.names import Names, identity
+from fumikiri.program.datatypes import BOOL, ArrayType, DataType, EnumType, StructType
+from fumikiri.program.model import (
+    SYSTEM,
+    Expression,
+    FunctionCall,
+    Section,
+    Unit,
+    UnitKind,
+    Variable,
+)
+from fumikiri.program.walking import expressions_in, parts_of
+
+DUMMY_INPUT = Variable(f"{PREFIX}Unused", BOOL, Section.INPUT, doc="A function needs an input")
+_GIVEN = (Section.INPUT, Section.PARAM, Section.IN_OUT)
+
+
+class Project:
+    """`units` has each POU once, after those that it needs. `types` is in that order too.
+
+    `globals` are those of the configuration. A variable with an address that only the program
+    itself names is not among them, and stays in the program.
+    """
+
+    def __init__(self, main: Unit, problems: Diagnostics) -> None:
+        self.main = main
+        self.units = list(_needed_first(main, {}).values())
+        self.types: dict[EnumType | StructType, None] = {}
+        for unit in self.units:
+            parts = (part for each in expressions_in(unit) for part in parts_of(each))
+            self._add_types(each.type for each in (*_declared_in(unit), *parts))
+        self._add_types((*main.enums, *main.structs) if main.path is None else ())
+        self.names = Names([*reversed(self.units), *self.types], self._members())
+        self.helpers = Helpers(self.names)
+        self._stored = {each.global_key: each for each in main.variables if each.is_shared}
+        others = (each for each in self.units if each is not main)
+        reached = {each.global_key for unit in others for each in unit.globals}
+        self.globals = {
+            key: each
+            for key, each in self._stored.items()
+            if key in reached or not each.has_whole_address or is_configuration(main)
+        }
+        self._problems = problems
+        self._warned: set[tuple[str, Position]] = set()
+        self._local_names: dict[object, str] = {}
+        self._lent: dict[Unit, list[Variable]] = {}
+
+    def warn(self, message: str, position: Position, hint: str = "") -> None:
+        """Say once how something will differ in another editor."""
+        if (message, position) not in self._warned:
+            self._warned.add((message, position))
+            self._problems.warn(PlcOpenCode.DIFFERS, message, position, hint)
+
+    def stored(self, variable: Variable) -> Variable:
+        """The one declaration that stands for all those of a global. Any other is itself."""
+        return self._stored.get(variable.global_key, variable) if variable.is_shared else variable
+
+    def externals_of(self, unit: Unit) -> list[Variable]:
+        """The globals of the configuration that a POU names, or lends to a function."""
+        named = [*unit.globals, *(each for f in unit.functions for each in self.lent_globals(f))]
+        named += [each for each in unit.variables if each.is_shared]
+        keys = dict.fromkeys(each.global_key for each in named)
+        return [self.globals[key] for key in keys if key in self.globals]
+
+    def lent_globals(self, function: Unit) -> list[Variable]:
+        """matiec's functions reach no global, so each call lends them as VAR_IN_OUT."""
+        if function not in self._lent:
+            self._lent[function] = self.externals_of(function)
+        return self._lent[function]
+
+    def inputs_of(self, function: Unit) -> list[Variable]:
+        """What a call of a function passes, in order."""
+        own = [each for each in function.variables if each.section in _GIVEN]
+        return [*own, *self.lent_globals(function)] or [DUMMY_INPUT]
+
+    def has_effects(self, expression: Expression) -> bool:
+        """Whether it calls a function that could write a variable of its caller's."""
+        calls = (each for each in parts_of(expression) if isinstance(each, FunctionCall))
+        return any(
+            call.results
+            or call.function.section(Section.IN_OUT)
+            or self.lent_globals(call.function)
+            for call in calls
+        )
+
+    def lends(self, call: FunctionCall) -> bool:
+        """Whether a call passes any variable itself, and not only values."""
+        pins = (each.variable for each in call.arguments)
+        takes_any = call.results or self.lent_globals(call.function)
+        return bool(takes_any) or any(is_lent(call.function, each) for each in pins)
+
+    def has_lending(self, expression: Expression) -> bool:
+        """Whether it has such a call anywhere."""
+        return any(isinstance(e, FunctionCall) and self.lends(e) for e in parts_of(expression))
+
+    def local_name(self, wish: str, kind: object = None) -> str:
+        """A free name for what an export adds. The same wish gets the same name in every POU."""
+        if (wish, kind) not in self._local_names:
+            self._local_names[wish, kind] = self.names.fresh(wish)
+        return self._local_names[wish, kind]
+
+    def item_name(self, array: str, indexes: Sequence[int]) -> str:
+        """One of an array of instances, as a variable of its own."""
+        numbers = (str(each).replace("-", "m") for each in indexes)
+        return self.local_name("_".join((array, *numbers)), (array, *indexes)) if indexes else array
+
+    def _add_types(self, kinds: Iterable[DataType | Unit]) -> None:
+        for kind in kinds:
+            if isinstance(kind, ArrayType):
+                self._add_types([kind.item])
+            elif isinstance(kind, EnumType | StructType) and kind is not SYSTEM.type:
+                if isinstance(kind, StructType) and kind not in self.types:
+                    self._add_types(each.type for each in kind.fields)
+                self.types[kind] = None
+
+    def _members(self) -> Iterator[str]:
+        for unit in self.units:
+            yield from (each.name for each in _declared_in(unit) if each is not unit.result)
+        for kind in self.types:
+            yield from kind.members if isinstance(kind, EnumType) else (f.name for f in kind.fields)
+
+
+def is_lent(callee: Unit, pin: Variable) -> bool:
+    """Whether a call passes the variable itself. matiec passes a function no array by value."""
+    is_array_input = pin.section in _GIVEN and isinstance(pin.type, ArrayType)
+    return pin.section is Section.IN_OUT or (callee.kind is UnitKind.FUNCTION and is_array_input)
+
+
+def is_configuration(main: Unit) -> bool:
+    """Whether it only runs other programs, of which none names another."""
+    runs = [
+        v for v in main.variables if isinstance(v.type, Unit) and v.type.kind is UnitKind.PROGRAM
+    ]
+    return bool(runs) and not any(each.is_global for each in runs)
+
+
+def items_of(instances: Variable) -> Iterator[tuple[int, ...]]:
+    """The indexes of each of an array of instances. A single variable has one item, ()."""
+    return product(*instances.dimensions)
+
+
+def _declared_in(unit: Unit) -> tuple[Variable, ...]:
+    return (*unit.variables, *unit.constants, *unit.shared_constants, *unit.globals)
+
+
+def _needed_first(unit: Unit, found: dict[object, Unit]) -> dict[object, Unit]:
+    for needed in (*(each.type for each in (*unit.variables, *unit.globals)), *unit.functions):
+        is_own = isinstance(needed, Unit) and needed.kind is not UnitKind.STANDARD
+        if isinstance(needed, Unit) and is_own and identity(needed) not in found:
+            _needed_first(needed, found)
+    found[identity(unit)] = unit
+    return found

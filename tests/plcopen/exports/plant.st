@@ -1,0 +1,31 @@
+FUNCTION_BLOCK Meter
+  VAR_EXTERNAL Litres : UDINT; END_VAR
+  VAR Pulse AT %IX0.1 : BOOL; END_VAR
+  IF Pulse THEN Litres := Litres + 1; END_IF;
+END_FUNCTION_BLOCK
+
+PROGRAM Fill
+  VAR_EXTERNAL Litres : UDINT; END_VAR
+  VAR Start AT %IX0.0 : BOOL; Valve AT %QX0.0 : BOOL; END_VAR
+  VAR Flow : Meter; END_VAR
+  Flow();
+  Valve := Start AND NOT %IX0.2 AND Litres MOD 8 < 5;
+END_PROGRAM
+
+PROGRAM Report
+  VAR_EXTERNAL Litres : UDINT; END_VAR
+  VAR Shown AT %QD1 : UDINT; END_VAR
+  VAR RETAIN Runs : UDINT; END_VAR
+  Runs := Runs + 1;
+  Shown := Litres * 1000 + Runs;
+END_PROGRAM
+
+CONFIGURATION Plant
+  VAR_GLOBAL Litres : UDINT := 3; END_VAR
+  RESOURCE Cpu ON PLC
+    TASK Fast(INTERVAL := T#20ms, PRIORITY := 0);
+    TASK Slow(INTERVAL := T#100ms, PRIORITY := 1);
+    PROGRAM Filling WITH Fast : Fill;
+    PROGRAM Reporting WITH Slow : Report;
+  END_RESOURCE
+END_CONFIGURATION
