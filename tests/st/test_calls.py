@@ -73,7 +73,8 @@ def test_a_function_takes_and_gives_structures_by_value():
         FUNCTION Swapped : Pair VAR_INPUT p : Pair; END_VAR
           Swapped.a := p.b; Swapped.b := p.a; p.a := 0;
         END_FUNCTION
-        TYPE Pair : STRUCT a : INT := 1; b : INT := 2; Name : STRING[3] := 'x'; END_STRUCT END_TYPE"""
+        TYPE Pair : STRUCT
+          a : INT := 1; b : INT := 2; Name : STRING[3] := 'x'; END_STRUCT END_TYPE"""
     plc = after(
         "p : Pair := (a := 7, Name := 'p'); q, r : Pair;",
         "q := Swapped(p); r := Swapped(Swapped(p));",
@@ -85,7 +86,8 @@ def test_a_function_takes_and_gives_structures_by_value():
 def test_each_instance_of_an_array_keeps_its_own_state():
     plc = Both(
         program(
-            "t : ARRAY[0..1, 1..2] OF Tally := [(Step := 10), 2(), (Step := 20)]; i, j : INT; Late : BOOL;",
+            "t : ARRAY[0..1, 1..2] OF Tally := [(Step := 10), 2(), (Step := 20)];"
+            "i, j : INT; Late : BOOL;",
             "t[i, j](Run := TRUE); Late := t[i, j].Wait[2].Q;",
             TALLY,
         )
@@ -122,7 +124,7 @@ def test_a_call_whose_en_is_off_does_not_run_and_keeps_its_result():
 
 
 def test_a_body_can_turn_its_own_eno_off():
-    before = "FUNCTION Root : REAL VAR_INPUT x : REAL; END_VAR IF x < 0 THEN ENO := FALSE; END_IF END_FUNCTION"
+    before = "FUNCTION Root : REAL VAR_INPUT x : REAL; END_VAR ENO := x >= 0; END_FUNCTION"
     plc = Both(
         program("x, y : REAL; On, Ok : BOOL;", "y := Root(EN := On, x := x, ENO => Ok);", before)
     )
@@ -131,6 +133,12 @@ def test_a_body_can_turn_its_own_eno_off():
         1,
         0,
     ]
+
+
+def test_a_block_that_runs_by_itself_gets_its_inputs_afresh_in_each_scan():
+    plc = Both("""FUNCTION_BLOCK b VAR_INPUT x : INT; END_VAR VAR_OUTPUT y : INT; END_VAR
+        x := x * 2; y := x; END_FUNCTION_BLOCK""")
+    assert plc.scan(x=3).scan()["x y"] == (3, 6)
 
 
 def test_a_typed_counter_counts_past_an_int():

@@ -14,7 +14,7 @@ PROGRAM Producer VAR_INPUT Step : INT; END_VAR VAR_EXTERNAL Stock : INT; END_VAR
   VAR Lamp AT %QX0.0 : BOOL; END_VAR
   Stock := Stock + Step; Lamp := %IX0.1;
 END_PROGRAM
-PROGRAM Consumer VAR_OUTPUT Seen : INT; Lit : BOOL; END_VAR VAR Light AT %q0.00 : BOOL; END_VAR
+PROGRAM Consumer VAR_OUTPUT Seen : INT; Lit : BOOL; END_VAR VAR Light : BOOL AT %q0.00; END_VAR
   Seen := Stock; Lit := Light;
 END_PROGRAM
 """
@@ -42,7 +42,8 @@ def test_declarations_may_stand_in_any_order():
         PROGRAM p VAR g : Grid; Fill : Percent; Cut : STRING(Width); Mode : Mode; END_VAR
           Cut := 'abcdefgh'; Mode := Later(Mode);
         END_PROGRAM
-        FUNCTION Later : Mode VAR_INPUT m : Mode; END_VAR Later := SEL(m = Run, Idle, Stop); END_FUNCTION
+        FUNCTION Later : Mode VAR_INPUT m : Mode; END_VAR
+          Later := SEL(m = Run, Idle, Stop); END_FUNCTION
         TYPE Grid : ARRAY[1..2, 1..Width] OF Percent := [1, 2, 2(3), 2(), 9];
           Percent : INT(0..100) := 50; Mode : (Idle, Run, Stop) := Run; Other : (Stop, Run);
         END_TYPE
@@ -53,7 +54,8 @@ def test_declarations_may_stand_in_any_order():
 
 def test_a_constant_table_takes_no_state():
     plc = after(
-        "i, x : INT; END_VAR VAR CONSTANT t : ARRAY[0..1] OF ARRAY[0..1] OF INT := [[1, 2], [3, 4]];",
+        "i, x : INT; END_VAR "
+        "VAR CONSTANT t : ARRAY[0..1] OF ARRAY[0..1] OF INT := [[1, 2], [3, 4]];",
         "i := 1; x := t[i][i - 1];",
     )
     assert (plc["x"], plc.machine.layout.under("t")) == (3, [])

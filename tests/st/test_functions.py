@@ -11,7 +11,8 @@ from fumikiri.program.expressions.folding import constant_value
 from tests.support.st_text import Both, after, program
 
 GIVEN = """
-    s : STRING := 'crossing'; Blank : STRING; Three : INT := 3; Minus : INT := -1; Half : LREAL := 0.5;
+    s : STRING := 'crossing'; Blank : STRING; Three : INT := 3; Minus : INT := -1;
+    Half : LREAL := 0.5;
     w : WORD := 16#8001; Leap : DT := DT#2024-02-29-23:59:58.5; Noon : TOD := TOD#12:00;
     Level : (Low := -5, High := 10, Top);
 """

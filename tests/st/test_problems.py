@@ -75,6 +75,8 @@ VARIABLES = """n, i : INT; big : DINT; r : REAL; b : BOOL; s : STRING[3]; t : TO
         ("{always 'x': Bump(n)}", "L035", "Bump(n)", "in the body"),
         ("CASE n OF 1..3: ; 5, Top: ; END_CASE", "L036", "Top", "one arm"),
         ("{use 'gone.st'}", "L041", "{use 'gone.st'}", "relative"),
+        ("{{ if (x) { run(); } }}", "L060", "{{ if (x) { run(); } }}", "Structured Text"),
+        ("IF b THEN (* (* *) END_IF", "L010", "(*", "comments nest"),
         ("n := big^;", "L060", "^", "VAR_IN_OUT"),
         ("t.Reset();", "L060", "t.Reset", "an input"),
         ("METHOD Run : INT VAR x : INT; END_VAR ; END_METHOD", "L060", "METHOD", "a block"),
@@ -139,7 +141,8 @@ def test_a_bad_declaration_gets_one_error_however_it_is_used(variables, code, pl
         ("PROGRAM p END_PROGRAM (* (* *)", "L010", "(*"),
         ("CONFIGURATION c PROGRAM i : Gone; END_CONFIGURATION", "L007", "Gone"),
         (
-            "PROGRAM p END_PROGRAM CONFIGURATION c TASK t(SINGLE := e); PROGRAM i WITH t : p; END_CONFIGURATION",
+            "PROGRAM p END_PROGRAM CONFIGURATION c TASK t(SINGLE := e);"
+            "PROGRAM i WITH t : p; END_CONFIGURATION",
             "L060",
             "SINGLE",
         ),
@@ -169,7 +172,8 @@ def test_every_problem_is_found_in_one_run():
 def test_what_may_be_a_slip_gets_a_warning():
     text = """
         PROGRAM p VAR_INPUT big : DINT; Unread : BOOL; END_VAR
-        VAR_OUTPUT n, Unwritten : INT; s : STRING[2]; END_VAR VAR {writeable} Uncalled : TON; END_VAR
+        VAR_OUTPUT n, Unwritten : INT; s : STRING[2]; END_VAR
+        VAR {writeable} Uncalled : TON; END_VAR
         n := big; n := DINT#5; s := 'abc';
         END_PROGRAM"""
     assert [marked(each) for each in problems_of(text)] == [

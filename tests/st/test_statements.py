@@ -56,7 +56,8 @@ def test_exit_and_continue_belong_to_the_innermost_loop():
 
 
 def test_only_the_first_true_branch_runs_and_later_tests_are_not_made():
-    body = "IF x < 0 THEN y := 1; x := 5; ELSIF x = 0 THEN y := 2; ELSIF 10 / x > 1 THEN y := 3; ELSE y := 4; END_IF"
+    body = "IF x < 0 THEN y := 1; x := 5; ELSIF x = 0 THEN y := 2;"
+    body += "ELSIF 10 / x > 1 THEN y := 3; ELSE y := 4; END_IF"
     plc = Both(program("x, y : INT;", body))
     assert [plc.scan(x=x)["y"] for x in (-1, 0, 5, 6)] == [1, 2, 3, 4]
     assert plc.faults() == []

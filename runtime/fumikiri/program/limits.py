@@ -11,9 +11,13 @@ MAX_USE_DEPTH = 32
 MAX_FILES = 500
 MAX_ARRAY_LENGTH = 10_000
 MAX_STRING_LENGTH = 10_000
+MAX_CALL_DEPTH = 32
+
+# These are for Structured Text. An expression there may hold comments, and a call many pins.
+MAX_FILE_LENGTH = 4_000_000
+MAX_FORMULA_LENGTH = 20_000
 MAX_STATEMENT_DEPTH = 32
 MAX_LOOP_DEPTH = 16
-MAX_CALL_DEPTH = 32
 MAX_LOOP_PASSES = 1_000_000  # In one scan, over all loops.
 
 # These three count a block once for each of its instances.

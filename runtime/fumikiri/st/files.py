@@ -10,6 +10,7 @@ from fumikiri.program.checks import pure_property
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import EnumType, StructType
 from fumikiri.program.library import File, Library, identity
+from fumikiri.program.limits import MAX_FILE_LENGTH
 from fumikiri.program.model import Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold, listed
 from fumikiri.program.scope import Scope
@@ -28,7 +29,6 @@ from fumikiri.st.syntax.file import parse_file
 from fumikiri.st.syntax.tokens import tokenize
 
 SUFFIX = ".st"
-MAX_CHARACTERS = 4_000_000
 
 _Item = tree.Declaration | tree.Pou
 
@@ -47,8 +47,8 @@ def is_structured_text(path: Path) -> bool:
 
 def read_file(library: Library, path: Path, text: str, scope: Scope) -> File:
     """Read a file, and all that it uses."""
-    if len(text) > MAX_CHARACTERS:
-        message = f"the file is longer than the limit of {MAX_CHARACTERS:,} characters"
+    if len(text) > MAX_FILE_LENGTH:
+        message = f"the file is longer than the limit of {MAX_FILE_LENGTH:,} characters"
         raise library.problems.fatal(Code.PAST_LIMIT, message, Position(path), "split it")
     scope.is_lenient = True
     source = Source(path, with_plain_line_ends(text), library.problems, scope)

@@ -22,9 +22,11 @@ from fumikiri.engine.lowering.rungs import RungLowering
 from fumikiri.engine.lowering.statements import StatementLowering
 from fumikiri.engine.notes import NEVER, Notes
 from fumikiri.engine.records import items_of, stored_in
+from fumikiri.engine.slots import size_of
 from fumikiri.engine.steps import FALSE, TRUE, Constant, Place, Term, all_of, apply, negated
 from fumikiri.program.datatypes import TIME
 from fumikiri.program.model import Operator, Section, Unit
+from fumikiri.program.walking import written_in
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class _ScanLowering:
         ):
             self._out.add(steps.Copy(Place(0, base=flow), None, flow.size))
         self._passes.begin_scan()
+        self._copy_written_inputs(program)
         for slot in context.layout.slots:
             if slot.bounds and slot.section is Section.INPUT:
                 owners = (
@@ -109,6 +112,16 @@ class _ScanLowering:
                     context.fault_if(
                         negated(is_inside), ScanCode.OUTSIDE_SUBRANGE, Site(program, position)
                     )
+
+    def _copy_written_inputs(self, program: Owner) -> None:
+        """A block may write its inputs. If it runs by itself, the field's values must survive."""
+        if not program.unit.is_text:
+            return
+        written = written_in(program.unit)
+        for each in program.unit.section(Section.INPUT):
+            if each in written and not isinstance(each.type, Unit):
+                program.lent[each] = copy = self._context.area(each.type)
+                self._out.add(steps.Copy(copy, program.place(each.name), size_of(each.type)))
 
     def _write_routines(self) -> list[steps.Routine]:
         callees: dict[steps.Routine, dict[steps.Routine, None]] = {}

@@ -53,9 +53,17 @@ def refuse_misplaced(source: Source, tokens: Iterable[Token], allowed: Iterable[
 
 
 def warn_of_doubtful(source: Source, tokens: Iterable[Token]) -> None:
-    """Warn of a skipped pragma that may be one of ours misspelt, or may change the program."""
+    """Warn of a skipped pragma that may be one of ours misspelt, or may change the program.
+
+    matiec's pragma for C code is refused, since the program would do less without it.
+    """
     for token in tokens:
         word = _word_of(token)
+        if token.text.startswith("{{"):
+            hint = "write it in Structured Text"
+            source.note(
+                Code.NOT_SUPPORTED, "C code between {{ and }} is not supported", token, hint
+            )
         if word in ("if", "include"):
             hint = "all the code is compiled" if word == "if" else "write {use 'file.st'}"
         elif word not in _FORMS and (meant := nearest_name(word, _FORMS)) and word[:2] == meant[:2]:

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 
 from fumikiri.files.diagnostics import MAX_SHOWN, InputError
 from fumikiri.program.codes import Code
+from fumikiri.program.limits import MAX_FORMULA_LENGTH
 from fumikiri.program.names import KEYWORDS
 from fumikiri.program.syntax.expressions import parse_expression
 from fumikiri.program.syntax.nodes import Node, Span, TextError
@@ -17,7 +18,6 @@ from fumikiri.st.source import Source
 from fumikiri.st.syntax.tokens import RESERVED, Kind, Token, Tokens
 from fumikiri.st.syntax.tree import Formula
 
-MAX_FORMULA_LENGTH = 20_000
 _MAX_ERRORS = 5 * MAX_SHOWN
 
 _OPERATOR_WORDS = KEYWORDS - {"TRUE", "FALSE"}
@@ -96,8 +96,9 @@ class Cursor:
     def mistake(
         self, message: str, span: Span, hint: str, code: Code = Code.BAD_SYNTAX
     ) -> MistakeError:
-        """Report a mistake, unless it is only the last one seen again."""
-        if self.place != self._last_mistake:
+        """Report a mistake, unless it only follows from the last one."""
+        is_at_cut = self.tokens.is_cut and self.token.kind is Kind.END
+        if self.place != self._last_mistake and not is_at_cut:
             self.source.note(code, message, span, hint)
         self._last_mistake = self.place
         if self.source.problems.error_count > _MAX_ERRORS:

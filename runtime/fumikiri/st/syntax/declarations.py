@@ -80,18 +80,15 @@ class DeclarationParser:
 
     def _rest_of(self, declaration: tree.Declaration, count: int) -> None:
         cursor = self._cursor
-        if cursor.take("AT"):
-            if not cursor.token.text.startswith("%") or cursor.token.kind is not Kind.VALUE:
-                raise cursor.expected("an address", "write one such as %IX0.0 or %QW3")
-            declaration.address = cursor.advance()
-            if count > 1 and not cursor.previous.text.endswith("*"):
-                raise cursor.mistake("only one variable can be here", cursor.previous, "list each")
+        self._address(declaration, count)
         if cursor.token.key == "EXTENDS":
             raise cursor.refuse(
                 "types that extend others", cursor.token, "hold the other as a field"
             )
         cursor.expect(":", "write 'Name : TYPE;'")
         declaration.type = self.type()
+        if declaration.address is None:  # OpenPLC 4 writes it after the type.
+            self._address(declaration, count)
         if edge := cursor.take("R_EDGE", "F_EDGE"):
             raise cursor.refuse("inputs with an edge", edge, "call an R_TRIG or an F_TRIG inside")
         if cursor.take(":="):
@@ -104,6 +101,15 @@ class DeclarationParser:
             if cursor.token.key != "END_TYPE":
                 cursor.supply(";")
         declaration.doc = cursor.comment_after(cursor.previous)
+
+    def _address(self, declaration: tree.Declaration, count: int) -> None:
+        cursor = self._cursor
+        if cursor.ahead(1).key not in (":", ",") and cursor.take("AT"):
+            if not cursor.token.text.startswith("%") or cursor.token.kind is not Kind.VALUE:
+                raise cursor.expected("an address", "write one such as %IX0.0 or %QW3")
+            declaration.address = cursor.advance()
+            if count > 1 and not cursor.previous.text.endswith("*"):
+                raise cursor.mistake("only one variable can be here", cursor.previous, "list each")
 
     def type(self) -> tree.TypeSyntax:
         """What follows the colon."""

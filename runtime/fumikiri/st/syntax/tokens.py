@@ -12,7 +12,7 @@ from fumikiri.st.source import Source
 _LETTER = r"(?:\w|[^\x00-\x7f\s])"
 _TOKEN = re.compile(
     r"[\s\ufeff\x1a]*+(?:(?P<comment>\(\*|/\*|//[^\n]*)"
-    rf"|(?P<pragma>\{{\s*(?:use|always|unit)\b(?:{TEXT_PATTERN}|[^{{}}])*+\}}|\{{[^}}]*\}}?)"
+    rf"|(?P<pragma>\{{\s*(?:use|always|unit)\b(?:{TEXT_PATTERN}|[^{{}}])*+\}}|\{{\{{(?s:.*?)(?:\}}\}}|\Z)|\{{[^}}]*\}}?)"
     rf"|(?P<value>{TEXT_PATTERN}|{DATE_PATTERN}|{ADDRESS_PATTERN}"
     rf"|{_LETTER}++#[+-]?(?:{_LETTER}|#|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+"
     r"|[0-9](?:\w|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+)"
@@ -63,11 +63,14 @@ class Tokens:
     # By the number of the token that follows them.
     pragmas: dict[int, list[Token]] = field(default_factory=dict)
     blanked: str = ""
+    # A comment or a pragma that is never closed has taken the end of the file.
+    is_cut: bool = False
 
 
 def tokenize(source: Source) -> Tokens:
     """All of a file. A comment or a pragma that is never closed takes the rest of it."""
     text, tokens, offset = source.text, Tokens(), 0
+    errors_before = source.problems.error_count
     pieces: list[str] = []
     copied = 0
     while (found := _TOKEN.match(text, offset)) and (group := found.lastgroup):
@@ -91,6 +94,7 @@ def tokenize(source: Source) -> Tokens:
         pieces += [text[copied:start], _NOT_A_LINE_END.sub(lambda m: " " * len(m[0]), aside.text)]
         copied = offset
     end = len(text.rstrip())
+    tokens.is_cut = source.problems.error_count > errors_before
     tokens.code.append(Token(end, end, Kind.END, "", ""))
     tokens.blanked = "".join([*pieces, text[copied:]])
     return tokens
