@@ -122,6 +122,17 @@ def test_a_library_needs_no_program_and_its_user_may_declare_its_globals():
     assert errors_of(f"{user} VAR_GLOBAL g : REAL; END_VAR", files=files) == [("L020", "g")]
 
 
+def test_a_local_hides_a_global_of_its_name():
+    before = "VAR_GLOBAL x : INT := 4; END_VAR FUNCTION Peek : INT Peek := x; END_FUNCTION"
+    assert after("x, y : INT;", "x := 9; y := Peek();", before)["x y _Global.x"] == (9, 4, 4)
+
+
+def test_two_names_at_one_address_are_one_output():
+    plc = after("a AT %QX0.0 : BOOL; b AT %QX0.0 : BOOL;", "b := TRUE;")
+    assert (plc["a"], names_in(plc.machine.compiled.program, Section.OUTPUT)) == (True, ["a"])
+    assert errors_of(program("a AT %QW0 : INT; b AT %QW0 : WORD;", "")) == [("L020", "b")]
+
+
 def test_names_that_ladder_could_always_declare_stay_free():
     ladder = """
         program: p

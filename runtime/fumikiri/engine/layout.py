@@ -28,7 +28,7 @@ from fumikiri.engine.records import (
 from fumikiri.engine.slots import Image, Slot, aligned, alignment_of, image_of, size_of, slots_of
 from fumikiri.program.datatypes import DINT, TIME, StructType
 from fumikiri.program.initials import overlay
-from fumikiri.program.model import SYSTEM, Section, Unit, UnitKind, Variable
+from fumikiri.program.model import HIDDEN_GLOBAL, SYSTEM, Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.sizes import count_of
 from fumikiri.program.walking import units_under
@@ -139,7 +139,7 @@ class Layout:
     @cached_property
     def _globals(self) -> dict[str, str]:
         shared = [each for each in self.instances[0].unit.variables if each.is_shared]
-        by_name = {fold(each.name): each.name for each in shared}
+        by_name = {fold(e.name.removeprefix(HIDDEN_GLOBAL)): e.name for e in shared}
         return by_name | {each.global_key: each.name for each in reversed(shared)}
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fumikiri.files.diagnostics import Diagnostics
 from fumikiri.program.checks import expanded_size
 from fumikiri.program.codes import Code
-from fumikiri.program.model import Section, Unit, UnitKind, Variable
+from fumikiri.program.model import HIDDEN_GLOBAL, Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.scope import Scope
 from fumikiri.program.sizes import Sizes
@@ -22,20 +22,29 @@ def link(unit: Unit, scope: Scope, sizes: Sizes, problems: Diagnostics) -> Unit:
         return unit
     linker = _Linker(unit, problems)
     for variable in declared:
-        if variable in used or fold(variable.name) not in linker.names:
-            linker.add(variable, unit)
+        linker.add(variable, HIDDEN_GLOBAL)
     for variable, owner in used.items():
-        defined = variable if variable.address else scope.shared.get(fold(variable.name))
-        if defined and defined.section is not Section.CONSTANT:
-            linker.require_alike(variable, defined)
-            linker.add(defined, owner)
+        defined = scope.shared.get(fold(variable.name))
+        if variable.has_whole_address and variable is not defined:
+            linker.add(variable, f"{owner.name}.")
+        elif defined and defined.section is not Section.CONSTANT:
+            require_alike(variable, defined, problems)
+            linker.add(defined, HIDDEN_GLOBAL)
         elif defined or is_program:
             _report_undefined(variable, problems)
         else:
-            linker.add(variable, owner)
+            linker.add(variable, HIDDEN_GLOBAL)
     linked = replace(unit, variables=tuple(linker.variables))
     expanded_size.check(linked, sizes, problems)
     return linked
+
+
+def require_alike(variable: Variable, first: Variable, problems: Diagnostics) -> None:
+    """Refuse a second declaration of a global that gives it another type."""
+    if variable.position and not variable.has_type_of(first):
+        what = variable.address if variable.has_whole_address else f"'{variable.name}'"
+        message = f"{what} is declared as {first.type.name} at {first.position}"
+        problems.error(Code.TYPE_MISMATCH, message, variable.position, "use one type")
 
 
 def _is_stored(variable: Variable) -> bool:
@@ -53,27 +62,17 @@ def _report_undefined(variable: Variable, problems: Diagnostics) -> None:
 class _Linker:
     def __init__(self, unit: Unit, problems: Diagnostics) -> None:
         self.variables = list(unit.variables)
-        self.names = {fold(each.name): each for each in unit.variables}
+        self._names = {fold(each.name) for each in unit.variables}
         self._stored = {each.global_key: each for each in unit.variables if each.is_shared}
         self._problems = problems
 
-    def add(self, variable: Variable, owner: Unit) -> None:
-        """Two declarations at one address are one variable, which has the first one's name."""
+    def add(self, variable: Variable, prefix: str) -> None:
+        """Two declarations at one address are one variable. A name that is taken gets `prefix`."""
         if first := self._stored.get(variable.global_key):
-            self.require_alike(variable, first)
+            require_alike(variable, first, self._problems)
             return
-        if fold(variable.name) in self.names and variable.has_whole_address:
-            variable = replace(variable, name=f"{owner.name}_{variable.name}")
-        first = self.names.setdefault(fold(variable.name), variable)
-        if first is variable:
-            self._stored[variable.global_key] = variable
-            self.variables.append(variable)
-        elif first.position:
-            message = f"'{first.name}' is also the name of a global that the program needs"
-            self._problems.error(Code.DUPLICATE_NAME, message, first.position, "rename one of them")
-
-    def require_alike(self, variable: Variable, first: Variable) -> None:
-        if variable.position and not variable.has_type_of(first):
-            what = variable.address if variable.has_whole_address else f"'{variable.name}'"
-            message = f"{what} is declared as {first.type.name} at {first.position}"
-            self._problems.error(Code.TYPE_MISMATCH, message, variable.position, "use one type")
+        if fold(variable.name) in self._names:
+            variable = replace(variable, name=prefix + variable.name)
+        self._names.add(fold(variable.name))
+        self._stored[variable.global_key] = variable
+        self.variables.append(variable)

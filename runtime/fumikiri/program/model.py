@@ -36,6 +36,10 @@ if TYPE_CHECKING:
     from fumikiri.program.statements import Body, Mention
 
 
+HIDDEN_GLOBAL = "_Global."
+"""Starts the name of a global, if the program has a variable of its own that hides it."""
+
+
 class Section(Enum):
     """Where a variable is declared."""
 
@@ -88,7 +92,9 @@ class Variable:
     @property
     def global_key(self) -> str:
         """What all declarations of one global share: a whole address, or else the name."""
-        return self.address if self.has_whole_address else fold(self.name)
+        return (
+            self.address if self.has_whole_address else fold(self.name.removeprefix(HIDDEN_GLOBAL))
+        )
 
     def has_type_of(self, other: Variable) -> bool:
         """Whether the two could be one variable. A program is one with its use as a block."""

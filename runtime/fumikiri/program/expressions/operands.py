@@ -85,7 +85,9 @@ class Operand:
         return value.settle(value.type) if isinstance(value, Untyped) else value
 
 
-def plain_number(number: int | float, span: Span, report: Report, *, is_based: bool = False) -> Untyped:
+def plain_number(
+    number: int | float, span: Span, report: Report, *, is_based: bool = False
+) -> Untyped:
     """A literal that was written with no type."""
     default = LREAL if isinstance(number, float) else ULINT if number > LINT.maximum else LINT
     whole = None if isinstance(number, float) else number
@@ -95,7 +97,7 @@ def plain_number(number: int | float, span: Span, report: Report, *, is_based: b
             # Other compilers take 16#FFFF for an INT, and -1 for a WORD, as the same bits.
             is_pattern = {Family.SIGNED: is_based, Family.BITS: whole < 0}.get(wanted.family)
             if is_pattern and abs(whole - wanted.wrap(whole)) == 1 << wanted.bits > abs(whole):
-                message = f"{whole} is narrowed to {wanted.name}, which makes it {wanted.wrap(whole)}"
+                message = f"{whole} is narrowed to the {wanted.name} {wanted.wrap(whole)}"
                 report(Code.NARROWED, message, span, f"write {wanted.wrap(whole)}")
                 return Literal(wanted.wrap(whole), wanted)
         return literal_of(number, wanted, span, report)

@@ -40,6 +40,8 @@ def explain(text: str, offset: int) -> TextError:
 
 
 def _guess(before: str, found: str) -> str:
+    if found.upper() in ("AND_THEN", "OR_ELSE"):
+        return "write AND or OR, which work out both sides; or put one IF inside another"
     last_word = re.split(r"\W", before)[-1]
     if last_word.lower() in ("rise", "fall", "set", "reset"):
         return f"'{last_word}' begins an element, and cannot stand inside an expression"

@@ -14,6 +14,7 @@ from fumikiri.program.checks import (
 )
 from fumikiri.program.checks.options import plain_address
 from fumikiri.program.datatypes import BOOL
+from fumikiri.program.linking import require_alike
 from fumikiri.program.model import Property, Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.sizes import Sizes
@@ -131,12 +132,19 @@ class UnitReader:
         found = {}
         for each in in_dependency_order(new, lambda item: names_needed(item, code), set()):
             if variable := read_variable(source, types, each, self._kind):
-                found[each] = scope.variables[fold(variable.name)] = variable
-                if variable.has_whole_address:
-                    scope.variables.setdefault(fold(variable.address), variable)
+                stored = scope.variables[fold(variable.name)] = self._first_at_address(variable)
+                found |= {each: variable} if stored is variable else {}
             else:
                 scope.refused_variables.add(fold(each.name.text))
         return {each: found[each] for each in new if each in found}
+
+    def _first_at_address(self, variable: Variable) -> Variable:
+        """A second name for an address is only another way to write the first."""
+        if not variable.has_whole_address:
+            return variable
+        first = self._scope.variables.setdefault(fold(variable.address), variable)
+        require_alike(variable, first, self._source.problems)
+        return first
 
     def _implied(self) -> Iterator[Variable]:
         """What code may name without declaring it: addresses, its own ENO, and an instance's."""

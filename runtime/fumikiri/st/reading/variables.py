@@ -5,6 +5,7 @@ from dataclasses import replace
 from fumikiri.program.checks.options import SECTION_OF_AREA, objection_to_option, plain_address
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import BOOL, BYTE, DWORD, LWORD, WORD
+from fumikiri.program.linking import require_alike
 from fumikiri.program.model import Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.syntax.nodes import Span
@@ -129,9 +130,5 @@ def _external(source: Source, declaration: tree.Declaration, variable: Variable)
             if is_constant
             else variable
         )
-    if not variable.has_type_of(known):
-        message = f"'{known.name}' is declared as {known.type.name} at {known.position}"
-        source.note(
-            Code.TYPE_MISMATCH, message, declaration.type or declaration.name, "use one type"
-        )
+    require_alike(variable, known, source.problems)
     return known
