@@ -20,14 +20,14 @@ class PlcLoader(Protocol):
         program: str | os.PathLike[str],
         *,
         params: Mapping[str, Reading] | None = None,
-        scan: Duration = "10 ms",
+        scan: Duration | None = None,
     ) -> Plc:
         """As `Plc.load`, with a relative path taken from the test's own file."""
 
 
 @pytest.fixture
 def load_plc(request: pytest.FixtureRequest) -> PlcLoader:
-    """Load a ladder program by its path from the test's file, ready for its first scan."""
+    """Load a program by its path from the test's file, ready for its first scan."""
     from fumikiri.api import Plc
     from fumikiri.files.paths import resolve
 
@@ -35,7 +35,7 @@ def load_plc(request: pytest.FixtureRequest) -> PlcLoader:
         program: str | os.PathLike[str],
         *,
         params: Mapping[str, Reading] | None = None,
-        scan: Duration = "10 ms",
+        scan: Duration | None = None,
     ) -> Plc:
         return Plc.load(resolve(os.fspath(program), request.path), params=params, scan=scan)
 

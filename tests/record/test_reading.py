@@ -63,7 +63,7 @@ def test_retained_values_follow_a_wider_type_and_a_reordered_enum(retained):
     ("old", "new", "why"),
     [
         (b", 6]", b", 0]", "checksum"),
-        (b"retained 1", b"retained 2", "a newer Fumikiri (version 2 of retained"),
+        (b"retained 1", b"retained 3", "a newer Fumikiri (version 3 of retained"),
         (b"fu", b"", "start"),
     ],
 )
@@ -125,7 +125,7 @@ def test_thousands_of_events_of_one_moment_are_each_read_once_either_way(tmp_pat
         (lambda path: path.write_bytes(b""), "D001: nothing has been recorded"),
         (lambda path: path.write_text("t_ms,Start\n" * 99), "D002: this is not a recording"),
         (lambda path: tamper(path, "PRAGMA application_id = 7"), "D002: this is not"),
-        (lambda path: tamper(path, "PRAGMA user_version = 2"), "D003: .* format 2"),
+        (lambda path: tamper(path, "PRAGMA user_version = 3"), "D003: .* format 3"),
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "D004: .* cut short"),
         (lambda path: tamper(path, "UPDATE segments SET clock_ms = 5 WHERE id = 2"), "D004"),
         (lambda path: tamper(path, "UPDATE scans SET packed = substr(packed, 1, 30)"), "D004"),

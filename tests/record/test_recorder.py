@@ -142,7 +142,7 @@ def test_a_file_that_cannot_be_added_to_is_kept_aside_and_recording_goes_on(path
     with Run(path) as earlier:
         earlier.train()
     if harm in ("newer", "foreign"):
-        tamper(path, f"PRAGMA {'user_version' if harm == 'newer' else 'application_id'} = 2")
+        tamper(path, f"PRAGMA {'user_version' if harm == 'newer' else 'application_id'} = 3")
     else:
         half = path.read_bytes()[: path.stat().st_size // 2]
         path.write_bytes(b"notes\n" * 200 if harm == "garbage" else half)

@@ -72,9 +72,9 @@ class Plant:
         self.compiled.set()
         self.machine = self.server = self.view = None
 
-    async def run(self, text):
+    async def run(self, text, name="conveyor.yaml"):
         """Change to a program, keeping what state it shares with the last."""
-        program = parse_program(text, Path("conveyor.yaml"))
+        program = parse_program(text, Path(name))
         old, self.machine = self.machine, Machine(compile_program(program, Backend.PYTHON))
         if old:
             self.machine.inherit(old)

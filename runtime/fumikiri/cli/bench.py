@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fumikiri.cli._exits import FINDING, show_warnings
 from fumikiri.cli._programs import BackendOption, ProgramArgument, compile_file
 from fumikiri.files.formats import DataFormat
 
@@ -16,18 +17,34 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     backend: BackendOption = None,
 ) -> None:
-    """Time one scan of a program on this machine."""
+    """Time one scan of a program on this machine.
+
+    Exits with 1 if an endless loop stops it.
+    """
     from fumikiri.cli._scan_timing import time_scans
     from fumikiri.engine.machine import Machine
+    from fumikiri.files.diagnostics import Diagnostics
+    from fumikiri.program.statements import elements_in
 
     compiled = compile_file(program, backend)
-    timing = time_scans(Machine(compiled))
-    rungs = sum(len(instance.unit.rungs) for instance in compiled.layout.instances)
+    machine = Machine(compiled)
+    timing = time_scans(machine)
+    if overrun := machine.stopped():
+        problems = Diagnostics()
+        problems.extend([overrun])
+        show_warnings(problems)
+        raise typer.Exit(FINDING)
+    units = [each.unit for each in (*compiled.layout.instances, *compiled.layout.functions)]
+    rungs = sum(len(unit.rungs) for unit in units)
+    statements = sum(len(elements_in(unit.statements)) for unit in units if not unit.is_standard)
     if as_json:
         result = {"ns_per_scan": round(timing.ns_per_scan, 1), "backend": compiled.backend}
-        print(json.dumps(JSON_FORMAT.stamped(result | {"rungs": rungs, "scans": timing.scans})))
+        counts = {"rungs": rungs, "statements": statements, "scans": timing.scans}
+        print(json.dumps(JSON_FORMAT.stamped(result | counts)))
     else:
+        sizes = [f"{rungs:,} rungs"] if rungs or not statements else []
+        size = " and ".join([*sizes, f"{statements:,} statements"] if statements else sizes)
         print(
-            f"{compiled.program.name}: {timing.ns_per_scan:,.0f} ns for a scan of {rungs:,} rungs "
+            f"{compiled.program.name}: {timing.ns_per_scan:,.0f} ns for a scan of {size} "
             f"on the {compiled.backend} engine (median, {timing.scans:,} scans)"
         )

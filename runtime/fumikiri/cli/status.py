@@ -24,8 +24,8 @@ def command(
 ) -> None:
     """Show a running controller's alarms, forces, timing, modules, links and values.
 
-    It says so if the files on disk are not what runs. The exit status is 1 if the controller or
-    its scan is not running.
+    It says so if the files on disk are not what runs. The exit status is 1 if the controller,
+    its scan or its logic is not running.
     """
     from fumikiri.live.supervisor.console.protocol import Look
     from fumikiri.live.supervisor.console.wording import status_lines
@@ -33,7 +33,7 @@ def command(
     overview = ask(controller, Look(names=names or []), absent=FINDING).overview
     overview.on_disk = _on_disk(overview)
     show(overview.model_dump_json(indent=2) if as_json else "\n".join(status_lines(overview)))
-    if overview.down:
+    if overview.down or overview.logic_stopped:
         raise typer.Exit(FINDING)
 
 

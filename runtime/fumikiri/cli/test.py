@@ -12,7 +12,7 @@ def command(
         typer.Argument(metavar="[FILE]...", help="Test files, or folders to look for them in."),
     ] = None,
     coverage: Annotated[
-        bool, typer.Option("--coverage", help="List each rung and branch that is not covered.")
+        bool, typer.Option("--coverage", help="List what the tests do not cover.")
     ] = False,
     fail_under: Annotated[
         float, typer.Option(min=0, max=100, metavar="PERCENT", help="Exit 1 on less coverage.")
@@ -21,7 +21,7 @@ def command(
         Path | None, typer.Option(metavar="FILE.xml", help="Write the results as JUnit XML.")
     ] = None,
 ) -> None:
-    """Run tests of your ladder in virtual time: by default, all that are under this folder.
+    """Run tests of your logic in virtual time: by default, all that are under this folder.
 
     Exits with 1 if a test fails.
     """
@@ -30,7 +30,7 @@ def command(
     from fumikiri.files.diagnostics import Diagnostics, InputError
     from fumikiri.files.paths import resolve
     from fumikiri.files.writing import write_result
-    from fumikiri.testing.coverage import branch_coverage, rung_coverage
+    from fumikiri.testing.coverage import branch_coverage, rung_coverage, statement_coverage
     from fumikiri.testing.reports import format_coverage, format_results, junit_xml
     from fumikiri.testing.runner import run_suite
     from fumikiri.testing.suites import load_suite
@@ -50,6 +50,8 @@ def command(
     results = [run_suite(suite) for suite in suites]
     observed = [result.observed for result in results]
     shares = {"Rungs": rung_coverage(observed), "Branches": branch_coverage(observed)}
+    if (statements := statement_coverage(observed)).total:
+        shares = (shares if shares["Rungs"].total else {}) | {"Statements": statements}
     print(*format_results(results), sep="\n")
     for what, share in shares.items():
         with_gaps = coverage or share.percent < fail_under

@@ -6,20 +6,29 @@ still read this one's images by name.
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from fumikiri.controller.process_image import IO_HEALTHY
 from fumikiri.controller.relays import relays_of
+from fumikiri.controller.values import counts_from_zero
 from fumikiri.engine.compiler import CompiledProgram
-from fumikiri.engine.layout import Layout
+from fumikiri.engine.layout import STOPPED, Layout
 from fumikiri.engine.slots import Slot, format_of
-from fumikiri.program.datatypes import ELEMENTARY_TYPES, EnumType, ScalarType, Value, zero_of
+from fumikiri.program.datatypes import (
+    LWORD,
+    EnumType,
+    Family,
+    ScalarType,
+    Value,
+    elementary_named,
+    zero_of,
+)
 from fumikiri.program.model import Section
 
-StoredType = str | list[str]
-"""An elementary type's name; or an enum's name followed by its members."""
+StoredType = str | list[str] | dict[str, dict[str, int]]
+"""An elementary type's name; an enum's name and then its members; or `{enum: {member: value}}`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +59,13 @@ class ArchivedLogic:
 
 def archive_logic(compiled: CompiledProgram, params: Mapping[str, Value]) -> bytes:
     """Pack a program's sources, parameters and slots."""
+    # Imported here, because the scan process gets its archive ready made and needs no parser.
+    from fumikiri.ladder.loader import sources_of
+
     program, layout = compiled.program, compiled.layout
-    sources = sorted(program.sources.items(), key=lambda source: source[0] != program.path)
     content = {
         "hash": compiled.logic_hash,
-        "sources": {str(path): text for path, text in sources},
+        "sources": {str(path): text for path, text in sources_of(program).items()},
         "relays": relays_of(program),
         "params": dict(params),
         "sizes": [layout.outputs_size, layout.clock_offset, layout.size],
@@ -82,16 +93,39 @@ def open_archive(archive: bytes) -> ArchivedLogic:
 
 def store_type(kind: ScalarType) -> StoredType:
     """A type as JSON can hold it."""
-    return [kind.name, *kind.members] if isinstance(kind, EnumType) else kind.name
+    if not isinstance(kind, EnumType):
+        return kind.name
+    if counts_from_zero(kind):
+        return [kind.name, *kind.members]
+    return {kind.name: dict(zip(kind.members, kind.values, strict=True))}
+
+
+def version_for(slots: Iterable[Slot]) -> int:
+    """The oldest version of the stored formats that can hold these slots.
+
+    The first release can then still open what a program that it could run has stored.
+    """
+    return 2 if any(slot.name == STOPPED or _is_of_version_2(slot.type) for slot in slots) else 1
 
 
 def described_slot(
     name: str, stored: StoredType, offset: int, section: Section, *, hidden: bool = False
 ) -> Slot:
     """A slot of a program that is known only by its stored description."""
-    kind: ScalarType = (
-        ELEMENTARY_TYPES[stored]
-        if isinstance(stored, str)
-        else EnumType(stored[0], tuple(stored[1:]))
-    )
+    kind = _stored_type(stored)
     return Slot(name, kind, offset, format_of(kind), section, zero_of(kind), hidden=hidden)
+
+
+def _stored_type(stored: StoredType) -> ScalarType:
+    if isinstance(stored, str):
+        return elementary_named(stored)
+    if isinstance(stored, list):
+        return EnumType(stored[0], tuple(stored[1:]))
+    ((name, values),) = stored.items()
+    return EnumType(name, tuple(values), tuple(values.values()))
+
+
+def _is_of_version_2(kind: ScalarType) -> bool:
+    if isinstance(kind, EnumType):
+        return not counts_from_zero(kind)
+    return kind is LWORD or kind.family in (Family.STRING, Family.DATE)

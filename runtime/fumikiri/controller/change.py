@@ -12,10 +12,11 @@ from fumikiri.controller.exchange import LinkSetup, wire
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.retain import carry_value
+from fumikiri.controller.values import are_alike
 from fumikiri.engine.inheritance import Inheritance
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
-from fumikiri.engine.slots import Slot
+from fumikiri.engine.slots import Image, Slot
 from fumikiri.program.model import Section
 
 _MAX_NAMES_SHOWN = 8
@@ -33,6 +34,7 @@ class Change:
         self.inheritance = Inheritance.between(old_layout, new_layout)
         self._machine = new.new_machine()
         self._fresh_image = bytes(self._machine.image)
+        self._can_overrun = bool(new.compiled.notes.overruns)
         self._old_trial, self._new_trial = old.new_machine(), new.new_machine()
         self._at_risk = _state_at_risk(old_layout, new_layout)
         self._outputs = [
@@ -47,12 +49,23 @@ class Change:
         self.inheritance.apply(state, self._machine.image)
         return self._machine
 
-    def check_keeps_state(self, state: bytearray) -> None:
+    def check_scan_ends(self, state: Image) -> None:
+        """Refuse if a loop would stop the new logic at once. Any thread may, before the change."""
+        if self._can_overrun:
+            trial = self._new_trial
+            trial.image[:] = self._fresh_image
+            self.inheritance.apply(state, trial.image)
+            trial.scan(int(trial.read("_System.Now")))
+            if overrun := trial.stopped():
+                raise RefusedError(f"in a trial scan, the loop at {overrun.position} did not end")
+
+    def check_keeps_state(self, state: bytearray, *, only_retained: bool = False) -> None:
         """Refuse to lose any value that has moved from where it started."""
         lost = [
             slot.name
             for slot, successor in self._at_risk
-            if (value := slot.read(state)) != slot.initial
+            if (slot.retain or not only_retained)
+            and (value := slot.read(state)) != slot.initial
             and not (successor and carry_value(value, slot, successor, self._new_trial.image))
         ]
         if lost:
@@ -80,7 +93,7 @@ def prepare_change(old: Logic, new: Logic, link: LinkSetup | None = None) -> Cha
     """Do the slow part of a change, on any thread. `link` is as the new logic needs it."""
     for name in old.guard:
         before, after = old.compiled.layout[name], new.compiled.layout.find(name)
-        if after is None or (after.type, after.section) != (before.type, before.section):
+        if after is None or not are_alike(after, before):
             raise RefusedError(f"the change removes or alters the guarded output '{before.name}'")
     try:
         change = Change(old, new, link)
@@ -105,14 +118,26 @@ def _without_structures(link: LinkSetup | None) -> LinkSetup | None:
 
 def _state_at_risk(old: Layout, new: Layout) -> list[tuple[Slot, Slot | None]]:
     """The old program's state that has no place of the same type in the new one."""
+    temporaries = {
+        slot
+        for instance in old.instances
+        for variable in instance.unit.variables
+        if variable.temporary
+        for slot in old.under(instance.prefix + variable.name)
+    }
     pairs = (
         (slot, new.find(slot.name))
         for slot in old.slots
         if slot.section in (Section.LOCAL, Section.OUTPUT)
         and not slot.hidden
+        and slot not in temporaries
         and not slot.name.endswith(_PRESETS)
     )
-    return [(slot, heir) for slot, heir in pairs if heir is None or heir.type != slot.type]
+    return [
+        (slot, heir)
+        for slot, heir in pairs
+        if heir is None or (heir.type, heir.bounds) != (slot.type, slot.bounds)
+    ]
 
 
 def _listed(names: list[str]) -> str:

@@ -13,6 +13,8 @@ class ControllerCode(StrEnum):
     BAD_CONDITION = "C005"
     BAD_GUARD = "C006"
     OPEN_SERVER = "C007"
+    OTHER_INTERVAL = "C008"
+    BAD_INTERVAL = "C009"
     BAD_KEY = "C010"
     BAD_LINK_STRUCTURE = "C011"
     BAD_PEER = "C012"

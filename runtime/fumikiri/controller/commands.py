@@ -68,7 +68,7 @@ class Assignment(ScanCommand):
     """One that gives a variable a value. Until it is `parsed`, both are as a person gave them."""
 
     name: Annotated[str, "The variable"]
-    value: Annotated[Value | str, "A value of its type, or text such as TRUE or T#5s"]
+    value: Annotated[Value, "A value of its type, or text such as TRUE or T#5s"]
 
     def parsed(self, find: Callable[[str], Slot]) -> Self:
         """With the name as declared, and a value of its type. Raises `RefusedError`."""
@@ -79,13 +79,6 @@ class Assignment(ScanCommand):
         except ValueError as error:
             raise BadValueError(str(error)) from None
 
-    @property
-    def parsed_value(self) -> Value:
-        """The value, which text that was never parsed must not pass for."""
-        if isinstance(self.value, str):
-            raise RefusedError(f"the value for '{self.name}' has not been parsed")
-        return self.value
-
 
 @dataclass(frozen=True)
 class Write(Assignment):
@@ -95,7 +88,7 @@ class Write(Assignment):
 
     def carry_out(self, controller: Controller, user: str) -> None:
         """The next scan sees the value."""
-        controller.write(self.name, self.parsed_value, user)
+        controller.write(self.name, self.value, user)
 
 
 @dataclass(frozen=True)
@@ -108,7 +101,7 @@ class SetForce(Assignment):
 
     def carry_out(self, controller: Controller, user: str) -> None:
         """The time runs from the next scan."""
-        controller.force(self.name, self.parsed_value, user, self.duration_ms)
+        controller.force(self.name, self.value, user, self.duration_ms)
 
     def confirmation(self) -> str:
         """Names the variable."""

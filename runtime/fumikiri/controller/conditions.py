@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Image, Slot
-from fumikiri.program.datatypes import BOOL, Value
+from fumikiri.program.datatypes import BOOL, StringType, Value
+from fumikiri.program.syntax.literals import parse_text
+from fumikiri.program.syntax.nodes import TextError
 
 _COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
     "=": operator.eq,
@@ -27,6 +29,7 @@ _CONDITION = re.compile(
     r"|(?P<name>[^\s<>=!]+)(?: *(?P<sign><>|<=|>=|[=<>]) *(?P<literal>[^\s<>=].*))?)",
     re.IGNORECASE,
 )
+_QUOTED = re.compile(r"'(?:\$.|[^$'])*'")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,8 +47,10 @@ class Condition:
 
 def parse_condition(text: str, layout: Layout) -> Condition:
     """Read a condition on a program's variables. Raises `ValueError("message; hint")`."""
-    plain = "".join(c if c.isalnum() else unicodedata.normalize("NFKC", c) for c in text)
-    found = _CONDITION.fullmatch(" ".join(plain.split()))
+    # What stands in quotes is the user's own text, so it is not tidied.
+    start, quote, quoted = text.strip().partition("'")
+    plain = "".join(c if c.isalnum() else unicodedata.normalize("NFKC", c) for c in start)
+    found = _CONDITION.fullmatch(" ".join(plain.split()) + quote + quoted)
     if not found:
         raise ValueError(
             f"cannot read '{text}' as a condition; write 'X', 'not X' or a comparison such as "
@@ -53,7 +58,18 @@ def parse_condition(text: str, layout: Layout) -> Condition:
         )
     slot = find_slot(layout, found["negated"] or found["name"])
     if found["sign"]:
-        return Condition(slot, _COMPARISONS[found["sign"]], parse_value(slot, found["literal"]))
+        return Condition(slot, _COMPARISONS[found["sign"]], _constant(slot, found["literal"]))
     if slot.type is not BOOL:
         raise ValueError(f"'{slot.name}' is {slot.type.name}, not BOOL; compare it with a value")
     return Condition(slot, operator.eq, not found["negated"])
+
+
+def _constant(slot: Slot, written: str) -> Value:
+    if not isinstance(slot.type, StringType):
+        return parse_value(slot, written)
+    if not _QUOTED.fullmatch(written):
+        raise ValueError(f"'{slot.name}' is a string; put its text in single quotes, as in 'Jam'")
+    try:
+        return parse_value(slot, parse_text(written, 0).value)
+    except TextError as error:
+        raise ValueError(f"{error.message}; {error.hint}") from None

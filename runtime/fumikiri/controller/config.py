@@ -12,8 +12,9 @@ from fumikiri.controller.exchange import LinkSetup
 from fumikiri.controller.link_config import check_link
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.params import check_params
+from fumikiri.controller.programs import program_path, scan_period_ms
 from fumikiri.controller.relays import with_relays
-from fumikiri.controller.settings import ControllerFile
+from fumikiri.controller.settings import MAX_SCAN_MS, ControllerFile
 from fumikiri.controller.values import find_slot
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import compile_program
@@ -21,6 +22,7 @@ from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.files import paths
 from fumikiri.files.diagnostics import Diagnostics, InputError, did_you_mean
 from fumikiri.files.models import Document, load_document
+from fumikiri.files.quantities import format_duration
 from fumikiri.ladder.loader import load_program
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section, Unit, UnitKind
@@ -44,6 +46,7 @@ class ControllerConfig:
     link: LinkSetup | None
     alarms: tuple[Alarm, ...]
     guard: tuple[str, ...]
+    scan_ms: int
 
     @property
     def path(self) -> Path:
@@ -61,11 +64,6 @@ class ControllerConfig:
         return self.settings.controller
 
     @property
-    def scan_ms(self) -> int:
-        """The scan period."""
-        return self.settings.scan
-
-    @property
     def state_dir(self) -> Path:
         """The folder for everything that the controller writes."""
         return state_dir_of(self.document)
@@ -79,6 +77,15 @@ class ControllerConfig:
     def recording_path(self) -> Path:
         """The recording."""
         return self.state_dir / RECORDING_FILE
+
+    def pins(self, section: Section) -> list[str]:
+        """The whole variables of one section. In a configuration, some are `Instance.Name`."""
+        return [
+            instance.prefix + variable.name
+            for instance in self.layout.instances
+            if instance.unit.kind is UnitKind.PROGRAM
+            for variable in instance.unit.section(section)
+        ]
 
     def logic(
         self, backend: Backend | None = None, *, watch_flow: bool = False, track_idle: bool = False
@@ -106,16 +113,17 @@ def load_controller(
     )
     io_path = checker.existing_file(settings.io, "io") if settings.io else None
     program = _load_logic(checker, load_logic)
-    layout = lay_out(program)
+    layout, scan_ms = lay_out(program), _check_scan(checker, program)
     config = ControllerConfig(
         document,
         program,
         layout,
         check_params(checker, layout),
         io_path,
-        check_link(checker, layout),
+        check_link(checker, layout, scan_ms),
         tuple(_check_alarms(checker, layout)),
         tuple(_check_guard(checker, layout)),
+        scan_ms,
     )
     _check_shadow(checker, layout)
     if problems.error_count > errors_before:
@@ -131,12 +139,15 @@ def state_dir_of(document: Document[ControllerFile]) -> Path:
 
 def _load_logic(checker: Checker, load: LoadLogic) -> Unit:
     settings, problems = checker.settings, checker.problems
-    path = checker.existing_file(settings.logic, "logic")
-    if path is None:
-        raise InputError(problems)
+    try:
+        path = program_path(checker.document, settings.logic, "logic")
+    except InputError as error:
+        problems.extend(error.diagnostics)
+        raise InputError(problems) from None
     program = load(path, problems)
     if program.kind is not UnitKind.PROGRAM:
-        message = f"'{settings.logic}' is not a program; name a file that starts with 'program:'"
+        wanted = "a PROGRAM" if program.is_text else "a file that starts with 'program:'"
+        message = f"'{settings.logic}' is not a program; name {wanted}"
         checker.error(ControllerCode.NOT_A_PROGRAM, message, "logic")
         raise InputError(problems)
     taken = {variable.name.casefold() for variable in program.variables}
@@ -149,6 +160,17 @@ def _load_logic(checker: Checker, load: LoadLogic) -> Unit:
             relays.append(name)
         taken.add(name.casefold())
     return with_relays(program, relays)
+
+
+def _check_scan(checker: Checker, program: Unit) -> int:
+    scan_ms = scan_period_ms(program, checker.document, checker.settings.scan, checker.problems)
+    if scan_ms > MAX_SCAN_MS:
+        message = (
+            f"the task's INTERVAL of {format_duration(scan_ms)} is too long for a scan period; "
+            f"use {format_duration(MAX_SCAN_MS)} or less, or set `scan` here"
+        )
+        checker.error(ControllerCode.BAD_INTERVAL, message, "logic")
+    return scan_ms
 
 
 def _check_alarms(checker: Checker, layout: Layout) -> Iterator[Alarm]:

@@ -1,4 +1,4 @@
-"""What differs between two versions of the logic, as ladder rather than as text."""
+"""What differs between two versions of the logic, by meaning rather than by text."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
@@ -7,8 +7,16 @@ from difflib import SequenceMatcher
 from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.program.datatypes import Value
-from fumikiri.program.model import Section, Unit, UnitKind, Variable
+from fumikiri.program.library import identity
+from fumikiri.program.model import Section, Unit, Variable
+from fumikiri.program.walking import units_under
 
+_ATTRIBUTES = (
+    *("type", "bounds", "dimensions", "section", "initial", "address", "unit"),
+    *("retain", "writable", "command", "temporary"),
+)
+_MAX_LINES_SHOWN = 200
+_LONGEST_LINE_SHOWN = 200
 _PRESENTATION = {"position", "number", "text", "target_text", "value_text", "doc"}
 
 
@@ -17,10 +25,12 @@ class Difference:
     """One line for each thing added (`+`), removed (`-`) or changed (`~`)."""
 
     entries: tuple[str, ...]
+    is_text: bool = False
 
     def lines(self) -> list[str]:
         """The report."""
-        return list(self.entries) or ["no difference in variables, parameters or rungs"]
+        code = "statements" if self.is_text else "rungs"
+        return list(self.entries) or [f"no difference in variables, parameters or {code}"]
 
 
 def compare(
@@ -30,13 +40,13 @@ def compare(
     entries = list(_compare_params(lay_out(old), old_params, lay_out(new), new_params))
     old_blocks, new_blocks = _blocks_of(old), _blocks_of(new)
     entries += _compare_units(old, new, "")
-    entries += [f"- block {old_blocks[key].name}" for key in old_blocks if key not in new_blocks]
+    entries += [f"- {_title(old_blocks[key])}" for key in old_blocks if key not in new_blocks]
     for key, block in new_blocks.items():
         if key in old_blocks:
-            entries += _compare_units(old_blocks[key], block, f" in block {block.name}")
+            entries += _compare_units(old_blocks[key], block, f" in {_title(block)}")
         else:
-            entries.append(f"+ block {block.name}")
-    return Difference(tuple(entries))
+            entries.append(f"+ {_title(block)}")
+    return Difference(tuple(entries), new.is_text)
 
 
 def _compare_params(
@@ -51,21 +61,18 @@ def _compare_params(
 
 
 def _blocks_of(unit: Unit) -> dict[str, Unit]:
-    blocks: dict[str, Unit] = {}
-    waiting = [unit]
-    while waiting:
-        for variable in waiting.pop().variables:
-            block = variable.type
-            is_users = isinstance(block, Unit) and block.kind is not UnitKind.STANDARD
-            if isinstance(block, Unit) and is_users and block.name.casefold() not in blocks:
-                blocks[block.name.casefold()] = block
-                waiting.append(block)
-    return blocks
+    """The user's own blocks, functions and programs that a program needs."""
+    return {_title(each).casefold(): each for each in units_under(unit)[1:] if not each.is_standard}
+
+
+def _title(unit: Unit) -> str:
+    return f"{unit.kind.value} {unit.name}"
 
 
 def _compare_units(old: Unit, new: Unit, where: str) -> Iterator[str]:
     old_variables, new_variables = (
-        {variable.name.casefold(): variable for variable in unit.variables} for unit in (old, new)
+        {variable.name.casefold(): variable for variable in (*unit.variables, *unit.constants)}
+        for unit in (old, new)
     )
     for key, variable in old_variables.items():
         if key not in new_variables:
@@ -82,13 +89,38 @@ def _compare_units(old: Unit, new: Unit, where: str) -> Iterator[str]:
             noun,
             where,
         )
+    if _meaning(old.statements) != _meaning(new.statements):
+        yield f"~ statements{where}"
+        yield from _changed_lines(_lines_of(old), _lines_of(new))
+
+
+def _lines_of(unit: Unit) -> dict[int, str]:
+    """The lines of a unit's statements that hold anything, by their numbers in its file."""
+    if not (unit.statements and unit.span and unit.path):
+        return {}
+    first = unit.statements[0].position.line
+    lines = unit.sources[identity(unit.path)][: unit.span.stop].split("\n")[first - 1 :]
+    return {number: line.strip() for number, line in enumerate(lines, first) if line.strip()}
+
+
+def _changed_lines(old: dict[int, str], new: dict[int, str]) -> list[str]:
+    before, after = list(old.items()), list(new.items())
+    matcher = SequenceMatcher(None, list(old.values()), list(new.values()))
+    lines = [
+        f"  {sign} line {number}: {text[:_LONGEST_LINE_SHOWN]}"
+        for tag, old_from, old_to, new_from, new_to in matcher.get_opcodes()
+        if tag != "equal"
+        for sign, part in (("-", before[old_from:old_to]), ("+", after[new_from:new_to]))
+        for number, text in part
+    ]
+    more = len(lines) - _MAX_LINES_SHOWN
+    shown = lines[:_MAX_LINES_SHOWN] + ([f"  and {more:,} more lines"] if more > 0 else [])
+    return shown or ["  they read the same, but a constant or a type that they use has changed"]
 
 
 def _changed_attributes(old: Variable, new: Variable) -> list[str]:
     return [
-        name
-        for name in ("type", "section", "initial", "retain", "writable", "command")
-        if _meaning(getattr(old, name)) != _meaning(getattr(new, name))
+        name for name in _ATTRIBUTES if _meaning(getattr(old, name)) != _meaning(getattr(new, name))
     ]
 
 

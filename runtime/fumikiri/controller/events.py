@@ -20,6 +20,7 @@ class EventKind(StrEnum):
     ALARM_CLEARED = "alarm_cleared"
     PROPERTY_BROKEN = "property_broken"
     PROGRAM_FAULT = "program_fault"
+    LOGIC_STOPPED = "logic_stopped"
     RETAINED_DROPPED = "retained_dropped"
     LOGIC_CHANGED = "logic_changed"
     GUARD_STARTED = "guard_started"

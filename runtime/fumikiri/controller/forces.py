@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fumikiri.controller.events import EventKind, EventLog
 from fumikiri.controller.process_image import ProcessImage
 from fumikiri.controller.refusal import RefusedError, refusing
-from fumikiri.controller.values import find_slot, fit_value, show_value
+from fumikiri.controller.values import are_alike, find_slot, fit_value, show_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
@@ -113,7 +113,7 @@ class Forces:
         moved = Forces(image, self._log)
         for slot, held in self.held.items():
             successor = image.machine.layout.find(slot.name)
-            if not successor or (successor.type, successor.section) != (slot.type, slot.section):
+            if not successor or not are_alike(successor, slot):
                 raise RefusedError(f"the change alters '{slot.name}'; release its force first")
             moved.held[successor] = held
         return moved

@@ -2,7 +2,8 @@
 
 No test at the moment of the change can show what the new logic will do a few seconds later. So if
 a guarded output is in its safe state, the old logic goes on running beside the new one, on the same
-inputs, and holds those outputs there for as long as it would have done alone.
+inputs, and holds those outputs there for as long as it would have done alone. If an endless loop
+stops the old logic, nobody can know how long that is, so it holds them all.
 """
 
 from fumikiri.controller.logic import Logic
@@ -10,6 +11,7 @@ from fumikiri.controller.retain import carry_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.program.datatypes import Value
 
 
@@ -21,6 +23,10 @@ class Guard:
         outputs = (machine.layout[name] for name in logic.guard)
         self._safe_values = {slot: logic.safe_value(slot) for slot in outputs}
 
+    def stopped(self) -> Diagnostic | None:
+        """The loop that has stopped the outgoing logic, if one has."""
+        return self._machine.stopped()
+
     def scan(self, now_ms: int, puts: dict[Slot, Value]) -> None:
         """Run the outgoing logic on what the new one was given."""
         for slot, value in puts.items():
@@ -30,8 +36,10 @@ class Guard:
 
     def holds(self, layout: Layout) -> dict[Slot, Value]:
         """The outputs, as slots of the running program, that must stay safe."""
+        holds_all = self.stopped() is not None
         return {
             running: safe
             for slot, safe in self._safe_values.items()
-            if self._machine.read(slot) == safe and (running := layout.find(slot.name))
+            if (holds_all or self._machine.read(slot) == safe)
+            and (running := layout.find(slot.name))
         }

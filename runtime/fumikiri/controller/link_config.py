@@ -12,12 +12,12 @@ from fumikiri.link.keys import BadKeyError, read_key
 from fumikiri.program.model import Section
 
 
-def check_link(checker: Checker, layout: Layout) -> LinkSetup | None:
+def check_link(checker: Checker, layout: Layout, scan_ms: int) -> LinkSetup | None:
     """The link that the file describes, if any."""
     link = checker.settings.link
     if link is None:
         return None
-    _check_timing(checker, link)
+    _check_timing(checker, link, scan_ms)
     _check_distinct(checker, link)
     with checker.reporting(ControllerCode.BAD_LINK_STRUCTURE, "link", "send"):
         Fields(layout, link.send, Section.OUTPUT)
@@ -39,9 +39,9 @@ def check_link(checker: Checker, layout: Layout) -> LinkSetup | None:
     return LinkSetup(name, link.layout, tuple(peers), link.heartbeat, link.max_age)
 
 
-def _check_timing(checker: Checker, link: LinkSettings) -> None:
+def _check_timing(checker: Checker, link: LinkSettings, scan_ms: int) -> None:
     # An echo waits up to one heartbeat at the peer, and must then last until the next arrives.
-    least_ms = 2 * (link.heartbeat + 2 * checker.settings.scan)
+    least_ms = 2 * (link.heartbeat + 2 * scan_ms)
     if link.max_age < least_ms:
         message = (
             f"with a heartbeat of {format_duration(link.heartbeat)} and this scan, a sound link "

@@ -33,8 +33,8 @@ def _leaves(
     checker: Checker, layout: Layout, name: str, named_at: Position, node: Node
 ) -> Iterator[tuple[str, Position, Scalar]]:
     """Follow keys into structures and lists into arrays, down to single values."""
-    slots = layout.under(name)
-    if not slots or slots[0].section is not Section.PARAM:
+    slots = [slot for slot in layout.under(name) if slot.section is Section.PARAM]
+    if not slots:
         checker.error_at(ControllerCode.UNKNOWN_PARAMETER, _unknown(name, layout), named_at)
         return
     inside = slots[0].name[len(name) :]

@@ -8,12 +8,13 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fumikiri.controller.values import counts_from_zero
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.slots import Image, Slot
+from fumikiri.engine.slots import Image, Slot, text_bytes, text_in
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.digest_text import spell
 from fumikiri.link.telegram import MAX_PAYLOAD_BYTES, fingerprint
-from fumikiri.program.datatypes import BOOL, UDINT, EnumType, Value
+from fumikiri.program.datatypes import BOOL, UDINT, EnumType, StringType, Value
 from fumikiri.program.model import Section
 
 _FIRMWARE_FIELDS = {"Usable": BOOL, "BootId": UDINT}
@@ -28,6 +29,7 @@ class Fields:
         names = sorted(leaves.keys() - firmware)
         self.slots = tuple(leaves[name] for name in names)
         self._shape = fingerprint(spell([(name, _type_key(leaves[name])) for name in names]))
+        self._has_text = any(isinstance(slot.type, StringType) for slot in self.slots)
         self._packing = struct.Struct(">" + "".join(slot.format for slot in self.slots))
         first = min(leaves.values(), key=lambda slot: slot.offset)
         last = max(leaves.values(), key=lambda slot: slot.offset)
@@ -37,14 +39,21 @@ class Fields:
 
     def pack(self, image: Image) -> bytes:
         """The fields as a payload."""
-        return self._shape + self._packing.pack(*[slot.read(image) for slot in self.slots])
+        values = [slot.read(image) for slot in self.slots]
+        if not self._has_text:
+            return self._shape + self._packing.pack(*values)
+        fields = (text_bytes(v, 4 * len(v)) if isinstance(v, str) else v for v in values)
+        return self._shape + self._packing.pack(*fields)
 
     def unpack(self, payload: bytes) -> Sequence[Value] | None:
         """A value for each of `slots`, or None if the payload holds other fields."""
         expected_bytes = len(self._shape) + self._packing.size
         if len(payload) != expected_bytes or not payload.startswith(self._shape):
             return None
-        return self._packing.unpack_from(payload, len(self._shape))
+        fields = self._packing.unpack_from(payload, len(self._shape))
+        if not self._has_text:
+            return fields
+        return [text_in(field) if isinstance(field, bytes) else field for field in fields]
 
 
 @dataclass(frozen=True)
@@ -81,4 +90,7 @@ def _leaves(layout: Layout, structure: str, section: Section) -> dict[str, Slot]
 
 
 def _type_key(slot: Slot) -> object:
-    return slot.type.members if isinstance(slot.type, EnumType) else slot.type.name
+    kind = slot.type
+    if not isinstance(kind, EnumType):
+        return kind.name
+    return kind.members if counts_from_zero(kind) else (kind.members, kind.values)

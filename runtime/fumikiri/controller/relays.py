@@ -16,5 +16,9 @@ def with_relays(program: Unit, names: Iterable[str]) -> Unit:
 
 
 def relays_of(program: Unit) -> list[str]:
-    """The names that `with_relays` added: the inputs that no file declares."""
-    return [variable.name for variable in program.variables if variable.position is None]
+    """The names that `with_relays` added."""
+    return [variable.name for variable in program.variables if _is_relay(variable)]
+
+
+def _is_relay(variable: Variable) -> bool:
+    return variable.position is None and variable.doc == _DOC

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 
-from fumikiri.controller.archive import described_slot, store_type
+from fumikiri.controller.archive import described_slot, store_type, version_for
 from fumikiri.engine.inheritance import converted
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import HIDDEN, Image, Slot
@@ -12,7 +12,7 @@ from fumikiri.files.formats import DataFormat, NewerFormatError
 from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Section
 
-RETAINED_FORMAT = DataFormat("retained", 1)
+RETAINED_FORMAT = DataFormat("retained", 2)
 
 _HEADER = re.compile(rb"fumikiri-retained ([1-9]\d{0,8}) sha256:([0-9a-f]{64})")
 
@@ -23,12 +23,11 @@ class DamagedError(Exception):
 
 def encode_retained(layout: Layout, image: Image) -> bytes:
     """The values of a program's `retain` variables. Equal values give equal bytes."""
-    values = {
-        slot.name: [store_type(slot.type), slot.read(image)] for slot in layout.slots if slot.retain
-    }
+    slots = [slot for slot in layout.slots if slot.retain]
+    values = {slot.name: [store_type(slot.type), slot.read(image)] for slot in slots}
     body = json.dumps(values, ensure_ascii=False).encode() + b"\n"
     checksum = hashlib.sha256(body).hexdigest()
-    return f"fumikiri-retained {RETAINED_FORMAT.version} sha256:{checksum}\n".encode() + body
+    return f"fumikiri-retained {version_for(slots)} sha256:{checksum}\n".encode() + body
 
 
 def decode_retained(data: bytes) -> list[tuple[Slot, Value]]:

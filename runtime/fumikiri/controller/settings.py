@@ -14,6 +14,7 @@ from fumikiri.files.quantities import format_duration, parse_number, tidy
 from fumikiri.files.units import Milliseconds
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS, DEFAULT_MAX_AGE_MS
 
+MAX_SCAN_MS = 10_000
 MAX_PEERS = 32
 MAX_ALARMS = 256
 MAX_COMPARED = 32
@@ -178,12 +179,12 @@ class ControllerFile(FileModel):
     """One controller: its logic, its I/O, and what it offers to others."""
 
     controller: Name = Field(description="Its name in OPC UA, on the link and in logs")
-    logic: str = Field(description="The ladder program")
+    logic: str = Field(description="The program: a ladder file, main.st or main.st#Name")
     params: dict[str, JsonValue] = Field(
         default={}, description="Values for the program's parameters"
     )
-    scan: Annotated[Milliseconds, _between(1, 10_000)] = Field(
-        default=10, description="The scan period"
+    scan: Annotated[Milliseconds, _between(1, MAX_SCAN_MS)] = Field(
+        default=10, description="The scan period; if left out, the task's INTERVAL or 10 ms"
     )
     engine: Backend | None = Field(
         default=None, description="What runs the logic; native where possible"

@@ -24,6 +24,7 @@ from fumikiri.controller.retain import encode_retained, restore_retained
 from fumikiri.controller.values import find_slot, fit_value, show_value
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.link.channel import LinkStatus
 from fumikiri.program.datatypes import Value
 
@@ -51,6 +52,7 @@ class Status:
     """How a controller is doing.
 
     `broken` names each `always` that the last scan broke. `alarms` holds each active one's message.
+    `stopped` is the loop that has stopped the logic, and `guard_stopped` that of the guard's logic.
     """
 
     scans: int
@@ -61,6 +63,8 @@ class Status:
     links: tuple[LinkStatus, ...]
     alarms: Mapping[str, str]
     guarding: bool
+    stopped: Diagnostic | None = None
+    guard_stopped: Diagnostic | None = None
 
 
 class Observer(Protocol):
@@ -98,6 +102,11 @@ class Controller:
         self.scans = 0
         self.lost_inputs: frozenset[str] = frozenset()
         self.observer: Observer | None = None
+        self.stopped: Diagnostic | None = None
+        """The endless loop that has stopped the logic, until an online change."""
+        self._safe_outputs: dict[Slot, Value] = {}
+        self._commands: list[Slot] = []
+        self._has_missed_scans = False
         self._log = EventLog()
         self._image = ProcessImage(self.machine)
         self._forces = Forces(self._image, self._log)
@@ -140,6 +149,8 @@ class Controller:
         if not slot.command:
             detail += f" (was {show_value(slot, self.read(slot))})"
             self._image.put(slot, value)
+        elif self.stopped:
+            raise RefusedError("an endless loop has stopped the logic, so it takes no command")
         elif len(self._waiting_commands) >= MAX_WAITING_COMMANDS:
             raise RefusedError(f"{MAX_WAITING_COMMANDS} commands are already waiting for a scan")
         elif value:
@@ -172,15 +183,22 @@ class Controller:
             self._exchange.take_in(link_now_ms, self._forces.set_input)
         if self._waiting_commands:
             self._give_commands()
+        restores_health = self._has_missed_scans and self._report_missed_scans()
 
         # 2. The rungs, and the `always` properties.
         due_ms = min(self._scan(now_ms), forces_due_ms)
 
-        # 3. What the pins get: the logic's outputs, under the guard, under the forces.
+        # 3. What the pins get: the logic's outputs, under the guard, the forces and a stop.
         overrides = self._guard_holds(self._guard, now_ms) if self._guard else {}
         self._image.puts.clear()
+        if restores_health:
+            self.set_io_healthy(True)
+            due_ms = now_ms + 1
         if self._forces.held:
             overrides |= self._forces.on_outputs()
+        if self.stopped:
+            self._drop_commands()
+            overrides |= self._safe_outputs
         self._image.override(overrides)
         outputs = self.machine.outputs()
         changed, self._outputs = outputs != self._outputs, outputs
@@ -188,6 +206,8 @@ class Controller:
         # 4. What others are told: telegrams, alarms and events.
         image = self.machine.image
         telegrams = self._exchange.give_out(image, link_now_ms) if changed or link_is_due else ()
+        if self.stopped:
+            telegrams = ()  # Peers must come to treat this controller as dead.
         if self._alarms.alarms:
             due_ms = min(due_ms, self._alarms.update(image, now_ms))
         events = self._log.drain(now_ms)
@@ -208,11 +228,15 @@ class Controller:
         state = self._image.uncovered()
         image = ProcessImage(change.successor_of(state))
         forces = self._forces.moved_to(image)
+        change.check_scan_ends(state)
         if not anyway:
-            change.check_keeps_state(state)
-            change.check_keeps_outputs_safe(state, self._now_ms)
-
-        self._hand_over(image)
+            # The only other way out of a stop is a restart, so this asks no more than that would.
+            change.check_keeps_state(state, only_retained=self.stopped is not None)
+            if not self.stopped:
+                change.check_keeps_outputs_safe(state, self._now_ms)
+        self._hand_over(image, change.new)
+        self._has_missed_scans |= self.stopped is not None
+        self.stopped = None
         self.logic, self.link = change.new, change.link
         self.machine, self._image, self._forces = image.machine, image, forces
         self._exchange.rewire(change.wiring)
@@ -244,6 +268,8 @@ class Controller:
             links=self._exchange.status(self._link_now_ms),
             alarms=self._alarms.messages(),
             guarding=self._guard is not None,
+            stopped=self.stopped,
+            guard_stopped=self._guard.stopped() if self._guard else None,
         )
 
     def _give_commands(self) -> None:
@@ -253,6 +279,18 @@ class Controller:
             slot = self.machine.layout.find(name)
             if slot and slot.command:
                 self._image.put(slot, True)
+
+    def _drop_commands(self) -> None:
+        """A broken scan clears no command, and one must not wait for the logic that follows."""
+        self._waiting_commands.clear()
+        for slot in self._commands:
+            self._image.put(slot, False)
+
+    def _report_missed_scans(self) -> bool:
+        """Logic that has been stopped has missed inputs. It is told so as it is after a stall."""
+        was_healthy, self._has_missed_scans = bool(self.read(IO_HEALTHY)), False
+        self.set_io_healthy(False)
+        return was_healthy
 
     def _scan(self, now_ms: int) -> int:
         machine = self.machine
@@ -266,6 +304,10 @@ class Controller:
         self.scans += 1
         if self.observer:
             self.observer.scanned()
+        if not self.stopped and (overrun := machine.stopped()):
+            self.stopped, self._safe_outputs = overrun, self.logic.all_safe()
+            self._commands = [slot for slot in machine.layout.slots if slot.command]
+            self._log.add(EventKind.LOGIC_STOPPED, str(overrun.position), overrun.message)
         broken = machine.broken_properties()
         if broken or self._broken:
             for invariant in broken:
@@ -280,26 +322,34 @@ class Controller:
         return due_ms
 
     def _guard_holds(self, guard: Guard, now_ms: int) -> dict[Slot, Value]:
-        guard.scan(now_ms, self._image.puts)
+        if not guard.stopped():
+            guard.scan(now_ms, self._image.puts)
+            if overrun := guard.stopped():
+                detail = f"in the logic before the last change, {overrun.message}"
+                self._log.add(EventKind.LOGIC_STOPPED, str(overrun.position), detail)
         holds = guard.holds(self.machine.layout)
         if not holds:
             self._guard = None
             self._log.add(EventKind.GUARD_ENDED, "", "the new logic alone drives the outputs")
         return holds
 
-    def _hand_over(self, image: ProcessImage) -> None:
+    def _hand_over(self, image: ProcessImage, new: Logic) -> None:
         """Leave the outgoing machine on guard if it must, and keep the pins as they are."""
         layout = image.machine.layout
         for slot in self._image.puts:
             if successor := layout.find(slot.name):
                 image.puts[successor] = image.machine.read(successor)
         self._image.uncover()
+        # Logic that has stopped would never release an output, so it is no guard after a change.
+        if self._guard and self._guard.stopped():
+            self._guard = None
+            self._log.add(EventKind.GUARD_ENDED, "", "its logic had stopped")
         # A guard that is already standing is kept: its logic is the one that began the warning.
         guard = self._guard or Guard(self.logic, self.machine)
-        holds = guard.holds(layout)
+        holds = {} if guard.stopped() else guard.holds(layout)
         if holds and not self._guard:
             self._guard = guard
             names = ", ".join(slot.name for slot in holds)
             self._log.add(EventKind.GUARD_STARTED, names, "held until the old logic releases them")
         forced = {layout[slot.name]: value for slot, value in self._forces.on_outputs().items()}
-        image.override(holds | forced)
+        image.override(new.all_safe() if self.stopped else holds | forced)

@@ -40,7 +40,7 @@ class CompiledProgram:
             return python_code.link(self.code)
         from fumikiri.engine import native
 
-        return native.link(self.code)
+        return native.link(self.code, has_loops=bool(self.notes.overruns))
 
     def __getstate__(self) -> dict[str, object]:
         return {member.name: getattr(self, member.name) for member in fields(self)}

@@ -18,6 +18,8 @@ from fumikiri.engine.text import from_text, to_text
 # PYFUNCTYPE keeps the interpreter's lock: winning it back would take longer than the scan does.
 _SCAN = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 _REPEAT = ctypes.PYFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, *[ctypes.c_int64] * 3)
+# A loop can last seconds, and other threads must be able to put the outputs safe meanwhile.
+_LONG_SCAN = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 _CONVERT = ctypes.PYFUNCTYPE(None, ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
 
 
@@ -34,14 +36,14 @@ def assemble(modules: Modules) -> bytes:
     return cached("\n".join((llvmlite.__version__, *_processor(), *modules)), build)
 
 
-def link(object_file: bytes) -> Callable[[bytearray, bytearray], Entry]:
+def link(object_file: bytes, *, has_loops: bool = False) -> Callable[[bytearray, bytearray], Entry]:
     """Load an object file. The result binds it to one machine's memory."""
     for name, function in _CONVERSIONS.items():
         llvm.add_symbol(name, ctypes.cast(function, ctypes.c_void_p).value)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
     engine.finalize_object()
-    scan = _SCAN(engine.get_function_address("scan"))
+    scan = (_LONG_SCAN if has_loops else _SCAN)(engine.get_function_address("scan"))
     repeat = _REPEAT(engine.get_function_address("repeat"))
     # The code is unmapped with its engine, which must therefore outlive both functions.
     vars(scan)["engine"] = vars(repeat)["engine"] = engine

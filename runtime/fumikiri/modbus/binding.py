@@ -145,6 +145,8 @@ def _typed(point: Point, slot: Slot, section: Section) -> Point:
         if point.format_stated and point.format is not Format.BOOL:
             raise ValueError(f"{subject}, not {point.format}; use `bit`, or leave `format` out")
         return replace(point, format=Format.BOOL, format_stated=True, safe=bool(point.safe))
+    if storage_of(slot.type).family in (Family.STRING, Family.DATE):
+        raise ValueError(f"{subject}, but a register holds a number; convert it in the logic")
     if point.format is Format.BOOL:
         raise ValueError(f"{subject}, but {point.place} is only on or off; use a whole register")
     if isinstance(slot.type, EnumType) and section is Section.INPUT:
@@ -166,7 +168,10 @@ def _safe_value(point: Point, slot: Slot, subject: str) -> Value:
         return float(point.safe)
     least, greatest = _range(slot)
     if not least <= number_in(point.safe) <= greatest or point.safe != int(point.safe):
-        raise ValueError(f"{subject}, which cannot hold its safe value {point.safe}")
+        hint = f"give `safe` a value from {least} to {greatest}"
+        raise ValueError(f"{subject}, which cannot hold its safe value {point.safe}; {hint}")
+    if isinstance(slot.type, EnumType) and point.safe not in slot.type.names:
+        raise ValueError(f"{subject}, which has no member {point.safe}; give `safe` one's number")
     return int(point.safe)
 
 
@@ -180,7 +185,10 @@ def _is_wide(slot: Slot) -> bool:
 
 def _range(slot: Slot) -> tuple[int, int]:
     if isinstance(slot.type, EnumType):
-        return 0, len(slot.type.members) - 1
+        return min(slot.type.numbers), max(slot.type.numbers)
+    # An input holds whatever the field gives it, and the scan faults.
+    if slot.bounds and slot.section is Section.OUTPUT:
+        return slot.bounds
     return slot.type.minimum, slot.type.maximum
 
 

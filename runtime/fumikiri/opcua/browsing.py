@@ -18,13 +18,22 @@ _NODES_PER_REQUEST = 1000
 
 @dataclass(frozen=True)
 class Tag:
-    """One variable. `type` is an OPC UA type's name, or an enum's; only an enum has `members`."""
+    """One variable. `type` is an OPC UA type's name, or an enum's; only an enum has `members`.
+
+    `numbers` has the number of each member, unless they count from 0.
+    """
 
     name: str
     type: str
     doc: str
     writable: bool
     members: tuple[str, ...] = ()
+    numbers: tuple[int, ...] = ()
+
+    def member(self, number: int) -> str | None:
+        """The name of the enum's member with that number, if there is one."""
+        numbers = self.numbers or range(len(self.members))
+        return self.members[numbers.index(number)] if number in numbers else None
 
 
 async def controller_name(client: Client) -> str:
@@ -53,7 +62,7 @@ async def find_tags(client: Client, controller: str, under: str = "") -> list[Ta
     enums = [t for t in set(types) if isinstance(t, ua.NodeId) and t.NamespaceIndex]
     definitions = await _read(client, enums, Attribute.DataTypeDefinition)
     members = {
-        enum: tuple(str(member.Name) for member in definition.Fields)
+        enum: {int(member.Value): str(member.Name) for member in definition.Fields}
         for enum, definition in zip(enums, definitions, strict=True)
         if isinstance(definition, ua.EnumDefinition)
     }
@@ -63,7 +72,8 @@ async def find_tags(client: Client, controller: str, under: str = "") -> list[Ta
             type=_type_name(data_type),
             doc=doc.Text or "",
             writable=bool(access & ua.AccessLevel.CurrentWrite.mask),
-            members=members.get(data_type, ()),
+            members=tuple(members.get(data_type, {}).values()),
+            numbers=_unless_counting(tuple(members.get(data_type, {}))),
         )
         for node, data_type, doc, access in zip(variables, types, docs, levels, strict=True)
         # An online change may have taken a node away since it was browsed.
@@ -71,6 +81,10 @@ async def find_tags(client: Client, controller: str, under: str = "") -> list[Ta
         and isinstance(doc, ua.LocalizedText)
         and isinstance(access, int)
     ]
+
+
+def _unless_counting(numbers: tuple[int, ...]) -> tuple[int, ...]:
+    return () if numbers == tuple(range(len(numbers))) else numbers
 
 
 def _type_name(data_type: ua.NodeId) -> str:

@@ -11,6 +11,7 @@ from asyncua.ua.status_codes import StatusCodes
 
 from fumikiri.controller.commands import Write
 from fumikiri.controller.refusal import RefusedError, describe_change
+from fumikiri.controller.values import fit_value
 from fumikiri.engine.slots import Slot
 from fumikiri.opcua import names
 from fumikiri.opcua.access import Caller
@@ -25,8 +26,8 @@ from fumikiri.opcua.methods import JSON_OUTPUT, Call, Method, failure, refusable
 from fumikiri.opcua.nodes import Nodes
 from fumikiri.opcua.refusals import STATUS_REASONS, RefusalLog
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import built_in_type, given_time, status
-from fumikiri.program.datatypes import EnumType
+from fumikiri.opcua.variants import built_in_type, given_time, status, value_in
+from fumikiri.program.datatypes import Value
 
 
 class Calls:
@@ -83,8 +84,11 @@ class Calls:
         is_value = request.AttributeId == Attribute.Value
         variable = self._variable_at(request.NodeId) if is_value else None
         slot = variable.slot if variable else None
-        value = request.Value.Value.Value if request.Value.Value else 0
+        given = request.Value.Value.Value if request.Value.Value else 0
+        value = "" if given is None else value_in(given)  # Clients send an empty String as null.
         code, reason = _check_write(caller, slot, request), ""
+        if slot and code == StatusCodes.Good and not _fits(slot, value):
+            code = StatusCodes.BadOutOfRange
         if variable and code == StatusCodes.Good:
             try:
                 await variable.controller.carry_out(Write(variable.slot.name, value), caller.name)
@@ -140,9 +144,16 @@ def _check_write(caller: Caller, slot: Slot | None, request: ua.WriteValue) -> i
         return StatusCodes.BadWriteNotSupported
     if not content or content.is_array or content.VariantType.name != built_in_type(slot.type):
         return StatusCodes.BadTypeMismatch
-    if isinstance(slot.type, EnumType) and not 0 <= content.Value < len(slot.type.members):
-        return StatusCodes.BadOutOfRange
     return StatusCodes.Good
+
+
+def _fits(slot: Slot, value: Value) -> bool:
+    """A real that is not finite is left for the scan to refuse, in its own words."""
+    try:
+        fit_value(slot, value)
+    except ValueError:
+        return isinstance(value, float)
+    return True
 
 
 def _described(request: ua.CallMethodRequest, method: Method) -> str:

@@ -32,7 +32,15 @@ from fumikiri.opcua.documents import AlarmsDocument, EventsDocument, ForcesDocum
 from fumikiri.opcua.refusals import STATUS_REASONS
 from fumikiri.opcua.transport import SILENCE_S, Login, explained, open_session, reachable, watch
 from fumikiri.opcua.users import Role
-from fumikiri.opcua.variants import node_id, standard_id, status, typed_variant, variant, wire_time
+from fumikiri.opcua.variants import (
+    node_id,
+    standard_id,
+    status,
+    typed_variant,
+    value_in,
+    variant,
+    wire_time,
+)
 from fumikiri.program.datatypes import Value
 
 _STATUS_BITS = 0xFFFF0000
@@ -50,7 +58,10 @@ class NoSuchMethodError(RefusedError):
 
 @dataclass(frozen=True)
 class Reading:
-    """A variable as the controller last showed it. One that is not `good` has no value."""
+    """A variable as the controller last showed it. One that is not `good` has no value.
+
+    A date is a number of milliseconds, as it is in the program.
+    """
 
     value: Value | str | bytes | None
     good: bool
@@ -62,7 +73,7 @@ class Reading:
         """From what came over the wire."""
         state = received.StatusCode or ua.StatusCode()
         return cls(
-            value=received.Value.Value if received.Value else None,
+            value=value_in(received.Value.Value) if received.Value else None,
             good=state.is_good(),
             forced=state.value == StatusCodes.GoodLocalOverride,
             at=received.SourceTimestamp,
@@ -102,7 +113,7 @@ class ControllerClient:
     async def give(self, command: Command) -> Outcome:
         """Give any command in the name of this session's user."""
         if isinstance(command, Write):
-            await self.write(command.name, command.parsed_value)
+            await self.write(command.name, command.value)
             return Outcome()
         arguments = ("" if each is None else each for each in astuple(command))
         return Outcome(*await self.command(command.method, *arguments))
@@ -281,7 +292,7 @@ def parse_forces(reading: Reading) -> list[Force]:
 
 def _sample(received: ua.DataValue) -> Sample:
     reading = Reading.of(received)
-    value = reading.value if isinstance(reading.value, int | float) else 0
+    value = reading.value if isinstance(reading.value, int | float | str) else 0
     code = received.StatusCode.value & _STATUS_BITS if received.StatusCode else StatusCodes.Good
     is_gap = code == StatusCodes.BadNoCommunication
     return Sample(reading.at or _EARLIEST, None if is_gap else value, reading.good)

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import Field, fields, replace
+from datetime import datetime
 from typing import Any, get_args
 
 from fumikiri.controller.commands import (
@@ -18,6 +19,7 @@ from fumikiri.controller.refusal import RefusedError, titled
 from fumikiri.engine.slots import Slot
 from fumikiri.opcua.methods import ANY_TYPE, Call, Method, refusable
 from fumikiri.opcua.users import Role
+from fumikiri.opcua.variants import value_in
 from fumikiri.program.datatypes import Value
 
 CarryOut = Callable[[Command, str], Awaitable[Outcome]]
@@ -30,7 +32,7 @@ _TYPE_NAMES: dict[object, str] = {
     float: "Double",
     str: "String",
     _OPTIONAL_TEXT: "String",
-    Value | str: ANY_TYPE,
+    Value: ANY_TYPE,
 }
 _HASH = {"LogicHash": ("String", "The hash of the logic concerned")}
 
@@ -59,6 +61,8 @@ def _method(kind: type[Command], carry_out: CarryOut, find: FindSlot) -> Method:
 
 def _argument(field: Field[Any], given: object) -> object:
     """Clients give an empty String for one that they leave out."""
+    if isinstance(given, datetime):
+        return value_in(given)
     return (given or None) if get_args(field.type)[0] == _OPTIONAL_TEXT else given
 
 

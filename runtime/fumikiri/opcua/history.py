@@ -113,7 +113,8 @@ async def _values(
     past: PastValues, details: object, place: Place | None, most_bytes: int, reply: Reply
 ) -> bytes:
     if isinstance(details, ua.ReadRawModifiedDetails) and not details.IsReadModified:
-        most = min(_page_size(details.NumValuesPerNode), max(1, most_bytes // _VALUE_BYTES))
+        room = most_bytes // (_VALUE_BYTES + past.text_bytes)
+        most = min(_page_size(details.NumValuesPerNode), max(1, room))
         page = await past.page(Period.of(details), place, most, details.ReturnBounds, reply.pace)
         return _result("HistoryData", *page)
     if not isinstance(details, ua.ReadAtTimeDetails):

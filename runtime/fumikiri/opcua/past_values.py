@@ -13,8 +13,8 @@ from fumikiri.opcua.contract import Sample, Span, Variable
 from fumikiri.opcua.encoding import NULL_VARIANT, data_value, timestamp
 from fumikiri.opcua.history_pages import Period, Place
 from fumikiri.opcua.pacing import Pace
-from fumikiri.opcua.variants import built_in_type, variant
-from fumikiri.program.datatypes import EnumType, Value
+from fumikiri.opcua.variants import built_in_type, tag_variant
+from fumikiri.program.datatypes import EnumType, StringType, Value
 
 # A local's past is worked out by running the logic again, so the search for a bound has to end.
 BOUND_SEARCH = timedelta(hours=1)
@@ -29,6 +29,8 @@ class PastValues:
     def __init__(self, variable: Variable, timestamps: ua.TimestampsToReturn) -> None:
         self._slot, self._controller = variable
         self._timestamps = timestamps
+        self.text_bytes = self._slot.size if isinstance(self._slot.type, StringType) else 0
+        """The most that the characters of one value can take."""
 
     async def page(
         self, period: Period, place: Place | None, most: int, with_bounds: bool, pace: Pace
@@ -104,15 +106,18 @@ class PastValues:
         """None if an online change has given the variable a type that cannot hold it."""
         scalar = self._slot.type
         name = built_in_type(scalar)
-        if isinstance(scalar, EnumType) and value not in range(len(scalar.members)):
+        if isinstance(scalar, EnumType) and value not in scalar.names:
+            return None
+        room = scalar.length if isinstance(scalar, StringType) else -1
+        if len(value) > room if isinstance(value, str) else room >= 0:
             return None
         if name == "Boolean" and value not in (False, True):
             return None
         if name not in ("Float", "Double") and isinstance(value, float) and value.is_integer():
             value = int(value)
         try:
-            return variant_to_binary(variant(value, name))
-        except (UaError, OverflowError):
+            return variant_to_binary(tag_variant(value, name))
+        except (UaError, OverflowError, ValueError):
             return None
 
     def _missing(self, code: int, at: datetime) -> bytes:

@@ -1,6 +1,8 @@
 """A program's variables as nodes, kept in step with the controller's image."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NoReturn
 
@@ -14,11 +16,12 @@ from fumikiri.controller.values import LONGEST_NAME_SHOWN, find_slot
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.opcua import names
-from fumikiri.opcua.nodes import HISTORY, READ, WRITE, Nodes, Shape, standard_property, variable
-from fumikiri.opcua.variants import built_in_type, enum_names, variant
-from fumikiri.program.datatypes import EnumType, Value
+from fumikiri.opcua.nodes import HISTORY, READ, WRITE, Nodes, Shape, variable
+from fumikiri.opcua.tag_properties import Property, engineering_units, members_of
+from fumikiri.opcua.variants import built_in_type, tag_variant, variant
+from fumikiri.program.datatypes import EnumType, Family, Value
 
-_ENUM_STRINGS = standard_property("LocalizedText", is_array=True)
+_NUMBERS = (Family.SIGNED, Family.UNSIGNED, Family.BITS, Family.REAL, Family.TIME)
 
 
 class Tags:
@@ -47,19 +50,19 @@ class Tags:
     def set_layout(self, layout: Layout) -> None:
         """Follow a new program. A tag that it keeps is not disturbed."""
         slots = {slot.name: slot for slot in layout.slots if not slot.hidden}
-        properties = dict(_enum_properties(slots.values()))
-        enum_types = {_enum_path(enum): enum for enum in properties.values()}
-        paths = {*slots, *properties, *enum_types, *_folders(slots)}
+        enums = _enum_paths(slots.values())
+        properties = dict(_properties(slots.values(), enums))
+        paths = {*slots, *properties, *enums.values(), *_folders(slots)}
         # A scalar that became a structure, or the reverse, is a new node under an old id.
         reshaped = self._paths & (slots.keys() ^ self._slots.keys())
         self._nodes.remove((self._paths - paths) | reshaped)
 
-        for path, enum in enum_types.items():
+        for enum, path in enums.items():
             self._nodes.define(path, _enum_shape(enum))
-        kept = {name for name, slot in slots.items() if not self._define(slot)}
-        for path, enum in properties.items():
-            self._nodes.define(path, _ENUM_STRINGS)
-            self._nodes.set(path, enum_names(enum))
+        kept = {name for name, slot in slots.items() if not self._define(slot, enums)}
+        for path, each in properties.items():
+            self._nodes.define(path, each.shape)
+            self._nodes.set(path, each.content)
         self._shown = {name: shown for name, shown in self._shown.items() if name in kept}
         self._layout, self._slots, self._paths, self._image = layout, slots, paths, None
 
@@ -88,15 +91,22 @@ class Tags:
     def _show(self, slot: Slot, value: Value | None, code: int, at: datetime) -> None:
         if self._shown.get(slot.name) != (value, code):
             self._shown[slot.name] = (value, code)
-            content = ua.Variant() if value is None else variant(value, built_in_type(slot.type))
+            try:
+                kind = built_in_type(slot.type)
+                content = ua.Variant() if value is None else tag_variant(value, kind)
+            except ValueError:
+                content, code = ua.Variant(), StatusCodes.BadOutOfRange
             self._nodes.set(slot.name, content, at, code)
 
-    def _define(self, slot: Slot) -> bool:
+    def _define(self, slot: Slot, enums: dict[EnumType, str]) -> bool:
         access = READ | HISTORY | (WRITE if slot.writable or slot.command else 0)
         data_type: ua.NodeId | str = built_in_type(slot.type)
         if isinstance(slot.type, EnumType):
-            data_type = self._nodes.id_of(_enum_path(slot.type))
-        return self._nodes.define(slot.name, variable(data_type, slot.doc, access))
+            data_type = self._nodes.id_of(enums[slot.type])
+        shape = variable(data_type, slot.doc, access)
+        if slot.unit and not isinstance(slot.type, EnumType) and slot.type.family in _NUMBERS:
+            shape = replace(shape, type_definition=ObjectIds.AnalogUnitType)
+        return self._nodes.define(slot.name, shape)
 
 
 def no_variable(name: str) -> NoReturn:
@@ -114,22 +124,36 @@ def _folders(paths: Iterable[str]) -> set[str]:
     return found
 
 
-def _enum_path(enum: EnumType) -> str:
-    return f"{names.ENUMS}.{enum.name}"
+def _enum_paths(slots: Iterable[Slot]) -> dict[EnumType, str]:
+    """An enum that is declared in place is named after its variable, so two may share a name."""
+    paths: dict[EnumType, str] = {}
+    uses: Counter[str] = Counter()
+    for slot in slots:
+        if isinstance(enum := slot.type, EnumType) and enum not in paths:
+            uses[enum.name] += 1
+            mark = f" ({uses[enum.name]})" if uses[enum.name] > 1 else ""
+            paths[enum] = f"{names.ENUMS}.{enum.name}{mark}"
+    return paths
 
 
-def _enum_properties(slots: Iterable[Slot]) -> Iterator[tuple[str, EnumType]]:
-    """Some clients look for an enum's names on its type, and others on the variable."""
+def _properties(
+    slots: Iterable[Slot], enums: dict[EnumType, str]
+) -> Iterator[tuple[str, Property]]:
     for slot in slots:
         if isinstance(slot.type, EnumType):
-            for owner in (slot.name, _enum_path(slot.type)):
-                yield names.property_path(owner, "EnumStrings"), slot.type
+            members = members_of(slot.type)
+            # Some clients look for an enum's names on its type, and others on the variable.
+            for owner in (slot.name, enums[slot.type]):
+                yield names.property_path(owner, members.name), members
+        if slot.unit:
+            units = engineering_units(slot.unit)
+            yield names.property_path(slot.name, units.name), units
 
 
 def _enum_shape(enum: EnumType) -> Shape:
     members = [
         ua.EnumField(Value=ua.Int64(n), Name=ua.String(m), DisplayName=ua.LocalizedText(m))
-        for n, m in enumerate(enum.members)
+        for n, m in enum.names.items()
     ]
     attributes = {
         Attribute.IsAbstract: variant(False, "Boolean"),

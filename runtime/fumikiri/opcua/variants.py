@@ -1,6 +1,6 @@
-"""Between ladder values and OPC UA's, and typed ways to make asyncua's small records."""
+"""Between a program's values and OPC UA's, and typed ways to make asyncua's small records."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import TypeAlias, cast
 
@@ -10,7 +10,7 @@ from asyncua.ua.ua_binary import variant_to_binary
 from asyncua.ua.uaerrors import UaError
 
 from fumikiri.opcua.names import NAMESPACE_INDEX
-from fumikiri.program.datatypes import EnumType, ScalarType, Value, storage_of
+from fumikiri.program.datatypes import ScalarType, StringType, Value, storage_of
 
 Content: TypeAlias = bool | int | float | str | bytes | datetime | ua.LocalizedText | ua.NodeId
 
@@ -28,15 +28,40 @@ _BUILT_IN = {
     "BYTE": "Byte",
     "WORD": "UInt16",
     "DWORD": "UInt32",
+    "LWORD": "UInt64",
     "REAL": "Float",
     "LREAL": "Double",
     "TIME": "Int64",
+    "DATE": "DateTime",
+    "TOD": "UInt32",
+    "DT": "DateTime",
 }
+_EPOCH = datetime.fromtimestamp(0, UTC)
+_MILLISECOND = timedelta(milliseconds=1)
+_EARLIEST_MS = (datetime(1601, 1, 1, tzinfo=UTC) - _EPOCH) // _MILLISECOND
+_LATEST_MS = (datetime.max.replace(tzinfo=UTC) - _EPOCH) // _MILLISECOND
 
 
 def built_in_type(scalar: ScalarType) -> str:
-    """The name of the OPC UA type that carries a ladder type's values."""
-    return _BUILT_IN[storage_of(scalar).name]
+    """The name of the OPC UA type that carries a type's values."""
+    return "String" if isinstance(scalar, StringType) else _BUILT_IN[storage_of(scalar).name]
+
+
+def tag_variant(value: Value, type_name: str) -> ua.Variant:
+    """A program's value as that built-in type. Raises `ValueError` for a date that OPC UA lacks.
+
+    A program's dates have no time zone, so they travel as if they were in UTC.
+    """
+    if type_name != "DateTime":
+        return variant(value, type_name)
+    if isinstance(value, int) and _EARLIEST_MS <= value <= _LATEST_MS:
+        return variant(_EPOCH + value * _MILLISECOND, type_name)
+    raise ValueError(f"{value} does not fit the type {type_name}")
+
+
+def value_in(content: Value | datetime) -> Value:
+    """What a program holds for a value that came over the wire."""
+    return (content - _EPOCH) // _MILLISECOND if isinstance(content, datetime) else content
 
 
 def type_of_content(content: bool | int | float | str) -> str:
@@ -48,11 +73,6 @@ def type_of_content(content: bool | int | float | str) -> str:
     return "Double" if isinstance(content, float) else "String"
 
 
-def enum_names(enum: EnumType) -> ua.Variant:
-    """The value of an `EnumStrings` property."""
-    return variant([ua.LocalizedText(member) for member in enum.members], "LocalizedText")
-
-
 def variant(content: object, type_name: str) -> ua.Variant:
     """A value of the built-in type with that name."""
     return ua.Variant(content, ua.VariantType[type_name])
@@ -62,7 +82,9 @@ def typed_variant(value: Value, data_type: ua.NodeId) -> ua.Variant:
     """A value as a tag of that data type takes it; raises `ValueError` if it does not fit."""
     is_enum = data_type.NamespaceIndex != 0
     type_name = "Int32" if is_enum else ObjectIdNames[cast(int, data_type.Identifier)]
-    content = variant(value, type_name)
+    if isinstance(value, str) != (type_name == "String"):
+        raise ValueError(f"{value} does not fit the type {type_name}")
+    content = tag_variant(value, type_name)
     try:
         variant_to_binary(content)
     except UaError as error:

@@ -22,9 +22,9 @@ class Side(IntEnum):
     PUT = 0
     """The logic was given it: an input, a telegram's field, a write or a command."""
     OUTPUT = 1
-    """The logic's own output changed to it."""
+    """The logic's own output changed to it. The number of a loop that stops it counts as one."""
     OVERRIDE = 2
-    """A force or the guard gave it to a pin. None ends that."""
+    """A force, the guard or a stop gave it to a pin. None ends that."""
     QUALITY = 3
     """False: from now on the input shows only its safe value, as its module is lost."""
 
@@ -57,6 +57,8 @@ class Checkpoint(NamedTuple):
     clock_ms: int
     wall_ms: int
     image: bytes
+    version: int = 1
+    """The oldest version of the recording's format that can hold this logic."""
 
 
 class Batch(NamedTuple):

@@ -19,8 +19,8 @@ from fumikiri.record.recording import Recording
 from fumikiri.record.rerun import Rerun, scans_of
 from fumikiri.record.segment import Period, Segment
 
-NO_MEMBER = -1
-"""The past value of an enum that has since lost that member."""
+NO_MEMBER = 2**31
+"""The past value of an enum that has since lost that member. No member can have it."""
 
 
 class Sample(NamedTuple):
@@ -93,7 +93,7 @@ def _renumbered(samples: Iterator[Sample], slot: Slot, recording: Recording) -> 
     latest = recording.latest_logic().layout.find(slot.name) if isinstance(then, EnumType) else None
     if not (latest and isinstance(then, EnumType) and isinstance(latest.type, EnumType)):
         return samples
-    numbers = enumerate(map(latest.type.number_of, then.members))
+    numbers = zip(then.numbers, map(latest.type.number_of, then.members), strict=True)
     moved: dict[object, Value] = {old: NO_MEMBER if new is None else new for old, new in numbers}
     return (each._replace(value=moved.get(each.value, each.value)) for each in samples)
 

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from fumikiri.controller.events import Event
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.step import Controller
+from fumikiri.engine.layout import STOPPED
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.program.datatypes import Value
@@ -90,7 +91,7 @@ class Journal:
             self._bad_inputs = bad
 
     def scanned(self) -> None:
-        """Note the outputs that the logic changed."""
+        """Note the outputs that the logic changed, and the loop that has just stopped it."""
         machine = self._controller.machine
         if not machine.image.startswith(self._outputs):
             for slot in self._output_slots:
@@ -98,6 +99,8 @@ class Journal:
                 if machine.image[span] != self._outputs[span]:
                     self._note(Side.OUTPUT, slot, slot.read(machine.image))
             self._outputs = machine.outputs()
+        if not self._controller.stopped and machine.stopped():
+            self._note(Side.OUTPUT, machine.layout[STOPPED], machine.read(STOPPED))
 
     def after_step(self, overrides: dict[Slot, Value], events: tuple[Event, ...]) -> None:
         """Note the overrides and the events, and send the batch when it is due."""
@@ -124,7 +127,9 @@ class Journal:
         if changed := logic is not self._logic:
             self._output_slots = _outputs_of(logic)
         wall_ms, image = self._wall_clock_ms(), bytes(machine.image)
-        checkpoint = Checkpoint(self._name, logic.archive, changed, now_ms, wall_ms, image)
+        checkpoint = Checkpoint(
+            self._name, logic.archive, changed, now_ms, wall_ms, image, logic.archive_version
+        )
         self._batch = self._batch._replace(checkpoint=checkpoint)
         self._logic, self._outputs, self._overrides, self._scan = logic, machine.outputs(), {}, 0
         self._now_ms, self._segment_end_ms = now_ms, now_ms + SEGMENT_MS

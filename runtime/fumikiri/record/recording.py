@@ -119,8 +119,8 @@ class Recording:
             raise self.error(RecordCode.NO_RECORDING, "nothing has been recorded in this file")
         if application != schema.APPLICATION_ID:
             raise self._not_a_recording()
-        if version != schema.VERSION:
-            message = f"this recording is in format {version}; this release reads {schema.VERSION}"
+        if not 1 <= version <= schema.VERSION:
+            message = f"this recording is in format {version}; the newest known is {schema.VERSION}"
             raise self.error(RecordCode.OTHER_VERSION, message, "use the release that wrote it")
 
     def _segment(self, number: int) -> Segment | None:

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from fumikiri.controller.values import show_value
 from fumikiri.engine.backend import Backend
 from fumikiri.engine.compiler import CompiledProgram
-from fumikiri.engine.layout import Layout
+from fumikiri.engine.layout import STOPPED, Layout
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.program.model import Section
 from fumikiri.record.batch import Side
 from fumikiri.record.codes import RecordCode
@@ -20,6 +21,8 @@ from fumikiri.record.rerun import Rerun, scans_of
 from fumikiri.record.segment import WHOLE, Period, Segment
 
 MAX_LISTED = 1000
+LOGIC = "(the logic)"
+"""Stands for an output where only one side has been stopped by an endless loop."""
 
 
 @dataclass
@@ -32,6 +35,15 @@ class Mismatch:
     scan: int
     from_wall_ms: int
     to_wall_ms: int
+
+
+@dataclass
+class Stop:
+    """An endless loop stopped the replayed logic. `scan` counts from the controller's start."""
+
+    cause: Diagnostic
+    scan: int
+    wall_ms: int
 
 
 @dataclass
@@ -48,6 +60,7 @@ class Outcome:
     gaps: int = 0
     mismatches: list[Mismatch] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
+    stops: list[Stop] = field(default_factory=list)
     uncompared_outputs: set[str] = field(default_factory=set)
     unrecorded_inputs: set[str] = field(default_factory=set)
 
@@ -104,6 +117,7 @@ class _Comparison:
         self._outcome = outcome
         self._pairs: list[tuple[Slot, Slot]] = []
         self._open: dict[str, Mismatch] = {}
+        self._stopped_machine: Machine | None = None
 
     def pair(self, recorded: Layout, replayed: Layout) -> None:
         ours, theirs = _by_name(recorded, Section.OUTPUT), _by_name(replayed, Section.OUTPUT)
@@ -121,6 +135,8 @@ class _Comparison:
     def run(self, segment: Segment, machine: Machine) -> None:
         recorded = bytearray(segment.image)
         compared: bytes | None = None
+        stop_slot = segment.logic.layout.find(STOPPED)
+        can_stop = stop_slot or machine.layout.find(STOPPED)
         for scan, entries in scans_of(segment, machine):
             for entry in entries:
                 slot = segment.logic.slot_at[entry.offset]
@@ -130,27 +146,44 @@ class _Comparison:
             if compared is None or not machine.image.startswith(compared):
                 compared = machine.outputs()
                 self._compare(recorded, compared, segment, scan)
+            if can_stop:
+                had_stopped = bool(stop_slot and stop_slot.read(recorded))
+                self._compare_stops(had_stopped, machine, segment, scan)
         for mismatch in self._open.values():
             mismatch.to_wall_ms = segment.wall_ms_of(-1)
 
     def _compare(self, recorded: bytearray, replayed: bytes, segment: Segment, scan: int) -> None:
-        wall_ms = segment.wall_ms_of(scan)
         for ours, theirs in self._pairs:
             was, is_now = ours.read(recorded), theirs.read(replayed)
             # Renumbered enums are compared as they are shown, and so is NaN, which equals nothing.
             same = was == is_now and ours.type == theirs.type
             shown = ("", "") if same else (show_value(ours, was), show_value(theirs, is_now))
-            mismatch = self._open.get(ours.name)
-            if mismatch:
-                mismatch.to_wall_ms = wall_ms
-            if shown[0] == shown[1]:
-                self._open.pop(ours.name, None)
-            elif not mismatch:
-                mismatch = Mismatch(ours.name, *shown, segment.first_scan + scan, wall_ms, wall_ms)
-                self._open[ours.name] = mismatch
-                self._outcome.counts[ours.name] += 1
-                if len(self._outcome.mismatches) < MAX_LISTED:
-                    self._outcome.mismatches.append(mismatch)
+            if not same or self._open:
+                self._note(ours.name, shown, segment, scan)
+
+    def _compare_stops(
+        self, had_stopped: bool, machine: Machine, segment: Segment, scan: int
+    ) -> None:
+        cause, stops = machine.stopped(), self._outcome.stops
+        if cause and machine is not self._stopped_machine and len(stops) < MAX_LISTED:
+            self._stopped_machine = machine
+            stops.append(Stop(cause, segment.first_scan + scan, segment.wall_ms_of(scan)))
+        if had_stopped != bool(cause) or self._open:
+            was, is_now = ("stopped" if each else "running" for each in (had_stopped, cause))
+            self._note(LOGIC, (was, is_now), segment, scan)
+
+    def _note(self, name: str, shown: tuple[str, str], segment: Segment, scan: int) -> None:
+        wall_ms, mismatch = segment.wall_ms_of(scan), self._open.get(name)
+        if mismatch:
+            mismatch.to_wall_ms = wall_ms
+        if shown[0] == shown[1]:
+            self._open.pop(name, None)
+        elif not mismatch:
+            mismatch = Mismatch(name, *shown, segment.first_scan + scan, wall_ms, wall_ms)
+            self._open[name] = mismatch
+            self._outcome.counts[name] += 1
+            if len(self._outcome.mismatches) < MAX_LISTED:
+                self._outcome.mismatches.append(mismatch)
 
 
 def _by_name(layout: Layout, section: Section) -> dict[str, Slot]:

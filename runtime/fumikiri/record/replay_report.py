@@ -27,6 +27,11 @@ def format_outcome(outcome: Outcome) -> str:
     ):
         if names:
             lines.append(f"{what}: {', '.join(sorted(names))}")
+    lines += (
+        f"The logic stopped at {format_time(each.wall_ms)} (scan {each.scan:,}), "
+        f"in the loop at {each.cause.position}"
+        for each in outcome.stops[:MAX_SHOWN]
+    )
     return "\n".join([*lines, "", *_differences(outcome)])
 
 
@@ -44,6 +49,10 @@ def outcome_as_json(outcome: Outcome) -> dict[str, object]:
         "gaps": outcome.gaps,
         "uncompared_outputs": sorted(outcome.uncompared_outputs),
         "unrecorded_inputs": sorted(outcome.unrecorded_inputs),
+        "stops": [
+            {"at": format_time(each.wall_ms), "scan": each.scan, "loop": str(each.cause.position)}
+            for each in outcome.stops
+        ],
         "difference_counts": dict(outcome.counts),
         "differences": [
             {

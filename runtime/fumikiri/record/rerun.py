@@ -41,6 +41,8 @@ class Rerun:
         if running and not segment.after_change:
             return running
         if self._other:
+            # An online change starts stopped logic again.
+            running = None if running and running.stopped() else running
             self._machine = running or _stand_in(self._other, segment)
             _set_params(segment, self._machine)
         else:

@@ -11,14 +11,16 @@ from fumikiri.files.formats import DataFormat
 from fumikiri.record.batch import Entry
 
 APPLICATION_ID = int.from_bytes(b"Fumi")
-RECORDING_FORMAT = DataFormat("recording", 1)
+RECORDING_FORMAT = DataFormat("recording", 2)
 VERSION = RECORDING_FORMAT.version
+"""The newest. A file starts at 1, and moves up only when it is given logic that needs it."""
+
 MAX_INFLATED_BYTES = 256 * 2**20
 
 TABLES = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
 CREATE TABLE logic (digest BLOB PRIMARY KEY, archive BLOB NOT NULL);
 CREATE TABLE segments (
     id INTEGER PRIMARY KEY,

@@ -143,6 +143,8 @@ class RecordingWriter:
         )
         digest = hashlib.sha256(start.archive).digest()[:16]
         database.execute("INSERT OR IGNORE INTO logic VALUES (?, ?)", (digest, start.archive))
+        if schema.pragma(database, "user_version") < start.version:
+            database.execute(f"PRAGMA user_version = {start.version:d}")
         heading = schema.Heading(
             start.controller,
             batch.run,
@@ -228,7 +230,8 @@ def _unusable(path: Path) -> str | None:
             if _is_damage(error):
                 return str(error)
             raise
-    if kind == ([0, 0] if empty else [schema.APPLICATION_ID, schema.VERSION]):
+    is_ours = kind[0] == schema.APPLICATION_ID and 1 <= kind[1] <= schema.VERSION
+    if kind == [0, 0] if empty else is_ours:
         return None
     if kind[0] == schema.APPLICATION_ID and kind[1] > schema.VERSION:
         return "the file is a recording in the format of a newer Fumikiri"

@@ -34,10 +34,10 @@ class Cabinet:
     @property
     def mode(self) -> str:
         """The mode that the logic shows. A crossing that cannot drive its outputs is in Failure."""
-        if self._tripped:
+        if self._tripped or self.controller.stopped:
             return "Failure"
         if self._mode and isinstance(self._mode.type, EnumType):
-            return self._mode.type.members[int(self.controller.read(self._mode))]
+            return self._mode.type.names[int(self.controller.read(self._mode))]
         return "Local"
 
     def faults_changed(self) -> None:

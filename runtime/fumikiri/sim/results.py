@@ -18,6 +18,7 @@ class Rule(StrEnum):
     STRANDED = "stranded"
     CLOSED_NEEDLESSLY = "closed_needlessly"
     ALWAYS = "always"
+    LOGIC_STOPPED = "logic_stopped"
     COLLISION = "collision"
     PAST_LIMIT = "past_limit"
     OVERSPEED = "overspeed"

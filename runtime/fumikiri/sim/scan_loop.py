@@ -16,10 +16,8 @@ from fumikiri.engine.machine import NEVER
 from fumikiri.sim.cabinet import Cabinet
 from fumikiri.sim.link_clock import LinkClock
 from fumikiri.sim.network import Letter, Network
-from fumikiri.sim.setups import Setup
+from fumikiri.sim.setups import SCAN_MS, Setup
 from fumikiri.sim.world.world import World
-
-SCAN_MS = 10
 
 _SAME_INSTANT_S = 1e-7
 

@@ -90,7 +90,13 @@ class ScenarioRun:
         self._keep_history, self._on_passage = keep_history, on_passage
         self._passages: list[Passage] = []
         self._logs = {name: RoadLog(keep_history) for name in setups}
-        link_clock = LinkClock([(0, NEVER)]) if every_scan else _link_clock(scenario, power_up_ms)
+        # A loop can silence a link at a moment that nobody can foresee.
+        has_loops = any(setup.logic.compiled.notes.overruns for setup in setups.values())
+        link_clock = (
+            LinkClock([(0, NEVER)])
+            if every_scan or has_loops
+            else _link_clock(scenario, power_up_ms)
+        )
         self._loop = ScanLoop(self.world, setups, link_clock, self._scanned, every_scan=every_scan)
         self._staff = Staff(self.world.agenda)
         self._closures: dict[str, ClosureMonitor] = {}
@@ -183,6 +189,10 @@ class ScenarioRun:
             if event.kind is EventKind.PROPERTY_BROKEN:
                 broken = Violation(max(0.0, now_s), Rule.ALWAYS, cabinet.name, None, event.subject)
                 self.violations.append(broken)
+            elif event.kind is EventKind.LOGIC_STOPPED:
+                detail = f"the loop at {event.subject} did not end"
+                stop = Violation(max(0.0, now_s), Rule.LOGIC_STOPPED, cabinet.name, None, detail)
+                self.violations.append(stop)
 
     def _passed(self, passage: Passage) -> None:
         if self._keep_history:

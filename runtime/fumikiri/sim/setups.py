@@ -9,6 +9,7 @@ from pathlib import Path
 from fumikiri.controller.exchange import LinkSetup, Peer
 from fumikiri.controller.forces import MAX_FORCE_MS, check_force
 from fumikiri.controller.logic import Logic
+from fumikiri.controller.programs import warn_of_other_interval
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.step import Controller
 from fumikiri.controller.values import parse_value
@@ -25,6 +26,7 @@ from fumikiri.railway.planning.wiring import Contact, Drive
 from fumikiri.sim.codes import SimCode
 from fumikiri.sim.scenario import Action, ActionKind, Override, Scenario
 
+SCAN_MS = 10
 _ESSENTIAL = (Drive.LIGHT_LAMPS, Drive.LOWER_GATES)
 
 
@@ -50,6 +52,7 @@ def set_up(scenario: Scenario, plan: LinePlan, problems: Diagnostics) -> dict[st
         program = compiled[chosen.logic] if isinstance(chosen.logic, Path) else chosen.logic
         program = program or shipped_program(crossing.program_path)
         layout = program.layout
+        warn_of_other_interval(program.program, SCAN_MS, chosen.position, problems)
         setups[crossing.name] = Setup(
             Logic(program, _params(crossing, overrides, layout, problems)),
             _link(crossing, plan.layout, layout),

@@ -66,7 +66,7 @@ class Panel:
             await asyncio.sleep(_RETRY_S)
 
     async def _listen(self, name: str, client: ControllerClient) -> None:
-        members = {tag.name: tag.members for tag in await client.tags()}
+        enums = {tag.name: tag for tag in await client.tags() if tag.members}
         async with aclosing(client.subscribe(_WATCHED)) as batches:
             async for batch in batches:
                 known = dict(self.crossings[name])
@@ -74,8 +74,8 @@ class Panel:
                     value = reading.value
                     if not reading.good:
                         known.pop(tag, None)
-                    elif members.get(tag) and isinstance(value, int):
-                        known[tag] = members[tag][value]
+                    elif tag in enums and isinstance(value, int):
+                        known[tag] = enums[tag].member(value)
                     else:
                         known[tag] = value
                 self.crossings[name] = known

@@ -1,4 +1,4 @@
-"""Which rungs and branches the tests have exercised, over all instances and all test files."""
+"""Which rungs, branches and statements the tests have run, over all instances and test files."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.notes import Flow
 from fumikiri.files.diagnostics import Position
 from fumikiri.program.model import Parallel, conditions_in
+from fumikiri.program.statements import elements_in
 
 _Place = tuple[str, int, int]
 
@@ -41,10 +42,19 @@ class Observed:
                         flow = self._ever >> 8 * (instance.flow_offset + branch[-1].number)
                         yield branch[0].position, rung.name, bool(flow & int(Flow.POWER_OUT))
 
+    def statements(self) -> Iterator[tuple[Position, str, bool]]:
+        """For each statement in each instance: where it is, its unit, and if it has been run."""
+        ever = self._ever.to_bytes(len(self._last), "little")
+        for instance in (*self._layout.instances, *self._layout.functions):
+            unit = instance.unit
+            for element in () if unit.is_standard else elements_in(unit.statements):
+                was_run = bool(ever and ever[instance.flow_offset + element.number])
+                yield element.position, unit.name, was_run
+
 
 @dataclass(frozen=True)
 class Gap:
-    """A rung or a branch that no test covers."""
+    """A rung, a branch or a statement that no test covers."""
 
     position: Position
     text: str
@@ -52,7 +62,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Share:
-    """The coverage of all rungs, or of all branches."""
+    """The coverage of all rungs, of all branches, or of all statements."""
 
     total: int
     gaps: list[Gap]
@@ -81,10 +91,20 @@ def rung_coverage(observed: Iterable[Observed]) -> Share:
 def branch_coverage(observed: Iterable[Observed]) -> Share:
     """A branch is covered once it has carried power."""
     branches = [branch for program in observed for branch in program.branches()]
-    covered = {_place(position) for position, _, carried in branches if carried}
+    return _share(branches, "this branch of '{}' never carried power")
+
+
+def statement_coverage(observed: Iterable[Observed]) -> Share:
+    """A statement is covered once it has been reached. Each ELSIF and UNTIL counts as one."""
+    statements = [statement for program in observed for statement in program.statements()]
+    return _share(statements, "this statement of '{}' never ran")
+
+
+def _share(sightings: list[tuple[Position, str, bool]], wording: str) -> Share:
+    covered = {_place(position) for position in {at for at, _, seen in sightings if seen}}
     gaps = {
-        _place(position): Gap(position, f"this branch of '{rung}' never carried power")
-        for position, rung, _ in branches
+        _place(position): Gap(position, wording.format(owner))
+        for position, owner in {at: owner for at, owner, _ in sightings}.items()
         if _place(position) not in covered
     }
     return Share(len(covered) + len(gaps), list(gaps.values()))

@@ -12,22 +12,27 @@ from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER, Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans, is_settable
+from fumikiri.engine.values import format_value
 from fumikiri.files.paths import resolve
 from fumikiri.files.quantities import format_duration, parse_duration_ms
 from fumikiri.ladder.loader import bundle_of, load_bundle, load_program
-from fumikiri.program.datatypes import LREAL, REAL, EnumType, ScalarType, Value
+from fumikiri.program.datatypes import LREAL, REAL, EnumType, Family, ScalarType, Value
 from fumikiri.program.model import Unit
 
 Reading = bool | int | float | str
-"""A variable's value. A TIME is whole milliseconds, and an enum is its member's name."""
+"""A variable's value. A TIME is whole milliseconds, and an enum is its member's name.
+
+A date or a time of day is text, such as `2027-01-31-14:30:00`.
+"""
 Duration = str | int
 """Text such as `"5 s"`, or whole milliseconds."""
 
+DEFAULT_SCAN_MS = 10
 _RELATIVE_TOLERANCES: dict[ScalarType, float] = {REAL: 1e-6, LREAL: 1e-12}
 
 
 class LogicError(AssertionError):
-    """A scan broke an `always`, divided by zero or indexed past an array's end."""
+    """A scan broke an `always`, faulted as by dividing by zero, or met an endless loop."""
 
 
 class Plc:
@@ -57,11 +62,16 @@ class Plc:
         program: str | os.PathLike[str],
         *,
         params: Mapping[str, Reading] | None = None,
-        scan: Duration = "10 ms",
+        scan: Duration | None = None,
     ) -> Self:
-        """Load a program or a block, with parameters by name. A bad file raises `InputError`."""
+        """Load a program or a block, with parameters by name. A bad file raises `InputError`.
+
+        The scan period is by default the task's INTERVAL, or else 10 ms.
+        """
         sources = bundle_of(load_program(resolve(os.fspath(program))))
-        plc = cls(_compiled(tuple(sources.items())), _milliseconds(scan))
+        compiled = _compiled(tuple(sources.items()))
+        usual_ms = compiled.program.interval_ms or DEFAULT_SCAN_MS
+        plc = cls(compiled, usual_ms if scan is None else _milliseconds(scan))
         for name, value in (params or {}).items():
             plc[name] = value
         return plc
@@ -74,7 +84,8 @@ class Plc:
     def __getitem__(self, name: str) -> Reading:
         slot = find_slot(self._machine.layout, name)
         value = self._machine.read(slot)
-        return slot.type.members[int(value)] if isinstance(slot.type, EnumType) else value
+        is_named = isinstance(slot.type, EnumType) or slot.type.family is Family.DATE
+        return format_value(value, slot.type) if is_named else value
 
     def __contains__(self, name: str) -> bool:
         slot = self._machine.layout.find(name)
@@ -141,9 +152,10 @@ class Plc:
         self._now_ms, self._has_news = now_ms, False
         self._next_change_ms = machine.scan_until_idle(now_ms)
         self._on_scan(machine)
-        for broken in machine.broken_properties():
+        overrun = machine.stopped()
+        for broken in () if overrun else machine.broken_properties():
             raise LogicError(f"'{broken.name}' does not hold at {format_duration(now_ms)}")
-        for fault in machine.faults():
+        for fault in [overrun] if overrun else machine.faults():
             where = f"{fault.position.path.name}:{fault.position.line}"
             raise LogicError(f"{where} {fault.message}, at {format_duration(now_ms)}")
 

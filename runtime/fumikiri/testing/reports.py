@@ -21,7 +21,7 @@ def format_results(results: Sequence[SuiteResult]) -> Iterator[str]:
 
 
 def format_coverage(what: str, share: Share, *, with_gaps: bool) -> Iterator[str]:
-    """How many rungs or branches are covered, and if wanted, each that is not."""
+    """How many rungs, branches or statements are covered, and if wanted, each that is not."""
     covered = share.total - len(share.gaps)
     yield f"{what} covered: {covered} of {share.total} ({int(share.percent)}%)"
     for gap in share.gaps if with_gaps else ():

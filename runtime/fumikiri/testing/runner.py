@@ -7,6 +7,7 @@ from fumikiri.engine.compiler import CompiledProgram
 from fumikiri.engine.layout import Layout
 from fumikiri.files.diagnostics import Diagnostic, Position
 from fumikiri.files.quantities import format_duration
+from fumikiri.program.datatypes import StringType
 from fumikiri.testing.codes import TestingCode
 from fumikiri.testing.coverage import Observed
 from fumikiri.testing.plc import LogicError, Plc, compile_for_tests, follows_the_clock
@@ -69,9 +70,10 @@ def _run_step(plc: Plc, step: Step, layout: Layout) -> None:
             slot = unmet.slot
             actual = plc[slot.name]
             shown = actual if isinstance(actual, str) else show_value(slot, actual)
+            quote = "'" if isinstance(slot.type, StringType) else ""
             message = (
-                f"{slot.name} is {shown} at {format_duration(plc.now_ms)}, "
-                f"but should be {show_value(slot, unmet.value)}"
+                f"{slot.name} is {quote}{shown}{quote} at {format_duration(plc.now_ms)}, "
+                f"but should be {quote}{show_value(slot, unmet.value)}{quote}"
             )
             raise _UnexpectedError(message, unmet.position)
 

@@ -38,10 +38,12 @@ class CaseEntry(FileModel):
 
 
 class SuiteFile(FileModel):
-    """Tests of one ladder program or block."""
+    """Tests of one program or block."""
 
     test: str = Field(description="The program or block, relative to this file.")
-    scan: Span = Field(10, description="The scan period: 10 ms if left out.")
+    scan: Span = Field(
+        10, description="The scan period; if left out, the task's INTERVAL or 10 ms."
+    )
     params: dict[str, str] = Field({}, description="Parameters and retained values for each case.")
     setup: list[StepEntry] = Field([], description="Steps that come before each case's own.")
     cases: list[CaseEntry] = Field(min_length=1, description="The tests.")

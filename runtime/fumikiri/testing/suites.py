@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from fumikiri.controller.programs import program_path, scan_period_ms
 from fumikiri.controller.values import find_slot
 from fumikiri.engine.layout import Layout, lay_out
 from fumikiri.engine.slots import Slot
@@ -67,14 +68,15 @@ def load_suite(path: Path, problems: Diagnostics | None = None) -> Suite:
     document = load_document(path, SuiteFile, problems)
     given = document.value
     try:
-        program = load_program(document.resolve(given.test, "test"), problems)
+        program = load_program(program_path(document, given.test, "test"), problems)
     except InputError as error:
         problems.extend(error.diagnostics)
         raise InputError(problems) from None
     reader = _Reader(document, lay_out(program), problems)
     cases = tuple(reader.case(entry, ("cases", n)) for n, entry in enumerate(given.cases))
+    scan_ms = scan_period_ms(program, document, given.scan, problems)
     problems.raise_errors()
-    return Suite(path, program, given.scan, cases)
+    return Suite(path, program, scan_ms, cases)
 
 
 class _Reader:

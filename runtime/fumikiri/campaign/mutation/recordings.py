@@ -17,8 +17,8 @@ from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.program.datatypes import Value
 from fumikiri.sim.results import Result
-from fumikiri.sim.scan_loop import SCAN_MS
 from fumikiri.sim.scenario import FaultKind
+from fumikiri.sim.setups import SCAN_MS
 
 # A mutant's own timers may run out between two recorded scans; one that never rests is cut short.
 _MOST_SCANS_BETWEEN = 4

@@ -18,7 +18,7 @@ class _YieldingReader(io.BytesIO):
 
 def pack(logic: Logic) -> bytes:
     """The build of a logic."""
-    _ = logic.archive  # Worked out now, so that it travels with the rest.
+    _ = logic.archive, logic.archive_version  # Worked out now, so that they travel with the rest.
     return pickle.dumps(logic, _UNFRAMED_PROTOCOL)
 
 

@@ -68,15 +68,18 @@ class Requests:
         elif self._preparing:
             raise RefusedError("another change is still being prepared")
         else:
-            self._preparing = number, self._worker.submit(self._prepare, action, user)
+            state = self._controller.state()
+            self._preparing = number, self._worker.submit(self._prepare, action, user, state)
 
-    def _prepare(self, action: ChangeLogic | SwitchBuild, user: str) -> _Swap:
+    def _prepare(self, action: ChangeLogic | SwitchBuild, user: str, state: bytes) -> _Swap:
         logic = builds.unpack(action.build)
         if isinstance(action, SwitchBuild):
             if logic.compiled.logic_hash != self._controller.logic.compiled.logic_hash:
                 raise RefusedError("the logic has changed since this was built")
             return partial(self._controller.machine.switch, logic.compiled)
         change = prepare_change(self._controller.logic, logic, action.link)
+        # The swap tries this again. But an endless loop that is found here delays no scan.
+        change.check_scan_ends(state)
         return partial(self._apply, change, action, user)
 
     def _apply(self, change: Change, action: ChangeLogic, user: str) -> None:

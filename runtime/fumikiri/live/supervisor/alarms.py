@@ -18,6 +18,7 @@ ALARM_CHANGES = (EventKind.ALARM_RAISED, EventKind.ALARM_CLEARED)
 
 _SEVERITIES = {
     "Scan": Severity.CRITICAL,
+    "LogicStopped": Severity.CRITICAL,
     "Always": Severity.CRITICAL,
     "Link": Severity.MEDIUM,
     "Overruns": Severity.MEDIUM,
@@ -76,8 +77,17 @@ def _of_scan(state: Running) -> Iterator[ActiveAlarm]:
     if status.forces:
         forced = ", ".join(f"{force.name} by {force.user}" for force in status.forces)
         yield _alarm("Forces", f"Forced: {forced}")
-    if status.program_fault:
-        text = "The logic divided by zero or indexed past an array's end; the log says where"
+    if status.stopped:
+        text = f"The loop at {status.stopped.position} did not end, so every output is held safe"
+        yield _alarm("LogicStopped", text)
+    elif status.guard_stopped:
+        text = (
+            f"In the logic before the last change, the loop at {status.guard_stopped.position} "
+            "did not end, so the guarded outputs are held safe"
+        )
+        yield _alarm("LogicStopped", text)
+    if status.program_fault and not status.stopped:
+        text = "The logic divided by zero or went outside a range; the log says where"
         yield _alarm("ProgramFault", text)
     if status.broken:
         yield _alarm("Always", f"Broken: {'; '.join(status.broken)}")

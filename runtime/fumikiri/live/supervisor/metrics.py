@@ -46,6 +46,8 @@ class OverviewCollector(Collector):
         facts = {"controller": now.controller, "logic_hash": now.logic_hash, "engine": now.engine}
         yield InfoMetricFamily("fumikiri", "What is running", facts)
         yield GaugeMetricFamily("fumikiri_scan_up", "1 while the scan runs", int(now.down is None))
+        doc = "1 while an endless loop has stopped the logic"
+        yield GaugeMetricFamily("fumikiri_logic_stopped", doc, int(now.logic_stopped is not None))
         yield CounterMetricFamily("fumikiri_scan_restarts", "Restarts of the scan", now.restarts)
         yield CounterMetricFamily("fumikiri_scans", "Scans run", timing.scans)
         yield CounterMetricFamily("fumikiri_overruns", "Scans that ended late", timing.overruns)

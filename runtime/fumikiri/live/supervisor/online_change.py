@@ -8,6 +8,7 @@ from fumikiri.controller.difference import compare
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import InputError
+from fumikiri.ladder.loader import sources_of
 from fumikiri.live.process.parts import Working
 from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.supervisor.application import wiring_of
@@ -19,8 +20,8 @@ from fumikiri.opcua.contract import Logic, WayBack
 
 MAX_WAITING_CHANGES = 4
 
-_ONLINE_KEYS = ("logic", "params", "alarms", "reload", "io", "link")
-"""The rest of a controller file needs a restart. The last two are compared by what they mean."""
+_ONLINE_KEYS = ("logic", "params", "alarms", "reload", "scan", "io", "link")
+"""The rest of a controller file needs a restart. The last three are compared by what they mean."""
 _FLOW_REVIEW_S = 0.1
 _NO_CHANGE_YET = "there has been no online change since the controller started"
 
@@ -63,7 +64,7 @@ class OnlineChange:
                 )
             report = await self._swap(await self._compiled(project), user, anyway=command.anyway)
             # Reloading the same files twice must not use up the way back.
-            if self._runner.live is not outgoing:
+            if _recipe(project) != _recipe(outgoing.project):
                 self._way_back = outgoing
             self._last_compiled = None
             return report
@@ -88,7 +89,7 @@ class OnlineChange:
             raise RefusedError(self._way_back)
         earlier = self._way_back.project
         report = await _report(self._runner.live.project, earlier)
-        sources = {str(path): text for path, text in earlier.config.program.sources.items()}
+        sources = {str(path): text for path, text in sources_of(earlier.config.program).items()}
         return WayBack(report.report, Logic(next(iter(sources)), earlier.logic_hash, sources))
 
     async def follow_flow_demand(self, working: Working) -> None:
@@ -131,7 +132,11 @@ class OnlineChange:
     async def _swap(self, version: Version, user: str, *, anyway: bool) -> Outcome:
         outgoing = self._runner.live.project
         report = await _report(outgoing, version.project)
-        if _recipe(outgoing) != _recipe(version.project):
+        state = self._runner.state
+        status = state.snapshot.status if isinstance(state, Running) else None
+        # The same files are worth running again once the cause of an endless loop has gone.
+        has_stopped = status and (status.stopped or status.guard_stopped)
+        if has_stopped or _recipe(outgoing) != _recipe(version.project):
             await self._runner.change_to(version, user, anyway=anyway)
             self._previews.clear()
         return report
@@ -155,6 +160,8 @@ def needs_restart(running: Project, wanted: Project) -> Iterator[str]:
     for key in ControllerFile.model_fields:
         if key not in _ONLINE_KEYS and getattr(before, key) != getattr(after, key):
             yield f"'{key}'"
+    if running.config.scan_ms != wanted.config.scan_ms:
+        yield "'scan'" if "scan" in before.model_fields_set | after.model_fields_set else "INTERVAL"
     if wiring_of(running.io_map) != wiring_of(wanted.io_map):
         yield "the I/O map"
     if _endpoints(before) != _endpoints(after):
@@ -168,7 +175,7 @@ def _endpoints(settings: ControllerFile) -> object:
 
 def _recipe(project: Project) -> object:
     """Everything that an online change would replace."""
-    return project.config.program.sources, _settings(project)
+    return sources_of(project.config.program), _settings(project)
 
 
 def _settings(project: Project) -> object:

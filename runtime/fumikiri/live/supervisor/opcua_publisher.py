@@ -142,4 +142,5 @@ def _outline(state: Running | Down) -> object:
     status = state.snapshot.status
     usable = [link.usable for link in status.links]
     inputs = state.snapshot.inputs
-    return inputs.lost, inputs.invalid, usable, status.forces, status.alarms, status.broken
+    of_logic = status.alarms, status.broken, status.stopped, status.guard_stopped
+    return inputs.lost, inputs.invalid, usable, status.forces, of_logic

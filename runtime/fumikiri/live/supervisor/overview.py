@@ -78,6 +78,8 @@ class Overview(BaseModel):
     realtime: bool = False
     power_flow: bool = False
     guarding: bool = False
+    logic_stopped: str | None = None
+    """The place of the endless loop that has stopped the logic."""
     timing: Timing = Timing()
     modules: list[ModuleState]
     links: list[LinkState]

@@ -65,6 +65,8 @@ def _add_scan(overview: Overview, state: Running, slots: Sequence[Slot]) -> None
     overview.realtime = snapshot.realtime
     overview.power_flow = snapshot.flow is not None
     overview.guarding = snapshot.status.guarding
+    if snapshot.status.stopped:
+        overview.logic_stopped = str(snapshot.status.stopped.position)
     overview.timing = snapshot.timing
     overview.values = {slot.name: show_value(slot, slot.read(snapshot.image)) for slot in slots}
     overview.forces = [

@@ -62,8 +62,7 @@ def load_project(
         return Project(config, IoMap(path, {}, (), (), (), {}, None))
     io_map = load_io_map(config.io_path, problems)
     if config.settings.shadow:
-        outputs = (variable.name for variable in config.program.section(Section.OUTPUT))
-        unwired = dict.fromkeys(outputs, config.document.key_at("shadow"))
+        unwired = dict.fromkeys(config.pins(Section.OUTPUT), config.document.key_at("shadow"))
         io_map = replace(io_map, unwired={**unwired, **io_map.unwired})
     return Project(config, bind_io_map(io_map, config.layout, problems, supplied=_linked(config)))
 
@@ -84,8 +83,8 @@ def _linked(config: ControllerConfig) -> set[str]:
 
 def _warn_if_unwired(config: ControllerConfig, problems: Diagnostics) -> None:
     linked = {name.casefold() for name in _linked(config)}
-    pins = (*config.program.section(Section.INPUT), *config.program.section(Section.OUTPUT))
-    if any(variable.name.casefold() not in linked for variable in pins):
+    pins = (*config.pins(Section.INPUT), *config.pins(Section.OUTPUT))
+    if any(name.casefold() not in linked for name in pins):
         problems.warn(
             LiveCode.NO_IO_MAP,
             "there is no I/O map, so the inputs never change and the outputs drive nothing",

@@ -124,6 +124,8 @@ class ScanRunner:
     async def change_to(self, version: Version, user: str, *, anyway: bool) -> None:
         """Make an online change. It becomes `live` only when the scan shows it running."""
         self._offered = version
+        if self._scan:
+            self._scan.may_loop |= version.may_loop
         link = version.project.config.link
         await self.ask(messages.ChangeLogic(version.number, version.build, link, anyway), user)
 
@@ -139,6 +141,7 @@ class ScanRunner:
         except OSError as error:
             self._go_down(f"cannot start: {(error.strerror or str(error)).lower()}")
             return
+        scan.may_loop = self.live.may_loop
         last_words: messages.Stopped | messages.CannotStart | None = None
         try:
             for message in scan.messages(self._stop):

@@ -10,6 +10,8 @@ def system_tags(overview: Overview) -> Iterator[Status]:
     """Every figure, whether or not the scan is running, so that no node comes and goes."""
     timing = overview.timing
     yield Status("Running", overview.down is None, "Whether the scan is running")
+    doc = "The file and line of the endless loop that has stopped the logic, or nothing"
+    yield Status("LogicStopped", overview.logic_stopped or "", doc)
     yield Status("Program", overview.program, "The name of the running program")
     doc = "The hash of the running logic with its parameters, alarms, I/O map and link"
     yield Status("ApplicationHash", overview.application_hash, doc)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.backend import Backend, default_backend
+from fumikiri.engine.layout import STOPPED
 from fumikiri.live.process.children import describe_exit, start_child
 from fumikiri.live.supervisor import compile_worker
 from fumikiri.live.supervisor.project import Project
@@ -27,6 +28,11 @@ class Version:
     project: Project
     build: bytes = field(repr=False)
     number: int = field(default_factory=lambda: next(_numbers))
+
+    @property
+    def may_loop(self) -> bool:
+        """Whether any of its logic is Structured Text."""
+        return self.project.config.layout.find(STOPPED) is not None
 
 
 def backend_of(project: Project) -> Backend:

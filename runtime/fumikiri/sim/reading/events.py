@@ -1,5 +1,6 @@
 """All in a scenario but its trains: faults, what staff do, changed set-ups and workers."""
 
+from fumikiri.controller.programs import program_path
 from fumikiri.files.diagnostics import InputError
 from fumikiri.files.quantities import tidy
 from fumikiri.railway.line_loader import check_on_line
@@ -102,7 +103,9 @@ class EventReader:
         logic = None
         try:
             if given.logic:
-                logic = self._context.document.resolve(given.logic, "overrides", index, "logic")
+                logic = program_path(
+                    self._context.document, given.logic, "overrides", index, "logic"
+                )
         except InputError as error:
             self._problems.extend(error.diagnostics)
         swaps = tuple((one, other) for one, other in given.swap)

@@ -12,8 +12,7 @@ from fumikiri.engine.machine import NEVER
 from fumikiri.files import paths
 from fumikiri.railway.planning import tags
 from fumikiri.sim.link_clock import LinkClock
-from fumikiri.sim.scan_loop import SCAN_MS
-from fumikiri.sim.setups import Setup, shipped_program
+from fumikiri.sim.setups import SCAN_MS, Setup, shipped_program
 from fumikiri.sim.utcs.world import CentralWorld
 from fumikiri.sim.world.agenda import Appointment
 from fumikiri.utcs.planning import ORDER, POINTS_PROGRAM, CentralPlan

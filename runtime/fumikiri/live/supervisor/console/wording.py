@@ -13,6 +13,8 @@ def status_lines(overview: Overview) -> Iterator[str]:
     """The whole overview. What is wrong comes first."""
     if overview.down:
         yield printable(f"{overview.controller} is DOWN: the scan {overview.down}")
+    elif loop := overview.logic_stopped:
+        yield printable(f"{overview.controller} is STOPPED: the loop at {loop} did not end")
     else:
         shadow = " in shadow, driving nothing" if overview.shadow else ""
         since = f"{overview.started_at.astimezone():%Y-%m-%d %H:%M:%S}"
