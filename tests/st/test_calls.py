@@ -98,6 +98,13 @@ def test_each_instance_of_an_array_keeps_its_own_state():
     assert plc["t[0][1].Total t[0][2].Total t[1][2].Total"] == (20, 0, 60)
 
 
+def test_no_two_values_of_nested_instances_share_memory():
+    layout = lay_out(load(program("a : ARRAY[1..2] OF Tally; b : Tally;", "", TALLY)))
+    used = [at for slot in layout.slots for at in range(slot.offset, slot.offset + slot.size)]
+    assert len(used) == len(set(used))
+    assert max(used) < layout.size
+
+
 def test_an_instance_can_be_lent():
     before = "FUNCTION Kick VAR_IN_OUT t : Tally; END_VAR t(Step := t.Step + 1); END_FUNCTION"
     plc = after("a, b : Tally;", "Kick(b); Kick(b); a.Step := 4; a();", before + TALLY)

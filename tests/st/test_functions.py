@@ -46,6 +46,7 @@ RESULTS = {
     "INT": {
         "LEN(CONCAT(s, '踏切'))": "10",
         "FIND(s, 'ss')": "4",
+        "FIND(s, 'ng')": "7",
         "FIND(s, 'ngs') + FIND(s, Blank)": "0",
         "STRING_TO_INT(' -12 cars')": "-12",
         "STRING_TO_INT('16#FF')": "255",
