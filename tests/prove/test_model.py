@@ -33,7 +33,7 @@ def encodable(encoder):
 def test_the_model_of_a_scan_gives_what_the_engine_gives(tmp_path, theory, types, seed):
     program = load_program(write_program(tmp_path, seed, rungs=8, types=types))
     machine = Machine(compile_program(program, Backend.PYTHON))
-    encoder = Encoder(Circuit.of(machine.layout), Assumptions(), theory)
+    encoder = Encoder(Circuit.unrolled(machine.layout, {}), Assumptions(), theory)
     nexts = encodable(encoder)
     assert len(nexts) > 5
     for stimulus in random_stimuli(machine.layout, seed, scans=10):

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from fumikiri.ladder.loader import parse_program
-from fumikiri.prove import circuit
+from fumikiri.prove import limits
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.prover import Prover
 from tests.support.tools import CASES, fumikiri
@@ -106,7 +106,7 @@ def test_with_no_time_left_a_property_is_unknown(tmp_path):
 
 
 def test_what_cannot_be_modelled_is_unknown_with_the_reason(tmp_path, monkeypatch):
-    monkeypatch.setattr(circuit, "MAX_ARRAY_CHOICES", 1)
+    monkeypatch.setattr(limits, "MAX_ARRAY_CHOICES", 1)
     verdict = settle(tmp_path, "Row[1] <= 1")
     assert (verdict.result, verdict.how) == ("unknown", "variable indexes reach over 1 array items")
 

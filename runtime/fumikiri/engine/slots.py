@@ -8,7 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
 
+from fumikiri.program.calendar import DAY_MS, FIRST_MOMENT_MS, LAST_MOMENT_MS
 from fumikiri.program.datatypes import (
+    DATE,
+    DT,
+    TOD,
     ArrayType,
     Bounds,
     DataType,
@@ -59,6 +63,16 @@ class Slot:
         """How many bytes it fills."""
         return size_of(self.type)
 
+    @property
+    def accepted(self) -> Bounds | None:
+        """The values that `pack` takes, if they are fewer than a whole number's type holds."""
+        if self.type is TOD:
+            return 0, DAY_MS - 1
+        if self.type in (DATE, DT) and self.section in (Section.INPUT, Section.PARAM):
+            return FIRST_MOMENT_MS, LAST_MOMENT_MS - (DAY_MS - 1 if self.type is DATE else 0)
+        # An input holds whatever the field gives it, and the scan faults.
+        return None if self.section is Section.INPUT else self.bounds
+
     def read(self, image: Image) -> Value:
         """Its value in a state image."""
         value: Value | bytes = struct.unpack_from(self.format, image, self.offset)[0]
@@ -75,10 +89,13 @@ class Slot:
             return self._pack_text(value)
         if isinstance(self.type, EnumType) and value not in self.type.names:
             raise ValueError(f"{value} is not a member of {self.type.name}")
-        # An input holds whatever the field gives it, and the scan faults.
-        bounds = None if self.section is Section.INPUT else self.bounds
-        if bounds and not bounds[0] <= value <= bounds[1]:
-            raise ValueError(f"{value} is outside the subrange {bounds[0]}..{bounds[1]}")
+        bounds = self.accepted
+        if bounds and (
+            not bounds[0] <= value <= bounds[1] or (self.type is DATE and value % DAY_MS)
+        ):
+            if self.bounds:
+                raise ValueError(f"{value} is outside the subrange {bounds[0]}..{bounds[1]}")
+            raise ValueError(f"{value} ms is not a {self.type.name}")
         try:
             return struct.pack(self.format, to_single(value) if self.format == "f" else value)
         except (struct.error, OverflowError) as error:

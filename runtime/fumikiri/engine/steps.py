@@ -22,7 +22,7 @@ from enum import Enum
 from typing import TypeAlias
 
 from fumikiri.files.diagnostics import Position
-from fumikiri.program.datatypes import BOOL, Elementary, Value
+from fumikiri.program.datatypes import BOOL, DataType, Elementary, Value
 from fumikiri.program.model import Operator
 
 NOTES_REGION = -1
@@ -72,6 +72,7 @@ class Area:
     offset: int
     size: int
     is_fixed: bool = False
+    holds: DataType | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,19 +117,27 @@ class Load:
 
 @dataclass(slots=True, eq=False)
 class Apply:
-    """An operator, with the meaning that `model.Operation` gives it. Some are lowered away."""
+    """An operator, with the meaning that `model.Operation` gives it. Some are lowered away.
+
+    Real maths has a `position`, so that the prover can say what it could not follow.
+    """
 
     operator: Operator
     operands: tuple[Term, ...]
     type: Elementary
+    position: Position | None = None
 
 
 @dataclass(slots=True, eq=False)
 class Convert:
-    """A change of type, with the meaning that `model.Conversion` gives it."""
+    """A change of type, with the meaning that `model.Conversion` gives it.
+
+    One between a string and another type has a `position`, as real maths has.
+    """
 
     operand: Term
     type: Elementary
+    position: Position | None = None
 
 
 Term: TypeAlias = Constant | Temporary | Load | Apply | Convert

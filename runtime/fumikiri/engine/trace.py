@@ -1,6 +1,8 @@
 """Running a program offline on a table of inputs, one scan to a row."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,10 +15,13 @@ from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you
 from fumikiri.files.tables import Row, Table, format_table, read_table
 from fumikiri.program.datatypes import LREAL, REAL, TIME, ScalarType, StringType, Value, zero_of
 from fumikiri.program.model import Section
+from fumikiri.program.syntax.literals import parse_text
+from fumikiri.program.syntax.nodes import TextError
 
 TIME_COLUMN = "t_ms"
-EMPTY_TEXT = "''"
-"""An empty cell sets nothing, so this stands for an empty string."""
+# An empty cell sets nothing, and a cell loses its outer spaces. So a string may be in quotes.
+_QUOTED = re.compile(r"'(?:[^'$]|\$.)*'")
+_PLAIN_TEXT = re.compile(r"\w(?:[\w .:-]*\w)?")
 _REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "備考", "メモ")
 
 
@@ -44,9 +49,15 @@ def format_stimuli(stimuli: Sequence[Stimulus]) -> str:
     columns = list({slot: None for stimulus in stimuli for slot, _ in stimulus.writes})
     rows = []
     for stimulus in stimuli:
-        cells = {s: format_value(value, s.type) or EMPTY_TEXT for s, value in stimulus.writes}
+        cells = {s: _cell(value, s.type) for s, value in stimulus.writes}
         rows.append([stimulus.now_ms, *map(cells.get, columns)])
     return format_table([TIME_COLUMN, *(slot.name for slot in columns)], rows)
+
+
+def _cell(value: Value, scalar: ScalarType) -> str:
+    if not isinstance(value, str) or _PLAIN_TEXT.fullmatch(value):
+        return format_value(value, scalar)
+    return "'" + re.sub(r"[\x01-\x1f'$]", lambda found: f"${ord(found[0]):02X}", value) + "'"
 
 
 def read_stimuli(path: Path, layout: Layout) -> list[Stimulus]:
@@ -159,10 +170,12 @@ class _StimulusReader:
         # A module can deliver these, though no parameter or force should hold them.
         if scalar in (REAL, LREAL) and row.cells[column].lower() in ("nan", "inf", "-inf"):
             return float(row.cells[column])
-        if isinstance(scalar, StringType) and row.cells[column] == EMPTY_TEXT:
-            return ""
+        text = row.cells[column]
+        if isinstance(scalar, StringType) and _QUOTED.fullmatch(text):
+            with suppress(TextError):
+                text = parse_text(text, 0).value
         try:
-            return parse_value(row.cells[column], scalar, decimal_comma=self._table.decimal_comma)
+            return parse_value(text, scalar, decimal_comma=self._table.decimal_comma)
         except ValueError as error:
             cause, _, hint = str(error).partition("; ")
             cause = cause if row.cells[column] else "the cell is empty"

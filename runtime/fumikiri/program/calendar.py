@@ -5,6 +5,8 @@ import re
 from fumikiri.program.datatypes import DATE, DT, TOD, Elementary
 
 DAY_MS = 86_400_000
+# The start of the year 0 and the end of 9999, between which a date can be written.
+FIRST_MOMENT_MS, LAST_MOMENT_MS = -719_528 * DAY_MS, 2_932_897 * DAY_MS - 1
 
 # Years here start in March, so that a leap day is the last of its year.
 _DAYS_IN_400_YEARS = 146_097

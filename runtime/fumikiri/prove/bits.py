@@ -92,6 +92,10 @@ class Bits(Theory):
     ) -> Formula:
         if operator in (Operator.NEGATE, Operator.ABS):
             return z3.fpNeg(a) if operator is Operator.NEGATE else z3.fpAbs(a)
+        if operator is Operator.SQRT:
+            return z3.fpSqrt(z3.RNE(), a)
+        if operator is Operator.TRUNC:
+            return z3.fpRoundToIntegral(z3.RTZ(), a)
         result = _REAL_BINARY[operator](z3.RNE(), a, b)
         if operator is Operator.DIVIDE:
             return z3.If(z3.fpIsZero(b), self._number(0, scalar).formula, result)
@@ -106,7 +110,7 @@ class Bits(Theory):
         if target.family is Family.REAL:
             return Encoded(z3.fpFPToFP(z3.RNE(), double, self._sort(target)))
         whole = (z3.fpToSBV if target.is_signed else z3.fpToUBV)(
-            z3.RNE(), double, self._sort(target)
+            z3.RNE(), a.formula, self._sort(target)
         )
         for end, is_past in ((target.minimum, z3.fpLEQ), (target.maximum, z3.fpGEQ)):
             whole = z3.If(is_past(double, self._number(float(end), LREAL).formula), end, whole)

@@ -1,160 +1,99 @@
-"""One scan as a circuit: each slot's next value as a term over the values at the scan's start.
+"""One scan as a circuit: each cell's next value as a term over the values at the scan's start.
 
 It is built from the same steps that the engines run, so no element can be modelled differently.
 """
 
 from __future__ import annotations
 
-from collections import ChainMap
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
-from math import prod
+from itertools import chain, repeat
 
-from fumikiri.engine import steps
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.layout import Layout
-from fumikiri.engine.lowering.scan import lower
+from fumikiri.engine.lowering.scan import Scan, lower
 from fumikiri.engine.slots import Slot
-from fumikiri.engine.steps import Apply, Constant, Convert, Load, Place, Term, all_of, apply
-from fumikiri.program.datatypes import LINT, storage_of, zero_of
-from fumikiri.program.model import Operator
-
-MAX_ARRAY_CHOICES = 200_000
-
-
-class UnmodelledError(Exception):
-    """The program holds something that this model cannot express. The text says what."""
+from fumikiri.engine.steps import Load, Place, Term
+from fumikiri.files.diagnostics import Position
+from fumikiri.files.gc_pause import collector_paused
+from fumikiri.program.datatypes import Bounds, StringType, storage_of
+from fumikiri.prove import limits
+from fumikiri.prove.budget import Budget
+from fumikiri.prove.cells import cells_of, possible_values
+from fumikiri.prove.guesses import Guess, Guesses
+from fumikiri.prove.intervals import is_inside, is_whole
+from fumikiri.prove.limits import UnmodelledError
+from fumikiri.prove.memory import Memory
+from fumikiri.prove.operations import Operations
+from fumikiri.prove.terms import Terms
+from fumikiri.prove.texts import Text
+from fumikiri.prove.unrolling import Unroller
 
 
 @dataclass(frozen=True)
 class Circuit:
-    """`start` has the leaf that stands for each slot. The scan writes only those in `next`."""
+    """`start` has the leaf that stands for each cell and guess. The scan writes those in `next`.
+
+    `ranges` are those of the subranges and dates that no scan can leave. `unfinished` says when a
+    loop would go on past its last unrolled pass. The circuit is right only until one does, so get
+    it from `loops.circuit_of`, which shows that none can.
+    """
 
     layout: Layout
     start: dict[Slot, Load]
     next: dict[Slot, Term]
     broken: dict[Invariant, Term]
+    ranges: dict[Slot, Bounds]
+    unfinished: dict[Position, Term]
 
     @classmethod
-    def of(cls, layout: Layout) -> Circuit:
-        """The circuit of the program that `layout` was made for."""
-        scan = lower(layout)
-        builder = _Builder(layout)
-        builder.run(scan.body)
-        broken = {entry: builder.notes[n] for n, entry in enumerate(scan.notes.invariants)}
-        return cls(layout, builder.start, dict(builder.values.maps[0]), broken)
+    def unrolled(cls, layout: Layout, depths: Mapping[Position, int]) -> Circuit:
+        """The circuit of the program that `layout` was made for, with `Unroller`'s depths."""
+        scan = lower(layout, count_passes=False)
+        # The outside keeps to these ranges. The logic need not: it can copy an input's field.
+        ranges = {slot: bounds for slot in layout.slots if (bounds := slot.accepted)}
+        with collector_paused():
+            circuit, left = _built(layout, scan, depths, ranges)
+            if left:
+                ranges = {slot: bounds for slot, bounds in ranges.items() if slot not in left}
+                circuit, left = _built(layout, scan, depths, ranges)
+            if left:
+                ranges = {s: bounds for s, bounds in ranges.items() if s not in circuit.next}
+                return _built(layout, scan, depths, ranges)[0]
+        return circuit
+
+    def values_of(self, cell: Slot) -> tuple[Bounds, ...]:
+        """The rising runs of values that a whole number can have."""
+        known = cell.bounds if isinstance(cell, Guess) else self.ranges.get(cell)
+        return (known,) if known else possible_values(cell)
 
 
-def operands_of(term: Term) -> tuple[Term, ...]:
-    """What a term is worked out from."""
-    if isinstance(term, Apply):
-        return term.operands
-    return (term.operand,) if isinstance(term, Convert) else ()
-
-
-def in_order(roots: Iterable[Term], known: Container[Term]) -> Iterator[Term]:
-    """Each term under `roots` that is not `known`, after its operands. A circuit is too deep to
-    recurse through."""
-    entered: set[Term] = set()
-    pending = [(root, False) for root in roots]
-    while pending:
-        term, is_ready = pending.pop()
-        if is_ready:
-            yield term
-        elif term not in entered and term not in known:
-            entered.add(term)
-            pending.append((term, True))
-            pending += [(operand, False) for operand in operands_of(term)]
-
-
-class _Builder:
-    """Runs the steps on terms instead of values."""
-
-    def __init__(self, layout: Layout) -> None:
-        self.start = {s: Load(Place(s.offset), storage_of(s.type)) for s in layout.slots}
-        self.values: ChainMap[Slot, Term] = ChainMap({}, {**self.start})
-        self.notes: dict[int, Term] = {}
-        self._slots = {slot.offset: slot for slot in layout.slots}
-        self._temporaries: dict[int, Term] = {}
-        self._choices = 0
-
-    def run(self, block: list[steps.Step]) -> None:
-        for step in block:
-            match step:
-                case steps.Let(temporary, value):
-                    self._temporaries[temporary.number] = self._term(value)
-                case steps.Store(place, value):
-                    self._write(place, self._term(value))
-                case steps.Note(offset, value):
-                    self.notes[offset] = self._term(value)
-                case steps.Copy():
-                    self._copy(step)
-                case steps.If():
-                    self._branch(step)
-
-    def _term(self, term: Term) -> Term:
-        match term:
-            case Load(place):
-                return self._read(place)
-            case steps.Temporary(number):
-                return self._temporaries[number]
-            case Apply(operator, operands, result):
-                return Apply(operator, tuple(map(self._term, operands)), result)
-            case Convert(operand, target):
-                return Convert(self._term(operand), target)
-            case Constant():
-                return term
-
-    def _branch(self, choice: steps.If) -> None:
-        condition, before = self._term(choice.condition), self.values
-        outcomes = []
-        for block in (choice.otherwise, choice.then):
-            self.values = before.new_child()
-            self.run(block)
-            outcomes.append(self.values)
-        self.values = before
-        otherwise, then = outcomes
-        for slot in {**otherwise.maps[0], **then.maps[0]}:
-            before[slot] = apply(Operator.SEL, condition, otherwise[slot], then[slot])
-
-    def _candidates(self, place: Place) -> Iterator[tuple[Slot, Term]]:
-        """Each slot that a place can mean, and when it does."""
-        self._choices += prod(index.length for index in place.indexes) - 1
-        if self._choices > MAX_ARRAY_CHOICES:
-            raise UnmodelledError(f"variable indexes reach over {MAX_ARRAY_CHOICES:,} array items")
-        for positions in product(*(range(index.length) for index in place.indexes)):
-            picks = list(zip(place.indexes, positions, strict=True))
-            tests = [
-                apply(Operator.EQUAL, self._term(index.position), Constant(position, LINT))
-                for index, position in picks
-            ]
-            offset = place.offset + sum(index.stride * position for index, position in picks)
-            yield self._slots[offset], all_of(*tests)
-
-    def _read(self, place: Place) -> Term:
-        (first, _), *others = self._candidates(place)
-        value = self.values[first]
-        for slot, chosen in others:
-            value = apply(Operator.SEL, chosen, value, self.values[slot])
-        return value
-
-    def _write(self, place: Place, value: Term) -> None:
-        for slot, chosen in self._candidates(place):
-            is_certain = chosen is steps.TRUE
-            self.values[slot] = (
-                value if is_certain else apply(Operator.SEL, chosen, self.values[slot], value)
-            )
-
-    def _copy(self, copy: steps.Copy) -> None:
-        target, source = copy.target, copy.source
-        copied: dict[int, Term] = {}
-        for inside in range(copy.size):
-            if slot := self._slots.get(target.offset + inside):
-                copied[slot.offset] = (
-                    Constant(zero_of(slot.type), storage_of(slot.type))
-                    if source is None
-                    else self._read(Place(source.offset + inside, source.indexes))
-                )
-        for offset, value in copied.items():
-            self._write(Place(offset, target.indexes), value)
+def _built(
+    layout: Layout, scan: Scan, depths: Mapping[Position, int], ranges: dict[Slot, Bounds]
+) -> tuple[Circuit, set[Slot]]:
+    """The circuit if each slot starts within its range, and the slots that may end outside."""
+    characters = sum(s.type.length for s in layout.slots if isinstance(s.type, StringType))
+    if characters > limits.MAX_CHARACTERS:
+        raise UnmodelledError(f"the strings hold over {limits.MAX_CHARACTERS:,} characters")
+    budget = Budget(limits_terms=bool(scan.routines or characters))
+    terms, cells = Terms(budget.operation), {slot: cells_of(slot) for slot in layout.slots}
+    start = {c: Load(Place(c.offset), storage_of(c.type)) for own in cells.values() for c in own}
+    for cell, leaf in start.items():
+        if is_whole(leaf.type):
+            runs = possible_values(cell)
+            terms.narrow(leaf, ranges.get(cell) or (runs[0][0], runs[-1][1]))
+    operations = Operations(terms, Guesses(terms, start, layout.size))
+    leaves = {slot: [start[cell] for cell in own] for slot, own in cells.items()}
+    memory = Memory(layout, leaves, operations, budget)
+    unroller = Unroller(memory, budget, depths)
+    unroller.run(scan.body)
+    after: dict[Slot, Term] = {}
+    for slot in layout.slots:
+        if isinstance(value := memory.of(slot), Text):
+            numbers = chain((value.length, *value.codes), repeat(operations.texts.blank))
+            after.update(zip(cells[slot], numbers, strict=False))
+        elif value is not None:
+            after[slot] = value
+    broken = {entry: unroller.notes[n] for n, entry in enumerate(scan.notes.invariants)}
+    left = {s for s in ranges if s in after and not is_inside(terms.interval(after[s]), ranges[s])}
+    return Circuit(layout, start, after, broken, ranges, unroller.unfinished), left

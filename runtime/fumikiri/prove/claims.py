@@ -7,8 +7,9 @@ from enum import StrEnum
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.program.datatypes import Value, zero_of
+from fumikiri.program.datatypes import Value, storage_of, zero_of
 from fumikiri.program.model import Section
+from fumikiri.prove.cells import TextCell
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,17 @@ class Assumptions:
 
     def first_value(self, slot: Slot) -> Value | None:
         """What a slot holds before the first scan; None if it may hold anything."""
+        if isinstance(slot, TextCell):
+            text = self.first_value(slot.whole)
+            return None if text is None else slot.of(str(text))
         is_parameter = slot.section is Section.PARAM
         if (is_parameter and self.any_params) or (slot.retain and self.any_retained):
             return None
         # The engine starts a real that is declared as -0.0 at 0.0.
-        return self.params.get(slot.name, slot.initial or zero_of(slot.type))
+        return self.params.get(slot.name, slot.initial or zero_of(storage_of(slot.type)))
+
+
+ANY_START = Assumptions(any_params=True, any_retained=True)
 
 
 class Result(StrEnum):

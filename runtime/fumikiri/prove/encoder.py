@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import z3
 
 from fumikiri.engine import steps
 from fumikiri.engine.findings import Invariant
-from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
-from fumikiri.program.datatypes import EnumType, Family, Value, storage_of
+from fumikiri.program.calendar import DAY_MS
+from fumikiri.program.datatypes import DATE, LINT, Bounds, Value, storage_of
 from fumikiri.program.model import Operator
-from fumikiri.prove.circuit import Circuit, in_order
+from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions
+from fumikiri.prove.intervals import is_whole
 from fumikiri.prove.premises import EngineValues, require_unbroken
 from fumikiri.prove.sample_run import SampleRun
+from fumikiri.prove.terms import in_order
 from fumikiri.prove.theory import Encoded, Formula, Theory
 
 
@@ -121,15 +124,30 @@ class Encoder:
         return self.encode(self.circuit.start[slot])
 
     def bounds(self, slot: Slot) -> Iterator[Formula]:
-        """What is known of a slot from its type alone."""
-        return self._within_range(self.at_start(slot), slot)
+        """What is known of a slot at the start of any scan."""
+        yield from self._within_range(self.at_start(slot), slot)
+        if slot.type is DATE and slot in self.circuit.ranges and slot not in self.circuit.next:
+            total_ms = steps.Convert(self.circuit.start[slot], LINT)
+            clock_ms = steps.apply(Operator.MOD, total_ms, steps.Constant(DAY_MS, LINT))
+            yield self.encode(
+                steps.apply(Operator.EQUAL, clock_ms, steps.Constant(0, LINT))
+            ).formula
+
+    def is_between(self, value: Formula, slot: Slot, bounds: Bounds) -> Formula:
+        """That a value of a slot is in a range."""
+        theory, scalar, number = self.theory, storage_of(slot.type), Encoded(value)
+        least, most = (theory.constant(end, scalar) for end in bounds)
+        ordered = ((least, number), (number, most))
+        return z3.And([theory.compare(Operator.LESS_OR_EQUAL, *e, scalar) for e in ordered])
 
     def _within_range(self, value: Encoded, slot: Slot) -> Iterator[Formula]:
         scalar = storage_of(slot.type)
-        if scalar.family not in (Family.BOOL, Family.REAL):
+        if is_whole(scalar):
             least, most = (self.theory.constant(end, scalar) for end in (value.least, value.most))
             yield self.theory.compare(Operator.LESS_OR_EQUAL, least, value, scalar)
             yield self.theory.compare(Operator.LESS_OR_EQUAL, value, most, scalar)
+            for (_, last), (first, _) in pairwise(self.circuit.values_of(slot)):
+                yield z3.Not(self.is_between(value.formula, slot, (last + 1, first - 1)))
 
     def _constant_of(self, slot: Slot) -> Value | None:
         changes = self.is_input(slot) or slot in self.circuit.next
@@ -141,15 +159,6 @@ class Encoder:
             return self.theory.constant(value, scalar)
         return self.theory.variable(f"at{slot.offset}", scalar, *self._range_of(slot))
 
-    def _range_of(self, slot: Slot) -> tuple[int, int]:
-        if isinstance(slot.type, EnumType):
-            return 0, len(slot.type.members) - 1
-        if slot is self.clock or is_timer_start(slot):
-            return 0, NEVER - 1
-        scalar = storage_of(slot.type)
-        return scalar.minimum, scalar.maximum
-
-
-def is_timer_start(slot: Slot) -> bool:
-    """Whether it holds the time at which a timer started."""
-    return slot.name.endswith("#Start")
+    def _range_of(self, slot: Slot) -> Bounds:
+        runs = self.circuit.values_of(slot)
+        return runs[0][0], runs[-1][1]

@@ -16,7 +16,8 @@ from fumikiri.prove.searches import Deadline
 
 # Enough to wrap a 16-bit counter that counts every other scan.
 MAX_SCANS = 140_000
-_SCANS_BETWEEN_LOOKS_AT_THE_CLOCK = 1000
+_SHORT_RUN = 1000
+_SCANS_BETWEEN_LOOKS_AT_THE_CLOCK = 10
 
 
 def until_broken(
@@ -25,8 +26,11 @@ def until_broken(
     """The scans up to the one that breaks a property on the engine; none if it always holds."""
     machine, done = Machine(compiled), []
     for stimulus in stimuli:
-        for slot, value in stimulus.writes:
-            machine.write(slot.name, value)
+        try:
+            for slot, value in stimulus.writes:
+                machine.write(slot.name, value)
+        except ValueError:  # Only the logic could have put that value there.
+            return []
         machine.scan(stimulus.now_ms)
         done.append(stimulus)
         if invariant in machine.broken_properties():
@@ -39,7 +43,7 @@ def seeded_runs(inputs: list[Slot], deadline: Deadline) -> Iterator[Iterator[Sti
     for seed in count():
         if not deadline.left_ms:
             return
-        scans = MAX_SCANS if seed % 8 == 7 else _SCANS_BETWEEN_LOOKS_AT_THE_CLOCK
+        scans = MAX_SCANS if seed % 8 == 7 else _SHORT_RUN
         yield islice(_run(inputs, random.Random(seed), deadline), scans)
 
 

@@ -11,17 +11,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain, islice
 
+from fumikiri.engine import steps
 from fumikiri.engine.compiler import CompiledProgram, compile_program
 from fumikiri.engine.findings import Invariant
 from fumikiri.engine.layout import Instance, lay_out
 from fumikiri.engine.lowering.scan import lower
 from fumikiri.engine.slots import Slot
-from fumikiri.engine.trace import Stimulus
+from fumikiri.engine.trace import Stimulus, changes_between_scans
 from fumikiri.program.model import Section, Unit
-from fumikiri.prove.circuit import Circuit, UnmodelledError
+from fumikiri.prove.cells import whole_of
+from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions, Result, Verdict
 from fumikiri.prove.encoder import LoneScan
+from fumikiri.prove.limits import UnmodelledError
 from fumikiri.prove.long_runs import MAX_SCANS, seeded_runs, until_broken
+from fumikiri.prove.loops import UnboundedError, circuit_of
 from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import (
     BoundedSearch,
@@ -45,6 +49,8 @@ class _Attempt:
     system: System
     search: BoundedSearch
     left_s: float
+    has_guessed: bool = False
+    """The shortest run that breaks it rests on a wrong guess, so no solver can settle it."""
 
 
 class Prover:
@@ -64,16 +70,34 @@ class Prover:
     @cached_property
     def invariants(self) -> tuple[Invariant, ...]:
         """The properties of the program and of each instance in it, in declared order."""
-        return lower(self._layout).notes.invariants
+        return lower(self._layout, count_passes=False).notes.invariants
 
     def verdicts(self) -> Iterator[Verdict]:
         """A verdict for each property, as soon as it is settled. Each proof helps the next."""
+        if not self.invariants:
+            return
         try:
-            systems = Systems(Circuit.of(self._layout), self._assumptions)
+            circuit = circuit_of(self._layout, self._assumptions, self._within(self._limit_s))
+        except UnboundedError as error:
+            yield from self._refutations(error.shallow, str(error))
         except UnmodelledError as error:
             yield from (Verdict(entry, Result.UNKNOWN, str(error)) for entry in self.invariants)
-            return
-        remaining = []
+        else:
+            yield from self._verdicts_on(circuit)
+
+    def _refutations(self, shallow: Circuit, reason: str) -> Iterator[Verdict]:
+        """Nothing can be proved, but a few scans in which the loops end early may break one."""
+        ends = [steps.negated(goes_on) for goes_on in shallow.unfinished.values()]
+        broken = {entry: steps.all_of(term, *ends) for entry, term in shallow.broken.items()}
+        systems = Systems(replace(shallow, broken=broken), self._assumptions)
+        for invariant in self.invariants:
+            search = BoundedSearch(systems.of(invariant))
+            run = search.run(_INDUCTION_DEPTH + 1, self._within(self._limit_s / 10))
+            found = self._confirmed(invariant, run) if run else None
+            yield found or Verdict(invariant, Result.UNKNOWN, reason)
+
+    def _verdicts_on(self, circuit: Circuit) -> Iterator[Verdict]:
+        systems, remaining = Systems(circuit, self._assumptions), []
         for instance, invariants in self._by_instance():
             together = systems.broken_whatever(self._inputs_of(instance), invariants)
             for_all = self._within_one_scan(together)
@@ -109,10 +133,13 @@ class Prover:
 
     def _within_one_scan(self, scan: LoneScan) -> tuple[Result, str] | None:
         try:
-            holds = is_impossible(scan, Deadline(self._clock, self._clock() + self._limit_s / 10))
+            holds = is_impossible(scan, self._within(self._limit_s / 10))
         except PremiseError as error:
             return Result.UNKNOWN, str(error)
         return (Result.PROVED, "within any one scan") if holds else None
+
+    def _within(self, limit_s: float) -> Deadline:
+        return Deadline(self._clock, self._clock() + limit_s)
 
     def _settle(self, attempt: _Attempt) -> Verdict:
         has_new_lemmas = attempt.system.assume(self._proved)
@@ -128,6 +155,9 @@ class Prover:
             f"not settled in {self._limit_s:g} s; "
             f"no run of up to {attempt.search.safe_scans} scans breaks it"
         )
+        if attempt.has_guessed:
+            guessed = attempt.system.guesses[0].doc
+            reason = f"it depends on {guessed}, which the prover cannot work out exactly"
         return verdict or Verdict(attempt.system.invariant, Result.UNKNOWN, reason)
 
     def _try(
@@ -136,6 +166,8 @@ class Prover:
         attempt: _Attempt,
         share: float,
     ) -> Verdict | None:
+        if attempt.has_guessed and method != self._by_long_runs:
+            return None
         attempt.system.assume(self._proved)
         started_s = self._clock()
         try:
@@ -168,14 +200,25 @@ class Prover:
         return self._refuted(attempt, found) if found else None
 
     def _by_long_runs(self, attempt: _Attempt, deadline: Deadline) -> Verdict | None:
-        for run in seeded_runs(attempt.system.input_slots[1:], deadline):
-            if (verdict := self._refuted(attempt, run)).result is Result.REFUTED:
+        system = attempt.system
+        inputs = list(dict.fromkeys(map(whole_of, system.input_slots[1:])))
+        if system.guesses:  # The system leaves out what they are worked out from.
+            inputs = [slot for slot in self._layout.slots if changes_between_scans(slot)]
+        for run in seeded_runs(inputs, deadline):
+            if verdict := self._confirmed(system.invariant, run):
                 return verdict
         return None
 
-    def _refuted(self, attempt: _Attempt, run: Iterable[Stimulus]) -> Verdict:
+    def _refuted(self, attempt: _Attempt, run: list[Stimulus]) -> Verdict | None:
+        invariant = attempt.system.invariant
+        if verdict := self._confirmed(invariant, run):
+            return verdict
+        attempt.has_guessed = bool(attempt.system.guesses)
+        return None if attempt.has_guessed else Verdict(invariant, Result.UNKNOWN, NOT_REPRODUCED)
+
+    def _confirmed(self, invariant: Invariant, run: Iterable[Stimulus]) -> Verdict | None:
         """Only what the engine itself reproduces is called a counterexample."""
-        invariant, scans = attempt.system.invariant, iter(run)
+        scans = iter(run)
         first = next(scans)
         params = [
             (self._layout[name], value)
@@ -185,7 +228,7 @@ class Prover:
         first = Stimulus(first.now_ms, params + first.writes)
         if confirmed := until_broken(self._compiled, invariant, chain([first], scans)):
             return Verdict(invariant, Result.REFUTED, f"at scan {len(confirmed)}", tuple(confirmed))
-        return Verdict(invariant, Result.UNKNOWN, NOT_REPRODUCED)
+        return None
 
     @cached_property
     def _compiled(self) -> CompiledProgram:

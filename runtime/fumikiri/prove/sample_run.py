@@ -10,12 +10,14 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
-from fumikiri.program.datatypes import BOOL, EnumType, Family, Value
+from fumikiri.program.calendar import DAY_MS
+from fumikiri.program.datatypes import BOOL, DATE, EnumType, Family, StringType, Value
 from fumikiri.program.model import Unit
 from fumikiri.prove.claims import Assumptions
 
 # As many scans as the deepest induction has, at times that let some timers end and not others.
 _SCAN_TIMES_MS = (5, 15, 1015, 600_000)
+_ALPHABETS = ("0123456789", "abAB 1.,-")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +69,15 @@ def any_value(slot: Slot, chance: random.Random) -> Value:
     """A value that the slot can hold, often at an end of its range."""
     scalar = slot.type
     if isinstance(scalar, EnumType):
-        return chance.randrange(len(scalar.members))
+        return chance.choice(scalar.numbers)
+    if isinstance(scalar, StringType):
+        length = chance.choice((0, 1, 3, chance.randint(0, scalar.length), scalar.length))
+        return "".join(chance.choices(chance.choice(_ALPHABETS), k=length))[: scalar.length]
     if scalar is BOOL:
         return chance.random() < 0.5
     if scalar.family is Family.REAL:
         return chance.randint(-4000, 4000) / 4
-    return chance.choice((int(slot.initial), chance.randint(0, 20), scalar.minimum, scalar.maximum))
+    least, most = slot.accepted or (scalar.minimum, scalar.maximum)
+    small = min(max(least, chance.randint(0, 20)), most)
+    number = chance.choice((int(slot.initial), small, least, most))
+    return number - number % DAY_MS if scalar is DATE else number

@@ -18,6 +18,7 @@ from fumikiri.prove.system import System
 from fumikiri.prove.theory import Formula
 
 _READABLE_ENDS_MS = (1000, 100_000, 10_000_000)
+_READABLE_CODES = ((ord("a"), ord("z")), (ord(" "), ord("~")))
 _TIDYING_MS = 1000
 
 
@@ -54,31 +55,54 @@ class BoundedSearch:
         self._system = system
         self._coming = system.frames()
         self._frames = [next(self._coming)]
+        self._model: Formula = None
         self._solver = z3.Solver()
         self._solver.add(system.initial(self._frames[0].state), self._frames[0].given)
 
     def run(self, max_scans: int, deadline: Deadline) -> list[Stimulus]:
         """Go on from where the search stopped. Returns the scans, or none if it found no run."""
+        if self.breaks_within(max_scans, deadline):
+            return self._system.stimuli(self._readable_model(), self._frames)
+        return []
+
+    def breaks_within(self, max_scans: int, deadline: Deadline) -> bool:
+        """Go on from where the search stopped, and say whether it finds a run."""
         while self.safe_scans < max_scans:
             broken = self._frames[-1].broken
-            answer = _check(self._solver, deadline.left_ms, broken)
+            answer = self._ask(deadline.left_ms, broken)
             if answer == z3.sat:
-                return self._system.stimuli(self._readable_model(), self._frames)
+                return True
             if answer != z3.unsat:
                 break
             self.safe_scans += 1
             self._frames.append(next(self._coming))
             self._solver.add(z3.Not(broken), self._frames[-1].given)
-        return []
+        return False
+
+    def _ask(self, limit_ms: int, *assumed: Formula) -> Formula:
+        solver = self._solver
+        if self._system.has_reals:
+            # z3 is far quicker with reals when it has the whole question at once.
+            solver = z3.Solver()
+            solver.add(*self._solver.assertions(), *assumed)
+            assumed = ()
+        answer = _check(solver, limit_ms, *assumed)
+        if answer == z3.sat:
+            self._model = solver.model()
+        return answer
 
     def _readable_model(self) -> Formula:
-        """Prefer a run that starts at 0 and ends soon."""
-        model, first, last = self._solver.model(), self._frames[0], self._frames[-1]
-        for end_ms in _READABLE_ENDS_MS:
-            wishes = (last.broken, first.inputs[0] == 0, last.inputs[0] <= end_ms)
-            if _check(self._solver, _TIDYING_MS, *wishes) == z3.sat:
-                return self._solver.model()
-        return model
+        """Prefer a run that starts at 0 and ends soon, and strings of plain letters."""
+        first, last = self._frames[0], self._frames[-1]
+        times = ([first.inputs[0] == 0, last.inputs[0] <= end_ms] for end_ms in _READABLE_ENDS_MS)
+        letters = (self._system.spelled_in(self._frames, codes) for codes in _READABLE_CODES)
+        granted = [last.broken]
+        for choices in (times, letters):
+            for wishes in filter(None, choices):
+                if self._ask(_TIDYING_MS, *granted, *wishes) == z3.sat:
+                    granted += wishes
+                    break
+        return self._model
 
 
 def is_impossible(scan: LoneScan, deadline: Deadline) -> bool:

@@ -12,12 +12,14 @@ from fumikiri.engine.findings import Invariant
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import Stimulus
-from fumikiri.program.datatypes import BOOL, TIME, Value, storage_of
+from fumikiri.program.datatypes import BOOL, TIME, Bounds, Family, Value, storage_of
 from fumikiri.program.model import Operator
 from fumikiri.prove.bits import Bits
+from fumikiri.prove.cells import LENGTH, TextCell, as_writes, is_timer_start
 from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions
-from fumikiri.prove.encoder import Encoder, LoneScan, is_timer_start
+from fumikiri.prove.encoder import Encoder, LoneScan
+from fumikiri.prove.guesses import Guess
 from fumikiri.prove.integers import Integers, NotLinearError
 from fumikiri.prove.premises import EngineValues, require_unbroken
 from fumikiri.prove.sample_run import SampledScan, SampleRun
@@ -50,6 +52,8 @@ class System:
         self._cone = {encoder.clock: None} | dict.fromkeys(encoder.cone(circuit.broken[invariant]))
         self.input_slots = [slot for slot in self._cone if encoder.is_input(slot)]
         self.state_slots = [slot for slot in self._cone if not encoder.is_input(slot)]
+        self.guesses = [slot for slot in self.input_slots if isinstance(slot, Guess)]
+        self.has_reals = any(storage_of(s.type).family is Family.REAL for s in self._cone)
         self._lemmas: set[Invariant] = set()
         now, last_scan = encoder.at_start(encoder.clock), theory.variable("last", TIME, 0, NEVER)
         starts = [encoder.at_start(slot) for slot in self.state_slots if is_timer_start(slot)]
@@ -74,6 +78,8 @@ class System:
         for slot, variable in variables.items():
             if (value := first_value(slot)) is not None:
                 known.append(variable == theory.constant(value, storage_of(slot.type)).formula)
+            elif slot.accepted:
+                known.append(self._encoder.is_between(variable, slot, slot.accepted))
             if (twin := self._alike_at_first.get(slot)) in variables:
                 known.append(variable == variables[twin])
         return z3.And(known)
@@ -146,11 +152,24 @@ class System:
         stimuli = []
         for frame in frames:
             (_, now_ms), *writes = values(self.input_slots, frame.inputs)
-            stimuli.append(Stimulus(int(now_ms), writes))
+            given = (write for write in writes if not isinstance(write[0], Guess))
+            stimuli.append(Stimulus(int(now_ms), list(as_writes(given))))
         first_value = self._encoder.assumptions.first_value
         chosen = values(self.state_slots, frames[0].state[1:])
-        stimuli[0].writes.extend(write for write in chosen if first_value(write[0]) is None)
+        stimuli[0].writes.extend(as_writes(each for each in chosen if first_value(each[0]) is None))
         return stimuli
+
+    def spelled_in(self, frames: list[Frame], codes: Bounds) -> list[Formula]:
+        """That the strings which these scans are given have only those characters."""
+        chosen = [pair for e in frames for pair in zip(self.input_slots, e.inputs, strict=True)]
+        first_value = self._encoder.assumptions.first_value
+        starts = zip(self.state_slots, frames[0].state[1:], strict=True)
+        chosen += [(slot, variable) for slot, variable in starts if first_value(slot) is None]
+        return [
+            self._encoder.is_between(variable, slot, codes)
+            for slot, variable in chosen
+            if isinstance(slot, TextCell) and slot.index != LENGTH
+        ]
 
     def decode(self, solved: Formula, slot: Slot) -> Value:
         """The value that z3 gave a slot."""

@@ -37,10 +37,12 @@ from fumikiri.program.model import (
     Variable,
 )
 from fumikiri.prove.bits import Bits
-from fumikiri.prove.circuit import Circuit, UnmodelledError
+from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.encoder import Encoder
 from fumikiri.prove.integers import Integers, NotLinearError
+from fumikiri.prove.limits import UnmodelledError
+from fumikiri.prove.loops import circuit_of
 from fumikiri.prove.premises import EngineValues, PremiseError
 from fumikiri.prove.sample_run import SampleRun
 from fumikiri.prove.searches import BoundedSearch, Deadline, has_invariant
@@ -81,7 +83,7 @@ def compare(original: Unit, mutated: Unit, deadline: Deadline, *, is_deep: bool)
 
 def _compare(original: Unit, mutated: Unit, deadline: Deadline, is_deep: bool) -> Comparison:
     both = _side_by_side(original, mutated)
-    circuit = Circuit.of(lay_out(both))
+    circuit = circuit_of(lay_out(both), None, deadline)
     shared = (slot for slot in circuit.layout.slots if slot.section is Section.INPUT)
     sample = SampleRun(both, Assumptions(), shared)
     twins = _twins_in(circuit.layout)

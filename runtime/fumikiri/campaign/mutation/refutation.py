@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.layout import lay_out
 from fumikiri.program.model import Unit
-from fumikiri.prove.circuit import Circuit, UnmodelledError
-from fumikiri.prove.claims import Assumptions
+from fumikiri.prove.claims import ANY_START
 from fumikiri.prove.encoder import LoneScan
+from fumikiri.prove.limits import UnmodelledError
 from fumikiri.prove.long_runs import until_broken
+from fumikiri.prove.loops import circuit_of
 from fumikiri.prove.premises import PremiseError
 from fumikiri.prove.searches import BoundedSearch, Deadline, is_impossible
 from fumikiri.prove.system import Systems
 
 MOST_SCANS = 8
-ANY_START = Assumptions(any_params=True, any_retained=True)
 
 
 def refuted_in(unit: Unit, deadline: Deadline) -> Iterator[str]:
@@ -22,7 +22,7 @@ def refuted_in(unit: Unit, deadline: Deadline) -> Iterator[str]:
     if not unit.always:
         return
     try:
-        circuit = Circuit.of(lay_out(unit))
+        circuit = circuit_of(lay_out(unit), ANY_START, deadline)
     except UnmodelledError:
         return
     systems, own = Systems(circuit, ANY_START), list(circuit.broken)[: len(unit.always)]

@@ -42,7 +42,7 @@ class Context:
 
     def area(self, datatype: DataType, *, lasting: str = "") -> Place:
         """Working memory until the present statement ends, or for good if it has a name."""
-        area = Area(self._used, size_of(datatype), is_fixed=bool(lasting))
+        area = Area(self._used, size_of(datatype), is_fixed=bool(lasting), holds=datatype)
         self._areas.append(area)
         self._used += aligned(area.size, 8)
         self._most_used = max(self._most_used, self._used)

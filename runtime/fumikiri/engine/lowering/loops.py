@@ -103,7 +103,7 @@ class LoopLowering:
             self._body()
             with out.into(loop.onward):
                 out.store(done, apply(Operator.ADD, done, lint(1)))
-                self._exit_if(apply(Operator.EQUAL, done, total))
+                self._exit_if(apply(Operator.GREATER_OR_EQUAL, done, total))
         del values.ranges[variable], values.copies[variable]
         # The counter of a subrange stays inside it.
         reached = copy if statement.counter.bounds else count_after(done)

@@ -3,7 +3,17 @@
 from fumikiri.engine.findings import ScanCode
 from fumikiri.engine.lowering.context import Context
 from fumikiri.engine.lowering.owners import Site
-from fumikiri.engine.steps import Apply, Constant, Term, all_of, any_of, apply, converted, negated
+from fumikiri.engine.steps import (
+    Apply,
+    Constant,
+    Convert,
+    Term,
+    all_of,
+    any_of,
+    apply,
+    converted,
+    negated,
+)
 from fumikiri.program.arithmetic import C_NAMES
 from fumikiri.program.calendar import DAY_MS
 from fumikiri.program.datatypes import (
@@ -73,9 +83,8 @@ class Operators:
             case Operator.MUX:
                 return self._chosen(operands[0], operands[1:], Constant(zero_of(scalar), result))
         if operator in C_NAMES:
-            return converted(
-                apply(operator, *(converted(each, LREAL) for each in operands)), result
-            )
+            widened = tuple(converted(each, LREAL) for each in operands)
+            return converted(Apply(operator, widened, LREAL, self._site.position), result)
         if operator in STRING_FUNCTIONS:
             return self._string_function(operator, operands, result)
         is_sum = operator in (Operator.ADD, Operator.SUBTRACT)
@@ -90,7 +99,10 @@ class Operators:
         if isinstance(target, EnumType):
             return self._member(term, target)
         if isinstance(target, StringType) and not isinstance(source, StringType):
-            return converted(self._context.hold(converted(term, _LONGEST_NUMBER)), target)
+            text = Convert(term, _LONGEST_NUMBER, self._site.position)
+            return converted(self._context.hold(text), target)
+        if isinstance(source, StringType) and not isinstance(target, StringType):
+            return Convert(term, target, self._site.position)
         families = (source.family, target.family)
         if source is target or Family.STRING in families or Family.DATE not in families:
             return converted(term, target)
