@@ -46,7 +46,7 @@ TASK Fast(INTERVAL := T#20ms, PRIORITY := 0);
 PROGRAM One WITH Fast : Pump; PROGRAM Two WITH Fast : Fan;
 END_RESOURCE END_CONFIGURATION
 """
-RENUMBERED = edited(TYPED, ("Low := 10, High := 20", "High := 10, Low := 20"))
+RENUMBERED = edited(TYPED, ("Low := 10, High := 20", "Low := 20, High := 10"))
 
 
 @cache
@@ -94,6 +94,16 @@ def test_a_recording_replays_the_program_that_ran(tmp_path, text, reference, pre
     assert run.controller.read(f"{prefix}Speed") == 2
     outcome = replayed(tmp_path / "r.db", backend="python")
     assert (outcome.mismatches, outcome.uncompared_outputs) == ([], set())
+
+
+def test_shadow_running_leaves_every_programs_outputs_unwired(tmp_path):
+    settings = """\
+shadow: {relays: [Old], warning: {ours: One.Speed > 0, theirs: Old}, arrivals: {Up: One.Start}}"""
+    wires = "inputs: {One.Start: {module: rack, discrete: 0}, Old: {module: rack, discrete: 1}}"
+    loaded, codes = project(
+        tmp_path, PLANT + CONFIGURATION, settings, wires=wires + "\nunwired: [IX0_1]"
+    )
+    assert ("M016" in codes, "One.Speed" in loaded.io_map.unwired) == (False, True)
 
 
 def test_parameters_alarms_and_forces_take_text_and_dates(tmp_path):

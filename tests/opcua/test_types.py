@@ -44,6 +44,13 @@ async def test_each_type_is_shown_as_in_the_plcopen_companion_specification(type
     assert far.StatusCode.name == "BadOutOfRange"
 
 
+async def test_ladders_unit_is_shown_too_even_if_it_has_no_code(plant):
+    await plant.run("program: P\noutputs: {Rate: {type: INT, unit: 本/h}}\nrungs: []")
+    async with plant.scada() as client:
+        unit = await (await plant.node(client, "Rate").get_child("0:EngineeringUnits")).read_value()
+    assert (unit.DisplayName.Text, unit.UnitId) == ("本/h", -1)
+
+
 async def test_a_write_that_does_not_fit_never_reaches_the_scan(typed):
     unfit = [("Name", "7 chars", "String"), ("Day", MOMENT, "DateTime"), ("Wanted", 1, "Int32")]
     unfit += [("Clock", 86_400_000, "UInt32"), ("Step", 10, "Int16")]

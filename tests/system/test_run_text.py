@@ -1,8 +1,11 @@
 """A real controller on Structured Text, on the Python engine, where loops last longest."""
 
 import asyncio
+import os
+import signal
 
 from fumikiri.controller.commands import Reload
+from fumikiri.record.journal import BATCH_MS
 from tests.support.controllers import conveyor, editing, replace_text, running
 from tests.support.recordings import replayed
 
@@ -51,6 +54,10 @@ def test_an_endless_loop_goes_safe_is_named_is_mended_online_and_replays(tmp_pat
         assert "+ line 7: WHILE FALSE" in answer.text
         rig.wait_for_pins(Motor=True, Fan=True, Starts=1)
         assert "LogicStopped" not in rig.alarms()
+        rig.scan_for(2 * BATCH_MS)
+
+        os.kill(rig.status().scan_pid, signal.SIGSTOP)  # Only a scan that computes is waited for.
+        assert "froze" in rig.wait_for_log("scan down")["detail"]
         assert rig.stop() == 0
     outcome = replayed(rig.project.config.recording_path, backend="native")
     assert (outcome.mismatches, len(outcome.stops), outcome.changes) == ([], 1, 1)

@@ -3,6 +3,8 @@
 import pytest
 
 from fumikiri.api import LogicError, Plc, run_scenario
+from fumikiri.testing.runner import run_suite
+from fumikiri.testing.suites import load_suite
 from tests.support.text_programs import LOOP_LINE, SPINNER, TYPED
 from tests.support.tools import CASES, fumikiri
 
@@ -33,6 +35,17 @@ def test_coverage_counts_each_of_the_users_own_statements_once(tmp_path):
     assert (done.returncode, "1 passed" in done.stdout, "Rungs" in done.stdout) == (1, True, False)
     assert "Statements covered: 9 of 11 (81%)" in done.stdout
     assert "main.st:3:18: this statement of 'Sign' never ran" in done.stdout
+
+
+def test_a_test_file_sets_and_expects_text_and_dates(tmp_path):
+    (tmp_path / "main.st").write_text(TYPED)
+    (tmp_path / "t.yaml").write_text(
+        "test: main.st\nparams: {Day: 2027-01-31}\ncases: [{name: Text, steps: ["
+        "{set: {Label: '007'}, expect: {Echo: '007', Own.Day: 'D#2027-01-31'}}, "
+        "{set: {Label: ''}, expect: {Echo: ' '}}]}]"
+    )
+    (outcome,) = run_suite(load_suite(tmp_path / "t.yaml")).outcomes
+    assert outcome.failure.message == "Echo is '' at 10 ms, but should be ' '"
 
 
 def test_the_api_reads_and_sets_text_dates_and_members(tmp_path):

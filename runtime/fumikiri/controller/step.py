@@ -21,6 +21,7 @@ from fumikiri.controller.logic import Logic
 from fumikiri.controller.process_image import IO_HEALTHY, ProcessImage
 from fumikiri.controller.refusal import RefusedError, refusing
 from fumikiri.controller.retain import encode_retained, restore_retained
+from fumikiri.controller.stop import Stop
 from fumikiri.controller.values import find_slot, fit_value, show_value
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
@@ -102,10 +103,7 @@ class Controller:
         self.scans = 0
         self.lost_inputs: frozenset[str] = frozenset()
         self.observer: Observer | None = None
-        self.stopped: Diagnostic | None = None
-        """The endless loop that has stopped the logic, until an online change."""
-        self._safe_outputs: dict[Slot, Value] = {}
-        self._commands: list[Slot] = []
+        self.stopped: Stop | None = None
         self._has_missed_scans = False
         self._log = EventLog()
         self._image = ProcessImage(self.machine)
@@ -197,8 +195,9 @@ class Controller:
         if self._forces.held:
             overrides |= self._forces.on_outputs()
         if self.stopped:
-            self._drop_commands()
-            overrides |= self._safe_outputs
+            self._waiting_commands.clear()
+            self.stopped.clear_commands(self._image)
+            overrides |= self.stopped.safe_outputs
         self._image.override(overrides)
         outputs = self.machine.outputs()
         changed, self._outputs = outputs != self._outputs, outputs
@@ -268,7 +267,7 @@ class Controller:
             links=self._exchange.status(self._link_now_ms),
             alarms=self._alarms.messages(),
             guarding=self._guard is not None,
-            stopped=self.stopped,
+            stopped=self.stopped.cause if self.stopped else None,
             guard_stopped=self._guard.stopped() if self._guard else None,
         )
 
@@ -279,12 +278,6 @@ class Controller:
             slot = self.machine.layout.find(name)
             if slot and slot.command:
                 self._image.put(slot, True)
-
-    def _drop_commands(self) -> None:
-        """A broken scan clears no command, and one must not wait for the logic that follows."""
-        self._waiting_commands.clear()
-        for slot in self._commands:
-            self._image.put(slot, False)
 
     def _report_missed_scans(self) -> bool:
         """Logic that has been stopped has missed inputs. It is told so as it is after a stall."""
@@ -305,8 +298,7 @@ class Controller:
         if self.observer:
             self.observer.scanned()
         if not self.stopped and (overrun := machine.stopped()):
-            self.stopped, self._safe_outputs = overrun, self.logic.all_safe()
-            self._commands = [slot for slot in machine.layout.slots if slot.command]
+            self.stopped = Stop(overrun, self.logic)
             self._log.add(EventKind.LOGIC_STOPPED, str(overrun.position), overrun.message)
         broken = machine.broken_properties()
         if broken or self._broken:
