@@ -14,6 +14,8 @@ NAMESPACE = "urn:fumikiri:plcopen:1"
 - `was`, on any part of a POU: its `text`, its `tag` or its attributes in Fumikiri. An empty
   attribute is one that it did not have. A child replaces the part's own child of that name.
 - `unchanged`, on a POU: the `digest` of its logic. `added` and `was` hold only while it matches.
+- `entangled`, on the project: they hold only while every POU's digest matches.
+- `system`, on the project: the `name` of the instance that stands for `_System` in each POU.
 """
 
 SYSTEM_TYPE = "FumikiriSystem"

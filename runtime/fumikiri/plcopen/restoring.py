@@ -1,13 +1,14 @@
 """Undoes, before an import, what an export changed for another editor's sake.
 
-Names always come back. The rest comes back only in a POU whose logic nobody has edited since. An
-edited POU is imported as it stands, with the helpers that it calls.
+Names and `_System` always come back. The rest comes back only in a POU whose logic nobody has
+edited since. An edited POU is imported as it stands, with the helpers that it calls.
 """
 
 import re
 
 from fumikiri.files.xml import Element, local_name
 from fumikiri.plcopen import marks
+from fumikiri.program.model import SYSTEM
 
 _NAME_ATTRIBUTES = ("name", "typeName", "instanceName", "formalParameter", "member")
 _WORD = re.compile(r"(?s)'(?:\$.|[^'$])*'|\(\*.*?\*\)|\w+")
@@ -20,18 +21,37 @@ def restore(root: Element) -> None:
         return
     pous = list(root.iter("{*}pou"))
     helpers = [pou for pou in pous if _take(pou, "helper")]
+    own = [pou for pou in pous if pou not in helpers]
     unchanged = [
         pou
         for pou in pous
         if any(mark.get("digest") == marks.digest(pou) for mark in _take(pou, "unchanged"))
     ]
+    undone = [*unchanged, *root.iter("{*}dataType", "{*}configuration")]
+    if _take(root, "entangled") and not set(own) <= set(unchanged):
+        undone = []
     originals = {m.get("written", "").upper(): m.get("was", "") for m in _take(root, "name")}
+    for mark in _take(root, "system"):
+        originals[mark.get("name", "").upper()] = SYSTEM.name
     _rename(root, originals)
-    for owner in (*unchanged, *root.iter("{*}dataType", "{*}configuration")):
+    for owner in undone:
         _undo(owner)
     for stale in list(root.iter(f"{{{marks.NAMESPACE}}}was", f"{{{marks.NAMESPACE}}}added")):
         _remove(stale.getparent())
-    _drop_unused(helpers, [pou for pou in pous if pou not in helpers], root)
+    for pou in own:
+        _drop_system(pou)
+    _drop_unused(helpers, own, root)
+
+
+def _drop_system(pou: Element) -> None:
+    """Even an edited POU gets the real `_System` back, since its stand-in never shows a fault."""
+    wires = _wires_in(pou)
+    for element in list(pou.iter("{*}variable", "{*}block")):
+        if SYSTEM.name in (element.get("name"), element.get("instanceName")):
+            _unwire(element, wires)
+            _remove(element)
+    for code in _code_in(pou):
+        code.text = code.text and code.text.replace(f"{SYSTEM.name}();", "")
 
 
 def _take(owner: Element, kind: str) -> list[Element]:
@@ -66,10 +86,16 @@ def _rename(root: Element, originals: dict[str, str]) -> None:
         element.text = element.text and renamed(element.text)
 
 
-def _undo(owner: Element) -> None:
+def _wires_in(owner: Element) -> dict[str, list[Element]]:
+    """By the `localId` that each comes from."""
     wires: dict[str, list[Element]] = {}
     for wire in owner.iter("{*}connection"):
         wires.setdefault(wire.get("refLocalId", ""), []).append(wire)
+    return wires
+
+
+def _undo(owner: Element) -> None:
+    wires = _wires_in(owner)
     marked = [each.getparent() for each in owner.iter("{*}addData")]
     for element in marked:
         if _take(element, "added"):
@@ -80,10 +106,11 @@ def _undo(owner: Element) -> None:
 
 
 def _unwire(element: Element, wires: dict[str, list[Element]]) -> None:
-    """What a contact fed is wired to what fed the contact."""
-    feeds = element.findall("{*}connectionPointIn/{*}connection")
+    """What it fed is wired to what fed it, if it only passed the power on."""
+    is_in_line = local_name(element) == "contact" or element.get("instanceName") == SYSTEM.name
+    feeds = element.findall(".//{*}connection") if is_in_line else []
     for wire in wires.pop(element.get("localId"), []):
-        for feed in feeds if local_name(element) == "contact" else ():
+        for feed in feeds:
             bypass = wire.makeelement(wire.tag, feed.attrib)
             wire.addprevious(bypass)
             wires.setdefault(feed.get("refLocalId", ""), []).append(bypass)

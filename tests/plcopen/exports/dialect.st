@@ -5,7 +5,9 @@ TYPE
   Sample : STRUCT
     State : State := Left;
     Taken : TIME := T#1s600ms;
-    Marks : ARRAY[1..2] OF Grade := [2, 3];
+    Marks : ARRAY[1..2] OF Grade := [2];
+    Mark : Grade := 4;
+    Made : DATE := D#2020-01-02;
   END_STRUCT;
 END_TYPE
 
@@ -57,6 +59,7 @@ PROGRAM dialect
     Timers : ARRAY[1..3] OF TON;
     Pulse : TP := (PT := T#30ms); Off : TOF; Counter : CTUD_DINT; Fall : F_TRIG; Ramp : Ramp;
     Moment : DT := DT#2024-02-28-23:59:00;
+    Moments : ARRAY[0..1] OF DT := [DT#2021-03-04-05:06:07];
     b : BYTE; k : INT;
   END_VAR
   {attribute 'kept as a comment'}
@@ -89,6 +92,8 @@ PROGRAM dialect
   END_CASE
   Ordered := Now > Idle;
   Log[N MOD 2].State := Now;
+  Log[1].Made := MAX(Log[0].Made, DT_TO_DATE(Moments[N]));
+  Moments[M] := Moment;
   Picked := Log[M MOD 2 * (M MOD 2)];
 
   Values[N] := M;

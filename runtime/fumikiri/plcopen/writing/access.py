@@ -14,13 +14,17 @@ from fumikiri.plcopen.writing.building import (
     as_integer,
     called,
     scalar_of,
+    standard_call,
     whole,
 )
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.spans import lies_in, span_of
 from fumikiri.program.datatypes import (
+    DATE,
+    DT,
     LINT,
+    TIME,
     ULINT,
     ArrayType,
     Bounds,
@@ -31,6 +35,7 @@ from fumikiri.program.datatypes import (
     storage_of,
     zero_of,
 )
+from fumikiri.program.expressions.access import pins_along
 from fumikiri.program.expressions.widening import converted
 from fumikiri.program.model import (
     Expression,
@@ -41,7 +46,7 @@ from fumikiri.program.model import (
     Unit,
 )
 
-_Place = TypeVar("_Place", Reference, InstanceReference)
+_Place = TypeVar("_Place", bound=Reference | InstanceReference)
 
 
 class Index(NamedTuple):
@@ -131,6 +136,9 @@ def safe_read(reference: Reference, scope: Scope) -> Expression:
         number = replace(reference, type=bit.of, bit=None)
         masked = applied(Operator.AND, number, bit.of.wrap(1 << bit.number))
         return applied(Operator.NOT_EQUAL, masked, 0)
+    if is_inner_date(reference):
+        moment = standard_call("ADD", DT, Literal(0, DT), replace(reference, type=TIME))
+        return moment if reference.type is DT else standard_call("DT_TO_DATE", DATE, moment)
     if index := next(_open_instance_indexes(reference), None):
         return _read_of_any_instance(reference, index, scope)
     conditions, nearest = clamped(reference, scope)
@@ -152,6 +160,9 @@ def safe_writes(target: Reference, value: Expression, scope: Scope) -> list[Writ
         if isinstance(value, Literal):
             return safe_writes(number, raised if value.value else cleared, scope)
         return safe_writes(number, applied(Operator.SEL, value, cleared, raised), scope)
+    if is_inner_date(target):
+        since = standard_call("SUB", TIME, value, Literal(0, scalar_of(target)))
+        return safe_writes(replace(target, type=TIME), since, scope)
     has_row = is_row(target) or is_row(value)
     if has_row and isinstance(array := target.type, ArrayType) and isinstance(value, Reference):
         items = (Literal(each, LINT) for each in range(array.low, array.high + 1))
@@ -169,6 +180,13 @@ def is_row(value: Expression | InstanceReference) -> bool:
     if not (isinstance(value, Reference) and value.steps):
         return False
     return isinstance(value.type, ArrayType) and not isinstance(value.steps[-1], str)
+
+
+def is_inner_date(reference: Reference) -> bool:
+    """matiec compiles no DATE or DT inside an array or a structure, so there it is a TIME."""
+    if reference.type not in (DATE, DT):
+        return False
+    return (reference.variable, *pins_along(reference))[-1].type is not reference.type
 
 
 def _item(array: Reference, index: Expression) -> Reference:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from fumikiri.plcopen.writing.access import is_row, safe_read
 from fumikiri.plcopen.writing.building import whole
 from fumikiri.plcopen.writing.helpers import PREFIX
-from fumikiri.plcopen.writing.project import is_lent
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.program.datatypes import ArrayType, DataType, StructType
 from fumikiri.program.model import (
@@ -23,7 +22,6 @@ from fumikiri.program.model import (
     Operation,
     Reference,
     Result,
-    Section,
     Unit,
     UnitKind,
     Variable,
@@ -50,15 +48,14 @@ def plain_call(call: FunctionCall, scope: Scope) -> PlainCall:
         )
     before: list[Copy] = []
     after: list[Copy] = []
-    lent = (Argument(each, whole(each)) for each in scope.project.lent_globals(call.function))
-    arguments = [*call.arguments, *lent]
+    arguments = scope.project.arguments_of(call)
 
     def temporary(kind: DataType) -> Reference:
         return whole(scope.fresh(f"{PREFIX}Passed", kind, "Passes a value to or from a function"))
 
     for place, (pin, value) in enumerate((each.variable, each.value) for each in arguments):
-        is_written = pin.section is Section.IN_OUT or pin.is_shared
-        if not (is_written or is_lent(call.function, pin)) or isinstance(value, InstanceReference):
+        is_written = scope.project.writes(call.function, pin)
+        if not scope.project.is_lent(call.function, pin) or isinstance(value, InstanceReference):
             continue
         if not (isinstance(value, Reference) and _can_be_lent(value, scope)):
             held = temporary(value.type)

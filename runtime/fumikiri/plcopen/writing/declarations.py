@@ -6,9 +6,12 @@ from itertools import groupby, zip_longest
 
 from fumikiri.files.xml import Element
 from fumikiri.plcopen.writing.elements import add, add_mark, add_words
-from fumikiri.plcopen.writing.initial_values import add_value, can_be_declared
+from fumikiri.plcopen.writing.initial_values import add_value, can_be_declared, innermost
 from fumikiri.plcopen.writing.project import Project, items_of
 from fumikiri.program.datatypes import (
+    DATE,
+    DT,
+    TIME,
     ArrayType,
     Bounds,
     DataType,
@@ -81,6 +84,8 @@ class Declarations:
         kind: DataType | Unit,
         bounds: Bounds | None = None,
         initial: Initial = None,
+        *,
+        keeps_dates: bool = False,
     ) -> None:
         """Name a type, or spell out an array."""
         if isinstance(kind, ArrayType):
@@ -89,6 +94,7 @@ class Declarations:
                 add(array, "dimension", lower=kind.low, upper=kind.high)
                 bounds = kind.bounds
                 kind = kind.item
+            kind = TIME if kind in (DATE, DT) and not keeps_dates else kind
             self.add_type(add(array, "baseType"), kind, bounds)
         elif isinstance(kind, StringType):
             add(holder, "string", length=kind.length)
@@ -122,34 +128,43 @@ class Declarations:
         kind = variable.type
         if entry.has_stand_in and isinstance(kind, Unit):
             kind = self._project.helpers.stand_in(kind)
+        is_inside = entry.group.tag == "struct" or isinstance(kind, ArrayType)
+        has_dates = is_inside and innermost(kind) in (DATE, DT)
+        kind = TIME if has_dates and not isinstance(kind, ArrayType) else kind
+        self._project.is_entangled |= has_dates
         for place, item in enumerate(items_of(variable)):
             element = add(group, "variable", name=self._project.item_name(name, item))
             self.add_type(add(element, "type"), kind, variable.bounds, variable.initial)
             if not entry.is_bare:
-                self._add_details(element, entry, is_first=not place)
+                self._add_details(element, variable)
+            if not (entry.is_bare or place or variable.bounds or variable.initial is None):
+                self._add_start(element, variable, kind)
             if entry.is_added or place:
                 add_mark(element, "added")
-            elif item or kind is not variable.type:
+            elif item or has_dates or kind is not variable.type:
                 self._add_own_type(add_mark(element, "was", name=variable.name), variable)
 
     def _add_own_type(self, mark: Element, variable: Variable) -> None:
         holder = add(mark, "type/array" if variable.dimensions else "type")
         for each in variable.dimensions:
             add(holder, "dimension", lower=each[0], upper=each[-1])
-        self.add_type(add(holder, "baseType") if variable.dimensions else holder, variable.type)
+        self.add_type(
+            add(holder, "baseType") if variable.dimensions else holder,
+            variable.type,
+            keeps_dates=True,
+        )
 
-    def _add_details(self, element: Element, entry: Entry, *, is_first: bool) -> None:
-        variable = entry.variable
+    def _add_start(self, element: Element, variable: Variable, kind: DataType | Unit) -> None:
+        """A mark keeps an initial value that the declaration cannot give as it is."""
+        initial, is_single = variable.initial, not (variable.temporary or variable.dimensions)
+        if is_declared := is_single and can_be_declared(kind, initial):
+            add_value(add(element, "initialValue"), kind, initial, self._names)
+        if not (is_declared and kind is variable.type):
+            self._add_initial(add(add_mark(element, "was"), "initialValue"), variable, initial, 0)
+
+    def _add_details(self, element: Element, variable: Variable) -> None:
         if variable.has_whole_address:
             element.set("address", variable.address)
-        if variable.initial is not None and is_first and not variable.bounds:
-            is_declared = (
-                can_be_declared(variable.type, variable.initial) and not variable.temporary
-            )
-            holder = (
-                element if is_declared and not variable.dimensions else add_mark(element, "was")
-            )
-            self._add_initial(add(holder, "initialValue"), variable, variable.initial, 0)
         if variable.address and not variable.has_whole_address:
             add_mark(element, "was", address=variable.address)
         flags = {

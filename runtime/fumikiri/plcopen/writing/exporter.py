@@ -95,6 +95,10 @@ def export_program(program: Unit, stamp: Stamp, problems: Diagnostics) -> bytes:
     _Writer(project, root, program.interval_ms or stamp.scan_ms).write()
     for written, was in project.names.originals.items():
         add_mark(root, "name", written=written, was=was)
+    if project.system_name:
+        add_mark(root, "system", name=project.system_name)
+    if project.is_entangled:
+        add_mark(root, "entangled")
     put_marks_in_order(root)
     return bytes(etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True))
 

@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 from fumikiri.files.diagnostics import Position
 from fumikiri.plcopen.writing import literals
-from fumikiri.plcopen.writing.access import clamped, indexes_of, is_row, safe_read, safe_writes
+from fumikiri.plcopen.writing.access import (
+    clamped,
+    indexes_of,
+    is_inner_date,
+    is_row,
+    safe_read,
+    safe_writes,
+)
 from fumikiri.plcopen.writing.building import COMPARISONS, as_integer, called
 from fumikiri.plcopen.writing.calls import Copy, output_of, plain_call
 from fumikiri.plcopen.writing.conversions import plain_conversion
@@ -132,6 +139,8 @@ class Expressions:
             return self.place(value) if not value.steps else self._root(value)
         if not (argument.variable.section is Section.IN_OUT and isinstance(value, Reference)):
             return self.value(value)
+        if is_inner_date(value):
+            self.scope.warn("matiec cannot lend a date inside an array or a structure", "copy it")
         conditions, nearest = clamped(value, self.scope)
         if any(
             each.of_instances and not isinstance(each.value, Literal) for each in indexes_of(value)
@@ -297,7 +306,7 @@ class Expressions:
             values = [a.value for a in call.arguments if not isinstance(a.value, InstanceReference)]
             return f"{function.name}({', '.join(t.words for t in self._operands(values, None))})"
         inputs = self.scope.project.inputs_of(function)
-        arguments = call.arguments or (Argument(inputs[0], _initial_of(inputs[0])),)
+        arguments = self.scope.project.arguments_of(call) or [_default_of(inputs[0])]
         given = {each.variable: self.given(each) for each in arguments}
         is_named = fold(function.name) in self._named_calls or call.results
         if list(given) == inputs and not is_named:
@@ -307,7 +316,8 @@ class Expressions:
         return f"{self._names.of(function)}({', '.join(parts)})"
 
 
-def _initial_of(variable: Variable) -> Literal:
-    assert isinstance(variable.type, Elementary | EnumType)
-    assert not isinstance(variable.initial, tuple)
-    return Literal(variable.initial or zero_of(variable.type), variable.type)
+def _default_of(pin: Variable) -> Argument:
+    """matiec takes no call without an argument."""
+    assert isinstance(pin.type, Elementary | EnumType)
+    assert not isinstance(pin.initial, tuple)
+    return Argument(pin, Literal(pin.initial or zero_of(pin.type), pin.type))

@@ -8,6 +8,8 @@ from fumikiri.plcopen.writing.elements import add
 from fumikiri.plcopen.writing.names import Names
 from fumikiri.plcopen.writing.project import items_of
 from fumikiri.program.datatypes import (
+    DATE,
+    DT,
     LINT,
     ArrayType,
     DataType,
@@ -30,17 +32,19 @@ def can_be_declared(kind: DataType | Unit, initial: Initial) -> bool:
     if not isinstance(initial, tuple):
         return True
     if isinstance(kind, ArrayType):
-        return isinstance(innermost(kind), Elementary)
+        return isinstance(innermost(kind), Elementary) and innermost(kind) not in (DATE, DT)
     given = [(member.type, value) for member, value in _given(kind, initial) if value is not None]
     return not isinstance(kind, Unit) and all(
-        isinstance(own, Elementary | StructType) and can_be_declared(own, value)
+        isinstance(own, Elementary | StructType)
+        and own not in (DATE, DT)
+        and can_be_declared(own, value)
         for own, value in given
     )
 
 
-def innermost(array: ArrayType) -> DataType:
-    """What an array of any number of dimensions holds."""
-    return innermost(array.item) if isinstance(array.item, ArrayType) else array.item
+def innermost(kind: DataType | Unit) -> DataType | Unit:
+    """What an array of any number of dimensions holds. Any other type is itself."""
+    return innermost(kind.item) if isinstance(kind, ArrayType) else kind
 
 
 def add_value(holder: Element, kind: DataType | Unit, initial: Initial, names: Names) -> None:

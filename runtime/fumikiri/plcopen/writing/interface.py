@@ -7,11 +7,11 @@ from typing import NamedTuple
 from fumikiri.files.diagnostics import Position
 from fumikiri.plcopen.writing.building import FALSE, whole
 from fumikiri.plcopen.writing.declarations import Entry, Group
-from fumikiri.plcopen.writing.initial_values import innermost, left_to_code
-from fumikiri.plcopen.writing.project import DUMMY_INPUT, Project, is_lent
+from fumikiri.plcopen.writing.initial_values import left_to_code
+from fumikiri.plcopen.writing.project import DUMMY_INPUT, Project
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.stand_ins import differing_in
-from fumikiri.program.datatypes import DATE, DT, ArrayType, DataType, StringType, StructType
+from fumikiri.program.datatypes import ArrayType, StringType, StructType
 from fumikiri.program.model import Literal, Reference, Section, Unit, UnitKind, Variable
 from fumikiri.program.walking import written_in
 
@@ -42,6 +42,7 @@ def entries_of(scope: Scope) -> Iterator[Entry]:
     for variable in _own(scope):
         _warn_of_limits(variable, scope)
         is_implied = variable.name.endswith(".ENO") or _is_own_eno(variable)
+        project.is_entangled |= bool(variable.dimensions) or _is_own_eno(variable)
         group = _group_of(variable, unit)
         yield Entry(variable, group, is_added=is_implied, has_stand_in=variable in differing)
     started = project.globals.values() if scope.names_all_globals else ()
@@ -51,9 +52,11 @@ def entries_of(scope: Scope) -> Iterator[Entry]:
         )
         group = Group("externalVars")
         if unit.kind is UnitKind.FUNCTION:
-            group = Group("inOutVars", was=(("tag", "externalVars"),))
+            tag = "inOutVars" if project.is_lent(unit, variable) else "inputVars"
+            group, project.is_entangled = Group(tag, was=(("tag", "externalVars"),)), True
         yield Entry(variable, group, is_bare=True, has_stand_in=has_stand_in)
     if unit.kind is UnitKind.FUNCTION and DUMMY_INPUT in project.inputs_of(unit):
+        project.is_entangled = True
         yield Entry(DUMMY_INPUT, Group("inputVars"), is_added=True)
     yield from (Entry(each, Group("localVars"), is_added=True) for each in scope.added.values())
     yield from (Entry(each, Group("localVars")) for each in scope.relays)
@@ -110,6 +113,11 @@ def _own(scope: Scope) -> list[Variable]:
     ]
 
 
+def _is_array_input(variable: Variable, unit: Unit) -> bool:
+    is_input = variable.section is Section.INPUT and unit.kind is UnitKind.FUNCTION
+    return is_input and isinstance(variable.type, ArrayType)
+
+
 def _is_own_eno(variable: Variable) -> bool:
     return variable.temporary and variable.section is Section.OUTPUT
 
@@ -134,7 +142,7 @@ def _group_of(variable: Variable, unit: Unit) -> Group:
         return Group("localVars", "retain" * variable.retain, was)
     if variable.address and unit.is_text:
         return Group(tag, "retain" * variable.retain, (("tag", "localVars"),))
-    if is_lent(unit, variable) and tag != "inOutVars":
+    if _is_array_input(variable, unit):
         return Group("inOutVars", was=(("tag", tag),))
     return Group(tag, "retain" * variable.retain)
 
@@ -143,20 +151,10 @@ def _warn_of_limits(variable: Variable, scope: Scope) -> None:
     kind, unit = variable.type, scope.unit
     if isinstance(kind, StringType) and kind.length > _LONGEST_STRING:
         _warn(scope, variable, f"holds only {_LONGEST_STRING} bytes under matiec")
-    elif isinstance(kind, ArrayType | StructType) and _holds_date(kind):
-        _warn(scope, variable, "has a DATE or a DT inside it, which matiec cannot compile")
     elif isinstance(kind, Unit) and variable.section is Section.IN_OUT:
         _warn(scope, variable, "is an instance in VAR_IN_OUT, which matiec cannot compile")
-    elif (
-        is_lent(unit, variable) and tag_of(variable) == "inputVars" and variable in written_in(unit)
-    ):
+    elif _is_array_input(variable, unit) and variable in written_in(unit):
         _warn(scope, variable, "is lent there, so writing it changes the caller's", "copy it")
-
-
-def _holds_date(kind: DataType) -> bool:
-    if isinstance(kind, StructType):
-        return any(_holds_date(each.type) for each in kind.fields)
-    return _holds_date(innermost(kind)) if isinstance(kind, ArrayType) else kind in (DATE, DT)
 
 
 def _warn(scope: Scope, variable: Variable, words: str, hint: str = "") -> None:

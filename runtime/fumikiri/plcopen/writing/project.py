@@ -10,14 +10,17 @@ from fumikiri.plcopen.writing.names import Names, identity
 from fumikiri.program.datatypes import BOOL, ArrayType, DataType, EnumType, StructType
 from fumikiri.program.model import (
     SYSTEM,
+    Argument,
     Expression,
     FunctionCall,
+    InstanceReference,
+    Reference,
     Section,
     Unit,
     UnitKind,
     Variable,
 )
-from fumikiri.program.walking import expressions_in, parts_of
+from fumikiri.program.walking import expressions_in, parts_of, units_under, written_in
 
 DUMMY_INPUT = Variable(f"{PREFIX}Unused", BOOL, Section.INPUT, doc="A function needs an input")
 _GIVEN = (Section.INPUT, Section.PARAM, Section.IN_OUT)
@@ -27,7 +30,8 @@ class Project:
     """`units` has each POU once, after those that it needs. `types` is in that order too.
 
     `globals` are those of the configuration. A variable with an address that only the program
-    itself names is not among them, and stays in the program.
+    itself names is not among them, and stays in the program. A project `is_entangled` once the
+    export has changed something that several POUs must agree on, such as a function's inputs.
     """
 
     def __init__(self, main: Unit, problems: Diagnostics) -> None:
@@ -48,10 +52,13 @@ class Project:
             for key, each in self._stored.items()
             if key in reached or not each.has_whole_address or is_configuration(main)
         }
+        self.is_entangled = False
+        self.system_name = ""
         self._problems = problems
         self._warned: set[tuple[str, Position]] = set()
         self._local_names: dict[object, str] = {}
-        self._lent: dict[Unit, list[Variable]] = {}
+        self._externals: dict[Unit, list[Variable]] = {}
+        self._written: dict[Unit, set[str]] = {}
 
     def warn(self, message: str, position: Position, hint: str = "") -> None:
         """Say once how something will differ in another editor."""
@@ -64,42 +71,56 @@ class Project:
         return self._stored.get(variable.global_key, variable) if variable.is_shared else variable
 
     def externals_of(self, unit: Unit) -> list[Variable]:
-        """The globals of the configuration that a POU names, or lends to a function."""
-        named = [*unit.globals, *(each for f in unit.functions for each in self.lent_globals(f))]
-        named += [each for each in unit.variables if each.is_shared]
-        keys = dict.fromkeys(each.global_key for each in named)
-        return [self.globals[key] for key in keys if key in self.globals]
-
-    def lent_globals(self, function: Unit) -> list[Variable]:
-        """matiec's functions reach no global, so each call lends them as VAR_IN_OUT."""
-        if function not in self._lent:
-            self._lent[function] = self.externals_of(function)
-        return self._lent[function]
+        """The globals that a POU needs. matiec's functions reach none, so calls pass them."""
+        if unit not in self._externals:
+            named = [*unit.globals, *(e for f in unit.functions for e in self.externals_of(f))]
+            named += [each for each in unit.variables if each.is_shared]
+            keys = dict.fromkeys(each.global_key for each in named)
+            self._externals[unit] = [self.globals[key] for key in keys if key in self.globals]
+        return self._externals[unit]
 
     def inputs_of(self, function: Unit) -> list[Variable]:
         """What a call of a function passes, in order."""
         own = [each for each in function.variables if each.section in _GIVEN]
-        return [*own, *self.lent_globals(function)] or [DUMMY_INPUT]
+        return [*own, *self.externals_of(function)] or [DUMMY_INPUT]
 
-    def has_effects(self, expression: Expression) -> bool:
-        """Whether it calls a function that could write a variable of its caller's."""
-        calls = (each for each in parts_of(expression) if isinstance(each, FunctionCall))
-        return any(
-            call.results
-            or call.function.section(Section.IN_OUT)
-            or self.lent_globals(call.function)
-            for call in calls
-        )
+    def arguments_of(self, call: FunctionCall) -> list[Argument]:
+        """Its own, and then the globals that the function needs."""
+        given = {each.variable for each in call.arguments}
+        passed = (each for each in self.externals_of(call.function) if each not in given)
+        return [*call.arguments, *(Argument(each, _all_of(each)) for each in passed)]
+
+    def writes(self, function: Unit, pin: Variable) -> bool:
+        """Whether a function may write what is passed for a VAR_IN_OUT, or for a global."""
+        if not pin.is_shared:
+            return pin.section is Section.IN_OUT
+        if function not in self._written:
+            written = (each for unit in units_under(function) for each in written_in(unit))
+            self._written[function] = {each.global_key for each in written if each.is_shared}
+        return pin.global_key in self._written[function]
+
+    def is_lent(self, function: Unit, pin: Variable) -> bool:
+        """Whether a call passes the variable itself. matiec passes no array by value."""
+        return self.writes(function, pin) or isinstance(pin.type, ArrayType)
 
     def lends(self, call: FunctionCall) -> bool:
         """Whether a call passes any variable itself, and not only values."""
-        pins = (each.variable for each in call.arguments)
-        takes_any = call.results or self.lent_globals(call.function)
-        return bool(takes_any) or any(is_lent(call.function, each) for each in pins)
+        pins = (each.variable for each in self.arguments_of(call))
+        is_own = call.function.kind is UnitKind.FUNCTION
+        return is_own and (bool(call.results) or any(self.is_lent(call.function, e) for e in pins))
 
     def has_lending(self, expression: Expression) -> bool:
         """Whether it has such a call anywhere."""
         return any(isinstance(e, FunctionCall) and self.lends(e) for e in parts_of(expression))
+
+    def has_effects(self, expression: Expression) -> bool:
+        """Whether it calls a function that could write a variable of its caller's."""
+        return any(
+            call.results
+            or any(self.writes(call.function, e) for e in self.inputs_of(call.function))
+            for call in parts_of(expression)
+            if isinstance(call, FunctionCall)
+        )
 
     def local_name(self, wish: str, kind: object = None) -> str:
         """A free name for what an export adds. The same wish gets the same name in every POU."""
@@ -128,12 +149,6 @@ class Project:
             yield from kind.members if isinstance(kind, EnumType) else (f.name for f in kind.fields)
 
 
-def is_lent(callee: Unit, pin: Variable) -> bool:
-    """Whether a call passes the variable itself. matiec passes a function no array by value."""
-    is_array_input = pin.section in _GIVEN and isinstance(pin.type, ArrayType)
-    return pin.section is Section.IN_OUT or (callee.kind is UnitKind.FUNCTION and is_array_input)
-
-
 def is_configuration(main: Unit) -> bool:
     """Whether it only runs other programs, of which none names another."""
     runs = [
@@ -145,6 +160,12 @@ def is_configuration(main: Unit) -> bool:
 def items_of(instances: Variable) -> Iterator[tuple[int, ...]]:
     """The indexes of each of an array of instances. A single variable has one item, ()."""
     return product(*instances.dimensions)
+
+
+def _all_of(variable: Variable) -> Reference | InstanceReference:
+    if isinstance(variable.type, Unit):
+        return InstanceReference(variable, (), variable.type)
+    return Reference(variable, (), variable.type)
 
 
 def _declared_in(unit: Unit) -> tuple[Variable, ...]:

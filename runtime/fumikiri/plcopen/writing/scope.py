@@ -42,6 +42,7 @@ class Scope:
         """The instance that stands for `_System`."""
         block = self.project.helpers.system()
         self._system = self.shared(f"{PREFIX}System", block, "Stands for _System")
+        self.project.system_name = self._system.name
         return self._system
 
     def system_if_read(self) -> Variable | None:
