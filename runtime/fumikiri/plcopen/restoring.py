@@ -28,7 +28,8 @@ def restore(root: Element) -> None:
         if any(mark.get("digest") == marks.digest(pou) for mark in _take(pou, "unchanged"))
     ]
     undone = [*unchanged, *root.iter("{*}dataType", "{*}configuration")]
-    if _take(root, "entangled") and not set(own) <= set(unchanged):
+    is_edited = not set(own) <= set(unchanged)
+    if _take(root, "entangled") and is_edited:
         undone = []
     originals = {m.get("written", "").upper(): m.get("was", "") for m in _take(root, "name")}
     for mark in _take(root, "system"):
@@ -40,7 +41,7 @@ def restore(root: Element) -> None:
         _remove(stale.getparent())
     for pou in own:
         _drop_system(pou)
-    _drop_unused(helpers, own, root)
+    _drop_unused(helpers, [*own, *root.iter("{*}configuration")] if is_edited else [])
 
 
 def _drop_system(pou: Element) -> None:
@@ -136,9 +137,8 @@ def _put_back(element: Element, mark: Element) -> None:
         element.append(child)
 
 
-def _drop_unused(helpers: list[Element], users: list[Element], root: Element) -> None:
+def _drop_unused(helpers: list[Element], users: list[Element]) -> None:
     unused = {pou.get("name", "").upper(): pou for pou in helpers}
-    users += root.iter("{*}configuration")
     for user in users:
         named = (e.get(key, "") for e in user.iter("{*}*") for key in ("name", "typeName"))
         words = (word for each in _code_in(user) for word in _WORD.findall(each.text or ""))

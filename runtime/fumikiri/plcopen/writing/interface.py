@@ -41,7 +41,7 @@ def entries_of(scope: Scope) -> Iterator[Entry]:
     differing = differing_in(unit)
     for variable in _own(scope):
         _warn_of_limits(variable, scope)
-        is_implied = variable.name.endswith(".ENO") or _is_own_eno(variable)
+        is_implied = _is_implied(variable)
         project.is_entangled |= bool(variable.dimensions) or _is_own_eno(variable)
         group = _group_of(variable, unit)
         yield Entry(variable, group, is_added=is_implied, has_stand_in=variable in differing)
@@ -54,7 +54,7 @@ def entries_of(scope: Scope) -> Iterator[Entry]:
         if unit.kind is UnitKind.FUNCTION:
             tag = "inOutVars" if project.is_lent(unit, variable) else "inputVars"
             group, project.is_entangled = Group(tag, was=(("tag", "externalVars"),)), True
-        yield Entry(variable, group, is_bare=True, has_stand_in=has_stand_in)
+        yield Entry(variable, group, _is_implied(variable), is_bare=True, has_stand_in=has_stand_in)
     if unit.kind is UnitKind.FUNCTION and DUMMY_INPUT in project.inputs_of(unit):
         project.is_entangled = True
         yield Entry(DUMMY_INPUT, Group("inputVars"), is_added=True)
@@ -69,7 +69,8 @@ def global_entries(project: Project) -> Iterator[Entry]:
     for each in sorted(project.globals.values(), key=lambda each: not each.has_whole_address):
         group = Group("globalVars", "retain" * each.retain)
         _warn_of_limits(each, Scope(project, project.main, each.position or Position(Path())))
-        yield Entry(each, group, has_stand_in=each in differing)
+        project.is_entangled |= _is_implied(each) or bool(each.dimensions)
+        yield Entry(each, group, _is_implied(each), has_stand_in=each in differing)
 
 
 def chores_of(scope: Scope, *, starts_globals: bool, ends_scan: bool) -> Chores:
@@ -116,6 +117,15 @@ def _own(scope: Scope) -> list[Variable]:
 def _is_array_input(variable: Variable, unit: Unit) -> bool:
     is_input = variable.section is Section.INPUT and unit.kind is UnitKind.FUNCTION
     return is_input and isinstance(variable.type, ArrayType)
+
+
+def _is_implied(variable: Variable) -> bool:
+    """Whether Structured Text names it without declaring it: an ENO, or an address."""
+    at = variable.position
+    is_address = at and at.source_line[at.column - 1 :].startswith("%")
+    is_declared = at and at.source_line[: at.column - 1].rstrip().upper().endswith("AT")
+    is_eno = variable.name.endswith(".ENO") or _is_own_eno(variable)
+    return is_eno or bool(is_address and not is_declared)
 
 
 def _is_own_eno(variable: Variable) -> bool:
