@@ -21,7 +21,11 @@ WITH_TEXT = [EXPORTS / name for name in ("dialect.st", "plant.st", "mixed.yaml")
 
 def came_back(document, program, folder):
     (folder / "back").mkdir()
-    return machine_of(document, folder / "back", program.name, program.path.suffix)
+    files, problems = imported(document)
+    for name, text in files.items():
+        (folder / "back" / name).write_text(text)
+    (main,) = files.keys() & {f"{program.name}.yaml", f"{program.name}.st"} or pytest.fail(problems)
+    return Machine(compile_program(load_program(folder / "back" / main), Backend.PYTHON))
 
 
 def assert_round_trip_keeps_behaviour(program, folder, scans):

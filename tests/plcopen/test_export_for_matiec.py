@@ -1,4 +1,4 @@
-"""Each case is something that Beremiz or matiec refuses, or runs otherwise, if written as it was."""
+"""Each case is one that Beremiz or matiec would refuse, or run otherwise, as it was written."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ FUNCTION Bump : INT VAR_IN_OUT V : INT; END_VAR V := V + 1; Bump := V; END_FUNCT
 FUNCTION Peek : INT Peek := Total; END_FUNCTION
 PROGRAM p0
 VAR b : BOOL; i, j : INT; d : DINT; w : WORD; r : REAL; t : TIME; m : Mode; s : STRING[4]; x : DT;
-  a : ARRAY[1..3] OF INT; g : INT (1..5); two : Pair; ts : ARRAY[1..2] OF TON; END_VAR
+  a : ARRAY[1..3] OF INT; g : INT (1..5); two : Pair; e : Side; ts : ARRAY[1..2] OF TON; END_VAR
 VAR CONSTANT Size : INT := 3; END_VAR
 """
 
@@ -70,7 +70,7 @@ def labels(pou, tag):
         ("b := ts[2].Q;", "b := ts_2.Q;"),
         ("i := Peek();", "i := Peek(Total);"),
         ("i := ABS(Bump(j));", "FK_Value1 := Bump(j); i := ABS(FK_Value1);"),
-        ("IF b THEN END_IF", "IF b THEN FumikiriCalled := FALSE; END_IF;"),
+        ("IF b THEN END_IF", "IF b THEN FK_Idle := FALSE; END_IF;"),
         ("CASE i OF Size: j := Size; END_CASE;", "CASE i OF 3: j := Size; END_CASE;"),
         (
             "FOR i := 1 TO 1 DO j := i; END_FOR;",

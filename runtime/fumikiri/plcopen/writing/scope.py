@@ -57,7 +57,8 @@ class Scope:
 
     def idle(self) -> Variable:
         """What is written where something must be, such as after a block that ends a rung."""
-        return self.shared(marks.IDLE_COIL, BOOL, "Is written where the logic writes nothing")
+        name = f"{PREFIX}Idle" if self.unit.is_text else marks.IDLE_COIL
+        return self.shared(name, BOOL, "Is written where the logic writes nothing")
 
     def started(self) -> Variable:
         """FALSE until the POU has run once."""
