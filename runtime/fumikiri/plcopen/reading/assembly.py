@@ -154,7 +154,8 @@ class Assembly:
         return self._in_st(pou) if functions & {f.name for f in file.with_all_it_uses()} else file
 
     def _stand_in(self, name: str) -> File | None:
-        if block := stand_in_for(name, self._project):
+        is_built_in = self._project.origin is Origin.FUMIKIRI
+        if not is_built_in and (block := stand_in_for(name, self._project)):
             return self._files.setdefault(
                 f"{name}.yaml", File(f"{name}.yaml", as_yaml(block.document()))
             )

@@ -17,7 +17,7 @@ from fumikiri.plcopen.writing.building import (
     standard_call,
     whole,
 )
-from fumikiri.plcopen.writing.helpers import PREFIX
+from fumikiri.plcopen.writing.initial_values import can_be_declared
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.spans import lies_in, span_of
 from fumikiri.program.datatypes import (
@@ -31,6 +31,7 @@ from fumikiri.program.datatypes import (
     DataType,
     Elementary,
     EnumType,
+    Initial,
     StructType,
     storage_of,
     zero_of,
@@ -227,14 +228,21 @@ def _selected(test: Expression, if_off: Expression, if_on: Expression, scope: Sc
 def _zero(kind: DataType, scope: Scope) -> Expression:
     if isinstance(kind, Elementary | EnumType):
         return Literal(zero_of(kind), kind)
-    if _has_defaults(kind):
+    zeros = _zeros(kind)
+    if not can_be_declared(kind, zeros):
         scope.warn(
             f"an index out of range gives the initial values of {kind.name} there, not zeros"
         )
-    return whole(scope.shared(f"{PREFIX}Blank", kind, "What a read outside an array gives"))
+        zeros = None
+    return whole(scope.blank(kind, zeros))
 
 
-def _has_defaults(kind: DataType) -> bool:
-    if isinstance(kind, StructType):
-        return any(each.initial or _has_defaults(each.type) for each in kind.fields)
-    return isinstance(kind, ArrayType) and _has_defaults(kind.item)
+def _zeros(kind: DataType, default: Initial = None) -> Initial:
+    """What must be given, against the initial values of its fields, for all of it to be 0."""
+    if isinstance(kind, Elementary | EnumType):
+        return zero_of(kind) if default else None
+    if isinstance(kind, ArrayType):
+        parts = (_zeros(kind.item, default),) * kind.length
+    else:
+        parts = tuple(_zeros(each.type, each.initial or default) for each in kind.fields)
+    return parts if any(each is not None for each in parts) else None

@@ -9,6 +9,7 @@ from fumikiri.plcopen.writing.elements import add, add_mark, add_words
 from fumikiri.plcopen.writing.initial_values import add_value, can_be_declared, innermost
 from fumikiri.plcopen.writing.project import Project, items_of
 from fumikiri.program.datatypes import (
+    BOOL,
     DATE,
     DT,
     TIME,
@@ -104,6 +105,18 @@ class Declarations:
             add(holder, kind.name)
         else:
             add(holder, "derived", name=self._names.of(kind))
+
+    def add_result(self, interface: Element, function: Unit) -> None:
+        """matiec's functions give a value, and an array only as a named type."""
+        holder, result = add(interface, "returnType"), function.result
+        if result is None:
+            self.add_type(holder, BOOL)
+        elif isinstance(result.type, ArrayType):
+            name = self._names.fresh(f"{self._names.of(function)}_Result")
+            self.add_type(add(add(self._types, "dataType", name=name), "baseType"), result.type)
+            add(holder, "derived", name=name)
+        else:
+            self.add_type(holder, result.type, result.bounds)
 
     def _subrange(self, kind: Elementary, bounds: Bounds, initial: Initial) -> str:
         """Beremiz takes one only as a named type, and matiec its initial value only there."""

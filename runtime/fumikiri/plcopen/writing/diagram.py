@@ -114,10 +114,8 @@ class Diagram:
         return _Placed([enabled], right, block.below)
 
     def _copy(self, copy: figures.Copy, left: int, row: int) -> _Placed:
-        is_rung_added, self._is_added = self._is_added, True
         value = self._variable_read(copy.value, left + _GAP, row)
         right = self._variable_written(copy.target, value.ports[0], value.right, row)
-        self._is_added = is_rung_added
         return _Placed([], right, value.below)
 
     def _variable_written(self, label: Label, port: _Port, left: int, row: int) -> int:

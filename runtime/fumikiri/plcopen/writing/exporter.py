@@ -30,7 +30,7 @@ from fumikiri.plcopen.writing.project import Project, is_configuration
 from fumikiri.plcopen.writing.rungs import rungs_of
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.statements import body_of
-from fumikiri.program.datatypes import BOOL, TIME, EnumType, StructType
+from fumikiri.program.datatypes import TIME, EnumType, StructType
 from fumikiri.program.library import File
 from fumikiri.program.model import Section, Unit, UnitKind
 from fumikiri.program.names import objection_to
@@ -165,8 +165,7 @@ class _Writer:
         pou = add(self._pous, "pou", name=self._names.of(unit), pouType=kind)
         interface = add(pou, "interface")
         if unit.kind is UnitKind.FUNCTION:
-            result = (unit.result.type, unit.result.bounds) if unit.result else (BOOL, None)
-            self._declarations.add_type(add(interface, "returnType"), *result)
+            self._declarations.add_result(interface, unit)
         return pou, interface
 
     def _add_pou(self, unit: Unit) -> None:

@@ -61,7 +61,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Copy:
-    """An added assignment that needs no power: one variable box wired to another."""
+    """An assignment that needs no power: one variable box wired to another."""
 
     value: Label
     target: Label

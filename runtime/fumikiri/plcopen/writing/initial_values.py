@@ -55,14 +55,11 @@ def add_value(holder: Element, kind: DataType | Unit, initial: Initial, names: N
             add_value(add(items, "value"), innermost(kind), item, names)
     elif isinstance(kind, StructType | Unit):
         members = add(holder, "structValue")
-        for member, value in _given(kind, initial):
-            if value is not None:
-                add_value(
-                    add(members, "value", member=names.member(member.name)),
-                    member.type,
-                    value,
-                    names,
-                )
+        given = [pair for pair in _given(kind, initial) if pair[1] is not None]
+        # The standard has no empty list of members.
+        for member, value in given or [(each, each.initial) for each, _ in _given(kind, None)[:1]]:
+            inner = add(members, "value", member=names.member(member.name))
+            add_value(inner, member.type, value, names)
     elif not isinstance(initial, tuple):
         value = zero_of(kind) if initial is None else initial
         if isinstance(kind, EnumType):

@@ -12,7 +12,7 @@ from fumikiri.plcopen.writing.project import DUMMY_INPUT, Project
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.stand_ins import differing_in
 from fumikiri.program.datatypes import ArrayType, StringType, StructType
-from fumikiri.program.model import Literal, Reference, Section, Unit, UnitKind, Variable
+from fumikiri.program.model import Expression, Reference, Section, Unit, UnitKind, Variable
 from fumikiri.program.walking import written_in
 
 _LONGEST_STRING = 126
@@ -24,7 +24,7 @@ _TAGS = {
     Section.LOCAL: "localVars",
 }
 
-Setting = tuple[Reference, Literal]
+Setting = tuple[Reference, Expression]
 
 
 class Chores(NamedTuple):
@@ -78,7 +78,9 @@ def chores_of(scope: Scope, *, starts_globals: bool, ends_scan: bool) -> Chores:
     chores, is_function = Chores([], [], []), scope.unit.kind is UnitKind.FUNCTION
     shared = list(scope.project.globals.values())
     for variable in (*_own(scope), *(shared if starts_globals else ())):
-        settings = list(left_to_code(variable, is_declared=not variable.temporary))
+        if _is_temporary_whole(variable, scope.unit):
+            chores.before.append((whole(variable), whole(scope.blank(variable.type))))
+        settings: list[Setting] = list(left_to_code(variable, is_declared=not variable.temporary))
         is_given = variable.section in (Section.INPUT, Section.PARAM, Section.IN_OUT)
         if settings and is_given and scope.unit.kind is not UnitKind.PROGRAM:
             if variable.section is not Section.IN_OUT:
@@ -114,6 +116,12 @@ def _own(scope: Scope) -> list[Variable]:
     ]
 
 
+def _is_temporary_whole(variable: Variable, unit: Unit) -> bool:
+    """matiec cannot clear an array or a structure in VAR_TEMP, so code copies a blank one."""
+    is_whole = isinstance(variable.type, ArrayType | StructType)
+    return is_whole and variable.temporary and unit.kind is not UnitKind.FUNCTION
+
+
 def _is_array_input(variable: Variable, unit: Unit) -> bool:
     is_input = variable.section is Section.INPUT and unit.kind is UnitKind.FUNCTION
     return is_input and isinstance(variable.type, ArrayType)
@@ -140,11 +148,9 @@ def _group_of(variable: Variable, unit: Unit) -> Group:
         return Group("localVars", "constant")
     if _is_own_eno(variable) and unit.kind is UnitKind.BLOCK:
         return Group("inputVars")  # Its caller clears it while EN is off.
-    if (
-        variable.temporary
-        and variable.section is Section.LOCAL
-        and unit.kind is not UnitKind.FUNCTION
-    ):
+    if _is_temporary_whole(variable, unit):
+        return Group("localVars", was=(("tag", "tempVars"),))
+    if variable.temporary and unit.kind is not UnitKind.FUNCTION:
         return Group("tempVars")
     tag = tag_of(variable)
     if variable.has_whole_address:

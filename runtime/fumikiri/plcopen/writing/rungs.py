@@ -81,33 +81,24 @@ class _Rungs:
     def _rung(self, rung: model.Rung) -> Iterator[figures.Rung]:
         words = "\n".join(filter(None, (rung.name, rung.doc)))
         if rung.when and isinstance(call := rung.when[-1], model.Call) and picks_instance(call):
-            self._scope.restorable = False
-            for conditions, instance in instances_meant(instance_of(call)):
+            for place, (conditions, instance) in enumerate(instances_meant(instance_of(call))):
                 block = self._call(call, instance, all_of(conditions))
                 when = [*self._series(rung.when[:-1]), block]
                 yield from self._calls_first()
-                yield figures.Rung(words, when, [self._idle()])
+                yield figures.Rung(words, when, [self._idle()], is_added=place > 0)
             return
         when = self._series(rung.when)
+        then = [series for action in rung.then for series in self._action(action)]
         yield from self._calls_first()
-        then: list[figures.Series] = []
-        for action in rung.then:
-            drawn = list(self._action(action))
-            then += [*self._calls(), *drawn]
         yield figures.Rung(words, when, then or [self._idle()])
 
-    def _calls(self) -> list[figures.Series]:
-        """The calls of functions that were taken out of what has just been worded."""
-        prelude = self._words.take_prelude()
-        if any(each.guard for each in prelude):
-            self._scope.warn("the index of what this lends to a function is not checked there")
-        return [[figures.Copy(Label(each.value), Label(each.target))] for each in prelude]
-
     def _calls_first(self) -> Iterator[figures.Rung]:
-        if calls := self._calls():
-            yield figures.Rung(
-                "Call the functions of the next rung", [], [*calls, self._idle()], is_added=True
-            )
+        """A rung for each call of a function that was taken out of what has just been worded."""
+        for each in self._words.take_prelude():
+            if each.guard:
+                self._scope.warn("the index of what this lends to a function is not checked there")
+            copy = figures.Copy(Label(each.value), Label(each.target))
+            yield figures.Rung("Prepare the next rung", [], [[copy]], is_added=True)
 
     def _series(self, series: model.Series) -> figures.Series:
         worded: figures.Series = []
@@ -137,7 +128,7 @@ class _Rungs:
         pins: dict[str, Label | figures.Series] = {}
         self._words.start(call.position, "")
         if enabled:
-            pins["EN"] = Label(self._words.value(enabled))
+            pins["EN"] = Label(self._words.value(enabled), was="TRUE")
         elif not call.power_out:
             pins["EN"] = []  # With EN it has ENO, so that a coil can follow it.
         for pin in call.pins:

@@ -6,7 +6,7 @@ from fumikiri.files.diagnostics import Position
 from fumikiri.plcopen import marks
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.project import Project
-from fumikiri.program.datatypes import BOOL, Bounds, DataType
+from fumikiri.program.datatypes import BOOL, Bounds, DataType, Initial
 from fumikiri.program.model import Section, Unit, Variable
 
 
@@ -31,11 +31,13 @@ class Scope:
         """Say how the element being written will differ."""
         self.project.warn(f"{self.unit.name}: {words}", self.position, hint)
 
-    def shared(self, name: str, kind: DataType | Unit, doc: str) -> Variable:
+    def shared(
+        self, name: str, kind: DataType | Unit, doc: str, initial: Initial = None
+    ) -> Variable:
         """The one added local of this name and type."""
         if (name, kind) not in self.added:
             written = self.project.local_name(name, kind)
-            self.added[name, kind] = Variable(written, kind, Section.LOCAL, doc=doc)
+            self.added[name, kind] = Variable(written, kind, Section.LOCAL, initial, doc)
         return self.added[name, kind]
 
     def system(self) -> Variable:
@@ -59,6 +61,12 @@ class Scope:
         """What is written where something must be, such as after a block that ends a rung."""
         name = f"{PREFIX}Idle" if self.unit.is_text else marks.IDLE_COIL
         return self.shared(name, BOOL, "Is written where the logic writes nothing")
+
+    def blank(self, kind: DataType | Unit, initial: Initial = None) -> Variable:
+        """An array or a structure that nothing writes."""
+        return self.shared(
+            f"{PREFIX}{'Zeros' if initial else 'Blank'}", kind, "Is never written", initial
+        )
 
     def started(self) -> Variable:
         """FALSE until the POU has run once."""

@@ -62,10 +62,13 @@ class _Unfolding:
     def rungs(self) -> list[Rung]:
         rung = self._rung
         power = rung.when if self._can_be_drawn() else self._series(rung.when, ())
-        needs_level = any(map(self._needs_level, rung.then))
-        if needs_level or (power and self._changes_what_it_reads(power)):
+        values = (each.value for each in rung.then if isinstance(each, Assignment))
+        one_by_one = any(map(self._needs_level, rung.then)) or any(
+            map(self._scope.project.has_lending, values)
+        )
+        if one_by_one or (power and self._changes_what_it_reads(power)):
             power = self._held(power)
-        if needs_level:
+        if one_by_one:
             for action in rung.then:
                 self._add_action(action, power[0])
         elif rung.then or power is rung.when:
@@ -173,9 +176,6 @@ class _Unfolding:
         last = actions[-1] if actions else None
         is_several = isinstance(last, Assignment) and (is_row(last.target) or is_row(last.value))
         earlier = actions if is_several else actions[:-1]
-        values = (each.value for each in earlier if isinstance(each, Assignment))
-        if any(map(self._scope.project.has_effects, values)):
-            return True
         return _overlap({each.target.variable for each in earlier}, _variables_read(power))
 
 

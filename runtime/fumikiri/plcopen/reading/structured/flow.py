@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from fumikiri.plcopen import marks
 from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.circuits import Contact, Series, expression_of, in_parallel, size_of
 from fumikiri.plcopen.reading.diagram import (
@@ -78,6 +79,8 @@ class Flow:
             value = expression_of(self._series(Source(node))) or "TRUE"
         else:
             value = self._power(given) if is_coil else self._value(given, node)
+        if node.text == marks.IDLE_COIL:
+            return
         value = self._modified(value, node.modifiers, node)
         if storage:
             level = "TRUE" if storage == "set" else "FALSE"
