@@ -19,9 +19,9 @@ from fumikiri.live.supervisor.project import load_project
 from fumikiri.record.events import write_csv
 from fumikiri.record.history import History
 from fumikiri.record.recording import Recording
-from fumikiri.record.segment import WHOLE
+from fumikiri.record.segment import WHOLE, Period
 from tests.support.formats import SAMPLES
-from tests.support.recordings import Run, replayed
+from tests.support.recordings import MORNING_MS, Run, replayed
 from tests.support.steps import converse, edited
 from tests.support.text_programs import TYPED, TYPED_VALUES, text_logic
 
@@ -213,3 +213,31 @@ def test_the_review_of_a_change_gives_the_lines_whose_meaning_differs():
         "  - line 2: Twice := N * 2;",
         "  + line 2: Twice := N * 3;",
     ]
+
+
+def test_a_peer_that_sends_a_value_with_no_meaning_is_not_usable():
+    b, c = (
+        Controller(logic(), link=LinkSetup(name, "x", (peer,)), boot_id=1)
+        for name, other in ("BC", "CB")
+        for peer in [Peer(other, b"k" * 32, "Own", "Other")]
+    )
+    converse([b, c], 0, 100)
+    assert c.read("Other.Usable")
+    b.machine.image[b.machine.layout["Wanted"].offset] = 77
+    (_, lost) = converse([b, c], 100, 200)["C"]
+    assert (lost.kind, c.read("Other.Chosen")) == ("link_lost", -1)
+
+
+def test_a_copied_value_outside_its_subrange_survives_a_force_and_a_replay(tmp_path):
+    text = """\
+TYPE Box : STRUCT N : INT(1..9); END_STRUCT END_TYPE
+PROGRAM P VAR_INPUT Take : BOOL; Given : Box; END_VAR VAR_OUTPUT Kept : Box; Copy : Box; END_VAR
+Copy := Kept; IF Take THEN Kept := Given; END_IF;
+END_PROGRAM"""
+    with Run(tmp_path / "r.db", Controller(logic(text)), scan_ms=10_000) as run:
+        run.scan_for(20, Take=True, **{"Given.N": 50})
+        run.controller.force("Kept.N", 2, "ann", 20_000)
+        run.scan_for(100, Take=False)
+    assert run.controller.read("Kept.N") == 50
+    later = Period(MORNING_MS + 90_000)
+    assert replayed(tmp_path / "r.db", later, backend="python").mismatches == []

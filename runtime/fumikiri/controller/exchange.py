@@ -9,7 +9,6 @@ from fumikiri.controller.ports import Fields, Inlet
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.machine import NEVER
 from fumikiri.engine.slots import Slot
-from fumikiri.files.formats import NewerFormatError
 from fumikiri.link.channel import DEFAULT_HEARTBEAT_MS, DEFAULT_MAX_AGE_MS, Channel, LinkStatus
 from fumikiri.link.telegram import STRUCTURE_FORMAT, Cause
 from fumikiri.program.datatypes import Value
@@ -104,7 +103,9 @@ class _Port:
         try:
             values = self._inlet.fields.unpack(STRUCTURE_FORMAT.unmarked(payload))
             why_not = "its telegram has other fields than the structure here"
-        except NewerFormatError as error:
+            if values:
+                self._inlet.fields.check(values)
+        except ValueError as error:  # A newer format, or a value that does not fit.
             values, why_not = None, str(error)
         self._understood = values is not None
         if values is None:

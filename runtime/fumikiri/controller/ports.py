@@ -14,7 +14,7 @@ from fumikiri.engine.slots import Image, Slot, text_bytes, text_in
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.files.digest_text import spell
 from fumikiri.link.telegram import MAX_PAYLOAD_BYTES, fingerprint
-from fumikiri.program.datatypes import BOOL, UDINT, EnumType, StringType, Value
+from fumikiri.program.datatypes import BOOL, UDINT, EnumType, Family, StringType, Value
 from fumikiri.program.model import Section
 
 _FIRMWARE_FIELDS = {"Usable": BOOL, "BootId": UDINT}
@@ -30,6 +30,7 @@ class Fields:
         self.slots = tuple(leaves[name] for name in names)
         self._shape = fingerprint(spell([(name, _type_key(leaves[name])) for name in names]))
         self._has_text = any(isinstance(slot.type, StringType) for slot in self.slots)
+        self._checked = [(n, slot) for n, slot in enumerate(self.slots) if _is_restricted(slot)]
         self._packing = struct.Struct(">" + "".join(slot.format for slot in self.slots))
         first = min(leaves.values(), key=lambda slot: slot.offset)
         last = max(leaves.values(), key=lambda slot: slot.offset)
@@ -54,6 +55,11 @@ class Fields:
         if not self._has_text:
             return fields
         return [text_in(field) if isinstance(field, bytes) else field for field in fields]
+
+    def check(self, values: Sequence[Value]) -> None:
+        """Raises `ValueError` if a field has bits that its input could not be given."""
+        for number, slot in self._checked:
+            slot.pack(values[number])
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,10 @@ def _leaves(layout: Layout, structure: str, section: Section) -> dict[str, Slot]
         message = f"the program's {section.value} have no structure named '{structure}'"
         raise ValueError(f"{message}; {hint}" if hint else message)
     return {slot.name.casefold()[len(structure.casefold()) :]: slot for slot in slots}
+
+
+def _is_restricted(slot: Slot) -> bool:
+    return isinstance(slot.type, EnumType) or slot.type.family is Family.DATE
 
 
 def _type_key(slot: Slot) -> object:

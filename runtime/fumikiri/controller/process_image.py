@@ -19,12 +19,13 @@ class ProcessImage:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.puts: dict[Slot, Value] = {}
-        self._beneath_overrides: dict[Slot, Value] = {}
+        # As bytes, because the logic can hold a value that nobody could write to it.
+        self._beneath_overrides: dict[Slot, bytes] = {}
 
     def put(self, slot: Slot, value: Value) -> None:
         """Give the logic a value."""
         if slot in self._beneath_overrides:
-            self._beneath_overrides[slot] = self.puts[slot] = value
+            self._beneath_overrides[slot], self.puts[slot] = slot.pack(value), value
         elif slot.read(self.machine.image) != value:
             slot.write(self.machine.image, value)
             self.puts[slot] = value
@@ -32,18 +33,22 @@ class ProcessImage:
     def override(self, overrides: dict[Slot, Value]) -> None:
         """Cover some of the logic's outputs until the next `uncover`."""
         for slot, value in overrides.items():
-            self._beneath_overrides.setdefault(slot, slot.read(self.machine.image))
+            self._beneath_overrides.setdefault(slot, bytes(self.machine.image[_span(slot)]))
             slot.write(self.machine.image, value)
 
     def uncover(self) -> None:
         """Show the logic's own outputs again."""
         while self._beneath_overrides:
-            slot, value = self._beneath_overrides.popitem()
-            slot.write(self.machine.image, value)
+            slot, own = self._beneath_overrides.popitem()
+            self.machine.image[_span(slot)] = own
 
     def uncovered(self) -> bytearray:
         """A copy of the state as the logic knows it."""
         image = self.machine.image.copy()
-        for slot, value in self._beneath_overrides.items():
-            slot.write(image, value)
+        for slot, own in self._beneath_overrides.items():
+            image[_span(slot)] = own
         return image
+
+
+def _span(slot: Slot) -> slice:
+    return slice(slot.offset, slot.offset + slot.size)

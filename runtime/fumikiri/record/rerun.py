@@ -89,7 +89,13 @@ def _restored(segment: Segment, backend: Backend | None) -> Machine:
     logic = segment.logic
     machine = Machine(_compiled(tuple(logic.sources.items()), tuple(logic.relays), backend))
     for slot in logic.layout.slots:
-        _give(slot, slot.read(segment.image), machine)
+        own = machine.layout.find(slot.name)
+        if own and own.type == slot.type:
+            # Byte for byte, because the logic can hold a value that nobody could write to it.
+            held = segment.image[slot.offset : slot.offset + slot.size]
+            machine.image[own.offset : own.offset + own.size] = held
+        else:
+            _give(slot, slot.read(segment.image), machine)
     return machine
 
 
