@@ -9,7 +9,7 @@ from fumikiri.record import recorded_past
 from fumikiri.record.moments import Moments
 from fumikiri.record.replayed import Replayed
 from fumikiri.record.why import explain_recorded
-from fumikiri.why import explaining, memory, tracing
+from fumikiri.why import explaining, memory, rungs
 from fumikiri.why.wiring import Telegram, Terminal, Wiring
 from tests.support.recordings import MORNING_MS, Run
 from tests.support.steps import ROAD, edited, linked, logic_of
@@ -377,7 +377,7 @@ def test_nothing_is_said_of_a_scan_that_is_too_large_or_traces_otherwise(plant, 
     with monkeypatch.context() as patch:
         patch.setattr(memory, "MAX_FACTS", 5)
         assert ask(plant, "Motor").unknown == "too_large"
-    monkeypatch.setattr(tracing, "in_series", lambda signals: signals[0])
+    monkeypatch.setattr(rungs, "in_series", lambda signals: signals[0])
     assert ask(plant, "Motor", 130.5).unknown == "replay_differs"
 
 

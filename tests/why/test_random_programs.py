@@ -8,21 +8,19 @@ from fumikiri.controller.logic import Logic
 from fumikiri.controller.step import Controller
 from fumikiri.controller.values import show_value
 from fumikiri.engine.compiler import compile_program
-from fumikiri.engine.machine import Machine
 from fumikiri.files.paths import shipped
 from fumikiri.ladder.loader import load_program
-from fumikiri.program.datatypes import EnumType
-from fumikiri.program.model import Call, Section
+from fumikiri.program.model import Section
 from fumikiri.record import journal, replayed
 from fumikiri.record.moments import Moments
 from fumikiri.record.recorded_past import Replays
 from fumikiri.record.why import explain_recorded
-from fumikiri.why import blocks, expressions, facts, memory, tracing
-from fumikiri.why.facts import Kind
+from fumikiri.why import blocks, effects, expressions, facts, memory, rungs
 from fumikiri.why.steps import Ground
 from fumikiri.why.wiring import Wiring
-from tests.support.generated import NUMBERS, random_stimuli, random_value, write_program
+from tests.support.generated import NUMBERS, random_stimuli, write_program
 from tests.support.recordings import MORNING_MS, Run
+from tests.support.why import failures_of
 
 SEEDS = range(16)
 
@@ -35,60 +33,6 @@ def programs(tmp_path_factory):
         return compile_program(load_program(path), "python")
 
     return [compiled(seed) for seed in SEEDS]
-
-
-def cited_by(fact, layout):
-    """The slots whose earlier values a fact rests on. A standard block rests on its own, too."""
-    cited, waiting, seen = set(), [fact], set()
-    while waiting:
-        if (fact := waiting.pop()) in seen:
-            continue
-        seen.add(fact)
-        waiting += fact.causes
-        if fact.kind is Kind.CARRIED:
-            cited.add(fact.slot)
-        elif fact.kind is Kind.TIMER and isinstance(fact.site.element, Call):
-            timer = fact.slot.name.rpartition(".")[0]
-            cited |= {layout[f"{timer}.Q"], layout[f"{timer}.ET"]}
-    return cited
-
-
-def any_value(chance, scalar):
-    is_enum = isinstance(scalar, EnumType)
-    return chance.randrange(len(scalar.members)) if is_enum else random_value(chance, scalar)
-
-
-def failures_of(compiled, seed, scans=18):
-    """Each variable whose traced value is wrong, or changes when only uncited values do."""
-    chance, layout = random.Random(seed), compiled.layout
-    machine, other = Machine(compiled), Machine(compiled)
-    inputs = [slot for slot in layout.slots if slot.section is Section.INPUT]
-    now_ms = 0
-    for number in range(scans):
-        now_ms += chance.choice((0, 1, 10, 10, 25, 70, 3000))
-        for slot in chance.sample(inputs, len(inputs) // 3):
-            machine.write(slot, any_value(chance, slot.type))
-        before = bytes(machine.image)
-        traced = tracing.trace_scan(layout, before, now_ms)
-        machine.scan(now_ms)
-        written = [slot for slot in layout.slots if traced.has_writer(slot)]
-        written = [slot for slot in written if slot.section is not Section.SYSTEM]
-        free = [*written, *inputs]
-        yield from (s for s in written if repr(s.read(traced.image)) != repr(machine.read(s)))
-        if number % 3:
-            continue
-        worlds = [[(s, any_value(chance, s.type)) for s in free] for _ in range(3)]
-        worlds[0] = [(s, not s.read(before) if s.format == "?" else v) for s, v in worlds[0]]
-        for slot in chance.sample(written, min(40, len(written))):
-            cited = cited_by(traced.read(slot), layout)
-            for world in worlds:
-                other.image[:] = before
-                for changed, value in world:
-                    if changed not in cited:
-                        changed.write(other.image, value)
-                other.scan(now_ms)
-                if repr(other.read(slot)) != repr(machine.read(slot)):
-                    yield slot
 
 
 @pytest.mark.slow
@@ -108,12 +52,16 @@ def only_the_first(signals):
     return facts.Signal(all(each.value for each in signals), signals[0].causes)
 
 
+def always_false(action):
+    return [each._replace(only=False) for each in effects.effects_of(action)]
+
+
 PLANTED = {
-    "a series names one contact": (tracing, "in_series", only_the_first),
+    "a series names one contact": (rungs, "in_series", only_the_first),
     "AND names one operand": (expressions, "in_series", only_the_first),
     "other writers are forgotten": (memory.Memory, "pass_over", lambda *_: None),
     "a latch forgets its reset": (blocks, "in_series", only_the_first),
-    "any assignment may be ignored": (tracing, "_only_value_of", lambda _: False),
+    "any assignment may be ignored": (rungs, "effects_of", always_false),
 }
 
 

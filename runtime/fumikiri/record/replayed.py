@@ -117,6 +117,7 @@ class Replayed:
             configured={machine.layout[name].name for name in segment.logic.params},
             bad_inputs={slot.name for slot, is_good in qualities.items() if not is_good},
             overrides={slot.name: value for slot, value in overrides.items() if value is not None},
+            stopped_at=overrun.position if (overrun := machine.stopped()) else None,
         )
 
     def _given(self, entries: Sequence[Entry], side: Side) -> Iterator[tuple[Slot, Value | None]]:

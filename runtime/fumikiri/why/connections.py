@@ -12,7 +12,7 @@ from fumikiri.program import model
 from fumikiri.program.datatypes import ArrayType, StructType
 from fumikiri.program.model import Section, Unit
 from fumikiri.program.names import fold
-from fumikiri.why.places import addresses_in, text_of
+from fumikiri.why.places import address_of, text_of
 
 MAX_HOPS = 200
 
@@ -94,7 +94,7 @@ class _Follower:
 
     def _hop(self, caller: str, wire: _Wire, names: list[str], on: tuple[Section, ...]) -> Hop:
         self._hops_left = max(0, self._hops_left - 1)
-        rung, address = addresses_in(self._unit_at(caller))[wire.element]
+        rung, address = address_of(wire.element, self._unit_at(caller))
         address += f"/pins/{wire.pin}" if wire.pin and wire.text else ""
         ends = (self.end(caller, name, on) for name in dict.fromkeys(names))
         return Hop(caller, rung, address, wire.pin, wire.text, list(filter(None, ends)))

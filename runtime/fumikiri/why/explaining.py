@@ -10,23 +10,26 @@ from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fumikiri.controller.values import show_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
 from fumikiri.files.diagnostics import nearest_name
-from fumikiri.program.model import Call
 from fumikiri.program.names import fold
+from fumikiri.why.bits import find_slot_or_bit, whole_of
+from fumikiri.why.describing import shown, tell_element
 from fumikiri.why.facts import Fact, Kind
 from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
+from fumikiri.why.memory import MAX_FACTS, put
+from fumikiri.why.passes import Role, gathered_causes, most_telling, role_of
 from fumikiri.why.past import Moment, Origin, Past, Source
 from fumikiri.why.places import place_of, text_of
-from fumikiri.why.ranking import origin_of, ranked_causes, telling_change
+from fumikiri.why.ranking import Ranking, telling_change
 from fumikiri.why.scans import Traced, TracedScans, Traces
 from fumikiri.why.steps import Contact, Explanation, Ground, NotKnownError, Since, Step, Unknown
 from fumikiri.why.wiring import Wiring
 
 MAX_STEPS = 400
 MAX_CHOICES = 200
+_GATHERED_FOR_A_SIDE_CHAIN = 2000
 
 
 def explain(name: str, moment: Moment, past: Past, wiring: Wiring, kept: Traces) -> Explanation:
@@ -45,6 +48,8 @@ class _Path:
     recalled: frozenset[str] = frozenset()
     changed: Moment | None = None
     """When the nearest of them took its value."""
+    roles: frozenset[Role | None] = frozenset()
+    """The statements in loops that the steps above name, in this scan."""
 
 
 class _Lead(NamedTuple):
@@ -58,6 +63,7 @@ class _Lead(NamedTuple):
 class _Explainer:
     def __init__(self, past: Past, scans: TracedScans, wiring: Wiring) -> None:
         self._past, self._scans, self._wiring = past, scans, wiring
+        self._ranking = Ranking(past)
         self._steps: list[Step] = []
         self._numbers: dict[Fact, int] = {}
         self._unfollowed: dict[int, _Lead] = {}
@@ -65,7 +71,7 @@ class _Explainer:
     def steps_from(self, slot: Slot, traced: Traced) -> list[Step]:
         """The main chain comes first, so the limits cut only what is folded away."""
         fact = traced.final(slot.name)
-        if slot.name in traced.scan.overrides:
+        if whole_of(slot).name in traced.scan.overrides:
             self._steps.append(self._override(slot, traced))
         waiting, is_main = deque([self._number_of(_Lead(fact, traced, _Path()))]), True
         while waiting and len(self._steps) < MAX_STEPS:
@@ -85,11 +91,13 @@ class _Explainer:
                 self._follow(spare, far=False)
 
     def _override(self, slot: Slot, traced: Traced) -> Step:
-        force = self._past.force_on(slot.name, traced.moment)
-        shown = show_value(slot, traced.scan.overrides[slot.name])
-        how = Ground.FORCED if force else Ground.GUARDED
-        step = Step(how, slot.name, "", shown, traced.scan.wall_ms, slot.doc, causes=[1])
-        step.terminal = self._wiring.terminal_of(slot.name)
+        scan, whole = traced.scan, whole_of(slot)
+        force = None if scan.stopped_at else self._past.force_on(whole.name, traced.moment)
+        pins = bytearray(scan.after)
+        put(whole, pins, scan.overrides[whole.name])
+        how = Ground.SAFE if scan.stopped_at else Ground.FORCED if force else Ground.GUARDED
+        step = Step(how, slot.name, "", shown(slot, slot.read(pins)), scan.wall_ms, slot.doc)
+        step.terminal, step.causes = self._wiring.terminal_of(whole.name), [1]
         if force:
             step.user, step.since = force.user, Since(force.wall_ms, Source.OUTSIDE, True)
         return step
@@ -108,13 +116,14 @@ class _Explainer:
         if fact is not lead.fact and lead.fact.site:
             step.contact = Contact(text_of(lead.fact.site.element), bool(lead.fact.value))
         if slot := fact.slot:
-            step.name, step.value, step.doc = slot.name, show_value(slot, fact.value), slot.doc
-            step.terminal = self._wiring.terminal_of(slot.name)
+            step.name, step.value, step.doc = slot.name, shown(slot, fact.value), slot.doc
+            step.terminal = self._wiring.terminal_of(whole_of(slot).name)
+            step.is_stored = slot.offset < traced.scan.layout.size
         if is_given(fact, traced):
             tell_given(step, fact, traced, self._past, self._wiring)
         else:
             step.is_cut = fact.kind is Kind.CARRIED or bool(fact.causes)
-            _tell_element(step, fact, traced)
+            tell_element(step, fact, traced)
         if step.place is None and lead.fact.site:
             step.place = place_of(lead.fact.site, traced.scan.logic_hash)
         return step
@@ -127,12 +136,13 @@ class _Explainer:
             fact, traced = earlier.final(step.name), earlier
             step.is_late, step.wall_ms = True, earlier.scan.wall_ms
             is_kept = fact.kind is Kind.CARRIED
-            _tell_element(step, fact, traced)
-        origin = origin_of(fact, traced, self._past, far=far and is_kept)
+            tell_element(step, fact, traced)
+        origin = self._ranking.origin_of(fact, traced, far=far and is_kept)
         step.since = step.since or _since(origin)
         changed = telling_change(fact, origin, path.changed)
-        below = _Path(path.explained | {step.name}, path.recalled, changed)
-        causes = ranked_causes(fact, changed, traced, self._past)
+        roles = (frozenset() if step.is_late else path.roles) | {role_of(fact)}
+        below = _Path(path.explained | {step.name}, path.recalled, changed, roles - {None})
+        causes = self._causes_of(step, _Lead(fact, traced, below), far=far)
         leads = [_Lead(cause, traced, below) for cause in causes]
         if is_kept and origin:
             leads[:0] = self._recall(step, fact, origin, below)
@@ -141,13 +151,24 @@ class _Explainer:
         step.spares = [self._number_of(_Lead(spare, traced, below)) for spare in spares]
         return step
 
+    def _causes_of(self, step: Step, lead: _Lead, *, far: bool) -> list[Fact]:
+        fact, traced, path = lead
+        most = MAX_FACTS if far else _GATHERED_FOR_A_SIDE_CHAIN
+        found, is_all = gathered_causes(fact, path.roles, most)
+        ranked = self._ranking.ranked(fact, found, path.changed, traced)
+        if is_all and set(found) <= set(fact.causes):
+            return ranked
+        telling = most_telling(ranked)
+        step.more_causes, step.is_cut = len(ranked) - len(telling), not is_all
+        return telling
+
     def _scan_before(self, fact: Fact, traced: Traced, path: _Path) -> Traced | None:
         """The scan that explains a value which a later rung of this one writes."""
         if fact.causes or fact.slot is None:
             return None
         if fact.slot.name in path.explained or traced.final(fact.slot.name) is fact:
             return None
-        origin, before = origin_of(fact, traced, self._past), self._past.before(traced.moment)
+        origin, before = self._ranking.origin_of(fact, traced), self._past.before(traced.moment)
         if before is None or (origin and origin.moment == traced.moment):
             return None
         return self._scans.within_limits(before)
@@ -157,29 +178,17 @@ class _Explainer:
         assert fact.slot is not None
         step.how, moment = ground_of_kept(fact.slot, origin, self._past)
         if step.how is Ground.WRITTEN:
-            writer = self._past.writer_of(step.name, origin.moment)
+            writer = self._past.writer_of(whole_of(fact.slot).name, origin.moment)
             step.user = writer.user if writer else ""
         is_new = moment is not None and step.name not in path.recalled
         then = self._scans.within_limits(moment) if moment and is_new else None
-        step.is_cut = then is None and (moment is not None or step.how is Ground.EARLIER)
+        step.is_cut |= then is None and (moment is not None or step.how is Ground.EARLIER)
         if then is None:
             return []
         step.then_ms = then.scan.wall_ms
         # Only a latch is followed back once. What it retained may go on through many starts.
         recalled = path.recalled | {step.name} if step.how is Ground.LATCHED else path.recalled
         return [_Lead(then.final(step.name), then, _Path(frozenset({step.name}), recalled, moment))]
-
-
-def _tell_element(step: Step, fact: Fact, traced: Traced) -> None:
-    if fact.site is None:
-        return
-    element = fact.site.element
-    step.how, step.text = fact.kind, text_of(element)
-    step.place = place_of(fact.site, traced.scan.logic_hash)
-    step.block = element.block.name if isinstance(element, Call) else ""
-    pins = {slot.name.rpartition(".")[2]: (slot, value) for slot, value in fact.figures}
-    step.figures = {pin: show_value(*figure) for pin, figure in pins.items()}
-    step.is_timing = "ET" in pins and 0 < pins["ET"][1] < pins["PT"][1]
 
 
 def _since(origin: Origin | None) -> Since | None:
@@ -190,7 +199,7 @@ def _since(origin: Origin | None) -> Since | None:
 
 
 def _slot_named(name: str, layout: Layout) -> Slot:
-    if (slot := layout.find(name)) and not slot.hidden:
+    if (slot := find_slot_or_bit(layout, name.strip())) and not slot.hidden:
         return slot
     visible = {fold(slot.name): slot for slot in layout.slots if not slot.hidden}
     if slot := visible.get(fold(name.strip())):

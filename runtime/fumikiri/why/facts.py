@@ -15,6 +15,7 @@ from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Element, Section
 
 MAX_SPARES = 8
+FAULT = "_System.Fault"
 
 
 class Kind(StrEnum):
@@ -42,13 +43,43 @@ class Kind(StrEnum):
     """An action that would have changed the variable, had it had power."""
     ELSEWHERE = "elsewhere"
     """An action whose index pointed to another item."""
+    CONDITION = "condition"
+    """The test of an IF, an ELSIF, a WHILE, an UNTIL or an EN."""
+    CASE = "case"
+    LOOP = "loop"
+    """One pass of a FOR or a REPEAT, or with FALSE its end."""
+    LOOP_COUNTER = "loop_counter"
+    JUMP = "jump"
+    OUTPUT = "output"
+    """A call passed it on with `=>`."""
+    AFRESH = "afresh"
+    """A temporary, or a function's variable, as each call starts it."""
+    BITS = "bits"
+    """A whole number of which single bits were written."""
+    SKIPPED = "skipped"
+    """A statement that would have changed the variable, had it run."""
+    ENDED = "ended"
+    """The same, had its loop made another pass."""
+    NOT_DUE = "not_due"
+    """The same, had its task been due."""
+    STOPPED = "stopped"
+    """An endless loop has stopped the logic, and left the variable so."""
+
+
+IDLE = frozenset((Kind.UNPOWERED, Kind.ELSEWHERE, Kind.SKIPPED, Kind.ENDED, Kind.NOT_DUE))
+"""The kinds that say why something did not write."""
 
 
 class Site(NamedTuple):
-    """An element, in one instance of its block."""
+    """An element or a statement, in one instance of its block or in a function.
+
+    `callee` names the block or function whose pin it writes or reads.
+    """
 
     instance: Instance
     element: Element
+    in_loop: bool = False
+    callee: str = ""
 
 
 @dataclass(slots=True, eq=False)
@@ -56,7 +87,8 @@ class Fact:
     """A variable's value at one point of a scan, or the state of a contact or an action.
 
     `spares` would have done in place of some of the causes. `figures` are a standard block's
-    outputs and preset. A fact `is_fixed` if only constants and parameters decide it.
+    outputs and preset, or a loop's counter. A fact `is_fixed` if only constants and parameters
+    decide it. `serial` tells one write of a scan from another.
     """
 
     kind: Kind
@@ -67,6 +99,7 @@ class Fact:
     spares: tuple["Fact", ...] = ()
     figures: tuple[tuple[Slot, Value], ...] = ()
     is_fixed: bool = False
+    serial: int = 0
 
     @property
     def seen_through(self) -> "Fact":
@@ -97,7 +130,7 @@ class Signal(NamedTuple):
         """NOT."""
         return Signal(not self.value, self.causes, self.spares)
 
-    def fact(self, kind: Kind, site: Site, slot: Slot | None = None) -> Fact:
+    def fact(self, kind: Kind, site: Site | None, slot: Slot | None = None) -> Fact:
         """The same, as what an element did."""
         is_fixed = all(cause.is_fixed for cause in self.causes)
         return Fact(kind, self.value, slot, site, self.causes, self.spares, is_fixed=is_fixed)
@@ -125,6 +158,9 @@ def in_parallel(signals: Sequence[Signal]) -> Signal:
 
 def together(value: Value, signals: Sequence[Signal]) -> Signal:
     """A value that needs all of `signals`."""
+    signals = [signal for signal in signals if signal.causes]
+    if len(signals) == 1:
+        return Signal(value, signals[0].causes, signals[0].spares)
     causes = _once_each(signal.causes for signal in signals)
     return Signal(value, causes, _once_each(signal.spares for signal in signals)[:MAX_SPARES])
 

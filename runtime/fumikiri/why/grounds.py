@@ -2,13 +2,14 @@
 
 from fumikiri.engine.slots import Slot
 from fumikiri.program.model import Section
-from fumikiri.why.facts import Fact, Kind, comes_from_outside
+from fumikiri.why.bits import find_slot_or_bit, whole_of
+from fumikiri.why.facts import FAULT, Fact, Kind, comes_from_outside
 from fumikiri.why.past import Moment, Origin, Past, PastScan, Source
 from fumikiri.why.scans import Traced
 from fumikiri.why.steps import Ground, Since, Step
 from fumikiri.why.wiring import Wiring
 
-_FAULT, _IO_HEALTHY = "_System.Fault", "_System.IoHealthy"
+_IO_HEALTHY = "_System.IoHealthy"
 _GROUNDS = {
     Source.OUTSIDE: Ground.WRITTEN,
     Source.ONLINE_CHANGE: Ground.CHANGED_ONLINE,
@@ -20,7 +21,7 @@ _GROUNDS = {
 def is_given(fact: Fact, traced: Traced) -> bool:
     """Whether the scan was handed a value, as opposed to working it out or remembering it."""
     slot = fact.slot
-    if slot is None or fact.kind is not Kind.CARRIED or (slot.name == _FAULT and fact.value):
+    if slot is None or fact.kind is not Kind.CARRIED or (slot.name == FAULT and fact.value):
         return False
     if comes_from_outside(slot) or slot.section is Section.PARAM:
         return True
@@ -29,8 +30,8 @@ def is_given(fact: Fact, traced: Traced) -> bool:
 
 def tell_given(step: Step, fact: Fact, traced: Traced, past: Past, wiring: Wiring) -> None:
     """Say who or what gave a value."""
-    slot, scan = fact.slot, traced.scan
-    assert slot is not None
+    assert fact.slot is not None
+    slot, scan = whole_of(fact.slot), traced.scan
     if slot.command:
         writer = past.writer_of(slot.name, traced.moment) if fact.value else None
         step.how, step.user = Ground.COMMAND, writer.user if writer else ""
@@ -67,8 +68,9 @@ def ground_of_kept(slot: Slot, origin: Origin, past: Past) -> tuple[Ground, Mome
         return _GROUNDS[origin.source], None
     if not slot.retain:
         return Ground.INITIAL, None
-    earlier = past.last_held(slot, origin.moment)
+    earlier = past.last_held(whole_of(slot), origin.moment)
     start = past.scan(origin.moment)
-    at_start = start.layout[slot.name]
+    at_start = find_slot_or_bit(start.layout, slot.name)
+    assert at_start is not None
     is_initial = earlier is None and at_start.read(start.before) == at_start.initial
     return Ground.INITIAL if is_initial else Ground.RETAINED, earlier

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Slot
+from fumikiri.files.diagnostics import Position
 from fumikiri.program.datatypes import Value
 
 
@@ -31,7 +32,9 @@ class PastScan:
     """The parameters that the controller file set."""
     bad_inputs: Collection[str]
     overrides: Mapping[str, Value]
-    """What a force or the guard gave a pin in place of the logic's own output."""
+    """What a force, the guard or a stop gave a pin in place of the logic's own output."""
+    stopped_at: Position | None
+    """The endless loop that has stopped the logic, in this scan or an earlier one."""
 
 
 class Source(StrEnum):

@@ -1,9 +1,15 @@
 """The scans that one explanation has traced, each checked against the engine's own result."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from fumikiri.engine.layout import WAKE, Layout
-from fumikiri.why.facts import Fact
+from fumikiri.engine.slots import Slot
+from fumikiri.files.diagnostics import Position
+from fumikiri.program.model import Section
+from fumikiri.program.statements import Loop, statements_in
+from fumikiri.why.bits import BitSlot, find_slot_or_bit
+from fumikiri.why.facts import FAULT, Fact, Kind, Site, comes_from_outside
 from fumikiri.why.memory import Memory, TooLargeError
 from fumikiri.why.past import Moment, Past, PastScan
 from fumikiri.why.steps import NotKnownError, Unknown
@@ -24,8 +30,12 @@ class Traced(NamedTuple):
     memory: Memory
 
     def final(self, name: str) -> Fact:
-        """What a variable was at the end of the scan."""
-        return self.memory.read(self.scan.layout[name])
+        """What a variable, or a bit of one, was at the end of the scan."""
+        slot = find_slot_or_bit(self.scan.layout, name)
+        assert slot is not None
+        if isinstance(slot, BitSlot):
+            slot = self.memory.bit(slot.word, slot.number)
+        return self.memory.read(slot)
 
 
 class TracedScans:
@@ -52,7 +62,28 @@ class TracedScans:
         return self.get(moment) if is_allowed else None
 
 
+class _Stopped(Memory):
+    """The state as an endless loop left it. That is the reason for all that the logic keeps."""
+
+    def __init__(self, scan: PastScan, position: Position) -> None:
+        super().__init__(scan.layout, scan.after)
+        functions = (replace(each, path=f"{each.path}()") for each in scan.layout.functions)
+        self._loop = next(
+            Site(instance, statement)
+            for instance in (*scan.layout.instances, *functions)
+            for statement in statements_in(instance.unit.statements)
+            if isinstance(statement, Loop) and statement.position == position
+        )
+
+    def read(self, slot: Slot) -> Fact:
+        if slot.section is Section.PARAM or (comes_from_outside(slot) and slot.name != FAULT):
+            return super().read(slot)
+        return Fact(Kind.STOPPED, slot.read(self.image), slot, self._loop)
+
+
 def _traced(scan: PastScan) -> Memory:
+    if scan.stopped_at:
+        return _Stopped(scan, scan.stopped_at)
     try:
         memory = trace_scan(scan.layout, scan.before, scan.now_ms)
     except TooLargeError:

@@ -18,6 +18,8 @@ class Ground(StrEnum):
     INPUT = "input"
     FORCED = "forced"
     GUARDED = "guarded"
+    SAFE = "safe"
+    """An output that is held safe, because an endless loop has stopped the logic."""
     BAD_INPUT = "bad_input"
     PARAMETER = "parameter"
     DEFAULT = "default"
@@ -56,12 +58,18 @@ class NotKnownError(Exception):
 
 @dataclass(frozen=True)
 class Place:
-    """An element, by its address in the ladder of one instance. "" is the program itself."""
+    """An element, by its address in the ladder of one instance. "" is the program itself.
+
+    A statement has the address `lines/12`, and its unit's name for `rung`. Inside a function,
+    `instance` is that function's name and `()`.
+    """
 
     instance: str
     rung: str
     address: str
     logic_hash: str
+    file: str
+    line: int
 
 
 @dataclass(frozen=True)
@@ -83,7 +91,7 @@ class Since:
 
 @dataclass
 class Step:
-    """One link of the chain: a variable, or with no `name` the contact or action `text`.
+    """One link of the chain: a variable, or with no `name` the piece of code `text`.
 
     `causes` and `spares` number other steps, and the first cause is the one that tells most. A step
     `is_cut` if it has causes that were not followed. One `is_late` if the rung that reads it stands
@@ -110,6 +118,10 @@ class Step:
     is_timing: bool = False
     is_late: bool = False
     is_cut: bool = False
+    is_stored: bool = True
+    """If not, it is a constant or a function's variable, and cannot be asked about."""
+    more_causes: int = 0
+    """How many causes, from the passes of a loop, were left out."""
     then_ms: int | None = None
     """The time of its first cause, if that is the earlier scan which gave it its value."""
     causes: list[int] = field(default_factory=list)

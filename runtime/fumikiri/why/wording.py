@@ -25,11 +25,24 @@ _HOW: dict[Kind | Ground, str] = {
     Kind.COUNTER: "{block} at {CV} of {PV}",
     Kind.TRIGGER: "{block}",
     Kind.LATCH: "{block}",
-    Kind.FAULT: "a division by zero, or an index out of range",
+    Kind.FAULT: "a division by zero, or an index or a value out of range",
     Kind.TEST: "contact",
     Kind.EDGE: "edge contact",
     Kind.UNPOWERED: "has no power",
     Kind.ELSEWHERE: "writes another item",
+    Kind.CONDITION: "condition",
+    Kind.CASE: "chooses {arm}",
+    Kind.LOOP: "loop",
+    Kind.LOOP_COUNTER: "counter of {text}",
+    Kind.JUMP: "ran",
+    Kind.OUTPUT: "output of {block}",
+    Kind.AFRESH: "as each call starts it",
+    Kind.BITS: "written bit by bit",
+    Kind.SKIPPED: "did not run",
+    Kind.ENDED: "its loop made no further pass",
+    Kind.NOT_DUE: "its task was not due",
+    Kind.STOPPED: "the logic was stopped in the endless loop '{text}'",
+    Ground.SAFE: "held safe, since the logic has stopped",
     Ground.INPUT: "input",
     Ground.FORCED: "forced by {user}",
     Ground.GUARDED: "held by the logic that ran before an online change",
@@ -45,6 +58,12 @@ _HOW: dict[Kind | Ground, str] = {
     Ground.CHANGED_ONLINE: "from an online change",
     Ground.EARLIER: "kept from earlier",
     Ground.NOT_RECORDED: "how it became so is not recorded",
+}
+_STATES: dict[Kind | Ground, tuple[str, str]] = {
+    Kind.TEST: ("open ", "closed "),
+    Kind.EDGE: ("open ", "closed "),
+    Kind.CONDITION: ("false ", "true "),
+    Kind.LOOP: ("end of the ", "a pass of the "),
 }
 
 
@@ -74,16 +93,17 @@ def lines_of(
 
 
 def _line_of(step: Step, format_time: Callable[[int], str]) -> str:
-    state = "closed" if step.value == "TRUE" else "open"
-    is_contact = step.how in (Kind.TEST, Kind.EDGE)
+    state = _STATES.get(step.how, ("", ""))[step.value == "TRUE"]
     subject = f"{step.name} = {step.value}" if step.name else f"'{step.text}'"
     fields = {"text": step.text, "block": step.block, "user": step.user, **step.figures}
-    notes = [f"{state} " * is_contact + _HOW[step.how].format(**fields)]
+    notes = [state + _HOW[step.how].format(**fields)]
+    if step.how is Kind.LOOP:
+        notes += [f"{counter} = {value}" for counter, value in step.figures.items()]
     if step.how is Ground.COMMAND and step.user:
         notes.append(f"given by {step.user}")
     if terminal := step.terminal:
-        place = " ".join(filter(None, (terminal.channel, terminal.place or "status")))
-        notes.append(f"{terminal.module} {place}" + ", inverted" * terminal.is_inverted)
+        where = " ".join(filter(None, (terminal.channel, terminal.place or "status")))
+        notes.append(f"{terminal.module} {where}" + ", inverted" * terminal.is_inverted)
     notes += [f"no input of module {module} can be read" for module in step.silent_modules]
     if step.telegram:
         notes.append(f"telegram from {step.telegram.peer}" + ", link lost" * (not step.is_usable))
@@ -92,6 +112,9 @@ def _line_of(step: Step, format_time: Callable[[int], str]) -> str:
     if step.since:
         at_least = "" if step.since.is_exact else "at least "
         notes.append(f"since {at_least}{format_time(step.since.wall_ms)}")
-    if step.place:
-        notes.append(f"in '{step.place.rung}'")
+    if step.more_causes:
+        notes.append(f"{step.more_causes} more causes in other passes")
+    if place := step.place:
+        is_rung = place.address.startswith("rungs/")
+        notes.append(f"in '{place.rung}'" if is_rung else f"at {place.file}:{place.line}")
     return f"{subject}: {'; '.join(notes)}"

@@ -1,0 +1,133 @@
+"""Calls of blocks and functions in a traced scan, whichever language they are in."""
+
+from collections.abc import Callable, Container, Sequence
+
+from fumikiri.engine.layout import Instance
+from fumikiri.program.model import (
+    Argument,
+    Expression,
+    FunctionCall,
+    InstanceReference,
+    Reference,
+    Result,
+    Section,
+    Unit,
+    Variable,
+)
+from fumikiri.why.blocks import run_standard_block
+from fumikiri.why.effects import effects_of
+from fumikiri.why.expressions import Expressions, Source
+from fumikiri.why.facts import Kind, Signal, Site, together
+from fumikiri.why.locations import Location
+from fumikiri.why.run import Run, Scope
+
+Given = dict[Variable, Source]
+"""What a call has worked out for its pins."""
+
+
+class Calls(Expressions):
+    """`run_body` runs the rungs or the statements of the unit in scope."""
+
+    def __init__(self, run: Run, run_body: Callable[[], None]) -> None:
+        super().__init__(run)
+        self._run_body = run_body
+        self._instances = {each.path: each for each in run.memory.layout.instances}
+
+    def argument(self, pin: Variable, value: Expression | InstanceReference, site: Site) -> Source:
+        """A value for an input, or the variable that is lent to a VAR_IN_OUT."""
+        if pin.section is Section.IN_OUT or isinstance(value, InstanceReference):
+            assert isinstance(value, Reference | InstanceReference)
+            return self.locate(value, site)
+        return self.source(value, site)
+
+    def invoke(
+        self,
+        callee: Location,
+        given: Given,
+        results: Sequence[Result],
+        site: Site,
+        wired: Container[str] | None = None,
+    ) -> Signal:
+        """Run an instance, unless an index is out of range. Returns whether it ran."""
+        run, lent = self.run, _lent_in(given)
+        picked = together(True, [each.indexes for each in (callee, *lent.values())])
+        if callee.name is None or any(each.name is None for each in lent.values()):
+            self._leave_out(picked, site)
+            return picked.negated()
+        assert isinstance(callee.type, Unit)
+        instance = self._instances.get(callee.name) or Instance(callee.name, callee.type, 0, 0)
+        elsewhere = run.idle(Kind.ELSEWHERE, callee.indexes, site)
+        site = site._replace(callee=instance.unit.name)
+        with run.guarded_by(picked.causes):
+            with run.inside(Scope(instance, lent, len(run.guards))):
+                self._give(given, site)
+                if instance.unit.behaviour:
+                    run_standard_block(run, site, wired)
+                else:
+                    self._run_body()
+                outputs = self._outputs(results, site)
+            self._pass_on(results, outputs, site)
+        if callee.could_be_elsewhere:
+            run.pass_over(callee, elsewhere)
+        return picked
+
+    def call(self, call: FunctionCall, site: Site) -> list[Signal]:
+        """Run a function. Returns the scalars of its value."""
+        run, function = self.run, call.function
+        given = {each.variable: self._taken_now(each, site) for each in call.arguments}
+        lent = _lent_in(given)
+        picked = together(True, [each.indexes for each in lent.values()])
+        if any(each.name is None for each in lent.values()):
+            self._leave_out(picked, site)
+            return self.values_of(Location(None, (), call.type, picked))
+        site, frame = (
+            site._replace(callee=function.name),
+            Instance(f"{function.name}()", function, 0, 0),
+        )
+        with run.guarded_by(picked.causes):
+            with run.inside(Scope(frame, lent, len(run.guards))):
+                self._give(given, site)
+                for variable in function.variables:
+                    if not (variable in given or variable.is_global):
+                        run.start_afresh(variable)
+                self._run_body()
+                value = self.values_of(run.location_of(function.result)) if function.result else []
+                outputs = self._outputs(call.results, site)
+            if function.is_standard:
+                # Its code is no part of the user's program, so only its arguments are causes.
+                inputs = [each for source in given.values() for each in self.values_of(source)]
+                value, *outputs = (
+                    [together(each.value, inputs) for each in part] for part in (value, *outputs)
+                )
+            self._pass_on(call.results, outputs, site)
+        return [together(each.value, (each, picked)) for each in value]
+
+    def _taken_now(self, argument: Argument, site: Site) -> Source:
+        """A function has its own copy of a structure, made before the next argument is seen."""
+        source = self.argument(argument.variable, argument.value, site)
+        return source if argument.variable.section is Section.IN_OUT else self.values_of(source)
+
+    def _give(self, given: Given, site: Site) -> None:
+        for pin, source in given.items():
+            if pin.section is not Section.IN_OUT:
+                self.run.store(self.run.location_of(pin), self.values_of(source), Kind.PIN, site)
+
+    def _outputs(self, results: Sequence[Result], site: Site) -> list[list[Signal]]:
+        return [self.values_of(self.source(result.value, site)) for result in results]
+
+    def _pass_on(self, results: Sequence[Result], outputs: list[list[Signal]], site: Site) -> None:
+        for result, values in zip(results, outputs, strict=True):
+            self.run.store(self.locate(result.target, site), values, Kind.OUTPUT, site)
+
+    def _leave_out(self, picked: Signal, site: Site) -> None:
+        for effect in effects_of(site.element):
+            idle = self.run.idle(Kind.ELSEWHERE, picked, site)
+            self.run.pass_over(self.aim(effect.target, None), idle)
+
+
+def _lent_in(given: Given) -> dict[Variable, Location]:
+    return {
+        pin: source
+        for pin, source in given.items()
+        if pin.section is Section.IN_OUT and isinstance(source, Location)
+    }
