@@ -4,6 +4,7 @@ declare namespace Ladder {
   type Workspace = import("../hmi/ladder/workspace.js").Workspace;
   type Sheet = import("../hmi/ladder/sheet.js").Sheet;
   type Navigation = import("../hmi/ladder/navigation.js").Navigation;
+  type Code = import("../hmi/ladder/code/code.js").Code;
   type Power = import("../hmi/ladder/power.js").Power;
 
   /** The answer to each request, by the last word of its path. */
@@ -11,8 +12,14 @@ declare namespace Ladder {
     listing: Listing;
     edit: Listing;
     drawings: Record<string, string>;
+    lines: LineNotes;
     search: Passage[];
-    name: { declaration: Declaration | null; uses: Use[]; connections: Why.End | null };
+    name: {
+      declaration: Declaration | null;
+      stored: string | null;
+      uses: Use[];
+      connections: Why.End | null;
+    };
     disk: Record<string, Text>;
     stamp: string;
     review: Review;
@@ -37,7 +44,7 @@ declare namespace Ladder {
     selection: string;
     drawn: undefined;
     /** A name is to be looked up. */
-    name: { name: string; reveal: boolean };
+    name: { name: string; instance?: string | null; reveal: boolean };
     /** A panel is to be shown. */
     panel: string;
     trial: boolean;
@@ -56,6 +63,10 @@ declare namespace Ladder {
     top?: string;
   }
 
+  interface Focusable {
+    focus(): void;
+  }
+
   interface Destination {
     editing?: boolean;
     instance?: string | null;
@@ -65,7 +76,7 @@ declare namespace Ladder {
 
   // A file
 
-  /** One file. The members from `text` on are sent only for a draft. */
+  /** One file. The members from `text` on are sent only for a draft, but `code` has `text`. */
   interface Listing extends Checked {
     project: string;
     file: string;
@@ -74,6 +85,10 @@ declare namespace Ladder {
     hash: string | null;
     instances: Instance[];
     diagram: { name: string; doc: string; rungs: string[]; always: string[] } | null;
+    /** The full name of each global that a ladder file names, and null for each constant. */
+    stored: Record<string, string | null>;
+    /** Null unless it is Structured Text. A sketch has no `units`. */
+    code: { units: Unit[] | null } | null;
     text: string;
     base: string;
     bases: Bases;
@@ -95,6 +110,8 @@ declare namespace Ladder {
     block: string;
     file: string;
     offset: number;
+    /** Where its unit starts, if that is Structured Text. */
+    line: number | null;
   }
 
   interface Types {
@@ -102,6 +119,8 @@ declare namespace Ladder {
     blocks: Record<string, Member[]>;
     enums: Record<string, string[]>;
     structs: Record<string, Member[]>;
+    functions: Record<string, Member[]>;
+    globals: Declaration[];
     system: Member[];
   }
 
@@ -121,6 +140,8 @@ declare namespace Ladder {
     retain: boolean;
     writable: boolean;
     command: boolean;
+    at: string;
+    unit: string;
   };
 
   interface Outline {
@@ -179,8 +200,23 @@ declare namespace Ladder {
   }
 
   interface Use extends Passage {
+    instance: string | null;
     within: string;
     access: string;
+  }
+
+  /** The controller's latest scan, or a trial's. */
+  interface State {
+    flow: Uint8Array;
+    hash: Value;
+    readings: Readings;
+  }
+
+  /** A class for the characters of a line from `start` to `end`. */
+  interface Mark {
+    name: string;
+    start: number;
+    end: number;
   }
 
   // Editing
@@ -297,6 +333,7 @@ declare namespace Ladder {
     entries: string[];
     hunks: { file: string; before: string[]; after: string[] }[];
     lines: string[];
+    hasText: boolean;
   }
 
   interface Review extends Difference, Checked {
@@ -316,6 +353,7 @@ declare namespace Ladder {
     name: string;
     type: string;
     doc: string;
+    unit: string;
     command: boolean;
   }
 

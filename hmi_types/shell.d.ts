@@ -141,6 +141,9 @@ interface Tag {
   command: boolean;
   forceable: boolean;
   members: string[];
+  /** The number of each member, unless they count from 0. */
+  numbers: number[];
+  unit: string;
 }
 
 type Role = "viewer" | "operator" | "engineer";

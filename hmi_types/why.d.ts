@@ -34,6 +34,8 @@ declare namespace Why {
     is_timing: boolean;
     is_late: boolean;
     is_cut: boolean;
+    is_stored?: boolean;
+    more_causes?: number;
     then_ms: number | null;
     /** Indexes of other steps. The first cause is the one that tells most. */
     causes: number[];

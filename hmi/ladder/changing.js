@@ -13,7 +13,10 @@ const LINE_KINDS = { "+": "added", "-": "removed", "~": "altered", "@": "place" 
 
 const reviewColumns = () => Math.max(40, Math.min(REVIEW_COLUMNS, Math.floor(innerWidth / 8) - 16));
 /** @param {string[]} texts */
-const lines = (texts) => texts.map((text) => h("div", { class: LINE_KINDS[text[0]] }, text));
+const lines = (texts) =>
+  texts.map((text) =>
+    h("div", { class: LINE_KINDS[text.replace(/^ {2}(?=[+-] line )/, "")[0]] }, text),
+  );
 
 /** @param {Ladder.Workspace} workspace @param {Ladder.Drafts} drafts @param {Ladder.Bases} bases */
 function noteSaved({ draft }, drafts, bases) {
@@ -158,11 +161,11 @@ export async function reviewAndApply(workspace) {
  * @param {Ladder.Difference} difference
  * @param {string} label
  */
-function changesIn({ hunks, lines: differing }, label) {
+function changesIn({ hunks, lines: differing, hasText }, label) {
   const text = h("div", { class: "difference mono" }, lines(differing));
   return [
     hunks.map((each) => hunk(each, label)),
-    h("details", h("summary", t("ladder.text_difference")), text),
+    h("details", { open: hasText }, h("summary", t("ladder.text_difference")), text),
   ];
 }
 

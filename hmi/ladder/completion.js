@@ -1,13 +1,13 @@
 // What could be meant by the name that is being typed.
 
-import { declarationOf, fold, lookUp } from "./parts.js";
+import { declarationOf, fold, itemTypeOf, lookUp } from "./parts.js";
 
 const MAX_OFFERED = 40;
 const NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
 const PATH_AT_END =
   /(?<![\p{L}\p{N}_#.])(?:[\p{L}_][\p{L}\p{N}_]*(?:\[[^\]]*\])?\.)*(?:[\p{L}_][\p{L}\p{N}_]*)?$/u;
 const RESERVED = /^(true|false|not|and|or|xor|mod|rise|fall|set|reset|any)$/i;
-const WRITTEN = ["outputs", "locals"];
+const WRITTEN = ["outputs", "locals", "globals"];
 
 /**
  * Offers for the name that ends `text`, best first.
@@ -46,7 +46,9 @@ export function completeBlock(listing, text, { fresh }) {
   /** @param {string} name */
   const pinsOf = (name) => blocks[name].map((pin) => pin.name).join(" ");
   const types = fresh ? Object.keys(blocks).map((name) => ({ name, doc: pinsOf(name) })) : [];
-  const instances = listing.outline.variables.filter(({ type }) => lookUp(blocks, type));
+  const instances = listing.outline.variables.filter(({ type }) =>
+    lookUp(blocks, itemTypeOf(type)),
+  );
   return ranked([...types, ...instances], text.trim()).map(({ name, type, doc }) => ({
     name,
     note: type,
@@ -65,18 +67,21 @@ export const isNewName = (listing, name) =>
  * @param {string} path
  */
 export function typeAt(listing, path) {
+  if (/\.\d+$/.test(path)) return "BOOL";
   const steps = path.replace(/\[[^\]]*\]/g, "").split(".");
   const last = fold(steps.pop() ?? "");
   const members = steps.length ? membersAt(listing, steps) : outermost(listing);
   const type = members.find(({ name }) => fold(name) === last)?.type;
-  const held = path.endsWith("]") ? type?.replace(/^array.*\bof\s+/i, "") : type;
+  const held = type && path.endsWith("]") ? itemTypeOf(type) : type;
   return listing.types.elementary.find((each) => each === held?.toUpperCase()) ?? held;
 }
 
 /** @param {Ladder.Listing} listing @returns {Ladder.Member[]} */
 function outermost({ outline, types }) {
-  const enums = Object.keys(types.enums).map((name) => ({ name }));
-  return [...outline.variables, ...enums, { name: "_System", type: "_System" }];
+  const own = new Set(outline.variables.map(({ name }) => fold(name)));
+  const globals = types.globals.filter(({ name }) => !own.has(fold(name)));
+  const others = Object.keys({ ...types.enums, ...types.functions }).map((name) => ({ name }));
+  return [...outline.variables, ...globals, ...others, { name: "_System", type: "_System" }];
 }
 
 /** @param {Ladder.Listing} listing @param {string[]} path @returns {Ladder.Member[]} */
@@ -88,7 +93,7 @@ function membersAt(listing, [root, ...steps]) {
   let members = outermost(listing);
   for (const step of [root, ...steps]) {
     const member = members.find(({ name }) => fold(name) === fold(unindexed(step)));
-    members = membersOf(listing, member?.type?.replace(/^array.*\bof\s+/i, "") ?? "") ?? [];
+    members = membersOf(listing, itemTypeOf(member?.type ?? "")) ?? [];
   }
   return members;
 }

@@ -22,8 +22,8 @@ const FORCIBLE = ["inputs", "outputs"];
  */
 const shownAt = new Map();
 
-/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
-export function findPanel(workspace, sheet) {
+/** @param {Ladder.Workspace} workspace @param {Ladder.Focusable} main */
+export function findPanel(workspace, main) {
   const { controller, query: arrival, signal } = workspace.page;
   const input = h("input", {
     type: "search",
@@ -54,15 +54,15 @@ export function findPanel(workspace, sheet) {
    * @template {"search" | "name"} What
    * @param {What} what
    * @param {string} query
-   * @param {string} [file]
+   * @param {Ladder.Destination} [place]
    */
-  const ask = (what, query, file = workspace.listing.file) =>
-    workspace.ask(what, { ...workspace.subject, file, query });
+  const ask = (what, query, place) =>
+    workspace.ask(what, { ...workspace.subject, ...place, query });
   /** @param {string | null} instance @param {string | null} at */
   const placeKey = (instance, at) => JSON.stringify([controller, instance ?? "", at]);
-  /** @param {string} name */
-  const lookUp = (name) =>
-    show({ name, file: workspace.listing.file, instance: workspace.instance });
+  /** @param {string} name @param {string | null} [instance] */
+  const lookUp = (name, instance = workspace.instance) =>
+    show({ name, file: workspace.listing.file, instance });
 
   /**
    * `then` is called once the place is shown.
@@ -72,7 +72,7 @@ export function findPanel(workspace, sheet) {
    */
   function go({ file, instance }, at, then) {
     shownAt.set(placeKey(workspace.instance, workspace.selected), shown);
-    sheet.focus();
+    main.focus();
     workspace.inTurn(async () => {
       const isSameFile = (file ?? workspace.listing.file) === workspace.listing.file;
       const isHere = isSameFile && (instance ?? workspace.instance) === workspace.instance;
@@ -90,16 +90,15 @@ export function findPanel(workspace, sheet) {
    */
   function entry({ address, title }, place, note, detail) {
     const [list, index] = address.split("/");
-    const isDrawn = list === "rungs" || list === "always";
-    const number = isDrawn ? `${list === "always" ? "A" : ""}${Number(index) + 1}` : "";
+    const number = { rungs: `${+index + 1}`, always: `A${+index + 1}`, lines: index }[list] ?? "";
     const onclick = () =>
-      go(place, isDrawn ? address : null, () => list === "variables" && lookUp(title));
+      go(place, number ? address : null, () => list === "variables" && lookUp(title));
     return h(
       "li",
       h(
         "button",
         { type: "button", onclick },
-        h("span", h("b", number), title),
+        h("span", { class: list === "lines" && "mono" }, h("b", number), title),
         note ? h("small", note) : null,
         detail && h("p", { class: "mono" }, detail),
       ),
@@ -125,20 +124,19 @@ export function findPanel(workspace, sheet) {
 
   /** @param {Name} question */
   async function described({ name, file, instance }) {
-    const fullName = name.startsWith("_System.") ? name : fullNameOf({ instance, name });
-    // Only the program knows what calls a block, so its pins are followed from there.
-    const [{ declaration, uses, connections: own }, whole] = await Promise.all([
-      ask("name", name, file),
-      instance && ask("name", fullName, ""),
-    ]);
-    const start = whole ? whole.connections : own;
+    const {
+      declaration,
+      stored,
+      uses,
+      connections: start,
+    } = await ask("name", name, { file, instance });
     const followed = connections(start, await wiringOf(controller, start), { entry, onFollow });
     const isGiven = ["inputs", "params"].includes(declaration?.section ?? "");
 
     /** @param {string} heading @param {boolean} isWritten */
     function listed(heading, isWritten) {
       const own = uses.filter(({ access }) => (access !== "read") === isWritten);
-      if (isWritten && isGiven && followed) return null;
+      if (isWritten && isGiven && followed && !own.length) return null;
       const nowhere = isWritten && isGiven ? "ladder.from_outside" : "ladder.nowhere";
       return [
         h("h3", t(heading)),
@@ -146,24 +144,24 @@ export function findPanel(workspace, sheet) {
         h(
           "ul",
           { class: "entries" },
-          own.map((use) => useEntry(use, instance)),
+          own.map((use) => useEntry(use, file)),
         ),
       ];
     }
 
     const lists = [listed("ladder.written", true), listed("ladder.read", false)];
     return [
-      heading(name, fullName, declaration, instance),
+      heading(name, stored, declaration, !instance || stored === name),
       isGiven ? [followed, lists] : [lists, followed],
     ];
   }
 
-  /** @param {Ladder.Use} use @param {string | null} instance */
-  function useEntry(use, instance) {
-    const { file, within, access } = use;
-    const place = { file, instance: within ? fullNameOf({ instance, name: within }) : instance };
-    const notes = [within, access !== "read" && t(`ladder.access.${access}`)];
-    return entry(use, place, notes.filter(Boolean).join(" · "));
+  /** @param {Ladder.Use} use @param {string} askedFile */
+  function useEntry(use, askedFile) {
+    const { file, instance, within, access } = use;
+    const where = within || (file !== askedFile && file.split("/").pop());
+    const notes = [where, access !== "read" && t(`ladder.access.${access}`)];
+    return entry(use, { file, instance }, notes.filter(Boolean).join(" · "));
   }
 
   /**
@@ -179,29 +177,30 @@ export function findPanel(workspace, sheet) {
 
   /**
    * @param {string} name
-   * @param {string} fullName
+   * @param {string | null} stored Its name in the controller.
    * @param {Ladder.Declaration | null} declaration
-   * @param {string | null} instance
+   * @param {boolean} isOfProgram
    */
-  function heading(name, fullName, declaration, instance) {
-    const isInstance = workspace.instances.some(({ path }) => path === fullName);
-    const isPin = !workspace.editing && !instance && FORCIBLE.includes(declaration?.section ?? "");
+  function heading(name, stored, declaration, isOfProgram) {
+    const instance = workspace.instanceNamed(stored ?? name);
+    const isPin =
+      !workspace.editing && isOfProgram && FORCIBLE.includes(declaration?.section ?? "");
     const canForce = isPin && summaryOf(controller).online && !whyBarred("engineer", controller);
-    const why = !isInstance && instance !== null && whyLink(workspace, fullName);
+    const why = !instance && stored && whyLink(workspace, stored);
     const { section, name: declared, type, doc } = declaration ?? {};
     const kind = `${t(`ladder.section.${section}`)} · ${declared === name ? "" : `${declared}: `}${type}`;
     return h(
       "div",
       { class: "named" },
-      h("h2", { class: "mono" }, fullName),
+      h("h2", { class: "mono" }, stored ?? name),
       declaration && h("p", { class: "muted" }, kind),
       doc ? h("p", doc) : null,
       h(
         "div",
         { class: "toolbar" },
         why && h("a", { class: "button", href: why }, t("explain.ask")),
-        isInstance && button(t("ladder.open_block"), () => go({ instance: fullName }, null)),
-        canForce && button(t("ladder.force"), () => askToForce(controller, name)),
+        instance && button(t("ladder.open_block"), () => go({ instance }, null)),
+        canForce && button(t("ladder.force"), () => askToForce(controller, stored ?? name)),
       ),
     );
   }
@@ -232,9 +231,9 @@ export function findPanel(workspace, sheet) {
     const first = results.querySelector(".entries button");
     first?.click();
   };
-  workspace.on("name", ({ name, reveal }) => {
+  workspace.on("name", ({ name, instance, reveal }) => {
     if (reveal) workspace.tell("panel", "find");
-    if (element.checkVisibility()) lookUp(name);
+    if (element.checkVisibility()) lookUp(name, instance);
   });
   // What is offered depends on the user, and on whether the controller answers.
   let wasOnline = true;

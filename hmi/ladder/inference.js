@@ -6,11 +6,13 @@ import { declarationOf, fold, lookUp } from "./parts.js";
 const NAME = String.raw`[\p{L}_][\p{L}\p{M}\p{N}_]*`;
 const TOKEN = new RegExp(
   [
+    String.raw`(?<string>'(?:[^'$]|\$.)*'|"(?:[^"$]|\$.)*")`,
+    String.raw`%[IQMX][\w.]*|(?<=[(,]\s*)${NAME}\s*(?::=|=>)`,
     String.raw`(?<prefix>${NAME}|\d+)#[+-]?[\p{L}\p{N}_.#]*`,
     String.raw`(?<number>\d[\d_]*(?:\.[\d_]+)?(?:e[+-]?\d+)?)[\p{L}\p{N}_]*`,
     String.raw`(?<word>(?:and|or|xor|not|mod|true|false|rise|fall|set|reset)(?![\p{L}\p{M}\p{N}_]))`,
     String.raw`(?<call>${NAME})\s*\(`,
-    String.raw`(?<root>${NAME})(?<steps>(?:\.${NAME}|\[[^\]]*\])*)`,
+    String.raw`(?<root>${NAME})(?<steps>(?:\.${NAME}|\.\d+|\[[^\]]*\])*)`,
     "(?<sign>:=|[<>=]+|[-+*/&])",
   ].join("|"),
   "giu",
@@ -125,7 +127,8 @@ function typeBeside(clause, index, type) {
  * @param {Ladder.Listing} listing
  * @param {Ladder.Token} token
  */
-function typeOf(listing, { prefix, number, word, call, root, steps }) {
+function typeOf(listing, { string, prefix, number, word, call, root, steps }) {
+  if (string) return "STRING";
   if (prefix)
     return /^t(ime)?$/i.test(prefix)
       ? "TIME"

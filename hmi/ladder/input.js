@@ -39,10 +39,9 @@ export function handleInput(workspace, sheet, navigation, groups) {
   const lookUp = (name, reveal) => name && workspace.tell("name", { name, reveal });
 
   function openBlock() {
-    const instance = workspace.fullName(navigation.name ?? "");
-    const isOne = workspace.instances.some(({ path }) => path && path === instance);
-    if (isOne) workspace.inTurn(() => workspace.open({ instance }));
-    return isOne;
+    const instance = workspace.instanceNamed(workspace.fullName(navigation.name ?? ""));
+    if (instance) workspace.inTurn(() => workspace.open({ instance }));
+    return Boolean(instance);
   }
 
   /** @param {KeyboardEvent} event */

@@ -46,6 +46,17 @@ const MOVING_KEYS = {
   undo: "Ctrl+Z / Ctrl+Y",
   save: "Ctrl+S",
 };
+const TEXT_KEYS = {
+  uses: "Alt+U",
+  open: "Ctrl+Enter",
+  why: "Alt+W",
+  find: "Ctrl+F",
+  indent: "Tab / Shift+Tab",
+  leave: "Esc, Tab",
+  comment: "Ctrl+/",
+  undo: "Ctrl+Z / Ctrl+Y",
+  save: "Ctrl+S",
+};
 
 /** @param {string} key */
 const keyName = (key) => key.replace(/Arrow\w+/, (name) => KEY_NAMES[name]);
@@ -104,12 +115,19 @@ export function glyph(id) {
   );
 }
 
+/** @param {Record<string, string>} keys */
+const explained = (keys) => Object.entries(keys).map(([id, key]) => [key, t(`ladder.key.${id}`)]);
+
 /** @param {Ladder.Command[][]} groups */
 export function showKeys(groups) {
-  const entries = [
-    ...Object.entries(MOVING_KEYS).map(([id, keys]) => [keys, t(`ladder.key.${id}`)]),
-    ...groups.flat().map(({ id, key }) => [keyName(key), t(`ladder.do.${id}`)]),
-  ];
+  const editing = groups.flat().map(({ id, key }) => [keyName(key), t(`ladder.do.${id}`)]);
+  return keysDialog([...explained(MOVING_KEYS), ...editing], t("ladder.keys_note"));
+}
+
+export const showTextKeys = () => keysDialog(explained(TEXT_KEYS), t("ladder.code.keys_note"));
+
+/** @param {string[][]} entries @param {string} note */
+function keysDialog(entries, note) {
   const list = h(
     "dl",
     { class: "ladder-keys" },
@@ -117,6 +135,6 @@ export function showKeys(groups) {
   );
   return dialog({
     title: t("ladder.keys"),
-    body: [list, h("p", { class: "muted" }, t("ladder.keys_note"))],
+    body: [list, h("p", { class: "muted" }, note)],
   });
 }

@@ -1,8 +1,8 @@
-// The Ladder view, which every controller that runs ladder has.
+// The Logic view, which every controller but the centre has.
 
 /** @type {Part} */
 export default {
-  strings: { en: { "nav.ladder": "Ladder" }, ja: { "nav.ladder": "ラダー" } },
+  strings: { en: { "nav.ladder": "Logic" }, ja: { "nav.ladder": "ロジック" } },
   views: [
     {
       id: "ladder",
@@ -11,7 +11,7 @@ export default {
       wide: true,
       when: (summary) => summary?.program !== "centre",
       load: () => import("./view.js"),
-      styles: ["/api/ladder.css", "ladder/page.css", "ladder/panels.css"],
+      styles: ["/api/ladder.css", "ladder/page.css", "ladder/panels.css", "ladder/code/code.css"],
     },
   ],
 };

@@ -7,6 +7,11 @@ export const fold = (name) => name.toLowerCase();
 export const parentOf = (address) => address.slice(0, address.lastIndexOf("/"));
 /** @param {string} address */
 export const rowOf = (address) => address.split("/").slice(0, 2).join("/");
+/**
+ * The line that an address in Structured Text names, or 0.
+ * @param {string | Absent} address
+ */
+export const lineOf = (address) => Number(String(address).match(/^lines\/(\d+)$/)?.[1] ?? 0);
 /** @param {string} address @param {string} outer */
 export const isWithin = (address, outer) => `${address}/`.startsWith(`${outer}/`);
 /** @param {Ladder.Item} part @param {number} distance */
@@ -121,8 +126,16 @@ export function addressAt(outline, line, column) {
 
 /** @param {Ladder.Listing} listing @param {string} name */
 export function declarationOf(listing, name) {
-  return listing.outline?.variables.find((variable) => fold(variable.name) === fold(name));
+  /** @param {Ladder.Declaration} variable */
+  const isIt = (variable) => fold(variable.name) === fold(name);
+  return listing.outline?.variables.find(isIt) ?? listing.types?.globals.find(isIt);
 }
+
+/**
+ * The type of an array's items, or any other type itself.
+ * @param {string} type
+ */
+export const itemTypeOf = (type) => type.replace(/^array.*\bof\s+/i, "");
 
 /**
  * The declaration of the pin that a part of the kind `pin` or `output` stands for.
@@ -130,6 +143,7 @@ export function declarationOf(listing, name) {
  * @param {Ladder.Pin} part
  */
 export function pinDeclaration(listing, part) {
-  const pins = lookUp(listing.types.blocks, declarationOf(listing, part.call)?.type ?? "");
+  const instance = declarationOf(listing, part.call.replace(/\s*\[.*/, ""));
+  const pins = lookUp(listing.types.blocks, itemTypeOf(instance?.type ?? ""));
   return pins?.find((pin) => fold(pin.name) === fold(part.name));
 }

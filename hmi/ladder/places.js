@@ -31,7 +31,7 @@ export class Places {
   get remembered() {
     /** @param {string} name */
     const addressAt = (name) =>
-      this.#page.query.get(name)?.match(/^(rungs|always)\/\d+(\/.+)?$/)?.[0];
+      this.#page.query.get(name)?.match(/^(rungs|always|lines)\/\d+(\/.+)?$/)?.[0];
     return { at: addressAt("at"), top: addressAt("top") };
   }
 

@@ -1,4 +1,4 @@
-// Paints power flow and values on the drawn rungs: the controller's, or a trial's while one runs.
+// Paints power flow and values on rungs and lines of text: the controller's, or a trial's while one runs.
 
 import { h, setText } from "../shell/dom.js";
 import { formatValue } from "../shell/format.js";
@@ -13,7 +13,13 @@ const [POWER_IN, POWER_OUT, CLOSED] = [1, 2, 4];
 const bytesOf = (text) =>
   Uint8Array.from(atob(String(text ?? "")), (character) => character.charCodeAt(0));
 
-/** @typedef {{ flow: Uint8Array, hash: Value, readings: Readings }} State */
+/**
+ * The controller keeps no value for a constant or a function.
+ * @param {Ladder.Listing} listing
+ * @param {string} name
+ */
+const hasValue = ({ stored }, name) =>
+  stored[name.split(/[.[]/)[0]] !== null && !name.endsWith("()");
 
 export class Power {
   /**
@@ -23,23 +29,26 @@ export class Power {
   names = [];
   /** Shown while the controller compiles the build that has power flow. */
   waiting = h("span", { hidden: true }, t("ladder.no_flow"));
-  /** @type {State} */
+  /** @type {Ladder.State} */
   #live = { flow: bytesOf(), hash: null, readings: {} };
-  /** @type {State | null} */
+  /** @type {Ladder.State | null} */
   #trial = null;
   #stopWatching = () => {};
   #workspace;
   #sheet;
+  #code;
 
-  /** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
-  constructor(workspace, sheet) {
+  /** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet @param {Ladder.Code} code */
+  constructor(workspace, sheet, code) {
+    this.#code = code;
     this.#workspace = workspace;
     this.#sheet = sheet;
-    sheet.onDrawn = () => {
+    sheet.onDrawn = code.onDrawn = () => {
       this.#watchDrawnNames();
       this.#paint();
       workspace.tell("drawn");
     };
+    workspace.on("listing", () => workspace.isText && code.onDrawn());
     workspace.page.watchTags([FLOW, HASH], (changes) => {
       if (HASH in changes) this.#live.hash = changes[HASH].value;
       if (FLOW in changes) this.#live.flow = bytesOf(changes[FLOW].value);
@@ -64,15 +73,21 @@ export class Power {
     this.#paint();
   }
 
-  #watchDrawnNames() {
+  #namesInRungs() {
     const workspace = this.#workspace;
     const places = this.#sheet.drawnRows.flatMap((row) => [
       ...row.querySelectorAll(".value, :is(.contact, .coil) .name"),
     ]);
-    const named = new Set(
-      places.map(({ dataset }) => workspace.fullName(dataset.value ?? dataset.name ?? "")),
-    );
-    const names = workspace.instance === null ? [] : [...named].sort().slice(0, MAX_NAMES);
+    const named = places
+      .map(({ dataset }) => dataset.value ?? dataset.name ?? "")
+      .filter((name) => hasValue(workspace.listing, name))
+      .map((name) => workspace.fullName(name));
+    return workspace.instance === null ? [] : [...new Set(named)].sort();
+  }
+
+  #watchDrawnNames() {
+    const workspace = this.#workspace;
+    const names = (workspace.isText ? this.#code.names : this.#namesInRungs()).slice(0, MAX_NAMES);
     if (names.join() === this.names.join()) return;
     this.names = names;
     const stopOld = this.#stopWatching;
@@ -88,7 +103,9 @@ export class Power {
   #paint() {
     const { listing, running, instance, editing } = this.#workspace;
     if (!listing) return;
-    const { flow, hash, readings } = this.#trial ?? this.#live;
+    const state = this.#trial ?? this.#live;
+    if (listing.code) return this.#code.showScan(state, state === this.#trial);
+    const { flow, hash, readings } = state;
     // Flow bytes mean something only for the very logic that made them.
     const source = this.#trial ? listing : running;
     const offset =

@@ -8,9 +8,9 @@ import { askToDeclare, listed, newNamesAt } from "./declaring.js";
 const UNKNOWN_NAME = "L012";
 
 /** @param {Ladder.Problem} problem */
-const toneOf = ({ severity }) => (severity === "error" ? "alarm" : "caution");
+export const toneOf = ({ severity }) => (severity === "error" ? "alarm" : "caution");
 /** @param {Ladder.Problem} problem */
-const wordsOf = ({ message, hint }) => (hint ? `${message}; ${hint}` : message);
+export const wordsOf = ({ message, hint }) => (hint ? `${message}; ${hint}` : message);
 /** @param {Ladder.Problem} problem */
 const placeOf = ({ file, line, code }) => `${file.split("/").pop()}:${line} ${code}`;
 

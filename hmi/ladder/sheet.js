@@ -78,13 +78,16 @@ export class Sheet {
       pause = setTimeout(() => this.#fitWidth(), RESIZE_PAUSE_MS);
     }).observe(this.element);
     workspace.on("listing", (news) => this.#show(news));
-    workspace.places.topRow = () => this.#inView()[0]?.dataset.row;
     workspace.on("selection", (by) => this.#showSelection(by));
   }
 
   get columns() {
     const fitting = Math.floor((this.element.clientWidth - MARGIN_PX) / COLUMN_PX);
     return Math.max(LEAST_COLUMNS, Math.min(MOST_COLUMNS, fitting));
+  }
+
+  get topRow() {
+    return this.#inView()[0]?.dataset.row;
   }
 
   /** The rows whose drawing is of the present listing. */
@@ -210,7 +213,7 @@ export class Sheet {
   }
 
   #fitWidth() {
-    if (!this.#edition || this.#edition.columns === this.columns) return;
+    if (!this.#edition || this.#workspace.isText || this.#edition.columns === this.columns) return;
     this.#edition = { ...this.#edition, columns: this.columns };
     this.#draw();
   }

@@ -3,6 +3,7 @@
 import { h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
 import { blocksPanel } from "./blocks-panel.js";
+import { unitsPanel } from "./code/units-panel.js";
 import { findPanel } from "./find-panel.js";
 import { problemList } from "./problems.js";
 import { scenarioPanel } from "./scenario-panel.js";
@@ -11,16 +12,24 @@ import { textPanel } from "./text-panel.js";
 import { TrialPanel } from "./trial-panel.js";
 import { variablesPanel } from "./variables-panel.js";
 
-const WHILE_LIVE = ["find", "blocks"];
+const WHILE_LIVE = ["units", "find", "blocks"];
+const OF_LADDER = ["text", "variables"];
+const OF_TEXT = ["units"];
 
-/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet @param {Ladder.Power} power */
-export function side(workspace, sheet, power) {
+/**
+ * @param {Ladder.Workspace} workspace
+ * @param {Ladder.Focusable} main The diagram or the text, whichever is shown.
+ * @param {Ladder.Code} code
+ * @param {Ladder.Power} power
+ */
+export function side(workspace, main, code, power) {
   const panels = {
     text: textPanel(workspace),
     variables: variablesPanel(workspace),
+    units: unitsPanel(workspace, code),
     trial: new TrialPanel(workspace, power),
     scenario: scenarioPanel(workspace),
-    find: findPanel(workspace, sheet),
+    find: findPanel(workspace, main),
     blocks: blocksPanel(workspace),
   };
   /** @type {Record<string, { element: HTMLElement, onShow?(): void }>} */
@@ -70,16 +79,19 @@ export function side(workspace, sheet, power) {
 
   workspace.on("panel", show);
   workspace.on("listing", () => {
-    const { editing, instances } = workspace;
-    for (const [id, tab] of Object.entries(tabs)) tab.hidden = !editing && !WHILE_LIVE.includes(id);
+    const { editing, isText, instances } = workspace;
+    const foreign = isText ? OF_LADDER : OF_TEXT;
+    for (const [id, tab] of Object.entries(tabs))
+      tab.hidden = foreign.includes(id) || (!editing && !WHILE_LIVE.includes(id));
     tabs.blocks.hidden = instances.length < 2;
     if (editing !== wasEditing || tabs[current].hidden)
-      show(editing ? "text" : instances.length < 2 ? "find" : "blocks");
+      show(editing ? (isText ? "units" : "text") : instances.length < 2 ? "find" : "blocks");
     wasEditing = editing;
   });
   const problems = problemList(workspace, (problem) => {
-    show("text");
-    panels.text.goTo(problem);
+    if (workspace.isText) code.area.focus();
+    else show("text");
+    (workspace.isText ? code : panels.text).goTo(problem);
   });
   const element = h(
     "div",

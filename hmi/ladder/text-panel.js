@@ -2,6 +2,7 @@
 
 import { fill, h } from "../shell/dom.js";
 import { t } from "../shell/i18n.js";
+import { paintedLine, replaceText, underline } from "./painting.js";
 import { addressAt } from "./parts.js";
 import { isComposing } from "./prompt.js";
 
@@ -41,7 +42,11 @@ export function textPanel(workspace) {
       return {
         line,
         here,
-        text: paintedLine(text, [...stretchOf(span, line), ...here.map(underline)]),
+        text: paintedLine(text, [
+          ...coloursOf(text),
+          ...stretchOf(span, line),
+          ...here.map((each) => underline(text, each)),
+        ]),
       };
     });
     fill(
@@ -91,7 +96,8 @@ export function textPanel(workspace) {
   }
 
   function followDraft() {
-    const text = workspace.editing ? workspace.draft.text(workspace.listing.file) : undefined;
+    const { editing, isText, draft, listing } = workspace;
+    const text = editing && !isText ? draft.text(listing.file) : undefined;
     if (text !== undefined) replaceText(area, text);
   }
 
@@ -144,24 +150,6 @@ export function textPanel(workspace) {
 /** @param {() => unknown} job */
 const afterPaint = (job) => requestAnimationFrame(() => setTimeout(job));
 
-/**
- * Only the stretch that differs, so that the caret and the view stay.
- * @param {HTMLTextAreaElement} area
- * @param {string} text
- */
-function replaceText(area, text) {
-  const old = area.value;
-  if (old === text) return;
-  let [start, kept] = [0, 0];
-  while (start < old.length && old[start] === text[start]) start += 1;
-  while (
-    kept < Math.min(old.length, text.length) - start &&
-    old.at(-1 - kept) === text.at(-1 - kept)
-  )
-    kept += 1;
-  area.setRangeText(text.slice(start, text.length - kept), start, old.length - kept, "end");
-}
-
 /** @param {Ladder.Span | Absent} span @param {number} line */
 function stretchOf(span, line) {
   if (!span || line < span[0] || line > span[2]) return [];
@@ -174,28 +162,10 @@ function stretchOf(span, line) {
   ];
 }
 
-/** @param {Ladder.Problem} problem */
-const underline = ({ severity, column, length }) => ({
-  name: severity,
-  start: column - 1,
-  end: column - 1 + Math.max(length, 1),
-});
-
-/** @param {string} text @param {{ name: string, start: number, end: number }[]} marks */
-function paintedLine(text, marks) {
-  const tokens = [...text.matchAll(TOKENS)].map(({ groups = {}, index, 0: word }) => ({
+/** @param {string} text */
+const coloursOf = (text) =>
+  [...text.matchAll(TOKENS)].map(({ groups = {}, index, 0: word }) => ({
     name: Object.keys(groups).find((name) => groups[name]) ?? "",
     start: index,
     end: index + word.length,
   }));
-  const all = [...tokens, ...marks];
-  const cuts = [...new Set([0, text.length, ...all.flatMap(({ start, end }) => [start, end])])]
-    .filter((cut) => cut <= text.length)
-    .sort((one, other) => one - other);
-  return cuts.slice(1).map((end, index) => {
-    const names = all
-      .filter((mark) => mark.start <= cuts[index] && end <= mark.end)
-      .map(({ name }) => name);
-    return h("span", { class: names.join(" ") }, text.slice(cuts[index], end));
-  });
-}

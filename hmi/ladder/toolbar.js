@@ -7,22 +7,25 @@ import { onSession } from "../shell/session.js";
 import { badge, button, select } from "../shell/widgets.js";
 import { discard, reviewAndApply, rollBack, save } from "./changing.js";
 
+const MOST_SIBLINGS = 500;
+
 /**
  * @typedef {object} Whereabouts
  * @property {string | null} instance
  * @property {string} file
  * @property {string[] | null} files Those that can be chosen.
  * @property {string[]} unsaved
+ * @property {string[]} siblings The instances of the same unit, if it is Structured Text.
  */
 
-/** @param {Ladder.Workspace} workspace @param {Ladder.Sheet} sheet */
-export function toolbar(workspace, sheet) {
+/** @param {Ladder.Workspace} workspace @param {Ladder.Focusable} main */
+export function toolbar(workspace, main) {
   const { draft, page } = workspace;
   /** @param {Ladder.Destination} place */
   const go = (place) => workspace.inTurn(() => workspace.open(place));
   /** @param {boolean} editing */
   const switchTo = (editing) => () => {
-    sheet.focus();
+    main.focus();
     return workspace.inTurn(
       () => editing === workspace.editing || workspace.open({ editing, at: workspace.selected }),
     );
@@ -43,7 +46,7 @@ export function toolbar(workspace, sheet) {
   const actionBar = h("div", { class: "actions" }, Object.values(actions));
 
   /** @type {Redraw<Whereabouts>} */
-  const drawPlace = redrawing(place, ({ instance, file, files, unsaved }) => {
+  const drawPlace = redrawing(place, ({ instance, file, files, unsaved, siblings }) => {
     const steps = instance ? instance.split(".") : [];
     /** @param {string} name @param {number} depth */
     const crumb = (name, depth) =>
@@ -59,12 +62,29 @@ export function toolbar(workspace, sheet) {
     ]);
     /** @param {Event} event */
     const onchange = ({ target }) => go({ file: /** @type {HTMLSelectElement} */ (target).value });
+    /** @param {Event} event */
+    const onInstance = ({ target }) =>
+      go({ instance: /** @type {HTMLSelectElement} */ (target).value, at: workspace.selected });
     return [
       instance !== "" &&
         h(
           "nav",
           { "aria-label": t("ladder.panel.blocks") },
-          [realName(workspace.page.controller), ...steps].map(crumb),
+          [
+            realName(workspace.page.controller),
+            ...steps.slice(0, siblings.length > 1 ? -1 : undefined),
+          ].map(crumb),
+        ),
+      siblings.length > 1 &&
+        select(
+          siblings.map((path) => [path, path]),
+          {
+            value: instance,
+            class: "mono",
+            "data-key": "instance",
+            "aria-label": t("ladder.code.instance"),
+            onchange: onInstance,
+          },
         ),
       options.length > 1
         ? select(options, {
@@ -89,7 +109,9 @@ export function toolbar(workspace, sheet) {
     edit.disabled = Boolean(whyNotEdit);
     setText(barred, whyNotEdit);
     actionBar.hidden = !editing;
-    drawPlace({ instance, unsaved, file: listing.file, files: editing ? listing.files : null });
+    const files =
+      editing || listing.files.some((name) => /\.st$/i.test(name)) ? listing.files : null;
+    drawPlace({ instance, unsaved, file: listing.file, files, siblings: siblingsOf(workspace) });
     const differs = listing.hash !== running.hash;
     const compared =
       editing && isChecked ? (differs ? ["not_running", "caution"] : ["running", "normal"]) : [];
@@ -120,6 +142,7 @@ export function toolbar(workspace, sheet) {
   }
 
   workspace.onStatus(update);
+  workspace.on("selection", (by) => by === "text" && update());
   workspace.on("listing", ({ isOpened }) => void (isOpened && askForWayBack()));
   workspace.on("conflict", (has) => {
     hasConflict = has;
@@ -133,6 +156,15 @@ export function toolbar(workspace, sheet) {
   page.watchTags(["_System.ApplicationHash"], askForWayBack);
   const modes = h("div", { class: "segmented" }, live, edit);
   return h("div", { class: "ladder-bar" }, modes, place, state, barred, actionBar);
+}
+
+/** @param {Ladder.Workspace} workspace */
+function siblingsOf({ isText, instances, instance }) {
+  const own = isText && instances.find(({ path }) => path === instance);
+  if (!own) return [];
+  const all = instances.filter(({ file, block }) => file === own.file && block === own.block);
+  const first = Math.max(0, all.indexOf(own) - MOST_SIBLINGS / 2);
+  return all.slice(first, first + MOST_SIBLINGS).map(({ path }) => path);
 }
 
 /**

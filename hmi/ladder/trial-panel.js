@@ -262,10 +262,10 @@ export class TrialPanel {
   }
 
   /** @param {Ladder.Variable} variable */
-  #output({ name, type }) {
+  #output({ name, type, unit }) {
     const shown = h("span", { class: "mono state" });
     this.#places.set(name, (value) => {
-      setText(shown, formatValue(value, type));
+      setText(shown, formatValue(value, type, unit));
       shown.classList.toggle("on", value === true);
     });
     return [h("span", { class: "mono" }, name), shown];

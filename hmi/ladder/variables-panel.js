@@ -6,7 +6,7 @@ import { button, dialog, field, select } from "../shell/widgets.js";
 import { typeList } from "./declaring.js";
 import { fold } from "./parts.js";
 
-const SECTIONS = ["inputs", "outputs", "locals", "params"];
+const SECTIONS = ["inputs", "outputs", "locals", "params", "constants"];
 /** @type {("retain" | "writable" | "command")[]} */
 const FLAGS = ["retain", "writable", "command"];
 const MAX_LISTED = 300;
@@ -40,6 +40,8 @@ export function variablesPanel(workspace) {
           [
             variable.type,
             variable.initial && `:= ${variable.initial}`,
+            variable.unit,
+            variable.at && `AT ${variable.at}`,
             ...FLAGS.filter((flag) => variable[flag]),
           ]
             .filter(Boolean)
@@ -84,7 +86,7 @@ export function variablesPanel(workspace) {
 
 /** @param {Ladder.Workspace} workspace @param {Ladder.Declaration | null} old */
 function askFor(workspace, old) {
-  /** @param {"name" | "type" | "initial" | "doc"} key @param {Attributes} [attributes] */
+  /** @param {"name" | "type" | "initial" | "unit" | "at" | "doc"} key @param {Attributes} [attributes] */
   const text = (key, attributes) =>
     h("input", { value: old?.[key], autocapitalize: "none", spellcheck: "false", ...attributes });
   const inputs = {
@@ -95,6 +97,8 @@ function askFor(workspace, old) {
     ),
     type: text("type", { list: "ladder-types", placeholder: "BOOL" }),
     initial: text("initial", { readonly: /^[[{]/.test(old?.initial ?? "") }),
+    unit: text("unit"),
+    at: text("at", { placeholder: "%IX0.0" }),
     doc: text("doc"),
   };
   const flags = Object.fromEntries(

@@ -6,6 +6,9 @@ import { loadStyles } from "../shell/router.js";
 import { onSession, session } from "../shell/session.js";
 import { button, icon, toast } from "../shell/widgets.js";
 import { save } from "./changing.js";
+import { caretBar } from "./code/caret-bar.js";
+import { Code } from "./code/code.js";
+import { handleTextInput } from "./code/input.js";
 import { commandsFor } from "./commands.js";
 import { handleInput, keyOf } from "./input.js";
 import { Navigation } from "./navigation.js";
@@ -44,15 +47,28 @@ export async function mount(page) {
     commands,
     handleInput(workspace, sheet, navigation, commands),
   );
-  const power = new Power(workspace, sheet);
-  const panels = side(workspace, sheet, power);
+  const code = new Code(workspace);
+  const codeBar = caretBar(workspace, code);
+  handleTextInput(workspace, code, codeBar);
+  const shown = () => (workspace.isText ? code : sheet);
+  const main = { focus: () => shown().focus() };
+  workspace.places.topRow = () => shown().topRow;
+  const power = new Power(workspace, sheet, code);
+  const panels = side(workspace, main, code, power);
   const trialBanner = h(
     "p",
     { class: "trial-banner", hidden: true },
     icon("info"),
     t("ladder.trial_banner"),
   );
-  const frame = h("div", { class: "sheet-frame live" }, trialBanner, sheet.element);
+  const frame = h(
+    "div",
+    { class: "sheet-frame live" },
+    trialBanner,
+    sheet.element,
+    code.element,
+    codeBar.element,
+  );
   const footer = h(
     "div",
     { class: "ladder-footer" },
@@ -70,14 +86,20 @@ export async function mount(page) {
   const layout = h(
     "div",
     { class: "ladder-page" },
-    toolbar(workspace, sheet),
+    toolbar(workspace, main),
     tools,
     notices(workspace),
     body,
   );
 
   // Before the sheet hears of a listing, since it draws to the width that it then has.
-  workspace.on("layout", () => layout.classList.toggle("editing", workspace.editing));
+  workspace.on("layout", () => {
+    const hadFocus = frame.contains(document.activeElement);
+    const isAnother = layout.classList.contains("text") !== workspace.isText;
+    layout.classList.toggle("editing", workspace.editing);
+    layout.classList.toggle("text", workspace.isText);
+    if (hadFocus && isAnother) main.focus();
+  });
   workspace.on("busy", (isBusy) => layout.toggleAttribute("data-busy", isBusy));
   workspace.on("trial", (isOn) => {
     trialBanner.hidden = !isOn;
@@ -113,6 +135,7 @@ const whenOnline = (page) =>
  * @param {string} name
  */
 function showRungNamed(workspace, name) {
+  if (workspace.isText) return;
   const index = workspace.listing.diagram?.rungs.indexOf(name) ?? -1;
   if (index < 0) toast(t("explain.rung_gone", { name }), "caution");
   else workspace.select(`rungs/${index}`, { by: "open" });

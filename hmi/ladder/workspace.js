@@ -14,7 +14,7 @@ import { t } from "../shell/i18n.js";
 import { onSession, whyBarred } from "../shell/session.js";
 import { toast } from "../shell/widgets.js";
 import { Draft } from "./draft.js";
-import { nearest } from "./parts.js";
+import { lineOf, nearest } from "./parts.js";
 import { Places } from "./places.js";
 
 const SHOW_TYPING_AFTER_MS = 60;
@@ -75,6 +75,7 @@ export class Workspace {
   #typingPause;
   /** @type {Timer} */
   #checkPause;
+  #isChecking = false;
 
   /** @param {Page} page */
   constructor(page) {
@@ -84,7 +85,7 @@ export class Workspace {
     this.places = new Places(page, () => ({
       edit: this.editing && 1,
       instance: this.instance,
-      file: this.editing && this.instance === null && this.listing.file,
+      file: this.instance === null && this.listing.file,
       at: this.selected,
     }));
     const stopEditing = () => this.inTurn(() => this.open({ editing: false, at: this.selected }));
@@ -100,6 +101,11 @@ export class Workspace {
   get isChecked() {
     const { editing, listing, draft } = this;
     return !editing || (listing.checked && listing.text === draft.text(listing.file));
+  }
+
+  /** Whether the file that is shown is Structured Text. */
+  get isText() {
+    return Boolean(this.listing?.code);
   }
 
   get canEdit() {
@@ -119,7 +125,20 @@ export class Workspace {
    * @param {string} name
    */
   fullName(name) {
-    return this.instance && !name.startsWith("_System.") ? `${this.instance}.${name}` : name;
+    const [root] = name.split(/[.[]/);
+    const stored = Object.hasOwn(this.listing.stored, root) && this.listing.stored[root];
+    if (stored) return stored + name.slice(root.length);
+    const isOwn = this.instance && root !== "_System" && !name.endsWith("()");
+    return isOwn ? `${this.instance}.${name}` : name;
+  }
+
+  /**
+   * The path of the instance or function that has a full name, or of the first in such an array.
+   * @param {string} name
+   */
+  instanceNamed(name) {
+    return this.instances.find(({ path }) => path && (path === name || path.startsWith(`${name}[`)))
+      ?.path;
   }
 
   /**
@@ -184,10 +203,10 @@ export class Workspace {
   /**
    * A selection `by: "jump"` is one that Back undoes.
    * @param {string | null} address
-   * @param {{ count?: number, by?: string }} [options]
+   * @param {{ count?: number, by?: string, instance?: string | null }} [options]
    */
-  select(address, { count = 1, by = "diagram" } = {}) {
-    this.#move(by === "jump", () => Object.assign(this, { selected: address, count }));
+  select(address, { count = 1, by = "diagram", instance = this.instance } = {}) {
+    this.#move(by === "jump", () => Object.assign(this, { selected: address, count, instance }));
     return this.tell("selection", by);
   }
 
@@ -200,11 +219,14 @@ export class Workspace {
     const isFirst = !this.listing;
     const remembered = isFirst ? this.places.remembered : null;
     editing &&= !this.whyNotEdit;
+    // A file of types or globals has no instance to be found by.
+    if (instance === undefined && this.instance === null) file ??= this.listing.file;
+    const isWholeFile = Boolean(file) && !instance;
     instance ??= file ? this.#instanceOf(file) : this.instance;
     // A draft with errors has no instances of its own to be asked for.
     if (this.listing?.hash === null)
       file ??= this.instances.find(({ path }) => path === instance)?.file;
-    this.running = await this.ask("listing", { instance: instance ?? "" });
+    this.running = await this.ask("listing", { file, instance: instance ?? "" });
     await this.draft.attach(this.running.project, this.page.controller);
     if (editing && !this.editing) await this.#resumeDraft();
     const drafts = this.draft.drafts;
@@ -213,7 +235,10 @@ export class Workspace {
       : this.running;
     const isJump = !isFirst && editing === this.editing;
     const top = remembered?.top;
-    const view = { at: at ?? remembered?.at ?? null, by: top ? "refresh" : "open", top };
+    const start = listing.instances.find(({ path }) => path === instance)?.line;
+    at ??= remembered?.at ?? null;
+    if (listing.code && !lineOf(at)) at = `lines/${(!isWholeFile && start) || 1}`;
+    const view = { at, by: top ? "refresh" : "open", top };
     await this.#show(listing, drafts, { ...view, editing, instance, isJump, isOpened: true });
   }
 
@@ -228,7 +253,9 @@ export class Workspace {
     by = "refresh",
     quick = true,
   } = {}) {
-    if (!this.editing) this.running = await this.ask("listing", { instance: this.instance });
+    const { instance } = this;
+    if (!this.editing)
+      this.running = await this.ask("listing", instance === null ? { file } : { instance });
     const drafts = this.draft.drafts;
     const listing = this.editing
       ? await this.ask("listing", { file, drafts, quick })
@@ -247,11 +274,12 @@ export class Workspace {
   /**
    * Take text that is being typed. `onShown` is called once the diagram has followed.
    * @param {string} text
-   * @param {() => unknown} onShown
+   * @param {() => unknown} [onShown]
    */
   type(text, onShown) {
     this.draft.change(this.listing.file, text, this.selected, true);
     this.tell("typed");
+    if (this.isText) return this.#checkAfter(CHECK_AFTER_MS);
     this.#checkAfter(CHECK_AGAIN_MS);
     const isBehind = () => this.editing && this.listing.text !== this.draft.text(this.listing.file);
     const show = () =>
@@ -295,7 +323,12 @@ export class Workspace {
   travel(direction) {
     return this.inTurn(async () => {
       const step = this.editing && this.draft[direction](this.selected);
-      if (step) await this.refresh({ file: step.name, at: step.selected, by: "edit" });
+      if (!step) return;
+      if (!this.isText || step.name !== this.listing.file)
+        return this.refresh({ file: step.name, at: step.selected, by: "edit" });
+      // Text needs no drawing, so it need not wait for the server.
+      await this.tell("typed");
+      this.#checkAfter(CHECK_AFTER_MS);
     });
   }
 
@@ -328,7 +361,9 @@ export class Workspace {
       // While the text is not YAML, the last diagram stays in view.
       if (!listing.diagram && !isAnother) listing.lastDiagram = true;
     }
-    const selected = editing && listing.outline ? nearest(listing.outline, at) : at;
+    const isMisplaced = Boolean(lineOf(at)) !== Boolean(listing.code);
+    const given = isMisplaced ? null : at;
+    const selected = editing && listing.outline ? nearest(listing.outline, given) : given;
     const earlier = isAnother ? null : this.listing;
     this.#move(isJump, () => {
       Object.assign(this, { listing, editing, instance, selected, count });
@@ -361,11 +396,14 @@ export class Workspace {
   async #checkAside() {
     const { listing: sketch, draft, page } = this;
     if (this.isChecked || page.signal.aborted) return;
-    if (this.#waiting) return this.#checkAfter(CHECK_AFTER_MS);
+    // A long check must not have others pile up behind it.
+    if (this.#waiting || this.#isChecking) return this.#checkAfter(CHECK_AFTER_MS);
+    this.#isChecking = true;
     const [drafts, text] = [draft.drafts, draft.text(sketch.file)];
     const listing = await this.askQuietly("listing", { file: sketch.file, drafts }).catch(
       () => null,
     );
+    this.#isChecking = false;
     if (listing?.project !== this.running.project) return this.#checkAfter(CHECK_AGAIN_MS);
     this.inTurn(() => {
       const isCurrent = this.listing === sketch && draft.text(sketch.file) === text;

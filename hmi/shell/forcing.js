@@ -2,7 +2,7 @@
 
 import { get, pathOf, post } from "./api.js";
 import { h } from "./dom.js";
-import { formatDuration } from "./format.js";
+import { formatDuration, MOMENTS } from "./format.js";
 import { t } from "./i18n.js";
 import { dialog, field, icon, select } from "./widgets.js";
 
@@ -78,6 +78,9 @@ export async function askToForce(controller, name = "") {
  */
 export function valueControl(tag) {
   const choices = choicesOf(tag);
-  if (!choices.length) return h("input", { required: true, class: "mono" });
-  return select(choices.map((choice) => [choice, choice]));
+  if (choices.length) return select(choices.map((choice) => [choice, choice]));
+  const type = tag?.type ?? "";
+  const placeholder = Object.hasOwn(MOMENTS, type) ? MOMENTS[type] : tag?.unit;
+  // A string may be set to nothing.
+  return h("input", { required: !type.startsWith("STRING["), class: "mono", placeholder });
 }

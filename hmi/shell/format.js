@@ -4,17 +4,42 @@ import { language, t } from "./i18n.js";
 
 /** @type {Intl.DateTimeFormatOptions} */
 export const CLOCK = { hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" };
+/**
+ * An example of each type of date.
+ * @type {Record<string, string>}
+ */
+export const MOMENTS = { DATE: "2026-04-01", TOD: "14:30:00", DT: "2026-04-01-14:30:00" };
 const formats = new Map();
+/** @type {Record<string, string>} */
+const ESCAPES = { "\n": "$L", "\r": "$R", "\t": "$T" };
 
 /**
  * A value as ladder writes it. `type` is the ladder's name for its type, if that is known.
  * @param {Value | undefined} value
  * @param {string} [type]
+ * @param {string} [unit]
  */
-export function formatValue(value, type) {
+export function formatValue(value, type, unit) {
   if (value === null || value === undefined) return "?";
   if (typeof value === "boolean") return value ? "TRUE" : "FALSE";
-  return type === "TIME" ? t("unit.s", { n: Number(value) / 1000 }) : String(value);
+  if (type === "TIME") return t("unit.s", { n: Number(value) / 1000 });
+  // In quotes, so that an empty string can be seen, and 'TRUE' is not taken for a BOOL.
+  if (type?.startsWith("STRING["))
+    return `'${String(value).replace(/[\n\r\t]/g, (c) => ESCAPES[c])}'`;
+  if (typeof value === "number" && Object.hasOwn(MOMENTS, type ?? ""))
+    return formatMoment(value, type);
+  return unit ? `${value} ${unit}` : String(value);
+}
+
+/**
+ * A DATE, a TOD or a DT as it is typed. The controller's dates have no time zone.
+ * @param {number} ms
+ * @param {string} [type]
+ */
+function formatMoment(ms, type) {
+  const [day, clock] = new Date(ms).toJSON()?.split(/T|\.000Z|Z/) ?? [];
+  if (!day) return String(ms);
+  return type === "DATE" ? day : type === "TOD" ? clock : `${day}-${clock}`;
 }
 
 /** @param {number} ms */

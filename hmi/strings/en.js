@@ -363,6 +363,7 @@ export default {
   "event.property_broken": "Property broken",
   "event.program_fault": "Program fault",
   "event.retained_dropped": "Retained value dropped",
+  "event.logic_stopped": "Logic stopped",
   "event.logic_changed": "Logic changed",
   "event.guard_started": "Guard started",
   "event.guard_ended": "Guard ended",

@@ -1,6 +1,6 @@
 // The switch panel: recovery in two steps, and forces.
 
-import { pathOf, post } from "../shell/api.js";
+import { getOrLast, pathOf, post } from "../shell/api.js";
 import { h, redrawing } from "../shell/dom.js";
 import { askToForce, release } from "../shell/forcing.js";
 import { formatTime, formatValue } from "../shell/format.js";
@@ -99,15 +99,28 @@ function drawSituation(crossing) {
   ];
 }
 
+/**
+ * A force has a bare number for an enum or a date.
+ * @param {Force} force
+ * @param {Tag | undefined} tag
+ */
+export function forcedValue({ value }, tag) {
+  const index = tag?.numbers.length ? tag.numbers.indexOf(Number(value)) : Number(value);
+  return tag?.members[index] ?? formatValue(value, tag?.type, tag?.unit);
+}
+
 /** @param {Page} page */
 function forcesCard(page) {
   const list = h("div", { class: "live" });
+  /** @type {Map<string, Tag>} */
+  let tags = new Map();
+  let tagsOf = "";
   /** @param {Force} force @param {boolean} mayForce */
   const row = ({ name, value, user, expiresAt }, mayForce) =>
     h(
       "tr",
       h("th", { scope: "row", class: "mono wrap" }, name),
-      h("td", { class: "mono" }, formatValue(value)),
+      h("td", { class: "mono wrap" }, String(value)),
       h("td", user),
       h("td", formatTime(expiresAt)),
       h(
@@ -135,12 +148,30 @@ function forcesCard(page) {
   );
   const releaseAll = button(t("force.release_all"), () => release(page.controller));
   const add = button([icon("forced"), t("force.add")], () => askToForce(page.controller));
-  onPermission(() => {
-    const { forces, online } = summaryOf(page.controller);
+
+  function update() {
+    const { forces, online, logicHash } = summaryOf(page.controller);
     const mayForce = mayChange("engineer", page.controller);
-    redraw({ forces, mayForce, empty: online ? "force.none" : "state.unknown" });
+    const shown = forces.map((each) => ({
+      ...each,
+      value: forcedValue(each, tags.get(each.name)),
+    }));
+    redraw({ forces: shown, mayForce, empty: online ? "force.none" : "state.unknown" });
     [add.hidden, releaseAll.hidden] = [!mayForce, !mayForce || forces.length < 2];
-  }, page.signal);
+    if (forces.some(({ value }) => typeof value !== "boolean") && tagsOf !== logicHash)
+      learnTypes(logicHash);
+  }
+
+  /** @param {string} logicHash */
+  async function learnTypes(logicHash) {
+    tagsOf = logicHash;
+    /** @type {Tag[]} */
+    const all = await getOrLast(pathOf(page.controller, "tags")).catch(() => []);
+    tags = new Map(all.map((tag) => [tag.name, tag]));
+    update();
+  }
+
+  onPermission(update, page.signal);
   return card(
     [t("force.list"), releaseAll, add],
     h("p", { class: "muted" }, t("force.help")),

@@ -179,7 +179,7 @@ function tagRow({ controller }, tag) {
   };
   /** @param {Reading} reading */
   const show = ({ value: now, quality }) => {
-    const text = formatValue(now, type);
+    const text = formatValue(now, type, tag.unit);
     setText(value, text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
     value.title = text.length > LONGEST_VALUE ? text : "";
     value.classList.toggle("true", now === true);
@@ -204,7 +204,7 @@ function askToWrite(controller, tag) {
     title: tag.name,
     body: [
       tag.doc && h("p", { class: "muted" }, tag.doc),
-      control && field(t("tags.value"), control, tag.type),
+      control && field(t("tags.value"), control, [tag.type, tag.unit].filter(Boolean).join(" · ")),
     ],
     confirm,
     async onConfirm() {

@@ -159,7 +159,7 @@ function trendChart(page, tags) {
     const lanes = names.map((name) => ({
       label: name,
       samples: samplesOf(name),
-      describe: (value) => formatValue(value, tags.get(name)?.type),
+      describe: (value) => formatValue(value, tags.get(name)?.type, tags.get(name)?.unit),
     }));
     const at = hoveredAt ?? pinnedAt ?? end;
     fill(

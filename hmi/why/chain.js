@@ -14,6 +14,8 @@ const SENSES = ["edge", "trigger", "timer"];
 const TONES = {
   forced: "forced",
   guarded: "caution",
+  safe: "caution",
+  stopped: "alarm",
   bad_input: "caution",
   not_recorded: "unknown",
 };
@@ -94,6 +96,8 @@ export class Chain {
   /** @param {Why.Step} step @param {number | null} at @param {string} key */
   #step(step, at, key) {
     const { name, since, contact, doc } = step;
+    // A function's variable or a constant is not kept, so it cannot be asked about by itself.
+    const isAskable = name && step.is_stored !== false;
     /**
      * @param {string} text
      * @param {number | null} moment
@@ -111,9 +115,11 @@ export class Chain {
       h(
         "p",
         { class: "why-subject" },
-        name ? ask(name, at, "name", { class: "mono" }) : h("span", { class: "mono" }, step.text),
+        isAskable
+          ? ask(name, at, "name", { class: "mono" })
+          : h("span", { class: "mono" }, subjectOf(step)),
         stateBadge(step),
-        since && ask(sinceOf(since), since.wall_ms, "since", { class: "why-since" }),
+        since && isAskable && ask(sinceOf(since), since.wall_ms, "since", { class: "why-since" }),
       ),
       doc && h("p", { class: "muted" }, doc),
       h(
@@ -121,11 +127,14 @@ export class Chain {
         contact && h("span", { class: "why-contact" }, contactOf(contact)),
         howOf(step),
         step.is_late && [" ", t("explain.late")],
-        step.is_cut && name && [" ", ask(t("explain.follow"), further, "follow")],
+        step.is_cut && isAskable && [" ", ask(t("explain.follow"), further, "follow")],
       ),
       wire && h("p", { class: "why-wire" }, wire, step.telegram && at === null && ageOf(step)),
       step.place && this.#rung(step.place, key),
       this.#others("explain.also_needed", step.causes.slice(1), at, key),
+      step.more_causes
+        ? h("p", { class: "muted" }, t("explain.more_passes", { n: step.more_causes }))
+        : null,
       this.#others("explain.spares", step.spares, at, key),
     ];
   }
@@ -138,7 +147,11 @@ export class Chain {
   #rung({ instance, rung, address, logic_hash }, key) {
     const isRunning = logic_hash === this.#logicHash;
     const query = { ...(instance && { instance }), ...(isRunning ? { at: address } : { rung }) };
-    const title = t("explain.rung", { n: Number(address.split("/")[1]) + 1, title: rung });
+    const [list, number] = address.split("/");
+    const title =
+      list === "lines"
+        ? t("explain.line", { n: number, title: rung })
+        : t("explain.rung", { n: Number(number) + 1, title: rung });
     const link = { href: href("ladder", this.#controller, query), "data-key": `${key} rung` };
     return h(
       "p",
@@ -231,7 +244,9 @@ function passesOn(_, step, below) {
  * @param {Why.Step} step
  */
 const leadsOn = (above, step) =>
-  above.how !== "test" && !step.is_timing && [...RELAYS, ...SENSES].includes(step.how);
+  !["test", "condition"].includes(above.how) &&
+  !step.is_timing &&
+  [...RELAYS, ...SENSES].includes(step.how);
 
 /**
  * A place for the view to keep a telegram's age in.

@@ -35,6 +35,10 @@ export default {
     "explain.open": "open",
     "explain.no_effect": "no effect",
     "explain.rung": "Rung {n}: {title}",
+    "explain.taken": "ran",
+    "explain.over": "ended",
+    "explain.line": "Line {n} of {title}",
+    "explain.more_passes": "And {n} more, from other passes of the loop.",
     "explain.rung_gone": "The running logic has no rung called “{name}”.",
     "explain.older_logic": "in the logic of that time, which has since been changed",
     "explain.older_wiring":
@@ -167,6 +171,10 @@ export default {
     "explain.open": "非導通",
     "explain.no_effect": "作用なし",
     "explain.rung": "ラング {n}：{title}",
+    "explain.taken": "実行",
+    "explain.over": "終了",
+    "explain.line": "{title} の {n} 行目",
+    "explain.more_passes": "ほかに、ループの別の周回から {n} 件。",
     "explain.rung_gone": "実行中のロジックに「{name}」というラングはありません。",
     "explain.older_logic": "当時のロジック（その後変更されています）",
     "explain.older_wiring":

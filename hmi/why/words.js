@@ -4,7 +4,8 @@ import { CLOCK, formatDate, formatDuration } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 import { realName } from "../shell/names.js";
 
-const IDLE = ["unpowered", "elsewhere"];
+const IDLE = ["unpowered", "elsewhere", "skipped", "ended", "not_due"];
+const TAKEN = ["case", "loop", "jump"];
 const INPUTS = ["input", "bad_input"];
 
 /**
@@ -23,11 +24,12 @@ export function exactTime(ms) {
 export const subjectOf = (step) => step.name || step.text;
 
 /**
- * A variable's value, or the state of a contact or of an action.
+ * A variable's value, or the state of a contact, an action or a statement.
  * @param {Why.Step} step
  */
 export function stateOf({ name, value, how }) {
-  if (name) return value;
+  if (name || how === "condition") return value;
+  if (TAKEN.includes(how)) return t(value === "FALSE" ? "explain.over" : "explain.taken");
   return t(
     IDLE.includes(how) ? "explain.no_effect" : value === "TRUE" ? "explain.closed" : "explain.open",
   );

@@ -34,6 +34,8 @@ const listing = {
     blocks: { TON: declared("", { IN: "BOOL", PT: "TIME", Q: "BOOL", ET: "TIME" }) },
     enums: { Mode: ["Local", "Network"] },
     structs: { Visit: declared("", { At: "TIME" }) },
+    functions: {},
+    globals: declared("globals", { Cycles: "DINT" }),
     system: declared("", { Now: "TIME" }),
   },
 };
@@ -248,6 +250,8 @@ describe("inference", () => {
     ["Seen[Slot].At > T#1s", "condition", ["Slot DINT index"]],
     ["Delay.Q AND Last.At > T#1s", "condition", ["Delay TON instance", "Last Visit condition"]],
     ["Mode.Local = Mode.Network", "condition", []],
+    ["Steps.3 AND Scale(Raw := Cycles) > 1", "condition", []],
+    ["Note := 'no names here'", "action", ["Note STRING action"]],
   ]) {
     it(text, () => {
       const found = newNames(listing, text, { kind });
@@ -329,9 +333,9 @@ describe("power flow", () => {
     };
     let hear;
     const page = { watchTags: (_names, listener) => (hear = listener) };
-    const workspace = { page, running, listing: running, instance: "", editing: false };
+    const workspace = { page, running, listing: running, instance: "", editing: false, on() {} };
     Object.assign(workspace, changes?.(running));
-    const power = new Power(workspace, { drawnRows: [row] });
+    const power = new Power(workspace, { drawnRows: [row] }, {});
     return {
       power,
       report: (hash, flow) =>

@@ -14,14 +14,14 @@ _MAX_COLUMNS = 1000
 
 
 def command(
-    program: Annotated[Path, typer.Argument(help="A ladder program or block.")],
+    program: Annotated[Path, typer.Argument(help="A program or block, in either language.")],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Write to this file: SVG, or text if it ends in .txt."),
     ] = None,
     block: Annotated[
         list[str] | None,
-        typer.Option(help="Draw only this block, of those that the program uses. May be repeated."),
+        typer.Option(help="Draw only this block or function of the program's. May be repeated."),
     ] = None,
     blocks: Annotated[bool, typer.Option(help="Draw the program's blocks after it.")] = True,
     width: Annotated[
@@ -30,29 +30,38 @@ def command(
     ] = None,
     ascii_lines: Annotated[bool, typer.Option("--ascii", help="Draw wires in ASCII.")] = False,
 ) -> None:
-    """Draw a program as a relay diagram, on the terminal or as SVG."""
+    """Draw ladder as a relay diagram, and list Structured Text, on the terminal or as SVG."""
     from fumikiri.cli._exits import refuse, show_warnings
     from fumikiri.files.diagnostics import Diagnostics
     from fumikiri.files.paths import resolve
+    from fumikiri.files.text import read_text
     from fumikiri.files.writing import write_result
     from fumikiri.ladder.drawing.diagram import blocks_used, diagram_of
     from fumikiri.ladder.drawing.svg import DEFAULT_COLUMNS, draw_svg
     from fumikiri.ladder.drawing.text import draw_text
-    from fumikiri.ladder.loader import load_program
+    from fumikiri.ladder.loader import parse_file
     from fumikiri.program.names import fold
+    from fumikiri.st.files import split_choice
 
     if output and output.suffix.lower() not in ("", ".svg", ".txt"):
         refuse(f"cannot draw a {output.suffix} file: end its name in .svg or .txt")
     problems = Diagnostics()
-    unit = load_program(resolve(str(program)), problems)
+    path = resolve(str(program))
+    file = parse_file(read_text(split_choice(path)[0]), path, problems)
     show_warnings(problems)
-    used = [unit, *blocks_used(unit)]
-    units = used if blocks else [unit]
+    # A file of Structured Text that names nothing to run is drawn whole.
+    own = [file.main] if file.main else list(file.units.values())
+    if not own:
+        refuse(f"{path.name} has no program, block or function to draw")
+    needed = (each for unit in own for each in blocks_used(unit))
+    used = list({(each.path, each.name): each for each in (*own, *needed)}.values())
+    units = used if blocks else own
     if block:
         by_name = {fold(each.name): each for each in used}
         if unknown := [name for name in block if fold(name) not in by_name]:
-            choices = ", ".join(each.name for each in used[1:]) or "none"
-            refuse(f"{unit.name} uses no block named '{unknown[0]}'; its blocks are: {choices}")
+            choices = ", ".join(each.name for each in used if each is not file.main) or "none"
+            owner = file.main.name if file.main else path.name
+            refuse(f"{owner} uses no block named '{unknown[0]}'; its blocks are: {choices}")
         units = [by_name[fold(name)] for name in block]
     diagrams = [diagram_of(each) for each in units]
 

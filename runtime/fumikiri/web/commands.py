@@ -12,6 +12,7 @@ from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.values import find_slot
 from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.users import Role
+from fumikiri.program.limits import MAX_STRING_LENGTH
 from fumikiri.serving.api import Json, endpoint, read_body
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, recorded, site_of
 from fumikiri.web.values import Name
@@ -20,7 +21,7 @@ from fumikiri.web.variables import layout_of
 
 class _Write(BaseModel):
     name: Name
-    value: str = Field(max_length=100)
+    value: str = Field(max_length=MAX_STRING_LENGTH)
 
 
 class _Force(_Write):

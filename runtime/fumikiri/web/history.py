@@ -16,12 +16,15 @@ from fumikiri.opcua.browsing import Tag
 from fumikiri.opcua.contract import Event, Sample, Span
 from fumikiri.opcua.history import MAX_PAGE
 from fumikiri.opcua.transport import ConnectionFailedError
+from fumikiri.program.calendar import format_moment
+from fumikiri.program.datatypes import Elementary, Family
 from fumikiri.record.times import format_time
 from fumikiri.serving.api import ApiError, Json, endpoint, read_query
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.event_search import EventSearch
 from fumikiri.web.site import CONTROLLER_PATH, Part, controller_of, site_of
 from fumikiri.web.summary import shown_value
+from fumikiri.web.variables import layout_of
 
 MAX_TRENDS = 8
 MAX_SAMPLES = 5000
@@ -30,6 +33,7 @@ MAX_EVENTS_SHOWN = 300
 _MAX_MINUTES = 366 * 24 * 60
 YEAR_3000_MS = 32_503_680_000_000
 _UNKNOWN = "unknown"
+_DATE_TAGS = ("DateTime", "UInt32")
 _KINDS = {
     "alarms": ("alarm_",),
     "changes": (
@@ -38,7 +42,7 @@ _KINDS = {
     ),
     "refusals": (CHANGE_REFUSED, "recovery_refused", "login_refused"),
     "links": ("link_", "peer_", "telegram_", "module_", "input_", "service_"),
-    "outages": ("outage", "started", "stopped", "scan_", "recording_"),
+    "outages": ("outage", "started", "stopped", "scan_", "recording_", "logic_stopped"),
     "logins": ("login",),
 }
 
@@ -80,7 +84,12 @@ async def _trends(request: Request) -> Json:
         return {"now": _ms(datetime.now(UTC)), "series": series, "cut": cut}
     if cut:
         raise ApiError(400, "too_much", f"{cut[0]} changed more than {span.limit:,} times")
-    changes = [(_ms(s.at), name, _cell(s, tags.get(name))) for name in names for s in found[name]]
+    dates = await _date_types(controller, names)
+    changes = [
+        (_ms(s.at), name, _cell(s, tags.get(name), dates.get(name)))
+        for name in names
+        for s in found[name]
+    ]
     changes.sort(key=lambda change: change[:2])
     rows = ((format_time(at_ms), name, cell) for at_ms, name, cell in changes)
     return _csv(("time", "variable", "value"), rows)
@@ -138,9 +147,20 @@ def _csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Response:
     return Response(content, media_type="text/csv", headers={"cache-control": "no-store"})
 
 
-def _cell(sample: Sample, tag: Tag | None) -> Json:
+async def _date_types(controller: WatchedController, names: list[str]) -> dict[str, Elementary]:
+    """The type of each that is a date or a time of day, which its tag does not tell."""
+    tags = (controller.tags.get(name) for name in names)
+    may_have_any = any(tag and tag.type in _DATE_TAGS for tag in tags)
+    layout = await layout_of(controller) if may_have_any else None
+    types = {name: slot.type for name in names if layout and (slot := layout.find(name))}
+    return {n: t for n, t in types.items() if isinstance(t, Elementary) and t.family is Family.DATE}
+
+
+def _cell(sample: Sample, tag: Tag | None, date_type: Elementary | None) -> Json:
     """A gap gets a word, because a spreadsheet would chart an empty cell as an open road."""
     value = _UNKNOWN if sample.value is None else _shown(sample, tag)
+    if date_type and isinstance(value, int):
+        return format_moment(value, date_type)
     return int(value) if isinstance(value, bool) else value
 
 

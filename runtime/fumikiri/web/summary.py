@@ -97,8 +97,8 @@ def shown_value(value: object, tag: Tag | None) -> Json:
     match value:
         case bytes():
             return base64.b64encode(value).decode()
-        case int() if tag and 0 <= value < len(tag.members):
-            return tag.members[value]
+        case int() if tag and (member := tag.member(value)):
+            return member
         case int() if abs(value) > _LARGEST_EXACT_IN_JAVASCRIPT:
             return str(value)
         case float() if tag and tag.type == "Float":

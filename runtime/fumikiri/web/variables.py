@@ -27,6 +27,8 @@ class Variable:
     command: bool
     forceable: bool
     members: tuple[str, ...]
+    numbers: tuple[int, ...]
+    unit: str
 
 
 async def layout_of(controller: WatchedController) -> Layout | None:
@@ -54,8 +56,10 @@ def _laid_out(sources: tuple[tuple[str, str], ...]) -> Layout | None:
 def _described(tag: Tag, layout: Layout | None) -> Variable:
     if slot := layout and layout.find(tag.name):
         kind, section, is_command = slot.type.name, slot.section.value, slot.command
+        unit = slot.unit
     else:
-        kind, is_command = {"Boolean": "BOOL"}.get(tag.type, tag.type), False
+        kind, is_command, unit = {"Boolean": "BOOL"}.get(tag.type, tag.type), False, ""
         section = "system" if tag.name.startswith(names.SYSTEM) else "locals"
     is_pin = section in (Section.INPUT.value, Section.OUTPUT.value)
-    return Variable(tag.name, kind, section, tag.doc, tag.writable, is_command, is_pin, tag.members)
+    flags = (tag.writable, is_command, is_pin)
+    return Variable(tag.name, kind, section, tag.doc, *flags, tag.members, tag.numbers, unit)

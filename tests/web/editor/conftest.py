@@ -1,7 +1,8 @@
 import pytest
 
 from fumikiri.web.editor.folder import ProjectFolder
-from fumikiri.web.editor.program import Program, Texts
+from fumikiri.web.editor.program import Program
+from fumikiri.web.editor.texts import Texts
 
 MAIN = """\
 program: press

@@ -18,8 +18,8 @@ def test_a_listing_says_where_each_instances_power_flow_starts(project):
     listing = listing_of(project.program().file_of("hold"))
     assert listing["diagram"]["rungs"] == ["自己保持"]
     assert listing["instances"] == [
-        {"path": "", "block": "press", "file": "press.yaml", "offset": 0},
-        {"path": "Hold", "block": "Latch", "file": "blocks/latch.yaml", "offset": 6},
+        {"path": "", "block": "press", "file": "press.yaml", "offset": 0, "line": None},
+        {"path": "Hold", "block": "Latch", "file": "blocks/latch.yaml", "offset": 6, "line": None},
     ]
 
 

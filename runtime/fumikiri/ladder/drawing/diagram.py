@@ -1,6 +1,7 @@
 """The diagram of a checked program."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from fumikiri.ladder.drawing.labels import Label, Run, expression_label
 from fumikiri.ladder.drawing.mentions import Mention, join_path
@@ -19,13 +20,18 @@ from fumikiri.ladder.drawing.symbols import (
 )
 from fumikiri.program import model
 from fumikiri.program.datatypes import ArrayType, DataType, EnumType, ScalarType, StructType
-from fumikiri.program.model import Expression, Section, Unit, UnitKind, Variable
+from fumikiri.program.library import identity
+from fumikiri.program.model import Expression, Section, Unit, Variable
 from fumikiri.program.names import fold
-from fumikiri.program.walking import first_bool
+from fumikiri.program.walking import first_bool, parts_of, units_under
+
+_LEFT_SIDE = (Section.INPUT, Section.IN_OUT, Section.PARAM)
 
 
 def diagram_of(unit: Unit) -> Diagram:
     """The symbols of a program or a block, with every name in its declared spelling."""
+    if unit.is_text:
+        return Diagram(unit.kind.value, unit.name, unit.doc, (), (), _listed(unit))
     reader = _UnitReader(unit)
     rungs = tuple(reader.rung(index, rung) for index, rung in enumerate(unit.rungs))
     always = tuple(
@@ -35,23 +41,33 @@ def diagram_of(unit: Unit) -> Diagram:
     return Diagram(unit.kind.value, unit.name, unit.doc, rungs, always)
 
 
+def _listed(unit: Unit) -> tuple[tuple[int, str], ...]:
+    """Each line of a unit in Structured Text, with its number in the file."""
+    assert unit.path
+    assert unit.span
+    text = unit.sources[identity(unit.path)]
+    first = text.count("\n", 0, unit.span.start) + 1
+    return tuple(enumerate(text[unit.span.start : unit.span.stop].split("\n"), first))
+
+
 def blocks_used(unit: Unit) -> list[Unit]:
-    """The users' blocks that `unit` has instances of, at any depth: each once, outermost first."""
-    found, seen = [unit], {unit}
-    for outer in found:
-        for variable in outer.variables:
-            block = variable.type
-            if isinstance(block, Unit) and block.kind is UnitKind.BLOCK and block not in seen:
-                seen.add(block)
-                found.append(block)
-    return found[1:]
+    """The users' own units that `unit` needs, at any depth: each once, outermost first."""
+    return [each for each in units_under(unit)[1:] if not each.is_standard]
 
 
 class _UnitReader:
     """Turns one unit's elements into symbols."""
 
     def __init__(self, unit: Unit) -> None:
-        self._variables = {fold(v.name): v for v in (*unit.variables, model.SYSTEM)}
+        named = (
+            *unit.globals,
+            *unit.shared_constants,
+            *unit.variables,
+            *unit.constants,
+            model.SYSTEM,
+        )
+        self._variables = {fold(each.name): each for each in named}
+        self._functions = {fold(each.name): each for each in unit.functions if not each.is_standard}
 
     def rung(self, index: int, rung: model.Rung) -> RungSymbol:
         when = self._chain(rung.when, f"rungs/{index}/when")
@@ -59,9 +75,16 @@ class _UnitReader:
         return RungSymbol(index, rung.name, rung.doc, when, tuple(then))
 
     def label(self, text: str, expression: Expression) -> Label:
-        return expression_label(
-            text, lambda mention: self._variable(mention) or _enum_value(mention, expression)
-        )
+        def identify(mention: Mention) -> Run:
+            if mention.is_function:
+                return self._function(mention.root)
+            return self._variable(mention) or _enum_value(mention, expression)
+
+        return expression_label(text, identify)
+
+    def _function(self, name: str) -> Run:
+        own = self._functions.get(fold(name))
+        return Run(own.name, f"{own.name}()", doc=own.doc) if own else Run(name)
 
     def _variable(self, mention: Mention) -> Run | None:
         variable = self._variables.get(fold(mention.root))
@@ -69,8 +92,10 @@ class _UnitReader:
             return None
         held, doc = variable.type, variable.doc
         steps: list[str | int] = []
-        for step in mention.steps:
-            if isinstance(step, int) and isinstance(held, ArrayType):
+        for depth, step in enumerate(mention.steps):
+            if isinstance(step, int) and depth < len(variable.dimensions):
+                steps.append(step)
+            elif isinstance(step, int) and isinstance(held, ArrayType):
                 held = held.item
                 steps.append(step)
             elif isinstance(step, str) and (member := _member(held, step)):
@@ -79,7 +104,8 @@ class _UnitReader:
             else:
                 return None
         path = join_path(variable.name, tuple(steps))
-        return Run(path, path, _value_type(held), doc)
+        is_stored = variable.section is not Section.CONSTANT
+        return Run(path, path, _value_type(held) if is_stored else "", doc)
 
     def _chain(self, series: model.Series, address: str) -> Chain:
         symbols = (self._condition(element, f"{address}/{n}") for n, element in enumerate(series))
@@ -99,18 +125,22 @@ class _UnitReader:
     def _call(self, call: model.Call, address: str) -> BlockSymbol:
         instance, block = call.instance, call.block
         feeds = {pin.variable: self._feed(pin, address) for pin in call.pins}
+        path = _path_of(call)
+        is_fixed = path.count("[") == len(instance.dimensions)
 
         def symbol(pin: Variable) -> PinSymbol:
-            name = Run(pin.name, f"{instance.name}.{pin.name}", _value_type(pin.type), pin.doc)
+            is_stored = is_fixed and pin.section is not Section.IN_OUT
+            value_type = _value_type(pin.type) if is_stored else ""
+            name = Run(pin.name, f"{path}.{pin.name}", value_type, pin.doc)
             return PinSymbol(name, feeds.get(pin))
 
         # A call that sets the power pin itself has no `power_in`, but that pin still comes first.
         first = first_bool(block, Section.INPUT)
-        inputs = (*block.section(Section.INPUT), *block.section(Section.PARAM))
+        inputs = (pin for section in _LEFT_SIDE for pin in block.section(section))
         return BlockSymbol(
             address,
             call.number,
-            Run(instance.name, instance.name, doc=instance.doc),
+            Run(path if is_fixed else " ".join(call.text.split()), path, doc=instance.doc),
             block.name,
             symbol(first) if first else None,
             symbol(call.power_out) if call.power_out else None,
@@ -130,6 +160,13 @@ class _UnitReader:
         target = self.label(action.target_text, action.target)
         value = self.label(action.value_text, action.value)
         return AssignmentSymbol(address, action.number, (*target, Run(" := "), *value))
+
+
+def _path_of(call: model.Call) -> str:
+    """The instance that a call runs, as far as its indexes are constants."""
+    fixed = takewhile(lambda index: isinstance(index, model.Literal), call.indexes)
+    steps = tuple(int(each.value) for each in fixed if isinstance(each, model.Literal))
+    return join_path(call.instance.name, steps)
 
 
 def _member(holder: DataType | Unit, name: str) -> tuple[str, DataType | Unit, str] | None:
@@ -155,10 +192,4 @@ def _enum_value(mention: Mention, expression: Expression) -> Run:
 
 
 def _enums_in(expression: Expression) -> Iterator[EnumType]:
-    if isinstance(expression.type, EnumType):
-        yield expression.type
-    if isinstance(expression, model.Conversion):
-        yield from _enums_in(expression.operand)
-    elif isinstance(expression, model.Operation):
-        for operand in expression.operands:
-            yield from _enums_in(operand)
+    return (part.type for part in parts_of(expression) if isinstance(part.type, EnumType))

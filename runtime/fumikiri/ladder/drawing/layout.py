@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from fumikiri.ladder.drawing.elements import action_figure, expression_marks
 from fumikiri.ladder.drawing.figures import RAIL, Figure, Power, Rail, Sheet, Tag, Words
-from fumikiri.ladder.drawing.labels import plain
+from fumikiri.ladder.drawing.labels import Run, plain
 from fumikiri.ladder.drawing.networks import chain_figure
 from fumikiri.ladder.drawing.symbols import Diagram, PropertySymbol, RungSymbol
 
 # Rung numbers stand in the margin, to the left of the rail.
 _RAIL_COLUMN = 6
 _TEXT_COLUMN = _RAIL_COLUMN + 2
+_TAB_COLUMNS = 4
 
 
 def figures_of(diagram: Diagram, sheet: Sheet) -> Iterator[Figure]:
@@ -18,7 +19,9 @@ def figures_of(diagram: Diagram, sheet: Sheet) -> Iterator[Figure]:
     yield _heading(f"{diagram.kind} {diagram.name}", diagram.doc, "title", sheet)
     for rung in diagram.rungs:
         yield rung_figure(rung, sheet)
-    if not diagram.rungs:
+    if diagram.lines:
+        yield _listing(diagram.lines, sheet)
+    elif not diagram.rungs:
         yield _heading("It has no rungs.", "", "doc", sheet)
     if diagram.always:
         yield _heading("always", "", "subtitle", sheet)
@@ -49,6 +52,22 @@ def property_figure(entry: PropertySymbol, sheet: Sheet) -> Figure:
     lines = sheet.lines(entry.holds, sheet.columns - _TEXT_COLUMN - 4)
     figure.marks += expression_marks(lines, _TEXT_COLUMN + 2, figure.bottom + 1, sheet)
     figure.bottom += len(lines) * sheet.pitch + 1
+    return figure
+
+
+def _listing(lines: tuple[tuple[int, str], ...], sheet: Sheet) -> Figure:
+    """Structured Text as it is written. A line that is too long goes on under its own margin."""
+    figure = Figure(sheet.columns, bottom=-1)
+    for number, line in lines:
+        text = line.expandtabs(_TAB_COLUMNS).rstrip()
+        margin = min(len(text) - len(text.lstrip()), sheet.columns // 3)
+        column = _TEXT_COLUMN + margin
+        label = plain(str(number))
+        figure.marks.append(Words(_RAIL_COLUMN - 1, figure.bottom + 1, label, "number", "end"))
+        for part in sheet.lines((Run(text.lstrip()),), sheet.columns - column):
+            figure.bottom += 1
+            figure.marks.append(Words(column, figure.bottom, part))
+    figure.bottom += 1
     return figure
 
 

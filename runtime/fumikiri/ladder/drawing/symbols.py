@@ -104,10 +104,11 @@ class PropertySymbol:
 
 @dataclass(frozen=True, slots=True)
 class Diagram:
-    """One program or block. `kind` is the word `program` or `block`."""
+    """One `program`, `block` or `function`. Structured Text has only its numbered `lines`."""
 
     kind: str
     name: str
     doc: str
     rungs: tuple[RungSymbol, ...]
     always: tuple[PropertySymbol, ...]
+    lines: tuple[tuple[int, str], ...] = ()

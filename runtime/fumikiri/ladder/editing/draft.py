@@ -30,6 +30,9 @@ from fumikiri.program.syntax.elements import split_element
 from fumikiri.program.syntax.expressions import parse_expression
 from fumikiri.program.syntax.nodes import TextError, Unary
 
+_LEFT_SIDE = ("inputs", "in_outs", "params")
+_POWERED = ("inputs", "outputs")
+
 
 def draft_diagram(text: str, path: Path) -> Diagram:
     """Addresses as `diagram_of` gives them, but no element numbers and no places for values.
@@ -61,7 +64,7 @@ class _DraftReader:
     """Turns an outline's elements into symbols. What makes no sense is shown as it was typed."""
 
     def __init__(self, variables: list[Declaration], library: Library) -> None:
-        self._variables = {fold(variable.name): variable for variable in variables}
+        self._variables = library.globals | {fold(each.name): each for each in variables}
         self._library = library
 
     def rung(self, index: int, rung: RungOutline) -> RungSymbol:
@@ -76,7 +79,7 @@ class _DraftReader:
 
     def _name(self, mention: Mention) -> Run:
         variable = self._variables.get(fold(mention.root))
-        if variable is None or self._library.is_enum_value(mention):
+        if variable is None or mention.is_function or self._library.is_enum_value(mention):
             return Run(mention.path)
         path = join_path(variable.name, mention.steps)
         return Run(path, path, doc=variable.doc)
@@ -104,9 +107,11 @@ class _DraftReader:
         return CoilSymbol(address, None, Drive(keyword or "plain"), self.label(operand))
 
     def _call(self, call: BlockCall, address: str) -> BlockSymbol:
-        variable = self._variables.get(fold(call.call))
-        type_name = variable.type if variable else "?"
-        block = self._library.blocks.get(fold(type_name), BlockOutline(type_name, []))
+        root, bracket, indexes = call.call.partition("[")
+        variable = self._variables.get(fold(root.strip()))
+        unknown = BlockOutline(variable.type if variable else "?", [])
+        block = self._library.block_of(variable) or unknown
+        name = f"{variable.name}{bracket}{indexes}" if variable else call.call
         given = {fold(name): value for name, value in call.pins.items()}
 
         def symbol(pin: Declaration) -> PinSymbol:
@@ -117,7 +122,7 @@ class _DraftReader:
                 return PinSymbol(Run(pin.name), self._chain(value, f"{address}/pins/{pin.name}"))
             return PinSymbol(Run(pin.name), None if value is None else self.label(value))
 
-        inputs = [pin for name in ("inputs", "params") for pin in block.pins if pin.section == name]
+        inputs = [pin for side in _LEFT_SIDE for pin in block.pins if pin.section == side]
         known = {fold(pin.name) for pin in inputs}
         inputs += [Declaration(name, "inputs", "") for name in call.pins if fold(name) not in known]
         outputs = [pin for pin in block.pins if pin.section == "outputs"]
@@ -125,7 +130,7 @@ class _DraftReader:
         return BlockSymbol(
             address,
             None,
-            Run(variable.name, variable.name, doc=variable.doc) if variable else Run(call.call),
+            Run(name, name, doc=variable.doc) if variable else Run(name),
             block.name,
             symbol(power_in) if power_in else None,
             symbol(power_out) if power_out else None,
@@ -135,7 +140,7 @@ class _DraftReader:
 
 
 def _first_bool(pins: list[Declaration]) -> Declaration | None:
-    return next((p for p in pins if p.type.upper() == "BOOL" and p.section != "params"), None)
+    return next((p for p in pins if p.type.upper() == "BOOL" and p.section in _POWERED), None)
 
 
 def _keyword(text: str, allowed: tuple[str, ...]) -> tuple[str, str]:

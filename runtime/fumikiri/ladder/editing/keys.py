@@ -7,10 +7,10 @@ from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 from fumikiri.ladder.editing.yaml_text.values import Value
 
-SECTIONS = ("params", "inputs", "outputs", "locals")
+SECTIONS = ("constants", "params", "inputs", "outputs", "locals")
 FILE_KEYS = ("program", "block", "doc", "use", "enums", "structs", *SECTIONS, "rungs", "always")
 ENTRY_KEYS = ("name", "doc", "when", "then", "holds")
-DECLARATION_KEYS = ("type", "initial", "retain", "writable", "command", "doc")
+DECLARATION_KEYS = ("type", "at", "initial", "unit", "retain", "writable", "command", "doc")
 
 
 def set_key(

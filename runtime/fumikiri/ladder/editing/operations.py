@@ -17,7 +17,7 @@ from fumikiri.ladder.editing.elements import Element, Message, Text
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.program.limits import MAX_EXPRESSION_LENGTH
 
-SectionName: TypeAlias = Literal["params", "inputs", "outputs", "locals"]
+SectionName: TypeAlias = Literal["constants", "params", "inputs", "outputs", "locals"]
 Prose: TypeAlias = Annotated[str, StringConstraints(max_length=MAX_EXPRESSION_LENGTH)]
 InitialText = TypeAliasType("InitialText", "Prose | list[InitialText] | dict[Text, InitialText]")
 
@@ -139,6 +139,8 @@ class Attributes(Message):
 
     initial: InitialText | None = None
     doc: Prose | None = None
+    at: Prose | None = None
+    unit: Prose | None = None
     retain: bool | None = None
     writable: bool | None = None
     command: bool | None = None

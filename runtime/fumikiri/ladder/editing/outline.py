@@ -41,6 +41,8 @@ class Declaration:
     retain: bool = False
     writable: bool = False
     command: bool = False
+    at: str = ""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -153,13 +155,20 @@ def declaration_of(section: str, node: Node) -> Declaration:
     """One variable, or one field of a structure."""
     if node.kind is Kind.SCALAR:
         return Declaration(node.name, section, node.text)
+    retain, writable, command = (
+        node.text_at(key).lower() in _TRUE_WORDS for key in ("retain", "writable", "command")
+    )
     return Declaration(
         node.name,
         section,
         node.text_at("type"),
         text_of(initial) if (initial := node.get("initial")) else "",
         node.text_at("doc"),
-        *(node.text_at(key).lower() in _TRUE_WORDS for key in ("retain", "writable", "command")),
+        retain,
+        writable,
+        command,
+        node.text_at("at"),
+        node.text_at("unit"),
     )
 
 

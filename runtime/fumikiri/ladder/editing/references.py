@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from fumikiri.ladder.drawing.mentions import Mention, join_path, mentions_in
 from fumikiri.ladder.editing.addresses import Part, parts_of
+from fumikiri.ladder.editing.constants import constant_sites
 from fumikiri.ladder.editing.elements import pins_of
 from fumikiri.ladder.editing.library import Library
-from fumikiri.ladder.editing.outline import Ruler, declarations_in
+from fumikiri.ladder.editing.outline import Declaration, Ruler, variables_of
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Kind, Node
 from fumikiri.program.names import fold
@@ -27,6 +29,7 @@ class Access(StrEnum):
     ASSIGN = "assign"
     CALL = "call"
     PIN = "pin"
+    LENT = "lent"
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ class Site(NamedTuple):
 def cross_reference(text: str, path: Path) -> dict[str, list[Use]]:
     """Each variable's uses in this file, in reading order, under its declared spelling.
 
-    Unused variables have none; names that are not declared come last, as first spelled.
+    Unused variables have none; names that are not declared come last, as first spelled. A user's
+    function is listed as `Name()`.
     """
     source = Source(text, path)
     return read_references(source, Library.of(source.root, path))
@@ -61,14 +65,24 @@ def cross_reference(text: str, path: Path) -> dict[str, list[Use]]:
 def read_references(source: Source, library: Library) -> dict[str, list[Use]]:
     """The cross-reference of text that is already parsed."""
     ruler = Ruler(source)
-    spellings = {fold(node.name): node.name for _, node in declarations_in(source.root)}
-    uses: dict[str, list[Use]] = {name: [] for name in spellings.values()}
+    own = {fold(each.name): each for each in variables_of(source.root)}
+    declared = library.globals | own
+    spellings = {key: each.name for key, each in declared.items()}
+    uses: dict[str, list[Use]] = {each.name: [] for each in own.values()}
     for site in _sites(source.root):
-        for access, mention in _accesses(site, library):
-            name = spellings.setdefault(fold(mention.root), mention.root)
+        lent = site._replace(access=Access.LENT) if _is_lent(site, declared, library) else site
+        for access, mention in _accesses(lent, library):
+            root = f"{mention.root}()" if mention.is_function else mention.root
+            name = spellings.setdefault(fold(root), root)
             line, _ = ruler.position(site.node.start)
             use = Use(join_path(name, mention.steps), access, site.address, site.title, line)
             uses.setdefault(name, []).append(use)
+    for each in constant_sites(source.root):
+        line, _ = ruler.position(each.node.start)
+        for mention in each.names_in(each.node.text):
+            if constant := own.get(fold(mention.root)):
+                use = Use(constant.name, Access.READ, f"variables/{each.owner}", each.owner, line)
+                uses[constant.name].append(use)
     return uses
 
 
@@ -82,8 +96,17 @@ def variables_in(text: str, library: Library) -> Iterator[Mention]:
     element = split_element(text)
     skipped = element.operand.offset if element.keyword else 0
     for mention in mentions_in(" " * skipped + text[skipped:]):
-        if not library.is_enum_value(mention):
+        if not (mention.is_function or library.is_enum_value(mention)):
             yield mention
+
+
+def _is_lent(site: Site, declared: dict[str, Declaration], library: Library) -> bool:
+    """Whether a site is the value of a block's `VAR_IN_OUT`."""
+    pin, call = site.node, site.node.parent
+    if site.access is not Access.READ or call is None or not site.address.endswith(f"/{pin.name}"):
+        return False
+    block = library.block_of(declared.get(fold(call.name.partition("[")[0].strip())))
+    return block is not None and block.section_of(pin.name) == "in_outs"
 
 
 def _sites(root: Node) -> Iterator[Site]:
@@ -104,13 +127,18 @@ def _sites(root: Node) -> Iterator[Site]:
 def _accesses(site: Site, library: Library) -> Iterator[tuple[Access, Mention]]:
     node = site.node
     if site.access is Access.PIN and node.parent:
-        yield Access.PIN, Mention(0, 0, node.parent.name, (node.name,))
+        for instance in islice(mentions_in(node.parent.name), 1):
+            yield Access.PIN, Mention(0, 0, instance.root, (*instance.steps, node.name))
         return
     access = site.access or _action_access(node.text)
     for mention in variables_in(node.text, library):
-        yield access, mention
+        is_lent = mention.passing and library.is_written_through(mention.passing)
+        yield Access.LENT if is_lent else access, mention
         # Only the first name is the target: those in its index, and after `:=`, are read.
         access = Access.READ
+    for each in mentions_in(node.text) if library.functions else ():
+        if each.is_function and fold(each.root) in library.functions:
+            yield Access.READ, each
 
 
 def _action_access(text: str) -> Access:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fumikiri.files.diagnostics import did_you_mean
 from fumikiri.ladder.editing import operations as ops
+from fumikiri.ladder.editing.constants import constant_sites
 from fumikiri.ladder.editing.elements import ANY
 from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.keys import DECLARATION_KEYS, FILE_KEYS, set_key
@@ -108,18 +109,24 @@ def _rename(source: Source, edit: ops.RenameVariable, library: Library) -> None:
     declaration = _declaration(source, edit.name)
     _check_new_name(source, edit.to, declaration)
     old = fold(declaration.name)
+    if fold(edit.to) != old and fold(edit.to) in library.globals:
+        raise EditError(f"'{edit.to}' is already a global, in a file that this uses")
+    is_constant = declaration.parent and fold(declaration.parent.name) == "constants"
+    in_declarations = {e.node: e for e in constant_sites(source.root)} if is_constant else {}
 
     def renamed(node: Node, text: str) -> str:
         if node is declaration.key:
             return edit.to
         if old not in fold(text):
             return text
-        for mention in reversed(list(variables_in(text, library))):
+        site = in_declarations.get(node)
+        found = site.names_in(text) if site else variables_in(text, library)
+        for mention in reversed(list(found)):
             if fold(mention.root) == old:
                 text = text[: mention.start] + edit.to + text[mention.start + len(mention.root) :]
         return text
 
     # If the name was declared twice, its uses stay with the declaration that keeps it.
     twice = sum(fold(node.name) == old for _, node in declarations_in(source.root)) > 1
-    sites = [] if twice else [site.node for site in expression_sites(source.root)]
+    sites = [] if twice else [*in_declarations, *(e.node for e in expression_sites(source.root))]
     source.rewrite([declaration.key or declaration, *sites], renamed)

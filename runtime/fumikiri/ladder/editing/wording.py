@@ -12,6 +12,7 @@ _REWORDINGS = {
     r"move it to 'then'": "make it a coil or an assignment",
     r"move it to 'when'": "add it as a contact, to the left of the coils",
     r"a block is called as 'Instance: .*": "add a block to the rung, and set its pins there",
+    r"a block is called by itself, as .*": "add a block to the rung to call one",
     r"a call is written 'Instance: .*": "add a block to the rung, and set its pins there",
     r"calls and 'any' belong in 'when'.*": "blocks and branches stand to the left of the coils",
     r"'when' is empty": "this rung has lost its contacts",

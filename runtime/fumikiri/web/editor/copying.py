@@ -10,7 +10,7 @@ from fumikiri.files.paths import resolve, shipped
 from fumikiri.files.text import read_text
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.web.editor.folder import is_shipped
-from fumikiri.web.editor.program import Program
+from fumikiri.web.editor.program import File, Program
 from fumikiri.web.editor.saving import Replacement, digest, save
 
 
@@ -30,10 +30,10 @@ def copy_into_project(program: Program, controller: str, controller_file: Path |
     # Blocks go first and the controller file last, so that none ever names a missing file.
     for file in reversed(program.files.values()):
         target = _copy_of(file.path, home)
-        text = _naming_copies(file.text, file.path, "use", home)
+        text = _using_copies(file, home)
         if target != file.path or text != file.text:
             files[folder.editable_path(str(target))] = Replacement(text, digest(file.text))
-    if controller_file and is_shipped(program.main):
+    if controller_file and is_shipped(program.main_file):
         old = read_text(controller_file)
         new = _naming_copies(old, controller_file, "logic", home)
         files[controller_file] = Replacement(new, digest(old))
@@ -47,7 +47,9 @@ def objection_to_copying(program: Program, controller_file: Path | None) -> str:
         return "none of this program's files came with Fumikiri"
     if folder.root is None:
         return "there is no project folder to copy the logic into"
-    if is_shipped(program.main) and not (controller_file and folder.is_editable(controller_file)):
+    if is_shipped(program.main_file) and not (
+        controller_file and folder.is_editable(controller_file)
+    ):
         return "the controller file is not in the project's folder, so it cannot name a copy"
     return ""
 
@@ -62,13 +64,27 @@ def _copy_of(path: Path, home: Path) -> Path:
     return home / path.resolve().relative_to(shipped("logic")) if is_shipped(path) else path
 
 
+def _using_copies(file: File, home: Path) -> str:
+    """The file's text, with each shipped file that it uses replaced by its copy."""
+    if file.text_outline is None:
+        return _naming_copies(file.text, file.path, "use", home)
+    text = file.text
+    for name, span in reversed(file.text_outline.uses):
+        text = text[: span.start] + _name_of_copy(name, file.path, home) + text[span.end :]
+    return text
+
+
+def _name_of_copy(name: str, user: Path, home: Path) -> str:
+    named = resolve(name, user)
+    copy = os.path.relpath(_copy_of(named, home), _copy_of(user, home).parent)
+    return copy if is_shipped(named) else name
+
+
 def _naming_copies(text: str, path: Path, key: str, home: Path) -> str:
     """The text, with each shipped file that `key` names replaced by its copy."""
     source = Source(text, path)
     for index in range(len(source.root.items_at(key))):
         node = source.root.items_at(key)[index]
-        named = resolve(node.text, path)
-        copy = os.path.relpath(_copy_of(named, home), _copy_of(path, home).parent)
-        if is_shipped(named) and copy != node.text:
+        if (copy := _name_of_copy(node.text, path, home)) != node.text:
             source.replace(node, copy)
     return source.result()

@@ -1,14 +1,15 @@
 """Finding things in all the files of a program: by their words, or by what they do to a name."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
+from fumikiri.engine.layout import Instance
 from fumikiri.ladder.editing.outline import Declaration
-from fumikiri.ladder.editing.references import Access, Use
-from fumikiri.program.model import Call, Section, Unit, conditions_in
+from fumikiri.program.model import SYSTEM, Call, Section, conditions_in
 from fumikiri.program.names import fold
 from fumikiri.web.editor.listing import Answer
 from fumikiri.web.editor.program import File, Program
+from fumikiri.web.editor.uses import root_of, title_of, uses_of, variable_in
 from fumikiri.web.searching import searched_form
 from fumikiri.why.connections import connections_of
 
@@ -18,7 +19,7 @@ HEADING = "heading"
 
 
 def search(program: Program, query: str) -> list[Answer]:
-    """The rungs, `always` entries, headings and variables that have every word of `query`."""
+    """The rungs, `always` entries, headings, variables and lines of text that have every word."""
     words = searched_form(query).split()
     found: Iterator[Answer] = (
         {"file": file.name, "address": address, "title": title}
@@ -29,27 +30,60 @@ def search(program: Program, query: str) -> list[Answer]:
     return list(islice(found, MAX_FOUND))
 
 
-def describe(file: File, name: str) -> Answer:
-    """A name's declaration, and where it is written and read.
+def describe(file: File, name: str, path: str | None = None) -> Answer:
+    """The declaration of a name in the instance at `path`, and where it is written and read.
 
-    A part of an instance, such as `Out.Count`, is followed into the block that writes it. Each
-    use's `within` is that instance, or "" in `file` itself. In the main file a name is a full one,
-    so `connections` can follow a block's pin out through its callers.
+    Each use has its `instance`, and as `within` that part of it which lies below the one that was
+    asked about. `stored` is the name in the controller, if there is one. `connections` follow a
+    block's pin out through its callers.
     """
-    declaration = _declaration(file, name)
+    instances, instance = file.program.instances, _instance_in(file, name, path)
     uses = [
         {
             "file": where.name,
-            "within": within,
+            "instance": owner,
+            "within": _below(owner, instance),
             "address": use.address,
             "title": use.title,
             "path": use.path,
             "access": use.access,
         }
-        for where, within, use in islice(_uses(file, name, ""), MAX_FOUND)
+        for where, owner, use in islice(uses_of(file, instance, name), MAX_FOUND)
     ]
-    connections = connections_of(file.unit, name) if file.is_main and file.unit else None
-    return {"declaration": declaration, "uses": uses, "connections": connections}
+    stored = connections = None
+    if instances and instance:
+        variable = variable_in(instance.unit, name)
+        whole = instances.full_name(instance, variable) if variable else None
+        stored = whole + name[len(variable.name) :] if variable and whole else None
+        own_name = name if variable and variable.is_global else instance.prefix + name
+        connections = connections_of(instances.all[0].unit, own_name)
+    return {
+        "declaration": _declaration(file, instance, name),
+        "stored": name if root_of(name) == fold(SYSTEM.name) else stored,
+        "uses": uses,
+        "connections": connections,
+    }
+
+
+def _instance_in(file: File, name: str, path: str | None) -> Instance | None:
+    """The one that was asked for, if it runs this file and knows the name; or one that does."""
+    instances = file.program.instances
+    if instances is None:
+        return None
+    asked = instances.at(path) if path is not None else None
+    own = [each for each in instances.of_each_unit(path or "") if file.holds(each.unit.path)]
+    if file.code is None:
+        return asked if asked in own else next(iter(own), None)
+    # A global is declared outside any unit, and the program has them all.
+    program = instances.all[0]
+    variable = variable_in(program.unit, name)
+    if asked and asked in own and (name.endswith("()") or variable_in(asked.unit, name)):
+        return asked
+    return program if (variable and variable.is_global) or name.endswith("()") else None
+
+
+def _below(path: str | None, instance: Instance | None) -> str:
+    return path.removeprefix(instance.prefix) if path and instance and path != instance.path else ""
 
 
 def _has_all(words: list[str], text: str) -> bool:
@@ -59,6 +93,8 @@ def _has_all(words: list[str], text: str) -> bool:
 def _passages(file: File) -> Iterator[tuple[str, str, str]]:
     """Each address with its title, and all that is written or drawn there."""
     outline, lines = file.outline, file.text.split("\n")
+    for number, line in enumerate(lines, 1) if file.code else ():
+        yield f"lines/{number}", title_of(line), line
     if outline is None:
         return
     titled = [(f"rungs/{n}", rung.name, rung.doc) for n, rung in enumerate(outline.rungs)]
@@ -85,28 +121,11 @@ def _blocks_drawn(file: File) -> dict[str, list[str]]:
     return words
 
 
-def _root_of(name: str) -> str:
-    return fold(name.partition(".")[0].partition("[")[0])
-
-
-def _declaration(file: File, name: str) -> Declaration | None:
-    variables = file.outline.variables if file.outline else []
-    return next((each for each in variables if fold(each.name) == _root_of(name)), None)
-
-
-def _uses(file: File, name: str, within: str) -> Iterator[tuple[File, str, Use]]:
-    root, (_, _, part) = _root_of(name), name.partition(".")
-    for spelling, uses in file.uses.items():
-        if fold(spelling) == root:
-            yield from ((file, within, use) for use in uses if _concerns(use, name))
-    for variable in file.unit.section(Section.LOCAL) if file.unit and part else ():
-        block = variable.type
-        if fold(variable.name) == root and isinstance(block, Unit) and block.path:
-            inner = file.program.file(file.program.texts.folder.name_of(block.path))
-            yield from _uses(inner, part, f"{within}.{variable.name}".lstrip("."))
-
-
-def _concerns(use: Use, name: str) -> bool:
-    """Whether one is the other or a part of it. A call changes all that its instance holds."""
-    one, other = (f"{fold(each).replace('[', '.[')}." for each in (use.path, name))
-    return use.access is Access.CALL or one.startswith(other) or other.startswith(one)
+def _declaration(file: File, instance: Instance | None, name: str) -> Declaration | None:
+    own: Sequence[Declaration] = file.outline.variables if file.outline else []
+    if outline := file.text_outline:
+        units = (each for each in outline.units if instance and each.name == instance.unit.name)
+        own = [variable for unit in units for variable in unit.variables]
+    outlines = (each.text_outline for each in file.program.files.values())
+    shared = (variable for each in outlines if each for variable in each.globals)
+    return next((each for each in chain(own, shared) if fold(each.name) == root_of(name)), None)

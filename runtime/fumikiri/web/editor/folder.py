@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.paths import BUILTIN_PREFIX, resolve, shipped
+from fumikiri.st import files as st
 
 MAX_FOLDERS_SEARCHED = 500
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -35,8 +36,8 @@ class ProjectFolder:
         return real.as_posix()
 
     def is_editable(self, path: Path) -> bool:
-        """Whether it is a YAML file of the project's own."""
-        return self._is_own(path, YAML_SUFFIXES)
+        """Whether it is a YAML or ST file of the project's own."""
+        return self._is_own(path, (*YAML_SUFFIXES, st.SUFFIX))
 
     def is_readable(self, path: Path) -> bool:
         """Whether the editor may show it."""
@@ -51,7 +52,7 @@ class ProjectFolder:
         """As `find_editable`, but raises `RefusedError`."""
         if path := self.find_editable(name):
             return path
-        raise RefusedError(f"{name} is not a YAML file inside the project's folder")
+        raise RefusedError(f"{name} is not a YAML or ST file inside the project's folder")
 
     def files(self, suffixes: tuple[str, ...]) -> Iterator[Path]:
         """The project's own files of these kinds, as far as a bounded search finds them."""

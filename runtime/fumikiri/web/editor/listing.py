@@ -7,7 +7,7 @@ from typing import TypeAlias
 from fumikiri.ladder.drawing.svg import property_svg, rung_svg
 from fumikiri.ladder.editing.library import Library
 from fumikiri.program.datatypes import ELEMENTARY_TYPES, StructType
-from fumikiri.program.model import SYSTEM, Rung, elements_of
+from fumikiri.program.model import SYSTEM, Rung, Section, Unit, elements_of
 from fumikiri.web.editor.copying import objection_to_copying
 from fumikiri.web.editor.folder import is_shipped
 from fumikiri.web.editor.problems import problems_of
@@ -20,22 +20,14 @@ Answer: TypeAlias = dict[str, object]
 def listing_of(file: File) -> Answer:
     """All that is needed to watch a file run."""
     program, diagram = file.program, file.unit or file.outline
-    layout, folder = program.layout, program.texts.folder
-    instances = [
-        {
-            "path": each.path,
-            "block": each.unit.name,
-            "file": folder.name_of(each.unit.path),
-            "offset": each.flow_offset,
-        }
-        for each in (layout.instances if layout else ())
-        if each.unit.path
-    ]
     return {
         "file": file.name,
         "files": list(program.files),
         "hash": program.logic_hash,
-        "instances": instances,
+        "instances": _instances(program),
+        "stored": _named_elsewhere(file),
+        "code": file.code and _code(file),
+        **({"text": file.text} if file.code else {}),
         "diagram": diagram
         and {
             "name": diagram.name,
@@ -62,7 +54,7 @@ def draft_listing_of(file: File, running: Program, controller_file: Path | None 
         "canCopy": not objection_to_copying(file.program, controller_file),
         "checked": file.program.is_checked,
         **problems_of(file.program, controller_file),
-        "types": file.library and _types(file.library),
+        "types": _types(file.library) if _is_read(file) and file.library else None,
         "outline": outline
         and {
             "variables": outline.variables,
@@ -84,6 +76,50 @@ def drawings_of(file: File, addresses: Iterable[str], columns: int) -> dict[str,
     always = ((f"always/{entry.index}", entry) for entry in diagram.always)
     drawings = {at: rung_svg(rung, columns) for at, rung in rungs if at in wanted}
     return drawings | {at: property_svg(entry, columns) for at, entry in always if at in wanted}
+
+
+def _instances(program: Program) -> list[Answer]:
+    """`line` is where an instance's unit starts, if it is Structured Text."""
+    instances = program.instances.all if program.instances else []
+    files, folder = program.files, program.texts.folder
+    names = {path: folder.name_of(path) for path in {e.unit.path for e in instances} if path}
+
+    def line_of(unit: Unit, name: str) -> int | None:
+        code = files[name].code
+        return code.source.line_of(unit.span.start) if code and unit.span else None
+
+    return [
+        {
+            "path": each.path,
+            "block": each.unit.name,
+            "file": names[each.unit.path],
+            "offset": each.flow_offset,
+            "line": line_of(each.unit, names[each.unit.path]),
+        }
+        for each in instances
+        if each.unit.path
+    ]
+
+
+def _named_elsewhere(file: File) -> dict[str, str | None]:
+    """The full name of each global that a ladder file names. A constant has none."""
+    unit, layout = file.unit, file.program.layout
+    if not (unit and layout):
+        return {}
+    return {
+        each.name: None if each.section is Section.CONSTANT else layout.name_of(each, "")
+        for each in (*unit.globals, *unit.shared_constants, *unit.constants)
+    }
+
+
+def _is_read(file: File) -> bool:
+    """Outlining a large file of Structured Text takes long, so a sketch goes without."""
+    return file.program.is_checked or not file.code
+
+
+def _code(file: File) -> Answer:
+    outline = file.text_outline if _is_read(file) else None
+    return {"units": outline and outline.units, "globals": outline and outline.globals}
 
 
 def _likeness(draft: File, running: File | None) -> list[Answer]:
@@ -116,9 +152,11 @@ def _types(library: Library) -> Answer:
     assert isinstance(SYSTEM.type, StructType)
     system = [{"name": f.name, "type": f.type.name, "doc": f.doc} for f in SYSTEM.type.fields]
     return {
-        "elementary": list(ELEMENTARY_TYPES),
+        "elementary": [*ELEMENTARY_TYPES, "STRING"],
         "blocks": {block.name: block.pins for block in library.blocks.values()},
         "enums": {library.spellings[key]: each for key, each in library.enums.items()},
         "structs": {library.spellings[key]: each for key, each in library.structs.items()},
+        "functions": {each.name: each.pins for each in library.functions.values()},
+        "globals": list(library.globals.values()),
         "system": system,
     }

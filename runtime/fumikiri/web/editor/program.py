@@ -2,75 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.engine.compiler import logic_hash
 from fumikiri.engine.layout import Layout, lay_out
-from fumikiri.files.codes import FileCode
-from fumikiri.files.diagnostics import Diagnostics, InputError, Position, Severity
-from fumikiri.files.text import read_text
-from fumikiri.ladder.drawing.diagram import blocks_used, diagram_of
+from fumikiri.files.diagnostics import Diagnostics, InputError, Severity
+from fumikiri.ladder.drawing.diagram import diagram_of
 from fumikiri.ladder.drawing.symbols import Diagram
-from fumikiri.ladder.editing.draft import outline_diagram
 from fumikiri.ladder.editing.editor import edit_source
+from fumikiri.ladder.editing.errors import EditError
 from fumikiri.ladder.editing.library import Library
 from fumikiri.ladder.editing.operations import Edit
 from fumikiri.ladder.editing.outline import Outline
-from fumikiri.ladder.editing.references import Use, read_references
+from fumikiri.ladder.editing.references import Use
+from fumikiri.ladder.editing.text_outline import TextOutline
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.loader import parse_program
 from fumikiri.program.model import Unit, UnitKind
-from fumikiri.web.editor.folder import ProjectFolder
-from fumikiri.web.editor.readings import Reading, Readings
-
-
-@dataclass(frozen=True)
-class Texts:
-    """Where a version's files come from: `given` by name, then the disk if `on_disk` is set.
-
-    `elsewhere` stands in for files that the editor may not read, as the controller reported them.
-    """
-
-    folder: ProjectFolder
-    given: Mapping[str, str]
-    elsewhere: Mapping[str, str]
-    on_disk: bool
-    readings: Readings = field(default_factory=Readings)
-
-    def read(self, path: Path) -> str:
-        """A file's text. Raises `InputError`."""
-        name = self.folder.name_of(path)
-        if name in self.given:
-            return self.given[name]
-        if self.on_disk and self.folder.is_readable(path):
-            return read_text(path)
-        if name in self.elsewhere:
-            return self.elsewhere[name]
-        message = "this is not a YAML file inside the project's folder"
-        raise InputError.of(FileCode.UNREADABLE, message, Position(path))
-
-    def find(self, path: Path) -> str | None:
-        """A file's text, if it can be read."""
-        with suppress(InputError):
-            return self.read(path)
-        return None
+from fumikiri.st.files import split_choice
+from fumikiri.web.editor.code import Code
+from fumikiri.web.editor.instances import Instances
+from fumikiri.web.editor.texts import Contents, Texts
 
 
 class Program:
     """A main file and all that it uses, checked. `unit` is None if there is an error.
 
-    If `checked` was made from the same texts, its result is taken over.
+    If `checked` was made from the same texts, its result is taken over. `main` may name one unit of
+    its file, as `main.st#Name` does.
     """
 
     is_checked = True
 
     def __init__(self, main: Path, texts: Texts, checked: Program | None = None) -> None:
         self.main = main
+        self.main_file, _ = split_choice(main)
         self.texts = texts
         self._contents: dict[str, Contents] = {}
         self._diagrams: dict[str, Diagram] = {}
@@ -90,23 +61,24 @@ class Program:
 
     def file(self, name: str) -> File:
         """One of its files; the main one for no name. Raises `RefusedError`."""
-        if found := self.files.get(name or self.texts.folder.name_of(self.main)):
+        if found := self.files.get(name or self.texts.folder.name_of(self.main_file)):
             return found
         raise RefusedError(f"{name} is not a file of this program" if name else self._first_error())
 
     def file_of(self, instance: str) -> File:
         """The file of an instance's block, or the main one if there is no such instance."""
-        for each in self.layout.instances if self.layout else ():
-            if each.path.casefold() == instance.casefold() and each.unit.path:
-                return self.file(self.texts.folder.name_of(each.unit.path))
-        return self.file("")
+        found = self.instances.at(instance) if self.instances else None
+        return self.file(
+            self.texts.folder.name_of(found.unit.path) if found and found.unit.path else ""
+        )
 
     def checked(self) -> Unit:
         """The program, which must have no errors. Raises `RefusedError`."""
         if self.unit is None:
             raise RefusedError(self._first_error())
         if self.unit.kind is not UnitKind.PROGRAM:
-            raise RefusedError(f"{self.main.name} must start with 'program:'")
+            cause = "must hold a PROGRAM" if self.unit.is_text else "must start with 'program:'"
+            raise RefusedError(f"{self.main.name} {cause}")
         return self.unit
 
     @cached_property
@@ -120,10 +92,15 @@ class Program:
         return lay_out(self.unit) if self.unit else None
 
     @cached_property
+    def instances(self) -> Instances | None:
+        """What runs its code."""
+        return Instances(self.layout) if self.layout else None
+
+    @cached_property
     def units(self) -> dict[str, Unit]:
-        """The program and each block that it has an instance of, by file."""
-        units = [self.unit, *blocks_used(self.unit)] if self.unit else []
-        return {self.texts.folder.name_of(unit.path): unit for unit in units if unit.path}
+        """The ladder program and each ladder block that has an instance, by file."""
+        units = {each.unit: None for each in (self.instances.all if self.instances else ())}
+        return {self.texts.folder.name_of(u.path): u for u in units if u.path and not u.is_text}
 
     def diagram_of(self, name: str) -> Diagram | None:
         """That of one of its `units`."""
@@ -146,7 +123,7 @@ class Program:
                 self._read(path)
             return
         try:
-            self.unit = parse_program(self._read(main), main, self.problems, self._read)
+            self.unit = parse_program(self._read(self.main_file), main, self.problems, self._read)
         except InputError as error:
             self.problems.extend(error.diagnostics)
 
@@ -172,7 +149,7 @@ class Sketch(Program):
     is_checked = False
 
     def _load(self, checked: Program | None) -> None:
-        for path in (self.main, *(checked._asked if checked else ())):
+        for path in (self.main_file, *(checked._asked if checked else ())):
             with suppress(InputError):
                 self._read(path)
 
@@ -181,39 +158,8 @@ class Sketch(Program):
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
-    """What is worked out from one file's text alone, and only once."""
-
-    texts: Texts
-    path: Path
-    text: str
-
-    @cached_property
-    def reading(self) -> Reading | None:
-        """None if it is not YAML."""
-        return self.texts.readings.of(self.text, self.path)
-
-    @cached_property
-    def library(self) -> Library | None:
-        """The types that it can use."""
-        reading = self.reading
-        return Library.of(reading.source.root, self.path, self.texts.read) if reading else None
-
-    @cached_property
-    def uses(self) -> dict[str, list[Use]]:
-        """Where each of its names is written and read."""
-        reading, library = self.reading, self.library
-        return read_references(reading.source, library) if reading and library else {}
-
-    def diagram(self, only: Container[str]) -> Diagram | None:
-        """The symbols of some rungs, with no element numbers or values."""
-        reading, library = self.reading, self.library
-        return outline_diagram(reading.outline, library, only) if reading and library else None
-
-
-@dataclass(frozen=True, eq=False)
 class File:
-    """One file of a program. What is not YAML has no `outline`, no `diagram` and no uses."""
+    """One file of a program. Structured Text has `code`. Only YAML has an `outline` and `uses`."""
 
     program: Program
     name: str
@@ -232,11 +178,25 @@ class File:
     @property
     def is_main(self) -> bool:
         """Whether the program starts here."""
-        return self.path == self.program.main
+        return self.path == self.program.main_file
+
+    def holds(self, path: Path | None) -> bool:
+        """Whether a unit or a position with this path is in this file."""
+        return path is not None and self.program.texts.folder.name_of(path) == self.name
+
+    @property
+    def code(self) -> Code | None:
+        """Its lines, if it is Structured Text."""
+        return self._contents.code
+
+    @property
+    def text_outline(self) -> TextOutline | None:
+        """What it declares, if it is Structured Text."""
+        return self._contents.text_outline
 
     @property
     def unit(self) -> Unit | None:
-        """What it holds, if the program has no errors and makes use of it."""
+        """The ladder that it holds, if the program has no errors and makes use of it."""
         return self.program.units.get(self.name)
 
     @property
@@ -265,6 +225,8 @@ class File:
 
     def edited(self, edits: Sequence[Edit]) -> str:
         """Its text after the edits. Raises `EditError`, or `InputError` if it is not YAML."""
+        if self.code:
+            raise EditError(f"{self.name} is Structured Text, which has no rungs to edit")
         texts, text = self.program.texts, self.text
         source = self.source.fork() if self.source else Source(text, self.path)
         for edit in edits:

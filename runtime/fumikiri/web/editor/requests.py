@@ -4,11 +4,12 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from fumikiri.program.limits import MAX_FILES
+from fumikiri.program.limits import MAX_FILES, MAX_STRING_LENGTH
 from fumikiri.web.editor.saving import Replacement
 
 MAX_EDITS = 100
 MAX_DRAWINGS = 100
+MAX_LINES = 600
 MAX_STEP_MS = 60_000
 
 Name = Annotated[str, Field(max_length=1000)]
@@ -44,10 +45,18 @@ class Drawings(Subject):
     columns: Columns
 
 
+class Lines(Listing):
+    """Some lines of Structured Text, from `first` on, as they are for `instance`."""
+
+    first: int = Field(ge=1)
+    count: int = Field(ge=1, le=MAX_LINES)
+
+
 class Query(Subject):
-    """Words to search for, or a variable's name."""
+    """Words to search for, or a variable's name as the code of `instance` has it."""
 
     query: Name
+    instance: Name | None = None
 
 
 class Edits(Subject):
@@ -99,7 +108,9 @@ class TrialStep(BaseModel):
     """Inputs to set, as text; how long to scan on; and the variables to report."""
 
     trial: Name
-    writes: dict[Name, Name] = Field({}, max_length=100)
+    writes: dict[Name, Annotated[str, Field(max_length=MAX_STRING_LENGTH)]] = Field(
+        {}, max_length=100
+    )
     duration_ms: int = Field(ge=0, le=MAX_STEP_MS)
     names: list[Name] = Field(max_length=10_000)
 

@@ -28,7 +28,8 @@ def changes(running: Program, draft: Program, columns: int) -> Answer:
     return {
         "hunks": list(islice(hunks, MAX_HUNKS_DRAWN)),
         "lines": list(islice(lines, MAX_LINES_SHOWN)),
-        "same": not changed,
+        "same": not changed and running.logic_hash == draft.logic_hash,
+        "hasText": any(new.code for _, new in changed),
     }
 
 

@@ -20,7 +20,8 @@ from fumikiri.opcua.client import ControllerClient
 from fumikiri.opcua.transport import ConnectionFailedError
 from fumikiri.opcua.users import Role
 from fumikiri.serving.api import ApiError, Json, endpoint, read_body
-from fumikiri.web.editor import finding, listing, requests
+from fumikiri.st.files import split_choice
+from fumikiri.web.editor import finding, line_notes, listing, requests
 from fumikiri.web.editor.applying import apply_draft, save_draft
 from fumikiri.web.editor.copying import copy_into_project
 from fumikiri.web.editor.problems import problems_of, stamp_of
@@ -60,7 +61,13 @@ def ladder_part(project: Path | None = None) -> Part:
         path = f"/api/controllers/{{controller}}/ladder/{name}"
         return Route(path, endpoint(answer), methods=["POST"])
 
-    for_viewers = {"listing": _list, "drawings": _draw, "search": _search, "name": _describe}
+    for_viewers = {
+        "listing": _list,
+        "drawings": _draw,
+        "lines": _annotate,
+        "search": _search,
+        "name": _describe,
+    }
     for_engineers = {
         "edit": _edit,
         "disk": _changed_on_disk,
@@ -115,6 +122,18 @@ async def _draw(request: Request, workspace: Workspace) -> Json:
     )
 
 
+async def _annotate(request: Request, workspace: Workspace) -> Json:
+    body = await read_body(request, requests.Lines)
+    file = (await _program(request, workspace, body)).file(body.file)
+    running, lines = await workspace.running(), range(body.first, body.first + body.count)
+
+    def job() -> Json:
+        notes = line_notes.notes_of(file, running.counterpart(file), body.instance, lines)
+        return {"notes": notes, "hash": file.program.logic_hash, "runningHash": running.logic_hash}
+
+    return await workspace.worker.do(job)
+
+
 async def _search(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Query)
     program = await _program(request, workspace, body)
@@ -124,7 +143,7 @@ async def _search(request: Request, workspace: Workspace) -> Json:
 async def _describe(request: Request, workspace: Workspace) -> Json:
     body = await read_body(request, requests.Query)
     file = (await _program(request, workspace, body)).file(body.file)
-    return await workspace.worker.do(partial(finding.describe, file, body.query))
+    return await workspace.worker.do(partial(finding.describe, file, body.query, body.instance))
 
 
 async def _edit(request: Request, workspace: Workspace) -> Json:
@@ -170,7 +189,8 @@ async def _review(request: Request, workspace: Workspace) -> Json:
             paths = (
                 (await other.client.logic()).sources if other is not workspace.controller else {}
             )
-            if any(workspace.folder.name_of(Path(path)) in body.texts for path in paths):
+            files = (split_choice(Path(path))[0] for path in paths)
+            if any(workspace.folder.name_of(each) in body.texts for each in files):
                 sharers.append(other.summary.name)
     problems = await workspace.worker.do(partial(problems_of, draft, workspace.controller.file))
     return answer | problems | {"hash": draft.logic_hash, "sharedWith": sharers}

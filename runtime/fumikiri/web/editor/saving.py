@@ -1,7 +1,9 @@
 """Writing drafts over their files: all or none, and in the form that each file had."""
 
+import codecs
 import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
@@ -75,12 +77,24 @@ def _unchanged_content(path: Path, base: str) -> bytes | None:
 
 
 def _encoded_like(old: bytes, text: str, path: Path) -> bytes:
-    """UTF-8 stands in for an old encoding that lacks one of the new characters."""
+    """UTF-8 stands in for an old encoding in which the new text would not read back the same."""
     text = _with_ends_of(decode(old, path), text)
-    try:
-        return text.encode(encoding_of(old))
-    except UnicodeEncodeError:
-        return text.encode()
+    with suppress(UnicodeEncodeError, InputError):
+        content = _in_encoding_of(old, text)
+        if decode(content, path) == text:
+            return content
+    return text.encode()
+
+
+def _in_encoding_of(old: bytes, text: str) -> bytes:
+    encoding = encoding_of(old)
+    if encoding == "utf-16" and old.startswith(codecs.BOM_UTF16_BE):
+        return codecs.BOM_UTF16_BE + text.encode("utf-16-be")
+    if encoding != "cp932":
+        return text.encode(encoding)
+    # Shift-JIS has two codes for some signs, so a line that stays keeps its own bytes.
+    kept = {line.decode(encoding): line for line in old.splitlines(keepends=True)}
+    return b"".join(kept.get(line) or line.encode(encoding) for line in text.splitlines(True))
 
 
 def _with_ends_of(old: str, text: str) -> str:

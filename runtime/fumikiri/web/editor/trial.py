@@ -12,6 +12,7 @@ from fumikiri.engine.compiler import compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot
 from fumikiri.engine.trace import changes_between_scans
+from fumikiri.files.diagnostics import Diagnostic
 from fumikiri.program.datatypes import BOOL, TIME, Value
 from fumikiri.program.model import Section, Unit
 from fumikiri.web.editor.listing import Answer
@@ -93,7 +94,7 @@ class Trial:
             "values": {slot.name: _for_page(slot, draft.read(slot)) for slot in slots},
             "differences": differences[:MAX_SIGNALS],
             "broken": list(self._broken),
-            "faults": [fault.message for fault in draft.faults()],
+            "faults": [_described(each) for each in (draft.stopped(), *draft.faults()) if each],
         }
 
     def _pair_outputs(self) -> None:
@@ -146,10 +147,15 @@ def _machine(unit: Unit, *, watch_flow: bool) -> Machine:
     return Machine(compile_program(unit, Backend.PYTHON, watch_flow=watch_flow))
 
 
+def _described(fault: Diagnostic) -> str:
+    return f"{fault.position.path.name}:{fault.position.line}: {fault.message}"
+
+
 def _for_page(slot: Slot, value: Value) -> Value | str:
     """Text for all but BOOL and TIME, since a page's numbers cannot hold every integer."""
     return value if slot.type in (BOOL, TIME) else show_value(slot, value)
 
 
 def _signal(slot: Slot) -> Answer:
-    return {"name": slot.name, "type": slot.type.name, "doc": slot.doc, "command": slot.command}
+    about = {"doc": slot.doc, "unit": slot.unit, "command": slot.command}
+    return {"name": slot.name, "type": slot.type.name, **about}

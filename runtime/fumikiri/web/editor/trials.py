@@ -59,7 +59,7 @@ async def _read(controller: WatchedController, wanted: list[str]) -> dict[str, V
     async with aclosing(controller.client.subscribe(wanted)) as batches:
         while waiting and (batch := await anext(batches)):
             waiting -= batch.keys()
-            values |= {n: r.value for n, r in batch.items() if isinstance(r.value, int | float)}
+            values |= {n: r.value for n, r in batch.items() if isinstance(r.value, Value)}
     if _SCAN_PERIOD not in values:
         raise ApiError(502, "unreachable", f"{controller.name} did not give its scan period")
     return values

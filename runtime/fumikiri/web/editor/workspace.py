@@ -5,16 +5,19 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from fumikiri.controller.programs import program_path
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.files.models import load_document
 from fumikiri.files.paths import resolve
 from fumikiri.opcua.contract import Logic
+from fumikiri.st.files import split_choice
 from fumikiri.web.controllers import WatchedController
 from fumikiri.web.editor.folder import ProjectFolder, folder_around
-from fumikiri.web.editor.program import Program, Sketch, Texts
+from fumikiri.web.editor.program import Program, Sketch
 from fumikiri.web.editor.readings import Readings
 from fumikiri.web.editor.saving import digest
+from fumikiri.web.editor.texts import Texts
 from fumikiri.web.editor.worker import Worker
 
 _DRAFTS_CACHED = 3
@@ -77,7 +80,8 @@ class Workspace:
 
     def program_of(self, logic: Logic) -> Program:
         """Logic that the controller has sent. This is a job for the worker."""
-        given = {self.folder.name_of(resolve(path)): text for path, text in logic.sources.items()}
+        paths = [split_choice(resolve(path))[0] for path in logic.sources]
+        given = dict(zip(map(self.folder.name_of, paths), logic.sources.values(), strict=True))
         main = resolve(logic.path)
         texts = Texts(self.folder, given, {}, on_disk=False, readings=self._readings)
         if self._running and self._running.is_still(main, texts):
@@ -94,7 +98,7 @@ class Workspace:
         if self.controller.file:
             with suppress(InputError):
                 document = load_document(self.controller.file, ControllerFile, Diagnostics())
-                return document.resolve(document.value.logic, "logic")
+                return program_path(document, document.value.logic, "logic")
         return running.main
 
     def _checked(self, main: Path, texts: Texts) -> Program:
