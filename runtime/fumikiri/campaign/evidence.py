@@ -15,6 +15,7 @@ from fumikiri.campaign.outcomes import Outcome, Verdict
 from fumikiri.engine.coverage import RungCoverage, Rungs
 from fumikiri.engine.layout import lay_out
 from fumikiri.program.model import Unit
+from fumikiri.program.walking import units_under
 from fumikiri.sim.results import ResidualRisk
 
 
@@ -148,6 +149,11 @@ class Evidence:
         """Each rung of the logic under test."""
         seen = reduce(or_, (run.outcome.rungs for run in self.runs), 0)
         return Rungs(lay_out(self.program)).coverage(seen)
+
+    @property
+    def texts(self) -> list[str]:
+        """The names of its units that have statements, and so no rungs to cover."""
+        return [e.name for e in units_under(self.program) if e.is_text and not e.is_standard]
 
     def under(self, event: Event) -> Tally:
         """The cases of all the leaves and gates beneath an event of the fault tree."""

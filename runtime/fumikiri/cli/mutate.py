@@ -14,7 +14,7 @@ import typer
 from fumikiri.cli import _campaigns
 from fumikiri.cli._exits import FINDING, refuse
 from fumikiri.cli._progress import progress
-from fumikiri.files.diagnostics import did_you_mean
+from fumikiri.files.diagnostics import did_you_mean, printable
 
 if TYPE_CHECKING:
     from fumikiri.campaign.mutation.fates import Finding
@@ -66,14 +66,18 @@ def command(
 
 
 def _choose(programs: list[Unit], blocks: list[str], most: int | None, seed: int) -> list[Mutant]:
-    from fumikiri.campaign.mutation.mutants import mutants_of
+    from fumikiri.campaign.mutation.mutants import left_out_of, mutants_of
 
+    for what in left_out_of(programs):
+        print(printable(f"warning: no mutants are made of {what}"), file=sys.stderr)
     every = list(dict.fromkeys(mutant for program in programs for mutant in mutants_of(program)))
+    if not every:
+        refuse("the logic has no rungs to mutate")
     units = {mutant.unit.casefold(): mutant.unit for mutant in every}
     for name in blocks:
         if name.casefold() not in units:
             hint = did_you_mean(name, units.values()) or f"use {', '.join(units.values())}"
-            refuse(f"the logic has no block named '{name}'; {hint}")
+            refuse(f"the logic has no ladder block named '{name}'; {hint}")
     wanted = {units[name.casefold()] for name in blocks} or set(units.values())
     pool = [mutant for mutant in every if mutant.unit in wanted]
     picked = set(random.Random(seed).sample(pool, min(most or len(pool), len(pool))))

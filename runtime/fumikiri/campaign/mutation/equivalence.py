@@ -3,24 +3,26 @@
 The two run side by side on the same inputs. Every pair of like variables starts equal. Pairs that
 one scan can set apart are given up until the rest keep each other equal, which is then a proof by
 induction. The mutant is equivalent if all that the outside sees is among them: its outputs, its
-retained and writable variables, and `_System.Fault`.
+retained and writable variables, and `_System.Fault`. Structured Text sees its locals too.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import z3
 
+from fumikiri.campaign.mutation.reach import why_incomparable
 from fumikiri.campaign.mutation.refutation import MOST_SCANS
 from fumikiri.engine import steps
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.findings import Invariant
-from fumikiri.engine.layout import Layout, lay_out
+from fumikiri.engine.layout import lay_out
 from fumikiri.engine.machine import Machine
-from fumikiri.engine.slots import Slot
+from fumikiri.engine.slots import Slot, slots_of
 from fumikiri.files.diagnostics import Position
-from fumikiri.program.datatypes import BOOL
+from fumikiri.program.datatypes import BOOL, DATE, DT
 from fumikiri.program.model import (
     SYSTEM,
     Assignment,
@@ -37,6 +39,7 @@ from fumikiri.program.model import (
     Variable,
 )
 from fumikiri.prove.bits import Bits
+from fumikiri.prove.cells import whole_of
 from fumikiri.prove.circuit import Circuit
 from fumikiri.prove.claims import Assumptions
 from fumikiri.prove.encoder import Encoder
@@ -48,6 +51,8 @@ from fumikiri.prove.sample_run import SampleRun
 from fumikiri.prove.searches import BoundedSearch, Deadline, has_invariant
 from fumikiri.prove.system import Systems
 from fumikiri.prove.theory import Formula
+
+NOT_COMPARED = "no proof of equivalence was tried"
 
 # No rung can spell these names. With a `#` they would be hidden, and no operator's write modelled.
 _OURS, _THEIRS = _SIDES = ("@Original", "@Mutated")
@@ -71,28 +76,39 @@ class Comparison(NamedTuple):
     doubt: str = ""
 
 
-def compare(original: Unit, mutated: Unit, deadline: Deadline, *, is_deep: bool) -> Comparison:
+def compare(
+    original: Unit, mutated: Unit, deadline: Deadline, *, is_deep: bool, shows_locals: bool = False
+) -> Comparison:
     """Whether anything outside can tell two units apart. `is_deep` follows runs from the start."""
     try:
-        return _compare(_with_own_fault(original), _with_own_fault(mutated), deadline, is_deep)
-    except UnmodelledError:
-        return Comparison(is_equivalent=False)
+        if reason := why_incomparable(original):
+            raise UnmodelledError(reason)
+        sides = _with_own_fault(original), _with_own_fault(mutated)
+        return _compare(*sides, deadline, is_deep, shows_locals)
+    except UnmodelledError as error:
+        return Comparison(is_equivalent=False, doubt=f"{NOT_COMPARED}: {error}")
     except PremiseError as error:
         return Comparison(is_equivalent=False, doubt=str(error))
 
 
-def _compare(original: Unit, mutated: Unit, deadline: Deadline, is_deep: bool) -> Comparison:
+def _compare(
+    original: Unit, mutated: Unit, deadline: Deadline, is_deep: bool, shows_locals: bool
+) -> Comparison:
     both = _side_by_side(original, mutated)
     circuit = circuit_of(lay_out(both), None, deadline)
-    shared = (slot for slot in circuit.layout.slots if slot.section is Section.INPUT)
+    shared = [slot for slot in circuit.layout.slots if slot.section is Section.INPUT]
+    # The model keeps a date that is an input to the calendar, and a block's caller need not.
+    if original.kind is UnitKind.BLOCK and any(slot.type in (DATE, DT) for slot in shared):
+        raise UnmodelledError(f"{original.name} takes a date")
     sample = SampleRun(both, Assumptions(), shared)
-    twins = _twins_in(circuit.layout)
+    twins = _twins_in(circuit)
     outputs = {f"{_OURS}.{each.name}" for each in original.variables if _is_shown(each)}
     seen = {
         slot: twin
         for slot, twin in twins.items()
         if slot.retain
         or slot.writable
+        or (shows_locals and not slot.hidden)
         or ".".join(slot.name.replace("[", ".").split(".")[:2]) in outputs
     }
     try:
@@ -106,12 +122,12 @@ def _compare(original: Unit, mutated: Unit, deadline: Deadline, is_deep: bool) -
     return _from_the_start(both, circuit, seen, sample, deadline) or found
 
 
-def _twins_in(layout: Layout) -> _Twins:
+def _twins_in(circuit: Circuit) -> _Twins:
+    cells = {cell.name: cell for cell in circuit.start}
     return {
-        slot: twin
-        for slot in layout.slots
-        if slot.name.startswith(f"{_OURS}.")
-        and (twin := layout.find(_THEIRS + slot.name.removeprefix(_OURS)))
+        cell: twin
+        for name, cell in cells.items()
+        if name.startswith(f"{_OURS}.") and (twin := cells.get(_THEIRS + name.removeprefix(_OURS)))
     }
 
 
@@ -128,7 +144,7 @@ def _in_one_scan(
         == encoder.encode(_after(circuit, twin)).formula
         for slot, twin in twins.items()
     }
-    bounds = z3.And([bound for slot in circuit.layout.slots for bound in encoder.bounds(slot)])
+    bounds = z3.And([bound for slot in circuit.start for bound in encoder.bounds(slot)])
     while seen.keys() <= equal_after.keys() and deadline.left_ms:
         solver = z3.Then("simplify", "solve-eqs", "smt").solver()
         solver.set(timeout=max(1, deadline.left_ms))
@@ -144,12 +160,12 @@ def _in_one_scan(
             for slot, holds in equal_after.items()
             if z3.is_true(model.eval(holds, model_completion=True))
         }
-    return Comparison(False, tuple(_name(slot) for slot in seen if slot not in equal_after))
+    return Comparison(False, _names(slot for slot in seen if slot not in equal_after))
 
 
 def _check_premises(encoder: Encoder, given: Formula, sample: SampleRun) -> None:
     """The engine must start with the kept pairs equal, within every bound, and keep them so."""
-    unknowns = encoder.unknowns(encoder.circuit.layout.slots).items()
+    unknowns = encoder.unknowns(encoder.circuit.start).items()
     for scan in sample.scans:
         values = EngineValues(encoder.theory)
         values.read(unknowns, scan.before)
@@ -176,28 +192,30 @@ def _from_the_start(
         for slot, value in scan.writes:
             machine.write(slot.name, value)
         machine.scan(scan.now_ms)
-    apart = (s for s, twin in seen.items() if machine.read(s.name) != machine.read(twin.name))
-    return Comparison(False, tuple(map(_name, apart)), len(run))
+    apart = _names(s for s, twin in seen.items() if machine.read(s) != machine.read(twin))
+    return Comparison(False, apart, len(run)) if apart else None
 
 
 def _after(circuit: Circuit, slot: Slot) -> steps.Term:
     return circuit.next.get(slot, circuit.start[slot])
 
 
-def _name(slot: Slot) -> str:
-    name = slot.name.removeprefix(f"{_OURS}.")
-    return "_System.Fault" if name == _OWN_FAULT.name else name
+def _names(cells: Iterable[Slot]) -> tuple[str, ...]:
+    names = dict.fromkeys(whole_of(cell).name.removeprefix(f"{_OURS}.") for cell in cells)
+    return tuple("_System.Fault" if name == _OWN_FAULT.name else name for name in names)
 
 
 def _with_own_fault(unit: Unit) -> Unit:
     """The unit with its own copy of `_System.Fault`, which the two sides would otherwise share.
 
-    The logic around a block can raise the fault as well, so a block gets an input for that.
+    The logic around a block can raise the fault as well, and so can a program's input that is
+    outside its subrange. The unit then gets an input for that.
     """
     fault = Reference(SYSTEM, ("Fault",), BOOL)
     own, elsewhere = (Reference(each, (), BOOL) for each in (_OWN_FAULT, _FAULT_ELSEWHERE))
-    is_block = unit.kind is UnitKind.BLOCK
-    restored = Operation(Operator.OR, (own, elsewhere), BOOL) if is_block else own
+    inputs = (slot for each in unit.section(Section.INPUT) for slot in slots_of(each, 0))
+    is_exposed = unit.kind is UnitKind.BLOCK or any(slot.bounds for slot in inputs)
+    restored = Operation(Operator.OR, (own, elsewhere), BOOL) if is_exposed else own
     return replace(
         unit,
         variables=(*unit.variables, _OWN_FAULT, _FAULT_ELSEWHERE),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeVar
 
+from fumikiri.campaign.mutation.reach import may_write
 from fumikiri.files.diagnostics import Position
 from fumikiri.program.model import (
     Assignment,
@@ -19,6 +20,7 @@ from fumikiri.program.model import (
     UnitKind,
     elements_of,
 )
+from fumikiri.program.walking import units_under
 
 _Named = TypeVar("_Named", bound=Contact | Coil)
 
@@ -64,7 +66,19 @@ def mutants_of(program: Unit) -> list[Mutant]:
         for unit in units_of(program)
         for rung in unit.rungs
         for element in elements_of(rung)
+        if not _is_left_out(element)
         for change, description in _changes(element, unit)
+    ]
+
+
+def left_out_of(programs: Sequence[Unit]) -> list[str]:
+    """What has no mutants, in words."""
+    units = [unit for unit in units_under(*programs) if not unit.is_standard]
+    texts = dict.fromkeys(unit.name for unit in units if unit.is_text)
+    elements = (each for unit in units for rung in unit.rungs for each in elements_of(rung))
+    writing = dict.fromkeys(each.position for each in elements if _is_left_out(each))
+    return [f"the Structured Text of {', '.join(texts)}"] * bool(texts) + [
+        f"the element at {position}, whose function may change a variable" for position in writing
     ]
 
 
@@ -81,13 +95,21 @@ def partner_of(element: _Named, unit: Unit) -> _Named | None:
         each for rung in unit.rungs for each in elements_of(rung) if isinstance(each, type(element))
     ]
     at = alike.index(element)
-    return next((each for each in (*alike[at:], *alike[:at]) if each.text != element.text), None)
+    others = (each for each in (*alike[at:], *alike[:at]) if each.text != element.text)
+    return next((each for each in others if not _is_left_out(each)), None)
 
 
 def preset_of(call: Call) -> Pin | None:
     """A timer's time or a counter's count, if the call gives it."""
     is_standard = call.block.kind is UnitKind.STANDARD
     return next((p for p in call.pins if is_standard and p.variable.name in ("PT", "PV")), None)
+
+
+def _is_left_out(element: Element) -> bool:
+    """A mutated contact or preset is worked out once for each of its forms."""
+    if isinstance(element, Call) and (preset := preset_of(element)):
+        return not isinstance(preset.value, tuple) and may_write(preset.value)
+    return isinstance(element, Contact) and may_write(element.condition)
 
 
 def _changes(element: Element, unit: Unit) -> Iterator[tuple[Change, str]]:

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 
-from fumikiri.campaign.mutation.equivalence import Comparison, compare
+from fumikiri.campaign.mutation.equivalence import NOT_COMPARED, Comparison, compare
 from fumikiri.campaign.mutation.fates import Fate, Finding
 from fumikiri.campaign.mutation.mutants import Mutant, units_of
+from fumikiri.campaign.mutation.reach import has_loops, is_called_freely
 from fumikiri.campaign.mutation.refutation import refuted_in
 from fumikiri.campaign.mutation.schemata import with_mutant
+from fumikiri.engine.layout import lay_out
 from fumikiri.program.model import Unit
+from fumikiri.prove.claims import ANY_START
+from fumikiri.prove.limits import UnmodelledError
+from fumikiri.prove.loops import circuit_of
 from fumikiri.prove.searches import Deadline
 
 Clock = Callable[[], float]
@@ -59,8 +64,24 @@ class Examiner:
         return all(self._comparison(unit, mutant, deep=False).is_equivalent for unit in users)
 
     def _comparison(self, unit: Unit, mutant: Mutant, *, deep: bool = True) -> Comparison:
-        is_deep = deep and len(units_of(unit)) == 1 and not self._is_retained_whole(unit)
-        return compare(unit, with_mutant(unit, mutant), self._deadline(), is_deep=is_deep)
+        is_free, mutated = is_called_freely(unit, self._programs), with_mutant(unit, mutant)
+        is_deep = (
+            deep and len(units_of(unit)) == 1 and not (is_free or self._is_retained_whole(unit))
+        )
+        found = compare(unit, mutated, self._deadline(), is_deep=is_deep, shows_locals=is_free)
+        if found.is_equivalent and has_loops(unit) and (doubt := self._why_may_stop(mutant)):
+            return Comparison(is_equivalent=False, doubt=f"{NOT_COMPARED}: {doubt}")
+        return found
+
+    def _why_may_stop(self, mutant: Mutant) -> str:
+        """A mutant that changes only the count of loop passes could still stop the logic."""
+        try:
+            for program in self._programs:
+                for each in (program, with_mutant(program, mutant)):
+                    circuit_of(lay_out(each), ANY_START, self._deadline())
+        except UnmodelledError as error:
+            return str(error)
+        return ""
 
     def _is_retained_whole(self, block: Unit) -> bool:
         """A retained instance restarts in states that no run of the block alone starts in."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fumikiri.campaign.mutation.reach import runs_alone
 from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.layout import lay_out
 from fumikiri.program.model import Unit
@@ -19,7 +20,7 @@ MOST_SCANS = 8
 
 def refuted_in(unit: Unit, deadline: Deadline) -> Iterator[str]:
     """The name of each of a unit's own properties that the engine is made to break."""
-    if not unit.always:
+    if not (unit.always and runs_alone(unit)):
         return
     try:
         circuit = circuit_of(lay_out(unit), ANY_START, deadline)

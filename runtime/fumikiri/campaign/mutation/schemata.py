@@ -10,8 +10,8 @@ from fumikiri.campaign.mutation.mutants import (
     Mutant,
     partner_of,
     preset_of,
-    units_of,
 )
+from fumikiri.campaign.mutation.relinking import Relinker
 from fumikiri.program.datatypes import BOOL, DINT, Elementary
 from fumikiri.program.model import (
     Action,
@@ -36,6 +36,7 @@ from fumikiri.program.model import (
     Unit,
     Variable,
 )
+from fumikiri.program.walking import units_under
 
 SELECTOR = "#Mutant"
 """Each mutated unit has this local. 0 is the original, and `n` is the nth mutant."""
@@ -47,22 +48,14 @@ def with_mutants(program: Unit, mutants: Sequence[Mutant], chosen: int = 0) -> U
     """The program with those mutants in it, and `chosen` as each selector's initial value."""
     numbers = {mutant: number for number, mutant in enumerate(mutants, 1)}
     mutated = {mutant.unit for mutant in mutants}
-    rebuilt = {
-        unit: unit
-        for unit in units_of(program)
-        if mutated.isdisjoint(inside.name for inside in units_of(unit))
-    }
-
-    def rebuild(unit: Unit) -> Unit:
-        if unit not in rebuilt:
-            variables = tuple(
-                replace(each, type=rebuild(each.type)) if isinstance(each.type, Unit) else each
-                for each in unit.variables
-            )
-            rebuilt[unit] = _Weaver(unit, numbers, chosen).woven(variables)
-        return rebuilt[unit]
-
-    return rebuild(program)
+    inside = {unit: units_under(unit) for unit in units_under(program)}
+    relinker, rebuilt = Relinker(), program
+    # A unit has more under it than any that it holds, so the program comes last.
+    for unit in sorted(inside, key=lambda each: len(inside[each])):
+        if not mutated.isdisjoint(each.name for each in inside[unit]):
+            rebuilt = _Weaver(relinker.within(unit), numbers, chosen).woven()
+            relinker.successors[unit] = rebuilt
+    return rebuilt
 
 
 def with_mutant(program: Unit, mutant: Mutant) -> Unit:
@@ -81,11 +74,12 @@ class _Weaver:
             if mutant.unit == unit.name:
                 self._numbers.setdefault(mutant.element, {})[mutant.change] = number
 
-    def woven(self, variables: tuple[Variable, ...]) -> Unit:
+    def woven(self) -> Unit:
         if not self._numbers:
-            return replace(self._unit, variables=variables)
+            return self._unit
         rungs = tuple(part for rung in self._unit.rungs for part in self._rungs(rung))
-        return replace(self._unit, variables=(*variables, self._selector, _POWER), rungs=rungs)
+        variables = (*self._unit.variables, self._selector, _POWER)
+        return replace(self._unit, variables=variables, rungs=rungs)
 
     def _rungs(self, rung: Rung) -> Iterator[Rung]:
         """The conditions once, and then a rung for each form of each action."""

@@ -69,6 +69,8 @@ def notes(evidence: Evidence) -> list[str]:
     covered = sum(rung.is_covered for rung in evidence.coverage)
     excused = sum(check.tally.violation for check in evidence.checks if check.procedure)
     lines = [f"Rungs covered: {covered} of {len(evidence.coverage)}."]
+    if evidence.texts:
+        lines.append(f"Coverage leaves out the Structured Text of {', '.join(evidence.texts)}.")
     if single.cases:
         lines.append(
             f"With a single fault the road is warned for {single.closed_s:.0f} s a case, "
