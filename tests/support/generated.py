@@ -5,10 +5,24 @@ import random
 import yaml
 
 from fumikiri.engine.trace import Stimulus
-from fumikiri.program.datatypes import BOOL, ELEMENTARY_TYPES, REAL, TIME, Family, to_single
+from fumikiri.program.calendar import DAY_MS
+from fumikiri.program.datatypes import (
+    BOOL,
+    DATE,
+    ELEMENTARY_TYPES,
+    REAL,
+    TIME,
+    TOD,
+    EnumType,
+    Family,
+    to_single,
+)
 from fumikiri.program.model import Section
 
 NUMBERS = tuple(n for n in ELEMENTARY_TYPES if n not in ("BOOL", "LWORD", "DATE", "TOD", "DT"))
+DATES = ("DATE", "TOD", "DT")
+# With all of these, a program also uses every standard function.
+EVERY_TYPE = (*NUMBERS, "LWORD", *DATES, "STRING")
 PINS = {
     "TON": {"PT": "TIME"},
     "TOF": {"PT": "TIME"},
@@ -20,6 +34,23 @@ PINS = {
     "F_TRIG": {},
     "SR": {"R": "BOOL"},
     "RS": {"R1": "BOOL"},
+}
+_UNCONVERTIBLE = [*({"BOOL", each} for each in DATES), {"DATE", "TOD"}]
+_MATHS = ("SQRT", "LN", "LOG", "EXP", "SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN")
+_FORMS_OF = {
+    "BOOL": ["InWORD.3", "InLINT.63", "IS_VALID({real})"],
+    "INT": ["LEN({text})", "FIND({text}, 'ab')", "REAL_TRUNC_INT({real})", "DAY_OF_WEEK(InDATE)"],
+    "TIME": ["({dt} - InDT)", "(InTOD - TOD#12:00:00)"],
+    "DATE": ["({a} + {span})", "DT_TO_DATE({dt})"],
+    "TOD": ["({a} + {span})", "({a} - {span})", "DT_TO_TOD({dt})"],
+    "DT": ["({a} + {span})", "({a} - {span})", "CONCAT_DATE_TOD(InDATE, InTOD)"],
+    "STRING": [
+        *("CONCAT({a}, {b})", "CONCAT({a}, 'a$$', {b})", "LEFT({a}, {n})", "RIGHT({a}, {n})"),
+        *("MID({a}, {n}, InINT)", "MID({a}, 2, {n})", "INSERT({a}, {b}, {n})"),
+        *("DELETE({a}, InINT, {n})", "REPLACE({a}, {b}, {n}, 2)", "REPLACE({a}, {b}, 1, {n})"),
+    ],
+    Family.BITS: ["ROL({a}, {n})", "ROR({a}, {n})"],
+    Family.REAL: [*(f"{name}({{a}})" for name in _MATHS), "({a} ** {b})", "ATAN2({a}, {b})"],
 }
 
 
@@ -51,6 +82,14 @@ def random_stimuli(layout, seed, scans=60, start_ms=0):
 def random_value(chance, scalar):
     if scalar is BOOL:
         return chance.random() < 0.5
+    if isinstance(scalar, EnumType):
+        return chance.choice(scalar.numbers)
+    if scalar.family is Family.STRING:
+        texts = ("", "a", "ab", "abab", "-12", "16#F", "1.5e2", "T#2s", " 7 ", "踏切🚂", "b" * 80)
+        return chance.choice(texts)[: scalar.length]
+    if scalar.family is Family.DATE:
+        day_ms = 0 if scalar is TOD else chance.choice((0, -1, 20_849, 2_932_896)) * DAY_MS
+        return day_ms + (0 if scalar is DATE else chance.choice((0, 1500, DAY_MS - 1)))
     if scalar.family is Family.REAL:
         number = chance.choice((0.0, 0.5, 1.5, -2.5, 3e38, -1e30, chance.uniform(-300, 300)))
         return to_single(number) if scalar is REAL else number
@@ -76,7 +115,15 @@ class RandomUnit:
             for n in range(count)
         ]
         sections = {"inputs": self.inputs, "outputs": self.outputs, "locals": self.locals}
-        return {**{key: value for key, value in sections.items() if value}, "rungs": rungs}
+        declarations = {
+            key: {name: self.declared(kind) for name, kind in variables.items()}
+            for key, variables in sections.items()
+            if variables
+        }
+        return {**declarations, "rungs": rungs}
+
+    def declared(self, kind):
+        return f"STRING[{self.chance.choice((3, 6, 9))}]" if kind == "STRING" else kind
 
     def series(self, depth):
         return [self.element(depth) for _ in range(self.chance.choice((1, 1, 2, 3)))]
@@ -143,9 +190,12 @@ class RandomUnit:
             return self.name(kind)
         form = self.chance.choice(self.forms(kind))
         other = self.chance.choice(self.types or ("BOOL",))
-        if other == kind and "_TO_" in form:
+        if (other == kind or {other, kind} in _UNCONVERTIBLE) and "{other}_TO_" in form:
             return self.name(kind)
+        if other == "STRING" and kind == "BOOL" and self.chance.random() < 0.3:
+            form = "(FIND({x}, {y}) > 1)"
         parts = {"a": kind, "b": kind, "c": kind, "flag": "BOOL", "x": other, "y": other}
+        parts |= {"n": "INT", "span": "TIME", "text": "STRING", "dt": "DT", "real": "REAL"}
         used = {
             key: self.expression(own, depth - 1)
             for key, own in parts.items()
@@ -154,6 +204,16 @@ class RandomUnit:
         return form.format(**used, other=other, kind=kind)
 
     def forms(self, kind):
+        if "STRING" not in self.types:
+            return self.basic_forms(kind)
+        either = ["MUX({n} MOD 4, {a}, {b}, {c})", "{other}_TO_{kind}({x})"]
+        if kind in ("STRING", *DATES):
+            either += ["SEL({flag}, {a}, {b})", "MAX({a}, {b})", "LIMIT({a}, {b}, {c})"]
+            return either + _FORMS_OF[kind]
+        family = ELEMENTARY_TYPES[kind].family
+        return either + self.basic_forms(kind) + _FORMS_OF.get(kind, _FORMS_OF.get(family, []))
+
+    def basic_forms(self, kind):
         forms = ["{other}_TO_{kind}({x})", "SEL({flag}, {a}, {b})"]
         logic = ["({a} AND {b})", "({a} OR {b})", "({a} XOR {b})", "(NOT {a})"]
         family = ELEMENTARY_TYPES[kind].family
