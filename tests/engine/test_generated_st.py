@@ -27,6 +27,15 @@ def test_all_agree_on_ladder_with_every_type_and_function(tmp_path, seed):
     assert done["modelled"] == done["scans"]
 
 
+@pytest.mark.parametrize("pins", ["a := Shared, n := Bump()", "a := Shared, b := Taker.a"])
+def test_an_array_is_passed_as_it_was_when_its_turn_came(tmp_path, pins):
+    text = f"""TYPE Row : ARRAY[0..1] OF INT; END_TYPE VAR_GLOBAL Shared : Row; END_VAR
+        FUNCTION Bump : INT Shared[0] := Shared[0] + 1; END_FUNCTION
+        FUNCTION_BLOCK Takes VAR_INPUT a, b : Row; n : INT; END_VAR END_FUNCTION_BLOCK
+        PROGRAM p VAR Taker : Takes; END_VAR Bump(); Taker({pins}); END_PROGRAM"""
+    assert compare_all(parse_program(text, tmp_path / "p.st"), seed=1, scans=2)["modelled"] == 2
+
+
 @pytest.mark.parametrize(
     ("owner", "name", "fault", "who"),
     [

@@ -127,7 +127,7 @@ class RandomPou(RandomUnit):
         is_function, is_program = self.kind == "FUNCTION", self.kind == "PROGRAM"
         sections = [
             f"{self.kind} {self.own_name}{' : INT' * is_function}",
-            f"VAR_INPUT {listed(self.inputs)} Given : Item; END_VAR",
+            f"VAR_INPUT {listed(self.inputs)} Given : Item; Listed : Row; END_VAR",
             f"VAR_OUTPUT {listed(self.outputs)} END_VAR",
             f"VAR{'' if is_program else '_IN_OUT'} Lent : INT; END_VAR",
             f"VAR {_LOCALS} {listed(single | arrays)} END_VAR",
@@ -156,7 +156,9 @@ class RandomPou(RandomUnit):
     def copy(self, _):
         rows = ["Cells", "Shared", "One.Cells", f"Grid[{self.index()}]"]
         items = ["One", f"Items[{self.index()}]"]
-        targets, constant = self.chance.choice(((rows, "Weights"), (items, "Given")))
+        targets, constant = self.chance.choice(
+            ((rows, "Weights"), (rows, "Listed"), (items, "Given"))
+        )
         return f"{self.chance.choice(targets)} := {self.chance.choice([*targets, constant])};"
 
     def jump(self, _):
@@ -214,6 +216,7 @@ class RandomPou(RandomUnit):
         pins += [f"In{kind} := {self.name(kind)}" for kind in kinds]
         if not is_ladder:
             pins.insert(self.chance.randrange(len(pins)), f"Given := Items[{self.index()}]")
+            pins.insert(self.chance.randrange(len(pins)), "Listed := Shared")
             pins.append(f"Lent := {self.target('INT')}")
         return [*pins, f"Out{kinds[-1]} => {self.target(kinds[-1])}", "NOT Latch => One.Flag"]
 

@@ -16,6 +16,7 @@ from fumikiri.engine.lowering.owners import Frame, Lent, Loose, Owner, Packed, S
 from fumikiri.engine.steps import NOTES_REGION, Parameter, Place, Routine, Term, all_of
 from fumikiri.program.model import (
     Argument,
+    Expression,
     FunctionCall,
     InstanceReference,
     Reference,
@@ -60,20 +61,31 @@ class CallLowering(ExpressionLowering):
     def invoke(
         self,
         instance: InstanceReference,
-        arguments: Iterable[Argument],
+        arguments: Sequence[Argument],
         results: Sequence[Result],
         site: Site,
     ) -> None:
         """Run an instance. Its arguments are all worked out before any is written."""
         callee, in_range = self.instance(instance, site)
         lent, checks = Lent(), [in_range]
+        holds = self.may_disturb(instance.variable, [each.value for each in arguments], site)
         writes = [
-            step for each in arguments for step in self._passed(each, callee, lent, site, checks)
+            step
+            for each in arguments
+            for step in self._passed(each, callee, lent, site, checks, holds=holds)
         ]
         with self.out.when(all_of(*checks)):
             self.out.extend(writes)
             self.run(callee, lent)
             self._pass_on(results, callee, site)
+
+    def may_disturb(
+        self, instance: Variable, given: Sequence[Expression | InstanceReference], site: Site
+    ) -> bool:
+        """Whether one argument of a call could change a structure or an array that another is."""
+        values = [each for each in given if not isinstance(each, InstanceReference)]
+        is_own = any(isinstance(each, Reference) and each.variable is instance for each in values)
+        return len(values) > 1 and (is_own or self.may_write(values, site))
 
     def lend(
         self, pin: Variable, variable: Reference | InstanceReference, lent: Lent, site: Site
@@ -105,7 +117,14 @@ class CallLowering(ExpressionLowering):
         self.out.add(steps.Invoke(routine, places))
 
     def _passed(
-        self, argument: Argument, callee: Owner, lent: Lent, site: Site, checks: list[Term]
+        self,
+        argument: Argument,
+        callee: Owner,
+        lent: Lent,
+        site: Site,
+        checks: list[Term],
+        *,
+        holds: bool = False,
     ) -> list[steps.Step]:
         pin, value = argument.variable, argument.value
         if pin.section is Section.IN_OUT:
@@ -113,7 +132,7 @@ class CallLowering(ExpressionLowering):
             checks.append(self.lend(pin, value, lent, site))
             return []
         assert not isinstance(value, InstanceReference)
-        return self.assignment(Target(callee.place(pin.name)), value, site)
+        return self.assignment(Target(callee.place(pin.name)), value, site, holds=holds)
 
     def _pass_on(self, results: Sequence[Result], callee: Owner, site: Site) -> None:
         for result in results:

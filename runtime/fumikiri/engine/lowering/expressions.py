@@ -127,10 +127,19 @@ class ExpressionLowering(ABC):
         owner = self._through_instances(reference, site, checks)[0]
         return owner, self._checked(checks, ScanCode.WRITE_OUT_OF_RANGE, site)
 
-    def assignment(self, target: Target, value: Expression, site: Site) -> list[steps.Step]:
-        """Work out a value now, and return the steps that write it later."""
+    def assignment(
+        self, target: Target, value: Expression, site: Site, *, holds: bool = False
+    ) -> list[steps.Step]:
+        """Work out a value now, and return the steps that write it later.
+
+        A structure or an array is read only then, unless it `holds` a copy meanwhile.
+        """
         if not isinstance(value.type, StructType | ArrayType):
             return self.written(target, self.context.hold(self.term(value, site)))
+        if holds:
+            held = self.context.area(value.type)
+            self.out.extend(self.assignment(Target(held), value, site))
+            return _guarded(target.in_range, steps.Copy(target.place, held, size_of(value.type)))
         source, size = self._source(value, site), size_of(value.type)
         copy: steps.Step = steps.Copy(target.place, source.place, size)
         if source.in_range is not TRUE:

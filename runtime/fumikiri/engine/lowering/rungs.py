@@ -98,8 +98,11 @@ class RungLowering:
             reference = model.InstanceReference(call.instance, call.indexes, call.block)
             callee, in_range = self._values.instance(reference, site)
             checks = [in_range]
+            holds = self._values.may_disturb(call.instance, list(_given_to(call)), site)
             writes = [
-                step for pin in call.pins for step in self._pin(pin, callee, lent, checks, site)
+                step
+                for pin in call.pins
+                for step in self._pin(pin, callee, lent, checks, site, holds=holds)
             ]
         runs = all_of(*checks)
         with out.when(runs):
@@ -117,7 +120,14 @@ class RungLowering:
         return self._values.read_if(runs, Load(callee.place(call.power_out.name), BOOL), FALSE)
 
     def _pin(
-        self, pin: model.Pin, callee: Loose | Packed, lent: Lent, checks: list[Term], site: Site
+        self,
+        pin: model.Pin,
+        callee: Loose | Packed,
+        lent: Lent,
+        checks: list[Term],
+        site: Site,
+        *,
+        holds: bool,
     ) -> list[steps.Step]:
         """Work out a pin's value now, and return the steps that write it later."""
         if pin.variable.section is Section.IN_OUT:
@@ -127,7 +137,7 @@ class RungLowering:
         place = callee.place(pin.variable.name)
         if isinstance(pin.value, tuple):
             return [steps.Store(place, self._out.hold(self._series(pin.value, TRUE, site.owner)))]
-        return self._values.assignment(Target(place), pin.value, site)
+        return self._values.assignment(Target(place), pin.value, site, holds=holds)
 
     def _action(self, action: model.Action, power: Term, site: Site) -> None:
         follows = isinstance(action, model.Coil) and action.drive in (Drive.PLAIN, Drive.INVERTED)
@@ -157,3 +167,12 @@ class RungLowering:
         self._waiting += needed
         yield
         self._waiting -= needed
+
+
+def _given_to(call: model.Call) -> Iterator[model.Expression]:
+    for pin in call.pins:
+        if isinstance(pin.value, tuple):
+            inside = model.conditions_in(pin.value)
+            yield from (each.condition for each in inside if isinstance(each, model.Contact))
+        else:
+            yield pin.value
