@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fumikiri.files.diagnostics import Diagnostics
+from fumikiri.files.diagnostics import Diagnostics, InputError
 from fumikiri.ladder.loader import load_program, parse_program
 from tests.support.exports import exported, pou_named, seen_by_others
 from tests.support.tools import ROOT
@@ -14,9 +14,11 @@ TYPE Mode : (Idle, Busy); Side : (Idle, Up); Pair : STRUCT A : INT; At : DT; END
 VAR_GLOBAL Total : INT; END_VAR
 FUNCTION Bump : INT VAR_IN_OUT V : INT; END_VAR V := V + 1; Bump := V; END_FUNCTION
 FUNCTION Peek : INT Peek := Total; END_FUNCTION
+FUNCTION_BLOCK Adder VAR_IN_OUT Sum : INT; END_VAR Sum := Sum + 1; END_FUNCTION_BLOCK
 PROGRAM p0
 VAR b : BOOL; i, j : INT; d : DINT; w : WORD; r : REAL; t : TIME; m : Mode; s : STRING[4]; x : DT;
-  a : ARRAY[1..3] OF INT; g : INT (1..5); two : Pair; e : Side; ts : ARRAY[1..2] OF TON; END_VAR
+  a : ARRAY[1..3] OF INT; g : INT (1..5); two : Pair; e : Side;
+  Add : Adder; ts : ARRAY[1..2] OF TON; END_VAR
 VAR CONSTANT Size : INT := 3; END_VAR
 """
 
@@ -70,6 +72,7 @@ def labels(pou, tag):
         ("b := ts[2].Q;", "b := ts_2.Q;"),
         ("i := Peek();", "i := Peek(Total);"),
         ("i := ABS(Bump(j));", "FK_Value1 := Bump(j); i := ABS(FK_Value1);"),
+        ("Add(Sum := a[i]);", "IF i >= 1 AND i <= 3 THEN Add_1(Sum := a[LIMIT(1, i, 3)]); END_IF;"),
         ("IF b THEN END_IF", "IF b THEN FK_Idle := FALSE; END_IF;"),
         ("CASE i OF Size: j := Size; END_CASE;", "CASE i OF 3: j := Size; END_CASE;"),
         (
@@ -93,6 +96,13 @@ def test_a_standard_body_keeps_its_comments_its_layout_and_its_spelling():
     IF (t >= T#1000ms) THEN m := Busy; continue; END_IF;
   end_for;"""
     assert body_of(body) == body
+
+
+def test_an_element_that_would_grow_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("fumikiri.plcopen.writing.expressions._MAX_PARTS", 100)
+    body_of("i := a[a[i]];" * 9)
+    with pytest.raises(InputError, match="X003: this would have more than 100 parts"):
+        body_of("i := a[a[a[a[i]]]];")
 
 
 def test_a_rewritten_statement_keeps_its_place_and_its_comments():

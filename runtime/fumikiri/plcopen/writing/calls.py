@@ -5,10 +5,11 @@ C would also skip it on the right of an AND. So it becomes a statement of its ow
 for each global and for each output that needs converting.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fumikiri.plcopen.writing.access import is_row, safe_read
+from fumikiri.plcopen.writing.access import clamped, is_row, safe_read
 from fumikiri.plcopen.writing.building import whole
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.scope import Scope
@@ -22,6 +23,7 @@ from fumikiri.program.model import (
     Operation,
     Reference,
     Result,
+    Section,
     Unit,
     UnitKind,
     Variable,
@@ -72,6 +74,14 @@ def plain_call(call: FunctionCall, scope: Scope) -> PlainCall:
     return PlainCall(
         before, replace(call, arguments=tuple(arguments), results=tuple(results)), after
     )
+
+
+def lending_conditions(arguments: Iterable[Argument], scope: Scope) -> list[Expression]:
+    """A call is made only if the indexes of what it lends are in range."""
+    lent = (each.value for each in arguments if each.variable.section is Section.IN_OUT)
+    return [
+        test for each in lent if isinstance(each, Reference) for test in clamped(each, scope)[0]
+    ]
 
 
 def is_direct(result: Result, scope: Scope) -> bool:

@@ -5,26 +5,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fumikiri.files.diagnostics import Position
+from fumikiri.files.diagnostics import InputError, Position
+from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.writing import literals
 from fumikiri.plcopen.writing.access import (
     clamped,
-    indexes_of,
+    instances_meant,
     is_inner_date,
     is_row,
     safe_read,
     safe_writes,
 )
-from fumikiri.plcopen.writing.building import COMPARISONS, as_integer, called
-from fumikiri.plcopen.writing.calls import Copy, output_of, plain_call
+from fumikiri.plcopen.writing.building import COMPARISONS, all_of, as_integer
+from fumikiri.plcopen.writing.calls import Copy, lending_conditions, output_of, plain_call
 from fumikiri.plcopen.writing.conversions import plain_conversion
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.operations import plain_operation, wrapped
+from fumikiri.plcopen.writing.places import place_of, root_of, system_member
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.program.datatypes import (
     BOOL,
     REAL,
-    TIME,
     Elementary,
     EnumType,
     Family,
@@ -56,7 +57,8 @@ _LEVELS = {Operator(sign): n for n, signs in enumerate(_BY_PRECEDENCE) for sign 
 _SEE_HIGH_BITS = (*COMPARISONS, Operator.DIVIDE, Operator.MOD)
 _SHIFTS = (Operator.SHL, Operator.SHR, Operator.ROL, Operator.ROR)
 _LEAST_C_LONG = 2**31
-_NOT_KEPT = {"IoHealthy": "TRUE", "Fault": "FALSE"}
+_MAX_PARTS = 300_000
+"""In one element. A guard repeats its index, so indexes inside indexes grow threefold each."""
 
 
 class _Text(NamedTuple):
@@ -84,12 +86,14 @@ class Expressions:
         self._named_calls: set[str] = set()
         self._prelude: list[Assigning] = []
         self._made: dict[int, tuple[FunctionCall, str]] = {}
+        self._parts = 0
         self._names = scope.project.names
 
     def start(self, position: Position, source: str) -> None:
         """Go on to an element. Its text says what the typed program has lost of its wording."""
         self.scope.position = position
         self._made.clear()
+        self._parts = 0
         words = set(re.findall(r"\w+", fold(source)))
         unit = self.scope.unit
         self._constants = {
@@ -114,20 +118,7 @@ class Expressions:
 
     def place(self, reference: Reference | InstanceReference) -> str:
         """What is written, called or lent. Its indexes are not checked."""
-        of_instances = {each.place for each in indexes_of(reference) if each.of_instances}
-        parts: list[tuple[str, list[int], list[str]]] = [(self._root(reference), [], [])]
-        for place, step in enumerate(reference.steps):
-            if isinstance(step, str):
-                parts.append((self._names.member(step), [], []))
-            elif place in of_instances:
-                assert isinstance(step, Literal)
-                parts[-1][1].append(int(step.value))
-            else:
-                parts[-1][2].append(self.number(step))
-        return ".".join(
-            self.scope.project.item_name(name, item) + f"[{', '.join(indexes)}]" * bool(indexes)
-            for name, item, indexes in parts
-        )
+        return place_of(reference, self.scope, self.number)
 
     def given(self, argument: Argument) -> str:
         """What a call passes for one input."""
@@ -136,19 +127,17 @@ class Expressions:
             self.scope.warn("matiec cannot pass one row of an array", "copy the row to a variable")
         if isinstance(value, InstanceReference):
             self.scope.warn("matiec cannot pass an instance", "pass its outputs")
-            return self.place(value) if not value.steps else self._root(value)
+            return self.place(value) if not value.steps else root_of(value, self.scope)
         if not (argument.variable.section is Section.IN_OUT and isinstance(value, Reference)):
             return self.value(value)
         if is_inner_date(value):
             self.scope.warn("matiec cannot lend a date inside an array or a structure", "copy it")
-        conditions, nearest = clamped(value, self.scope)
-        if any(
-            each.of_instances and not isinstance(each.value, Literal) for each in indexes_of(value)
-        ):
+        if len(instances_meant(value)) > 1:
+            self.scope.warn(
+                "matiec cannot lend a pin of an instance that an index picks", "copy it"
+            )
             return self.value(value)
-        if conditions:
-            self.scope.warn("an index out of range passes the nearest item there")
-        return self.place(nearest)
+        return self.place(clamped(value, self.scope)[1])
 
     def assignings(self, target: Reference, value: Expression) -> list[Assigning]:
         """What does `target := value`."""
@@ -175,20 +164,6 @@ class Expressions:
         prelude, self._prelude = self._prelude, []
         return prelude
 
-    def _root(self, reference: Reference | InstanceReference) -> str:
-        variable = reference.variable
-        if variable is SYSTEM:
-            if fixed := _NOT_KEPT.get(str((*reference.steps, "")[0])):
-                self.scope.warn(
-                    f"_System.{reference.steps[0]} is always {fixed} in another runtime"
-                )
-            return self.scope.system().name
-        if variable is self.scope.unit.result:
-            return self._names.of(self.scope.unit)
-        stored = self.scope.project.stored(variable)
-        self.scope.restorable &= stored.name == variable.name
-        return self._names.member(stored.name)
-
     def _plain(self, expression: Expression) -> Expression:
         """Rewritten until matiec takes its outermost part as we do."""
         while True:
@@ -198,26 +173,21 @@ class Expressions:
             elif isinstance(expression, Conversion):
                 plain = plain_conversion(expression, self.scope)
             elif isinstance(expression, Reference) and expression.variable is SYSTEM:
-                plain = self._system_member(expression)
+                plain = system_member(expression, self.scope)
             elif isinstance(expression, Reference):
                 plain = safe_read(expression, self.scope)
             if plain is expression:
                 return plain
             expression = plain
 
-    def _system_member(self, reference: Reference) -> Expression:
-        if self.scope.unit.kind is not UnitKind.FUNCTION:
-            return reference
-        if reference.steps == ("Now",):
-            self.scope.warn("a function can read the clock only under matiec", "pass the time in")
-            return called(self.scope.project.helpers.clock(), Literal(0, TIME))
-        name = str(reference.steps[0])
-        self.scope.warn(f"in a function, _System.{name} is always {_NOT_KEPT.get(name, 'FALSE')}")
-        return Literal(name == "IoHealthy", BOOL)
-
     def _text(
         self, expression: Expression, *, is_exact: bool = False, typed: bool = False
     ) -> _Text:
+        self._parts += 1
+        if self._parts > _MAX_PARTS:
+            message = f"this would have more than {_MAX_PARTS:,} parts in another editor"
+            hint = "work out each index in a statement of its own"
+            raise InputError.of(PlcOpenCode.NO_EQUIVALENT, message, self.scope.position, hint)
         plain = self._plain(expression)
         match wrapped(plain, self.scope) if is_exact else plain:
             case Literal() as literal:
@@ -289,16 +259,26 @@ class Expressions:
             kind = call.type if call.function.result else BOOL
             held = self.scope.fresh(f"{PREFIX}Value", kind, f"What {call.function.name} gave").name
             self._copy(plain.before)
+            guard = None
+            if inside := all_of(lending_conditions(call.arguments, self.scope)):
+                guard = self.scope.fresh(
+                    f"{PREFIX}Inside", BOOL, "A call's indexes are in range"
+                ).name
+                self._prelude.append(Assigning(None, guard, self.value(inside)))
+                if isinstance(kind, Elementary | EnumType):
+                    self._prelude.append(
+                        Assigning(None, held, self.value(Literal(zero_of(kind), kind)))
+                    )
             text = self._call(plain.call)
-            self._prelude.append(Assigning(None, held, text))
-            self._copy(plain.after)
+            self._prelude.append(Assigning(guard, held, text))
+            self._copy(plain.after, guard)
             self._made[id(call)] = call, held
         return self._made[id(call)][1]
 
-    def _copy(self, copies: list[Copy]) -> None:
-        for copy in copies:
-            texts = self.assignings(*copy)
-            self._prelude += texts
+    def _copy(self, copies: list[Copy], guard: str | None = None) -> None:
+        for each in [each for copy in copies for each in self.assignings(*copy)]:
+            guards = " AND ".join(filter(None, (guard, each.guard)))
+            self._prelude.append(each._replace(guard=guards or None))
 
     def _call(self, call: FunctionCall) -> str:
         function, member = call.function, self._names.member

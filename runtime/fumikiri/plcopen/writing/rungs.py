@@ -6,6 +6,7 @@ from fumikiri.plcopen.reading.circuits import grouped
 from fumikiri.plcopen.writing import figures
 from fumikiri.plcopen.writing.access import Write, instances_meant, safe_writes
 from fumikiri.plcopen.writing.building import FALSE, TRUE, all_of
+from fumikiri.plcopen.writing.calls import lending_conditions
 from fumikiri.plcopen.writing.expressions import Expressions
 from fumikiri.plcopen.writing.figures import Label, Symbol, Title
 from fumikiri.plcopen.writing.helpers import PREFIX
@@ -68,7 +69,8 @@ class _Rungs:
         return [*before, *rungs, *after, *filter(None, [idle])]
 
     def _settings(self, words: str, when: figures.Series, settings: list[Setting]) -> figures.Rung:
-        moves = [self._move(Write(None, *each), "", "", is_added=True) for each in settings]
+        writes = (write for each in settings for write in safe_writes(*each, self._scope))
+        moves = [self._move(each, "", "", is_added=True) for each in writes]
         return figures.Rung(words, when, moves, is_added=True)
 
     def _started(self) -> Label:
@@ -136,7 +138,10 @@ class _Rungs:
                 pins[member(pin.variable.name)] = self._series(pin.value)
             else:
                 self._words.start(call.position, pin.text)
-                text = self._words.given(model.Argument(pin.variable, pin.value))
+                argument = model.Argument(pin.variable, pin.value)
+                if lending_conditions([argument], self._scope):
+                    self._scope.warn("an index out of range lends the nearest item there")
+                text = self._words.given(argument)
                 pins[member(pin.variable.name)] = Label(text, pin.text)
         passed = member(call.power_out.name) if call.power_out and not enabled else "ENO"
         sections = (Section.OUTPUT, Section.IN_OUT)

@@ -7,7 +7,7 @@ from fumikiri.files.diagnostics import Position
 from fumikiri.plcopen.writing import loops
 from fumikiri.plcopen.writing.access import instances_meant
 from fumikiri.plcopen.writing.building import all_of, scalar_of, whole
-from fumikiri.plcopen.writing.calls import is_direct, output_of, with_output
+from fumikiri.plcopen.writing.calls import is_direct, lending_conditions, output_of, with_output
 from fumikiri.plcopen.writing.expressions import Assigning, Expressions
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.interface import Chores, Setting
@@ -74,7 +74,11 @@ class _Statements:
         return [*map(Phrase, before), *own, *map(Phrase, self._settings(chores.after))]
 
     def _settings(self, settings: Iterable[Setting]) -> list[str]:
-        return [self._assigned(*each) for each in settings]
+        texts = []
+        for each in settings:
+            self._words.start(self._scope.position, "")
+            texts.append(self._assigned(*each))
+        return texts
 
     def _start(self, position: Position) -> None:
         self._words.start(position, self._source.at(position))
@@ -153,7 +157,10 @@ class _Statements:
         ]
         pins = [f"{member(e.variable.name)} := {words.given(e)}" for e in call.arguments]
         pins += [f"{member(output_of(e).name)} => {words.place(e.target)}" for e in direct]
-        meant = [(all_of(tests), instance) for tests, instance in instances_meant(call.instance)]
+        inside = lending_conditions(call.arguments, self._scope)
+        meant = [
+            (all_of(tests + inside), instance) for tests, instance in instances_meant(call.instance)
+        ]
         guards = [words.value(guard) for guard, _ in meant if guard]
         calls, texts = self._prepared(""), []
         for _, instance in meant:
