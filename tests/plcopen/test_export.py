@@ -99,15 +99,15 @@ def test_an_edit_in_another_editor_is_kept_and_the_real_system_comes_back(tmp_pa
     source = tmp_path / "p.yaml"
     source.write_text(
         "program: p\ninputs: {Go: BOOL}\noutputs: {Return: BOOL}\n"
-        "rungs: [{name: r, when: [Go, _System.IoHealthy], then: [Return]}]"
+        "rungs: [{name: r, when: [not Go, _System.IoHealthy], then: [Return]}]"
     )
     program = load_program(source)
-    document = exported(program).replace("<variable>Go<", "<variable>(NOT Go)<")
+    document = exported(program).replace(">FK_System.IoHealthy<", ">(NOT FK_System.IoHealthy)<")
     machine = came_back(document, program, tmp_path)
     for is_healthy in (True, False):
         machine.write("_System.IoHealthy", is_healthy)
         machine.scan(0)
-        assert machine.read("Return") is is_healthy
+        assert machine.read("Return") is not is_healthy
 
 
 def test_a_stored_export_comes_back_as_it_was_written():

@@ -71,7 +71,7 @@ def _remove(element: Element) -> None:
 def _code_in(owner: Element) -> list[Element]:
     """The elements whose text is Structured Text."""
     labels = (each for each in owner.iter("{*}variable", "{*}expression") if not len(each))
-    return [*labels, *(part for body in owner.iter("{*}ST") for part in body.iter())]
+    return [*labels, *(part for body in owner.iter("{*}ST") for part in body.iter("{*}*"))]
 
 
 def _rename(root: Element, originals: dict[str, str]) -> None:
@@ -111,11 +111,17 @@ def _unwire(element: Element, wires: dict[str, list[Element]]) -> None:
     is_in_line = local_name(element) == "contact" or element.get("instanceName") == SYSTEM.name
     feeds = element.findall(".//{*}connection") if is_in_line else []
     for wire in wires.pop(element.get("localId"), []):
-        for feed in feeds:
+        point = wire.getparent()
+        present = {_source(each) for each in (() if point is None else point)}
+        for feed in (each for each in feeds if present and _source(each) not in present):
             bypass = wire.makeelement(wire.tag, feed.attrib)
             wire.addprevious(bypass)
             wires.setdefault(feed.get("refLocalId", ""), []).append(bypass)
         _remove(wire)
+
+
+def _source(wire: Element) -> tuple[str, str]:
+    return wire.get("refLocalId", ""), wire.get("formalParameter", "")
 
 
 def _put_back(element: Element, mark: Element) -> None:
@@ -123,15 +129,13 @@ def _put_back(element: Element, mark: Element) -> None:
         if key == "text":
             for holder in _code_in(element)[-1:]:
                 holder.text = value
-        elif key == "tag":
-            element.tag = (
-                element.tag.replace(local_name(element), value) if value.isalpha() else element.tag
-            )
+        elif key == "tag" and re.fullmatch("[a-zA-Z]+", value):
+            element.tag = element.tag.removesuffix(local_name(element)) + value
         elif value:
             element.set(key, value)
         else:
             element.attrib.pop(key, None)
-    for child in list(mark):
+    for child in mark.findall("*"):
         for own in element.findall(child.tag):
             element.remove(own)
         element.append(child)
