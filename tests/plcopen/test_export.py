@@ -9,7 +9,6 @@ from fumikiri.engine.compiler import Backend, compile_program
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.trace import shown_slots
 from fumikiri.ladder.loader import load_program
-from fumikiri.program.datatypes import StringType
 from tests.support.exports import as_edited, exported
 from tests.support.generated import random_stimuli, write_program
 from tests.support.plcopen import imported, machine_of
@@ -18,16 +17,6 @@ from tests.support.tools import CASES, ROOT, fumikiri
 SHIPPED = [*sorted((ROOT / "logic").glob("*.yaml")), ROOT / "tests/ladder/drawing/showcase.yaml"]
 EXPORTS = ROOT / "tests/plcopen/exports"
 WITH_TEXT = [EXPORTS / name for name in ("dialect.st", "plant.st", "mixed.yaml", "panel.yaml")]
-
-
-def stimuli_for(layout, seed, scans):
-    """Strings get their texts from the random numbers."""
-    for stimulus in random_stimuli(layout, seed, scans):
-        writes = stimulus.writes
-        texts = [
-            (s, "aab, cab"[: v % 9] if isinstance(s.type, StringType) else v) for s, v in writes
-        ]
-        yield replace(stimulus, writes=texts)
 
 
 def came_back(document, program, folder):
@@ -50,7 +39,7 @@ def assert_round_trip_keeps_behaviour(program, folder, scans):
         assert (twin.section, twin.retain, twin.command, twin.writable, twin.initial) == (
             *(slot.section, slot.retain, slot.command, slot.writable, slot.initial),
         )
-    for stimulus in stimuli_for(original.layout, len(slots), scans):
+    for stimulus in random_stimuli(original.layout, len(slots), scans):
         for machine in (original, copy):
             for slot, value in stimulus.writes:
                 machine.write(slot.name, value)
@@ -86,7 +75,7 @@ def test_what_is_written_for_other_editors_gives_the_same_outputs(source, tmp_pa
     copy = came_back(as_edited(exported(program)), program, tmp_path)
     assert any(name.startswith("FK_") for name in copy.layout.offsets) or source == WITH_TEXT[1]
     outputs = [s for s in shown_slots(original.layout, ()) if not s.name.endswith(".Made")]
-    for stimulus in stimuli_for(original.layout, 0, 150):
+    for stimulus in random_stimuli(original.layout, 0, 150):
         for machine in (original, copy):
             for slot, value in stimulus.writes:
                 machine.write(slot.name, value)
