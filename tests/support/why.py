@@ -6,12 +6,45 @@ from fumikiri.engine.layout import WAKE
 from fumikiri.engine.machine import Machine
 from fumikiri.program.datatypes import EnumType
 from fumikiri.program.model import Section
+from fumikiri.record.moments import Moments
+from fumikiri.record.why import explain_recorded
 from fumikiri.why import tracing
 from fumikiri.why.bits import whole_of
 from fumikiri.why.facts import Kind
+from fumikiri.why.wiring import Wiring
 from tests.support.generated import random_value
+from tests.support.recordings import MORNING_MS
 
 _CLEARED_AT_THE_END = ("_System.FirstScan", WAKE)
+
+
+def ask(path, name, at_s=None, wiring=None, **options):
+    at_ms = None if at_s is None else MORNING_MS + round(at_s * 1000)
+    with Moments(path) as recording:
+        return explain_recorded(recording, name, wiring or Wiring(), at_ms=at_ms, **options)
+
+
+def main_steps(explanation):
+    steps = explanation.steps[:1]
+    while steps[-1].causes:
+        steps.append(explanation.steps[steps[-1].causes[0]])
+    return steps
+
+
+def chain(explanation):
+    """The main chain, each step with its scan's time in seconds."""
+    return [
+        f"{step.name or step.text} {step.value} {step.how} {seconds(step.wall_ms):g}"
+        for step in main_steps(explanation)
+    ]
+
+
+def seconds(wall_ms):
+    return (wall_ms - MORNING_MS) / 1000
+
+
+def names(explanation, numbers):
+    return [explanation.steps[each].name or explanation.steps[each].text for each in numbers]
 
 
 def cited_by(fact, layout):

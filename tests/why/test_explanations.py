@@ -8,12 +8,13 @@ from fumikiri.controller.step import Controller
 from fumikiri.record import recorded_past
 from fumikiri.record.moments import Moments
 from fumikiri.record.replayed import Replayed
-from fumikiri.record.why import explain_recorded
 from fumikiri.why import explaining, memory, rungs
 from fumikiri.why.wiring import Telegram, Terminal, Wiring
+from tests.support import why as why_support
 from tests.support.recordings import MORNING_MS, Run
 from tests.support.steps import ROAD, edited, linked, logic_of
 from tests.support.tools import fumikiri
+from tests.support.why import chain, main_steps, names, seconds
 
 PLANT = """\
 program: plant
@@ -45,32 +46,7 @@ def path(tmp_path):
 
 
 def ask(path, name, at_s=None, wiring=WIRING, **options):
-    at_ms = None if at_s is None else MORNING_MS + round(at_s * 1000)
-    with Moments(path) as recording:
-        return explain_recorded(recording, name, wiring, at_ms=at_ms, **options)
-
-
-def main_steps(explanation):
-    steps = explanation.steps[:1]
-    while steps[-1].causes:
-        steps.append(explanation.steps[steps[-1].causes[0]])
-    return steps
-
-
-def chain(explanation):
-    """The main chain, each step with its scan's time in seconds."""
-    return [
-        f"{step.name or step.text} {step.value} {step.how} {seconds(step.wall_ms):g}"
-        for step in main_steps(explanation)
-    ]
-
-
-def seconds(wall_ms):
-    return (wall_ms - MORNING_MS) / 1000
-
-
-def names(explanation, numbers):
-    return [explanation.steps[each].name or explanation.steps[each].text for each in numbers]
+    return why_support.ask(path, name, at_s, wiring, **options)
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,7 @@ from fumikiri.why.expressions import Expressions, Source
 from fumikiri.why.facts import Kind, Signal, Site, together
 from fumikiri.why.locations import Location
 from fumikiri.why.run import Run, Scope
+from fumikiri.why.skipping import Skipped
 
 Given = dict[Variable, Source]
 """What a call has worked out for its pins."""
@@ -52,11 +53,11 @@ class Calls(Expressions):
         run, lent = self.run, _lent_in(given)
         picked = together(True, [each.indexes for each in (callee, *lent.values())])
         if callee.name is None or any(each.name is None for each in lent.values()):
-            self._leave_out(picked, site)
+            self._left_out(picked, site).note()
             return picked.negated()
         assert isinstance(callee.type, Unit)
         instance = self._instances.get(callee.name) or Instance(callee.name, callee.type, 0, 0)
-        elsewhere = run.idle(Kind.ELSEWHERE, callee.indexes, site)
+        others = self._left_out(callee.indexes, site) if callee.could_be_elsewhere else None
         site = site._replace(callee=instance.unit.name)
         with run.guarded_by(picked.causes):
             with run.inside(Scope(instance, lent, len(run.guards))):
@@ -67,8 +68,8 @@ class Calls(Expressions):
                     self._run_body()
                 outputs = self._outputs(results, site)
             self._pass_on(results, outputs, site)
-        if callee.could_be_elsewhere:
-            run.pass_over(callee, elsewhere)
+        if others:
+            others.note()
         return picked
 
     def call(self, call: FunctionCall, site: Site) -> list[Signal]:
@@ -78,7 +79,7 @@ class Calls(Expressions):
         lent = _lent_in(given)
         picked = together(True, [each.indexes for each in lent.values()])
         if any(each.name is None for each in lent.values()):
-            self._leave_out(picked, site)
+            self._left_out(picked, site).note()
             return self.values_of(Location(None, (), call.type, picked))
         site, frame = (
             site._replace(callee=function.name),
@@ -119,10 +120,9 @@ class Calls(Expressions):
         for result, values in zip(results, outputs, strict=True):
             self.run.store(self.locate(result.target, site), values, Kind.OUTPUT, site)
 
-    def _leave_out(self, picked: Signal, site: Site) -> None:
-        for effect in effects_of(site.element):
-            idle = self.run.idle(Kind.ELSEWHERE, picked, site)
-            self.run.pass_over(self.aim(effect.target, None), idle)
+    def _left_out(self, indexes: Signal, site: Site) -> Skipped:
+        """What a call would have done with other indexes."""
+        return Skipped(self, effects_of(site.element), Kind.ELSEWHERE, indexes)
 
 
 def _lent_in(given: Given) -> dict[Variable, Location]:

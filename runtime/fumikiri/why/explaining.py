@@ -19,7 +19,7 @@ from fumikiri.why.describing import shown, tell_element
 from fumikiri.why.facts import Fact, Kind
 from fumikiri.why.grounds import ground_of_kept, is_given, tell_given
 from fumikiri.why.memory import MAX_FACTS, put
-from fumikiri.why.passes import Role, gathered_causes, most_telling, role_of
+from fumikiri.why.passes import Role, gathered_causes, most_telling, role_of, without_plain_passes
 from fumikiri.why.past import Moment, Origin, Past, Source
 from fumikiri.why.places import place_of, text_of
 from fumikiri.why.ranking import Ranking, telling_change
@@ -155,11 +155,12 @@ class _Explainer:
         fact, traced, path = lead
         most = MAX_FACTS if far else _GATHERED_FOR_A_SIDE_CHAIN
         found, is_all = gathered_causes(fact, path.roles, most)
-        ranked = self._ranking.ranked(fact, found, path.changed, traced)
+        ranked = self._ranking.ranked(fact, without_plain_passes(found), path.changed, traced)
         if is_all and set(found) <= set(fact.causes):
             return ranked
         telling = most_telling(ranked)
-        step.more_causes, step.is_cut = len(ranked) - len(telling), not is_all
+        step.more_causes = sum(not each.is_fixed for each in set(ranked) - set(telling))
+        step.is_cut = not is_all
         return telling
 
     def _scan_before(self, fact: Fact, traced: Traced, path: _Path) -> Traced | None:

@@ -44,7 +44,11 @@ class Expressions(ABC):
         if isinstance(expression, Literal):
             return Signal(expression.value)
         if isinstance(expression, Reference):
-            return self.values_of(self.locate(expression, site))[0]
+            location = self.locate(expression, site)
+            if location.name is None or location.bit is not None or location.indexes.causes:
+                return self.values_of(location)[0]
+            memory = self.run.memory
+            return Signal.of(memory.read(memory.slot(location.name)))
         if isinstance(expression, FunctionCall):
             return self.call(expression, site)[0]
         if isinstance(expression, Conversion):
@@ -80,7 +84,10 @@ class Expressions(ABC):
 
     def aim(self, reference: Reference | InstanceReference, site: Site | None) -> Location:
         """The same without a fault. With no site, an index that is no literal could be any."""
-        name, reach, _, picked, bit = self.run.location_of(reference.variable)
+        whole = self.run.location_of(reference.variable)
+        if isinstance(reference, Reference) and not (reference.steps or reference.bit):
+            return whole
+        name, reach, _, picked, bit = whole
         for step in steps_of(reference):
             if isinstance(step, str):
                 name, reach = name and f"{name}.{step}", (*reach, f".{step}")

@@ -159,10 +159,11 @@ def in_parallel(signals: Sequence[Signal]) -> Signal:
 def together(value: Value, signals: Sequence[Signal]) -> Signal:
     """A value that needs all of `signals`."""
     signals = [signal for signal in signals if signal.causes]
-    if len(signals) == 1:
-        return Signal(value, signals[0].causes, signals[0].spares)
-    causes = _once_each(signal.causes for signal in signals)
-    return Signal(value, causes, _once_each(signal.spares for signal in signals)[:MAX_SPARES])
+    if len(signals) < 2:
+        return Signal(value, signals[0].causes, signals[0].spares) if signals else Signal(value)
+    spares = [signal.spares for signal in signals if signal.spares]
+    causes = _once_each([signal.causes for signal in signals])
+    return Signal(value, causes, _once_each(spares)[:MAX_SPARES] if spares else ())
 
 
 def _any_one_of(signals: Sequence[Signal]) -> Signal:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fumikiri.engine.records import items_of, stored_in
 from fumikiri.engine.slots import HIDDEN
-from fumikiri.program.datatypes import ArrayType, DataType, StructType
+from fumikiri.program.datatypes import ArrayType, DataType, Elementary, StructType
 from fumikiri.program.model import Expression, InstanceReference, Reference, Unit
 from fumikiri.why.facts import Signal
 
@@ -30,7 +30,10 @@ class Location(NamedTuple):
 
     def names(self) -> list[str]:
         """The full name of each of its scalars, in declared order."""
-        return [] if self.name is None else [self.name + part for part in parts_of(self.type)]
+        if self.name is None:
+            return []
+        is_scalar = isinstance(self.type, Elementary)
+        return [self.name] if is_scalar else [self.name + part for part in parts_of(self.type)]
 
     def reachable_names(self) -> Iterator[str]:
         """The same for everywhere that it could point."""

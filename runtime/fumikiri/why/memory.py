@@ -90,6 +90,8 @@ class Memory:
     def read(self, slot: Slot) -> Fact:
         """The latest write, and why nothing since has changed it."""
         cells = self._overlapping(slot)
+        if len(cells) == 1 and slot not in self._targets_with:
+            return self._whole_write(slot)
         targets = [(cell, each) for cell in cells for each in self._targets_with.get(cell, ())]
         read_at, fact = self._read.get(slot, (0, None))
         if fact is None or any(each.serial > read_at for _, each in targets):

@@ -38,6 +38,12 @@ def gathered_causes(
     return found, not waiting
 
 
+def without_plain_passes(causes: list[Fact]) -> list[Fact]:
+    """Beside its counter, the pass of a loop with fixed limits says nothing more."""
+    counted = {each.site for each in causes if each.kind is Kind.LOOP_COUNTER}
+    return [e for e in causes if not (e.kind is Kind.LOOP and e.is_fixed and e.site in counted)]
+
+
 def most_telling(ranked: list[Fact]) -> list[Fact]:
     """The first of each role, and not too many."""
     firsts: dict[Role | Fact, Fact] = {}

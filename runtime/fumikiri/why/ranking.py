@@ -75,12 +75,14 @@ class Ranking:
             changes = self._changes_behind(seen, traced, _LOOKING_THROUGH)
             is_own = seen.slot is not None and seen.slot is fact.slot
             is_old_self = is_own and seen.kind is Kind.CARRIED
-            is_sealed = is_old_self and seen.value == fact.value and bool(changes)
+            is_same = seen.value == fact.value and fact.kind is not Kind.BITS
+            is_sealed = is_old_self and is_same and bool(changes)
             is_live = not cause.is_fixed and (is_sealed or not is_old_self)
+            is_live = is_live and not _is_circular(cause, fact)
             latest = max(changes, default=_NEVER)
             is_later = changed is not None and latest > changed
             is_trigger = changed in changes or (is_later and self._also_changed_in(changed, seen))
-            is_direct = is_trigger and not is_own
+            is_direct = is_trigger and not is_old_self
             # After a default, the statement that would override it matters as much as the default.
             is_override = cause.kind is Kind.SKIPPED and fact.kind is not Kind.CARRIED
             is_active = cause.kind not in IDLE or is_override
@@ -121,6 +123,12 @@ class Ranking:
             else:
                 known[fact] = _latest_of([known[each] for each in fact.causes])
         return known[top]
+
+
+def _is_circular(cause: Fact, fact: Fact) -> bool:
+    """Whether a statement did not run just because of the value to explain, as in another state."""
+    tested = [each.slot for condition in cause.causes for each in condition.causes]
+    return cause.kind is Kind.SKIPPED and bool(tested) and set(tested) == {fact.slot}
 
 
 def _latest_of(groups: list[frozenset[Moment]]) -> frozenset[Moment]:

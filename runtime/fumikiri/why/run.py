@@ -10,7 +10,10 @@ from fumikiri.program.datatypes import Value
 from fumikiri.program.model import Element, Section, Unit, UnitKind, Variable
 from fumikiri.why.facts import FAULT, Fact, Kind, Signal, Site, together
 from fumikiri.why.locations import Location
-from fumikiri.why.memory import Idle, Memory
+from fumikiri.why.memory import Idle, Memory, TooLargeError
+
+MAX_PASSES = 30_000
+"""Of all the loops of one scan. Far more would keep the next question waiting."""
 
 
 class Scope(NamedTuple):
@@ -33,11 +36,18 @@ class Run:
         self.memory, self.now_ms = memory, now_ms
         self.scope = Scope(memory.layout.instances[0], {}, 0)
         self.guards: tuple[Fact, ...] = ()
-        self.open_loops = 0
+        self.open_loops = self._passes = 0
 
     def site(self, element: Element) -> Site:
         """An element of the unit in scope."""
         return Site(self.scope.instance, element, self.open_loops > 0)
+
+    def count_pass(self) -> None:
+        """A loop starts a pass. Raises `TooLargeError`."""
+        self._passes += 1
+        self.memory.count(1)
+        if self._passes > MAX_PASSES:
+            raise TooLargeError
 
     @contextmanager
     def guarded_by(self, facts: Iterable[Fact]) -> Iterator[None]:
@@ -87,11 +97,12 @@ class Run:
         """Write each scalar of a target. `only` is the value, if it is always the same."""
         if target.could_be_elsewhere:
             self.pass_over(target, self.idle(Kind.ELSEWHERE, target.indexes, site, only))
+        guards, is_call = self.guard_signal(), self.scope.is_call
+        own_guards = self.guard_signal(self.scope.depth) if is_call else guards
         for slot, value in zip(self.slots_at(target), values, strict=False):
             # What a function keeps to itself is the same whatever made its caller call it.
-            is_private = self.scope.is_call and slot.name.startswith(self.scope.instance.prefix)
-            guards = self.guard_signal(self.scope.depth if is_private else 0)
-            needs = (value, target.indexes, guards)
+            is_private = is_call and slot.name.startswith(self.scope.instance.prefix)
+            needs = (value, target.indexes, own_guards if is_private else guards)
             self.memory.write(slot, together(value.value, needs).fact(kind, site, slot))
 
     def start_afresh(self, variable: Variable) -> None:

@@ -134,7 +134,7 @@ class Statements:
         step = passes.after(None)
         while step.value:
             count += 1
-            run.memory.count(1)
+            run.count_pass()
             run.guards = (*outer, step)
             leaving = self._body(loop.body)
             if leaving and leaving.way is not Way.CONTINUE:
@@ -146,10 +146,12 @@ class Statements:
         run.guards = (*outer, step)
         run.open_loops -= 1
         # A loop that always makes the same passes is no reason why it made no more.
-        if leaving or not (count and step.is_fixed):
-            kind = Kind.ENDED if count else Kind.SKIPPED
-            Skipped(self._values, effects_in((loop,)), kind, Signal.of(step)).note()
+        effects = effects_in((loop,)) if leaving or not (count and step.is_fixed) else []
+        rest = Skipped(
+            self._values, effects, Kind.ENDED if count else Kind.SKIPPED, Signal.of(step)
+        )
         passes.end()
+        rest.note()
         return leaving if leaving and leaving.way is Way.RETURN else None
 
     def _skipped(self, effects: Sequence[Effect], why: Fact) -> Skipped:

@@ -1,6 +1,7 @@
 """One scan, run so that each value keeps its causes. The caller compares it with the engine's."""
 
 from fumikiri.engine.layout import Layout
+from fumikiri.files.gc_pause import collector_paused
 from fumikiri.program.model import Element, Section
 from fumikiri.why.calls import Calls
 from fumikiri.why.facts import Signal
@@ -14,7 +15,8 @@ def trace_scan(layout: Layout, image: bytes, now_ms: int) -> Memory:
     """Run the program on a copy of `image`. Raises `TooLargeError`."""
     memory = Memory(layout, image)
     layout["_System.Now"].write(memory.image, now_ms)
-    _Tracer(Run(memory, now_ms)).scan()
+    with collector_paused():
+        _Tracer(Run(memory, now_ms)).scan()
     return memory
 
 

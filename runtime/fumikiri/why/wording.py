@@ -113,7 +113,7 @@ def _line_of(step: Step, format_time: Callable[[int], str]) -> str:
         at_least = "" if step.since.is_exact else "at least "
         notes.append(f"since {at_least}{format_time(step.since.wall_ms)}")
     if step.more_causes:
-        notes.append(f"{step.more_causes} more causes in other passes")
+        notes.append(f"causes left out, from other passes: {step.more_causes}")
     if place := step.place:
         is_rung = place.address.startswith("rungs/")
         notes.append(f"in '{place.rung}'" if is_rung else f"at {place.file}:{place.line}")
