@@ -11,6 +11,7 @@ from fumikiri.record.why import explain_recorded
 from fumikiri.why import tracing
 from fumikiri.why.bits import whole_of
 from fumikiri.why.facts import Kind
+from fumikiri.why.memory import put
 from fumikiri.why.wiring import Wiring
 from tests.support.generated import random_value
 from tests.support.recordings import MORNING_MS
@@ -94,7 +95,9 @@ def failures_of(compiled, seed, scans=18, asked=40):
         worlds = [[(s, any_value(chance, s)) for s in (*written, *inputs)] for _ in range(3)]
         worlds[0] = [(s, not s.read(before) if s.format == "?" else v) for s, v in worlds[0]]
         images = [_with(before, world) for world in worlds]
-        for slot in chance.sample(written, min(asked, len(written))):
+        # Most variables lie deep inside instances, where little happens.
+        outermost = sorted(written, key=lambda each: each.name.count(".") * chance.random())
+        for slot in chance.sample(outermost[: 3 * asked], min(asked, len(written))):
             cited = [e for e in cited_by(traced.read(slot), layout) if e.offset < layout.size]
             for image in images:
                 other.image[:] = _with(image, [(each, each.read(before)) for each in cited])
@@ -106,5 +109,5 @@ def failures_of(compiled, seed, scans=18, asked=40):
 def _with(image, values):
     changed = bytearray(image)
     for slot, value in values:
-        slot.write(changed, value)
+        put(slot, changed, value)
     return changed

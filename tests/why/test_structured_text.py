@@ -8,6 +8,7 @@ import pytest
 from fumikiri.controller.logic import Logic
 from fumikiri.controller.step import Controller
 from fumikiri.engine.compiler import compile_program
+from fumikiri.engine.lowering import passes
 from fumikiri.ladder.loader import load_program, parse_program
 from fumikiri.why import run as tracer
 from fumikiri.why.connections import connections_of
@@ -214,7 +215,8 @@ def test_a_long_loop_gives_a_short_chain_to_the_item_that_changed(path, monkeypa
 
 
 @pytest.mark.slow
-def test_an_endless_loop_is_the_reason_for_safe_outputs(path):
+def test_an_endless_loop_is_the_reason_for_safe_outputs(path, monkeypatch):
+    monkeypatch.setattr(passes, "MAX_LOOP_PASSES", 5000)
     endless = re.sub(r"WHILE .*", "WHILE Passes > 0 DO END_WHILE;", LOOPS)
     recorded(path, endless, (0.2, {}), (0.3, {"Passes": 1}))
     why = ask(path, "Open")

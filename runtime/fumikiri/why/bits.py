@@ -73,7 +73,9 @@ def origin_of_bit(
             return origin
         scan = past.scan(moment)
         then = find_slot_or_bit(scan.layout, bit.name)
-        if then is None or then.read(scan.after if after_scan else scan.before) != value:
+        if then is None:
+            return origin._replace(source=Source.ONLINE_CHANGE)
+        if then.read(scan.after if after_scan else scan.before) != value:
             return origin
         if not past.may_go_on():
             break

@@ -4,7 +4,6 @@ from collections.abc import Callable, Container, Sequence
 
 from fumikiri.engine.layout import Instance
 from fumikiri.program.model import (
-    Argument,
     Expression,
     FunctionCall,
     InstanceReference,
@@ -16,14 +15,15 @@ from fumikiri.program.model import (
 )
 from fumikiri.why.blocks import run_standard_block
 from fumikiri.why.effects import effects_of
-from fumikiri.why.expressions import Expressions, Source
+from fumikiri.why.expressions import Expressions
 from fumikiri.why.facts import Kind, Signal, Site, together
 from fumikiri.why.locations import Location
 from fumikiri.why.run import Run, Scope
 from fumikiri.why.skipping import Skipped
 
-Given = dict[Variable, Source]
-"""What a call has worked out for its pins."""
+Passed = list[Signal] | Location
+"""The scalars for an input, or the variable that is lent to a VAR_IN_OUT."""
+Given = dict[Variable, Passed]
 
 
 class Calls(Expressions):
@@ -34,12 +34,12 @@ class Calls(Expressions):
         self._run_body = run_body
         self._instances = {each.path: each for each in run.memory.layout.instances}
 
-    def argument(self, pin: Variable, value: Expression | InstanceReference, site: Site) -> Source:
-        """A value for an input, or the variable that is lent to a VAR_IN_OUT."""
+    def argument(self, pin: Variable, value: Expression | InstanceReference, site: Site) -> Passed:
+        """Work out what a call passes to a pin."""
         if pin.section is Section.IN_OUT or isinstance(value, InstanceReference):
             assert isinstance(value, Reference | InstanceReference)
             return self.locate(value, site)
-        return self.source(value, site)
+        return self.scalars(value, site)
 
     def invoke(
         self,
@@ -75,12 +75,12 @@ class Calls(Expressions):
     def call(self, call: FunctionCall, site: Site) -> list[Signal]:
         """Run a function. Returns the scalars of its value."""
         run, function = self.run, call.function
-        given = {each.variable: self._taken_now(each, site) for each in call.arguments}
+        given = {e.variable: self.argument(e.variable, e.value, site) for e in call.arguments}
         lent = _lent_in(given)
         picked = together(True, [each.indexes for each in lent.values()])
         if any(each.name is None for each in lent.values()):
             self._left_out(picked, site).note()
-            return self.values_of(Location(None, (), call.type, picked))
+            return self.read(Location(None, (), call.type, picked))
         site, frame = (
             site._replace(callee=function.name),
             Instance(f"{function.name}()", function, 0, 0),
@@ -88,33 +88,30 @@ class Calls(Expressions):
         with run.guarded_by(picked.causes):
             with run.inside(Scope(frame, lent, len(run.guards))):
                 self._give(given, site)
-                for variable in function.variables:
-                    if not (variable in given or variable.is_global):
+                for variable in function.section(Section.INPUT) + function.section(Section.PARAM):
+                    if variable not in given:
                         run.start_afresh(variable)
                 self._run_body()
-                value = self.values_of(run.location_of(function.result)) if function.result else []
+                value = self.read(run.location_of(function.result)) if function.result else []
                 outputs = self._outputs(call.results, site)
             if function.is_standard:
                 # Its code is no part of the user's program, so only its arguments are causes.
-                inputs = [each for source in given.values() for each in self.values_of(source)]
+                inputs = [
+                    e for passed in given.values() if isinstance(passed, list) for e in passed
+                ]
                 value, *outputs = (
                     [together(each.value, inputs) for each in part] for part in (value, *outputs)
                 )
             self._pass_on(call.results, outputs, site)
         return [together(each.value, (each, picked)) for each in value]
 
-    def _taken_now(self, argument: Argument, site: Site) -> Source:
-        """A function has its own copy of a structure, made before the next argument is seen."""
-        source = self.argument(argument.variable, argument.value, site)
-        return source if argument.variable.section is Section.IN_OUT else self.values_of(source)
-
     def _give(self, given: Given, site: Site) -> None:
-        for pin, source in given.items():
-            if pin.section is not Section.IN_OUT:
-                self.run.store(self.run.location_of(pin), self.values_of(source), Kind.PIN, site)
+        for pin, passed in given.items():
+            if isinstance(passed, list):
+                self.run.store(self.run.location_of(pin), passed, Kind.PIN, site)
 
     def _outputs(self, results: Sequence[Result], site: Site) -> list[list[Signal]]:
-        return [self.values_of(self.source(result.value, site)) for result in results]
+        return [self.scalars(result.value, site) for result in results]
 
     def _pass_on(self, results: Sequence[Result], outputs: list[list[Signal]], site: Site) -> None:
         for result, values in zip(results, outputs, strict=True):
@@ -126,8 +123,4 @@ class Calls(Expressions):
 
 
 def _lent_in(given: Given) -> dict[Variable, Location]:
-    return {
-        pin: source
-        for pin, source in given.items()
-        if pin.section is Section.IN_OUT and isinstance(source, Location)
-    }
+    return {pin: passed for pin, passed in given.items() if isinstance(passed, Location)}

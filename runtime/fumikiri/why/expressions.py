@@ -22,9 +22,6 @@ from fumikiri.why.locations import Location, steps_of
 from fumikiri.why.operations import Calculator
 from fumikiri.why.run import Run
 
-Source = list[Signal] | Location
-"""The values of some scalars, or the structure or array from which they are still to be copied."""
-
 _DIVISIONS = (Operator.DIVIDE, Operator.MOD)
 
 
@@ -46,7 +43,7 @@ class Expressions(ABC):
         if isinstance(expression, Reference):
             location = self.locate(expression, site)
             if location.name is None or location.bit is not None or location.indexes.causes:
-                return self.values_of(location)[0]
+                return self.read(location)[0]
             memory = self.run.memory
             return Signal.of(memory.read(memory.slot(location.name)))
         if isinstance(expression, FunctionCall):
@@ -55,19 +52,17 @@ class Expressions(ABC):
             return self._calculated(expression, [self.value(expression.operand, site)], site)
         return self._operation(expression, site)
 
-    def source(self, expression: Expression, site: Site) -> Source:
-        """What is to be assigned or given to a pin."""
+    def scalars(self, expression: Expression, site: Site) -> list[Signal]:
+        """The value of any expression, as that of each of its scalars."""
         if isinstance(expression, FunctionCall):
             return self.call(expression, site)
         if not isinstance(expression.type, StructType | ArrayType):
             return [self.value(expression, site)]
         assert isinstance(expression, Reference)
-        return self.locate(expression, site)
+        return self.read(self.locate(expression, site))
 
-    def values_of(self, source: Source) -> list[Signal]:
-        """Its scalars as they are now. Outside an array they are zeros."""
-        if not isinstance(source, Location):
-            return source
+    def read(self, source: Location) -> list[Signal]:
+        """The scalars at a location. Outside an array they are zeros."""
         if source.name is None:
             assert not isinstance(source.type, Unit)
             blanks = slots_of(Variable("", source.type, Section.LOCAL), 0)

@@ -23,7 +23,7 @@ def is_given(fact: Fact, traced: Traced) -> bool:
     slot = fact.slot
     if slot is None or fact.kind is not Kind.CARRIED or (slot.name == FAULT and fact.value):
         return False
-    if comes_from_outside(slot) or slot.section is Section.PARAM:
+    if comes_from_outside(slot) or slot.section in (Section.PARAM, Section.CONSTANT):
         return True
     return not (slot.writable or traced.memory.has_writer(slot)) and fact.value == slot.initial
 
@@ -70,7 +70,7 @@ def ground_of_kept(slot: Slot, origin: Origin, past: Past) -> tuple[Ground, Mome
         return Ground.INITIAL, None
     earlier = past.last_held(whole_of(slot), origin.moment)
     start = past.scan(origin.moment)
-    at_start = find_slot_or_bit(start.layout, slot.name)
-    assert at_start is not None
+    if (at_start := find_slot_or_bit(start.layout, slot.name)) is None:
+        return Ground.CHANGED_ONLINE, None
     is_initial = earlier is None and at_start.read(start.before) == at_start.initial
     return Ground.INITIAL if is_initial else Ground.RETAINED, earlier

@@ -37,6 +37,7 @@ class Run:
         self.scope = Scope(memory.layout.instances[0], {}, 0)
         self.guards: tuple[Fact, ...] = ()
         self.open_loops = self._passes = 0
+        self._locations: dict[tuple[str, Variable], Location] = {}
 
     def site(self, element: Element) -> Site:
         """An element of the unit in scope."""
@@ -69,18 +70,11 @@ class Run:
 
     def location_of(self, variable: Variable) -> Location:
         """A whole variable, as the unit in scope names it."""
-        instance = self.scope.instance
-        if variable in self.scope.lent:
-            return self.scope.lent[variable]
-        if variable.section is Section.SYSTEM:
-            name = variable.name
-        elif variable.section is Section.CONSTANT:
-            name = self.memory.unstored(variable, "")
-        elif self.scope.is_call and not variable.is_global:
-            name = self.memory.unstored(variable, instance.prefix)
-        else:
-            name = self.memory.layout.name_of(variable, instance.prefix)
-        return Location(name, (name,), variable.type)
+        key = self.scope.instance.path, variable
+        if (location := self.scope.lent.get(variable) or self._locations.get(key)) is None:
+            name = self._name_of(variable)
+            location = self._locations[key] = Location(name, (name,), variable.type)
+        return location
 
     def slots_at(self, location: Location) -> list[Slot]:
         """The scalars to which a location points."""
@@ -126,6 +120,16 @@ class Run:
         self.memory.write(
             slot, together(True, (cause, self.guard_signal())).fact(Kind.FAULT, site, slot)
         )
+
+    def _name_of(self, variable: Variable) -> str:
+        prefix = self.scope.instance.prefix
+        if variable.section is Section.SYSTEM:
+            return variable.name
+        if variable.section is Section.CONSTANT:
+            return self.memory.unstored(variable, "")
+        if self.scope.is_call and not variable.is_global:
+            return self.memory.unstored(variable, prefix)
+        return self.memory.layout.name_of(variable, prefix)
 
     def _slots(self, names: Iterable[str], bit: int | None) -> list[Slot]:
         slots = map(self.memory.slot, names)

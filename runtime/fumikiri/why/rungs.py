@@ -4,9 +4,8 @@ from fumikiri.engine.records import edge_memories
 from fumikiri.program import model
 from fumikiri.program.datatypes import BOOL
 from fumikiri.program.model import Drive, InstanceReference, Sense
-from fumikiri.why.calls import Calls, Given
+from fumikiri.why.calls import Calls, Given, Passed
 from fumikiri.why.effects import effects_of, only_value_of
-from fumikiri.why.expressions import Source
 from fumikiri.why.facts import RAIL, Fact, Kind, Signal, Site, in_parallel, in_series, together
 from fumikiri.why.skipping import Skipped
 
@@ -69,9 +68,9 @@ class Rungs:
         if not ran.value:
             return ran
         output = callee._replace(name=f"{callee.name}.{call.power_out.name}", type=BOOL)
-        return in_series((values.values_of(output)[0], ran))
+        return in_series((values.read(output)[0], ran))
 
-    def _pin(self, pin: model.Pin, site: Site) -> Source:
+    def _pin(self, pin: model.Pin, site: Site) -> Passed:
         if isinstance(pin.value, tuple):
             return [self._series(pin.value, RAIL)]
         return self._values.argument(pin.variable, pin.value, site)
@@ -87,8 +86,8 @@ class Rungs:
         else:
             with run.guarded_by(power.causes):
                 target = values.locate(action.target, site)
-                source: Source = [Signal(kind is Kind.SET)]
+                given = [Signal(kind is Kind.SET)]
                 if isinstance(action, model.Assignment):
-                    source = values.source(action.value, site)
-            powered = [together(each.value, (power, each)) for each in values.values_of(source)]
+                    given = values.scalars(action.value, site)
+            powered = [together(each.value, (power, each)) for each in given]
             run.store(target, powered, kind, site, only_value_of(action))

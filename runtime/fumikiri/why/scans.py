@@ -86,7 +86,7 @@ def _traced(scan: PastScan) -> Memory:
         return _Stopped(scan, scan.stopped_at)
     try:
         memory = trace_scan(scan.layout, scan.before, scan.now_ms)
-    except TooLargeError:
+    except (TooLargeError, RecursionError):
         raise NotKnownError(Unknown.TOO_LARGE) from None
     # The engine ends a scan by clearing commands and keeping its books. The rest must agree.
     for slot in scan.layout.changed(scan.after, memory.image):

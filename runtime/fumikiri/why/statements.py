@@ -52,10 +52,11 @@ class Statements:
 
     def _statement(self, statement: model.Statement) -> _Leaving | None:
         run, values, site = self._run, self._values, self._run.site(statement)
+        run.memory.count(1)
         match statement:
             case Assignment():
                 target = values.locate(statement.target, site)
-                given = values.values_of(values.source(statement.value, site))
+                given = values.scalars(statement.value, site)
                 run.store(target, given, Kind.ASSIGNMENT, site, only_value_of(statement))
             case model.Invocation():
                 self._invocation(statement, site)

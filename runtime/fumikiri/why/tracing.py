@@ -2,9 +2,11 @@
 
 from fumikiri.engine.layout import Layout
 from fumikiri.files.gc_pause import collector_paused
-from fumikiri.program.model import Element, Section
+from fumikiri.program.model import Element, Section, Unit
+from fumikiri.program.walking import written_in
 from fumikiri.why.calls import Calls
-from fumikiri.why.facts import Signal
+from fumikiri.why.facts import Kind, Signal
+from fumikiri.why.locations import Location
 from fumikiri.why.memory import Memory
 from fumikiri.why.run import Run, Scope
 from fumikiri.why.rungs import Rungs
@@ -28,6 +30,7 @@ class _Tracer:
 
     def scan(self) -> None:
         self._check_inputs()
+        self._copy_written_inputs()
         self._body()
         self._work_out_properties()
 
@@ -46,10 +49,21 @@ class _Tracer:
                 if not slot.bounds[0] <= int(fact.value) <= slot.bounds[1]:
                     self._run.fault(Signal.of(fact), None)
 
+    def _copy_written_inputs(self) -> None:
+        """A block that runs by itself writes copies of its inputs."""
+        run, program = self._run, self._run.scope.instance.unit
+        written, copies = written_in(program) if program.is_text else (), {}
+        for each in program.section(Section.INPUT):
+            if each in written and not isinstance(each.type, Unit):
+                name = run.memory.unstored(each, "")
+                copies[each] = copy = Location(name, (name,), each.type)
+                run.store(copy, self._values.read(run.location_of(each)), Kind.AFRESH, None)
+        run.scope = run.scope._replace(lent=copies)
+
     def _work_out_properties(self) -> None:
         """They write nothing, but they can raise the fault."""
         run = self._run
         for instance in run.memory.layout.instances:
-            with run.inside(Scope(instance, {}, 0)):
+            with run.inside(Scope(instance, {}, 0) if instance.path else run.scope):
                 for each in instance.unit.always:
                     self._values.value(each.holds, run.site(Element(0, each.position)))
