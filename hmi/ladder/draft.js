@@ -4,6 +4,9 @@ import { Shelf } from "./shelf.js";
 
 const MAX_UNDO_STEPS = 200;
 const TYPING_PAUSE_MS = 800;
+/** Storing a longer text at every key would slow the typing. */
+const STORED_AT_ONCE = 100_000;
+const STORE_WITHIN_MS = 2000;
 
 export class Draft {
   /** @type {Map<string, Ladder.Files[string]>} */
@@ -13,6 +16,8 @@ export class Draft {
   /** @type {Ladder.UndoStep[]} */
   #future = [];
   #typedAtMs = -Infinity;
+  /** @type {Timer} */
+  #storing;
   /** @type {string | null} */
   #project = null;
   /**
@@ -30,6 +35,7 @@ export class Draft {
    */
   attach(project, controller) {
     if (project === this.#project) return this.#attaching;
+    this.storeNow();
     this.#shelf?.close();
     [this.#project, this.#shelf] = [project, new Shelf(project, controller)];
     this.#attaching = this.#shelf.open().then((files) => this.#startFrom(files));
@@ -83,6 +89,7 @@ export class Draft {
    * @param {{ key: string }} other
    */
   async take(other) {
+    this.storeNow();
     const files = await this.#shelf.take(other);
     if (files) this.#startFrom(files);
   }
@@ -207,7 +214,8 @@ export class Draft {
     const file = this.file(name);
     const before = { name, text: file.text, selected };
     file.text = text;
-    this.#store();
+    if (text.length <= STORED_AT_ONCE || this.#typedAtMs === -Infinity) this.#store();
+    else this.#storing ??= setTimeout(() => this.#store(), STORE_WITHIN_MS);
     return before;
   }
 
@@ -217,7 +225,14 @@ export class Draft {
     [this.#past, this.#future] = [[], []];
   }
 
+  /** Store any typing that still waits for it. */
+  storeNow() {
+    if (this.#storing) this.#store();
+  }
+
   #store() {
+    clearTimeout(this.#storing);
+    this.#storing = undefined;
     this.#shelf.store(Object.fromEntries(this.unsaved.map((name) => [name, this.file(name)])));
   }
 }

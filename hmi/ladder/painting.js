@@ -2,6 +2,8 @@
 
 import { h } from "../shell/dom.js";
 
+const MOST_TYPED = 500;
+
 /**
  * How many items two sequences share at their start, and then how many more at their end.
  * @param {ArrayLike<string>} one
@@ -17,15 +19,41 @@ export function sharedEnds(one, other) {
 }
 
 /**
+ * Replace a stretch of the text, and put the caret after it. An `input` event may follow.
+ * @param {HTMLTextAreaElement} area
+ * @param {Ladder.Splice} splice
+ */
+export function spliceText(area, { start, end, text, staysSelected }) {
+  // A browser lays the whole text out again after `setRangeText`, but not after a keystroke.
+  if (area === document.activeElement && text.length + end - start < MOST_TYPED) {
+    area.setSelectionRange(start, end);
+    if (text || end > start) document.execCommand(text ? "insertText" : "delete", false, text);
+  } else area.setRangeText(text, start, end, "end");
+  if (staysSelected) area.setSelectionRange(start, start + text.length);
+}
+
+/**
+ * The one stretch that makes `old` into `text`. It splits no character.
+ * @param {string} old
+ * @param {string} text
+ * @returns {Ladder.Splice}
+ */
+export function spliceBetween(old, text) {
+  let { head, tail } = sharedEnds(old, text);
+  if (/[\ud800-\udbff]/.test(old[head - 1] ?? "")) head -= 1;
+  if (/[\udc00-\udfff]/.test(old[old.length - tail] ?? "")) tail -= 1;
+  return { start: head, end: old.length - tail, text: text.slice(head, text.length - tail) };
+}
+
+/**
  * Only the stretch that differs, so that the caret and the view stay.
  * @param {HTMLTextAreaElement} area
  * @param {string} text
  */
 export function replaceText(area, text) {
-  const old = area.value;
-  if (old === text) return;
-  const { head, tail } = sharedEnds(old, text);
-  area.setRangeText(text.slice(head, text.length - tail), head, old.length - tail, "end");
+  if (area.value === text) return;
+  const { start, end, text: middle } = spliceBetween(area.value, text);
+  area.setRangeText(middle, start, end, "end");
 }
 
 /**

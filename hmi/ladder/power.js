@@ -1,11 +1,12 @@
 // Paints power flow and values on rungs and lines of text: the controller's, or a trial's while one runs.
 
 import { h, setText } from "../shell/dom.js";
-import { formatValue } from "../shell/format.js";
+import { formatValue, shortened } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 
 const FLOW = "_System.PowerFlow";
 const HASH = "_System.LogicHash";
+const LONGEST_VALUE = 24;
 const MAX_NAMES = 1990;
 const [POWER_IN, POWER_OUT, CLOSED] = [1, 2, 4];
 
@@ -79,6 +80,8 @@ export class Power {
       ...row.querySelectorAll(".value, :is(.contact, .coil) .name"),
     ]);
     const named = places
+      // An array whose index is computed has no one value.
+      .filter(({ nextSibling }) => !nextSibling?.nodeValue?.startsWith("["))
       .map(({ dataset }) => dataset.value ?? dataset.name ?? "")
       .filter((name) => hasValue(workspace.listing, name))
       .map((name) => workspace.fullName(name));
@@ -159,6 +162,11 @@ function paintValues(row, readingOf, editing) {
     place.classList.toggle("forced", reading?.quality === "forced");
     place.classList.toggle("bad", isBad && !editing);
     if (valueName)
-      setText(place, reading && !(isBad && editing) ? formatValue(reading.value, type) : "");
+      setText(
+        place,
+        reading && !(isBad && editing)
+          ? shortened(formatValue(reading.value, type), LONGEST_VALUE)
+          : "",
+      );
   }
 }

@@ -25,7 +25,12 @@ const CHECK_AGAIN_MS = 2000;
 /** @type {Map<string, Draft>} */
 const drafts = new Map();
 
+const storeDrafts = () => {
+  for (const draft of drafts.values()) draft.storeNow();
+};
+addEventListener("visibilitychange", storeDrafts);
 addEventListener("beforeunload", (event) => {
+  storeDrafts();
   if ([...drafts.values()].some((draft) => !draft.isKept)) event.preventDefault();
 });
 
@@ -235,7 +240,8 @@ export class Workspace {
       : this.running;
     const isJump = !isFirst && editing === this.editing;
     const top = remembered?.top;
-    const start = listing.instances.find(({ path }) => path === instance)?.line;
+    const known = [...listing.instances, ...this.running.instances];
+    const start = known.find(({ path }) => path === instance)?.line;
     at ??= remembered?.at ?? null;
     if (listing.code && !lineOf(at)) at = `lines/${(!isWholeFile && start) || 1}`;
     const view = { at, by: top ? "refresh" : "open", top };

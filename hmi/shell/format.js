@@ -32,6 +32,16 @@ export function formatValue(value, type, unit) {
 }
 
 /**
+ * Text that is cut to so many characters, with a mark if any are left out.
+ * @param {string} text
+ * @param {number} most
+ */
+export function shortened(text, most) {
+  const characters = text.length > most ? [...text] : [];
+  return characters.length > most ? `${characters.slice(0, most).join("")}…` : text;
+}
+
+/**
  * A DATE, a TOD or a DT as it is typed. The controller's dates have no time zone.
  * @param {number} ms
  * @param {string} [type]

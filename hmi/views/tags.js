@@ -3,7 +3,7 @@
 import { getOrLast, pathOf, post } from "../shell/api.js";
 import { fill, h, setText } from "../shell/dom.js";
 import { askToForce, release, valueControl } from "../shell/forcing.js";
-import { formatValue } from "../shell/format.js";
+import { formatValue, shortened } from "../shell/format.js";
 import { failureOf } from "../shell/http.js";
 import { t } from "../shell/i18n.js";
 import { barredNotice, mayChange, onPermission } from "../shell/permission.js";
@@ -180,7 +180,7 @@ function tagRow({ controller }, tag) {
   /** @param {Reading} reading */
   const show = ({ value: now, quality }) => {
     const text = formatValue(now, type, tag.unit);
-    setText(value, text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text);
+    setText(value, shortened(text, LONGEST_VALUE));
     value.title = text.length > LONGEST_VALUE ? text : "";
     value.classList.toggle("true", now === true);
     if (element.dataset.quality === quality) return;

@@ -2,7 +2,7 @@
 
 import { getOrLast, pathOf } from "../shell/api.js";
 import { fill, h, redrawing, setText } from "../shell/dom.js";
-import { formatTime, formatValue } from "../shell/format.js";
+import { formatTime, formatValue, shortened } from "../shell/format.js";
 import { t } from "../shell/i18n.js";
 import { href } from "../shell/router.js";
 import { isLive, onSite, summaryOf } from "../shell/store.js";
@@ -12,6 +12,7 @@ import { followSeries, trendQuery, whenWidthChanges } from "./charts/series.js";
 import { exportButton, periodFields } from "./period.js";
 
 const MOST_TRENDS = 8;
+const LONGEST_VALUE = 32;
 const MOST_SUGGESTIONS = 2000;
 const OF_A_CROSSING = ["Warning", "GatesDown", "OutboundTrains", "InboundTrains", "Mode"];
 const CURSOR_STEP = 0.01;
@@ -159,7 +160,8 @@ function trendChart(page, tags) {
     const lanes = names.map((name) => ({
       label: name,
       samples: samplesOf(name),
-      describe: (value) => formatValue(value, tags.get(name)?.type, tags.get(name)?.unit),
+      describe: (value) =>
+        shortened(formatValue(value, tags.get(name)?.type, tags.get(name)?.unit), LONGEST_VALUE),
     }));
     const at = hoveredAt ?? pinnedAt ?? end;
     fill(

@@ -6,7 +6,7 @@
 
 import { h } from "../../shell/dom.js";
 import { t } from "../../shell/i18n.js";
-import { indexIn, replaceText } from "../painting.js";
+import { indexIn, replaceText, spliceBetween, spliceText } from "../painting.js";
 import { lineOf } from "../parts.js";
 import { Lines } from "./highlight.js";
 import { namesFor } from "./live.js";
@@ -41,6 +41,7 @@ export class Code {
   /** @type {Ladder.State & { isTrial: boolean }} */
   #state = { flow: new Uint8Array(), hash: null, readings: {}, isTrial: false };
   #frame = 0;
+  #isSplicing = false;
   #workspace;
 
   /** @param {Ladder.Workspace} workspace */
@@ -48,7 +49,7 @@ export class Code {
     this.#workspace = workspace;
     const painted = h("div", { class: "code-paint", "aria-hidden": "true" }, this.#rows.element);
     this.element = h("div", { class: "code" }, painted, this.area);
-    this.notes = new Notes(workspace, this.#lines, () => this.#paint());
+    this.notes = new Notes(workspace, this.#lines, () => workspace.isText && this.followCaret());
     this.area.onscroll = () => this.#paint();
     new ResizeObserver(() => this.#paint()).observe(this.area);
     workspace.on("listing", (news) => this.#show(news));
@@ -97,6 +98,7 @@ export class Code {
 
   /** @param {number} line @param {number} column */
   boxOf(line, column) {
+    this.#paint();
     return this.#rows.boxOf(line, column);
   }
 
@@ -125,16 +127,30 @@ export class Code {
     const instance = this.notes.at(line)?.instance ?? workspace.instance;
     if (workspace.selected !== `lines/${line}` || instance !== workspace.instance)
       workspace.select(`lines/${line}`, { by: "text", instance });
-    this.#paint();
+    this.#paintSoon();
   }
 
-  /** Pass on what the text area now holds, or take it back if it may not be changed. */
+  /** @param {Ladder.Splice} change */
+  splice(change) {
+    this.#spliceQuietly(change);
+    this.takeTyping();
+  }
+
+  /**
+   * Pass on what the text area now holds, or take it back if it may not be changed.
+   * Gives whether that was the user's own typing.
+   */
   takeTyping() {
-    if (!this.isWritable) return replaceText(this.area, this.#text);
+    if (this.#isSplicing) return false;
+    if (!this.isWritable) {
+      replaceText(this.area, this.#text);
+      return false;
+    }
     this.#setText(this.area.value);
     this.#workspace.type(this.#text);
     this.followCaret();
     this.#reveal(this.#place.line, false);
+    return true;
   }
 
   /**
@@ -144,6 +160,10 @@ export class Code {
    */
   showScan(state, isTrial) {
     this.#state = { ...state, isTrial };
+    this.#paintSoon();
+  }
+
+  #paintSoon() {
     this.#frame ||= requestAnimationFrame(() => {
       this.#frame = 0;
       this.#paint();
@@ -180,10 +200,17 @@ export class Code {
     if (!this.#workspace.isText || this.#wantedText === this.#text) return;
     const { line } = this.#place;
     this.#setText(this.#wantedText);
-    replaceText(this.area, this.#text);
+    this.#spliceQuietly(spliceBetween(this.area.value, this.#text));
     if (!this.#workspace.editing) return this.goTo({ line });
     this.followCaret();
     this.#reveal(this.#place.line, true);
+  }
+
+  /** @param {Ladder.Splice} change */
+  #spliceQuietly(change) {
+    this.#isSplicing = true;
+    spliceText(this.area, change);
+    this.#isSplicing = false;
   }
 
   /** @param {string} text */

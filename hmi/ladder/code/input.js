@@ -13,20 +13,14 @@ import { indent, newLine, outdent, toggleComment } from "./typing.js";
  */
 export function handleTextInput(workspace, code, bar) {
   const { area } = code;
-  const suggestions = new Suggestions(area, splice);
+  const suggestions = new Suggestions(area, (change) => code.splice(change));
   code.element.append(suggestions.element);
   // After Escape, Tab leaves the text, so that the keyboard is never trapped in it.
   let letsTabGo = false;
 
-  /** @param {Ladder.Splice} change */
-  function splice({ start, end, text, staysSelected }) {
-    area.setRangeText(text, start, end, staysSelected ? "select" : "end");
-    code.takeTyping();
-  }
-
   /** @param {(selection: Ladder.Selection) => Ladder.Splice} change */
   const changing = (change) => () =>
-    splice(change({ text: area.value, start: area.selectionStart, end: area.selectionEnd }));
+    code.splice(change({ text: area.value, start: area.selectionStart, end: area.selectionEnd }));
 
   /** @param {KeyboardEvent} event */
   function actionFor(event) {
@@ -57,7 +51,7 @@ export function handleTextInput(workspace, code, bar) {
     if (!code.isWritable) event.preventDefault();
   };
   area.oninput = (event) => {
-    code.takeTyping();
+    if (!code.takeTyping()) return;
     const { inputType, isComposing } = /** @type {InputEvent} */ (event);
     const { line, before, isInCode } = code.caret;
     if (inputType !== "insertText" || isComposing || !isInCode) return suggestions.close();

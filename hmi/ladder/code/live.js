@@ -1,6 +1,6 @@
 // What a scan did on one line: which of its statements ran, and the values that it names.
 
-import { formatValue } from "../../shell/format.js";
+import { formatValue, shortened } from "../../shell/format.js";
 
 const [REACHED, HELD] = [1, 2];
 const LONGEST_VALUE = 40;
@@ -37,13 +37,7 @@ export function shownValues(watched, { readings, isDraft }) {
   if (!reading || (isDraft && reading.quality === "bad")) return [];
   const isBit = bit !== null && reading.value !== null;
   const value = isBit ? Boolean((BigInt(reading.value ?? 0) >> BigInt(bit)) & 1n) : reading.value;
-  const text = [...formatValue(value, isBit ? "BOOL" : type, isBit ? "" : unit)];
+  const text = shortened(formatValue(value, type, unit), LONGEST_VALUE);
   const kinds = [reading.quality, value === true && "true", is_written && "written"];
-  return [
-    {
-      label,
-      text: text.slice(0, LONGEST_VALUE).join("") + (text.length > LONGEST_VALUE ? "…" : ""),
-      kind: kinds.filter(Boolean).join(" "),
-    },
-  ];
+  return [{ label, text, kind: kinds.filter(Boolean).join(" ") }];
 }

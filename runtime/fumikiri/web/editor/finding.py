@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from fumikiri.engine.layout import Instance
 from fumikiri.ladder.editing.outline import Declaration
-from fumikiri.program.model import SYSTEM, Call, Section, conditions_in
+from fumikiri.program.model import Call, Section, conditions_in
 from fumikiri.program.names import fold
 from fumikiri.web.editor.listing import Answer
 from fumikiri.web.editor.program import File, Program
@@ -59,7 +59,7 @@ def describe(file: File, name: str, path: str | None = None) -> Answer:
         connections = connections_of(instances.all[0].unit, own_name)
     return {
         "declaration": _declaration(file, instance, name),
-        "stored": name if root_of(name) == fold(SYSTEM.name) else stored,
+        "stored": stored,
         "uses": uses,
         "connections": connections,
     }

@@ -15,7 +15,8 @@ from fumikiri.files.diagnostics import InputError
 from fumikiri.files.paths import shipped
 from fumikiri.files.text import read_text
 from fumikiri.live.process.children import child_command, describe_exit
-from fumikiri.program.model import Section, Unit
+from fumikiri.program.model import Section, Unit, UnitKind
+from fumikiri.program.walking import units_under
 from fumikiri.railway.planning import tags
 from fumikiri.web.editor.folder import YAML_SUFFIXES, ProjectFolder
 from fumikiri.web.editor.listing import Answer
@@ -41,7 +42,8 @@ class Order(NamedTuple):
 
 def find_scenarios(folder: ProjectFolder, program: Unit) -> dict[str, Path]:
     """By name: tables of the program's inputs, and for a crossing the scenario files too."""
-    inputs = {variable.name.casefold() for variable in program.section(Section.INPUT)}
+    programs = (unit for unit in units_under(program) if unit.kind is UnitKind.PROGRAM)
+    inputs = {each.name.casefold() for unit in programs for each in unit.section(Section.INPUT)}
     found = [
         path
         for path in islice(folder.files((TABLE_SUFFIX,)), MAX_FILES_SEARCHED)

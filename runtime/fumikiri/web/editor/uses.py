@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fumikiri.engine.layout import Instance
 from fumikiri.ladder.editing.references import Access, Use
-from fumikiri.program.model import InstanceReference, Section, Unit, Variable
+from fumikiri.program.model import SYSTEM, InstanceReference, Section, Unit, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.statements import Mention
 from fumikiri.web.editor.code import Code
@@ -34,7 +34,7 @@ def root_of(name: str) -> str:
 
 def variable_in(unit: Unit, name: str) -> Variable | None:
     """What a name, or its first part, means in a unit."""
-    named = (*unit.variables, *unit.constants, *unit.globals, *unit.shared_constants)
+    named = (*unit.variables, *unit.constants, *unit.globals, *unit.shared_constants, SYSTEM)
     return next((each for each in named if is_within(name, each.name)), None)
 
 
@@ -56,6 +56,7 @@ class _Search:
         self._files = file.program.files
         self._folder = file.program.texts.folder
         self._instances = instances
+        self._searched: set[tuple[str, str]] = set()
 
     def everywhere(self, instance: Instance, name: str) -> Iterator[Found]:
         instances, variable = self._instances, variable_in(instance.unit, name)
@@ -89,6 +90,9 @@ class _Search:
                 yield from (Found(file, each.path, u) for u in _calls_in(file, each.unit, function))
 
     def _inside(self, instance: Instance, name: str) -> Iterator[Found]:
+        if (instance.path, name) in self._searched:
+            return
+        self._searched.add((instance.path, name))
         yield from self._own(instance, name)
         head, _, part = name.partition(".")
         variable = variable_in(instance.unit, name)
