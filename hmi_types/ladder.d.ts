@@ -333,6 +333,7 @@ declare namespace Ladder {
     entries: string[];
     hunks: { file: string; before: string[]; after: string[] }[];
     lines: string[];
+    linesLeftOut: number;
     hasText: boolean;
   }
 

@@ -161,11 +161,17 @@ export async function reviewAndApply(workspace) {
  * @param {Ladder.Difference} difference
  * @param {string} label
  */
-function changesIn({ hunks, lines: differing, hasText }, label) {
+function changesIn({ hunks, lines: differing, linesLeftOut: n, hasText }, label) {
   const text = h("div", { class: "difference mono" }, lines(differing));
   return [
     hunks.map((each) => hunk(each, label)),
-    h("details", { open: hasText }, h("summary", t("ladder.text_difference")), text),
+    h(
+      "details",
+      { open: hasText },
+      h("summary", t("ladder.text_difference")),
+      text,
+      n > 0 && notice("caution", t("ladder.lines_left_out", { n })),
+    ),
   ];
 }
 

@@ -6,6 +6,7 @@ import { button, icon } from "../shell/widgets.js";
 import { askToDeclare, listed, newNamesAt } from "./declaring.js";
 
 const UNKNOWN_NAME = "L012";
+const MOST_WARNINGS_UNFOLDED = 3;
 
 /** @param {Ladder.Problem} problem */
 export const toneOf = ({ severity }) => (severity === "error" ? "alarm" : "caution");
@@ -75,10 +76,12 @@ export function problemReport(checked) {
       icon(toneOf(problem)),
       h("span", wordsOf(problem), " ", h("small", placeOf(problem))),
     );
+  // Code from another editor may have many old warnings, which must not hide the difference.
+  const isFolded = !checked.counts.errors && checked.problems.length > MOST_WARNINGS_UNFOLDED;
   return h(
-    "div",
+    isFolded ? "details" : "div",
     { class: "problem-report" },
-    h("p", summaryOf(checked)),
+    h(isFolded ? "summary" : "p", summaryOf(checked)),
     checked.problems.map(entry),
   );
 }

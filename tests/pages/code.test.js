@@ -7,6 +7,7 @@ import { Earlier } from "../../hmi/ladder/code/notes.js";
 import { describeRow, Rows } from "../../hmi/ladder/code/rows.js";
 import { offersAt } from "../../hmi/ladder/code/suggestions.js";
 import { indent, newLine, outdent, toggleComment } from "../../hmi/ladder/code/typing.js";
+import { spliceBetween } from "../../hmi/ladder/painting.js";
 import { formatValue } from "../../hmi/shell/format.js";
 import { forcedValue } from "../../hmi/views/panel.js";
 
@@ -44,6 +45,10 @@ test("while the user types, a line keeps its notes only if it is unchanged", () 
     [1, 2, 3, 4].map((line) => earlier.numberOf(now, line)),
     [1, 0, 0, 3],
   );
+});
+
+test("an undo replaces whole characters", () => {
+  assert.deepEqual(spliceBetween("a😀b", "a😁b"), { start: 1, end: 3, text: "😁" });
 });
 
 test("a statement is shown as idle only when its flow is known", () => {

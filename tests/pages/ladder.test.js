@@ -274,6 +274,16 @@ describe("a draft", () => {
     return draft;
   }
 
+  it("stores the typing in a long text when it is asked to, and not at every key", async () => {
+    const draft = await opened();
+    const isStored = () =>
+      Object.values(localStorage).some((text) => text.includes("typed at last"));
+    draft.change("a.yaml", `${" ".repeat(200_000)}typed at last`, null, true);
+    assert.equal(isStored(), false);
+    draft.storeNow();
+    assert.equal(isStored(), true);
+  });
+
   it("undoes back to the saved text and the selection of that time, and redoes", async () => {
     const draft = await opened();
     assert.equal(draft.undo("rungs/5").selected, "rungs/1");

@@ -43,7 +43,7 @@ def test_only_an_engineer_may_edit(bench):
     expect(bench.yaml).to_be_hidden()
     drafts = {"logic.yaml": {"text": "program: empty\n", "base": ""}}
     guarded = "listing edit disk stamp review save apply way_back rollback copy trial step"
-    guarded += " scenarios scenario"
+    guarded += " scenarios scenario lines"
     for user in ("viewer", "operator"):
         log_in(bench.page, bench.hmi, user, PASSWORD)
         assert {bench.post(what, {"drafts": drafts}).status for what in guarded.split()} == {403}

@@ -164,6 +164,7 @@ export default {
   "ladder.nothing_to_apply": "The controller already runs this logic.",
   "ladder.only_words": "Only comments, descriptions or layout differ.",
   "ladder.text_difference": "Difference in the text",
+  "ladder.lines_left_out": "The difference has {n} more lines, which are not shown.",
   "ladder.shared":
     "These controllers use the same files, and take the change at their next reload or start: {names}",
   "ladder.unseen":

@@ -164,6 +164,7 @@ export default {
   "ladder.nothing_to_apply": "この論理はすでに実行中です。",
   "ladder.only_words": "違いはコメント・説明・書式だけです。",
   "ladder.text_difference": "テキストの差分",
+  "ladder.lines_left_out": "差分はあと {n} 行ありますが、表示していません。",
   "ladder.shared":
     "次の制御器も同じファイルを使っており、次回の再読込みまたは起動時に変更が反映されます：{names}",
   "ladder.unseen":

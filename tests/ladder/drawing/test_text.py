@@ -11,6 +11,7 @@ from rich.cells import cell_len
 from fumikiri.ladder.drawing.diagram import diagram_of
 from fumikiri.ladder.drawing.text import draw_text
 from fumikiri.ladder.loader import load_program, parse_program
+from tests.support.text_project import LIBRARY, line_of
 from tests.support.tools import CASES, COMMAND, fumikiri
 
 SHOWCASE = Path(__file__).with_name("showcase.yaml")
@@ -152,6 +153,15 @@ def test_blocks_are_drawn_after_the_program_unless_left_out_or_chosen():
     assert titles() == ["program showcase", "block Debounce"]
     assert titles("--no-blocks") == ["program showcase"]
     assert titles("--block", "debounce") == ["block Debounce"]
+
+
+@pytest.mark.slow
+def test_a_library_of_structured_text_is_listed_whole(tmp_path):
+    (tmp_path / "library.st").write_text(f"{LIBRARY}FUNCTION_BLOCK Spare END_FUNCTION_BLOCK")
+    drawn = fumikiri("draw", tmp_path / "library.st").stdout
+    titles = re.findall(r"^ +((?:function|block) \w+)", drawn, re.MULTILINE)
+    assert titles == ["function Twice", "block Adder", "block Spare"]
+    assert f"{line_of('Sum := ', LIBRARY)}      Sum := Sum + 1;" in drawn
 
 
 @pytest.mark.slow

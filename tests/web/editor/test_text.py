@@ -12,6 +12,7 @@ from fumikiri.web.editor.finding import describe, search
 from fumikiri.web.editor.line_notes import notes_of
 from fumikiri.web.editor.listing import draft_listing_of, listing_of
 from fumikiri.web.editor.program import Program
+from fumikiri.web.editor.review import review
 from fumikiri.web.editor.saving import Replacement, digest, save
 from tests.support.editor import LATCH
 from tests.support.text_project import LADDER_OVER_TEXT, LIBRARY, MAIN, line_of
@@ -131,6 +132,13 @@ def test_a_problem_in_a_draft_has_its_place(project):
     assert (problem["line"], problem["column"], problem["length"]) == (line_of("Fan := "), 1, 3)
     assert listing["editable"]
     assert uses(draft.file(""), "status", "") == [(None, at("Status.3"), "read")]
+
+
+def test_a_review_shows_the_lines_that_differ_and_counts_those_left_out(project):
+    draft = station(project, MAIN + "// more\n" * 1100)
+    shown = review(station(project), draft, 80)
+    assert shown["hasText"]
+    assert shown["lines"].count("+// more") + shown["linesLeftOut"] == 1100
 
 
 def test_one_program_of_several_is_shown_and_drafted(project):

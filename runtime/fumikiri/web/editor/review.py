@@ -24,10 +24,11 @@ def changes(running: Program, draft: Program, columns: int) -> Answer:
     pairs = [(running.counterpart(file), file) for file in draft.files.values()]
     changed = [(old, new) for old, new in pairs if old is None or old.text != new.text]
     hunks = (hunk for old, new in changed if old for hunk in _hunks(old, new, columns))
-    lines = (line for old, new in changed for line in _text_difference(old, new))
+    lines = [line for old, new in changed for line in _text_difference(old, new)]
     return {
         "hunks": list(islice(hunks, MAX_HUNKS_DRAWN)),
-        "lines": list(islice(lines, MAX_LINES_SHOWN)),
+        "lines": lines[:MAX_LINES_SHOWN],
+        "linesLeftOut": len(lines[MAX_LINES_SHOWN:]),
         "same": not changed and running.logic_hash == draft.logic_hash,
         "hasText": any(new.code for _, new in changed),
     }
