@@ -48,14 +48,26 @@ rungs:
   - {name: Cool the motor once it is warm, when: [Motor, Cooling: {PT: T#1h}], then: [Fan]}
   - {name: Count each start, when: [rise Motor], then: [Starts := Starts + 1]}
 """
+TEXT_DRIVE = """\
+FUNCTION_BLOCK Drive
+  VAR_INPUT Go, Halt : BOOL; END_VAR
+  VAR_OUTPUT Running : BOOL; END_VAR
+  IF Halt THEN
+    Running := FALSE;
+  ELSIF Go THEN
+    Running := TRUE;
+  END_IF;
+END_FUNCTION_BLOCK
+"""
 
 
 @contextmanager
-def installed(folder):
+def installed(folder, drive="drive.yaml"):
     """The HMI is given only the address, as on a machine that has none of the files."""
     path = conveyor(folder)
-    for name, text in (("logic", LOGIC), ("drive", DRIVE), ("latch", LATCH)):
-        path.with_name(f"{name}.yaml").write_text(text)
+    files = {"drive.yaml": DRIVE, "drive.st": TEXT_DRIVE, "latch.yaml": LATCH}
+    for name, text in {**files, "logic.yaml": LOGIC.replace("drive.yaml", drive)}.items():
+        path.with_name(name).write_text(text)
     with editing(path.with_name("conveyor_io.yaml")) as io_map:
         io_map["inputs"]["Stop"]["invert"] = True
     with running_relaxed(path) as (rig,), serving_hmi(rig.url) as hmi:
@@ -222,3 +234,15 @@ def test_the_past_keeps_its_own_logic_and_an_outage_is_not_known(sealed_in):
     expect(heading(bench)).to_have_text("Motor was FALSE")
     shown.get_by_role("link", name="Rung 1: Run <img src=x> from").first.click()
     expect_selected(bench, "conveyor", "rungs/0")
+
+
+def test_a_chain_leads_from_a_rung_through_statements_to_a_terminal(page, tmp_path):  # noqa: F811
+    with installed(tmp_path, "drive.st") as hmi_and_rig:
+        bench = WhyBench(page, *hmi_and_rig)
+        bench.start_motor()
+        bench.rig.wait_for_value("Start", "FALSE")
+        page.goto(f"{bench.home}/why?name=Motor")
+        expect(page.locator(".why-root")).to_contain_text(re.compile("StartTRUE.*module rack"))
+        step = page.locator(".why-step", has_text="It is assigned: Running := TRUE")
+        step.locator(".why-rung a").click()
+        expect(page).to_have_url(re.compile(f"instance=Run&at={quote_plus('lines/7')}"))
