@@ -51,7 +51,11 @@ class Circuit:
         """The circuit of the program that `layout` was made for, with `Unroller`'s depths."""
         scan = lower(layout, count_passes=False)
         # The outside keeps to these ranges. The logic need not: it can copy an input's field.
-        ranges = {slot: bounds for slot in layout.slots if (bounds := slot.accepted)}
+        ranges = {
+            slot: bounds
+            for slot in layout.slots
+            if (bounds := slot.accepted) and bounds[0] <= int(slot.initial) <= bounds[1]
+        }
         with collector_paused():
             circuit, left = _built(layout, scan, depths, ranges)
             if left:
