@@ -39,7 +39,7 @@ def interval_of(operator: Operator, operands: Sequence[Bounds]) -> Bounds | None
             ends = 0, abs(a_least), abs(a_most)
         case Operator.MULTIPLY:
             ends = [a * b for a, b in product(*operands)]
-        case Operator.DIVIDE if b_least > 0:
+        case Operator.DIVIDE if b_least > 0 or b_most < 0:
             ends = [divide(a, b) for a, b in product(*operands)]
         case Operator.MOD if b_least > 0:
             ends = max(min(a_least, 0), 1 - b_most), min(max(a_most, 0), b_most - 1)

@@ -44,7 +44,8 @@ def circuit_of(layout: Layout, assumptions: Assumptions | None, deadline: Deadli
         deepest = max(loops, key=lambda loop: depths.get(loop, FIRST_DEPTH))
         depth = depths.get(deepest, FIRST_DEPTH)
         reason = f"the loop at {deepest} could not be shown to end within {depth:,} passes"
-        if depth >= MAX_DEPTH or not deadline.left_ms:
+        # Even when the solver's time is up, a deeper circuit may end by itself.
+        if depth >= MAX_DEPTH:
             raise UnboundedError(reason, shallow)
         depths |= {loop: depths.get(loop, FIRST_DEPTH) * _GROWTH for loop in loops}
         try:
