@@ -116,13 +116,13 @@ class RandomUnit:
         ]
         sections = {"inputs": self.inputs, "outputs": self.outputs, "locals": self.locals}
         declarations = {
-            key: {name: self.declared(kind) for name, kind in variables.items()}
+            key: {name: self.sized(kind) for name, kind in variables.items()}
             for key, variables in sections.items()
             if variables
         }
         return {**declarations, "rungs": rungs}
 
-    def declared(self, kind):
+    def sized(self, kind):
         return f"STRING[{self.chance.choice((3, 6, 9))}]" if kind == "STRING" else kind
 
     def series(self, depth):

@@ -119,7 +119,7 @@ class RandomPou(RandomUnit):
 
     def text(self, count):
         def listed(variables):
-            return " ".join(f"{name} : {self.declared(kind)};" for name, kind in variables.items())
+            return " ".join(f"{name} : {self.sized(kind)};" for name, kind in variables.items())
 
         own = {n: kind for n, kind in self.instances.items() if n != "Common"}
         arrays = {n[:-4]: f"ARRAY[0..1] OF {kind}" for n, kind in own.items() if "[" in n}
