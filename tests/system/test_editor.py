@@ -44,9 +44,10 @@ def test_only_an_engineer_may_edit(bench):
     drafts = {"logic.yaml": {"text": "program: empty\n", "base": ""}}
     guarded = "listing edit disk stamp review save apply way_back rollback copy trial step"
     guarded += " scenarios scenario lines"
+    body = {"drafts": drafts, "first": 1, "count": 1}
     for user in ("viewer", "operator"):
         log_in(bench.page, bench.hmi, user, PASSWORD)
-        assert {bench.post(what, {"drafts": drafts}).status for what in guarded.split()} == {403}
+        assert {bench.post(what, body).status for what in guarded.split()} == {403}
     assert bench.logic.read_text() == LOGIC
 
 
