@@ -102,7 +102,8 @@ TYPED = pou(
     name="Other", language="ST", local="Delay:TON Text:string State:Phase",
 ) + pou(
     "Swap := Item > 0; Item := -Item;",
-    name="Swap", kind="function", language="ST", more="<returnType><BOOL/></returnType>", inOut="Item:INT",
+    name="Swap", kind="function", language="ST", inOut="Item:INT",
+    more="<returnType><BOOL/></returnType>",
 )  # fmt: skip
 JOINED = variables("globalVars", "Flags:WORD Levels:Row Total:INT", name="GVL") + task(
     "T#20ms", First="main", Second="Other"

@@ -184,6 +184,13 @@ def test_codesys_s_join_of_a_branch_that_ends_in_a_jump_leads_nowhere(tmp_path):
     assert trace(from_codesys(text), tmp_path, "Lamp", Go="0010", Stop="1000") == "0001"
 
 
+def test_a_transition_that_follows_no_step_is_left_out():
+    loose = transition(8, "Go", 1).replace('<connection refLocalId="1" formalParameter=""/>', "")
+    files, problems = imported(two_steps(extra=[loose]))
+    assert "X006: main: transition (localId 8) follows no step" in problems
+    assert "main.st" in files
+
+
 def test_a_condition_cannot_fault_while_its_step_is_inactive(tmp_path):
     text = chart(
         *(step(1, "Idle", **FIRST), transition(2, "Go", 1), step(3, "Busy", 2)),
@@ -200,7 +207,7 @@ def test_a_condition_cannot_fault_while_its_step_is_inactive(tmp_path):
             chart(step(1, "A", **FIRST), step(2, "a")),
             "step 'A' (localId 1) has the name of another",
         ),
-        (chart(step(1, "A", **FIRST), transition(2, "Go", 1)), "(localId 2) does not lead from"),
+        (chart(step(1, "A", **FIRST), transition(2, "Go", 1)), "(localId 2) leads to no step"),
         (chart(step(1, "A", **FIRST), step(2, "B", 1)), "localId 1, which is no transition"),
         (two_steps().replace('targetName="Idle"', 'targetName="Gone"'), "'Gone' (localId 5) leads"),
         (two_steps("X Lamp"), "the action qualifier 'X' has no equivalent"),

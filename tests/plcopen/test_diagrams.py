@@ -15,6 +15,7 @@ from tests.support.plcopen import (
     pou,
     project,
     read,
+    wires,
     write,
     written,
 )
@@ -71,6 +72,13 @@ def test_matiec_s_div_turns_eno_off_for_a_divisor_of_0(tmp_path):
         *body, block(4, "DIV", "ENO OUT=>Q", EN=1, IN1=2, IN2=3), input="N:INT", output="Q:INT"
     )
     assert scans(text, tmp_path, "N", "Q _System.Fault", [(0, 4), (1, 0)]) == [(3, 0), (3, 0)]
+
+
+def test_a_move_with_only_en_moves_0_as_in_matiec(tmp_path):
+    move = block(3, "MOVE", "OUT=>N", EN=1, IN=2).replace(wires([2]), "")
+    text = drawn(read(1, "On"), read(4, "7"), write(5, "N", 4), move, input="On", output="N:INT")
+    assert "has nothing on its input, and moves 0" in imported(text)[1]
+    assert scans(text, tmp_path, "On", "N", [(0, 0), (1, 1)]) == [7, 0]
 
 
 def test_en_skips_a_block_that_is_lent_a_variable(tmp_path):

@@ -106,6 +106,9 @@ def test_what_runtimes_differ_in_keeps_its_own_meaning(body, in_matiec, in_codes
     [
         ("Q := N + 1 > 0;", "matiec works in 32 bits"),
         ("FOR I := 1 TO N DO Q := TRUE; END_FOR;", "makes one pass if its limits are equal"),
+        ("FOR I := 1 TO 3 DO Q := I > 1; END_FOR; Q := I > 3;", "'I' is one step further"),
+        ("Q := LIMIT(N, 2, 5) = LIMIT(1, N, 5);", "gives MX if MN is above MX"),
+        ("I := ABS(EN := Q, IN := N);", "ABS assigns nothing while its EN is off"),
         ("Q := REPLACE('ab', 'cde', 1, 1) = 'c';", "REPLACE puts in the whole text"),
     ],
 )
@@ -115,7 +118,7 @@ def test_what_stays_different_from_matiec_is_warned_of_at_its_line(body, words):
     assert warning.startswith(
         f"plc.xml:{text[: text.index(body[:5], text.index(';'))].count(chr(10)) + 1}:"
     )
-    assert "X007" not in imported(from_codesys(text))[1]
+    assert "matiec" not in imported(from_codesys(text))[1]
 
 
 def test_matiec_s_own_habits_are_understood(tmp_path):
@@ -231,6 +234,7 @@ def test_several_programs_run_together_each_at_its_task_s_period(tmp_path):
     rest = variables("globalVars", "Flag") + task("T#10ms", A="main") + task("T#50ms", B="Counts")
     files, _ = imported(located(project(drawn, counts, rest=rest), Key="%IX0.2", N="%QW1"))
     assert "Key: {type: BOOL, at: " in files["main.yaml"]
+    assert files["main.st"].startswith("// The logic of main.yaml again")
     assert "scan: 10 ms" in files["Project-controller.yaml"]
     assert "Key: {module: rack, discrete: 2}" in files["Project-io.yaml"]
     assert "N: {module: rack, holding_register: 1}" in files["Project-io.yaml"]

@@ -112,7 +112,7 @@ def link(kind, number, *sources, **more):
 
 
 def step(number, name, *sources, does=(), **more):
-    """Each of `does` is like `N Lamp`, `L T#1s Lamp` or, with a body of its own, `P Count := 1;`."""
+    """Each of `does` is like `N Lamp`, `L T#1s Lamp` or, with its own body, `P Count := 1;`."""
     actions = []
     for each in does:
         qualifier, _, rest = each.partition(" ")

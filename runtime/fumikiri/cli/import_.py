@@ -16,7 +16,7 @@ def command(
         bool, typer.Option("--replace", help="Overwrite files there that differ.")
     ] = False,
 ) -> None:
-    """Import ladder from OpenPLC Editor, Beremiz, CODESYS or TwinCAT.
+    """Import a project from OpenPLC Editor, Beremiz, CODESYS or TwinCAT.
 
     What cannot be expressed is named, and the exit status is then 2.
     """

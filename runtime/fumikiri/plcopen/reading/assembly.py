@@ -27,6 +27,11 @@ from fumikiri.program.names import fold
 from fumikiri.program.statements import statements_in
 from fumikiri.program.walking import expressions_of, parts_of
 
+_WIDER_STEPS = {
+    Origin.MATIEC: WIDER_STEPS,
+    Origin.CODESYS: "wraps each step at its type's width; CODESYS works in its processor's width",
+}
+
 
 @dataclass(eq=False)
 class File:
@@ -45,9 +50,10 @@ class File:
 
     def with_all_it_uses(self) -> list["File"]:
         """Itself, and then each file that it needs, directly or not."""
-        found = [self]
+        found, seen = [self], {self}
         for each in found:
-            found += [used for used in each.uses if used not in found]
+            found += [used for used in each.uses if used not in seen]
+            seen.update(each.uses)
         return found
 
 
@@ -212,8 +218,8 @@ class Assembly:
                 file.problems.error(PlcOpenCode.FAILS_CHECK, message, where, found.hint)
             return file
         file.unit = parsed.main
-        if self._project.origin is Origin.MATIEC and listing:
-            _warn_of_wider_steps(parsed.units.values(), listing, file.problems)
+        if listing and (words := _WIDER_STEPS.get(self._project.origin)):
+            _warn_of_wider_steps(parsed.units.values(), listing, words, file.problems)
         return file
 
 
@@ -235,12 +241,14 @@ def _refused_lines(file: File) -> set[int]:
     return {each.position.line for each in errors if each.code != PlcOpenCode.FAILS_CHECK}
 
 
-def _warn_of_wider_steps(units: Iterable[Unit], listing: Listing, problems: Diagnostics) -> None:
+def _warn_of_wider_steps(
+    units: Iterable[Unit], listing: Listing, words: str, problems: Diagnostics
+) -> None:
     """Only in what was typed: in a diagram, matiec too cuts each block's result to its type."""
     for unit in units:
         for statement in statements_in(unit.statements):
             line = listing[statement.position.line - 1]
             parts = (part for each in expressions_of(statement) for part in parts_of(each))
             if line.is_typed and any(map(sees_overflow, parts)):
-                message = f"{unit.name}: `{line.text.strip()[:60]}` {WIDER_STEPS}"
+                message = f"{unit.name}: `{line.text.strip()[:60]}` {words}"
                 problems.warn(PlcOpenCode.DIFFERS, message, line.position)

@@ -102,6 +102,11 @@ def _texts(roots: list[File], problems: Diagnostics) -> dict[str, str]:
         elif file.text:
             mark = "//" if file.name.endswith(".st") else "#"
             texts[file.name + INCOMPLETE] = f"{mark} {_UNFINISHED}{file.text}"
+    for name in texts:
+        if name.endswith(".st") and (drawn := f"{name.removesuffix('.st')}.yaml") in texts:
+            texts[name] = (
+                f"// The logic of {drawn} again, for ST to use. Change both.\n\n{texts[name]}"
+            )
     return texts
 
 

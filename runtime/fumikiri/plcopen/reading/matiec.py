@@ -24,6 +24,8 @@ from fumikiri.program.walking import parts_of
 
 WIDER_STEPS = "wraps each step at its type's width; matiec works in 32 bits until the end"
 
+CROSSED_LIMITS = "gives MX if MN is above MX; matiec then gives MN, unless IN is above that"
+
 _C_INT_BITS = 32
 _OVERFLOWING = (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY)
 _SEE_HIGH_BITS = ("<", "<=", ">", ">=", "=", "<>", "/", "MOD")
@@ -76,15 +78,23 @@ def differences(nodes: list[Node], scope: Scope) -> Iterator[Remark]:
 def _failing_otherwise(node: Node, *, shows_eno: bool) -> str | None:
     """There a function with no answer turns ENO off, and so writes no variable if it has EN."""
     name = node.text.upper()
-    if node.instance or name not in ("MUX", "DIV"):
+    if node.instance or name not in ("MUX", "DIV", "LIMIT"):
         return None
     origins = [given.sources[0].node for given in operands(node)]
     numbers = [number_in(each.text) if each.kind is Kind.READ else None for each in origins]
+    if name == "LIMIT" and may_cross(numbers[:1] + numbers[2:]):
+        return CROSSED_LIMITS
     if name == "MUX" and numbers and numbers[0] not in range(len(numbers) - 1):
         return "gives its last input if K names none; matiec gives 0, and turns ENO off"
     if name == "DIV" and (shows_eno or enable_input(node)) and not all(numbers[1:]):
         return "gives 0 if it divides by zero, and ENO stays on; matiec turns ENO off"
     return None
+
+
+def may_cross(limits: list[float | None]) -> bool:
+    """Whether the MN of a LIMIT could be above its MX. None stands for what is no literal."""
+    low, high = [*limits, None, None][:2]
+    return low is None or high is None or low > high
 
 
 def _fixed_preset(node: Node, pin: str, scope: Scope, written: set[str]) -> float | None:

@@ -114,14 +114,19 @@ class _Reader:
             if self._named[fold(step.name)] is not step:
                 self._bad_wiring(element, "has the name of another step")
         for element, transition in self._transitions.items():
-            if not (transition.sources and transition.targets):
-                self._bad_wiring(element, "does not lead from a step to a step")
+            if not transition.sources:
+                words = f"{transition} follows no step, and is left out"
+                self._work.warn(words, transition.position, code=PlcOpenCode.LEFT_OUT)
+            elif not transition.targets:
+                self._bad_wiring(element, "leads to no step")
         if not any(step.is_initial for step in self._steps.values()):
             self._work.refuse("the chart has no initial step", where, code=PlcOpenCode.BAD_WIRING)
         drawn = [each for each in self._body if local_name(each) not in _PARTS]
         comments = [text_of(each) for each in self._body.iterfind("{*}comment/{*}content")]
-        steps, transitions = list(self._steps.values()), list(self._transitions.values())
-        return Chart(where, steps, transitions, drawn, list(filter(None, comments)))
+        transitions = [each for each in self._transitions.values() if each.sources]
+        return Chart(
+            where, list(self._steps.values()), transitions, drawn, list(filter(None, comments))
+        )
 
     def _step(self, element: Element) -> Step:
         name = element.get("name", "").strip()

@@ -121,10 +121,19 @@ class Code:
     def end_of_reference(self, offset: int) -> int:
         """Where the members and indexes end that follow a name, which ends at `offset`."""
         while step := _STEP.match(self.mask, offset):
-            offset, depth = step.end(), 1 if step[1] else 0
-            while depth and (bracket := _BRACKET.search(self.mask, offset)):
-                offset, depth = bracket.end(), depth + (1 if bracket[0] == "[" else -1)
+            offset = self._index_ends.get(step.end(), step.end()) if step[1] else step.end()
         return offset
+
+    @cached_property
+    def _index_ends(self) -> dict[int, int]:
+        """For the offset after each `[`, the offset after its `]`."""
+        ends, starts = {}, []
+        for bracket in _BRACKET.finditer(self.mask):
+            if bracket[0] == "[":
+                starts.append(bracket.end())
+            elif starts:
+                ends[starts.pop()] = bracket.end()
+        return ends | dict.fromkeys(starts, len(self.mask))
 
     def call_of(self, root: re.Match[str]) -> Call | None:
         """The brackets that follow a reference, if it is called."""

@@ -9,14 +9,19 @@ from fumikiri.plcopen.reading.matiec import number_in
 from fumikiri.plcopen.reading.project import Origin, Project
 from fumikiri.plcopen.reading.scope import signature_of
 from fumikiri.plcopen.reading.stand_ins import COUNTERS, TIMERS, matiec_name
-from fumikiri.plcopen.reading.structured.code import NAME, Call, Code, Edit, member_after, names_of
+from fumikiri.plcopen.reading.structured.code import (
+    NAME,
+    Call,
+    Code,
+    Edit,
+)
+from fumikiri.plcopen.reading.structured.differences import matiec_differences
 from fumikiri.plcopen.reading.structured.listing import Listing, line_at, text_in, with_text
-from fumikiri.plcopen.reading.structured.workspace import Workspace
+from fumikiri.plcopen.reading.structured.workspace import MAX_REFERENCE_LENGTH, Workspace
 from fumikiri.program.names import fold
 
 _LATCH = re.compile(r"(?i)\s+([SR])=([^;]*);")
-_LAST_MEMBER = re.compile(rf"\s*\.\s*({NAME})\s*\Z")
-_FOR = re.compile(r"(?is)\bFOR\b[^;]{0,200}?:=([^;]{0,400}?)\bTO\b([^;]{0,400}?)\b(?:BY|DO)\b")
+_LAST_MEMBER = re.compile(rf"\.\s*({NAME})\s*\Z")
 _DIFFER = (*TIMERS, *COUNTERS, "F_TRIG")
 _STOP_AT_ZERO = ("CTD", "CTUD")
 
@@ -31,7 +36,7 @@ def adapted(listing: Listing, work: Workspace) -> Listing:
     code = Code(text_in(listing))
     edits = [edit for root in code.roots for edit in _edits_at(root, code, work)]
     if work.is_matiec:
-        for offset, words in _matiec_differences(code):
+        for offset, words in matiec_differences(code, work):
             work.warn(words, line_at(listing, code.text, offset).position)
     code = Code(code.edited(edits))
     return with_text(listing, code.edited(_latches(code)))
@@ -72,6 +77,8 @@ def _presets(code: Code) -> dict[str, list[bool]]:
 
 def _edits_at(root: re.Match[str], code: Code, work: Workspace) -> Iterator[Edit]:
     call, end = code.call_of(root), code.end_of_reference(root.end())
+    if end - root.start() > MAX_REFERENCE_LENGTH:
+        return
     if call and work.is_matiec and not work.is_taken(root[0]):
         if stand_in := library.matiec_conversion(root[0]):
             yield Edit(*root.span(), stand_in)
@@ -82,11 +89,10 @@ def _edits_at(root: re.Match[str], code: Code, work: Workspace) -> Iterator[Edit
     if is_type and work.is_matiec and root[0].upper() in _DIFFER and not work.is_taken(root[0]):
         # Beremiz pastes a body after the variables, so it may begin with more of them.
         yield Edit(*root.span(), matiec_name(root[0].upper()))
-    member = member_after(code, root.end())
-    if not (call or member):
-        return
     last = _LAST_MEMBER.search(code.mask, root.end(), end)
-    owner = _type_of(code.mask[root.start() : last.start() if last else end], work)
+    if not (call or last):
+        return
+    owner = work.type_of(code.mask[root.start() : last.start() if last else end])
     pou, signature = work.project.pous.get(fold(owner)), signature_of(owner, work.project)
     if call and last and pou and (action := pou.parts("action").get(fold(last[1]))) is not None:
         more = ", " * any(map(code.written_as, call.arguments))
@@ -102,7 +108,7 @@ def _edits_at(root: re.Match[str], code: Code, work: Workspace) -> Iterator[Edit
 
 def _named_pins(call: Call, code: Code, work: Workspace, callee: str) -> Iterator[Edit]:
     """In matiec a call with no pin names lists the outputs too, as they are declared."""
-    signature = signature_of(_type_of(callee, work), work.project)
+    signature = signature_of(work.type_of(callee), work.project)
     if signature is None or any(each.formal for each in call.arguments):
         return
     pins = {**signature.inputs, **signature.in_outs, **signature.outputs}
@@ -115,13 +121,6 @@ def _named_pins(call: Call, code: Code, work: Workspace, callee: str) -> Iterato
         for argument, pin in pairs:
             start = argument.end - len(code.mask[argument.start : argument.end].lstrip())
             yield Edit(start, start, f"{pin} {'=>' if pin in signature.outputs else ':='} ")
-
-
-def _type_of(reference: str, work: Workspace) -> str:
-    plain = "".join(reference.split())
-    if fold(plain) not in work.scope.declarations and fold(plain) in work.project.pous:
-        return plain
-    return work.scope.type_of(plain) or ""
 
 
 def _latches(code: Code) -> Iterator[Edit]:
@@ -138,25 +137,3 @@ def _latches(code: Code) -> Iterator[Edit]:
             level = "TRUE" if latch[1].upper() == "S" else "FALSE"
             yield Edit(root.start(), latch.start(2), "IF" + " " * (not latch[2].startswith(" ")))
             yield Edit(latch.end(2), latch.end(), f" THEN {target} := {level}; END_IF;")
-
-
-def _matiec_differences(code: Code) -> Iterator[tuple[int, str]]:
-    if "for" in names_of(code.words):
-        for loop in _FOR.finditer(code.mask):
-            first, last = (number_in(each.strip()) for each in loop.groups())
-            if first is None or last is None or first == last:
-                words = (
-                    "this FOR makes one pass if its limits are equal; Beremiz's matiec makes none"
-                )
-                yield loop.start(), words
-    for root in code.roots:
-        name = root[0].upper()
-        if name == "REPLACE" and code.call_of(root):
-            yield (
-                root.start(),
-                "REPLACE puts in the whole text; matiec cuts it to the length replaced",
-            )
-        elif re.fullmatch(r"(?:DATE|DT|TOD|DATE_AND_TIME|TIME_OF_DAY|TIME|L?REAL)_TO_STRING", name):
-            yield root.start(), f"{name} may spell its text otherwise than matiec does"
-        elif re.fullmatch(r"(?:TOD|TIME_OF_DAY)_TO_(?:\w*INT|L?REAL)|\w*(?:INT|REAL)_TO_TOD", name):
-            yield root.start(), f"{name} converts as milliseconds; matiec converts as seconds"

@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import groupby
 
 from fumikiri.files.diagnostics import Diagnostics, Position
+from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.declarations import Declaration
 from fumikiri.plcopen.reading.project import Pou, Project
 from fumikiri.plcopen.reading.scope import item_type, signature_of
@@ -57,6 +59,10 @@ class Structured:
         wanted = self.users.keys() | self._constants_of_others() & constants
         self.globals = {n: each for n, each in self._shared.named.items() if n in wanted}
         """Those that something uses."""
+        self._enums_of: dict[str, list[str]] = defaultdict(list)
+        for enum, members in project.enums.items():
+            for member in members:
+                self._enums_of[fold(member)].append(fold(enum))
         self._texts: dict[str, Text] = {}
         self.types: set[str] = set()
         """The types that its file holds."""
@@ -101,21 +107,19 @@ class Structured:
         """One of the files of globals."""
         variables = [each for n, each in self.globals.items() if self.file_of_global(n) == file]
         stand_in = stand_in_types(self._project)
+        problems = Diagnostics()
         listing: Listing = []
-        for each in variables:
-            each = replace(each, address=plain_address(each.address) or "")  # noqa: PLW2901
-            is_retained = each.retain and not each.address.startswith("%I")
-            heading = "VAR_GLOBAL" + (" CONSTANT" if each.constant else " RETAIN" * is_retained)
-            pragmas = ["writable"] * self._is_set_from_outside(each)
-            line = self._speller.declaration(each, pragmas, partial(stand_in, each))
-            is_same_list = heading == next(
-                (h.text for h in reversed(listing) if h.text[0] == "V"), ""
-            )
-            listing[-1:] = (
-                [line] if is_same_list else [*listing[-1:], *lines(each.position, heading), line]
-            )
-            listing += lines(each.position, "END_VAR")
-        return self._text("the globals", listing, {fold(each.name) for each in variables})
+        for heading, members in groupby((_addressed(e, problems) for e in variables), _heading):
+            declared = [
+                self._speller.declaration(
+                    each, ["writable"] * self._is_set_from_outside(each), partial(stand_in, each)
+                )
+                for each in members
+            ]
+            where = declared[0].position
+            listing += [*lines(where, heading), *declared, *lines(where, "END_VAR")]
+        text = self._text("the globals", listing, {fold(each.name) for each in variables})
+        return replace(text, problems=problems)
 
     def types_file(self, names: Iterable[str]) -> Text:
         """The file of some types, and of those that they are made of."""
@@ -140,11 +144,9 @@ class Structured:
 
     def types_among(self, names: Iterable[str]) -> Iterator[str]:
         """The project's types that some names mean, by their own name or by a member's."""
-        project = self._project
-        enums = [(fold(name), set(map(fold, each))) for name, each in project.enums.items()]
         for name in names:
-            for key in (name, *(enum for enum, members in enums if name in members)):
-                element = project.types.get(key)
+            for key in (name, *self._enums_of.get(name, ())):
+                element = self._project.types.get(key)
                 if element is not None and not self._speller.lacking(element.find("{*}baseType/*")):
                     yield key
 
@@ -210,6 +212,20 @@ class Structured:
             if fold(each.name) in own
         ]
         return names_of(Code(self._shared.respelled("\n".join(texts), own, pou)).words) - own
+
+
+def _addressed(variable: Declaration, problems: Diagnostics) -> Declaration:
+    """A global with its address as ST spells it, or with none if it can have none."""
+    address = "" if variable.constant else plain_address(variable.address) or ""
+    if variable.address and not address:
+        message = f"the global '{variable.name}' cannot keep its address {variable.address[:60]}"
+        problems.warn(PlcOpenCode.DIFFERS, message, variable.position)
+    return replace(variable, address=address)
+
+
+def _heading(variable: Declaration) -> str:
+    is_retained = variable.retain and not variable.address.startswith("%I")
+    return "VAR_GLOBAL" + (" CONSTANT" if variable.constant else " RETAIN" * is_retained)
 
 
 def _needs(listing: Listing, declared: set[str]) -> set[str]:

@@ -198,8 +198,8 @@ class Flow:
 
     def _wire(self, node: Node, pin: str, type_of: Callable[[], str]) -> str:
         if (node, pin) not in self._wires:
-            owner = "Contact" if node.kind is not Kind.BLOCK else node.instance or node.text
-            stem = f"{owner}_{node.id}_{pin}"
+            owner = node.text if node.kind is Kind.BLOCK else "Contact"
+            stem = f"{node.instance or f'{owner}_{node.id}'}_{pin}"
             self._wires[node, pin] = self.statements.wire(stem, type_of, node)
         return self._wires[node, pin]
 
@@ -224,7 +224,7 @@ class Flow:
             elif signature:
                 statement = self._call(node, signature, enabled)
             else:
-                values = [self._value(each, node) for each in operands(node)]
+                values = self._operands(node)
                 wire = self._result(node, None, None)
                 text = standard.expression(node.text, values)
                 statement = Statement(node, text, wire=wire, is_result=True)
@@ -234,6 +234,17 @@ class Flow:
             self.statements.add(Statement(node, enabled, wire=eno))
             statement.guard = eno
         self.statements.add(statement)
+
+    def _operands(self, node: Node) -> list[str]:
+        if (
+            self._work.is_matiec
+            and node.text.upper() == "MOVE"
+            and enable_input(node)
+            and not data_inputs(node)
+        ):
+            self._work.warn(f"{node} has nothing on its input, and moves 0", node.position)
+            return ["0"]
+        return [self._value(each, node) for each in operands(node)]
 
     def _call(self, node: Node, signature: Signature, enabled: str) -> Statement:
         arguments = []

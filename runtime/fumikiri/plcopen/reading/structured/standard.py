@@ -31,7 +31,8 @@ class WireTypes(Wires):
         try:
             return held_as(super().holding_type(node))
         except UntranslatableError:
-            return "BOOL"  # Some element is refused, and is named when its own turn comes.
+            # An input has no wire, which is reported when its block's own turn comes.
+            return held_as(self._wanted_of(node) or "DINT")
 
     def fixed_type(self, node: Node) -> str | None:
         """The type of a function's result, where that does not depend on its operands."""
@@ -68,7 +69,7 @@ def has_an_answer(name: str, operands: list[str], enabled: str) -> str:
             return enabled
         test = f"{grouped(operands[1])} <> 0"
     elif name.upper() == "MUX" and operands:
-        test = f"{grouped(operands[0])} >= 0 AND {grouped(operands[0])} < {len(operands) - 1}"
+        test = f"{grouped(operands[0])} < {len(operands) - 1}"
     else:
         return enabled
     return test if enabled == "TRUE" else f"{grouped(enabled)} AND {test}"

@@ -89,8 +89,7 @@ def _lent(code: Code, work: Workspace) -> set[str]:
     for root in code.roots:
         if not (call := code.call_of(root)):
             continue
-        reference = "".join(code.mask[root.start() : call.bracket].split())
-        signature = signature_of(work.scope.type_of(reference) or reference, work.project)
+        signature = signature_of(work.type_of(code.mask[root.start() : call.bracket]), work.project)
         for argument in call.arguments if signature and signature.in_outs else ():
             if not argument.formal or (
                 signature and signature.pin(argument.formal[1]) in signature.in_outs

@@ -14,6 +14,8 @@ from fumikiri.plcopen.reading.structured.listing import Line, Listing
 from fumikiri.program.names import KEYWORDS, fold
 from fumikiri.st.syntax.tokens import RESERVED
 
+MAX_REFERENCE_LENGTH = 1000
+
 _CONDITIONAL = re.compile(r"(?i)\{\s*(?:IF|ELSIF|ELSE|END_IF|define|undefine)\b")
 _SPACED_LITERAL = re.compile(
     r"(?i)\b(?:T|TIME) ?#[-+ ]*(?:[0-9][0-9_.]* ?(?:ms|[dhms])_? ?)+(?!\w)"
@@ -63,6 +65,13 @@ class Workspace:
             fold(name) in each
             for each in (self.scope.declarations, self.project.globals, self.project.pous)
         )
+
+    def type_of(self, reference: str) -> str:
+        """The type of a variable or a part of one, if that is known. A POU's name is its own."""
+        plain = "".join(reference.split()) if len(reference) <= MAX_REFERENCE_LENGTH else ""
+        if fold(plain) not in self.scope.declarations and fold(plain) in self.project.pous:
+            return plain
+        return self.scope.type_of(plain) or ""
 
     def declare(
         self, name: str, type_name: str, position: Position, initial: str = "", doc: str = ""
