@@ -47,9 +47,11 @@ def test_a_body_keeps_its_comments_and_layout():
 
 
 def test_the_use_of_a_local_says_what_it_is():
-    main = typed("Sum := Sum + Step; Twice(Lent); Full := Sum > Most AND On;",
+    main = typed("Sum := Sum + Step; Twice(Step, Lent); Full := Sum > Most AND On;",
                  local="On Step:INT Most:INT Sum:INT Lent:INT Full")  # fmt: skip
-    twice = typed("N := N * 2;", name="Twice", kind="function", more=RESULT, inOut="N:INT")
+    twice = typed(
+        "N := N * 2;", name="Twice", kind="function", more=RESULT, input="K:INT", inOut="N:INT"
+    )
     text = with_initial(project(main, twice), "Most", '<simpleValue value="9"/>')
     assert (
         "VAR_INPUT On : BOOL; Step : INT; END_VAR VAR {param} Most : INT := 9; Sum : INT;"
@@ -218,6 +220,14 @@ def test_each_language_calls_the_other_with_the_same_types(tmp_path):
     main = pou(block(1, "Inner", "P=>State", "It"), local="It:Inner", output="State:Phase")
     machine = machine_of(project(main, inner, same, types=types), tmp_path)
     assert run_scans(machine, "", "State", [(0,)]) == [7]
+
+
+def test_rungs_keep_a_member_whose_name_st_reserves(tmp_path):
+    members = '<values><value name="Idle"/><value name="Return"/></values>'
+    types = f'<dataType name="Way"><baseType><enum>{members}</enum></baseType></dataType>'
+    main = pou(read(1, "Return"), write(2, "W", 1), output="W:Way")
+    machine = machine_of(project(main, typed(";", name="Other"), types=types), tmp_path)
+    assert run_scans(machine, "", "W", [(0,)]) == [1]
 
 
 def test_a_program_that_writes_its_input_gets_a_copy(tmp_path):

@@ -174,9 +174,16 @@ class Assembly:
 
     @property
     def _types(self) -> File:
-        """Both languages must take the types from one file, and only ST can spell them all."""
-        name = ladder_files.TYPES_FILE if self._only_ladder else structured.TYPES_FILE
-        return self._once(name, self._project.position, self._types_file)
+        """Both languages must take the types from one file.
+
+        ST can spell more of them. Ladder allows more names, such as a member called `Return`.
+        """
+        where = self._project.position
+        if not self._only_ladder:
+            written = self._once(structured.TYPES_FILE, where, self._types_in_st)
+            if written.is_whole or not self._ladders:
+                return written
+        return self._once(ladder_files.TYPES_FILE, where, self._types_in_ladder)
 
     @cached_property
     def _needs_in_st(self) -> set[str]:
@@ -184,14 +191,15 @@ class Assembly:
         texts = (*units, *map(self.structured.globals_in, self.structured.files_of_globals))
         return {need.removeprefix(":") for text in texts for need in text.needs}
 
-    def _types_file(self, name: str) -> File:
-        if self._only_ladder:
-            file = File(name, "")
-            variables = (each for ladder in self._ladders.values() for each in ladder.variables)
-            file.text, self.types_kept = ladder_files.types_file(
-                self._project, variables, file.problems
-            )
-            return file
+    def _types_in_ladder(self, name: str) -> File:
+        file = File(name, "")
+        variables = (each for ladder in self._ladders.values() for each in ladder.variables)
+        file.text, self.types_kept = ladder_files.types_file(
+            self._project, variables, file.problems
+        )
+        return file
+
+    def _types_in_st(self, name: str) -> File:
         text = self.structured.types_file(
             [*map(fold, self._project.enums), *sorted(self._needs_in_st)]
         )

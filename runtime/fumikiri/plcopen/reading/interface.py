@@ -125,7 +125,10 @@ class Interface:
         flags = ["retain"] if variable.retain and section in (Section.OUTPUT, Section.LOCAL) else []
         name = fold(variable.name)
         is_set_elsewhere = self._guesses and name in self._written and name not in self._raised
-        if section is Section.LOCAL and (is_set_elsewhere or variable.address.startswith("%M")):
+        is_marker = (
+            variable.address.startswith("%M") and self._scope.project.origin is not Origin.FUMIKIRI
+        )
+        if section is Section.LOCAL and (is_set_elsewhere or is_marker):
             flags.append("writable")
         return flags + [flag for flag in ("writable", "command") if flag in variable.options]
 

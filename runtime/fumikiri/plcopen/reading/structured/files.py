@@ -10,7 +10,7 @@ from itertools import groupby
 from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.declarations import Declaration
-from fumikiri.plcopen.reading.project import Pou, Project
+from fumikiri.plcopen.reading.project import Origin, Pou, Project
 from fumikiri.plcopen.reading.scope import item_type, signature_of
 from fumikiri.plcopen.reading.structured.code import NAME, Code, names_of
 from fumikiri.plcopen.reading.structured.dialects import stand_in_types
@@ -18,7 +18,7 @@ from fumikiri.plcopen.reading.structured.listing import Listing, indented, lines
 from fumikiri.plcopen.reading.structured.shared import Globals
 from fumikiri.plcopen.reading.structured.spelling import Speller
 from fumikiri.plcopen.reading.structured.translated import translated
-from fumikiri.plcopen.reading.structured.unit import UnitWriter
+from fumikiri.plcopen.reading.structured.unit import UnitWriter, pragmas_of
 from fumikiri.program.checks.options import plain_address
 from fumikiri.program.datatypes import ELEMENTARY_TYPES
 from fumikiri.program.names import fold, objection_to
@@ -111,9 +111,7 @@ class Structured:
         listing: Listing = []
         for heading, members in groupby((_addressed(e, problems) for e in variables), _heading):
             declared = [
-                self._speller.declaration(
-                    each, ["writable"] * self._is_set_from_outside(each), partial(stand_in, each)
-                )
+                self._speller.declaration(each, self._pragmas(each), partial(stand_in, each))
                 for each in members
             ]
             where = declared[0].position
@@ -186,8 +184,13 @@ class Structured:
         is_alone = not others and user.kind == "program" and instances <= 1
         return user if is_alone else None
 
+    def _pragmas(self, variable: Declaration) -> list[str]:
+        return ["writable"] if self._is_set_from_outside(variable) else list(pragmas_of(variable))
+
     def _is_set_from_outside(self, variable: Declaration) -> bool:
         name = fold(variable.name)
+        if self._project.origin is Origin.FUMIKIRI:
+            return False
         if variable.constant or variable.type not in ELEMENTARY_TYPES:
             return False
         is_written = any(name in self._all[fold(pou.name)].written for pou in self.users[name])

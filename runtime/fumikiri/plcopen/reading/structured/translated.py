@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from fumikiri.plcopen.reading.census import report_unread
 from fumikiri.plcopen.reading.project import Pou, Project
-from fumikiri.plcopen.reading.scope import signature_of
 from fumikiri.plcopen.reading.structured.bodies import Bodies
 from fumikiri.plcopen.reading.structured.code import Code, names_of
 from fumikiri.plcopen.reading.structured.dialects import action_pin, adapted
@@ -18,6 +17,8 @@ from fumikiri.plcopen.reading.structured.listing import (
 from fumikiri.plcopen.reading.structured.shared import Globals
 from fumikiri.plcopen.reading.structured.workspace import Workspace
 from fumikiri.program.names import fold
+
+_GIVEN = ("inputVars", "inOutVars")
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,11 @@ def _lent(code: Code, work: Workspace) -> set[str]:
     for root in code.roots:
         if not (call := code.call_of(root)):
             continue
-        signature = signature_of(work.type_of(code.mask[root.start() : call.bracket]), work.project)
-        for argument in call.arguments if signature and signature.in_outs else ():
-            if not argument.formal or (
-                signature and signature.pin(argument.formal[1]) in signature.in_outs
-            ):
+        callee = work.project.pous.get(fold(work.type_of(code.mask[root.start() : call.bracket])))
+        pins = [each for each in callee.declarations if each.group in _GIVEN] if callee else []
+        lent = {fold(each.name) for each in pins if each.group == "inOutVars"}
+        places = {place for place, each in enumerate(pins) if fold(each.name) in lent}
+        for place, argument in enumerate(call.arguments):
+            if fold(argument.formal[1]) in lent if argument.formal else place in places:
                 names |= names_of(Code(code.written_as(argument)).roots[:1])
     return names

@@ -137,7 +137,8 @@ class UnitWriter:
         is_placed = self._pou.kind == "program" or (
             variable.group == "localVars" and "*" not in address
         )
-        options = {"writable": "true"} if area == "%M" or not is_placed else {}
+        is_marker = area == "%M" and self._work.project.origin is not Origin.FUMIKIRI
+        options = {"writable": "true"} if is_marker or not is_placed else {}
         options = options if variable.group == "localVars" and self._pou.kind != "function" else {}
         if address and suits and is_placed:
             return replace(variable, address=address, options={**variable.options, **options})
@@ -176,7 +177,7 @@ class UnitWriter:
         listing: Listing = []
         for heading, members in groupby(variables, self._heading):
             declared = [
-                self._speller.declaration(each, _pragmas(each), partial(stand_in, each))
+                self._speller.declaration(each, pragmas_of(each), partial(stand_in, each))
                 for each in members
             ]
             where = declared[0].position
@@ -196,7 +197,8 @@ def _is_result(variable: Declaration) -> bool:
     return variable.element is not None and local_name(variable.element) == "returnType"
 
 
-def _pragmas(variable: Declaration) -> Iterator[str]:
+def pragmas_of(variable: Declaration) -> Iterator[str]:
+    """What says a variable's options in ST."""
     yield from (flag for flag in _FLAGS if flag in variable.options)
     if unit := variable.options.get("unit"):
         yield f"unit {quoted(unit)}"
