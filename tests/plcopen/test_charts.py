@@ -1,6 +1,6 @@
 """Charts run as their own editor runs them.
 
-The traces for Beremiz are those that matiec gives. Those for CODESYS follow its manual.
+The traces for Beremiz follow the code that matiec generates, and those for CODESYS its manual.
 """
 
 import pytest

@@ -20,9 +20,9 @@ _FOR = re.compile(r"(?is)\bFOR\b[^;]{0,200}?:=([^;]{0,400}?)\bTO\b([^;]{0,400}?)
 def _counters_read_afterwards(code: Code) -> Iterator[tuple[int, str]]:
     running: list[str] = []
     ended: set[str] = set()
-    for before, word in pairwise([None, *code.roots]):
+    for before, word in pairwise(code.roots):
         name = fold(word[0])
-        if before and fold(before[0]) == "for":
+        if fold(before[0]) == "for":
             running.append(name)
         elif name == "end_for" and running:
             ended.add(running.pop())
@@ -48,11 +48,11 @@ def matiec_differences(code: Code, work: Workspace) -> Iterator[tuple[int, str]]
                     "this FOR makes one pass if its limits are equal; Beremiz's matiec makes none"
                 )
                 yield loop.start(), words
-    for call in code.calls:
-        is_switched = any(a.formal and fold(a.formal[1]) == "en" for a in call.arguments)
-        if is_switched and call.name and fold(call.name) not in work.scope.declarations:
+    for each in code.calls:
+        is_switched = any(a.formal and fold(a.formal[1]) == "en" for a in each.arguments)
+        if is_switched and each.name and fold(each.name) not in work.scope.declarations:
             words = "assigns nothing while its EN is off; in matiec it then gives 0"
-            yield call.bracket, f"{call.name} {words}"
+            yield each.bracket, f"{each.name} {words}"
     for root in (each for each in code.roots if not work.is_taken(each[0])):
         name = root[0].upper()
         if name == "LIMIT" and (call := code.call_of(root)) and len(call.arguments) >= 3:
