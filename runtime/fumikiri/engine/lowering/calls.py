@@ -11,8 +11,9 @@ from dataclasses import replace
 from fumikiri.engine import steps
 from fumikiri.engine.findings import ScanCode
 from fumikiri.engine.lowering.context import Context
-from fumikiri.engine.lowering.expressions import ExpressionLowering, Target
+from fumikiri.engine.lowering.expressions import ExpressionLowering
 from fumikiri.engine.lowering.owners import Frame, Lent, Loose, Owner, Packed, Site, places_of
+from fumikiri.engine.lowering.references import Target
 from fumikiri.engine.steps import NOTES_REGION, Parameter, Place, Routine, Term, all_of
 from fumikiri.program.model import (
     Argument,

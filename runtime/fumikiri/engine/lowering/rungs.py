@@ -7,8 +7,8 @@ from functools import partial
 from fumikiri.engine import steps
 from fumikiri.engine.findings import ScanCode
 from fumikiri.engine.lowering.calls import CallLowering
-from fumikiri.engine.lowering.expressions import Target
 from fumikiri.engine.lowering.owners import Lent, Loose, Owner, Packed, Site
+from fumikiri.engine.lowering.references import Target
 from fumikiri.engine.lowering.standard_blocks import BEHAVIOURS, BlockCall, edge
 from fumikiri.engine.notes import Flow
 from fumikiri.engine.records import edge_memories, stored_in

@@ -19,7 +19,8 @@ def check(unit: Unit, suspects: list[Variable], problems: Diagnostics) -> None:
     for variable in suspects:
         is_exempt = variable.section in _SEEN_OUTSIDE or isinstance(variable.type, Unit)
         if not is_exempt and variable not in read and variable.position:
-            hint = "use it or remove it; a value that is only for display belongs under outputs"
+            outputs = "in VAR_OUTPUT" if unit.is_text else "under outputs"
+            hint = f"use it or remove it; a value that is only for display belongs {outputs}"
             problems.warn(
                 Code.NEVER_READ, f"'{variable.name}' is never read", variable.position, hint
             )
