@@ -73,6 +73,11 @@ def labels(pou, tag):
         ("i := Peek();", "i := Peek(Total);"),
         ("i := ABS(Bump(j));", "FK_Value1 := Bump(j); i := ABS(FK_Value1);"),
         ("Add(Sum := a[i]);", "IF i >= 1 AND i <= 3 THEN Add_1(Sum := a[LIMIT(1, i, 3)]); END_IF;"),
+        (
+            "i := Bump(a[2]);",
+            "FK_Passed1 := a[2]; FK_Value2 := Bump(FK_Passed1); "
+            "a[2] := FK_Passed1; i := FK_Value2;",
+        ),
         ("IF b THEN END_IF", "IF b THEN FK_Idle := FALSE; END_IF;"),
         ("CASE i OF Size: j := Size; END_CASE;", "CASE i OF 3: j := Size; END_CASE;"),
         (
@@ -103,6 +108,18 @@ def test_an_element_that_would_grow_past_the_limit_is_refused(monkeypatch):
     body_of("i := a[a[i]];" * 9)
     with pytest.raises(InputError, match="X003: this would have more than 100 parts"):
         body_of("i := a[a[a[a[i]]]];")
+
+
+@pytest.mark.parametrize(
+    ("member", "is_set_by_code"), [("Width := 1.0", False), ("Count := 1", True)]
+)
+def test_code_sets_a_field_that_matiec_would_check_against_another(member, is_set_by_code):
+    root = project_of(
+        "TYPE Box : STRUCT Width : REAL; Count : INT; END_STRUCT; END_TYPE\n"
+        f"PROGRAM p0 VAR_OUTPUT b : Box := ({member}); END_VAR END_PROGRAM"
+    )
+    assert (root.find(".//{*}initialValue") is None) is is_set_by_code
+    assert (f"b.{member};" in root.findtext(".//{*}ST/*")) is is_set_by_code
 
 
 def test_a_rewritten_statement_keeps_its_place_and_its_comments():

@@ -9,6 +9,7 @@ TYPE
     Mark : Grade := 4;
     Made : DATE := D#2020-01-02;
   END_STRUCT;
+  Point : STRUCT Y : REAL := 1.5; X : INT := 2; END_STRUCT;
 END_TYPE
 
 VAR_GLOBAL Total : DINT := 7; END_VAR
@@ -46,7 +47,7 @@ PROGRAM dialect
   VAR_OUTPUT
     Limit, Seen, Counted : DINT; Flags : WORD; Small : SINT; Scaled : REAL; Whole : UINT;
     Ordered, Wraps, Due, Fell, Done, Even, Ran, Early : BOOL;
-    Later, Since : TIME; Now : State; Level : Grade := 1; Picked : Sample;
+    Later, Since : TIME; Now : State; Level : Grade := 1; Picked : Sample; Corner : Point;
     Label : STRING[8]; Where, Final, Passes : INT; Day : DATE; Clock : TOD; Seconds : LINT;
     出力 : INT; two__parts_ : LREAL;
   END_VAR
@@ -60,6 +61,7 @@ PROGRAM dialect
     Pulse : TP := (PT := T#30ms); Off : TOF; Counter : CTUD_DINT; Fall : F_TRIG; Ramp : Ramp;
     Moment : DT := DT#2024-02-28-23:59:00;
     Moments : ARRAY[0..1] OF DT := [DT#2021-03-04-05:06:07];
+    Corners : ARRAY[0..1] OF Point;
     b : BYTE; k : INT;
   END_VAR
   {attribute 'kept as a comment'}
@@ -94,7 +96,8 @@ PROGRAM dialect
   Log[N MOD 2].State := Now;
   Log[1].Made := MAX(Log[0].Made, DT_TO_DATE(Moments[N]));
   Moments[M] := Moment;
-  Picked := Log[M MOD 2 * (M MOD 2)];
+  Picked := Log[ABS(M MOD 2)];
+  Corner := Corners[M];
 
   Values[N] := M;
   Seen := Sum(Values := Values, Count := M MOD 5, Last => Final) + Grid[N, M] + Copy[1][0];

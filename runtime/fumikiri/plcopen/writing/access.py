@@ -17,7 +17,6 @@ from fumikiri.plcopen.writing.building import (
     standard_call,
     whole,
 )
-from fumikiri.plcopen.writing.initial_values import can_be_declared
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.spans import lies_in, span_of
 from fumikiri.program.datatypes import (
@@ -228,21 +227,22 @@ def _selected(test: Expression, if_off: Expression, if_on: Expression, scope: Sc
 def _zero(kind: DataType, scope: Scope) -> Expression:
     if isinstance(kind, Elementary | EnumType):
         return Literal(zero_of(kind), kind)
-    zeros = _zeros(kind)
-    if not can_be_declared(kind, zeros):
-        scope.warn(
-            f"an index out of range gives the initial values of {kind.name} there, not zeros"
-        )
-        zeros = None
-    return whole(scope.blank(kind, zeros))
+    return whole(scope.blank(kind, _zeros(kind, scope)))
 
 
-def _zeros(kind: DataType, default: Initial = None) -> Initial:
+def _zeros(kind: DataType, scope: Scope, default: Initial = None) -> Initial:
     """What must be given, against the initial values of its fields, for all of it to be 0."""
     if isinstance(kind, Elementary | EnumType):
         return zero_of(kind) if default else None
+
+    def zeros_of(part: DataType, initial: Initial, bounds: Bounds | None) -> Initial:
+        if bounds and not lies_in((0, 0), bounds):
+            scope.warn("an index out of range gives a subrange its initial value there, and not 0")
+            return None
+        return _zeros(part, scope, initial)
+
     if isinstance(kind, ArrayType):
-        parts = (_zeros(kind.item, default),) * kind.length
+        parts = (zeros_of(kind.item, default, kind.bounds),) * kind.length
     else:
-        parts = tuple(_zeros(each.type, each.initial or default) for each in kind.fields)
+        parts = tuple(zeros_of(f.type, f.initial or default, f.bounds) for f in kind.fields)
     return parts if any(each is not None for each in parts) else None

@@ -2,14 +2,14 @@
 
 matiec compiles such a call only if it stands in no other call, and only on the POU's own variables.
 C would also skip it on the right of an AND. So it becomes a statement of its own, with a temporary
-for each global and for each output that needs converting.
+for each global, each item of an array, and each output that needs converting.
 """
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fumikiri.plcopen.writing.access import clamped, is_row, safe_read
+from fumikiri.plcopen.writing.access import clamped, indexes_of, is_row, safe_read
 from fumikiri.plcopen.writing.building import whole
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.scope import Scope
@@ -110,5 +110,5 @@ def with_output(value: Expression, output: Reference) -> Expression:
 def _can_be_lent(value: Reference, scope: Scope) -> bool:
     variable = value.variable
     is_own = not variable.is_shared or scope.unit.kind is UnitKind.FUNCTION
-    is_plain = not is_row(value) and safe_read(value, scope) is value
+    is_plain = not any(indexes_of(value)) and safe_read(value, scope) is value
     return is_own and is_plain and not isinstance(variable.type, Unit)

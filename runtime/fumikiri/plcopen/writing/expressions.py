@@ -141,7 +141,7 @@ class Expressions:
 
     def assignings(self, target: Reference, value: Expression) -> list[Assigning]:
         """What does `target := value`."""
-        writes = safe_writes(target, value, self.scope)
+        writes, is_text = safe_writes(target, value, self.scope), self.scope.unit.is_text
         if (
             isinstance(value, FunctionCall)
             and len(writes) == 1
@@ -153,7 +153,8 @@ class Expressions:
         return [
             Assigning(
                 self.value(each.guard) if each.guard else None,
-                self.place(each.target),
+                # A rung cannot guard what it prepares, so there the index must be safe.
+                self.place(each.target if is_text else clamped(each.target, self.scope)[1]),
                 self.value(each.value),
             )
             for each in writes

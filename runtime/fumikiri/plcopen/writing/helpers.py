@@ -53,6 +53,7 @@ _TRUNCATED = """\
 {result} := IN;
 IF ABS(IN) < 4.0E15 THEN {result} := LINT_TO_LREAL(TRUNC(IN)); END_IF;"""
 _ANGLE = """\
+IF IN1 <> IN1 THEN {result} := IN1; RETURN; END_IF;
 IF IN2 <> 0.0 THEN {result} := ATAN(IN1 / IN2); END_IF;
 IF IN2 < 0.0 THEN {result} := {result} + SEL(IN1 < 0.0, 4.0, -4.0) * ATAN(LREAL#1.0);
 ELSIF IN2 = 0.0 AND IN1 <> 0.0 THEN {result} := SEL(IN1 < 0.0, 2.0, -2.0) * ATAN(LREAL#1.0);

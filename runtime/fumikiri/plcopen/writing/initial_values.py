@@ -33,13 +33,18 @@ def can_be_declared(kind: DataType | Unit, initial: Initial) -> bool:
         return True
     if isinstance(kind, ArrayType):
         return isinstance(innermost(kind), Elementary) and innermost(kind) not in (DATE, DT)
-    given = [(member.type, value) for member, value in _given(kind, initial) if value is not None]
-    return not isinstance(kind, Unit) and all(
-        isinstance(own, Elementary | StructType)
-        and own not in (DATE, DT)
-        and can_be_declared(own, value)
-        for own, value in given
+    return isinstance(kind, StructType) and all(
+        _can_be_given(field, kind) and can_be_declared(field.type, value)
+        for field, value in zip(kind.fields, initial, strict=False)
+        if value is not None
     )
+
+
+def _can_be_given(field: Field, struct: StructType) -> bool:
+    """matiec checks a value against the first field whose name is not before its own in order."""
+    checked = next(each for each in struct.fields if each.name.upper() >= field.name.upper())
+    is_plain = isinstance(field.type, Elementary | StructType) and field.type not in (DATE, DT)
+    return is_plain and checked.type == field.type and field.name.isascii()
 
 
 def innermost(kind: DataType | Unit) -> DataType | Unit:

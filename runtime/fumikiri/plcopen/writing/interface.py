@@ -100,6 +100,14 @@ def chores_of(scope: Scope, *, starts_globals: bool, ends_scan: bool) -> Chores:
     return chores
 
 
+def with_added(chores: Chores, scope: Scope) -> Chores:
+    """The chores, and those of the variables that writing the body has added."""
+    starts = [s for each in scope.added.values() for s in left_to_code(each, is_declared=True)]
+    if scope.unit.kind is UnitKind.FUNCTION:
+        return chores._replace(before=[*chores.before, *starts])
+    return chores._replace(first=[*chores.first, *starts])
+
+
 def tag_of(variable: Variable) -> str:
     """The list for its section."""
     return _TAGS[variable.section]

@@ -10,7 +10,7 @@ from fumikiri.plcopen.writing.calls import lending_conditions
 from fumikiri.plcopen.writing.expressions import Expressions
 from fumikiri.plcopen.writing.figures import Label, Symbol, Title
 from fumikiri.plcopen.writing.helpers import PREFIX
-from fumikiri.plcopen.writing.interface import Chores, Setting
+from fumikiri.plcopen.writing.interface import Chores, Setting, with_added
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.stand_ins import differing_in
 from fumikiri.plcopen.writing.unfolding import instance_of, picks_instance, unfolded
@@ -51,6 +51,7 @@ class _Rungs:
         plain = [each for rung in scope.unit.rungs for each in unfolded(rung, scope)]
         rungs = [figure for rung in plain for figure in self._rung(rung)]
         self._words.start(scope.position, "")
+        chores = with_added(chores, scope)
         before, after = [], []
         if system := scope.system_if_read():
             assert isinstance(system.type, Unit)
@@ -98,7 +99,7 @@ class _Rungs:
         """A rung for each call of a function that was taken out of what has just been worded."""
         for each in self._words.take_prelude():
             if each.guard:
-                self._scope.warn("the index of what this lends to a function is not checked there")
+                self._scope.warn("an index out of range lends the nearest item there")
             copy = figures.Copy(Label(each.value), Label(each.target))
             yield figures.Rung("Prepare the next rung", [], [[copy]], is_added=True)
 

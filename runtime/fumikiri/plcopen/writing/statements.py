@@ -10,7 +10,7 @@ from fumikiri.plcopen.writing.building import all_of, scalar_of, whole
 from fumikiri.plcopen.writing.calls import is_direct, lending_conditions, output_of, with_output
 from fumikiri.plcopen.writing.expressions import Assigning, Expressions
 from fumikiri.plcopen.writing.helpers import PREFIX
-from fumikiri.plcopen.writing.interface import Chores, Setting
+from fumikiri.plcopen.writing.interface import Chores, Setting, with_added
 from fumikiri.plcopen.writing.scope import Scope
 from fumikiri.plcopen.writing.source_text import Phrase, SourceText
 from fumikiri.program import statements
@@ -58,8 +58,9 @@ class _Statements:
         """For each open loop, what must be done before its next pass."""
 
     def all(self) -> list[Phrase]:
-        scope, chores = self._scope, self._chores
+        scope = self._scope
         own = list(self._body(scope.unit.statements))
+        chores = with_added(self._chores, scope)
         self._words.start(scope.position, "")
         before = []
         if system := scope.system_if_read():
