@@ -1,7 +1,7 @@
 program: Step
 use: [dialect.st]
 enums:
-  Mode: [On, Left, Off]
+  Mode: [On, Return, Off]
 constants:
   Enough: {type: INT, initial: 3}
 inputs:
@@ -31,7 +31,7 @@ rungs:
     then: [Toggle, Echo]
   - name: Branches of unequal length
     when: [any: [[Stop, Pick > Enough], Clear]]
-    then: [Mode := Mode.Left, Before := Values, Bits.2, "Lamps[Pick]", "Values[Pick] := Pick"]
+    then: [Mode := Mode.Return, Before := Values, Bits.2, "Lamps[Pick]", "Values[Pick] := Pick"]
   - name: A falling edge, which the first scan must not see
     when: [fall Stop]
     then: [Fell, set Bits.9, Mode := Mode.Off, "Limit := Sum(Before, Pick MOD 4) + Total"]
