@@ -74,7 +74,7 @@ def settle(tmp_path, body, holds, limit_s=30, **assumptions):
         (HALVING, "y <= 6", "y <= 5"),
         (TIMERS, "Waits[2].IN OR NOT Waits[2].Q", "NOT Waits[3].Q"),
         ("n := Raw;", "n <= 5", "Raw <= 5"),
-        ("Kept := Given;", "Kept.n <= 5 OR _System.Fault", "Kept.n <= 5"),
+        ("x := Kept.n; Kept := Given;", "Kept.n <= 5 OR _System.Fault", "x <= 5"),
         ("", "Shift = Low OR Shift = High OR Shift = Top", "Shift <> Top"),
         (LABEL, "LEN(Label) <= 6 AND FIND(Label, '-') > 0", "Label <> 'ab-ab'"),
         (LABEL, "LEFT(Label, LEN(Word1)) = Word1", "RIGHT(Label, LEN(Word1)) = Word1"),

@@ -132,7 +132,8 @@ class RandomPou(RandomUnit):
             f"VAR{'' if is_program else '_IN_OUT'} Lent : INT; END_VAR",
             f"VAR {_LOCALS} {listed(single | arrays)} END_VAR",
             "VAR_TEMP Scratch : INT := 4; END_VAR",
-            *(self.statement(2) for _ in range(count)),
+            self.loop(1),
+            *(self.statement(2) for _ in range(count - 1)),
             f"{self.own_name} := {self.expression('INT', 1)};" * is_function,
             f"END_{self.kind}\n",
         ]
@@ -184,7 +185,7 @@ class RandomPou(RandomUnit):
         parts = {"c": "ij"[self.loops], "fuel": f"Fuel{self.loops + 1}"}
         parts |= {"n": self.expression("INT", 1), "flag": self.expression("BOOL", 1)}
         self.loops += 1
-        body = self.body(depth)
+        body = f"OutDINT := OutDINT * 3 + {parts['c']} + 1; {self.body(depth)}"
         self.loops -= 1
         return form.format(**parts, body=body)
 
