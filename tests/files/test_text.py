@@ -13,6 +13,8 @@ from fumikiri.files.writing import write_atomically, write_result
         ("name: Libellé\n", "utf-16-be"),
         ("name: 第一踏切\n", "cp932"),
         ("name: C踏切\n", "cp932"),
+        ("name: ﾓｰﾀ\n", "cp932"),
+        ("¿ÁÉ; «ÉÈ»; ÄÖÜ; ±½°; ····\n", "cp1252"),
         ("Libellé IF;Mnémo\n", "cp1252"),
         ("Mnémo;Müller;état\n", "cp1252"),
     ],

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _KANA = re.compile("[\u3040-\u30ff]")
+_NARROW_KANA = re.compile("[\uff66-\uff9f]{3,}")
 _JAPANESE = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]")
 _LONE_KANJI_IN_A_WORD = re.compile("[a-z][\u4e00-\u9fff](?![\u3000-\u9fff])|[\u4e00-\u9fff][a-z]")
 
@@ -117,4 +118,12 @@ def _is_damaged_utf8(content: bytes) -> bool:
 def _reads_as_japanese(text: str) -> bool:
     """Tell Shift-JIS from Western text, whose accents decode as stray kanji inside Latin words."""
     strays = len(_LONE_KANJI_IN_A_WORD.findall(text))
-    return bool(_KANA.search(text)) or len(_JAPANESE.findall(text)) > 2 * strays
+    has_kana = _KANA.search(text) or any(map(_is_no_western_word, _NARROW_KANA.findall(text)))
+    return bool(has_kana) or len(_JAPANESE.findall(text)) > 2 * strays
+
+
+def _is_no_western_word(narrow_kana: str) -> bool:
+    """Half-width kana have the bytes of Western capitals and signs, which a word seldom mixes."""
+    western = narrow_kana.encode("cp932").decode("cp1252")
+    signs = [each for each in western if not each.isalpha() and each not in "«»¿"]
+    return len(set(western)) > 2 and bool(signs) and any(each.isupper() for each in western)
