@@ -22,6 +22,7 @@ VARIABLES = """n, i : INT; big : DINT; r : REAL; b : BOOL; s : STRING[3]; t : TO
     [
         ("n := 1\nb := TRUE;", "L010", "1", "add ';'"),
         ("n = 1;", "L010", "=", "assign with :="),
+        ("b S= Start;", "L010", "=", "IF On THEN"),
         ("IF n := 1 THEN ; END_IF", "L010", ":=", "compare with ="),
         ("IF n == 1 THEN ; END_IF", "L010", "==", "single ="),
         ("IF b\nn := 1; END_IF", "L010", "b", "THEN"),
@@ -104,6 +105,8 @@ def test_a_bad_statement_gets_one_error(body, code, place, hint):
         ("y : INT; END_VAR VAR_OUTPUT x : TON;", "L008", "x"),
         ("y : INT; END_VAR VAR_OUTPUT x AT %IW0 : INT;", "L008", "%IW0"),
         ("x : ARRAY[1..2] OF INT := [1, 2(5)];", "L009", "2"),
+        ("x : ARRAY[1..3] OF INT := [2(4, 5)];", "L009", "2"),
+        ("y : INT; END_VAR VAR RETAIN NON_RETAIN x : INT;", "L008", "x"),
         ("x : INT := [1];", "L009", "[1]"),
         ("x : TON := (Delay := T#1s);", "L013", "Delay"),
         ("x : INT(1..9) := 0;", "L021", "0"),

@@ -48,6 +48,7 @@ class Code(StrEnum):
     NARROWED = "L106"
     DOUBTFUL_PRAGMA = "L107"
     PRIORITY_IGNORED = "L108"
+    INITIAL_IGNORED = "L109"
 
     @property
     def is_warning(self) -> bool:

@@ -75,6 +75,8 @@ class Scope:
     # Structured Text takes what other vendors' compilers do, such as narrowing and bare members.
     is_lenient: bool = False
     may_write_inputs: bool = False
+    # Pins and globals that this unit declares CONSTANT, though other code may change them.
+    read_only: set[Variable] = field(default_factory=set)
     enums_by_member: dict[str, list[EnumType]] = field(default_factory=dict)
     # What is being declared, and so cannot be used yet. A function ends in "()", a type in ":".
     unfinished: set[str] = field(default_factory=set)
@@ -99,6 +101,7 @@ class Scope:
         return replace(
             self,
             variables={fold(SYSTEM.name): SYSTEM},
+            read_only=set(),
             functions_called={},
             globals_used={},
             shared_constants_used={},

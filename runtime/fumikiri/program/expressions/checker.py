@@ -64,12 +64,15 @@ class Checker(Resolver):
             self.report(Code.NOT_CONSTANT, "this must be known before the first scan", node, hint)
         return known
 
-    def writable(self, node: nodes.Node) -> Reference | None:
-        """A target that this unit may write."""
+    def writable(self, node: nodes.Node, *, is_lent: bool = False) -> Reference | None:
+        """A target that this unit may write. A VAR_IN_OUT CONSTANT may still be lent on."""
         target, scope = self.target(node), self.scope
         objection = target and objection_to_writing(
             target, own_inputs=scope.may_write_inputs, pins=scope.is_lenient
         )
+        if target and not objection and target.variable in scope.read_only:
+            is_lent_on = is_lent and target.variable.section is Section.IN_OUT
+            objection = None if is_lent_on else ("declared CONSTANT here", "drop that word")
         if objection:
             message = f"this is {objection[0]}, and cannot be written"
             self.report(Code.READ_ONLY, message, node, objection[1])
@@ -80,7 +83,8 @@ class Checker(Resolver):
         if pin.section is not Section.IN_OUT:
             assert not isinstance(pin.type, Unit)
             return self.value_for(Reference(pin, (), pin.type, bounds=pin.bounds), node)
-        lent = self.instance(node) if isinstance(pin.type, Unit) else self.writable(node)
+        is_instance = isinstance(pin.type, Unit)
+        lent = self.instance(node) if is_instance else self.writable(node, is_lent=True)
         if lent and (pins_along(lent) or not suits(pin, lent)):
             message = f"'{pin.name}' is a VAR_IN_OUT, and needs a whole {pin.type.name} of its own"
             hint = "give it a variable of exactly that type, which is no bit and no block's pin"

@@ -151,7 +151,8 @@ def _conversion_named(name: str, scope: Scope) -> _Function | None:
         return declared.type if declared else None
 
     for pattern in (_CONVERSION, _TRUNCATION, _FROM_BCD, _TO_BCD):
-        found = pattern.fullmatch(name)
+        # CODESYS also spells TO_INT as ANY_TO_INT.
+        found = pattern.fullmatch(name if type_of("any") else name.removeprefix("any_"))
         if found is None:
             continue
         source, target = type_of(found["source"]), type_of(found["target"] or "dword")

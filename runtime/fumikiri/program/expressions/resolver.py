@@ -17,7 +17,7 @@ from fumikiri.program.datatypes import (
     zero_of,
 )
 from fumikiri.program.expressions.operands import Note, Operand, Report, whole_number
-from fumikiri.program.expressions.widening import WHOLE
+from fumikiri.program.expressions.widening import WHOLE, family_of
 from fumikiri.program.model import (
     Bit,
     Expression,
@@ -209,6 +209,8 @@ class Resolver(ABC):
             return (
                 Reference(base.variable, steps, field.type, bounds=field.bounds) if field else None
             )
+        if base and family_of(base.type) in WHOLE and (number := self._bit_named(node.name)):
+            return self._bit_of(base, int(number.value), node)
         if base:
             message = f"{base.type.name} has no member '{node.name.text}'"
             hint = "only structures and block instances have members"
@@ -243,19 +245,26 @@ class Resolver(ABC):
 
     def _bit(self, node: nodes.BitOf) -> Expression | None:
         base = self._as_value(self._resolve(node.base), node.base)
-        if base is None:
-            return None
+        return base and self._bit_of(base, node.number, node)
+
+    def _bit_named(self, name: nodes.Name) -> Literal | None:
+        """CODESYS lets a constant give a bit's number, as in `Status.Ready`."""
+        variable = self.scope.variable_named(name.text)
+        number = self.read(name) if variable and variable.section is Section.CONSTANT else None
+        return number if isinstance(number, Literal) and family_of(number.type) in WHOLE else None
+
+    def _bit_of(self, base: Expression, number: int, node: nodes.Node) -> Expression | None:
         whole = base.type
         if not (isinstance(whole, Elementary) and whole.family in WHOLE):
             hint = "only integers, BYTE, WORD, DWORD and LWORD have them"
             self.report(Code.TYPE_MISMATCH, f"{whole.name} has no bits to name", node, hint)
-        elif node.number >= whole.bits:
+        elif not 0 <= number < whole.bits:
             hint = f"its bits run from 0 to {whole.bits - 1}"
-            self.report(Code.OUT_OF_RANGE, f"{whole.name} has no bit {node.number}", node, hint)
+            self.report(Code.OUT_OF_RANGE, f"{whole.name} has no bit {number}", node, hint)
         elif isinstance(base, Reference) and base.bounds is None:
-            return replace(base, type=BOOL, bit=Bit(node.number, whole))
+            return replace(base, type=BOOL, bit=Bit(number, whole))
         else:
-            mask = Literal(whole.wrap(1 << node.number), whole)
+            mask = Literal(whole.wrap(1 << number), whole)
             masked = Operation(Operator.AND, (base, mask), whole)
             return Operation(Operator.EQUAL, (masked, mask), BOOL)
         return None

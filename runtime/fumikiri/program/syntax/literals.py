@@ -94,7 +94,8 @@ def _literal(text: str, start: int, end: int) -> Literal | Member:
         return Literal(start, end, _duration_ms(body), "TIME")
     if type_name == "BOOL" and body.upper() in _TRUTH:
         return Literal(start, end, _TRUTH[body.upper()], "BOOL")
-    if type_name in _NUMBER_TYPES:
+    # A file may have an enum of its own named LWORD.
+    if type_name in _NUMBER_TYPES and not (type_name == "LWORD" and body.isidentifier()):
         sign, digits = _split_sign(body)
         return Literal(start, end, sign * _number(digits), type_name)
     if type_name in _MOMENTS and body[:1].isdigit():

@@ -65,18 +65,21 @@ def _levels(array: Declared) -> Iterator[tuple[range, Declared]]:
 def _items(formulas: Formulas, written: tree.Items, array: Declared) -> Initial:
     """Values fill an array of several dimensions row by row, unless each row has its own [ ]."""
     levels = list(_levels(array))
-    if any(isinstance(value, tree.Items) for _, value in written.entries):
+    if any(isinstance(value, tree.Items) for _, given in written.entries for value in given):
         levels = levels[:1]
     room = count_of(indexes for indexes, _ in levels)
     values: list[Initial] = []
-    for count, value in written.entries:
-        repeats = formulas.number(count) if count else 1
-        if repeats is not None and not 0 <= repeats <= min(room - len(values), MAX_TOTAL_VALUES):
-            message = f"{len(values) + repeats} values are given for an array of {room}"
+    for count, given in written.entries:
+        repeats = (formulas.number(count) if count else 1) or 0
+        added = repeats * max(1, len(given))
+        if not 0 <= added <= min(room - len(values), MAX_TOTAL_VALUES):
+            message = f"{len(values) + added} values are given for an array of {room}"
             hint = "remove this and those after it, or lengthen the array"
-            formulas.source.note(Code.BAD_INITIAL_VALUE, message, count or value or written, hint)
+            formulas.source.note(Code.BAD_INITIAL_VALUE, message, count or given[0], hint)
             return None
-        values += [read_initial(formulas, value, levels[-1][1]) if value else None] * (repeats or 0)
+        values += (
+            [read_initial(formulas, each, levels[-1][1]) for each in given] or [None]
+        ) * repeats
     values += [None] * (room - len(values))
     for indexes, _ in reversed(levels):
         width = len(indexes)

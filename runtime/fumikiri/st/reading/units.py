@@ -134,6 +134,7 @@ class UnitReader:
             if variable := read_variable(source, types, each, self._kind):
                 stored = scope.variables[fold(variable.name)] = self._first_at_address(variable)
                 found |= {each: variable} if stored is variable else {}
+                scope.read_only |= {stored} if "CONSTANT" in each.words else set()
             else:
                 scope.refused_variables.add(fold(each.name.text))
         return {each: found[each] for each in new if each in found}
@@ -166,7 +167,7 @@ class UnitReader:
         owner, dot, token, after = self._cursor.tokens.code[place - 2 : place + 2]
         at, scope = self._source.at(token), self._scope
         if dot.key != ".":
-            is_new = after.key == ":=" and not scope.variable_named("ENO")
+            is_new = after.key != "=>" and not scope.variable_named("ENO")
             if is_new and self._kind is not UnitKind.PROGRAM:
                 return Variable("ENO", BOOL, Section.OUTPUT, True, position=at, temporary=True)
             return None

@@ -16,6 +16,7 @@ from fumikiri.st.syntax import tree
 from fumikiri.st.syntax.tokens import Token
 
 _SECTIONS = {"VAR_INPUT": Section.INPUT, "VAR_OUTPUT": Section.OUTPUT, "VAR_IN_OUT": Section.IN_OUT}
+_RETAINING = frozenset({"RETAIN", "PERSISTENT"})
 _TYPE_OF_SIZE = {"X": BOOL, "B": BYTE, "W": WORD, "D": DWORD, "L": LWORD}
 
 
@@ -54,7 +55,7 @@ def read_variable(
         Section.PARAM if "param" in options else _section_of(words, address),
         declared.initial,
         declaration.doc,
-        retain=not {"RETAIN", "PERSISTENT"}.isdisjoint(words) and "CONSTANT" not in words,
+        retain=not _RETAINING.isdisjoint(words) and "CONSTANT" not in words,
         writable="writable" in options,
         command="command" in options,
         position=source.at(declaration.name),
@@ -72,10 +73,24 @@ def read_variable(
         if objection := _objection(variable, option, words[0], owner):
             message = f"'{variable.name}' cannot have '{option}'"
             source.note(Code.BAD_DECLARATION, message, span, objection)
+    _note_idle_words(source, declaration, owner)
     if misplaced := _objection_to_place(variable, owner):
         source.note(Code.BAD_DECLARATION, misplaced[0], declaration.name, misplaced[1])
         return None
     return _external(source, declaration, variable) if words[0] == "VAR_EXTERNAL" else variable
+
+
+def _note_idle_words(source: Source, declaration: tree.Declaration, owner: UnitKind | None) -> None:
+    """Report the parts of a declaration that cannot be obeyed."""
+    words = declaration.words
+    if "NON_RETAIN" in words and not _RETAINING.isdisjoint(words):
+        message = f"'{declaration.name.text}' is both retained and NON_RETAIN"
+        source.note(Code.BAD_DECLARATION, message, declaration.name, "drop one of the words")
+    is_lent = words[0] == "VAR_IN_OUT" and owner is not UnitKind.PROGRAM
+    if declaration.initial and (is_lent or words[0] == "VAR_EXTERNAL"):
+        message = f"a {words[0]} stands for another variable, so this value is not used"
+        hint = "give it where that variable is declared"
+        source.note(Code.INITIAL_IGNORED, message, declaration.initial, hint)
 
 
 def _section_of(words: tuple[str, ...], address: str) -> Section:

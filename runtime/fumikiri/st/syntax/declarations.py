@@ -207,20 +207,19 @@ class DeclarationParser:
         self._cursor.expect(":=", "write (Field := value, ...)")
         return name, self._initial()
 
-    def _item(self) -> tuple[tree.Formula | None, tree.InitialSyntax | None]:
+    def _item(self) -> tuple[tree.Formula | None, list[tree.InitialSyntax]]:
         cursor = self._cursor
         first = cursor.token
         is_function = first.key in FUNCTION_NAMES or "TO_" in first.key
         if first.kind is Kind.SIGN or cursor.ahead(1).key != "(" or is_function:
-            return None, self._initial()
+            return None, [self._initial()]
         cursor.place += 2
-        value = None if cursor.token.key == ")" else self._initial()
-        cursor.expect(")", "a repeated value looks like 7(100)")
-        return cursor.parsed(first.start, first.end), value
+        values = [] if cursor.take(")") else self._separated(self._initial, ")")
+        return cursor.parsed(first.start, first.end), values
 
     def _bare_items(self, first: tree.InitialSyntax) -> tree.Items:
         """CODESYS 2 writes an array's values with no brackets."""
-        items: list[tuple[tree.Formula | None, tree.InitialSyntax | None]] = [(None, first)]
+        items: list[tuple[tree.Formula | None, list[tree.InitialSyntax]]] = [(None, [first])]
         while self._cursor.take(","):
             items.append(self._item())
         return tree.Items(*self._cursor.since(first), items)

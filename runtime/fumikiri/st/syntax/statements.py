@@ -130,6 +130,8 @@ class StatementParser:
             raise cursor.expected("a statement")
         sign = next((each for each in written if each.key == "="), None)
         hint = "assign with :=" if sign else "write Name := value; or call it as Name();"
+        if sign and written.index(sign) > 1 and written[written.index(sign) - 1].key in ("S", "R"):
+            hint = "write 'Lamp S= On;' as 'IF On THEN Lamp := TRUE; END_IF;', and R= with FALSE"
         cursor.place += count
         raise cursor.mistake("this is neither an assignment nor a call", sign or first, hint)
 

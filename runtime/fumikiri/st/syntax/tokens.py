@@ -12,7 +12,7 @@ from fumikiri.st.source import Source
 _LETTER = r"(?:\w|[^\x00-\x7f\s])"
 _TOKEN = re.compile(
     r"[\s\ufeff\x1a]*+(?:(?P<comment>\(\*|/\*|//[^\n]*)"
-    rf"|(?P<pragma>\{{\s*(?:use|always|unit)\b(?:{TEXT_PATTERN}|[^{{}}])*+\}}|\{{\{{(?s:.*?)(?:\}}\}}|\Z)|\{{[^}}]*\}}?)"
+    rf"|(?P<pragma>\{{\s*(?:use|always|unit|attribute)\b(?:{TEXT_PATTERN}|[^{{}}])*+\}}|\{{\{{(?s:.*?)(?:\}}\}}|\Z)|\{{[^}}]*\}}?)"
     rf"|(?P<value>{TEXT_PATTERN}|{DATE_PATTERN}|{ADDRESS_PATTERN}"
     rf"|{_LETTER}++#[+-]?(?:{_LETTER}|#|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+"
     r"|[0-9](?:\w|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+)"

@@ -124,9 +124,9 @@ TypeSyntax: TypeAlias = NamedType | ArrayOf | Members | Struct
 
 @dataclass(frozen=True, slots=True)
 class Items(Span):
-    """`[1, 7(100), 2()]`: each entry's count, if it has one, and its value."""
+    """`[1, 7(100), 2(), 3(0, 1)]`: each entry's count, if it has one, and its values."""
 
-    entries: list[tuple[Formula | None, InitialSyntax | None]]
+    entries: list[tuple[Formula | None, list[InitialSyntax]]]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,73 @@
+"""What other tools' users write: it is obeyed, or it gets a problem that says why not."""
+
+import pytest
+
+from tests.support.ladder_text import marked
+from tests.support.st_text import Both, after, errors_of, problems_of, program
+
+
+def block(section, body):
+    return f"""
+    VAR_GLOBAL x : INT; END_VAR
+    FUNCTION Clear VAR_IN_OUT y : INT; END_VAR y := 0; END_FUNCTION
+    FUNCTION_BLOCK Other x := 1; END_FUNCTION_BLOCK
+    FUNCTION_BLOCK Own {section} END_VAR {body} END_FUNCTION_BLOCK
+    """
+
+
+@pytest.mark.parametrize("section", ["VAR_EXTERNAL", "VAR_INPUT", "VAR_IN_OUT"])
+def test_a_unit_cannot_write_what_it_declares_constant(section):
+    assert errors_of(block(f"{section} CONSTANT x : INT;", "x := x + 1;")) == [("L030", "x")]
+    assert errors_of(block(f"{section} x : INT;", "x := x + 1;")) == []
+
+
+def test_only_a_constant_in_out_can_be_lent_on():
+    assert errors_of(block("VAR_IN_OUT CONSTANT x : INT;", "Clear(x);")) == []
+    assert errors_of(block("VAR_EXTERNAL CONSTANT x : INT;", "Clear(x);")) == [("L030", "x")]
+
+
+@pytest.mark.parametrize("section", ["VAR_EXTERNAL", "VAR_IN_OUT"])
+def test_an_initial_value_that_is_not_used_gets_a_warning(section):
+    found = problems_of(block(f"{section} x : INT := 5;", "x := x + 1;"))
+    assert [marked(each) for each in found] == [("L109", "5")]
+
+
+def test_a_body_can_pass_on_and_read_its_own_eno():
+    half = """
+    FUNCTION Half : INT
+      VAR_INPUT x : INT; END_VAR
+      Half := DIV(EN := x > 0, IN1 := x, IN2 := 2, ENO => ENO);
+      IF NOT ENO THEN Half := -1; END_IF;
+    END_FUNCTION
+    """
+    body = "a := Half(x := 8, ENO => p); b := Half(x := 0, ENO => q);"
+    assert after("a, b : INT; p, q : BOOL;", body, half)["a p b q"] == (4, True, -1, False)
+
+
+def test_an_initial_value_can_repeat_a_sequence():
+    plc = after("a : ARRAY[1..6] OF INT := [2(1, 2), 1(), 9];", "")
+    assert [plc[f"a[{index}]"] for index in range(1, 7)] == [1, 2, 1, 2, 0, 9]
+
+
+def test_a_constant_can_number_a_bit():
+    variables = "w : WORD := 1; b : BOOL; END_VAR VAR CONSTANT Low : INT := 0; Top : INT := 15;"
+    assert after(variables, "w.Top := TRUE; b := w.Low;")["w b"] == (0x8001, True)
+    assert errors_of(program(variables.replace("15", "-1"), "b := w.Top;")) == [("L021", "w.Top")]
+
+
+def test_a_conversion_can_start_with_any():
+    assert after("n : INT;", "n := ANY_TO_INT(2.6);")["n"] == 3
+
+
+def test_an_attribute_can_quote_braces():
+    assert after("{attribute 'format' := '{0} m'} n : INT;", "n := 1;")["n"] == 1
+
+
+def test_a_ladder_enum_named_lword_keeps_its_members():
+    text = """
+    program: p
+    enums: {Lword: [Low, High]}
+    outputs: {x: Lword}
+    rungs: [{name: Pick, then: x := Lword#High}]
+    """
+    assert Both(text, "p.yaml").scan().shown("x") == "High"
