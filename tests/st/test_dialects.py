@@ -1,5 +1,7 @@
 """What other tools' users write: it is obeyed, or it gets a problem that says why not."""
 
+from itertools import permutations
+
 import pytest
 
 from tests.support.ladder_text import marked
@@ -71,3 +73,61 @@ def test_a_ladder_enum_named_lword_keeps_its_members():
     rungs: [{name: Pick, then: x := Lword#High}]
     """
     assert Both(text, "p.yaml").scan().shown("x") == "High"
+
+
+def test_a_property_can_name_what_the_file_declares_later():
+    text = """
+    PROGRAM p
+      VAR {always 'Low': Level < Top} n : INT; END_VAR
+      {always 'Sound': IsSound(n) AND State <> Phase#Lost AND State <> Gone}
+    END_PROGRAM
+    FUNCTION IsSound : BOOL VAR_INPUT x : INT; END_VAR IsSound := x > 0; END_FUNCTION
+    VAR_GLOBAL Level : INT; State : Phase; END_VAR
+    VAR_GLOBAL CONSTANT Top : INT := 3; END_VAR
+    TYPE Phase : (Idle, Lost, Gone); END_TYPE
+    """
+    assert [each.name for each in Both(text).scan().machine.broken_properties()] == ["Sound"]
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        *permutations(
+            [
+                "TYPE Part : (Motor, Valve); END_TYPE",
+                """FUNCTION_BLOCK Motor VAR_OUTPUT Next : Part; END_VAR
+               CASE Next OF Valve: ; Motor: Next := Valve; END_CASE END_FUNCTION_BLOCK""",
+                "FUNCTION_BLOCK Valve VAR Drive : Motor; END_VAR Drive(); END_FUNCTION_BLOCK",
+            ]
+        )
+    ],
+)
+def test_a_member_that_is_named_like_a_block_is_no_recursion(order):
+    assert errors_of("\n".join(order)) == []
+
+
+def test_an_address_and_a_bit_can_be_declared_after_their_use():
+    later = "VAR_GLOBAL g AT %MW3 : INT; END_VAR VAR_GLOBAL CONSTANT Top : INT := 15; END_VAR"
+    assert Both(program("n : INT;", "%MW3 := -4; n.Top := %MW3 < 0;") + later).scan()["n"] == -32768
+
+
+def test_a_call_with_no_names_can_give_the_outputs_too():
+    plc = after("y, m, d : INT;", "SPLIT_DATE(D#2024-02-29, y, m, d);")
+    assert plc["y m d"] == (2024, 2, 29)
+
+
+def test_a_call_with_no_names_fills_a_ladder_blocks_inputs_before_its_parameters():
+    gate = """
+    block: Gate
+    params: {Invert: BOOL}
+    inputs: {Push: BOOL}
+    outputs: {Open: BOOL}
+    rungs: [{name: Follow, when: [Push, not Invert], then: Open}]
+    """
+    text = program("g : Gate;", "g(TRUE);", "{use 'gate.yaml'}")
+    assert Both(text, files={"gate.yaml": gate}).scan()["g.Open"]
+
+
+def test_each_class_and_interface_is_refused_by_name():
+    text = "INTERFACE I METHOD m END_METHOD END_INTERFACE CLASS C END_CLASS"
+    assert errors_of(text) == [("L060", "INTERFACE"), ("L060", "CLASS")]

@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fumikiri.files.diagnostics import Diagnostic, Diagnostics, Position, did_you_mean
@@ -93,8 +94,8 @@ class _FileReader:
         self._read_uses()
         syntax = parse_file(cursor)
         items = self._with_new_names([*syntax.types, *syntax.globals, *syntax.pous])
-        code = cursor.tokens.code
-        for item in in_dependency_order(items, lambda e: names_needed(e, code), scope.unfinished):
+        needs = partial(names_needed, tokens=cursor.tokens)
+        for item in in_dependency_order(items, needs, scope.unfinished):
             if isinstance(item, tree.Pou):
                 self._define_unit(item)
             elif item.words[0] == "TYPE":

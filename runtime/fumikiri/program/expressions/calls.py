@@ -40,9 +40,9 @@ class Arguments:
     _named: set[Variable] = field(default_factory=set)
 
     def read(self, call: nodes.Call) -> Arguments:
-        """Read every argument. Those with no name take the inputs in their declared order."""
-        inputs = [each for each in self.callee.variables if each.section in GIVEN_SECTIONS]
+        """Read every argument. Those with no name take the pins in their declared order."""
         unnamed = call.formals.count(None)
+        inputs = _positional_pins(self.callee, unnamed)
         needs_all = self.callee.kind is UnitKind.FUNCTION and unnamed == len(call.formals) > 0
         is_miscounted = unnamed > len(inputs) or (needs_all and unnamed < len(inputs))
         if is_miscounted:
@@ -58,6 +58,9 @@ class Arguments:
                 self.checker.excuse(node)
             elif formal and formal.is_output:
                 self._result(pin, formal, node)
+            elif pin.section is Section.OUTPUT:
+                name = nodes.Name(node.start, node.end, pin.name)
+                self._result(pin, nodes.Formal(node.start, node.end, name, True, False), node)
             elif value := self.checker.argument(pin, node):
                 self.given.append(Argument(pin, value))
         if not has_unknown:
@@ -104,6 +107,24 @@ class Arguments:
         value = fit(output, target.type, report)
         if value and (stored := stored_in(target, Operand(value, formal), report)):
             self.results.append(Result(target, stored))
+
+
+def _positional_pins(callee: Unit, count: int) -> list[Variable]:
+    """The inputs; or, as the standard has it, the outputs too if there is an argument for each.
+
+    A ladder block's parameters come last, since they have no place among its inputs.
+    """
+    declared = list(callee.variables)
+    if callee.rungs:
+        declared.sort(key=lambda each: each.section is Section.PARAM)
+    pins = [
+        each
+        for each in declared
+        if each.section in (*GIVEN_SECTIONS, Section.OUTPUT)
+        and not (each.temporary or each is callee.result)
+    ]
+    has_outputs = count == len(pins) and callee.kind is UnitKind.FUNCTION
+    return [each for each in pins if has_outputs or each.section in GIVEN_SECTIONS]
 
 
 def suits(pin: Variable, lent: Reference | InstanceReference) -> bool:

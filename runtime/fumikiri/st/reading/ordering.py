@@ -1,11 +1,12 @@
 """A file declares things in any order. Each is read after those that it names."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
+from fumikiri.program.checks.options import plain_address
 from fumikiri.program.names import fold
 from fumikiri.st.syntax import tree
-from fumikiri.st.syntax.tokens import Kind, Token
+from fumikiri.st.syntax.tokens import Kind, Token, Tokens, tokens_in_property
 
 _Item = TypeVar("_Item", bound=tree.Declaration | tree.Pou)
 
@@ -43,27 +44,66 @@ def key_of(item: tree.Declaration | tree.Pou) -> str:
     )
 
 
-def names_needed(item: tree.Declaration | tree.Pou, code: Sequence[Token]) -> list[str]:
-    """The keys of all that an item may refer to, less its own variables."""
-    own = {fold(item.name.text)}
+def names_needed(item: tree.Declaration | tree.Pou, tokens: Tokens) -> list[str]:
+    """The keys of all that an item may refer to, less its own variables and members.
+
+    A key too many can close a cycle that is not there, so a word needs a block only as a type.
+    """
+    declarations = [item] if isinstance(item, tree.Declaration) else [*item.declarations]
+    declarations += [item.result] if isinstance(item, tree.Pou) and item.result else []
+    own = {fold(d.name.text) for d in declarations if d.words[0] != "VAR_EXTERNAL"}
+    own.add(fold(item.name.text))
+    types: dict[Token, str] = {}
+    for part in (part for each in declarations for part in _parts(each.type)):
+        if isinstance(part, tree.Struct) and isinstance(item, tree.Declaration):
+            own |= {fold(field.name.text) for field in part.fields}
+        elif isinstance(part, tree.Members):
+            own |= {fold(member.text) for member, _ in part.members}
+            types |= {part.base: f"{fold(part.base.text)}:"} if part.base else {}
+        elif isinstance(part, tree.NamedType):
+            types[part.name] = f"{fold(part.name.text)}:"
+    code = tokens.code
+    passages = [[code[item.tokens.start - 1], *code[item.tokens.start : item.tokens.stop + 1]]]
     if isinstance(item, tree.Pou):
-        own |= {fold(d.name.text) for d in item.declarations if d.words[0] != "VAR_EXTERNAL"}
-    elif isinstance(item.type, tree.Struct):
-        own |= {fold(field.name.text) for field in item.type.fields}
-    needed: dict[str, None] = {}
-    for place in item.tokens:
-        before, token, after = code[place - 1], code[place], code[place + 1]
-        is_pin = before.key in ("(", ",") and after.key in (":=", "=>")
-        if token.kind is Kind.SIGN or before.key == "." or is_pin:
-            continue
-        name = fold(token.text.partition("#")[0])
-        if name not in own:
-            needed |= {name: None, f"{name}:": None}
-        elif before.key in (":", "OF") or after.key == ".":
-            needed[f"{name}:"] = None
-        if after.key == "(":
-            needed |= {f"{name}()": None, f"{name.rpartition('_to_')[0]}:": None}
+        pragmas = [each for d in declarations for each in d.pragmas]
+        pragmas += [each for place in item.tokens[1:] for each in tokens.pragmas.get(place, ())]
+        passages += [tokens_in_property(each) for each in pragmas]
+    needed = dict.fromkeys(types.values())
+    type_starts = {each.start for each in types}
+    for passage in passages:
+        for before, token, after in zip(passage, passage[1:], passage[2:], strict=False):
+            if before.key == "." and isinstance(item, tree.Pou):
+                needed[f".{fold(token.text)}"] = None
+            elif token.kind is not Kind.SIGN and token.start not in type_starts:
+                needed |= dict.fromkeys(_meanings(before, token, after, own))
     return list(needed)
+
+
+def _parts(written: tree.TypeSyntax | None) -> Iterator[tree.TypeSyntax]:
+    if written:
+        yield written
+    if isinstance(written, tree.ArrayOf):
+        yield from _parts(written.item)
+    elif isinstance(written, tree.Struct):
+        yield from (part for field in written.fields for part in _parts(field.type))
+
+
+def _meanings(before: Token, token: Token, after: Token, own: Container[str]) -> Iterator[str]:
+    """The keys of what a word in an expression may name. See `_provided`."""
+    is_pin = before.key in ("(", ",") and after.key in (":=", "=>")
+    if before.key == "." or is_pin:
+        return
+    written, is_typed, _ = token.text.partition("#")
+    name = fold(written)
+    if is_typed or after.key == ".":
+        yield f"{name}#"
+    if name.startswith("%"):
+        yield plain_address(written) or ""
+    elif name not in own and not is_typed:
+        yield from (name, f"{name}:") if after.key == "(" else (name,)
+    if after.key == "(":
+        source, _, target = f"_{name}".rpartition("_to_")
+        yield from (f"{name}()", f"{source[1:]}#", f"{target}#")
 
 
 def _providers_of(names: Iterable[str], providers: Mapping[str, list[_Item]]) -> Iterator[_Item]:
@@ -71,6 +111,15 @@ def _providers_of(names: Iterable[str], providers: Mapping[str, list[_Item]]) ->
 
 
 def _provided(item: tree.Declaration | tree.Pou) -> Iterator[str]:
+    """Besides its key: "Name#" for a TYPE, and ".Name" for a constant that may number a bit."""
     yield key_of(item)
-    if isinstance(item, tree.Declaration) and isinstance(item.type, tree.Members):
-        yield from (fold(member.text) for member, _ in item.type.members)
+    if isinstance(item, tree.Pou):
+        return
+    name = fold(item.name.text)
+    yield from [f"{name}#"] if item.words[0] == "TYPE" else []
+    yield from [f".{name}"] if "CONSTANT" in item.words else []
+    if item.address and item.words[0] == "VAR_GLOBAL":
+        yield from filter(None, [plain_address(item.address.text)])
+    for part in _parts(item.type):
+        if isinstance(part, tree.Members):
+            yield from (fold(member.text) for member, _ in part.members)

@@ -128,9 +128,9 @@ class UnitReader:
         new = [
             d for d in declarations if source.takes_name(name_of(d.name), source.at(d.name), taken)
         ]
-        types, code = TypeReader(self._formulas, self._sizes), self._cursor.tokens.code
+        types, tokens = TypeReader(self._formulas, self._sizes), self._cursor.tokens
         found: dict[tree.Declaration, Variable] = {}
-        for each in in_dependency_order(new, lambda item: names_needed(item, code), set()):
+        for each in in_dependency_order(new, lambda item: names_needed(item, tokens), set()):
             if variable := read_variable(source, types, each, self._kind):
                 stored = scope.variables[fold(variable.name)] = self._first_at_address(variable)
                 found |= {each: variable} if stored is variable else {}

@@ -42,9 +42,14 @@ class _FileParser:
                 # What is skipped may declare any name.
                 cursor.source.scope.lacks_types = True
                 cursor.place = max(cursor.place, before + 1)
-                while cursor.token.key not in {*FILE_WORDS, ""}:
+                while cursor.token.key not in {*FILE_WORDS, ""} and not self._is_at_a_class():
                     cursor.source.scope.refused_shared.add(fold(cursor.advance().text))
         return self._file
+
+    def _is_at_a_class(self) -> bool:
+        """Whether something else that is refused follows the end of what is being skipped."""
+        cursor = self._cursor
+        return cursor.token.key in ("CLASS", "INTERFACE") and cursor.previous.key.startswith("END_")
 
     def _item(self) -> None:
         cursor, file = self._cursor, self._file

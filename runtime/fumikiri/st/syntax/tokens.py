@@ -103,6 +103,18 @@ def tokenize(source: Source) -> Tokens:
 _KINDS = {kind.value: kind for kind in Kind}
 
 
+def tokens_in_property(pragma: Token) -> list[Token]:
+    """The tokens of an `{always …}`, from that word to its `}`. Another pragma has none."""
+    if not pragma.text[1:].lstrip().lower().startswith("always"):
+        return []
+    found = [(each, each.lastgroup) for each in _TOKEN.finditer(pragma.text, 1)]
+    return [
+        Token(pragma.start, pragma.end, _KINDS[group], each[group], each[group].upper())
+        for each, group in found
+        if group
+    ]
+
+
 def _comment_end(source: Source, start: int) -> int:
     opening = source.text[start : start + 2]
     depth = 1
