@@ -225,3 +225,8 @@ def test_a_file_past_a_limit_is_refused_once(text):
 
 def test_the_longest_chain_of_calls_is_accepted():
     assert errors_of(chain(limits.MAX_CALL_DEPTH)) == []
+
+
+def test_only_the_longest_way_through_a_choice_counts_as_work():
+    arms = "".join(f"{n}: x := f22();" for n in range(20))
+    assert errors_of(program("x : INT;", f"CASE x OF {arms} END_CASE", chain(22, calls=2))) == []

@@ -18,6 +18,7 @@ MAX_FILE_LENGTH = 4_000_000
 MAX_FORMULA_LENGTH = 20_000
 MAX_STATEMENT_DEPTH = 32
 MAX_LOOP_DEPTH = 16
+MAX_WORK = 50_000_000  # On the longest way through a scan, with one pass of each loop.
 MAX_LOOP_PASSES = 1_000_000  # In one scan, over all loops.
 
 # These three count a block once for each of its instances.

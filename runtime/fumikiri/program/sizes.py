@@ -7,6 +7,7 @@ from math import prod
 from fumikiri.program.datatypes import ArrayType, DataType, StringType, StructType
 from fumikiri.program.model import (
     Call,
+    Expression,
     FunctionCall,
     Parallel,
     Section,
@@ -15,16 +16,16 @@ from fumikiri.program.model import (
     Variable,
     elements_of,
 )
-from fumikiri.program.statements import Invocation, statements_in
-from fumikiri.program.walking import expressions_in, parts_of
+from fumikiri.program.statements import Body, Invocation, bodies_of, statements_in
+from fumikiri.program.walking import expressions_in, expressions_of, parts_of
 
 
 @dataclass(frozen=True, slots=True)
 class Size:
     """`depth` counts arrays and structures for a data type, and instances for a unit.
 
-    `operations` counts a block again for each instance that a rung has, or each statement that
-    calls it, and a function for each call. `calls` is the length of the longest chain of calls.
+    `operations` are those of rungs, with a block counted again for each instance. `work` adds the
+    longest way through the statements that are called. `calls` is the longest chain of calls.
     """
 
     depth: int = 0
@@ -33,6 +34,7 @@ class Size:
     operations: int = 0
     nesting: int = 0
     calls: int = 0
+    work: int = 0
 
 
 def count_of(dimensions: Iterable[range]) -> int:
@@ -72,20 +74,44 @@ class Sizes:
             for each in owned
             if isinstance(each.type, Unit)
         ]
-        parts = [part for root in expressions_in(unit) for part in parts_of(root)]
-        statements = list(statements_in(unit.statements))
-        called = [self.of(part.function) for part in parts if isinstance(part, FunctionCall)]
-        called += [self.of(e.instance.block) for e in statements if isinstance(e, Invocation)]
-        called += [] if unit.is_text else [block for block, _ in blocks]
-        elements = len(statements) + sum(1 for rung in unit.rungs for _ in elements_of(rung))
+        called = [self.of(function) for function in unit.functions]
+        if unit.is_text:
+            calls = (e for e in statements_in(unit.statements) if isinstance(e, Invocation))
+            called += [self.of(call.instance.block) for call in calls]
+            operations = 0
+            work = self._longest_way(unit.statements) + self._cost(e.holds for e in unit.always)
+        else:
+            called += [block for block, _ in blocks]
+            roots = list(expressions_in(unit))
+            operations = sum(1 for rung in unit.rungs for _ in elements_of(rung))
+            operations += sum(1 for root in roots for _ in parts_of(root))
+            work = self._cost(roots) if unit.functions else operations
+            operations += sum(block.operations for block, _ in blocks)
+            work += sum(block.work for block, _ in blocks)
         return Size(
             depth=max((block.depth + 1 for block, _ in blocks), default=0),
             values=sum(map(self.values_of, (*owned, *unit.constants))),
             rungs=len(unit.rungs) + sum(block.rungs * count for block, count in blocks),
-            operations=len(parts) + elements + sum(callee.operations for callee in called),
+            operations=operations,
+            work=work,
             nesting=max((self._nesting(rung.when) for rung in unit.rungs), default=0),
             calls=max((callee.calls + 1 for callee in called), default=0),
         )
+
+    def _longest_way(self, body: Body) -> int:
+        """Only one branch of an IF or a CASE runs. Loop passes have a limit of their own."""
+        total = 0
+        for statement in body:
+            total += 1 + self._cost(expressions_of(statement))
+            total += max(map(self._longest_way, bodies_of(statement)), default=0)
+            if isinstance(statement, Invocation):
+                total += self.of(statement.instance.block).work
+        return total
+
+    def _cost(self, roots: Iterable[Expression]) -> int:
+        parts = [part for root in roots for part in parts_of(root)]
+        called = (self.of(part.function) for part in parts if isinstance(part, FunctionCall))
+        return len(parts) + sum(callee.work for callee in called)
 
     def values_of(self, variable: Variable) -> int:
         """How many values a variable holds. An instance in an array counts for one at least."""

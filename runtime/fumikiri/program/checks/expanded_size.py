@@ -34,6 +34,7 @@ def _excess(size: Size) -> str | None:
         (size.values, limits.MAX_TOTAL_VALUES, "values"),
         (size.rungs, limits.MAX_TOTAL_RUNGS, "rungs"),
         (size.operations, limits.MAX_TOTAL_OPERATIONS, "elements and operations"),
+        (size.work, limits.MAX_WORK, "operations on the longest way through a scan"),
     ):
         if count > limit:
             return f"{limit:,} {what}"
