@@ -131,3 +131,13 @@ def test_a_call_with_no_names_fills_a_ladder_blocks_inputs_before_its_parameters
 def test_each_class_and_interface_is_refused_by_name():
     text = "INTERFACE I METHOD m END_METHOD END_INTERFACE CLASS C END_CLASS"
     assert errors_of(text) == [("L060", "INTERFACE"), ("L060", "CLASS")]
+
+
+def test_a_part_of_a_constant_is_a_constant():
+    before = """
+    TYPE Span : STRUCT Low : INT(2..9); High : INT := 4; END_STRUCT END_TYPE
+    VAR_GLOBAL CONSTANT Spans : ARRAY[1..2] OF Span := [(High := 6)]; END_VAR
+    """
+    variables = "a : ARRAY[Spans[1].Low..Spans[1].High] OF INT := [5(Spans[2].High)]; n : INT;"
+    plc = after(variables, "CASE 6 OF Spans[1].High: n := a[2] + a[6]; END_CASE", before)
+    assert plc["n"] == 8

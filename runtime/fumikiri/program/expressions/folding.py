@@ -12,16 +12,28 @@ from fumikiri.program.datatypes import (
     DT,
     REAL,
     TOD,
+    ArrayType,
     Elementary,
     EnumType,
     Family,
     ScalarType,
     StringType,
+    StructType,
     Value,
     storage_of,
     to_single,
+    zero_of,
 )
-from fumikiri.program.model import Conversion, Expression, Literal, Operation, Operator
+from fumikiri.program.initials import overlay
+from fumikiri.program.model import (
+    Conversion,
+    Expression,
+    Literal,
+    Operation,
+    Operator,
+    Reference,
+    Section,
+)
 
 _FUNCTIONS: dict[Operator, Callable[..., Any]] = {
     Operator.NEGATE: python.neg,
@@ -53,6 +65,8 @@ def constant_value(expression: Expression) -> Value | None:
     """What every scan would work out. None if it reads a variable, or would fault."""
     if isinstance(expression, Literal):
         return expression.value
+    if isinstance(expression, Reference):
+        return _part_of_a_constant(expression)
     if not isinstance(expression, Conversion | Operation) or expression.type in (DATE, TOD, DT):
         return None
     if isinstance(expression, Conversion):
@@ -62,6 +76,33 @@ def constant_value(expression: Expression) -> Value | None:
         return _fitted(value, expression.type) if is_plain else None
     values = [constant_value(operand) for operand in expression.operands]
     return None if None in values else _fitted(_applied(expression, values), expression.type)
+
+
+def _part_of_a_constant(reference: Reference) -> Value | None:
+    """`Limits.Top`, or `Table[2]`."""
+    kind, initial = reference.variable.type, reference.variable.initial
+    if reference.variable.section is not Section.CONSTANT or reference.bit:
+        return None
+    for step in reference.steps:
+        index = None if isinstance(step, str) else constant_value(step)
+        if isinstance(kind, StructType):
+            place = [field.name for field in kind.fields].index(str(step))
+            default, kind = kind.fields[place].initial, kind.fields[place].type
+        elif (
+            isinstance(kind, ArrayType)
+            and isinstance(index, int)
+            and kind.low <= index <= kind.high
+        ):
+            place, kind, default = index - kind.low, kind.item, None
+        else:
+            return None
+        given = initial[place] if isinstance(initial, tuple) and place < len(initial) else None
+        initial = overlay(given, default)
+    if isinstance(initial, tuple) or not isinstance(kind, Elementary | EnumType):
+        return None
+    if initial is None:
+        return reference.bounds[0] if reference.bounds else zero_of(kind)
+    return initial
 
 
 def _is_text(scalar: ScalarType) -> bool:
