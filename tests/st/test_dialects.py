@@ -141,3 +141,13 @@ def test_a_part_of_a_constant_is_a_constant():
     variables = "a : ARRAY[Spans[1].Low..Spans[1].High] OF INT := [5(Spans[2].High)]; n : INT;"
     plc = after(variables, "CASE 6 OF Spans[1].High: n := a[2] + a[6]; END_CASE", before)
     assert plc["n"] == 8
+
+
+def test_a_program_that_reads_its_caller_is_told_to_share_a_global():
+    text = """
+    PROGRAM Main VAR_OUTPUT n : INT; END_VAR n := 1; Sub(); END_PROGRAM
+    PROGRAM Sub VAR_OUTPUT m : INT; END_VAR m := Main.n; END_PROGRAM
+    """
+    (problem,) = problems_of(text)
+    assert marked(problem) == ("L042", "Main")
+    assert "global" in problem.hint

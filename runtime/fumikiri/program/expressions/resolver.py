@@ -141,7 +141,9 @@ class Resolver(ABC):
         """Whether the name is of something that needs this very code. If so, that is reported."""
         if is_recursive := fold(name.text) + suffix in self.scope.unfinished:
             message = f"'{name.text}' would depend on itself, and recursion is not supported"
-            self.report(Code.RECURSIVE_TYPE, message, name, "write it as a loop, or nest one way")
+            shared = "even reading it counts; put what both sides need in a plain global"
+            hint = "write it as a loop, or nest one way" if suffix else shared
+            self.report(Code.RECURSIVE_TYPE, message, name, hint)
         return is_recursive
 
     def _resolve(
