@@ -151,3 +151,7 @@ def test_a_program_that_reads_its_caller_is_told_to_share_a_global():
     (problem,) = problems_of(text)
     assert marked(problem) == ("L042", "Main")
     assert "global" in problem.hint
+
+
+def test_the_first_unit_of_a_file_can_be_named_eno():
+    assert errors_of("FUNCTION_BLOCK Eno END_FUNCTION_BLOCK") == []

@@ -150,7 +150,7 @@ class UnitReader:
     def _implied(self) -> Iterator[Variable]:
         """What code may name without declaring it: addresses, its own ENO, and an instance's."""
         code, known = self._cursor.tokens.code, self._scope.variables
-        for place in self._pou.tokens:
+        for place in self._pou.tokens[2:]:  # What follows its keyword and its name.
             token, variable = code[place], None
             if token.key == "ENO":
                 if variable := self._enable_output(place):
