@@ -142,3 +142,12 @@ async def test_a_project_is_told_from_another_with_the_same_names(tmp_path):
         return await Workspace(controller, None, None).project_id()
 
     assert await project_id("one") == await project_id("one") != await project_id("other")
+
+
+def test_a_draft_that_could_not_be_read_back_is_not_saved(tmp_path):
+    good, bad = tmp_path / "good.st", tmp_path / "bad.st"
+    for path in (good, bad):
+        path.write_bytes(b"\r\n// old\r\n")
+    with pytest.raises(RefusedError, match=r"line 2 of bad\.st has a NUL"):
+        save({good: replaced(good, "old", "new"), bad: replaced(bad, "old", "\0")})
+    assert good.read_bytes() == bad.read_bytes() == b"\r\n// old\r\n"

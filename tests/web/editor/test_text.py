@@ -228,3 +228,10 @@ def test_a_sign_that_shift_jis_would_change_or_lacks_is_saved_in_utf_8(tmp_path,
     path.write_bytes("// ポンプ\r\n".encode("cp932"))
     save({path: Replacement(f"// ポンプ{added}\n", digest(read_text(path)))})
     assert path.read_bytes() == f"// ポンプ{added}\r\n".encode()
+
+
+@pytest.mark.parametrize("no_line_end", ["\u2028", "\f", "\x85"])
+def test_a_review_shows_a_statement_that_a_comment_has_swallowed(project, no_line_end):
+    text = "PROGRAM P VAR_OUTPUT Q : BOOL; END_VAR\n// Warn\nQ := TRUE;\nEND_PROGRAM\n"
+    draft = station(project, text.replace("Warn\n", f"Warn{no_line_end}"), text=text)
+    assert "-Q := TRUE;" in review(station(project, text=text), draft, 80)["lines"]

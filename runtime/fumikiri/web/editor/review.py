@@ -5,6 +5,7 @@ from difflib import SequenceMatcher, unified_diff
 from itertools import islice
 
 from fumikiri.controller.difference import compare
+from fumikiri.files.text import with_plain_line_ends
 from fumikiri.web.editor.listing import Answer, drawings_of
 from fumikiri.web.editor.program import File, Program
 
@@ -51,5 +52,10 @@ def _circuits(file: File) -> list[bytes]:
 
 
 def _text_difference(old: File | None, new: File) -> Iterator[str]:
-    old_lines, old_name = (old.text.splitlines(), old.name) if old else ([], "")
-    return unified_diff(old_lines, new.text.splitlines(), old_name, new.name, n=2, lineterm="")
+    old_lines, old_name = (_lines(old), old.name) if old else ([], "")
+    return unified_diff(old_lines, _lines(new), old_name, new.name, n=2, lineterm="")
+
+
+def _lines(file: File) -> list[str]:
+    """`splitlines` also splits at a form feed or U+2028, past which a `//` comment goes on."""
+    return with_plain_line_ends(file.text).removesuffix("\n").split("\n")

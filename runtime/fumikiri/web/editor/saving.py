@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.files.diagnostics import InputError
-from fumikiri.files.text import decode, encoding_of, read_bytes
+from fumikiri.files.text import decode, encoding_of, read_bytes, with_plain_line_ends
 from fumikiri.files.writing import write_atomically
 from fumikiri.files.yaml_tree import MAX_BYTES
 
@@ -50,10 +50,11 @@ def digest(text: str) -> str:
 def save(files: Mapping[Path, Replacement]) -> Saved:
     """Write the files in order. Raises `RefusedError`, and then all are as they were."""
     before = {path: _unchanged_content(path, file.base) for path, file in files.items()}
+    after = {path: _encoded_like(before[path] or b"", f.text, path) for path, f in files.items()}
     saved = Saved({})
-    for path, file in files.items():
+    for path, content in after.items():
         try:
-            write_atomically(path, _encoded_like(before[path] or b"", file.text, path))
+            write_atomically(path, content)
         except OSError as error:
             saved.take_back()
             cause = (error.strerror or str(error)).lower()
@@ -71,14 +72,17 @@ def _unchanged_content(path: Path, base: str) -> bytes | None:
         text = decode(content, path)
     except InputError as error:
         raise RefusedError(str(error)) from error
-    if digest(_with_plain_ends(text)) != base:
+    if digest(with_plain_line_ends(text)) != base:
         raise ChangedOnDiskError(f"{path.name} has changed on disk since it was opened")
     return content
 
 
 def _encoded_like(old: bytes, text: str, path: Path) -> bytes:
     """UTF-8 stands in for an old encoding in which the new text would not read back the same."""
-    text = _with_ends_of(decode(old, path), text)
+    text = _with_ends_of(decode(old, path), with_plain_line_ends(text))
+    if "\0" in text:
+        line = with_plain_line_ends(text).partition("\0")[0].count("\n") + 1
+        raise RefusedError(f"line {line} of {path.name} has a NUL, so no controller could read it")
     with suppress(UnicodeEncodeError, InputError):
         content = _in_encoding_of(old, text)
         if decode(content, path) == text:
@@ -104,11 +108,7 @@ def _with_ends_of(old: str, text: str) -> str:
     usual = "\r\n" if old.count("\r\n") * 2 > old.count("\n") else "\n" if "\n" in old else "\r"
     old_lines, new_lines = old.splitlines(keepends=True), text.splitlines(keepends=True)
     lines = [line.replace("\n", usual) for line in new_lines]
-    matcher = SequenceMatcher(None, list(map(_with_plain_ends, old_lines)), new_lines)
+    matcher = SequenceMatcher(None, list(map(with_plain_line_ends, old_lines)), new_lines)
     for old_start, new_start, count in matcher.get_matching_blocks():
         lines[new_start : new_start + count] = old_lines[old_start : old_start + count]
     return "".join(lines)
-
-
-def _with_plain_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
