@@ -130,7 +130,12 @@ def test_a_rewritten_statement_keeps_its_place_and_its_comments():
 
 @pytest.mark.parametrize(
     ("written", "words"),
-    [("b := _System.Fault;", "always FALSE"), ("s := REAL_TO_STRING(r);", "in another way")],
+    [
+        ("b := _System.Fault;", "always FALSE"),
+        ("s := REAL_TO_STRING(r);", "in another way"),
+        ("j := i + Bump(i);", "changes 'i' before"),
+        ("j := Peek() + Bump(Total);", "'Total'"),
+    ],
 )
 def test_what_cannot_be_kept_gets_a_warning_at_its_line(written, words):
     problems = Diagnostics()
@@ -216,3 +221,9 @@ def test_a_configuration_keeps_its_globals_its_programs_and_their_periods():
     assert {"Litres": None, "Pulse": "%IX0.1", "Shown": "%QD1"}.items() <= shared.items()
     externals = pou_named(root, "Meter").iterfind(".//{*}externalVars/*")
     assert sorted(each.get("name") for each in externals) == ["Litres", "Pulse"]
+
+
+def test_a_call_that_already_comes_first_gets_no_warning():
+    problems = Diagnostics()
+    body_of("j := i; i := Bump(i) + Bump(i) + i; IF i > 0 THEN j := j + Bump(i); END_IF;", problems)
+    assert not list(problems)

@@ -76,6 +76,17 @@ def plain_call(call: FunctionCall, scope: Scope) -> PlainCall:
     )
 
 
+def warn_if_overtaking(call: FunctionCall, read: Iterable[Variable], scope: Scope) -> None:
+    """A call that is made ahead of its statement also runs ahead of what was `read` to its left."""
+    project, arguments = scope.project, scope.project.arguments_of(call)
+    lent = (each.value for each in arguments if project.writes(call.function, each.variable))
+    changed = (*lent, *(each.target for each in call.results))
+    written = {project.stored(each.variable) for each in changed if isinstance(each, Reference)}
+    if variable := next((each for each in read if project.stored(each) in written), None):
+        words = f"there {call.function.name} changes '{variable.name}' before this reads it"
+        scope.warn(words, "call it in a statement of its own")
+
+
 def lending_conditions(arguments: Iterable[Argument], scope: Scope) -> list[Expression]:
     """A call is made only if the indexes of what it lends are in range."""
     lent = (each.value for each in arguments if each.variable.section is Section.IN_OUT)

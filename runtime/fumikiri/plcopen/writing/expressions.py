@@ -17,7 +17,13 @@ from fumikiri.plcopen.writing.access import (
     safe_writes,
 )
 from fumikiri.plcopen.writing.building import COMPARISONS, all_of, as_integer
-from fumikiri.plcopen.writing.calls import Copy, lending_conditions, output_of, plain_call
+from fumikiri.plcopen.writing.calls import (
+    Copy,
+    lending_conditions,
+    output_of,
+    plain_call,
+    warn_if_overtaking,
+)
 from fumikiri.plcopen.writing.conversions import plain_conversion
 from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.operations import plain_operation, wrapped
@@ -86,6 +92,7 @@ class Expressions:
         self._named_calls: set[str] = set()
         self._prelude: list[Assigning] = []
         self._made: dict[int, tuple[FunctionCall, str]] = {}
+        self._read: list[Variable] = []
         self._parts = 0
         self._names = scope.project.names
 
@@ -93,6 +100,7 @@ class Expressions:
         """Go on to an element. Its text says what the typed program has lost of its wording."""
         self.scope.position = position
         self._made.clear()
+        self._read.clear()
         self._parts = 0
         words = set(re.findall(r"\w+", fold(source)))
         unit = self.scope.unit
@@ -163,6 +171,7 @@ class Expressions:
     def take_prelude(self) -> list[Assigning]:
         """What must be done before the texts that were given since this was last asked."""
         prelude, self._prelude = self._prelude, []
+        self._read.clear()
         return prelude
 
     def _plain(self, expression: Expression) -> Expression:
@@ -194,6 +203,7 @@ class Expressions:
             case Literal() as literal:
                 return self._literal(literal, typed=typed)
             case Reference() as reference:
+                self._read.append(reference.variable)
                 return _Text(self.place(reference))
             case Conversion(operand, kind):
                 return _Text(f"{operand.type.name}_TO_{kind.name}({self.value(operand)})")
@@ -256,6 +266,8 @@ class Expressions:
     def _apart(self, call: FunctionCall) -> str:
         """Make a call in a statement of its own, once, and name what holds its value."""
         if id(call) not in self._made:
+            warn_if_overtaking(call, self._read, self.scope)
+            read_before = len(self._read)
             plain = plain_call(call, self.scope)
             kind = call.type if call.function.result else BOOL
             held = self.scope.fresh(f"{PREFIX}Value", kind, f"What {call.function.name} gave").name
@@ -273,6 +285,7 @@ class Expressions:
             text = self._call(plain.call)
             self._prelude.append(Assigning(guard, held, text))
             self._copy(plain.after, guard)
+            del self._read[read_before:]
             self._made[id(call)] = call, held
         return self._made[id(call)][1]
 
