@@ -223,3 +223,13 @@ def test_a_chart_that_cannot_be_followed_is_refused(text, words):
     files, problems = imported(text)
     assert any(": error " in line and words in line for line in problems.splitlines()), problems
     assert "main.st" not in files
+
+
+def test_in_codesys_a_return_ends_only_its_own_action(tmp_path):
+    text = from_codesys(two_steps("N Lamp", idle=["N RETURN;"]))
+    assert trace(text, tmp_path, "Lamp", Go="111") == "011"
+
+
+def test_a_negated_action_block_is_named():
+    text = two_steps("N Lamp").replace("<actionBlock ", '<actionBlock negated="true" ')
+    assert "the negation of actionBlock" in imported(text)[1]

@@ -8,6 +8,7 @@ from tests.support.plcopen import (
     block,
     coil,
     contact,
+    execute,
     from_codesys,
     imported,
     machine_of,
@@ -254,3 +255,40 @@ def test_several_programs_run_together_each_at_its_task_s_period(tmp_path):
     plc["Key"] = True
     plc.wait("500 ms")
     assert plc["N"] in (10, 11)
+
+
+@pytest.mark.parametrize(
+    "body", ["END_PROGRAM PROGRAM Other", "END_IF; IF TRUE THEN Q := TRUE;", "ELSE Q := TRUE;"]
+)
+def test_text_cannot_close_what_it_is_put_inside(body):
+    box = contact(1, "A", RAIL) + execute(2, f"Q := A; {body}", 1)
+    files, problems = imported(project(pou(box, input="A", output="Q", language="FBD")))
+    assert f"{body.split()[0].rstrip(';')} ends something that did not begin" in problems
+    assert "main.st" not in files
+
+
+def test_two_names_for_one_address_in_ladder_are_named_and_move_no_other_point():
+    rung = contact(1, "A", RAIL), contact(2, "B", 1), contact(3, "C", 2), coil(4, "Q", 3)
+    text = located(project(pou(*rung, local="A B C Q")), A="%IX0.0", B="%I0.0", C="%IX0.1")
+    files, problems = imported(text)
+    assert "'B' and 'A' are both at %IX0.0" in problems
+    assert "C: {module: rack, discrete: 1}" in files["main-io.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("editor", "bit", "overlaps"),
+    [("CODESYS", "%MX5.0", True), ("CODESYS", "%MX3.0", False), ("CODESYS", "%IX5.0", False),
+     ("TwinCAT", "%MX3.0", True), ("TwinCAT", "%MX5.0", False), ("Beremiz", "%MX5.0", False)],
+)  # fmt: skip
+def test_addresses_that_shared_memory_are_named(editor, bit, overlaps):
+    main = typed(f"W := 1; Q := {bit}; // %MB4", local="W:WORD Q")
+    text = from_codesys(located(project(main), W="%MW2")).replace("CODESYS", editor)
+    problems = imported(text)[1]
+    assert (f"{bit} shares memory with %MW2" in problems) is overlaps
+    assert "%MB4" not in problems
+
+
+def test_an_external_of_another_type_than_its_global_is_named():
+    main = typed("N := G;", external="G:INT", output="N:INT")
+    _, problems = imported(project(main, rest=variables("globalVars", "G:DINT")))
+    assert "'G' is declared as INT, but has its global's type, DINT" in problems

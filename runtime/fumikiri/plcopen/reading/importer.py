@@ -14,6 +14,7 @@ from fumikiri.plcopen.reading.declarations import Declaration
 from fumikiri.plcopen.reading.ladder_files import Ladder, as_yaml, ladder_of
 from fumikiri.plcopen.reading.project import Pou, Project, read_project
 from fumikiri.plcopen.reading.scope import stand_in_differences
+from fumikiri.program.datatypes import ELEMENTARY_TYPES
 from fumikiri.program.model import Section
 from fumikiri.program.names import fold, objection_to
 
@@ -49,6 +50,7 @@ def import_project(text: str, path: Path, problems: Diagnostics) -> dict[str, st
         period_ms = min(filter(None, (run.period_ms for run in project.runs)), default=None)
         files |= _controller_files(whole.name.removesuffix(".st"), whole, period_ms, None)
     problems.extend(each for pou in pous for each in stand_in_differences(pou, project))
+    _warn_of_other_types(pous, project, problems)
     _warn_of_shared_globals(list(drawn.values()), problems)
     _warn_of_unused(project, used, assembly.types_kept, problems)
     return files
@@ -129,6 +131,15 @@ def _controller_files(
         files[names["io"]] = header + as_yaml(io_map)
     controller = wiring.controller_file(name, period_ms, names)
     return files | {f"{name}-controller.yaml": as_yaml(controller)}
+
+
+def _warn_of_other_types(pous: list[Pou], project: Project, problems: Diagnostics) -> None:
+    for pou in pous:
+        for own in (each for each in pou.declarations if each.group == "externalVars"):
+            kind = project.globals.get(fold(own.name), own).type
+            if kind != own.type and {kind, own.type} <= ELEMENTARY_TYPES.keys():
+                words = f"'{own.name}' is declared as {own.type}, but has its global's type, {kind}"
+                problems.warn(PlcOpenCode.DIFFERS, f"{pou.name}: {words}", own.position)
 
 
 def _warn_of_shared_globals(ladders: list[Ladder], problems: Diagnostics) -> None:

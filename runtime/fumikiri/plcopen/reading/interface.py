@@ -37,6 +37,7 @@ class Interface:
         self._types = {fold(name) for name in (*scope.project.enums, *scope.project.structs)}
         self.sections: dict[Section, list[Declaration]] = {section: [] for section in Section}
         self._refuse_repeats()
+        self._warn_of_twins()
         for declaration in scope.declarations.values():
             if self._can_keep(declaration):
                 problems.extend(declaration.losses)
@@ -64,6 +65,15 @@ class Interface:
             if first.setdefault(fold(each.name), each) is not each:
                 message = f"{self._pou.name}: '{each.name}' is declared twice"
                 self._problems.error(PlcOpenCode.NOT_PLCOPEN, message, each.position, "keep one")
+
+    def _warn_of_twins(self) -> None:
+        first: dict[str, Declaration] = {}
+        for each in self._scope.declarations.values():
+            address = plain_address(each.address) or "*"
+            if not address.endswith("*") and (twin := first.setdefault(address, each)) is not each:
+                words = f"'{each.name}' and '{twin.name}' are both at {address}, but are now apart"
+                message, hint = f"{self._pou.name}: {words}", "use one of them for both"
+                self._problems.warn(PlcOpenCode.DIFFERS, message, each.position, hint)
 
     def _is_temporary(self, variable: Declaration) -> bool:
         is_own = variable.group in ("localVars", "outputVars") and not variable.constant

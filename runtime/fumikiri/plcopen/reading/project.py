@@ -18,6 +18,7 @@ from fumikiri.plcopen.reading.declarations import (
     closed_up,
     text_of,
 )
+from fumikiri.plcopen.reading.overlaps import overlaps
 from fumikiri.plcopen.restoring import restore
 from fumikiri.program.names import fold
 
@@ -119,12 +120,23 @@ def read_project(text: str, path: Path, problems: Diagnostics) -> Project:
             message = f"there are two POUs called '{pou.name}'"
             problems.error(PlcOpenCode.NOT_PLCOPEN, message, pou.position, "export one at a time")
     _read_instances(root, reader, project, problems)
+    if project.origin is Origin.CODESYS:
+        _warn_of_overlaps(root, project, problems)
     for element in types.values():
         name = element.get("name", "")
         if element not in reader.used and name not in (*project.enums, *project.structs):
             message = f"no variable has the type '{name}', so it is left out"
             problems.warn(PlcOpenCode.LEFT_OUT, message, reader.at(element))
     return project
+
+
+def _warn_of_overlaps(root: Element, project: Project, problems: Diagnostics) -> None:
+    makers = (value for header in root.iterfind("{*}fileHeader") for value in header.values())
+    is_twincat = any("twincat" in each.lower() for each in makers)
+    for element, address, earlier in overlaps(root, counts_bytes=is_twincat):
+        message = f"{address} shares memory with {earlier} in your editor, and here it does not"
+        hint = "use one variable, and reach its bits as in Word.3"
+        problems.warn(PlcOpenCode.DIFFERS, message, project.at(element), hint)
 
 
 def bodies_in(holder: Element) -> list[Element]:

@@ -1,7 +1,7 @@
 """A starting I/O map from located variables, and the controller file that goes with it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,18 +57,34 @@ def controller_file(name: str, period_ms: int | None, files: dict[str, str]) -> 
 def _points(variables: Iterable[Declaration], side: str) -> dict[str, Value]:
     points: dict[str, Value] = {}
     taken: set[tuple[str, int]] = set()
-    for variable in variables:
-        found, scalar = _ADDRESS.fullmatch(variable.address), ELEMENTARY_TYPES.get(variable.type)
-        if found and scalar:
-            table, width = _TABLES[side][scalar is not BOOL], max(1, scalar.bits // 16)
-            number = 8 * int(found[1]) + int(found[2]) if found[2] else int(found[1]) * width
-            # Bytes, words and double words each count from 0, and here share one table.
+    places = list(_places(variables, side))
+    # Bytes, words and double words each count from 0, and here share one table. One whose place is
+    # taken moves only after the rest have theirs, or it would push each of them along.
+    for may_move in (False, True):
+        for name, scalar, table, wanted in (each for each in places if each[0] not in points):
+            number, width = wanted, _width(scalar)
             while any((table, number + offset) in taken for offset in range(width)):
                 number += 1
-            taken.update((table, number + offset) for offset in range(width))
-            if scalar.bits != 8 and number + width <= _ADDRESSES:
-                points[variable.name] = {"module": _MODULE, table: str(number), **_format(scalar)}
-    return points
+            if (may_move or number == wanted) and number + width <= _ADDRESSES:
+                taken.update((table, number + offset) for offset in range(width))
+                points[name] = {"module": _MODULE, table: str(number), **_format(scalar)}
+    return {name: points[name] for name, *_ in places if name in points}
+
+
+def _places(
+    variables: Iterable[Declaration], side: str
+) -> Iterator[tuple[str, Elementary, str, int]]:
+    """Each variable that a map can wire, with its type, its table and its number there."""
+    for variable in variables:
+        found, scalar = _ADDRESS.fullmatch(variable.address), ELEMENTARY_TYPES.get(variable.type)
+        if found and scalar and scalar.bits != 8:
+            first = int(found[1])
+            number = 8 * first + int(found[2]) if found[2] else first * _width(scalar)
+            yield variable.name, scalar, _TABLES[side][scalar is not BOOL], number
+
+
+def _width(scalar: Elementary) -> int:
+    return max(1, scalar.bits // 16)
 
 
 def _format(scalar: Elementary) -> dict[str, str]:

@@ -69,6 +69,11 @@ class Bodies:
         )
         return comment("\n".join(chart.comments), chart.position) + listing
 
+    def inline_action(self, holders: list[Element], position: Position) -> Listing:
+        """An action's body, fit to stand among its caller's statements."""
+        listing = self.statements(holders, position)
+        return listing if self.work.is_matiec else self._returning_to_caller(listing)
+
     def action(self, name: str, position: Position) -> Listing | None:
         """The statements that run one of this POU's actions or another's. None if it is neither."""
         key = fold(name)
@@ -139,10 +144,10 @@ class Bodies:
         element = self._actions[key]
         self._used.add(element)
         self._open.append(key)
-        listing = self.statements(element.findall("{*}body"), self.work.at(element))
+        listing = self.inline_action(element.findall("{*}body"), self.work.at(element))
         self._open.pop()
         title = comment(f"Action {element.get('name')}", self.work.at(element))
-        return title + (listing if self.work.is_matiec else self._returning_to_caller(listing))
+        return title + listing
 
     def _returning_to_caller(self, listing: Listing) -> Listing:
         """In CODESYS a RETURN ends only the action, so it becomes the EXIT of a single pass."""

@@ -109,6 +109,9 @@ class _Reader:
         for element in self._parts:
             if self._by_id[element.get("localId", "")] is not element:
                 self._bad_wiring(element, "has the localId of another element")
+            if is_true(element, "negated"):
+                words = f"the negation of {local_name(element)} (localId {element.get('localId')})"
+                self._work.warn(f"{words} is left out", self._work.at(element))
             self._visit(element)
         for element, step in self._steps.items():
             if self._named[fold(step.name)] is not step:

@@ -21,8 +21,8 @@ class Translator(Protocol):
 
     work: Workspace
 
-    def statements(self, holders: list[Element], position: Position) -> Listing:
-        """An inline body."""
+    def inline_action(self, holders: list[Element], position: Position) -> Listing:
+        """An action that has its body on its step."""
 
     def action(self, name: str, position: Position) -> Listing | None:
         """A named action."""
@@ -56,7 +56,7 @@ def actions_of(steps: Iterable[Step], translator: Translator) -> list[Action]:
                 if each.name:
                     body = translator.action(each.name, each.position)
                 else:
-                    body = translator.statements(each.bodies, each.position)
+                    body = translator.inline_action(each.bodies, each.position)
                 actions[key] = Action(each.name or f"{step.name}_{number}", body, each.position)
             actions[key].uses.append((step, each))
     return list(actions.values())

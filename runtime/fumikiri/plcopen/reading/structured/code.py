@@ -31,6 +31,8 @@ _ASSIGNS = re.compile(r"(?i)\s*(?::=|(?<=\s)[SR]=)")
 _OPENS = re.compile(r"\s*\(")
 _MEMBER = re.compile(rf"\s*\.\s*({NAME})")
 _BRACKET = re.compile(r"[\[\]]")
+_COMPOUNDS = ("IF", "CASE", "FOR", "WHILE", "REPEAT")
+_UNIT_ENDS = ("END_PROGRAM", "END_FUNCTION", "END_FUNCTION_BLOCK")
 
 
 class Span(NamedTuple):
@@ -169,6 +171,20 @@ class Code:
 def names_of(words: Iterable[re.Match[str]]) -> set[str]:
     """Some words, folded."""
     return {fold(word[0]) for word in words}
+
+
+def stray_end(code: Code) -> re.Match[str] | None:
+    """The first word that would close what the text is put inside, such as an IF or its POU."""
+    depths = dict.fromkeys(_COMPOUNDS, 0)
+    for word in code.words:
+        key = word[0].upper()
+        kind = key.removeprefix("END_")
+        if kind in depths:
+            depths[kind] += 1 if kind == key else -1
+        is_loose_else = key in ("ELSE", "ELSIF") and not (depths["IF"] or depths["CASE"])
+        if key in _UNIT_ENDS or is_loose_else or depths.get(kind, 0) < 0:
+            return word
+    return None
 
 
 def grouped(expression: str) -> str:

@@ -9,7 +9,7 @@ from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.declarations import Declaration, closed_up
 from fumikiri.plcopen.reading.project import Origin, Pou, Project
 from fumikiri.plcopen.reading.scope import Scope
-from fumikiri.plcopen.reading.structured.code import Code, Edit, Span
+from fumikiri.plcopen.reading.structured.code import Code, Edit, Span, stray_end
 from fumikiri.plcopen.reading.structured.listing import Line, Listing
 from fumikiri.program.names import KEYWORDS, fold
 from fumikiri.st.syntax.tokens import RESERVED
@@ -101,6 +101,9 @@ class Workspace:
             Line(each.rstrip(), replace(start, line=start.line + number), is_typed=True)
             for number, each in enumerate(text.split("\n"))
         ]
+        if word := stray_end(Code(text)):
+            where = listing[text.count("\n", 0, word.start())].position
+            self.refuse(f"{word[0]} ends something that did not begin in this text", where)
         filled = [number for number, line in enumerate(listing) if line.text]
         return listing[filled[0] : filled[-1] + 1] if filled else []
 
