@@ -225,5 +225,5 @@ def test_a_configuration_keeps_its_globals_its_programs_and_their_periods():
 
 def test_a_call_that_already_comes_first_gets_no_warning():
     problems = Diagnostics()
-    body_of("j := i; i := Bump(i) + Bump(i) + i; IF i > 0 THEN j := j + Bump(i); END_IF;", problems)
+    body_of("i := Bump(Total) + Bump(Total) + Total; IF i > 0 THEN j := Bump(i); END_IF;", problems)
     assert not list(problems)
