@@ -78,6 +78,7 @@ VARIABLES = """n, i : INT; big : DINT; r : REAL; b : BOOL; s : STRING[3]; t : TO
         ("{use 'gone.st'}", "L041", "{use 'gone.st'}", "relative"),
         ("{{ if (x) { run(); } }}", "L060", "{{ if (x) { run(); } }}", "Structured Text"),
         ("IF b THEN (* (* *) END_IF", "L010", "(*", "comments nest"),
+        ("b := GT(9, Twice(n), 0);", "L060", "Twice(n)", "in a variable"),
         ("n := big^;", "L060", "^", "VAR_IN_OUT"),
         ("t.Reset();", "L060", "t.Reset", "an input"),
         ("METHOD Run : INT VAR x : INT; END_VAR ; END_METHOD", "L060", "METHOD", "a block"),

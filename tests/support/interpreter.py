@@ -12,6 +12,7 @@ from itertools import count
 
 from fumikiri.engine.slots import slots_of
 from fumikiri.program import model, statements
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import ArrayType, StructType, zero_of
 from fumikiri.program.model import Drive, Section, Sense, Unit, UnitKind
 from tests.support.interpreted_values import Arithmetic, run_standard_block
@@ -205,7 +206,7 @@ class Interpreter:
         if variable.section is Section.CONSTANT:
             name = f"constant {variable.name}"
             self.start_afresh(Frame(frame.unit, "constant "), [variable])
-        elif variable.is_global or variable is model.SYSTEM:
+        elif variable.is_global or variable is SYSTEM:
             name = variable.name
         kind, dimensions, is_inside = variable.type, list(variable.dimensions), True
         for step in reference.steps:

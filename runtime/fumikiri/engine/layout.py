@@ -26,9 +26,10 @@ from fumikiri.engine.records import (
     stored_in,
 )
 from fumikiri.engine.slots import Image, Slot, aligned, alignment_of, image_of, size_of, slots_of
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import DINT, TIME, StructType
 from fumikiri.program.initials import overlay
-from fumikiri.program.model import HIDDEN_GLOBAL, SYSTEM, Section, Unit, UnitKind, Variable
+from fumikiri.program.model import HIDDEN_GLOBAL, Section, Unit, UnitKind, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.sizes import count_of
 from fumikiri.program.walking import units_under

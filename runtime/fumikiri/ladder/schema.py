@@ -1,7 +1,7 @@
 """A JSON Schema of ladder files, for editors. It knows their shape; `check` knows their meaning."""
 
+from fumikiri.program.built_in import STANDARD_BLOCKS
 from fumikiri.program.datatypes import ELEMENTARY_TYPES
-from fumikiri.program.model import STANDARD_BLOCKS
 
 Schema = dict[str, object]
 

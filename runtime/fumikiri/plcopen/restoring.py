@@ -8,7 +8,7 @@ import re
 
 from fumikiri.files.xml import Element, local_name
 from fumikiri.plcopen import marks
-from fumikiri.program.model import SYSTEM
+from fumikiri.program.built_in import SYSTEM
 
 _NAME_ATTRIBUTES = ("name", "typeName", "instanceName", "formalParameter", "member")
 _WORD = re.compile(r"(?s)'(?:\$.|[^'$])*'|\(\*.*?\*\)|\w+")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
+from fumikiri.program.built_in import STANDARD_BLOCKS, SYSTEM, TYPED_COUNTERS
 from fumikiri.program.datatypes import (
     DATE,
     DT,
@@ -18,7 +19,7 @@ from fumikiri.program.datatypes import (
     Initial,
     StructType,
 )
-from fumikiri.program.model import STANDARD_BLOCKS, SYSTEM, TYPED_COUNTERS, Unit, Variable
+from fumikiri.program.model import Unit, Variable
 from fumikiri.program.names import fold
 
 Owner = EnumType | StructType | Unit

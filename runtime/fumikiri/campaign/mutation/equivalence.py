@@ -22,9 +22,9 @@ from fumikiri.engine.layout import lay_out
 from fumikiri.engine.machine import Machine
 from fumikiri.engine.slots import Slot, slots_of
 from fumikiri.files.diagnostics import Position
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import BOOL, DATE, DT
 from fumikiri.program.model import (
-    SYSTEM,
     Assignment,
     Call,
     Expression,

@@ -23,6 +23,7 @@ from fumikiri.engine.steps import (
     apply,
     negated,
 )
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import (
     BOOL,
     ArrayType,
@@ -31,7 +32,6 @@ from fumikiri.program.datatypes import (
     StructType,
 )
 from fumikiri.program.model import (
-    SYSTEM,
     Bit,
     Expression,
     InstanceReference,

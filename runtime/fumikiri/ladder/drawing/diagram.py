@@ -19,6 +19,7 @@ from fumikiri.ladder.drawing.symbols import (
     RungSymbol,
 )
 from fumikiri.program import model
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import ArrayType, DataType, EnumType, ScalarType, StructType
 from fumikiri.program.library import identity
 from fumikiri.program.model import Expression, Section, Unit, Variable
@@ -64,7 +65,7 @@ class _UnitReader:
             *unit.shared_constants,
             *unit.variables,
             *unit.constants,
-            model.SYSTEM,
+            SYSTEM,
         )
         self._variables = {fold(each.name): each for each in named}
         self._functions = {fold(each.name): each for each in unit.functions if not each.is_standard}

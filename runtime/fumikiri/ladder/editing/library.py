@@ -18,9 +18,9 @@ from fumikiri.ladder.editing.outline import Declaration, declaration_of, variabl
 from fumikiri.ladder.editing.text_outline import TextOutline, read_text_outline
 from fumikiri.ladder.editing.yaml_text.source import Source
 from fumikiri.ladder.editing.yaml_text.tree import Node
+from fumikiri.program.built_in import STANDARD_BLOCKS, TYPED_COUNTERS
 from fumikiri.program.library import identity
 from fumikiri.program.limits import MAX_FILES
-from fumikiri.program.model import STANDARD_BLOCKS, TYPED_COUNTERS
 from fumikiri.program.names import fold
 from fumikiri.st.files import is_structured_text
 

@@ -12,8 +12,8 @@ from fumikiri.files.xml import Element, local_name
 from fumikiri.plcopen import marks
 from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.reading.stand_ins import STAND_INS
+from fumikiri.program.built_in import STANDARD_BLOCKS
 from fumikiri.program.limits import MAX_ARRAY_LENGTH, MAX_TYPE_DEPTH
-from fumikiri.program.model import STANDARD_BLOCKS
 from fumikiri.program.names import fold
 
 Initial: TypeAlias = "str | list[Initial] | dict[str, Initial]"

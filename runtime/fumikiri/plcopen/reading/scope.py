@@ -12,9 +12,10 @@ from fumikiri.plcopen.reading.declarations import Declaration, closed_up
 from fumikiri.plcopen.reading.expression_types import ExpressionTypes
 from fumikiri.plcopen.reading.project import Pou, Project
 from fumikiri.plcopen.reading.stand_ins import STAND_INS, StandIn
+from fumikiri.program.built_in import STANDARD_BLOCKS
 from fumikiri.program.datatypes import ELEMENTARY_TYPES
 from fumikiri.program.expressions.widening import widens
-from fumikiri.program.model import STANDARD_BLOCKS, Section
+from fumikiri.program.model import Section
 from fumikiri.program.names import fold
 
 _PIN_SPELLINGS = {"RESET": "R", "LOAD": "LD", "SET1": "S1", "SET": "S", "RESET1": "R1"}

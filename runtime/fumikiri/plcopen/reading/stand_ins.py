@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fumikiri.ladder.editing.yaml_text.values import Spread, Value
-from fumikiri.program.model import STANDARD_BLOCKS, Section
+from fumikiri.program.built_in import STANDARD_BLOCKS
+from fumikiri.program.model import Section
 
 TIMERS = ("TON", "TOF", "TP")
 COUNTERS = ("CTU", "CTD", "CTUD")

@@ -29,6 +29,7 @@ from fumikiri.plcopen.writing.helpers import PREFIX
 from fumikiri.plcopen.writing.operations import plain_operation, wrapped
 from fumikiri.plcopen.writing.places import place_of, root_of, system_member
 from fumikiri.plcopen.writing.scope import Scope
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import (
     BOOL,
     REAL,
@@ -41,7 +42,6 @@ from fumikiri.program.datatypes import (
 )
 from fumikiri.program.expressions.widening import NUMBERS
 from fumikiri.program.model import (
-    SYSTEM,
     Argument,
     Conversion,
     Expression,

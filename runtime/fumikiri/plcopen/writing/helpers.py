@@ -6,6 +6,7 @@ Each is standard Structured Text that means the same here as there, so it can be
 from collections.abc import Mapping
 
 from fumikiri.plcopen.writing.names import Names
+from fumikiri.program.built_in import STANDARD_BLOCKS, SYSTEM
 from fumikiri.program.datatypes import (
     BOOL,
     DINT,
@@ -20,15 +21,7 @@ from fumikiri.program.datatypes import (
     EnumType,
     StructType,
 )
-from fumikiri.program.model import (
-    STANDARD_BLOCKS,
-    SYSTEM,
-    Operator,
-    Section,
-    Unit,
-    UnitKind,
-    Variable,
-)
+from fumikiri.program.model import Operator, Section, Unit, UnitKind, Variable
 
 PREFIX = "FK_"
 

@@ -5,15 +5,9 @@ from collections.abc import Callable
 from fumikiri.plcopen.writing.access import indexes_of
 from fumikiri.plcopen.writing.building import called
 from fumikiri.plcopen.writing.scope import Scope
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import BOOL, TIME
-from fumikiri.program.model import (
-    SYSTEM,
-    Expression,
-    InstanceReference,
-    Literal,
-    Reference,
-    UnitKind,
-)
+from fumikiri.program.model import Expression, InstanceReference, Literal, Reference, UnitKind
 
 _NOT_KEPT = {"IoHealthy": "TRUE", "Fault": "FALSE"}
 

@@ -7,9 +7,9 @@ from fumikiri.files.diagnostics import Diagnostics, Position
 from fumikiri.plcopen.codes import PlcOpenCode
 from fumikiri.plcopen.writing.helpers import PREFIX, Helpers
 from fumikiri.plcopen.writing.names import Names, identity
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import BOOL, ArrayType, DataType, EnumType, StructType
 from fumikiri.program.model import (
-    SYSTEM,
     Argument,
     Expression,
     FunctionCall,

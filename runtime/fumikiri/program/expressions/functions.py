@@ -7,6 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from fumikiri.files.diagnostics import did_you_mean
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.codes import Code
 from fumikiri.program.datatypes import (
     BOOL,
@@ -31,11 +32,12 @@ from fumikiri.program.expressions.operands import Operand, Report, Untyped, conv
 from fumikiri.program.expressions.operations import operate
 from fumikiri.program.expressions.strings import string_function
 from fumikiri.program.expressions.widening import WHOLE, converted, family_of
-from fumikiri.program.model import SYSTEM, Expression, FunctionCall, Operator, Reference, Unit
 from fumikiri.program.model import Argument as Given
+from fumikiri.program.model import Expression, FunctionCall, Operator, Reference, Unit
 from fumikiri.program.names import fold
 from fumikiri.program.scope import Scope
 from fumikiri.program.syntax.nodes import Call, Span
+from fumikiri.program.walking import parts_of
 
 _Result = Expression | Untyped | None
 _Apply = Callable[[Sequence[Operand], Span, Report], _Result]
@@ -58,6 +60,12 @@ def _chained(operator: Operator, operands: Sequence[Operand], at: Span, report: 
 
 def _ordered(operator: Operator, operands: Sequence[Operand], at: Span, report: Report) -> _Result:
     """GT(a, b, c) is a > b AND b > c."""
+    for middle in operands[1:-1]:
+        parts = () if isinstance(middle.value, Untyped | None) else parts_of(middle.value)
+        if any(isinstance(part, FunctionCall) and not part.function.is_standard for part in parts):
+            message = "a function here would be called once for each of its two comparisons"
+            report(Code.NOT_SUPPORTED, message, middle.span, "keep its value in a variable first")
+            return None
     tests = [Operand(operate(operator, pair, at, report), at) for pair in pairwise(operands)]
     return _chained(Operator.AND, tests, at, report)
 

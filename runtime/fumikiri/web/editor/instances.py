@@ -8,10 +8,10 @@ from pathlib import Path
 
 from fumikiri.engine.layout import Instance, Layout
 from fumikiri.ladder.drawing.mentions import join_path
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.expressions.folding import constant_value
 from fumikiri.program.library import identity
 from fumikiri.program.model import (
-    SYSTEM,
     Expression,
     InstanceReference,
     Reference,

@@ -6,8 +6,9 @@ from typing import TypeAlias
 
 from fumikiri.ladder.drawing.svg import property_svg, rung_svg
 from fumikiri.ladder.editing.library import Library
+from fumikiri.program.built_in import SYSTEM
 from fumikiri.program.datatypes import ELEMENTARY_TYPES, StructType
-from fumikiri.program.model import SYSTEM, Rung, Section, Unit, elements_of
+from fumikiri.program.model import Rung, Section, Unit, elements_of
 from fumikiri.web.editor.copying import objection_to_copying
 from fumikiri.web.editor.folder import is_shipped
 from fumikiri.web.editor.problems import problems_of

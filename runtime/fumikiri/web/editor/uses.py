@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from fumikiri.engine.layout import Instance
 from fumikiri.ladder.editing.references import Access, Use
-from fumikiri.program.model import SYSTEM, InstanceReference, Section, Unit, Variable
+from fumikiri.program.built_in import SYSTEM
+from fumikiri.program.model import InstanceReference, Section, Unit, Variable
 from fumikiri.program.names import fold
 from fumikiri.program.statements import Mention
 from fumikiri.web.editor.code import Code
