@@ -69,6 +69,7 @@ class Ranking:
         before it. What has changed since then has left it as it was, and so tells less. Constants
         and its own earlier value come after those, and last the code that did nothing.
         """
+        is_statement = fact.site is not None and fact.site.instance.unit.is_text
 
         def rank(cause: Fact) -> tuple[bool, bool, bool, tuple[bool, bool, bool, bool, Moment]]:
             seen = cause.seen_through
@@ -82,7 +83,8 @@ class Ranking:
             latest = max(changes, default=_NEVER)
             is_later = changed is not None and latest > changed
             is_trigger = changed in changes or (is_later and self._also_changed_in(changed, seen))
-            is_direct = is_trigger and not is_old_self
+            # Statements build a value up step by step, so there its earlier write may be the cause.
+            is_direct = is_trigger and not (is_old_self if is_statement else is_own)
             # After a default, the statement that would override it matters as much as the default.
             is_override = cause.kind is Kind.SKIPPED and fact.kind is not Kind.CARRIED
             is_active = cause.kind not in IDLE or is_override
