@@ -25,6 +25,7 @@ from fumikiri.program.datatypes import (
     elementary_named,
     zero_of,
 )
+from fumikiri.program.library import sources_of
 from fumikiri.program.model import Section
 
 StoredType = str | list[str] | dict[str, dict[str, int]]
@@ -59,9 +60,6 @@ class ArchivedLogic:
 
 def archive_logic(compiled: CompiledProgram, params: Mapping[str, Value]) -> bytes:
     """Pack a program's sources, parameters and slots."""
-    # Imported here, because the scan process gets its archive ready made and needs no parser.
-    from fumikiri.ladder.loader import sources_of
-
     program, layout = compiled.program, compiled.layout
     content = {
         "hash": compiled.logic_hash,

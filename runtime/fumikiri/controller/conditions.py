@@ -13,7 +13,7 @@ from fumikiri.controller.values import find_slot, parse_value
 from fumikiri.engine.layout import Layout
 from fumikiri.engine.slots import Image, Slot
 from fumikiri.program.datatypes import BOOL, StringType, Value
-from fumikiri.program.syntax.literals import parse_text
+from fumikiri.program.syntax.literals import QUOTED_TEXT, parse_text
 from fumikiri.program.syntax.nodes import TextError
 
 _COMPARISONS: dict[str, Callable[[Value, Value], bool]] = {
@@ -29,7 +29,6 @@ _CONDITION = re.compile(
     r"|(?P<name>[^\s<>=!]+)(?: *(?P<sign><>|<=|>=|[=<>]) *(?P<literal>[^\s<>=].*))?)",
     re.IGNORECASE,
 )
-_QUOTED = re.compile(r"'(?:\$.|[^$'])*'")
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +66,7 @@ def parse_condition(text: str, layout: Layout) -> Condition:
 def _constant(slot: Slot, written: str) -> Value:
     if not isinstance(slot.type, StringType):
         return parse_value(slot, written)
-    if not _QUOTED.fullmatch(written):
+    if not QUOTED_TEXT.fullmatch(written):
         raise ValueError(f"'{slot.name}' is a string; put its text in single quotes, as in 'Jam'")
     try:
         return parse_value(slot, parse_text(written, 0).value)

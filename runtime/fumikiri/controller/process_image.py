@@ -33,22 +33,18 @@ class ProcessImage:
     def override(self, overrides: dict[Slot, Value]) -> None:
         """Cover some of the logic's outputs until the next `uncover`."""
         for slot, value in overrides.items():
-            self._beneath_overrides.setdefault(slot, bytes(self.machine.image[_span(slot)]))
+            self._beneath_overrides.setdefault(slot, bytes(self.machine.image[slot.span]))
             slot.write(self.machine.image, value)
 
     def uncover(self) -> None:
         """Show the logic's own outputs again."""
         while self._beneath_overrides:
             slot, own = self._beneath_overrides.popitem()
-            self.machine.image[_span(slot)] = own
+            self.machine.image[slot.span] = own
 
     def uncovered(self) -> bytearray:
         """A copy of the state as the logic knows it."""
         image = self.machine.image.copy()
         for slot, own in self._beneath_overrides.items():
-            image[_span(slot)] = own
+            image[slot.span] = own
         return image
-
-
-def _span(slot: Slot) -> slice:
-    return slice(slot.offset, slot.offset + slot.size)

@@ -130,7 +130,7 @@ class Layout:
         stretches: dict[int, list[tuple[Slot, slice]]] = {}
         for slot in self.slots:
             start = slot.offset - slot.offset % _COMPARED_BYTES
-            span = slice(slot.offset, slot.offset + slot.size)
+            span = slot.span
             stretches.setdefault(start, []).append((slot, span))
         return [
             (slice(start, max(span.stop for _, span in spans)), spans)

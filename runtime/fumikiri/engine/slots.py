@@ -64,6 +64,11 @@ class Slot:
         return size_of(self.type)
 
     @property
+    def span(self) -> slice:
+        """Which bytes of an image it fills."""
+        return slice(self.offset, self.offset + self.size)
+
+    @property
     def accepted(self) -> Bounds | None:
         """The values that `pack` takes, if they are fewer than a whole number's type holds."""
         if self.type is TOD:

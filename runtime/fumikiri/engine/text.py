@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 
 from fumikiri.engine.values import format_value
-from fumikiri.program.calendar import parse_moment
+from fumikiri.program.calendar import format_span, parse_moment
 from fumikiri.program.datatypes import (
     BOOL,
     DATE,
@@ -21,7 +21,6 @@ from fumikiri.program.syntax.literals import parse_literal
 from fumikiri.program.syntax.nodes import Literal, TextError
 
 _PREFIXES = {DATE: "D#", TOD: "TOD#", DT: "DT#"}
-_UNITS_MS = {"d": 86_400_000, "h": 3_600_000, "m": 60_000, "s": 1000, "ms": 1}
 _WHOLE = re.compile(r"([+-]?)(?:(2)#([01_]+)|(8)#([0-7_]+)|(16)#([0-9A-F_]+)|([0-9][0-9_]*))")
 _REAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:E[+-]?[0-9]+)?")
 _MAX_READ = 100
@@ -33,11 +32,7 @@ def to_text(value: Value, source: Elementary) -> str:
         return "TRUE" if value else "FALSE"
     if source is not TIME:
         return _PREFIXES.get(source, "") + format_value(value, source)
-    parts, rest_ms = [], abs(int(value))
-    for unit, unit_ms in _UNITS_MS.items():
-        count, rest_ms = divmod(rest_ms, unit_ms)
-        parts += [f"{count}{unit}"] if count else []
-    return "T#" + "-" * (int(value) < 0) + ("".join(parts) or "0ms")
+    return "T#" + (format_span(int(value)) or "0ms")
 
 
 def from_text(text: str, target: Elementary) -> Value:

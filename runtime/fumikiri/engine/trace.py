@@ -15,12 +15,10 @@ from fumikiri.files.diagnostics import MAX_SHOWN, Diagnostics, Position, did_you
 from fumikiri.files.tables import Row, Table, format_table, read_table
 from fumikiri.program.datatypes import LREAL, REAL, TIME, ScalarType, StringType, Value, zero_of
 from fumikiri.program.model import Section
-from fumikiri.program.syntax.literals import parse_text
+from fumikiri.program.syntax.literals import QUOTED_TEXT, parse_text
 from fumikiri.program.syntax.nodes import TextError
 
 TIME_COLUMN = "t_ms"
-# An empty cell sets nothing, and a cell loses its outer spaces. So a string may be in quotes.
-_QUOTED = re.compile(r"'(?:[^'$]|\$.)*'")
 _PLAIN_TEXT = re.compile(r"\w(?:[\w .:-]*\w)?")
 _REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "備考", "メモ")
 
@@ -171,7 +169,8 @@ class _StimulusReader:
         if scalar in (REAL, LREAL) and row.cells[column].lower() in ("nan", "inf", "-inf"):
             return float(row.cells[column])
         text = row.cells[column]
-        if isinstance(scalar, StringType) and _QUOTED.fullmatch(text):
+        # An empty cell sets nothing, and a cell loses its outer spaces. So a string may be quoted.
+        if isinstance(scalar, StringType) and QUOTED_TEXT.fullmatch(text):
             with suppress(TextError):
                 text = parse_text(text, 0).value
         try:

@@ -16,6 +16,7 @@ from fumikiri.program.datatypes import (
     ScalarType,
     StringType,
     Value,
+    shortest_single,
     to_single,
 )
 
@@ -62,8 +63,7 @@ def format_value(value: Value, scalar: ScalarType) -> str:
     if scalar.family is Family.DATE:
         return format_moment(int(value), scalar)
     if scalar is REAL and math.isfinite(value):
-        shortenings = (float(f"{value:.{digits}g}") for digits in range(1, 10))
-        return repr(next((short for short in shortenings if to_single(short) == value), value))
+        return repr(shortest_single(value))
     return repr(float(value) if scalar.family is Family.REAL else int(value))
 
 

@@ -14,7 +14,7 @@ from fumikiri.files.paths import BUILTIN_PREFIX, resolve, shipped
 from fumikiri.files.text import read_text
 from fumikiri.ladder.reading.source import Source
 from fumikiri.ladder.reading.units import read_file
-from fumikiri.program.library import File, Library, identity
+from fumikiri.program.library import File, Library, identity, sources_of
 from fumikiri.program.linking import link
 from fumikiri.program.model import Unit
 from fumikiri.program.scope import Scope
@@ -65,14 +65,6 @@ def parse_file(
     if file is None or own.error_count:
         raise InputError(problems)
     return file
-
-
-def sources_of(unit: Unit) -> dict[Path, str]:
-    """The text of every file that a unit was read from. Its own is first, with any `#Name`."""
-    (own, text), *others = unit.sources.items()
-    return dict(
-        [(own.with_name(f"{own.name}#{unit.chosen}") if unit.chosen else own, text), *others]
-    )
 
 
 def bundle_of(unit: Unit) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Dates and times of day as text. They have no time zone, and use the Gregorian calendar."""
+"""Times and dates as text. A date has no time zone, and uses the Gregorian calendar."""
 
 import re
 
@@ -11,6 +11,7 @@ FIRST_MOMENT_MS, LAST_MOMENT_MS = -719_528 * DAY_MS, 2_932_897 * DAY_MS - 1
 # Years here start in March, so that a leap day is the last of its year.
 _DAYS_IN_400_YEARS = 146_097
 _DAYS_BEFORE_1970 = 719_468
+_UNITS_MS = {"d": DAY_MS, "h": 3_600_000, "m": 60_000, "s": 1000, "ms": 1}
 _DAY = r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)"
 _CLOCK = r"(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?)(?:\.(?P<part>\d{1,9}))?)?"
 _FORMS = {
@@ -39,6 +40,15 @@ def format_moment(value_ms: int, kind: Elementary) -> str:
     clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     clock += f".{ms:03}" if ms else ""
     return {DATE: day, TOD: clock, DT: f"{day}-{clock}"}[kind]
+
+
+def format_span(span_ms: int) -> str:
+    """A TIME as it stands after `T#`, such as `-1m30s`. Zero gives ""."""
+    parts, rest_ms = ["-"] * (span_ms < 0), abs(span_ms)
+    for unit, unit_ms in _UNITS_MS.items():
+        count, rest_ms = divmod(rest_ms, unit_ms)
+        parts += [f"{count}{unit}"] if count else []
+    return "".join(parts)
 
 
 def _day_ms(year: int, month: int, day: int) -> int:

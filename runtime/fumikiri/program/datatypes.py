@@ -216,3 +216,9 @@ def to_single(number: float) -> float:
     except OverflowError:
         return copysign(inf, number)
     return rounded
+
+
+def shortest_single(number: float) -> float:
+    """The number with the fewest digits that rounds to this REAL. Nine are always enough."""
+    shortenings = (float(f"{number:.{digits}g}") for digits in range(1, 10))
+    return next((short for short in shortenings if to_single(short) == number), number)

@@ -39,6 +39,14 @@ def identity(path: Path) -> Path:
     return Path(os.path.normpath(path.absolute()))
 
 
+def sources_of(unit: Unit) -> dict[Path, str]:
+    """The text of every file that a unit was read from. Its own is first, with any `#Name`."""
+    (own, text), *others = unit.sources.items()
+    return dict(
+        [(own.with_name(f"{own.name}#{unit.chosen}") if unit.chosen else own, text), *others]
+    )
+
+
 class Library:
     """The files of one program.
 

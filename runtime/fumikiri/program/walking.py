@@ -80,11 +80,11 @@ def written_in(unit: Unit) -> set[Variable]:
         return {each.reference.variable for each in unit.mentions if each.is_written}
     written = {action.target.variable for action in actions_in(unit)}
     for call in calls_in(unit):
-        written |= {call.instance, *_changed_by(call.pins, ())}
+        written |= {call.instance, *(each.variable for each in changed_by(call.pins))}
     for root in expressions_in(unit) if unit.functions else ():
         for part in parts_of(root):
             if isinstance(part, FunctionCall):
-                written |= _changed_by(part.arguments, part.results)
+                written |= {each.variable for each in changed_by(part.arguments, part.results)}
     return written
 
 
@@ -99,14 +99,17 @@ def written_by(body: statements.Body) -> set[Variable]:
             elif isinstance(each, statements.For):
                 written.add(each.counter.variable)
             elif isinstance(each, FunctionCall | statements.Invocation):
-                written |= _changed_by(each.arguments, each.results)
+                written |= {e.variable for e in changed_by(each.arguments, each.results)}
     return written
 
 
-def _changed_by(arguments: Iterable[Argument | Pin], results: Iterable[Result]) -> set[Variable]:
+def changed_by(
+    arguments: Iterable[Argument | Pin], results: Iterable[Result] = ()
+) -> list[Reference | InstanceReference]:
+    """What a call lends, and where it puts its outputs."""
     lent = (each.value for each in arguments if each.variable.section is Section.IN_OUT)
     changed = (*lent, *(result.target for result in results))
-    return {each.variable for each in changed if isinstance(each, Reference | InstanceReference)}
+    return [each for each in changed if isinstance(each, Reference | InstanceReference)]
 
 
 def expressions_in(unit: Unit) -> Iterator[Expression]:

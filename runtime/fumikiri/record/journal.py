@@ -95,7 +95,7 @@ class Journal:
         machine = self._controller.machine
         if not machine.image.startswith(self._outputs):
             for slot in self._output_slots:
-                span = slice(slot.offset, slot.offset + slot.size)
+                span = slot.span
                 if machine.image[span] != self._outputs[span]:
                     self._note(Side.OUTPUT, slot, slot.read(machine.image))
             self._outputs = machine.outputs()

@@ -92,7 +92,7 @@ def _restored(segment: Segment, backend: Backend | None) -> Machine:
         own = machine.layout.find(slot.name)
         if own and own.type == slot.type:
             # Byte for byte, because the logic can hold a value that nobody could write to it.
-            held = segment.image[slot.offset : slot.offset + slot.size]
+            held = segment.image[slot.span]
             machine.image[own.offset : own.offset + own.size] = held
         else:
             _give(slot, slot.read(segment.image), machine)

@@ -1,14 +1,13 @@
 """What a piece of code could write, and how far it could jump. This reads the program alone."""
 
-from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from fumikiri.program import model, statements
 from fumikiri.program.datatypes import Value
-from fumikiri.program.model import Drive, Element, InstanceReference, Reference, Section, Unit
+from fumikiri.program.model import Drive, Element, InstanceReference, Reference, Unit
 from fumikiri.program.statements import Body, Way
-from fumikiri.program.walking import expressions_of, parts_of, units_under, written_in
+from fumikiri.program.walking import changed_by, expressions_of, parts_of, units_under, written_in
 
 _KEPT = 4096
 
@@ -41,17 +40,16 @@ def effects_of(element: Element) -> tuple[Effect, ...]:
         case statements.For():
             targets = [element.counter]
         case statements.Invocation(instance=instance):
-            lent = ((each.variable, each.value) for each in element.arguments)
-            targets = [instance, *_changed_by(instance.block, lent, element.results)]
+            targets = [instance, *changed_by(element.arguments, element.results)]
+            targets += _globals_written_by(instance.block)
         case model.Call(instance=variable, block=block):
-            pins = ((pin.variable, pin.value) for pin in element.pins)
             targets = [InstanceReference(variable, element.indexes, block)]
-            targets += _changed_by(block, pins, ())
+            targets += (*changed_by(element.pins), *_globals_written_by(block))
     effects = [Effect(element, target, only_value_of(element)) for target in targets]
     for part in (part for root in _expressions_of(element) for part in parts_of(root)):
         if isinstance(part, model.FunctionCall):
-            lent = ((each.variable, each.value) for each in part.arguments)
-            effects += [Effect(element, e) for e in _changed_by(part.function, lent, part.results)]
+            changed = changed_by(part.arguments, part.results)
+            effects += [Effect(element, e) for e in (*changed, *_globals_written_by(part.function))]
     return tuple(effects)
 
 
@@ -93,17 +91,6 @@ def _expressions_of(element: Element) -> list[model.Expression]:
         case model.Call(indexes=indexes, pins=pins):
             return [*indexes, *(pin.value for pin in pins if not isinstance(pin.value, tuple))]
     return expressions_of(element) if isinstance(element, statements.Statement) else []
-
-
-def _changed_by(
-    callee: Unit, given: Iterable[tuple[model.Variable, object]], results: Iterable[model.Result]
-) -> Iterator[Reference | InstanceReference]:
-    """What a call could write outside the callee."""
-    for pin, value in given:
-        if pin.section is Section.IN_OUT and isinstance(value, Reference | InstanceReference):
-            yield value
-    yield from (result.target for result in results)
-    yield from _globals_written_by(callee)
 
 
 @lru_cache(maxsize=_KEPT)

@@ -191,6 +191,6 @@ def put(slot: Slot, image: bytearray, value: Value) -> None:
     if isinstance(slot, BitSlot):
         slot.write(image, value)
     elif isinstance(value, str):
-        image[slot.offset : slot.offset + slot.size] = text_bytes(value, slot.size)
+        image[slot.span] = text_bytes(value, slot.size)
     else:
         struct.pack_into(slot.format, image, slot.offset, value)

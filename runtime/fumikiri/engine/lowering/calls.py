@@ -43,7 +43,8 @@ class CallLowering(ExpressionLowering):
         """Run a function. If a variable cannot be lent for a bad index, it does not run."""
         function, lent, checks = call.function, Lent(), list[Term]()
         given = {argument.variable for argument in call.arguments}
-        for pin in _pins_of(function):
+        pins = _pins_of(function)
+        for pin in pins:
             if pin.section is not Section.IN_OUT:
                 assert not isinstance(pin.type, Unit)
                 lent[pin] = place = self.context.area(pin.type)
@@ -52,7 +53,7 @@ class CallLowering(ExpressionLowering):
         frame = Frame(function, function.name, site.owner.flow, lent)
         for argument in call.arguments:
             self.out.extend(self._passed(argument, frame, lent, site, checks))
-        in_order = {pin: lent[pin] for pin in _pins_of(function)}
+        in_order = {pin: lent[pin] for pin in pins}
         with self.out.when(all_of(*checks)):
             self._invoke(self._routine(function), list(places_of(in_order)))
             self._pass_on(call.results, frame, site)

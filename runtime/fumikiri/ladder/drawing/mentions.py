@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fumikiri.program.names import KEYWORDS
-from fumikiri.program.syntax.expressions import ADDRESS_PATTERN, TEXT_PATTERN
+from fumikiri.program.syntax.expressions import ADDRESS_PATTERN, LETTER, TEXT_PATTERN
 
-_LETTER = r"(?:\w|[^\x00-\x7f\s])"
-_NAME = rf"(?![0-9]){_LETTER}++"
+_NAME = rf"(?![0-9]){LETTER}++"
 _INDEX = r"\s*-?[0-9]{1,18}\s*"
 _STEP = re.compile(rf"\s*\.\s*({_NAME})|\s*\[({_INDEX}(?:,{_INDEX})*)\]")
 _TOKEN = re.compile(
     rf"(?i:{TEXT_PATTERN}|{ADDRESS_PATTERN})"
-    rf"|(?:[0-9]|{_NAME}#[+-]?)(?:{_LETTER}|[.#])*"  # a literal
+    rf"|(?:[0-9]|{_NAME}#[+-]?)(?:{LETTER}|[.#])*"  # a literal
     rf"|\.\s*{_NAME}"  # a member that follows a computed index
     rf"|(?P<root>{_NAME})(?:(?P<function>\s*\()|(?P<formal>\s*(?::=|=>))|(?:{_STEP.pattern})*)"
     r"|(?P<sign>[][(),])"

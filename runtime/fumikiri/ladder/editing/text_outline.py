@@ -56,10 +56,6 @@ class TextOutline:
     globals: list[TextDeclaration]
     uses: list[tuple[str, Span]]
 
-    def unit_on(self, line: int) -> UnitOutline | None:
-        """The unit that a line is part of."""
-        return next((each for each in self.units if each.line <= line <= each.end_line), None)
-
 
 @lru_cache(maxsize=32)
 def read_text_outline(text: str, path: Path) -> TextOutline:

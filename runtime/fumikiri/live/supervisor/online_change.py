@@ -8,7 +8,6 @@ from fumikiri.controller.difference import compare
 from fumikiri.controller.refusal import RefusedError
 from fumikiri.controller.settings import ControllerFile
 from fumikiri.files.diagnostics import InputError
-from fumikiri.ladder.loader import sources_of
 from fumikiri.live.process.parts import Working
 from fumikiri.live.scan.messages import SwitchBuild
 from fumikiri.live.supervisor.application import wiring_of
@@ -17,6 +16,7 @@ from fumikiri.live.supervisor.project import Project, load_project
 from fumikiri.live.supervisor.scan_runner import Running, ScanRunner
 from fumikiri.live.supervisor.versions import Version, make_build
 from fumikiri.opcua.contract import Logic, WayBack
+from fumikiri.program.library import sources_of
 
 MAX_WAITING_CHANGES = 4
 

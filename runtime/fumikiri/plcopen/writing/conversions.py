@@ -13,6 +13,7 @@ from fumikiri.plcopen.writing.building import (
     standard_call,
 )
 from fumikiri.plcopen.writing.scope import Scope
+from fumikiri.program.calendar import DAY_MS
 from fumikiri.program.datatypes import (
     BOOL,
     DATE,
@@ -31,7 +32,7 @@ from fumikiri.program.datatypes import (
 from fumikiri.program.expressions.widening import NUMBERS, WHOLE, converted, family_of
 from fumikiri.program.model import Conversion, Expression, Literal, Operation, Operator
 
-_SECOND, _DAY = 1000, 86_400_000
+_SECOND = 1000
 _CALCULATING = (
     *(Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY, Operator.DIVIDE),
     *(Operator.MOD, Operator.NEGATE, Operator.ABS),
@@ -134,8 +135,8 @@ def _milliseconds(time: Expression, scope: Scope) -> Expression:
 
 def _from_milliseconds(number: Expression, target: Elementary, scope: Scope) -> Expression:
     if target is TOD:
-        ahead = applied(Operator.ADD, applied(Operator.MOD, number, _DAY), _DAY)
-        number = applied(Operator.MOD, ahead, _DAY)
+        ahead = applied(Operator.ADD, applied(Operator.MOD, number, DAY_MS), DAY_MS)
+        number = applied(Operator.MOD, ahead, DAY_MS)
     time = called(scope.project.helpers.from_milliseconds(), number)
     if target is TIME:
         return time

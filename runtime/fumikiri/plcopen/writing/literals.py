@@ -1,6 +1,6 @@
 """Values as the standard writes them."""
 
-from fumikiri.program.calendar import format_moment
+from fumikiri.program.calendar import format_moment, format_span
 from fumikiri.program.datatypes import (
     BOOL,
     DATE,
@@ -9,11 +9,8 @@ from fumikiri.program.datatypes import (
     Elementary,
     Family,
     Value,
-    to_single,
+    shortest_single,
 )
-
-_UNITS = (("d", 86_400_000), ("h", 3_600_000), ("m", 60_000), ("s", 1000), ("ms", 1))
-_DIGITS_OF_A_REAL = 9
 
 
 def spelled(value: Value, kind: Elementary) -> str:
@@ -25,7 +22,7 @@ def spelled(value: Value, kind: Elementary) -> str:
     if kind.family is Family.REAL:
         return _real(float(value), kind)
     if kind is TIME:
-        return _duration(int(value))
+        return "T#" + (format_span(int(value)) or "0s")
     if kind.family is Family.DATE:
         return f"{'D' if kind is DATE else kind.name}#{format_moment(int(value), kind)}"
     return f"16#{int(value):X}" if kind.family is Family.BITS and value > 9 else str(int(value))
@@ -40,15 +37,6 @@ def _character(character: str) -> str:
 
 def _real(value: float, kind: Elementary) -> str:
     if kind is REAL:
-        shorter = (float(f"{value:.{digits}g}") for digits in range(1, _DIGITS_OF_A_REAL + 1))
-        value = next((each for each in shorter if to_single(each) == value), value)
+        value = shortest_single(value)
     digits, _, exponent = repr(value).partition("e")
     return digits + ".0" * ("." not in digits) + (exponent and f"E{int(exponent)}")
-
-
-def _duration(milliseconds: int) -> str:
-    rest, parts = abs(milliseconds), []
-    for unit, size in _UNITS:
-        count, rest = divmod(rest, size)
-        parts += [f"{count}{unit}"] if count else []
-    return "T#" + "-" * (milliseconds < 0) + ("".join(parts) or "0s")

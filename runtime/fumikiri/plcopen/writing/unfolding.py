@@ -29,13 +29,12 @@ from fumikiri.program.model import (
     Parallel,
     Reference,
     Rung,
-    Section,
     Sense,
     Series,
     Variable,
     conditions_in,
 )
-from fumikiri.program.walking import calls_off_the_rail, parts_of, units_under
+from fumikiri.program.walking import calls_off_the_rail, changed_by, parts_of, units_under
 
 
 def unfolded(rung: Rung, scope: Scope) -> list[Rung]:
@@ -220,9 +219,7 @@ def _variables_read(series: Series) -> set[Variable]:
 def _changed_by(call: Call) -> Iterator[Variable]:
     yield call.instance
     yield from (each for unit in units_under(call.block) for each in unit.globals)
-    for pin in call.pins:
-        if pin.variable.section is Section.IN_OUT and isinstance(pin.value, Reference):
-            yield pin.value.variable
+    yield from (each.variable for each in changed_by(call.pins))
 
 
 def _overlap(written: set[Variable], read: set[Variable]) -> bool:

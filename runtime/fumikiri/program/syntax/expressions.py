@@ -29,8 +29,8 @@ from fumikiri.program.syntax.nodes import (
 )
 
 # \w misses the combining marks that many scripts need, so anything past ASCII may be in a name.
-_LETTER = r"(?:\w|[^\x00-\x7f\s])"
-_NAME = rf"(?![0-9]){_LETTER}+"
+LETTER = r"(?:\w|[^\x00-\x7f\s])"
+_NAME = rf"(?![0-9]){LETTER}+"
 DATE_PATTERN = (
     r"(?:D|DATE)#[0-9]+-[0-9]+-[0-9]+|(?:TOD|TIME_OF_DAY)#[0-9]+(?::[0-9]+){1,2}(?:\.[0-9]+)?"
     r"|(?:DT|DATE_AND_TIME)#[0-9]+(?:-[0-9]+){3}(?::[0-9]+){1,2}(?:\.[0-9]+)?"
@@ -71,17 +71,17 @@ MOMENT.4: /{DATE_PATTERN}/i
 ADDRESS: /{ADDRESS_PATTERN}/i
 LITERAL.3: /[0-9]+#\w*/
      | /(?:L?REAL#[+-]?)?[0-9][0-9_]*(?:\.[0-9_]+)?(?:e[+-]?[0-9]+)?[\w.]*/i
-     | /(?!L?REAL#[+-]?[0-9]){_NAME}#[+-]?(?:{_LETTER}|[.#])*/i
-OR.2: /OR(?!{_LETTER})/i
-XOR.2: /XOR(?!{_LETTER})/i
-AND.2: /AND(?!{_LETTER})|&(?!&)/i
-NOT.2: /NOT(?!{_LETTER})/i
-MOD.2: /MOD(?!{_LETTER})/i
+     | /(?!L?REAL#[+-]?[0-9]){_NAME}#[+-]?(?:{LETTER}|[.#])*/i
+OR.2: /OR(?!{LETTER})/i
+XOR.2: /XOR(?!{LETTER})/i
+AND.2: /AND(?!{LETTER})|&(?!&)/i
+NOT.2: /NOT(?!{LETTER})/i
+MOD.2: /MOD(?!{LETTER})/i
 PRODUCT: /\*(?!\*)|\//
 POWER: "**"
 ASSIGN: ":="
 ARROW: "=>"
-TRUTH.2: /(?:TRUE|FALSE)(?!{_LETTER})/i
+TRUTH.2: /(?:TRUE|FALSE)(?!{LETTER})/i
 EQUALITY.2: /=(?![=<>])|<>/
 ORDER: /[<>]=?/
 SIGN: /[+-]/

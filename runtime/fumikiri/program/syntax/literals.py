@@ -10,6 +10,9 @@ from fumikiri.program.datatypes import DATE, DT, TOD
 from fumikiri.program.limits import MAX_STRING_LENGTH
 from fumikiri.program.syntax.nodes import Literal, Member, Name, Text, TextError
 
+QUOTED_TEXT = re.compile(r"'(?:[^'$]|\$.)*'")
+"""A string as a trace or a controller file may give it to `parse_text`."""
+
 _MAX_LENGTH = 100
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _INTEGER = re.compile(_DIGITS)

@@ -6,15 +6,14 @@ from fumikiri.program.names import fold
 from fumikiri.st.syntax import tree
 from fumikiri.st.syntax.cursor import Cursor, MistakeError
 from fumikiri.st.syntax.declarations import SECTIONS, DeclarationParser
-from fumikiri.st.syntax.statements import ENDS_A_UNIT, FILE_WORDS, StatementParser
+from fumikiri.st.syntax.statements import CLASSES_HINT, ENDS_A_UNIT, FILE_WORDS, StatementParser
 from fumikiri.st.syntax.tokens import RESERVED, Kind, Token
 
-_CLASSES = "write a block for each job, with its own inputs and outputs"
 _FOREIGN = {
-    "CLASS": ("classes", _CLASSES),
-    "INTERFACE": ("interfaces", _CLASSES),
-    "METHOD": ("methods", _CLASSES),
-    "PROPERTY": ("properties", _CLASSES),
+    "CLASS": ("classes", CLASSES_HINT),
+    "INTERFACE": ("interfaces", CLASSES_HINT),
+    "METHOD": ("methods", CLASSES_HINT),
+    "PROPERTY": ("properties", CLASSES_HINT),
     "ACTION": ("actions in a text file", "make it a block, or a branch of an IF"),
     "NAMESPACE": ("namespaces", "declare what it holds at the top of the file"),
 }
@@ -77,7 +76,7 @@ class _FileParser:
         keyword = cursor.advance()
         while cursor.token.key in _MODIFIERS and self._is_name(cursor.ahead(1)):
             if cursor.advance().key == "ABSTRACT":
-                cursor.refuse("classes", cursor.previous, _CLASSES)
+                cursor.refuse("classes", cursor.previous, CLASSES_HINT)
         pou = tree.Pou(keyword, cursor.name("a name"), cursor.comment_before(keyword))
         try:
             self._heading(pou)

@@ -19,12 +19,12 @@ _OPENERS = {"ELSE": "IF", "ELSIF": "IF", "UNTIL": "REPEAT", "THEN": "IF", "DO": 
 _MISSPELT = {"ELSEIF": "ELSIF", "ELIF": "ELSIF"} | {
     f"END{word}": f"END_{word}" for word in ("IF", "CASE", "FOR", "WHILE", "REPEAT")
 }
-_CLASSES = "write a block for each job, with its own inputs and outputs"
+CLASSES_HINT = "write a block for each job, with its own inputs and outputs"
 _CHARTS = "draw it in an editor, and use `fumikiri import` on the project"
 # Each word, what it starts, the advice, and the word that ends it.
 _FOREIGN = {
-    "METHOD": ("methods", _CLASSES, "END_METHOD"),
-    "PROPERTY": ("properties", _CLASSES, "END_PROPERTY"),
+    "METHOD": ("methods", CLASSES_HINT, "END_METHOD"),
+    "PROPERTY": ("properties", CLASSES_HINT, "END_PROPERTY"),
     "ACTION": ("actions in a text file", _CHARTS, "END_ACTION"),
     "INITIAL_STEP": ("charts in a text file", _CHARTS, ""),
     **dict.fromkeys(("LD", "LDN", "CAL"), ("instruction lists (IL)", "rewrite it in ST", "")),

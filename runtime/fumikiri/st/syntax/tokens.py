@@ -5,18 +5,17 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from fumikiri.program.codes import Code
-from fumikiri.program.syntax.expressions import ADDRESS_PATTERN, DATE_PATTERN, TEXT_PATTERN
+from fumikiri.program.syntax.expressions import ADDRESS_PATTERN, DATE_PATTERN, LETTER, TEXT_PATTERN
 from fumikiri.program.syntax.nodes import Span
 from fumikiri.st.source import Source
 
-_LETTER = r"(?:\w|[^\x00-\x7f\s])"
 _TOKEN = re.compile(
     r"[\s\ufeff\x1a]*+(?:(?P<comment>\(\*|/\*|//[^\n]*)"
     rf"|(?P<pragma>\{{\s*(?:use|always|unit|attribute)\b(?:{TEXT_PATTERN}|[^{{}}])*+\}}|\{{\{{(?s:.*?)(?:\}}\}}|\Z)|\{{[^}}]*\}}?)"
     rf"|(?P<value>{TEXT_PATTERN}|{DATE_PATTERN}|{ADDRESS_PATTERN}"
-    rf"|{_LETTER}++#[+-]?(?:{_LETTER}|#|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+"
+    rf"|{LETTER}++#[+-]?(?:{LETTER}|#|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+"
     r"|[0-9](?:\w|\.(?!\.)|(?<=[0-9]e)[+-](?=[0-9]))*+)"
-    rf"|(?P<word>{_LETTER}++)|(?P<sign>:=|=>|\.\.|.)|\Z)",
+    rf"|(?P<word>{LETTER}++)|(?P<sign>:=|=>|\.\.|.)|\Z)",
     re.IGNORECASE,
 )
 _COMMENT_MARKS = {"(*": re.compile(r"\(\*|\*\)"), "/*": re.compile(r"\*/")}
